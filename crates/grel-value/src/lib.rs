@@ -1,0 +1,63 @@
+//! The values of GREL, OpenRefine's expression language. To evaluate expressions use `grel-eval`, which
+//! re-exports everything here.
+//!
+//! ```
+//! use grel_value::Value;
+//!
+//! let prices = Value::from(vec![Value::from(1e8), Value::from("n/a")]);
+//! assert_eq!(prices.to_string(), "[1.0E8, n/a]");
+//! ```
+
+#[doc(hidden)]
+mod arena;
+#[doc(hidden)]
+mod buffers;
+mod date;
+#[doc(hidden)]
+mod fault;
+#[doc(hidden)]
+mod frozen;
+#[doc(hidden)]
+mod json;
+mod limits;
+#[doc(hidden)]
+mod number;
+mod object;
+#[doc(hidden)]
+mod print;
+#[doc(hidden)]
+mod row;
+#[doc(hidden)]
+mod signature;
+#[doc(hidden)]
+mod tables;
+#[doc(hidden)]
+mod types;
+#[doc(hidden)]
+mod val;
+mod value;
+
+pub use date::{Date, ParseDateError};
+pub use limits::Limits;
+pub use object::Object;
+pub use value::{ErrorValue, JsonValue, Value};
+
+/// What the other grel crates build on. Internal: any release may change it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::arena::{Arena, Trap, Traps};
+    pub use crate::buffers::{ListBuf, TextBuf};
+    pub use crate::date::{Civil, civil_from_days, days_from_civil, days_in_month};
+    pub use crate::fault::{Fault, Message, Outcome};
+    pub use crate::frozen::Frozen;
+    pub use crate::json::{Json, JsonError, write_json_text};
+    pub use crate::limits::with_stack;
+    pub use crate::number::{JavaFloat, digit_value, parse_float, parse_integer};
+    pub use crate::object::ObjectRef;
+    pub use crate::print::Quoted;
+    pub use crate::row::{CellFields, Columns, Marks, Part, Record, RowView};
+    pub use crate::signature::{Example, Misuse, Need, Param, PatternError, Purity, Signature};
+    pub use crate::tables::{FacetCounts, Tables};
+    pub use crate::types::Type;
+    pub use crate::val::{Val, Width};
+}
