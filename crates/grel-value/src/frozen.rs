@@ -47,6 +47,7 @@ impl Val<'_> {
             Val::Text(text) => Val::Text(arena.copy(text)),
             Val::Array(items) => Val::Array(copy_items(items, arena)),
             Val::List(items) => Val::List(copy_items(items, arena)),
+            Val::Selection(items) => Val::Selection(copy_items(items, arena)),
             Val::Json(json) => Val::Json(arena.alloc(copy_json(json, arena))),
             Val::Error(message) => arena.error(message).into(),
             Val::Object(object) => Val::Object(arena.keep::<ObjectRef>(object.clone())),

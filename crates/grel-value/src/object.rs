@@ -25,6 +25,12 @@ pub trait Object: Any + Send + Sync {
     fn weight(&self) -> usize {
         0
     }
+
+    /// Internal: the address of what the object stands for. Objects with the same one are equal.
+    #[doc(hidden)]
+    fn identity(&self) -> usize {
+        std::ptr::from_ref(self).addr()
+    }
 }
 
 /// An object as a value holds it.

@@ -19,6 +19,10 @@ impl Display for Val<'_> {
             Val::Text(text) => f.write_str(text),
             Val::Date(date) => date.terse().fmt(f),
             Val::Array(items) | Val::List(items) => write_array(f, items, Display::fmt),
+            Val::Selection(items) => items
+                .iter()
+                .enumerate()
+                .try_for_each(|(index, item)| write!(f, "{}{item}", if index == 0 { "" } else { "\n" })),
             Val::Json(json) => Display::fmt(json, f),
             Val::Error(message) => message.fmt(f),
             Val::Object(object) => object.print(f),
@@ -33,7 +37,7 @@ impl Debug for Val<'_> {
         match *self {
             Val::Text(text) => Quoted(text).whole(f),
             Val::Date(date) => write!(f, "date {date}"),
-            Val::Array(items) | Val::List(items) => write_array(f, items, Debug::fmt),
+            Val::Array(items) | Val::List(items) | Val::Selection(items) => write_array(f, items, Debug::fmt),
             Val::Json(json) => write!(f, "JSON {json}"),
             Val::Error(message) => write!(f, "error: {message}"),
             _ => Display::fmt(self, f),
@@ -92,6 +96,7 @@ impl Display for Described<'_> {
             Val::Text(text) => write!(f, "the text {}", Quoted(text)),
             Val::Date(date) => write!(f, "the date {date}"),
             Val::Array(_) | Val::List(_) => f.write_str("an array"),
+            Val::Selection(_) => f.write_str("an array of elements"),
             Val::Json(Json::Array(_)) => f.write_str("a JSON array"),
             Val::Json(Json::Object(_)) => f.write_str("a JSON object"),
             Val::Json(_) => f.write_str("a JSON value"),

@@ -2,7 +2,6 @@
 
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
-use std::sync::Arc;
 
 use crate::arena::Arena;
 use crate::date::Date;
@@ -27,6 +26,8 @@ pub enum Val<'a> {
     Array(&'a [Val<'a>]),
     /// An array of rows or cells whose fields can be read all at once, as in `cross(…).cells.name.value`.
     List(&'a [Val<'a>]),
+    /// The array of elements that `select` gives. It prints one a line, without brackets.
+    Selection(&'a [Val<'a>]),
     Json(&'a Json<'a>),
     Error(&'a Message<'a>),
     /// A regular expression, an element, or something that a host supplied.
@@ -108,7 +109,7 @@ impl<'a> Val<'a> {
     #[inline]
     pub fn as_array(&self) -> Option<&'a [Val<'a>]> {
         match *self {
-            Val::Array(items) | Val::List(items) => Some(items),
+            Val::Array(items) | Val::List(items) | Val::Selection(items) => Some(items),
             _ => None,
         }
     }
@@ -179,7 +180,9 @@ impl<'a> Val<'a> {
     pub fn weight(&self) -> usize {
         match *self {
             Val::Text(text) => text.len(),
-            Val::Array(_) | Val::List(_) | Val::Json(_) | Val::Object(_) => self.compound_weight(),
+            Val::Array(_) | Val::List(_) | Val::Selection(_) | Val::Json(_) | Val::Object(_) => {
+                self.compound_weight()
+            }
             _ => 0,
         }
     }
@@ -215,9 +218,11 @@ impl PartialEq for Val<'_> {
             (Val::Null, Val::Null) => true,
             // Java compares arrays by identity.
             (Val::Array(left), Val::Array(right)) => !left.is_empty() && std::ptr::eq(left, right),
-            (Val::List(left), Val::List(right)) => left == right,
+            (Val::List(left) | Val::Selection(left), Val::List(right) | Val::Selection(right)) => {
+                left == right
+            }
             (Val::Json(left), Val::Json(right)) => left == right,
-            (Val::Object(left), Val::Object(right)) => Arc::ptr_eq(left, right),
+            (Val::Object(left), Val::Object(right)) => left.identity() == right.identity(),
             (Val::Error(left), Val::Error(right)) => left.to_string() == right.to_string(),
             _ => self.natural_order(other) == Some(Ordering::Equal),
         }
@@ -236,10 +241,10 @@ impl Hash for Val<'_> {
             Val::Date(date) => date.hash(state),
             Val::Array(items) => items.as_ptr().hash(state),
             Val::Json(json) => json.hash(state),
-            Val::Object(object) => Arc::as_ptr(object).cast::<()>().hash(state),
+            Val::Object(object) => object.identity().hash(state),
             // No two of these are equal, so any spread will do.
             Val::Part(part) => part.address().hash(state),
-            Val::Null | Val::List(_) | Val::Error(_) => {}
+            Val::Null | Val::List(_) | Val::Selection(_) | Val::Error(_) => {}
         }
     }
 }

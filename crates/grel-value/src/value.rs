@@ -98,7 +98,7 @@ impl From<Val<'_>> for Value {
             Val::Float(number) => Value::Float(number),
             Val::Text(text) => Value::Text(text.to_owned()),
             Val::Date(date) => Value::Date(date),
-            Val::Array(items) | Val::List(items) => {
+            Val::Array(items) | Val::List(items) | Val::Selection(items) => {
                 Value::Array(items.iter().map(|&item| with_stack(|| item.into())).collect())
             }
             Val::Json(json) => Value::Json(JsonValue(json.to_string())),
