@@ -52,7 +52,9 @@ pub mod internal {
     pub use crate::frozen::Frozen;
     pub use crate::json::{Json, JsonError, write_json_text};
     pub use crate::limits::with_stack;
-    pub use crate::number::{JavaFloat, digit_value, parse_float, parse_integer};
+    pub use crate::number::{
+        JavaFloat, digit_value, parse_float, parse_integer, parse_number, shortest_decimal,
+    };
     pub use crate::object::ObjectRef;
     pub use crate::print::Quoted;
     pub use crate::row::{CellFields, Columns, Marks, Part, Record, RowView};

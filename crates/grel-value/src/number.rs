@@ -4,24 +4,68 @@ use std::fmt::{self, Display};
 
 use unicode_general_category::{GeneralCategory, get_general_category};
 
+use crate::val::Val;
+
 /// Prints a float with the fewest digits that read back the same, and an exponent outside 0.001 to 10⁷.
 #[derive(Clone, Copy)]
 pub struct JavaFloat(pub f64);
 
 impl Display for JavaFloat {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let number = self.0;
         if number == 0.0 || (1e-3..1e7).contains(&number.abs()) {
-            return f.write_str(ryu::Buffer::new().format_finite(number));
+            return f.write_str(zmij::Buffer::new().format_finite(number));
         }
         if !number.is_finite() {
             let infinity = if number > 0.0 { "Infinity" } else { "-Infinity" };
             return f.write_str(if number.is_nan() { "NaN" } else { infinity });
         }
-        let shortest = format!("{number:E}");
-        // Java prints at least two digits, and then the nearest two: 4.9E-324.
-        if shortest.contains('.') { f.write_str(&shortest) } else { write!(f, "{number:.1E}") }
+        let (digits, exponent) = shortest_decimal(number);
+        let mut buffer = itoa::Buffer::new();
+        let (first, rest) = buffer.format(digits).split_at(1);
+        let (sign, exponent) = (if number < 0.0 { "-" } else { "" }, exponent + rest.len() as i32);
+        write!(f, "{sign}{first}.{}E{exponent}", if rest.is_empty() { "0" } else { rest })
     }
+}
+
+/// The digits that Java prints for the size of a finite float, and the power of ten to multiply them by.
+pub fn shortest_decimal(number: f64) -> (u64, i32) {
+    let size = number.abs();
+    if size == 0.0 {
+        return (0, 0);
+    }
+    let shortest = read_decimal(zmij::Buffer::new().format_finite(size));
+    // Java takes the nearest two digits over one, which shows only in the smallest floats: 4.9E-324.
+    if shortest.0 < 10 && size.is_subnormal() { read_decimal(&format!("{size:.1e}")) } else { shortest }
+}
+
+fn read_decimal(printed: &str) -> (u64, i32) {
+    let (mantissa, exponent) = printed.split_once('e').unwrap_or((printed, "0"));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let mut digits =
+        whole.bytes().chain(fraction.bytes()).fold(0, |all, byte| all * 10 + u64::from(byte - b'0'));
+    let mut exponent = exponent.parse().unwrap_or(0) - fraction.len() as i32;
+    while digits % 10 == 0 {
+        (digits, exponent) = (digits / 10, exponent + 1);
+    }
+    (digits, exponent)
+}
+
+/// An integer if Java reads the text as one, or else a float.
+#[inline]
+pub fn parse_number(text: &str) -> Option<Val<'static>> {
+    match ShortDecimal::read(text) {
+        Some(ShortDecimal { negative, digits, decimals: None }) => {
+            Some(if negative { -digits } else { digits }.into())
+        }
+        Some(decimal) => Some(decimal.to_float().into()),
+        None => parse_any_number(text),
+    }
+}
+
+fn parse_any_number(text: &str) -> Option<Val<'static>> {
+    parse_integer(text).map(Val::from).or_else(|| parse_any_float(text).map(Val::from))
 }
 
 /// Java's `Long.parseLong`: a sign and digits of any script, with no white space.
@@ -30,12 +74,12 @@ pub fn parse_integer(text: &str) -> Option<i64> {
     if text.is_ascii() {
         return text.parse().ok();
     }
-    // Java reads one UTF-16 unit at a time, so it knows no digit beyond U+FFFF.
-    let ascii = |character: char| match digit_value(character) {
-        Some(digit) if character.len_utf16() == 1 => char::from(b'0' + digit),
-        _ => character,
-    };
-    text.chars().map(ascii).collect::<String>().parse().ok()
+    let sign = if text.starts_with('-') { -1 } else { 1 };
+    text.strip_prefix(['+', '-']).unwrap_or(text).chars().try_fold(0_i64, |number, character| {
+        // Java reads one UTF-16 unit at a time, so it knows no digit beyond U+FFFF.
+        let digit = digit_value(character).filter(|_| character.len_utf16() == 1)?;
+        number.checked_mul(10)?.checked_add(sign * i64::from(digit))
+    })
 }
 
 /// The value of a decimal digit of any script.
@@ -50,28 +94,43 @@ pub fn digit_value(character: char) -> Option<u8> {
 /// Java's `Double.parseDouble`, which also takes white space round it, `1d`, `NaN` and `0x1p4`.
 #[inline]
 pub fn parse_float(text: &str) -> Option<f64> {
-    parse_short_decimal(text.as_bytes()).or_else(|| parse_any_float(text))
+    ShortDecimal::read(text).map(ShortDecimal::to_float).or_else(|| parse_any_float(text))
 }
 
-/// Up to 15 digits and a power of ten are both exact as floats, so one division rounds correctly.
-#[inline]
-fn parse_short_decimal(text: &[u8]) -> Option<f64> {
-    const POWERS: [f64; 16] =
-        [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-    let digits = text.strip_prefix(b"-").unwrap_or(text);
-    if digits.len() > 15 || !digits.first()?.is_ascii_digit() {
-        return None;
-    }
-    let (mut whole, mut decimals) = (0_i64, None);
-    for (index, &byte) in digits.iter().enumerate() {
-        match byte {
-            b'0'..=b'9' => whole = whole * 10 + i64::from(byte - b'0'),
-            b'.' if decimals.is_none() => decimals = Some(digits.len() - index - 1),
-            _ => return None,
+/// The usual number in a table: up to 15 digits, with at most a minus sign and a point.
+struct ShortDecimal {
+    negative: bool,
+    digits: i64,
+    /// How many of the digits follow the point, if there is one.
+    decimals: Option<usize>,
+}
+
+impl ShortDecimal {
+    #[inline]
+    fn read(text: &str) -> Option<ShortDecimal> {
+        let unsigned = text.strip_prefix('-').unwrap_or(text).as_bytes();
+        if unsigned.len() > 15 || !unsigned.first()?.is_ascii_digit() {
+            return None;
         }
+        let (mut digits, mut decimals) = (0, None);
+        for (index, &byte) in unsigned.iter().enumerate() {
+            match byte {
+                b'0'..=b'9' => digits = digits * 10 + i64::from(byte - b'0'),
+                b'.' if decimals.is_none() => decimals = Some(unsigned.len() - index - 1),
+                _ => return None,
+            }
+        }
+        Some(ShortDecimal { negative: unsigned.len() < text.len(), digits, decimals })
     }
-    let size = whole as f64 / POWERS[decimals.unwrap_or(0)];
-    Some(if digits.len() < text.len() { -size } else { size })
+
+    /// The digits and the power of ten are both exact as floats, so one division rounds correctly.
+    #[inline]
+    fn to_float(self) -> f64 {
+        const POWERS: [f64; 15] =
+            [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+        let size = self.digits as f64 / POWERS[self.decimals.unwrap_or(0)];
+        if self.negative { -size } else { size }
+    }
 }
 
 fn parse_any_float(text: &str) -> Option<f64> {
@@ -98,7 +157,11 @@ fn parse_hexadecimal(text: &str) -> Option<f64> {
     if whole.is_empty() && fraction.is_empty() {
         return None;
     }
-    let mut exponent = i64::from(exponent.parse::<i32>().ok()?) - 4 * fraction.len() as i64;
+    if !exponent.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'+' | b'-')) {
+        return None;
+    }
+    // Read as a float, an exponent may have any number of digits.
+    let mut exponent = i64::from(exponent.parse::<f64>().ok()? as i32) - 4 * fraction.len() as i64;
     let mut mantissa = 0_u64;
     for character in whole.chars().chain(fraction.chars()) {
         let digit = u64::from(character.to_digit(16)?);
@@ -110,9 +173,23 @@ fn parse_hexadecimal(text: &str) -> Option<f64> {
             exponent += 4;
         }
     }
-    // Two factors, since the whole power of two may be out of range where the result is not.
-    let exponent = exponent.clamp(-2000, 2000) as i32;
-    Some(mantissa as f64 * 2_f64.powi(exponent / 2) * 2_f64.powi(exponent - exponent / 2))
+    Some(scale(mantissa, exponent))
+}
+
+/// `mantissa` times two to the `exponent`, rounded once.
+fn scale(mantissa: u64, exponent: i64) -> f64 {
+    let power = |exponent: i64| f64::from_bits(((1023 + exponent) as u64) << 52);
+    let exponent = exponent.clamp(-1200, 1200);
+    if exponent + i64::from(u64::BITS - mantissa.leading_zeros()) > -1022 {
+        // Two factors, since the whole power of two may be out of range where the result is not.
+        return mantissa as f64 * power(exponent / 2) * power(exponent - exponent / 2);
+    }
+    // A subnormal float is a count of 2⁻¹⁰⁷⁴, here with 64 more bits, and rounded to even.
+    let count = match exponent + 1074 + 64 {
+        shift @ 0.. => u128::from(mantissa).unbounded_shl(shift as u32),
+        _ => 0,
+    };
+    f64::from_bits(((count + (1 << 63) - 1 + (count >> 64 & 1)) >> 64) as u64)
 }
 
 #[cfg(test)]
@@ -137,16 +214,23 @@ mod tests {
         assert_eq!(["inf", "nan", "1,5", ".", "0x10", "1e", "--1", "1_0"].map(parse_float), [None; 8]);
     }
 
+    #[test]
+    fn rounds_a_hexadecimal_float_once() {
+        let texts = ["0x1p-1075", "0x1.00000000000000001p-1075", "0x3p-1075", "0x1p99999999999", "0x0p9999"];
+        assert_eq!(texts.map(parse_float), [0.0, 5e-324, 1e-323, f64::INFINITY, 0.0].map(Some));
+    }
+
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..<_>::default() })]
 
         #[test]
         fn the_short_path_agrees_with_the_plain_one(text in "-?[0-9]{0,9}\\.?[0-9.]{0,9}") {
             assert_eq!(parse_float(&text).map(f64::to_bits), parse_any_float(&text).map(f64::to_bits));
+            assert_eq!(parse_number(&text), parse_any_number(&text));
         }
 
         #[test]
-        fn a_printed_float_reads_back(number in proptest::num::f64::NORMAL) {
+        fn a_printed_float_reads_back(number in proptest::num::f64::NORMAL | proptest::num::f64::SUBNORMAL) {
             assert_eq!(parse_float(&JavaFloat(number).to_string()), Some(number));
         }
     }

@@ -1,3 +1,133 @@
-use super::prelude::*;
+//! Between numbers and text.
 
-pub(super) const FUNCTIONS: &[Function] = &[];
+use std::fmt::{self, Display};
+
+use grel_value::internal::parse_number;
+
+use super::prelude::*;
+use crate::java::format::Format;
+
+pub(super) const FUNCTIONS: &[Function] = &[
+    function("toNumber", &[Param::required("value", Type::AS_TEXT)], Type::NUMBER)
+        .about(
+            "Reads text as a number. Digits alone, with or without a sign, give an integer; a point, an \
+             exponent or white space round them gives a float. Thousands separators, decimal commas and \
+             currency signs are errors. A number stays as it is.",
+        )
+        .examples(&[
+            (r#""007".toNumber()"#, "7"),
+            (r#""2.50".toNumber()"#, "2.5"),
+            (r#"" 12 ".toNumber()"#, "12.0"),
+            (r#""1,250".replace(",", "").toNumber()"#, "1250"),
+        ])
+        .body(to_number),
+    function(
+        "toString",
+        &[Param::required("value", Type::ANY), Param::optional("format", Type::TEXT)],
+        Type::TEXT,
+    )
+    .about(
+        "Prints any value as text, and null as empty text. For a number, `format` is as in Java's \
+         `String.format`: `%d` takes only integers, and `%f` and `%e` only floats.",
+    )
+    .examples(&[
+        ("toString(2.50)", r#""2.5""#),
+        ("toString(null)", r#""""#),
+        (r#"toString(1234.5, "%,.2f")"#, r#""1,234.50""#),
+        (r#"toString(42, "%05d")"#, r#""00042""#),
+    ])
+    .body(to_string),
+];
+
+fn to_number<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
+    let text = match call.arg(0) {
+        Val::Text(text) => text,
+        number @ (Val::Int(..) | Val::Float(_)) => return Ok(number),
+        Val::Null => return Err(call.fault("null is not a number; guard it with if(isBlank(…), …)")),
+        Val::Part(_) => return Err(call.mismatch(0)),
+        other => other.printed(call.arena),
+    };
+    parse_number(text).ok_or_else(|| call.fault(NotANumber(text)))
+}
+
+fn to_string<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
+    let value = call.arg(0);
+    let Some(pattern) = call.optional(1, Call::text)? else {
+        return Ok(value.to_text(call.arena).into());
+    };
+    match value {
+        Val::Int(..) | Val::Float(_) => match call.prepared(1..2, || Format::parse(pattern)) {
+            Ok(format) => format.apply(value, call).map(Val::Text),
+            Err(error) => Err(fault!(call, "in the format {}, {error}", Quoted(pattern))),
+        },
+        Val::Text(_) => Err(fault!(
+            call,
+            "a format is for a number or a date, but this is {}; use toNumber() or toDate() first",
+            value.describe()
+        )),
+        _ => Err(fault!(call, "a format is for a number or a date, but this is {}", value.describe())),
+    }
+}
+
+/// Works out the cure only when someone reads the message.
+struct NotANumber<'a>(&'a str);
+
+impl Display for NotANumber<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} is not a number", Quoted(self.0))?;
+        cure(self.0.trim()).map_or(Ok(()), |cure| write!(f, "; {cure}"))
+    }
+}
+
+fn cure(text: &str) -> Option<&'static str> {
+    let is_number = |text: &str| parse_number(text).is_some();
+    let is_separator =
+        |character: char| matches!(character, ',' | '\'' | '’' | '_') || character.is_whitespace();
+    let has_decimal_comma = |(whole, fraction): (&str, &str)| {
+        (fraction.len() != 3 || whole.contains('.') || whole == "0")
+            && !whole.contains(',')
+            && !fraction.contains('.')
+            && is_number(&text.replace(|character| character == '.' || is_separator(character), ""))
+    };
+    let digits = text.trim_matches(|character: char| !character.is_ascii_digit());
+    Some(if text.is_empty() {
+        "guard blank cells with if(isBlank(…), …)"
+    } else if is_number(text) {
+        r#"remove the white space first, with replace(/(?U)\s/, "")"#
+    } else if text.rsplit_once(',').is_some_and(has_decimal_comma) {
+        "remove any thousands separator and replace the decimal comma with a point first"
+    } else if is_number(&text.replace(is_separator, "")) {
+        "remove the separator first"
+    } else if is_number(&text.replace(['−', '–'], "-")) {
+        r#"replace the dash with "-" first"#
+    } else if is_number(&digits.replace(is_separator, "")) {
+        r#"remove what surrounds the digits first, as with replace(/[^\d.-]/, "")"#
+    } else {
+        return None;
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn text_that_is_nearly_a_number_gets_its_cure() {
+        for (text, cure) in [
+            ("1,250", "; remove the separator first"),
+            ("1,250,000.5", "; remove the separator first"),
+            ("1 250", "; remove the separator first"),
+            ("12,5", "decimal comma"),
+            ("1.250,000", "decimal comma"),
+            ("", "isBlank"),
+            ("\u{a0}12", "white space"),
+            ("−3", "dash"),
+            ("$1,200.50", "surrounds"),
+            ("5%", "surrounds"),
+        ] {
+            let message = NotANumber(text).to_string();
+            assert!(message.contains(cure), "{message}");
+        }
+        assert_eq!(NotANumber("n/a").to_string(), r#""n/a" is not a number"#);
+    }
+}

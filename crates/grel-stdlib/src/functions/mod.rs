@@ -13,6 +13,8 @@ mod maths;
 mod searching;
 mod splitting;
 mod tables;
+#[cfg(test)]
+pub(crate) mod testing;
 mod text;
 
 use crate::function::Function;

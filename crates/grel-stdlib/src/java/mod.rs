@@ -1,3 +1,5 @@
 //! What Java's own libraries do, where GREL's results depend on it.
 
+pub mod format;
+pub(crate) mod math;
 pub mod utf16;
