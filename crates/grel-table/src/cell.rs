@@ -1,0 +1,67 @@
+//! Text as a cell, and a cell as text, the way OpenRefine imports and exports them.
+
+use std::fmt::{self, Display};
+
+use grel_value::Date;
+use grel_value::internal::{Arena, Val, parse_float, parse_integer};
+
+use crate::ReadOptions;
+
+/// What `--trim` and `--guess-types` do to text that is read.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Cleaning {
+    trim: bool,
+    guess_types: bool,
+}
+
+impl Cleaning {
+    pub(crate) fn new(options: &ReadOptions) -> Self {
+        Cleaning { trim: options.trim, guess_types: options.guess_types }
+    }
+
+    pub(crate) fn is_none(self) -> bool {
+        self == Cleaning::default()
+    }
+
+    pub(crate) fn apply(self, cells: &mut [Val<'_>]) {
+        for cell in cells {
+            let Val::Text(text) = *cell else { continue };
+            let trimmed = text.trim();
+            let number = self.guess_types.then(|| number_in(trimmed)).flatten();
+            *cell = number.unwrap_or(Val::Text(if self.trim { trimmed } else { text }));
+        }
+    }
+}
+
+fn number_in(text: &str) -> Option<Val<'static>> {
+    let float = || parse_float(text).filter(|number| number.is_finite()).map(Val::Float);
+    parse_integer(text).map(Val::from).or_else(float)
+}
+
+/// Empty text is no cell at all.
+#[inline(always)]
+pub(crate) fn text_cell(text: &str) -> Val<'_> {
+    if text.is_empty() { Val::Null } else { Val::Text(text) }
+}
+
+/// A cell as an export prints it: nothing for null, a date in UTC, and an error as its message.
+#[inline]
+pub fn cell_text<'a>(cell: Val<'a>, arena: &'a Arena) -> &'a str {
+    match cell {
+        Val::Null => "",
+        Val::Date(date) => arena.print(instant(date)),
+        _ => cell.printed(arena),
+    }
+}
+
+/// Java's `ISO_INSTANT`: in UTC, always with seconds, and with a fraction in groups of three digits.
+pub(crate) fn instant(date: Date) -> impl Display {
+    let date = Date::from_unix(date.unix_seconds(), date.nanosecond(), 0).unwrap_or(date);
+    fmt::from_fn(move |f| if date.nanosecond() == 0 { date.fmt(f) } else { date.terse().fmt(f) })
+}
+
+/// "1 line" or "2 lines".
+pub(crate) fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+    let count = count.try_into().unwrap_or(u64::MAX);
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

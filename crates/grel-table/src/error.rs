@@ -1,0 +1,111 @@
+//! Why a table could not be read or written.
+
+use std::io;
+use std::path::PathBuf;
+
+use grel_value::internal::Quoted;
+
+use crate::Format;
+
+/// Why a table could not be read or written. The message names the line, and the flag that settles the
+/// matter where there is one.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each message says what its fields are")]
+pub enum Error {
+    /// The input file could not be opened.
+    #[error("cannot open {}: {cause}", path.display())]
+    #[non_exhaustive]
+    Open { path: PathBuf, cause: io::Error },
+
+    /// Reading or decompressing failed.
+    #[error("cannot read the input: {0}")]
+    Read(io::Error),
+
+    /// Writing failed.
+    #[error("cannot write {target}: {cause}")]
+    #[non_exhaustive]
+    Write { target: String, cause: io::Error },
+
+    /// The options make no sense, or not for this input.
+    #[error("{0}")]
+    Options(String),
+
+    /// The input is in no format that is known here.
+    #[error("the input is not text, a workbook or Parquet; if it is text, name its encoding with --encoding")]
+    Binary,
+
+    /// Some bytes are no character in the input's encoding.
+    #[error("line {line} is not valid {encoding}; if the file has another encoding, name it with --encoding")]
+    #[non_exhaustive]
+    Encoding { line: u64, encoding: &'static str },
+
+    /// Two delimiters fit equally well.
+    #[error(
+        "line {line} and those below split as well at {:?} as at {:?}; choose with --delimiter",
+        one,
+        other
+    )]
+    #[non_exhaustive]
+    AmbiguousDelimiter { line: u64, one: char, other: char },
+
+    /// A quoted cell has no end, and would swallow the rows below it.
+    #[error(
+        "the quote that opens on line {line} never closes; mend it, or read quotes as text with --no-quotes"
+    )]
+    #[non_exhaustive]
+    UnclosedQuote { line: u64 },
+
+    /// A row has more cells than any before it, too late to give them columns.
+    #[error(
+        "line {line} has {cells} cells, but the table began with {columns} columns; add --columns {cells}"
+    )]
+    #[non_exhaustive]
+    LongRow { line: u64, cells: usize, columns: usize },
+
+    /// A JSON object has a key that none before it had, too late to give it a column.
+    #[error(
+        "line {line} has the key {}, which the table did not begin with; read from a file, or write to one with -o",
+        Quoted(key)
+    )]
+    #[non_exhaustive]
+    LateKey { line: u64, key: String },
+
+    /// The input is not JSON, or not a series of objects.
+    #[error("line {line} is not a JSON object: {reason}")]
+    #[non_exhaustive]
+    Json { line: u64, reason: String },
+
+    /// A workbook or a Parquet file is damaged, or of a kind that cannot be read.
+    #[error("cannot read the input as {format}: {reason}")]
+    #[non_exhaustive]
+    Damaged { format: Format, reason: String },
+
+    /// The input is past one of the [`TableLimits`](crate::TableLimits).
+    #[error("line {line} is past the limit of {limit} {what}")]
+    #[non_exhaustive]
+    Limit { line: u64, limit: usize, what: &'static str },
+
+    /// A workbook is past its limit in [`TableLimits`](crate::TableLimits).
+    #[error("the workbook is past the limit of {limit} bytes once decompressed")]
+    #[non_exhaustive]
+    LargeWorkbook { limit: u64 },
+
+    /// The output format cannot hold the table.
+    #[error("cannot write the table as {format}: {reason}")]
+    #[non_exhaustive]
+    Unwritable { format: Format, reason: String },
+}
+
+impl Error {
+    /// Whether the reader of the output has gone, as `head` does. That is no failure to report.
+    pub fn is_broken_pipe(&self) -> bool {
+        matches!(self, Error::Write { cause, .. } if cause.kind() == io::ErrorKind::BrokenPipe)
+    }
+
+    /// Whether a column turned up too late, so that reading again with
+    /// [`scan_width`](crate::ReadOptions::scan_width) would succeed.
+    pub fn is_long_row(&self) -> bool {
+        matches!(self, Error::LongRow { .. } | Error::LateKey { .. })
+    }
+}

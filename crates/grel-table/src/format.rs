@@ -1,0 +1,103 @@
+//! The formats, and their names.
+
+use std::fmt::{self, Display, Formatter};
+use std::path::Path;
+use std::str::FromStr;
+
+use crate::Error;
+
+/// A way to store a table. It prints and parses as its usual file extension.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// Text with a delimiter, by default the comma.
+    Csv,
+    /// Text with a delimiter, by default the tab.
+    Tsv,
+    /// One JSON object a line.
+    JsonLines,
+    /// One JSON array of objects.
+    Json,
+    /// An Excel workbook. Needs the `excel` feature.
+    Xlsx,
+    /// An Excel workbook from before 2007, for input only. Needs the `excel` feature.
+    Xls,
+    /// An OpenDocument spreadsheet, for input only. Needs the `excel` feature.
+    Ods,
+    /// Apache Parquet. Needs the `parquet` feature.
+    Parquet,
+    /// Aligned columns for people to read, for output only.
+    Table,
+}
+
+/// A format prints as the first of its names.
+const NAMES: [(&str, Format); 12] = [
+    ("csv", Format::Csv),
+    ("tsv", Format::Tsv),
+    ("jsonl", Format::JsonLines),
+    ("json", Format::Json),
+    ("xlsx", Format::Xlsx),
+    ("xls", Format::Xls),
+    ("ods", Format::Ods),
+    ("parquet", Format::Parquet),
+    ("table", Format::Table),
+    ("tab", Format::Tsv),
+    ("ndjson", Format::JsonLines),
+    ("pq", Format::Parquet),
+];
+
+impl Format {
+    /// The format that a file's extension names. A last `.gz` or `.zst` is passed over.
+    pub fn of_path(path: &Path) -> Option<Format> {
+        let name = if Compression::of_path(path).is_some() { Path::new(path.file_stem()?) } else { path };
+        name.extension()?.to_str()?.parse().ok()
+    }
+
+    pub(crate) fn usual_delimiter(self) -> u8 {
+        if self == Format::Tsv { b'\t' } else { b',' }
+    }
+}
+
+impl FromStr for Format {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Format, Error> {
+        let known = NAMES.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
+        known.map(|&(_, format)| format).ok_or_else(|| {
+            Error::Options(format!(
+                "{text:?} is not a format: choose csv, tsv, jsonl, json, xlsx, xls, ods, parquet or table"
+            ))
+        })
+    }
+}
+
+impl Display for Format {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(NAMES.iter().find(|(_, format)| format == self).map_or("", |(name, _)| name))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Compression {
+    Gzip,
+    Zstd,
+}
+
+impl Compression {
+    pub(crate) fn of_path(path: &Path) -> Option<Compression> {
+        match path.extension()?.to_ascii_lowercase().to_str()? {
+            "gz" => Some(Compression::Gzip),
+            "zst" | "zstd" => Some(Compression::Zstd),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn of_content(start: &[u8]) -> Option<Compression> {
+        match start {
+            [0x1F, 0x8B, ..] => Some(Compression::Gzip),
+            // A frame, or the skippable frame that parallel compressors put first.
+            [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => Some(Compression::Zstd),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! From a file or a pipe to UTF-8 text in pieces of whole rows.
+
+mod ahead;
+mod decode;
+mod guess;
+#[doc(hidden)]
+mod replay;
+mod text;
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+pub(crate) use ahead::Ahead;
+pub use replay::Replay;
+pub(crate) use text::{BLOCKS_AHEAD, Cut, Piece, Text, count_lines};
+
+use crate::format::Compression;
+use crate::{Error, Format};
+
+/// Where a table is read from.
+#[non_exhaustive]
+pub enum Input {
+    /// A file, or a named pipe.
+    Path(PathBuf),
+    /// Standard input.
+    Stdin,
+    /// Any stream of bytes.
+    Reader(Box<dyn Read + Send>),
+    #[doc(hidden)]
+    Replay(Replay),
+}
+
+type Stream = Box<dyn Read + Send>;
+pub(crate) type Bytes = Ahead<Stream>;
+
+/// An opened input.
+pub(crate) struct Source {
+    origin: Origin,
+    /// What the file's extension says.
+    pub(crate) named_format: Option<Format>,
+    /// Whether the caller can open this input again after a failure.
+    pub(crate) can_retry: bool,
+    pub(crate) progress: Progress,
+}
+
+enum Origin {
+    /// Standard input may be a file of which the shell has read the start.
+    File {
+        file: File,
+        start: u64,
+    },
+    Stream(Stream),
+}
+
+/// How much of the input, as it is stored, has been read.
+#[derive(Clone, Default)]
+pub(crate) struct Progress {
+    read: Arc<AtomicU64>,
+    total: Option<u64>,
+}
+
+impl Source {
+    pub(crate) fn open(input: Input, whole: bool) -> Result<Source, Error> {
+        match input {
+            Input::Path(path) => Source::of_path(&path).map_err(|cause| Error::Open { path, cause }),
+            Input::Stdin => Ok(Source::of_stdin()),
+            Input::Reader(reader) => Ok(Source::of_stream(reader)),
+            Input::Replay(replay) => replay.open(whole).map_err(Error::Read),
+        }
+    }
+
+    fn of_path(path: &Path) -> io::Result<Source> {
+        if path.is_dir() {
+            return Err(io::ErrorKind::IsADirectory.into());
+        }
+        Ok(Source { named_format: Format::of_path(path), ..Source::of_file(File::open(path)?)? })
+    }
+
+    fn of_stdin() -> Source {
+        #[cfg(unix)]
+        if let Ok(source) = std::os::fd::AsFd::as_fd(&io::stdin())
+            .try_clone_to_owned()
+            .and_then(|descriptor| Source::of_file(descriptor.into()))
+        {
+            return source;
+        }
+        Source::of_stream(Box::new(io::stdin()))
+    }
+
+    fn of_file(mut file: File) -> io::Result<Source> {
+        let metadata = file.metadata()?;
+        if !metadata.is_file() {
+            return Ok(Source::of_stream(Box::new(file)));
+        }
+        let start = file.stream_position()?;
+        let progress = Progress { total: Some(metadata.len().saturating_sub(start)), ..Progress::default() };
+        Ok(Source { origin: Origin::File { file, start }, named_format: None, can_retry: true, progress })
+    }
+
+    fn of_stream(stream: Stream) -> Source {
+        let progress = Progress::default();
+        Source { origin: Origin::Stream(stream), named_format: None, can_retry: false, progress }
+    }
+
+    pub(crate) fn can_rewind(&self) -> bool {
+        matches!(self.origin, Origin::File { .. })
+    }
+
+    /// The decompressed bytes from the start. Only a source that can rewind has them a second time.
+    pub(crate) fn bytes(&mut self) -> io::Result<Bytes> {
+        let stream: Stream = match &mut self.origin {
+            Origin::File { file, start } => {
+                file.seek(SeekFrom::Start(*start))?;
+                Box::new(file.try_clone()?)
+            }
+            Origin::Stream(stream) => std::mem::replace(stream, Box::new(io::empty())),
+        };
+        self.progress.set(0);
+        let mut bytes: Bytes = Ahead::new(Box::new(Counted { stream, progress: self.progress.clone() }));
+        Ok(match Compression::of_content(bytes.peek(4)?) {
+            None => bytes,
+            Some(Compression::Gzip) => decompressed("gzip", flate2::read::MultiGzDecoder::new(bytes)),
+            Some(Compression::Zstd) => decompressed("zstd", zstd::Decoder::new(bytes)?),
+        })
+    }
+}
+
+impl Progress {
+    pub(crate) fn get(&self) -> (u64, Option<u64>) {
+        (self.read.load(Ordering::Relaxed), self.total)
+    }
+
+    fn set(&self, read: u64) {
+        self.read.store(read, Ordering::Relaxed);
+    }
+}
+
+struct Counted {
+    stream: Stream,
+    progress: Progress,
+}
+
+impl Read for Counted {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.stream.read(buffer)?;
+        self.progress.read.fetch_add(count as u64, Ordering::Relaxed);
+        Ok(count)
+    }
+}
+
+fn decompressed(method: &'static str, stream: impl Read + Send + 'static) -> Bytes {
+    Ahead::new(Box::new(Decompressed { method, stream }))
+}
+
+/// Says which method's complaint an error is.
+struct Decompressed<R> {
+    method: &'static str,
+    stream: R,
+}
+
+impl<R: Read> Read for Decompressed<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.stream.read(buffer).map_err(|cause| match cause.raw_os_error() {
+            Some(_) => cause,
+            None => io::Error::new(
+                cause.kind(),
+                format!("its {} data is cut short or damaged ({cause})", self.method),
+            ),
+        })
+    }
+}

@@ -1,0 +1,77 @@
+//! Reading a pipe twice, by keeping what it gave in a temporary file.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::{Origin, Source, Stream};
+use crate::{Error, Format, Input};
+
+/// An input that can be opened again after [`Error::is_long_row`], even if it is a pipe. A pipe is still read
+/// as it comes, and is copied to a nameless temporary file on the way.
+#[derive(Clone)]
+pub struct Replay(Arc<Mutex<Recording>>);
+
+struct Recording {
+    named_format: Option<Format>,
+    /// The file itself, or the copy so far. A failed copy matters only if it is needed.
+    file: io::Result<File>,
+    start: u64,
+    /// What is not in `file` yet.
+    rest: Option<Stream>,
+    was_opened: bool,
+}
+
+impl Replay {
+    pub fn new(input: Input) -> Result<Replay, Error> {
+        let Source { origin, named_format, .. } = Source::open(input, false)?;
+        let (file, start, rest) = match origin {
+            Origin::File { file, start } => (Ok(file), start, None),
+            Origin::Stream(stream) => (tempfile::tempfile(), 0, Some(stream)),
+        };
+        Ok(Replay(Arc::new(Mutex::new(Recording { named_format, file, start, rest, was_opened: false }))))
+    }
+
+    /// The input from its start. The reader of the one before must not be used any more.
+    pub fn input(&self) -> Input {
+        Input::Replay(self.clone())
+    }
+
+    /// With `whole`, and the second time in any case, a pipe is first read to its end.
+    pub(super) fn open(&self, whole: bool) -> io::Result<Source> {
+        let recording = &mut *self.lock();
+        let is_first = !std::mem::replace(&mut recording.was_opened, true);
+        let source = if recording.rest.is_some() && is_first && !whole {
+            Source::of_stream(Box::new(Recorder(self.clone())))
+        } else {
+            let copy_failed = |cause| io::Error::other(format!("a temporary copy of it failed: {cause}"));
+            let mut file = recording.file.as_ref().map_err(copy_failed)?.try_clone()?;
+            if let Some(mut rest) = recording.rest.take() {
+                io::copy(&mut rest, &mut file)?;
+            }
+            file.seek(SeekFrom::Start(recording.start))?;
+            Source::of_file(file)?
+        };
+        Ok(Source { named_format: recording.named_format, can_retry: true, ..source })
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Recording> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+struct Recorder(Replay);
+
+impl Read for Recorder {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let recording = &mut *self.0.lock();
+        let Some(rest) = &mut recording.rest else { return Ok(0) };
+        let count = rest.read(buffer)?;
+        if let Ok(file) = &mut recording.file
+            && let Err(cause) = file.write_all(&buffer[..count])
+        {
+            recording.file = Err(cause);
+        }
+        Ok(count)
+    }
+}

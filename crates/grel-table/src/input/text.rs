@@ -1,0 +1,148 @@
+//! Cutting text into pieces of whole rows. The format says where a row ends.
+
+use std::io::{self, Read};
+
+use super::decode::Decoded;
+use super::{Ahead, Bytes, Source};
+use crate::buffer::Buffer;
+use crate::{Error, ReadOptions, TableLimits};
+
+/// Small enough that a block, its index and its output stay in a core's own cache.
+const BLOCK_SIZE: usize = 128 << 10;
+
+/// How many blocks are read before the columns are named: 4 MiB.
+pub(crate) const BLOCKS_AHEAD: usize = 32;
+
+/// Decoded text, and the line that reading has reached.
+pub(crate) struct Text {
+    stream: Ahead<Decoded>,
+    pub(crate) line: u64,
+    offset: u64,
+    block_size: usize,
+    limits: TableLimits,
+}
+
+/// How much of some text is whole rows and empty lines.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Cut {
+    pub(crate) length: usize,
+    pub(crate) rows: usize,
+}
+
+/// Whole rows, not yet known to be UTF-8.
+pub(crate) struct Piece {
+    pub(crate) bytes: Buffer<u8>,
+    pub(crate) rows: usize,
+    line: u64,
+    encoding: &'static str,
+}
+
+impl Text {
+    pub(crate) fn new(bytes: Bytes, options: &ReadOptions) -> Result<Text, Error> {
+        let stream = Ahead::new(Decoded::new(bytes, options)?);
+        let block_size = options.block_size.unwrap_or(BLOCK_SIZE).max(1);
+        Ok(Text { stream, line: 1, offset: 0, block_size, limits: options.limits })
+    }
+
+    pub(crate) fn take_notes(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.stream.inner.notes)
+    }
+
+    /// How far reading has come, as a line and an offset.
+    pub(crate) fn place(&self) -> (u64, u64) {
+        (self.line, self.offset)
+    }
+
+    /// Reads a source again, up to an earlier [`Text::place`].
+    pub(crate) fn resume(
+        source: &mut Source,
+        place: (u64, u64),
+        options: &ReadOptions,
+    ) -> Result<Text, Error> {
+        let mut text = Text::new(source.bytes().map_err(Error::Read)?, options)?;
+        (text.line, text.offset) = place;
+        io::copy(&mut text.stream.by_ref().take(text.offset), &mut io::sink()).map_err(Error::Read)?;
+        Ok(text)
+    }
+
+    pub(crate) fn peek(&mut self, count: usize) -> Result<&[u8], Error> {
+        self.stream.peek(count).map_err(Error::Read)
+    }
+
+    /// Passes over bytes that do not end between a CR and its LF.
+    pub(crate) fn skip(&mut self, count: usize) -> Result<(), Error> {
+        self.line += count_lines(self.peek(count)?);
+        self.offset += count as u64;
+        self.stream.consume(count);
+        Ok(())
+    }
+
+    pub(crate) fn skip_to_line(&mut self, line: u64) -> Result<(), Error> {
+        const STEP: usize = 1024;
+        while self.line < line {
+            let bytes = self.peek(STEP + 1)?;
+            let length = match memchr::memchr2(b'\n', b'\r', &bytes[..bytes.len().min(STEP)]) {
+                Some(end) => end + 1 + usize::from(bytes[end..].starts_with(b"\r\n")),
+                None if bytes.is_empty() => break,
+                None => bytes.len().min(STEP),
+            };
+            self.skip(length)?;
+        }
+        Ok(())
+    }
+
+    /// The next piece with a row in it. `find_rows` gets the text, its first line's number, and whether the
+    /// input ends there, in which case it must take something or fail.
+    pub(crate) fn cut(
+        &mut self,
+        mut find_rows: impl FnMut(&[u8], u64, bool) -> Result<Cut, Error>,
+    ) -> Result<Option<Piece>, Error> {
+        let mut bytes = Buffer::new();
+        let mut wanted = self.block_size;
+        loop {
+            let filled = self.stream.fill(bytes.spare(wanted)).map_err(Error::Read)?;
+            bytes.advance(filled);
+            if bytes.is_empty() {
+                return Ok(None);
+            }
+            let is_last = filled < wanted;
+            // A CR at the end may be half of a line end.
+            let settled = bytes.strip_suffix(b"\r").filter(|_| !is_last).unwrap_or(&bytes);
+            let Cut { length, rows } = find_rows(settled, self.line, is_last)?;
+            if length == 0 {
+                self.limits.check_row(settled.len(), || self.line)?;
+                wanted = bytes.len().min((self.limits.row.saturating_sub(bytes.len())).saturating_add(2));
+                continue;
+            }
+            self.stream.unread(&bytes[length..]);
+            bytes.truncate(length);
+            let line = self.line;
+            self.line += count_lines(&bytes);
+            self.offset += length as u64;
+            if rows > 0 {
+                return Ok(Some(Piece { bytes, rows, line, encoding: self.stream.inner.encoding() }));
+            }
+            bytes.truncate(0);
+            wanted = self.block_size;
+        }
+    }
+}
+
+impl Piece {
+    pub(crate) fn line_at(&self, offset: usize) -> u64 {
+        self.line + count_lines(&self.bytes[..offset])
+    }
+
+    pub(crate) fn text(&self) -> Result<&str, Error> {
+        simdutf8::compat::from_utf8(&self.bytes).map_err(|error| Error::Encoding {
+            line: self.line_at(error.valid_up_to()),
+            encoding: self.encoding,
+        })
+    }
+}
+
+/// Counts line ends: LF, CRLF and CR.
+pub(crate) fn count_lines(bytes: &[u8]) -> u64 {
+    let lone_returns = memchr::memchr_iter(b'\r', bytes).filter(|&at| bytes.get(at + 1) != Some(&b'\n'));
+    (memchr::memchr_iter(b'\n', bytes).count() + lone_returns.count()) as u64
+}

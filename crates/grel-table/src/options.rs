@@ -1,0 +1,109 @@
+//! What the user may say about a table that is read or written.
+
+use crate::{Error, Format};
+
+/// How to read a table. Whatever is left unset is found out from the input.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The format (`--from`).
+    pub format: Option<Format>,
+    /// The ASCII character between cells (`--delimiter`).
+    pub delimiter: Option<u8>,
+    /// The name of the text's encoding, such as `windows-1252` (`--encoding`).
+    pub encoding: Option<String>,
+    /// A workbook's sheet, by name or by number from 1 (`--sheet`).
+    pub sheet: Option<String>,
+    /// How many lines stand above the header (`--skip`).
+    pub skip: Option<usize>,
+    /// The first line is a row, and the columns are `Column 1`, `Column 2` and so on (`--no-header`).
+    pub no_header: bool,
+    /// A quote is a character like any other (`--no-quotes`).
+    pub no_quotes: bool,
+    /// Removes white space from both ends of each text (`--trim`).
+    pub trim: bool,
+    /// Reads text that is a number as that number (`--guess-types`).
+    pub guess_types: bool,
+    /// The most rows to read (`--limit`).
+    pub limit: Option<usize>,
+    /// The columns that the caller needs. They tell the header from a title, and settle the delimiter.
+    pub expected_columns: Vec<String>,
+    /// The table has at least this many columns (`--columns`).
+    pub columns: Option<usize>,
+    /// Reads a file through once beforehand, so that a long row or a new JSON key anywhere in it gets its
+    /// column. Otherwise, and for a pipe, the first 4 MB decide.
+    pub scan_width: bool,
+    /// What is too large to read.
+    pub limits: TableLimits,
+    /// Internal: the bytes in a block, so that tests can put a border anywhere.
+    #[doc(hidden)]
+    pub block_size: Option<usize>,
+}
+
+/// The sizes past which reading stops with an error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TableLimits {
+    /// Bytes in one cell. The default is 64 MiB.
+    pub cell: usize,
+    /// Bytes in one row of text. The default is 128 MiB, and more than 1 GiB counts as 1 GiB.
+    pub row: usize,
+    /// Bytes in a workbook once it is decompressed. The default is 2 GiB.
+    pub workbook: u64,
+    /// Columns in a table. The default is 100,000.
+    pub columns: usize,
+}
+
+impl Default for TableLimits {
+    fn default() -> Self {
+        TableLimits { cell: 64 << 20, row: 128 << 20, workbook: 2 << 30, columns: 100_000 }
+    }
+}
+
+impl TableLimits {
+    pub(crate) fn check_cell(&self, bytes: usize, line: impl FnOnce() -> u64) -> Result<(), Error> {
+        check(bytes, self.cell, "bytes in a cell", line)
+    }
+
+    /// Offsets within a block are 32 bits wide, hence the ceiling.
+    pub(crate) fn check_row(&self, bytes: usize, line: impl FnOnce() -> u64) -> Result<(), Error> {
+        check(bytes, self.row.min(1 << 30), "bytes in a row", line)
+    }
+
+    pub(crate) fn check_columns(&self, count: usize, line: impl FnOnce() -> u64) -> Result<(), Error> {
+        check(count, self.columns, "columns", line)
+    }
+}
+
+fn check(size: usize, limit: usize, what: &'static str, line: impl FnOnce() -> u64) -> Result<(), Error> {
+    if size <= limit { Ok(()) } else { Err(Error::Limit { line: line(), limit, what }) }
+}
+
+/// How to write a table.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct WriteOptions {
+    /// The format (`--to`).
+    pub format: Format,
+    /// The ASCII character between cells in CSV and TSV, if not the usual one (`--out-delimiter`).
+    pub delimiter: Option<u8>,
+    /// In CSV and TSV, puts `'` before text that a spreadsheet would run (`--escape-formulas`).
+    pub escape_formulas: bool,
+    /// In CSV and TSV, drops spaces and control characters from both ends of every cell and column name.
+    /// OpenRefine's export does, so a replayed recipe needs this to end with the same file.
+    pub trim: bool,
+}
+
+impl WriteOptions {
+    /// The format with its usual delimiter, and every cell as it is.
+    pub fn new(format: Format) -> Self {
+        WriteOptions { format, delimiter: None, escape_formulas: false, trim: false }
+    }
+}
+
+pub(crate) fn checked_delimiter(delimiter: u8) -> Result<u8, Error> {
+    if delimiter.is_ascii() && !matches!(delimiter, b'"' | b'\n' | b'\r') {
+        return Ok(delimiter);
+    }
+    Err(Error::Options("the delimiter must be an ASCII character other than a quote or a line end".into()))
+}

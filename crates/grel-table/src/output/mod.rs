@@ -1,0 +1,28 @@
+//! Writing a table in any format: rows are encoded in parallel, then written in order.
+
+#[doc(hidden)]
+mod encoder;
+#[doc(hidden)]
+mod sink;
+#[doc(hidden)]
+mod writer;
+
+use std::io::Write;
+use std::path::PathBuf;
+
+pub(crate) use encoder::Rows;
+pub use encoder::{Encoded, Encoder, OutColumn};
+pub use sink::{Sink, discard_unfinished_outputs};
+pub use writer::Writer;
+
+/// Where a table is written to.
+#[non_exhaustive]
+pub enum Output {
+    /// A file, which is replaced only once the whole table is written. It is compressed if its name ends in
+    /// `.gz` or `.zst`.
+    Path(PathBuf),
+    /// Standard output.
+    Stdout,
+    /// Any stream of bytes.
+    Writer(Box<dyn Write + Send>),
+}

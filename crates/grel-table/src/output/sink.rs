@@ -1,0 +1,226 @@
+//! An output that replaces its file only when it is complete.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::format::Compression;
+use crate::{Error, Output};
+
+/// Bytes on their way to an [`Output`]. A file is written beside its target and renamed by
+/// [`Sink::commit`], so it may be the input too, and dropping the sink leaves the old file whole.
+pub struct Sink {
+    stream: Stream,
+    draft: Option<Draft>,
+    /// The output, for a message.
+    name: String,
+}
+
+type Plain = BufWriter<Box<dyn Write + Send>>;
+
+enum Stream {
+    Plain(Plain),
+    Gzip(flate2::write::GzEncoder<Plain>),
+    Zstd(zstd::Encoder<'static, Plain>),
+}
+
+impl Sink {
+    pub fn create(output: Output) -> Result<Sink, Error> {
+        let name = match &output {
+            Output::Path(path) => path.display().to_string(),
+            Output::Stdout => "to standard output".into(),
+            Output::Writer(_) => "the output".into(),
+        };
+        match open(output) {
+            Ok((stream, draft)) => Ok(Sink { stream, draft, name }),
+            Err(cause) => Err(Error::Write { target: name, cause }),
+        }
+    }
+
+    /// Writes all of `bytes`.
+    pub fn put(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        self.write_all(bytes).map_err(|cause| self.error(cause))
+    }
+
+    /// The error for a write to this sink that failed.
+    pub fn error(&self, cause: io::Error) -> Error {
+        Error::Write { target: self.name.clone(), cause }
+    }
+
+    /// Completes the output, and puts a file in its place.
+    pub fn commit(self) -> Result<(), Error> {
+        let plain = match self.stream {
+            Stream::Plain(plain) => Ok(plain),
+            Stream::Gzip(encoder) => encoder.finish(),
+            Stream::Zstd(encoder) => encoder.finish(),
+        };
+        plain
+            .and_then(|mut plain| plain.flush())
+            .and_then(|()| self.draft.map_or(Ok(()), Draft::publish))
+            .map_err(|cause| Error::Write { target: self.name, cause })
+    }
+
+    fn stream(&mut self) -> &mut dyn Write {
+        match &mut self.stream {
+            Stream::Plain(plain) => plain,
+            Stream::Gzip(encoder) => encoder,
+            Stream::Zstd(encoder) => encoder,
+        }
+    }
+}
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.stream().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.stream().flush()
+    }
+}
+
+fn open(output: Output) -> io::Result<(Stream, Option<Draft>)> {
+    let (writer, draft, compression): (Box<dyn Write + Send>, _, _) = match output {
+        Output::Stdout => (standard_output(), None, None),
+        Output::Writer(writer) => (writer, None, None),
+        Output::Path(path) => {
+            let (file, draft) = open_file(&path)?;
+            (Box::new(file), draft, Compression::of_path(&path))
+        }
+    };
+    // Smaller than a block, so that blocks are not copied.
+    let plain = BufWriter::with_capacity(32 << 10, writer);
+    let stream = match compression {
+        None => Stream::Plain(plain),
+        Some(Compression::Gzip) => Stream::Gzip(flate2::write::GzEncoder::new(plain, Default::default())),
+        Some(Compression::Zstd) => {
+            let mut encoder = zstd::Encoder::new(plain, 0)?;
+            encoder.include_checksum(true)?;
+            Stream::Zstd(encoder)
+        }
+    };
+    Ok((stream, draft))
+}
+
+/// Without the standard library's line buffer, which splits every block in two.
+fn standard_output() -> Box<dyn Write + Send> {
+    #[cfg(unix)]
+    if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
+        return Box::new(File::from(descriptor));
+    }
+    Box::new(io::stdout())
+}
+
+fn open_file(path: &Path) -> io::Result<(File, Option<Draft>)> {
+    let old = match fs::metadata(path) {
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
+        found => Some(found?),
+    };
+    let target = follow_links(path);
+    // A device, a pipe or an open descriptor such as /dev/stdout cannot be replaced.
+    let is_descriptor = target.starts_with("/proc") || target.starts_with("/dev/fd");
+    if is_descriptor || old.as_ref().is_some_and(|old| !old.is_file()) {
+        return Ok((OpenOptions::new().append(true).open(path)?, None));
+    }
+    if old.is_some() {
+        // Renaming would replace even a file that is protected from writing.
+        OpenOptions::new().write(true).open(path)?;
+    }
+    let (file, draft) = Draft::create(target, old.as_ref())?;
+    Ok((file, Some(draft)))
+}
+
+/// Where a symbolic link leads, whether or not a file is there yet.
+fn follow_links(path: &Path) -> PathBuf {
+    let mut path = path.to_owned();
+    for _ in 0..40 {
+        match fs::read_link(&path) {
+            Ok(next) if !path.starts_with("/proc") && !path.starts_with("/dev/fd") => {
+                path = path.parent().unwrap_or(&path).join(next);
+            }
+            _ => break,
+        }
+    }
+    path
+}
+
+/// A file that is removed unless it is published.
+struct Draft {
+    path: PathBuf,
+    target: PathBuf,
+}
+
+/// The drafts that exist, or `None` once the process is on its way out.
+static DRAFTS: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
+
+fn drafts() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
+    DRAFTS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes the file of every [`Sink`] that is not committed, and lets no other begin or finish. For the
+/// thread that handles Ctrl-C to call before it exits; it takes a lock, so not for a raw signal handler.
+pub fn discard_unfinished_outputs() {
+    let mut drafts = drafts();
+    for path in drafts.take().unwrap_or_default() {
+        let _ = fs::remove_file(path);
+    }
+}
+
+impl Draft {
+    fn create(target: PathBuf, old: Option<&fs::Metadata>) -> io::Result<(File, Draft)> {
+        let mut options = OpenOptions::new();
+        options.write(true).create_new(true);
+        #[cfg(unix)]
+        if old.is_some() {
+            std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+        }
+        let (file, draft) = {
+            let mut drafts = drafts();
+            let drafts = drafts.as_mut().ok_or(io::ErrorKind::Interrupted)?;
+            let mut attempt = 0;
+            loop {
+                let path = target.with_file_name(format!(".grel-{}-{attempt}.tmp", std::process::id()));
+                match options.open(&path) {
+                    Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => attempt += 1,
+                    file => {
+                        let file = file?;
+                        drafts.push(path.clone());
+                        break (file, Draft { path, target });
+                    }
+                }
+            }
+        };
+        if let Some(old) = old {
+            // Only a privileged user may give a file away, and some file systems have no permissions.
+            #[cfg(unix)]
+            {
+                use std::os::unix::fs::{MetadataExt, fchown};
+                let _ =
+                    fchown(&file, Some(old.uid()), Some(old.gid())).or(fchown(&file, None, Some(old.gid())));
+            }
+            let _ = file.set_permissions(old.permissions());
+        }
+        Ok((file, draft))
+    }
+
+    fn publish(mut self) -> io::Result<()> {
+        let mut drafts = drafts();
+        let drafts = drafts.as_mut().ok_or(io::ErrorKind::Interrupted)?;
+        fs::rename(&self.path, &self.target)?;
+        // The name is free for another draft now.
+        let path = std::mem::take(&mut self.path);
+        drafts.retain(|other| *other != path);
+        Ok(())
+    }
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        if let Some(drafts) = drafts().as_mut()
+            && let Some(position) = drafts.iter().position(|path| *path == self.path)
+        {
+            let _ = fs::remove_file(drafts.swap_remove(position));
+        }
+    }
+}
