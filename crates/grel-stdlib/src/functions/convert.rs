@@ -1,10 +1,11 @@
-//! Between numbers and text.
+//! Text to numbers, and any value to text.
 
 use std::fmt::{self, Display};
 
 use grel_value::internal::parse_number;
 
 use super::prelude::*;
+use crate::java::date::Printer;
 use crate::java::format::Format;
 
 pub(super) const FUNCTIONS: &[Function] = &[
@@ -28,13 +29,16 @@ pub(super) const FUNCTIONS: &[Function] = &[
     )
     .about(
         "Prints any value as text, and null as empty text. For a number, `format` is as in Java's \
-         `String.format`: `%d` takes only integers, and `%f` and `%e` only floats.",
+         `String.format`: `%d` takes only integers, and `%f` and `%e` only floats. For a date it is as in \
+         `DateTimeFormatter`: `yyyy` year, `MM` month, `MMMM` its name, `dd` day, `EEEE` weekday, `HH:mm:ss` \
+         time, `XXX` offset, and letters in single quotes as they are.",
     )
     .examples(&[
         ("toString(2.50)", r#""2.5""#),
         ("toString(null)", r#""""#),
         (r#"toString(1234.5, "%,.2f")"#, r#""1,234.50""#),
         (r#"toString(42, "%05d")"#, r#""00042""#),
+        (r#""2019-03-07".toDate().toString("EEE d MMMM yyyy")"#, r#""Thu 7 March 2019""#),
     ])
     .body(to_string),
 ];
@@ -59,6 +63,10 @@ fn to_string<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         Val::Int(..) | Val::Float(_) => match call.prepared(1..2, || Format::parse(pattern)) {
             Ok(format) => format.apply(value, call).map(Val::Text),
             Err(error) => Err(fault!(call, "in the format {}, {error}", Quoted(pattern))),
+        },
+        Val::Date(date) => match call.prepared(1..2, || Printer::new(pattern)) {
+            Ok(printer) => printer.print(date, call).map(Val::Text),
+            Err(error) => Err(fault!(call, "in the pattern {}, {error}", Quoted(pattern))),
         },
         Val::Text(_) => Err(fault!(
             call,

@@ -1,5 +1,6 @@
 //! What Java's own libraries do, where GREL's results depend on it.
 
+pub mod date;
 pub mod format;
 pub(crate) mod math;
 pub mod utf16;

@@ -1,0 +1,47 @@
+//! Dates from text and to text, in the ways that OpenRefine gets from Java.
+//!
+//! `toDate` tries [`guess`], then each [`Parser`], then [`read_standard`]. `toString` uses a [`Printer`].
+//! The two kinds of pattern look alike but are different languages: `SimpleDateFormat`'s for reading, and
+//! `DateTimeFormatter`'s for printing.
+
+mod calendar;
+mod fields;
+mod guess;
+mod layout;
+mod locale;
+mod number;
+mod parser;
+mod pattern;
+mod printer;
+mod standard;
+mod zone;
+
+use grel_value::internal::PatternError;
+
+pub(crate) use calendar::{now, week_of_month, weekday};
+pub(crate) use guess::{Order, guess};
+pub(crate) use locale::Locale;
+pub(crate) use parser::Parser;
+pub use pattern::{LetterRun, letter_runs};
+pub(crate) use printer::Printer;
+pub(crate) use standard::read_standard;
+
+/// Finds the first fault in a pattern for `toDate`.
+pub fn check_parse_pattern(pattern: &str) -> Result<(), PatternError> {
+    Parser::new(pattern, Locale::english()).map(drop)
+}
+
+/// Finds the first fault in a date pattern for `toString`.
+pub fn check_format_pattern(pattern: &str) -> Result<(), PatternError> {
+    Printer::new(pattern).map(drop)
+}
+
+/// Whether `toDate` takes this as a language, and not as a pattern, when it is the first text after the value.
+pub fn is_language_tag(text: &str) -> bool {
+    Locale::find(trim_argument(text)).is_some()
+}
+
+/// `toDate` trims its patterns as Java does.
+pub(crate) fn trim_argument(text: &str) -> &str {
+    text.trim_matches(|character| character <= ' ')
+}
