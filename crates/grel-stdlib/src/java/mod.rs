@@ -3,4 +3,5 @@
 pub mod date;
 pub mod format;
 pub(crate) mod math;
+pub mod regex;
 pub mod utf16;

@@ -1,0 +1,52 @@
+//! Patterns that arrive as text on each row, kept by each thread so that they are compiled once.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use foldhash::HashMap;
+use grel_value::Limits;
+use grel_value::internal::{Arena, Fault, PatternError};
+
+use super::Regex;
+
+type Compiled = Rc<Result<Regex, PatternError>>;
+
+/// The cache starts afresh once it holds more bytes than this.
+const CAPACITY: usize = 1 << 20;
+
+#[derive(Default)]
+struct Cache {
+    patterns: HashMap<Box<str>, Compiled>,
+    bytes: usize,
+    limits: Limits,
+}
+
+thread_local! {
+    static CACHE: RefCell<Cache> = RefCell::default();
+}
+
+impl Regex {
+    /// As [`Regex::new`], for a pattern that is likely to come again.
+    pub(crate) fn cached<'a>(pattern: &str, arena: &'a Arena) -> Result<Compiled, Fault<'a>> {
+        let compiled = CACHE.with_borrow_mut(|cache| cache.get(pattern, arena.limits()));
+        // Hit or miss costs the same, so that no result depends on which rows a thread has seen.
+        let bytes = (*compiled).as_ref().map_or(0, |regex| regex.engine.size());
+        arena.spend(pattern.len() + bytes / 256)?;
+        Ok(compiled)
+    }
+}
+
+impl Cache {
+    fn get(&mut self, pattern: &str, limits: &Limits) -> Compiled {
+        if let Some(compiled) = self.patterns.get(pattern).filter(|_| self.limits == *limits) {
+            return compiled.clone();
+        }
+        if self.bytes > CAPACITY || self.limits != *limits {
+            *self = Cache { limits: *limits, ..Cache::default() };
+        }
+        let compiled = Regex::new(pattern, false, limits);
+        self.bytes += size_of::<Regex>() + 2 * pattern.len();
+        self.bytes += compiled.as_ref().map_or(0, |regex| regex.engine.size());
+        self.patterns.entry(pattern.into()).or_insert(Rc::new(compiled)).clone()
+    }
+}

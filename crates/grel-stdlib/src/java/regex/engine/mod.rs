@@ -1,0 +1,196 @@
+//! Finds matches, by the cheapest means that gives Java's answer.
+//!
+//! 1. A [`Shortcut`] scans for a literal or a class.
+//! 2. Otherwise the backtracking [`Machine`] runs, on fuel in proportion to the text. It needs no setting up, so
+//!    on a cell it is faster than an automaton, and it can follow Java in everything.
+//! 3. If that fuel runs out, an [`Automaton`] takes over, whose time is linear.
+//! 4. Only if no automaton can stand for the pattern does the machine run up to the backtracking limit.
+
+mod assertion;
+mod automaton;
+mod compile;
+mod machine;
+mod program;
+mod sets;
+mod shortcut;
+#[cfg(test)]
+mod tests;
+
+use std::cell::RefCell;
+use std::sync::OnceLock;
+
+use grel_value::internal::{Arena, Fault, Quoted};
+use grel_value::{Limits, fault};
+
+use self::automaton::Automaton;
+use self::machine::{Machine, OutOfFuel, Scratch};
+use self::program::Program;
+use self::shortcut::Shortcut;
+use super::syntax::{self, Tree};
+use super::{Match, halves};
+
+/// How much fuel counts as one step of an evaluation.
+const FUEL_PER_STEP: usize = 16;
+
+thread_local! {
+    static SCRATCH: RefCell<Scratch> = const { RefCell::new(Scratch::new()) };
+}
+
+pub(super) struct Engine {
+    shortcut: Option<Shortcut>,
+    program: Program,
+    /// For finding, and for matching the whole text. Few patterns ever need them.
+    automata: [OnceLock<Option<Box<Automaton>>>; 2],
+    source: Box<str>,
+    case_insensitive: bool,
+    limits: Limits,
+    size: usize,
+}
+
+/// One search.
+#[derive(Clone, Copy)]
+struct Query<'t> {
+    text: &'t str,
+    from: usize,
+    /// Where the match before ended, for `\G`.
+    previous_end: usize,
+    /// Whether the match must be the whole text.
+    whole: bool,
+}
+
+impl Engine {
+    pub(super) fn new(tree: &Tree, source: &str, case_insensitive: bool, limits: &Limits) -> Engine {
+        Engine {
+            shortcut: Shortcut::new(tree),
+            program: compile::compile(tree),
+            automata: Default::default(),
+            source: source.into(),
+            case_insensitive,
+            limits: *limits,
+            size: tree.size,
+        }
+    }
+
+    pub(super) fn source(&self) -> &str {
+        &self.source
+    }
+
+    pub(super) fn groups(&self) -> usize {
+        self.program.groups
+    }
+
+    /// Roughly, in bytes.
+    pub(super) fn size(&self) -> usize {
+        self.size
+    }
+
+    #[inline]
+    pub(super) fn each_match<'a>(
+        &self,
+        text: &str,
+        arena: &'a Arena,
+        mut visit: impl FnMut(Match<'_>) -> bool,
+    ) -> Result<(), Fault<'a>> {
+        let Some(shortcut) = self.shortcut.as_ref().filter(|shortcut| shortcut.suits(text)) else {
+            return self.each_searched_match(text, arena, &mut visit);
+        };
+        let mut from = 0;
+        while let Some([start, end]) = shortcut.find(text, from)
+            && visit(Match(&[start, end]))
+        {
+            from = end;
+        }
+        Ok(())
+    }
+
+    fn each_searched_match<'a>(
+        &self,
+        text: &str,
+        arena: &'a Arena,
+        visit: &mut dyn FnMut(Match<'_>) -> bool,
+    ) -> Result<(), Fault<'a>> {
+        with_scratch(|scratch| {
+            let (mut from, mut previous_end) = (0, 0);
+            while let Some(start) = self.program.next_start(text, from)
+                && self.search(Query { text, from: start, previous_end, whole: false }, scratch, arena)?
+                && visit(Match(&scratch.registers))
+            {
+                let range = Match(&scratch.registers).range();
+                previous_end = range.end;
+                from = if range.is_empty() { halves::unit_after(text, range.end) } else { range.end };
+            }
+            Ok(())
+        })
+    }
+
+    #[inline]
+    pub(super) fn match_whole<'a, T>(
+        &self,
+        text: &str,
+        arena: &'a Arena,
+        read: impl FnOnce(Match<'_>) -> T,
+    ) -> Result<Option<T>, Fault<'a>> {
+        with_scratch(|scratch| {
+            let found = self.search(Query { text, from: 0, previous_end: 0, whole: true }, scratch, arena)?;
+            Ok(found.then(|| read(Match(&scratch.registers))))
+        })
+    }
+
+    /// Leaves the match, if there is one, in the registers.
+    fn search<'a>(
+        &self,
+        query: Query<'_>,
+        scratch: &mut Scratch,
+        arena: &'a Arena,
+    ) -> Result<bool, Fault<'a>> {
+        let fuel =
+            (2048 + 32 * (query.text.len() - query.from).min(1 << 15)).min(arena.limits().regex_backtracking);
+        let mut machine = Machine::new(&self.program, query, scratch, arena, fuel);
+        let (found, left) = (machine.search(), machine.fuel_left());
+        arena.spend((fuel - left) / FUEL_PER_STEP)?;
+        found.or_else(|OutOfFuel| self.search_hard(query, scratch, arena))
+    }
+
+    #[cold]
+    fn search_hard<'a>(
+        &self,
+        query: Query<'_>,
+        scratch: &mut Scratch,
+        arena: &'a Arena,
+    ) -> Result<bool, Fault<'a>> {
+        if let Some(automaton) = self.automaton(query.whole).filter(|automaton| automaton.suits(query.text)) {
+            arena.spend(automaton.cost(query) / FUEL_PER_STEP)?;
+            return Ok(automaton.search(query, &mut scratch.registers));
+        }
+        let limit = arena.limits().regex_backtracking.min(isize::MAX as usize);
+        let mut machine = Machine::new(&self.program, query, scratch, arena, limit).remembering();
+        let (found, left) = (machine.search(), machine.fuel_left());
+        arena.spend((limit - left) / FUEL_PER_STEP)?;
+        found.map_err(|OutOfFuel| {
+            let source = Quoted(arena.copy(&self.source));
+            fault!(
+                arena,
+                "the pattern {source} needs more than the backtracking limit of {limit} steps on this text; \
+                 a repetition inside a repetition is the usual cause"
+            )
+        })
+    }
+
+    fn automaton(&self, whole: bool) -> Option<&Automaton> {
+        let build = || {
+            let tree = syntax::parse(&self.source, self.case_insensitive, &self.limits).ok()?;
+            Automaton::new(&tree, whole, &self.limits).map(Box::new)
+        };
+        let is_regular = !self.program.leaks_captures && !self.program.pins_captures;
+        is_regular.then(|| self.automata[usize::from(whole)].get_or_init(build).as_deref())?
+    }
+}
+
+#[inline]
+fn with_scratch<T>(work: impl FnOnce(&mut Scratch) -> T) -> T {
+    SCRATCH.with_borrow_mut(|scratch| {
+        let result = work(scratch);
+        scratch.trim();
+        result
+    })
+}

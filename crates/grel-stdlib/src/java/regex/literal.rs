@@ -1,0 +1,87 @@
+//! Searching for plain text.
+//!
+//! A cell is usually over before a vectorised search has set itself up. So the first bytes are read a word at
+//! a time, which needs nothing prepared, and only the rest of a long text goes to `memchr`.
+
+/// How far to look before setting up a vectorised search.
+const NEAR: usize = 64;
+
+/// Where `needle` first stands in `text`, from the byte `from` on.
+#[inline]
+pub(crate) fn find(text: &str, needle: &str, from: usize) -> Option<usize> {
+    let (text, needle) = (text.as_bytes(), needle.as_bytes());
+    let Some((&first, rest)) = needle.split_first() else {
+        return (from <= text.len()).then_some(from);
+    };
+    let starts = (text.len() + 1).checked_sub(needle.len())?;
+    let near = &text[..starts.min(from + NEAR)];
+    let mut at = from;
+    while let Some(start) = find_byte(near, first, at) {
+        at = start + 1;
+        if starts_with(&text[at..], rest) {
+            return Some(start);
+        }
+    }
+    if near.len() == starts { None } else { find_far(text, needle, near.len()) }
+}
+
+/// Where `needle` last stands in `text`.
+#[inline]
+pub(crate) fn find_last(text: &str, needle: &str) -> Option<usize> {
+    match *needle.as_bytes() {
+        [byte] => memchr::memrchr(byte, text.as_bytes()),
+        _ => memchr::memmem::rfind(text.as_bytes(), needle.as_bytes()),
+    }
+}
+
+/// As `<[u8]>::starts_with`, without a call for the few bytes that usually decide.
+#[inline]
+pub(crate) fn starts_with(text: &[u8], prefix: &[u8]) -> bool {
+    if prefix.len() > 8 {
+        return text.first() == prefix.first() && text.starts_with(prefix);
+    }
+    text.len() >= prefix.len() && text.iter().zip(prefix).all(|(left, right)| left == right)
+}
+
+#[inline]
+fn find_byte(text: &[u8], byte: u8, mut at: usize) -> Option<usize> {
+    const ONES: u64 = u64::MAX / 0xFF;
+    while let Some(word) = text.get(at..)?.first_chunk() {
+        let differences = u64::from_le_bytes(*word) ^ (ONES * u64::from(byte));
+        let equal = differences.wrapping_sub(ONES) & !differences & ONES << 7;
+        if equal != 0 {
+            return Some(at + equal.trailing_zeros() as usize / 8);
+        }
+        at += 8;
+    }
+    text[at..].iter().position(|&other| other == byte).map(|index| at + index)
+}
+
+#[inline(never)]
+fn find_far(text: &[u8], needle: &[u8], from: usize) -> Option<usize> {
+    let index = match *needle {
+        [byte] => memchr::memchr(byte, &text[from..]),
+        _ => memchr::memmem::find(&text[from..], needle),
+    };
+    index.map(|index| from + index)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finds_what_the_standard_library_finds() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut text = |length: usize, rarity: usize| -> String {
+            let letter = |index| ['a', 'b', 'é', '\0'].get(index).copied().unwrap_or('`');
+            (0..length).map(|_| letter(random.usize(..rarity))).collect()
+        };
+        for case in 0..20_000 {
+            let (text, needle) = (text(case % 200, 2 + case % 7 * 20), text(1 + case % 11, 2 + case % 9));
+            let from = text.floor_char_boundary(case % 13 * 5);
+            let expected = text[from..].find(&needle).map(|index| from + index);
+            assert_eq!(find(&text, &needle, from), expected, "{needle:?} in {text:?} from {from}");
+        }
+    }
+}

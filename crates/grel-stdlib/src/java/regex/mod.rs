@@ -1,0 +1,166 @@
+//! Java's regular expressions.
+//!
+//! [`syntax`] reads a pattern into a tree, and [`engine`] finds its matches. A position is a byte of the text,
+//! and may lie between the [`halves`] of a surrogate pair, because Java's may.
+
+mod cache;
+mod engine;
+pub(crate) mod halves;
+pub(crate) mod literal;
+mod replace;
+mod syntax;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+use std::ops::Range;
+
+use foldhash::HashMap;
+use grel_value::internal::{Arena, Fault, PatternError};
+use grel_value::{Limits, Object};
+
+use self::engine::Engine;
+pub(crate) use self::replace::{Splice, Template};
+
+/// A compiled `java.util.regex.Pattern`.
+pub struct Regex {
+    engine: Engine,
+    group_names: HashMap<String, usize>,
+}
+
+/// Checks the syntax of a pattern without compiling it.
+pub fn check(pattern: &str, case_insensitive: bool) -> Result<(), PatternError> {
+    syntax::parse(pattern, case_insensitive, &Limits::default()).map(drop)
+}
+
+impl Regex {
+    /// A pattern that starts with `(?U)` has Java's `UNICODE_CHARACTER_CLASS`.
+    pub fn new(pattern: &str, case_insensitive: bool, limits: &Limits) -> Result<Regex, PatternError> {
+        let tree = syntax::parse(pattern, case_insensitive, limits)?;
+        Ok(Regex { engine: Engine::new(&tree, pattern, case_insensitive, limits), group_names: tree.names })
+    }
+
+    pub fn source(&self) -> &str {
+        self.engine.source()
+    }
+
+    /// The number of capturing groups.
+    pub fn groups(&self) -> usize {
+        self.engine.groups()
+    }
+
+    /// Whether the pattern matches anywhere in `text`.
+    #[inline]
+    pub fn is_match<'a>(&self, text: &str, arena: &'a Arena) -> Result<bool, Fault<'a>> {
+        Ok(self.find(text, arena)?.is_some())
+    }
+
+    /// Java's `Pattern.split`. A positive `limit` is the most pieces, and 0 drops empty pieces at the end.
+    pub fn split<'a>(&self, text: &'a str, limit: i32, arena: &'a Arena) -> Result<&'a [&'a str], Fault<'a>> {
+        let mut pieces = arena.list_buf(8);
+        self.each_piece(text, limit, arena, |piece| pieces.push(piece))?;
+        if limit == 0 && !text.is_empty() {
+            pieces.truncate(pieces.iter().rposition(|piece| !piece.is_empty()).map_or(0, |last| last + 1));
+        }
+        arena.overrun().map_or(Ok(pieces.finish()), Err)
+    }
+
+    /// Visits the text between matches, empty pieces at the end included, while `visit` returns true.
+    #[inline]
+    pub(crate) fn each_piece<'a>(
+        &self,
+        text: &'a str,
+        limit: i32,
+        arena: &'a Arena,
+        mut visit: impl FnMut(&'a str) -> bool,
+    ) -> Result<(), Fault<'a>> {
+        let mut cuts_left = if limit > 0 { limit as usize - 1 } else { usize::MAX };
+        let mut start = 0;
+        if cuts_left > 0 {
+            self.each_match(text, arena, |found| {
+                let Range { start: cut, end } = found.range();
+                // An empty match at the very start cuts nothing off.
+                end == 0 || {
+                    let piece = halves::slice(text, start..cut, arena);
+                    (start, cuts_left) = (end, cuts_left - 1);
+                    visit(piece) && cuts_left > 0
+                }
+            })?;
+        }
+        visit(halves::slice(text, start..text.len(), arena));
+        Ok(())
+    }
+
+    /// The first match.
+    #[inline]
+    pub(crate) fn find<'a>(&self, text: &str, arena: &'a Arena) -> Result<Option<Range<usize>>, Fault<'a>> {
+        let mut first = None;
+        self.each_match(text, arena, |found| {
+            first = Some(found.range());
+            false
+        })?;
+        Ok(first)
+    }
+
+    /// Visits the matches in order while `visit`, which must not search, returns true.
+    #[inline]
+    pub(crate) fn each_match<'a>(
+        &self,
+        text: &str,
+        arena: &'a Arena,
+        visit: impl FnMut(Match<'_>) -> bool,
+    ) -> Result<(), Fault<'a>> {
+        self.engine.each_match(text, arena, visit)
+    }
+
+    /// Java's `matches`: what `read` makes of a match of the whole text.
+    #[inline]
+    pub(crate) fn match_whole<'a, T>(
+        &self,
+        text: &str,
+        arena: &'a Arena,
+        read: impl FnOnce(Match<'_>) -> T,
+    ) -> Result<Option<T>, Fault<'a>> {
+        self.engine.match_whole(text, arena, read)
+    }
+}
+
+impl Object for Regex {
+    fn type_name(&self) -> &str {
+        "java.util.regex.Pattern"
+    }
+
+    fn print(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.source())
+    }
+
+    fn weight(&self) -> usize {
+        self.source().len()
+    }
+}
+
+impl fmt::Debug for Regex {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "/{}/", self.source())
+    }
+}
+
+/// One match: the start and the end of each group, of which the first is the whole.
+#[derive(Clone, Copy)]
+pub(crate) struct Match<'m>(&'m [usize]);
+
+/// The position of a group that took no part in a match.
+const UNSET: usize = usize::MAX;
+
+impl Match<'_> {
+    #[inline]
+    pub(crate) fn range(self) -> Range<usize> {
+        self.0[0]..self.0[1]
+    }
+
+    #[inline]
+    pub(crate) fn group(self, group: usize) -> Option<Range<usize>> {
+        let range = self.0[2 * group]..self.0[2 * group + 1];
+        (range.end != UNSET).then_some(range)
+    }
+}

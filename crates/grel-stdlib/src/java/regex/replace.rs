@@ -1,0 +1,181 @@
+//! Replacing matches: Java's templates, and the text that results.
+
+use std::ops::Range;
+
+use grel_value::internal::{Arena, Fault, TextBuf};
+
+use super::{Regex, halves, literal};
+
+/// A replacement with `$1`, `${name}` or backslashes in it.
+pub(crate) struct Template(Vec<Piece>);
+
+enum Piece {
+    Text(String),
+    Group(usize),
+}
+
+impl Regex {
+    /// Replaces every match with the same text.
+    #[inline]
+    pub(crate) fn replace_with_text<'a>(
+        &self,
+        text: &'a str,
+        replacement: &str,
+        arena: &'a Arena,
+    ) -> Result<&'a str, Fault<'a>> {
+        let mut result = Splice::new(text, arena);
+        self.each_match(text, arena, |found| {
+            result.replace(found.range(), replacement);
+            true
+        })?;
+        Ok(result.finish())
+    }
+
+    /// Replaces every match with what the template makes of it.
+    pub(crate) fn replace<'a>(
+        &self,
+        text: &'a str,
+        Template(pieces): &Template,
+        arena: &'a Arena,
+    ) -> Result<&'a str, Fault<'a>> {
+        let mut result = Splice::new(text, arena);
+        self.each_match(text, arena, |found| {
+            result.remove(found.range());
+            for piece in pieces {
+                match piece {
+                    Piece::Text(text) => result.output().push_str(text),
+                    Piece::Group(group) => result.copy(found.group(*group).unwrap_or_default()),
+                }
+            }
+            arena.spend(pieces.len() / 8).is_ok()
+        })?;
+        Ok(result.finish())
+    }
+}
+
+impl Template {
+    /// Whether a replacement stands for itself.
+    #[inline]
+    pub(crate) fn is_plain(replacement: &str) -> bool {
+        !replacement.bytes().any(|byte| matches!(byte, b'$' | b'\\'))
+    }
+
+    /// Reads a replacement. Java minds a faulty one only once there is a match to replace.
+    pub(crate) fn new(replacement: &str, regex: &Regex) -> Result<Template, String> {
+        let mut pieces = Vec::new();
+        let mut characters = replacement.chars();
+        while let Some(mut character) = characters.next() {
+            if character == '$' {
+                let (group, rest) = reference(characters.as_str(), regex)?;
+                pieces.push(Piece::Group(group));
+                characters = rest.chars();
+                continue;
+            }
+            if character == '\\' {
+                character = characters.next().ok_or("it ends in a backslash; double it to insert one")?;
+            }
+            match pieces.last_mut() {
+                Some(Piece::Text(text)) => text.push(character),
+                _ => pieces.push(Piece::Text(character.into())),
+            }
+        }
+        Ok(Template(pieces))
+    }
+}
+
+/// The group that the text after a `$` names, and what follows.
+fn reference<'t>(text: &'t str, regex: &Regex) -> Result<(usize, &'t str), String> {
+    if let Some(braced) = text.strip_prefix('{') {
+        let (name, rest) = braced.split_once('}').ok_or("a `${` is never closed")?;
+        return match regex.group_names.get(name) {
+            Some(&group) => Ok((group, rest)),
+            None if name.parse::<usize>().is_ok() => Err(format!("braces take a name; write ${name}")),
+            None => Err(format!("the pattern has no group named `{name}`")),
+        };
+    }
+    let mut digits = text.bytes().take_while(u8::is_ascii_digit).map(|digit| usize::from(digit - b'0'));
+    let mut group =
+        digits.next().ok_or(r#"`$` must start a group such as $1; for a dollar sign write "\\$""#)?;
+    if group > regex.groups() {
+        return Err(format!("the pattern has no group {group}"));
+    }
+    // Further digits count only as long as there is such a group.
+    let mut length = 1;
+    while let Some(longer) = digits.next().map(|digit| group * 10 + digit).filter(|&it| it <= regex.groups())
+    {
+        (group, length) = (longer, length + 1);
+    }
+    Ok((group, &text[length..]))
+}
+
+/// A text with ranges replaced, from left to right. Nothing is copied until something changes.
+pub(crate) struct Splice<'a> {
+    text: &'a str,
+    arena: &'a Arena,
+    output: Option<TextBuf<'a>>,
+    /// How much of the text is dealt with.
+    done: usize,
+    /// After half a character was copied: where it ended in the text, and in the output.
+    open_pair: Option<(usize, usize)>,
+}
+
+impl<'a> Splice<'a> {
+    #[inline]
+    pub(crate) fn new(text: &'a str, arena: &'a Arena) -> Self {
+        Splice { text, arena, output: None, done: 0, open_pair: None }
+    }
+
+    #[inline]
+    pub(crate) fn replace(&mut self, range: Range<usize>, replacement: &str) {
+        let rest = &self.text.as_bytes()[range.start..];
+        if range.len() != replacement.len() || !literal::starts_with(rest, replacement.as_bytes()) {
+            self.remove(range);
+            if !replacement.is_empty() {
+                self.output().push_str(replacement);
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn finish(mut self) -> &'a str {
+        if self.output.is_none() {
+            return halves::slice(self.text, self.done..self.text.len(), self.arena);
+        }
+        self.copy(self.done..self.text.len());
+        self.output.map_or("", TextBuf::finish)
+    }
+
+    #[inline]
+    fn remove(&mut self, range: Range<usize>) {
+        self.copy(self.done..range.start);
+        self.done = range.end;
+    }
+
+    #[inline]
+    fn output(&mut self) -> &mut TextBuf<'a> {
+        self.output.get_or_insert_with(|| self.arena.text_buf(self.text.len() + 16))
+    }
+
+    #[inline]
+    fn copy(&mut self, range: Range<usize>) {
+        if !range.is_empty() {
+            match self.text.get(range.clone()) {
+                Some(piece) => self.output().push_str(piece),
+                None => self.copy_through_pair(range),
+            }
+        }
+    }
+
+    /// Halves that meet again make their character whole.
+    #[cold]
+    fn copy_through_pair(&mut self, mut range: Range<usize>) {
+        let (text, open_pair) = (self.text, self.open_pair);
+        let output = self.output();
+        if open_pair == Some((range.start, output.len())) && output.ends_with(halves::HALF) {
+            output.truncate(output.len() - halves::HALF.len());
+            range.start = text.floor_char_boundary(range.start);
+        }
+        halves::parts(text, range.clone()).into_iter().for_each(|part| output.push_str(part));
+        self.open_pair = (!text.is_char_boundary(range.end)).then_some((range.end, output.len()));
+    }
+}
