@@ -59,7 +59,7 @@ pub fn parse_number(text: &str) -> Option<Val<'static>> {
         Some(ShortDecimal { negative, digits, decimals: None }) => {
             Some(if negative { -digits } else { digits }.into())
         }
-        Some(decimal) => Some(decimal.to_float().into()),
+        Some(decimal) => Some(decimal.into_float().into()),
         None => parse_any_number(text),
     }
 }
@@ -94,7 +94,7 @@ pub fn digit_value(character: char) -> Option<u8> {
 /// Java's `Double.parseDouble`, which also takes white space round it, `1d`, `NaN` and `0x1p4`.
 #[inline]
 pub fn parse_float(text: &str) -> Option<f64> {
-    ShortDecimal::read(text).map(ShortDecimal::to_float).or_else(|| parse_any_float(text))
+    ShortDecimal::read(text).map(ShortDecimal::into_float).or_else(|| parse_any_float(text))
 }
 
 /// The usual number in a table: up to 15 digits, with at most a minus sign and a point.
@@ -125,7 +125,7 @@ impl ShortDecimal {
 
     /// The digits and the power of ten are both exact as floats, so one division rounds correctly.
     #[inline]
-    fn to_float(self) -> f64 {
+    fn into_float(self) -> f64 {
         const POWERS: [f64; 15] =
             [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
         let size = self.digits as f64 / POWERS[self.decimals.unwrap_or(0)];
