@@ -2,7 +2,13 @@
 
 use std::f64::consts::LN_2;
 
-pub(crate) use libm::{acos, asin, atan, atan2, cos, exp, log as ln, log10, sin, tan};
+// Java and libm take these from the same algorithms.
+pub(crate) use libm::{acos, asin, atan, atan2};
+// For these, and for `pow`, Java on x86-64 nearly always gives the correctly rounded result, as pxfm always
+// does. libm's last digit differs for up to one number in ten.
+pub(crate) use pxfm::{
+    f_cos as cos, f_exp as exp, f_log as ln, f_log10 as log10, f_sin as sin, f_tan as tan,
+};
 
 /// The nearest integer, halves going up. As in the next two, NaN gives 0 and the range's ends stop the rest.
 #[inline]
@@ -41,7 +47,7 @@ pub(crate) fn max(left: f64, right: f64) -> f64 {
 
 /// Unlike C, Java makes no exception of the bases 1 and -1.
 pub(crate) fn pow(base: f64, exponent: f64) -> f64 {
-    if base.abs() == 1.0 && !exponent.is_finite() { f64::NAN } else { libm::pow(base, exponent) }
+    if base.abs() == 1.0 && !exponent.is_finite() { f64::NAN } else { pxfm::f_pow(base, exponent) }
 }
 
 // Java fixes the last digit of the hyperbolic functions by naming the formula for each range.

@@ -1,0 +1,211 @@
+//! The keys of `fingerprint` and `ngramFingerprint`.
+
+use std::cmp::Ordering;
+use std::sync::LazyLock;
+
+use grel_value::internal::{Arena, Fault, Val};
+use unicode_general_category::{GeneralCategory, get_general_category};
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::canonical_combining_class;
+
+use super::join_words;
+
+/// The distinct words, sorted.
+pub(super) fn of_words<'a>(text: &str, arena: &'a Arena) -> &'a str {
+    let folded = fold(text.trim(), arena);
+    let (mut words, mut start) = (arena.list_buf(4), 0);
+    for (index, byte) in folded.bytes().enumerate() {
+        if byte == b' ' {
+            // Java's `split` keeps an empty first word, which "- a" has once the dash is gone.
+            if index > start || index == 0 {
+                words.push(&folded[start..index]);
+            }
+            start = index + 1;
+        }
+    }
+    if start < folded.len() {
+        words.push(&folded[start..]);
+    }
+    words.sort_unstable_by(|left, right| order(left, right));
+    join_words(distinct(&mut words), arena)
+}
+
+/// The distinct runs of `size` UTF-16 units, sorted.
+pub(super) fn of_runs<'a>(text: &str, size: usize, arena: &'a Arena) -> Result<&'a str, Fault<'a>> {
+    let units = arena.list(fold(text, arena).encode_utf16().filter(|&unit| unit != u16::from(b' ')));
+    if size == 0 || size > units.len() {
+        return Ok("");
+    }
+    let count = units.len() - size + 1;
+    arena.spend(count.saturating_mul(1 + size / 8))?;
+    let mut runs = arena.list_buf(count);
+    units.windows(size).for_each(|run| _ = runs.push(run));
+    runs.sort_unstable();
+    let runs = distinct(&mut runs);
+    let mut key = arena.text_buf(runs.len() * size);
+    let characters = char::decode_utf16(runs.iter().flat_map(|run| run.iter().copied()));
+    key.extend(characters.map(|character| character.unwrap_or(char::REPLACEMENT_CHARACTER)));
+    Ok(key.finish())
+}
+
+fn order(left: &str, right: &str) -> Ordering {
+    Val::Text(left).natural_order(&Val::Text(right)).unwrap_or(Ordering::Equal)
+}
+
+fn distinct<T: Copy + PartialEq>(sorted: &mut [T]) -> &[T] {
+    let mut count = sorted.len().min(1);
+    for index in 1..sorted.len() {
+        if sorted[index] != sorted[count - 1] {
+            sorted[count] = sorted[index];
+            count += 1;
+        }
+    }
+    &sorted[..count]
+}
+
+/// Lower case, with no accents, punctuation or control characters, and with each white space as a space.
+fn fold<'a>(text: &str, arena: &'a Arena) -> &'a str {
+    fold_by_table(text, arena).unwrap_or_else(|| {
+        let mut folded = arena.text_buf(text.len());
+        if text.contains('Σ') {
+            // The one letter whose lower case depends on its neighbours.
+            fold_lower_case(text.to_lowercase().chars(), |character| folded.push(character));
+        } else {
+            fold_lower_case(text.chars().flat_map(char::to_lowercase), |character| folded.push(character));
+        }
+        folded.finish()
+    })
+}
+
+fn fold_lower_case(characters: impl Iterator<Item = char>, mut push: impl FnMut(char)) {
+    for character in characters.nfkd() {
+        match plain_letters(character) {
+            Some(letters) => letters.chars().for_each(&mut push),
+            None if character.is_whitespace() => push(' '),
+            None if is_ignored(character) => {}
+            None => push(character),
+        }
+    }
+}
+
+/// For letters that have no accent to take off.
+fn plain_letters(character: char) -> Option<&'static str> {
+    Some(match character {
+        'æ' => "ae",
+        '©' => "c",
+        'ð' | 'đ' | 'ɖ' => "d",
+        'ħ' => "h",
+        'ı' => "i",
+        'ĸ' => "k",
+        'ł' => "l",
+        'ŋ' => "n",
+        'ø' | 'œ' => "oe",
+        'ẜ' | 'ẝ' => "s",
+        'ß' => "ss",
+        'ŧ' => "t",
+        'þ' => "th",
+        'ƿ' => "w",
+        _ => return None,
+    })
+}
+
+fn is_ignored(character: char) -> bool {
+    use GeneralCategory::*;
+    matches!(character, '\u{300}'..='\u{36F}')
+        || matches!(
+            get_general_category(character),
+            Control
+                | ModifierLetter
+                | ModifierSymbol
+                | ConnectorPunctuation
+                | DashPunctuation
+                | OpenPunctuation
+                | ClosePunctuation
+                | InitialPunctuation
+                | FinalPunctuation
+                | OtherPunctuation
+        )
+}
+
+/// What each ASCII character folds to, or 0 for nothing.
+static ASCII: [u8; 128] = {
+    let (mut table, mut byte) = ([0; 128], 0_u8);
+    while byte < 128 {
+        table[byte as usize] = match byte {
+            b'\t'..=b'\r' | b' ' => b' ',
+            b'$' | b'+' | b'<'..=b'>' | b'|' | b'~' => byte,
+            _ if byte.is_ascii_alphanumeric() => byte.to_ascii_lowercase(),
+            _ => 0,
+        };
+        byte += 1;
+    }
+    table
+};
+
+/// What one character folds to: so many of these bytes.
+type Folded = ([u8; 4], u8);
+
+/// The Latin, Greek and Cyrillic characters that fold the same wherever they stand.
+static LETTERS: LazyLock<Vec<Option<Folded>>> = LazyLock::new(|| {
+    let fold_alone = |character: char| {
+        let (mut folded, mut bytes) = (String::new(), [0; 4]);
+        fold_lower_case(character.to_lowercase(), |character| folded.push(character));
+        bytes.get_mut(..folded.len())?.copy_from_slice(folded.as_bytes());
+        let stays_put = folded.chars().all(|character| canonical_combining_class(character) == 0);
+        (stays_put && character != 'Σ').then_some((bytes, folded.len() as u8))
+    };
+    ('\0'..='\u{52F}').map(fold_alone).collect()
+});
+
+/// `None` if a character is in neither table.
+fn fold_by_table<'a>(text: &str, arena: &'a Arena) -> Option<&'a str> {
+    let (folded, mut length) = (arena.filled(2 * text.len(), 0), 0);
+    for character in text.chars() {
+        if let Some(&byte) = ASCII.get(character as usize) {
+            folded[length] = byte;
+            length += usize::from(byte != 0);
+        } else {
+            let (bytes, count) = (*LETTERS.get(character as usize)?)?;
+            folded[length..length + 4].copy_from_slice(&bytes);
+            length += usize::from(count);
+        }
+    }
+    str::from_utf8(&folded[..length]).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn keeps_the_oddities_of_openrefine() {
+        let arena = Arena::default();
+        let texts =
+            ["Łódź  ŁÓDŹ; Ærø", "- b a", " - ", "$5 ^+ 5%", "ΟΔΟΣ Σ", "x™ \u{e000} 👍", "a\u{1f}b\u{85}c"];
+        let keys = ["aeroe lodz", " a b", "", "$5 + 5", "οδος σ", "xTM 👍 \u{e000}", "ab c"];
+        assert_eq!(texts.map(|text| of_words(text, &arena)), keys);
+    }
+
+    #[test]
+    fn runs_are_cut_from_utf16_units() {
+        let arena = Arena::default();
+        assert_eq!(
+            [0, 1, 2, 4].map(|size| of_runs("a 👍", size, &arena).unwrap()),
+            ["", "a👍", "a\u{fffd}👍", ""]
+        );
+        assert!(of_runs(&"a".repeat(200_000), 100_000, &arena).is_err());
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::with_cases(2000) })]
+
+        #[test]
+        fn the_tables_agree_with_the_plain_way(text in "([\0-\x7f]|[\0-\u{540}]|[Σ\u{301}\u{483}\u{34f}]){0,12}") {
+            let mut plain = String::new();
+            fold_lower_case(text.to_lowercase().chars(), |character| plain.push(character));
+            assert_eq!(fold(&text, &Arena::default()), plain);
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! Phonetic keys. The crates behind them differ from Java's encoders outside ASCII, or panic there, so each
+//! is handed text that it reads as Java reads the original.
+
+use std::cell::RefCell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::LazyLock;
+
+use grel_value::internal::Arena;
+use metaphone3::Metaphone3;
+use rphonetic::{DaitchMokotoffSoundex, DaitchMokotoffSoundexBuilder, DoubleMetaphone, Encoder, Metaphone};
+use unicode_general_category::{GeneralCategory, get_general_category};
+use verbora_phonetics::{BeiderMorse, Cologne, NameType, RuleType};
+
+use super::fingerprint;
+use crate::functions::prelude::*;
+use crate::java::utf16;
+
+/// Where OpenRefine cuts a Metaphone or Double Metaphone key.
+const LONGEST_KEY: usize = 2000;
+/// The crate ignores whatever follows.
+const LONGEST_BEIDER_MORSE_TEXT: usize = 512;
+
+pub(super) fn phonetic<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
+    let (text, arena) = (call.as_text(0)?, call.arena);
+    let encoding = call.optional(1, Call::word)?.unwrap_or("metaphone3");
+    let length = text.len();
+    let (encode, steps): (for<'b> fn(&str, &'b Arena) -> &'b str, usize) = match encoding {
+        "soundex" => return soundex(text, call),
+        "fingerprint" => return Ok(fingerprint::of_words(text, arena).into()),
+        "ngram-fingerprint" => return fingerprint::of_runs(text, 2, arena).map(Val::Text),
+        "doublemetaphone" if text.bytes().all(|byte| byte <= b' ') => return Ok(Val::Null),
+        "beider-morse" if text.chars().nth(LONGEST_BEIDER_MORSE_TEXT).is_some() => {
+            return Err(fault!(
+                call,
+                "beider-morse is for names, and has a limit of {LONGEST_BEIDER_MORSE_TEXT} characters"
+            ));
+        }
+        // These two walk from the start of the text to each letter.
+        "metaphone" => (metaphone, length.saturating_mul(1 + length / 64)),
+        "doublemetaphone" => (double_metaphone, length.saturating_mul(1 + length / 64)),
+        "cologne-phonetic" => (|text, arena| arena.copy(&Cologne.process(text)), length),
+        "daitch-mokotoff" => (daitch_mokotoff, 8 * length),
+        "beider-morse" => (beider_morse, 1000 * length),
+        _ => (metaphone3, 8 * length),
+    };
+    arena.spend(steps)?;
+    catch_unwind(AssertUnwindSafe(|| Val::Text(encode(text, arena))))
+        .map_err(|_| fault!(call, "{encoding} cannot encode {}", Quoted(text)))
+}
+
+fn soundex<'a>(text: &str, call: &Call<'a, '_>) -> Outcome<'a> {
+    const DIGITS: &[u8; 26] = b"01230120022455012623010202";
+    let (mut key, mut previous) = (call.arena.text_buf(4), b'0');
+    for letter in text.chars().filter(|&character| is_letter(character)).flat_map(char::to_uppercase) {
+        if !letter.is_ascii() {
+            return Err(fault!(
+                call,
+                "soundex knows only A to Z, not {letter}; use normalize() first, or another encoding"
+            ));
+        }
+        let digit = DIGITS[letter as usize - 'A' as usize];
+        match letter {
+            _ if key.is_empty() => key.push(letter),
+            'H' | 'W' => continue,
+            _ if digit != b'0' && digit != previous => key.push(digit.into()),
+            _ => {}
+        }
+        if key.len() == 4 {
+            break;
+        }
+        previous = digit;
+    }
+    if !key.is_empty() {
+        key.push_str(&"0000"[key.len()..]);
+    }
+    Ok(key.into())
+}
+
+/// As Java judges one UTF-16 unit.
+fn is_letter(character: char) -> bool {
+    use GeneralCategory::*;
+    character.len_utf16() == 1
+        && matches!(
+            get_general_category(character),
+            UppercaseLetter | LowercaseLetter | TitlecaseLetter | ModifierLetter | OtherLetter
+        )
+}
+
+fn metaphone<'a>(text: &str, arena: &'a Arena) -> &'a str {
+    if utf16::length(text) == 1 {
+        return arena.copy(&text.to_uppercase());
+    }
+    let key = Metaphone::new(Some(LONGEST_KEY)).encode(upper_case(text, |_| None, arena));
+    arena.copy(key.get(..LONGEST_KEY).unwrap_or(&key))
+}
+
+fn double_metaphone<'a>(text: &str, arena: &'a Arena) -> &'a str {
+    // These two always sound the same, and take no part in the rules for their neighbours.
+    let stand_in = |letter| match letter {
+        'Ç' => Some("?S?"),
+        'Ñ' => Some("?N?"),
+        _ => None,
+    };
+    let text = upper_case(text.trim_matches(|character| character <= ' '), stand_in, arena);
+    arena.copy(&DoubleMetaphone::new(Some(LONGEST_KEY)).encode(text))
+}
+
+/// To Java an accented vowel is a vowel that no spelling rule names, and the crate has no such letter. If a
+/// plain vowel in its place gives the same key as no letter does, neither made a difference. Otherwise the
+/// plain vowels vote, since few rules name more than one of them.
+fn metaphone3<'a>(text: &str, arena: &'a Arena) -> &'a str {
+    thread_local! {
+        static ENCODER: RefCell<Metaphone3> = RefCell::new(Metaphone3::new());
+    }
+    let is_vowel = |letter| matches!(letter, 'À'..='Æ' | 'È'..='Ï' | 'Ò'..='Ö' | 'Ø'..='Ý');
+    let key_with = |vowel: &'static str| -> &'a str {
+        let stand_in = |letter| match letter {
+            'Ç' => Some("Ç"),
+            'Ñ' => Some("Ñ"),
+            'Ð' | 'Þ' => Some("Ð"),
+            _ => is_vowel(letter).then_some(vowel),
+        };
+        ENCODER.with_borrow_mut(|encoder| arena.copy(&encoder.encode(upper_case(text, stand_in, arena)).0))
+    };
+    let neutral = key_with("?");
+    if text.is_ascii() || !text.chars().flat_map(char::to_uppercase).any(is_vowel) {
+        return neutral;
+    }
+    let mut keys = [""; 3];
+    for (key, vowel) in keys.iter_mut().zip(["O", "U", "I"]) {
+        *key = key_with(vowel);
+        if *key == neutral {
+            return neutral;
+        }
+    }
+    if keys[1] == keys[2] { keys[1] } else { keys[0] }
+}
+
+/// Upper case, with each character beyond ASCII as its stand-in, or as a `?` for each UTF-16 unit.
+fn upper_case<'a>(text: &str, stand_in: impl Fn(char) -> Option<&'static str>, arena: &'a Arena) -> &'a str {
+    if text.is_ascii() {
+        let upper = arena.copy(text);
+        upper.make_ascii_uppercase();
+        return upper;
+    }
+    let mut upper = arena.text_buf(text.len());
+    for letter in text.chars().flat_map(char::to_uppercase) {
+        if letter.is_ascii() {
+            upper.push(letter);
+        } else {
+            upper.push_str(stand_in(letter).unwrap_or(&"??"[..letter.len_utf16()]));
+        }
+    }
+    upper.finish()
+}
+
+fn daitch_mokotoff<'a>(text: &str, arena: &'a Arena) -> &'a str {
+    static ENCODER: LazyLock<DaitchMokotoffSoundex> = LazyLock::new(|| {
+        DaitchMokotoffSoundexBuilder::default().build().expect("the built-in rules are sound")
+    });
+    let mut lower = arena.text_buf(text.len());
+    for character in text.chars().filter(|&character| !super::separates_words(character)) {
+        let letter = character.to_lowercase().next().unwrap_or(character);
+        lower.push(if letter.is_whitespace() { '?' } else { letter });
+        // After these the crate skips a character, having counted their length in bytes.
+        if matches!(letter, 'ą' | 'ę' | 'ţ' | 'ț') {
+            lower.push('?');
+        }
+    }
+    arena.copy(&ENCODER.encode(&lower))
+}
+
+/// The first of the possible sounds.
+fn beider_morse<'a>(text: &str, arena: &'a Arena) -> &'a str {
+    let code = BeiderMorse::new(NameType::Generic, RuleType::Approx).encode(text);
+    let first = code.spellings.iter().find(|spelling| !spelling.is_empty()).map_or("", String::as_str);
+    // A name with a prefix has the form "(a|b)-(c|d)", and Java lists no empty sound first there either.
+    arena.copy(first.replace("(|", "(").split('|').next().unwrap_or_default())
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use crate::functions::matching::ENCODINGS;
+    use crate::functions::testing::run;
+
+    fn key(text: &str, encoding: &str) -> String {
+        run("phonetic", &[text.into(), encoding.into()]).trim_matches('"').to_owned()
+    }
+
+    #[test]
+    fn gives_the_keys_of_openrefine_beyond_ascii() {
+        for (encoding, text, expected) in [
+            ("metaphone3", "Ípeiros", "APRS"),
+            ("metaphone3", "längerer", "LNJRR"),
+            ("metaphone3", "Zürich", "SRX"),
+            ("metaphone", "crèches", "KRXS"),
+            ("metaphone", "é", "É"),
+            ("doublemetaphone", "soupçons", "SPSNS"),
+            ("doublemetaphone", " ", "null"),
+            ("soundex", "Roberté", "R163"),
+            ("cologne-phonetic", "Bình Định", "166"),
+            ("daitch-mokotoff", "Śląskie", "484500"),
+            ("beider-morse", "Müller", "mlYr"),
+            ("Beider-Morse", "He", "i"),
+            ("beider-morse", "de la Cruz", "(lakru"),
+        ] {
+            assert_eq!(key(text, encoding), expected, "{encoding} of {text}");
+        }
+        assert!(key("Müller", "soundex").ends_with("use normalize() first, or another encoding"));
+    }
+
+    #[test]
+    fn long_text_meets_a_limit() {
+        for encoding in ["metaphone", "doublemetaphone", "beider-morse"] {
+            assert!(key(&"a".repeat(100_000), encoding).contains("limit"));
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..<_>::default() })]
+
+        #[test]
+        fn no_encoder_fails(text in "[a-zcghsw çñßąéŁİ'👍-]{0,8}") {
+            for encoding in ENCODINGS {
+                assert!(!key(&text, encoding).contains("cannot encode"), "{encoding}");
+            }
+        }
+    }
+}
