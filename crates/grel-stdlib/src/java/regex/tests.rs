@@ -157,7 +157,7 @@ fn the_deepest_pattern_runs_on_a_small_stack() {
     let depth = Limits::default().nesting;
     let run = move || {
         for (opening, closing) in [("(", ")"), ("(?:", "b?){1}"), ("(?>", ")"), ("[", "]")] {
-            assert_eq!(replaced(&(opening.repeat(depth) + "a" + &closing.repeat(depth)), "a", "x"), "x");
+            assert_eq!(replaced(&[opening.repeat(depth), closing.repeat(depth)].join("a"), "a", "x"), "x");
         }
     };
     std::thread::Builder::new().stack_size(512 << 10).spawn(run).unwrap().join().unwrap();
