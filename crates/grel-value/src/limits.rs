@@ -39,6 +39,14 @@ impl Default for Limits {
     }
 }
 
+impl Limits {
+    /// Internal: whether a source is short enough. Positions have 32 bits whatever the limit says.
+    #[doc(hidden)]
+    pub fn admits_source(&self, source: &str) -> bool {
+        source.len() <= self.source_size.min(u32::MAX as usize)
+    }
+}
+
 /// Runs one level of a recursion, on a fresh stack if the thread's own is nearly used up.
 #[inline]
 pub fn with_stack<T>(level: impl FnOnce() -> T) -> T {

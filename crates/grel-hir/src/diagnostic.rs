@@ -1,0 +1,103 @@
+//! A problem in a source, as data and as text.
+
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+
+/// An error or a warning about an expression.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// A stable name, such as `unknown-function`. `docs/diagnostics.md` explains each.
+    pub name: &'static str,
+    /// Whether the expression can still run.
+    pub severity: Severity,
+    /// Bytes of the source.
+    pub span: Range<usize>,
+    /// The cause.
+    pub message: String,
+    /// The cure, in words.
+    pub help: Option<String>,
+    /// The cure, as a change to the source.
+    pub fix: Option<Fix>,
+}
+
+/// How bad a [`Diagnostic`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Severity {
+    /// The expression runs, but probably not as its author meant.
+    Warning,
+    /// The expression does not run.
+    Error,
+}
+
+/// A change to the source that answers a [`Diagnostic`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fix {
+    /// In the order of the source, and not overlapping.
+    pub edits: Vec<Edit>,
+    /// Whether it is sure to change no result, so that a tool may apply it unasked.
+    pub is_safe: bool,
+}
+
+/// One replacement in a [`Fix`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Edit {
+    /// Bytes of the source.
+    pub span: Range<usize>,
+    /// What takes their place.
+    pub text: String,
+}
+
+impl Diagnostic {
+    /// The diagnostic as plain text, with the line of `source` that it is about and a caret.
+    pub fn render(&self, source: &str) -> String {
+        self.render_with(source, None, false)
+    }
+
+    /// Whether it stops the expression from running.
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+}
+
+/// Internal.
+#[doc(hidden)]
+impl Diagnostic {
+    pub fn new(name: &'static str, severity: Severity, span: Range<usize>, message: impl Into<String>) -> Diagnostic {
+        Diagnostic { name, severity, span, message: message.into(), help: None, fix: None }
+    }
+
+    pub fn help(&mut self, help: impl Into<String>) -> &mut Diagnostic {
+        self.help = Some(help.into());
+        self
+    }
+
+    /// Offers a replacement that may change the result.
+    pub fn suggest(&mut self, span: Range<usize>, text: impl Into<String>) -> &mut Diagnostic {
+        let fix = self.fix.get_or_insert(Fix { edits: Vec::new(), is_safe: false });
+        fix.edits.push(Edit { span, text: text.into() });
+        self
+    }
+
+    /// Says that what was offered changes no result.
+    pub fn safely(&mut self) -> &mut Diagnostic {
+        self.fix.iter_mut().for_each(|fix| fix.is_safe = true);
+        self
+    }
+
+    /// With the name of the source, and in colour if asked.
+    pub fn render_with(&self, source: &str, origin: Option<&str>, colour: bool) -> String {
+        let level = if self.is_error() { Level::ERROR } else { Level::WARNING };
+        let span = source.floor_char_boundary(self.span.start)..source.ceil_char_boundary(self.span.end);
+        let snippet = Snippet::source(source).path(origin).annotation(AnnotationKind::Primary.span(span));
+        let mut group = level.primary_title(&self.message).id(self.name).element(snippet);
+        if let Some(help) = &self.help {
+            group = group.element(Level::HELP.message(help));
+        }
+        if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+    }
+}
