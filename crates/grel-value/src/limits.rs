@@ -13,7 +13,8 @@ pub struct Limits {
     pub source_size: usize,
     /// Depth of an expression: each bracket, operator and chained call is a level. At most 4,000.
     pub nesting: usize,
-    /// Work in one evaluation. A turn of a loop is one step, and so are 32 bytes handed to a call in a loop.
+    /// Work in one evaluation. A turn of a loop is one step, and so is a call in a loop, plus one for each
+    /// 256 bytes or 16 items that it is given.
     pub steps: usize,
     /// Bytes that one evaluation may allocate.
     pub memory: usize,

@@ -48,6 +48,16 @@ impl Columns {
     pub fn slot(&self, name: &str) -> Option<usize> {
         self.position(name).map(|position| self.slots[position])
     }
+
+    /// Lets `name` find the column at `position` too, unless a column has that very name.
+    pub fn alias(&mut self, name: &str, position: usize) {
+        self.positions.entry(name.to_owned()).or_insert(position);
+    }
+
+    /// The same names, with each column's slot chosen anew from its position.
+    pub fn with_slots(&self, slot: impl FnMut(usize) -> usize) -> Columns {
+        Columns { slots: (0..self.len()).map(slot).collect(), ..self.clone() }
+    }
 }
 
 impl FromIterator<(String, usize)> for Columns {
@@ -131,15 +141,6 @@ impl<'a> Part<'a> {
             Part::Cell(..) => "cell",
             Part::Record(_) => "record",
         }
-    }
-
-    pub(crate) fn address(self) -> usize {
-        let (Part::Row(row)
-        | Part::Cells(row)
-        | Part::Cell(row, _)
-        | Part::Record(row)
-        | Part::RecordCells(row)) = self;
-        std::ptr::from_ref(row).addr()
     }
 
     pub(crate) fn field(self, name: &str, arena: &'a Arena) -> Val<'a> {

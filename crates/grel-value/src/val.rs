@@ -216,8 +216,8 @@ impl PartialEq for Val<'_> {
         match (*self, *other) {
             (Val::Text(left), Val::Text(right)) => left == right,
             (Val::Null, Val::Null) => true,
-            // Java compares arrays by identity.
-            (Val::Array(left), Val::Array(right)) => !left.is_empty() && std::ptr::eq(left, right),
+            // Java compares arrays by identity, which folding constants does not keep.
+            (Val::Array(_), Val::Array(_)) => false,
             (Val::List(left) | Val::Selection(left), Val::List(right) | Val::Selection(right)) => {
                 left == right
             }
@@ -239,12 +239,9 @@ impl Hash for Val<'_> {
             Val::Float(number) => one_nan(number).to_bits().hash(state),
             Val::Bool(flag) => flag.hash(state),
             Val::Date(date) => date.hash(state),
-            Val::Array(items) => items.as_ptr().hash(state),
             Val::Json(json) => json.hash(state),
             Val::Object(object) => object.identity().hash(state),
-            // No two of these are equal, so any spread will do.
-            Val::Part(part) => part.address().hash(state),
-            Val::Null | Val::List(_) | Val::Selection(_) | Val::Error(_) => {}
+            Val::Null | Val::Array(_) | Val::Part(_) | Val::List(_) | Val::Selection(_) | Val::Error(_) => {}
         }
     }
 }

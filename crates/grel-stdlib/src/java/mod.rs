@@ -4,4 +4,5 @@ pub mod date;
 pub mod format;
 pub(crate) mod math;
 pub mod regex;
+pub mod collation;
 pub mod utf16;

@@ -1,0 +1,75 @@
+//! Reading the row and fields, and building arrays.
+
+use std::sync::LazyLock;
+
+use grel_value::internal::{Columns, Part, RowView, Val};
+
+use super::{Frame, Node, Step};
+
+/// A step that is nothing but a function of the frame.
+struct Read<F>(F);
+
+impl<F: for<'a> Fn(&Frame<'a>) -> Option<Val<'a>> + Send + Sync> Step for Read<F> {
+    fn run<'a>(&'a self, frame: &mut Frame<'a>) -> Val<'a> {
+        self.0(frame).into()
+    }
+}
+
+fn read(read: impl for<'a> Fn(&Frame<'a>) -> Option<Val<'a>> + Send + Sync + 'static) -> Node {
+    Node::step(Read(read))
+}
+
+pub(crate) fn row() -> Node {
+    read(|frame| Some(Val::Part(Part::Row(frame.row?))))
+}
+
+pub(crate) fn row_index() -> Node {
+    read(|frame| Some(Val::count(frame.row?.index)))
+}
+
+pub(crate) fn cells() -> Node {
+    read(|frame| Some(Val::Part(Part::Cells(frame.row?))))
+}
+
+pub(crate) fn cell(slot: usize) -> Node {
+    read(move |frame| Some(frame.row?.cell(slot)))
+}
+
+/// Made from `value`, not read from the row: a repeated transform changes the one and not the other.
+pub(crate) fn current_cell() -> Node {
+    static NO_COLUMNS: LazyLock<Columns> = LazyLock::new(Columns::default);
+    read(|frame| {
+        let alone = RowView::new(&NO_COLUMNS, frame.arena.slice(&[frame.value]), 0);
+        Some(frame.arena.alloc(RowView { cell_fields: frame.cell_fields, ..alone }).cell(0))
+    })
+}
+
+pub(crate) fn host_variable(index: usize) -> Node {
+    read(move |frame| frame.variables.get(index).copied())
+}
+
+pub(crate) fn field(object: Node, name: &str) -> Node {
+    struct Field(Node, Box<str>);
+
+    impl Step for Field {
+        fn run<'a>(&'a self, frame: &mut Frame<'a>) -> Val<'a> {
+            self.0.run(frame).field(&self.1, frame.arena)
+        }
+    }
+
+    Node::step(Field(object, name.into()))
+}
+
+pub(crate) fn array(items: Vec<Node>) -> Node {
+    struct Array(Vec<Node>);
+
+    impl Step for Array {
+        fn run<'a>(&'a self, frame: &mut Frame<'a>) -> Val<'a> {
+            let items = super::call::run_all(&self.0, frame).map(Val::Array);
+            // Items are shared, so without this a few steps could make a value too big to print.
+            items.and_then(|array| frame.arena.afford(array.weight()).map(|()| array)).unwrap_or_else(Val::from)
+        }
+    }
+
+    Node::step(Array(items))
+}
