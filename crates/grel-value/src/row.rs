@@ -143,6 +143,17 @@ impl<'a> Part<'a> {
         }
     }
 
+    /// What `type` gives. Recipes test for these names, so they are OpenRefine's own.
+    pub fn type_name(self) -> &'static str {
+        match self {
+            Part::Row(_) => "com.google.refine.expr.WrappedRow",
+            Part::Cells(_) => "com.google.refine.expr.CellTuple",
+            Part::Cell(..) => "com.google.refine.expr.WrappedCell",
+            Part::Record(_) => "com.google.refine.expr.WrappedRow$WrappedRecord",
+            Part::RecordCells(_) => "com.google.refine.expr.WrappedRow$RecordCells",
+        }
+    }
+
     pub(crate) fn field(self, name: &str, arena: &'a Arena) -> Val<'a> {
         match (self, name) {
             (Part::Cells(row), _) => row.columns.slot(name).map_or(Val::Null, |slot| row.cell(slot)),

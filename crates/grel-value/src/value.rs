@@ -104,17 +104,24 @@ impl From<Val<'_>> for Value {
             Val::Json(json) => Value::Json(JsonValue(json.to_string())),
             Val::Error(message) => Value::error(message.to_string()),
             Val::Object(object) => Value::Object(object.clone()),
-            Val::Part(part) => Value::object(Departed(part.name())),
+            Val::Part(part) => Value::object(Departed { type_name: part.type_name(), name: part.name() }),
         }
     }
 }
 
 /// Stands for a row or a cell that has outlived its evaluation.
-struct Departed(&'static str);
+struct Departed {
+    type_name: &'static str,
+    name: &'static str,
+}
 
 impl Object for Departed {
     fn type_name(&self) -> &str {
-        self.0
+        self.type_name
+    }
+
+    fn print(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "<{}>", self.name)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use grel_value::internal::{Json, Part};
+use grel_value::internal::Json;
 
 use super::prelude::*;
 use crate::java::utf16;
@@ -150,10 +150,6 @@ fn type_name(subject: Val<'_>) -> &str {
         Val::Json(Json::Text(_)) => jackson!("Text"),
         Val::Json(Json::Array(_)) => jackson!("Array"),
         Val::Json(Json::Object(_)) => jackson!("Object"),
-        Val::Part(Part::Row(_)) => "com.google.refine.expr.WrappedRow",
-        Val::Part(Part::Cells(_)) => "com.google.refine.expr.CellTuple",
-        Val::Part(Part::Cell(..)) => "com.google.refine.expr.WrappedCell",
-        Val::Part(Part::Record(_)) => "com.google.refine.expr.WrappedRow$WrappedRecord",
-        Val::Part(Part::RecordCells(_)) => "com.google.refine.expr.WrappedRow$RecordCells",
+        Val::Part(part) => part.type_name(),
     }
 }

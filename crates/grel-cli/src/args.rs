@@ -1,0 +1,26 @@
+//! The commands. Each one's own arguments are in its module.
+
+use clap::{Parser, Subcommand};
+
+use crate::commands::{completions, doc, eval};
+
+/// Run OpenRefine's GREL expressions and recipes on table files.
+#[derive(Parser)]
+#[command(name = "grel", version, max_term_width = 100)]
+#[command(after_help = "Example:\n  grel apply recipe.json data.csv -o clean.csv")]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    Eval(eval::Args),
+    Doc(doc::Args),
+    Completions(completions::Args),
+}
+
+/// Splits `NAME=TEXT` at the first `=`.
+pub(crate) fn pair(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(name, text)| (name.to_owned(), text.to_owned())).ok_or("there is no `=` in it")
+}

@@ -1,0 +1,20 @@
+//! The `grel` command. It reads arguments and shows results; the other crates hold the semantics.
+
+mod args;
+mod commands;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::args::{Arguments, Command};
+
+fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Eval(args) => commands::eval::run(&args),
+        Command::Doc(args) => commands::doc::run(&args),
+        Command::Completions(args) => commands::completions::run(&args),
+    };
+    outcome.map_or_else(|error| terminal::fail(&error), |()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,59 @@
+//! Messages for people. They all go to standard error, in colour if that is a terminal.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::builder::styling::{AnsiColor, Style};
+use grel_eval::Diagnostic;
+
+/// A failure whose cause has been shown already.
+#[derive(Debug)]
+pub(crate) struct Reported;
+
+impl Display for Reported {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("see the messages above")
+    }
+}
+
+impl std::error::Error for Reported {}
+
+/// Shows why the command failed. A reader that went away is no failure.
+pub(crate) fn fail(failure: &anyhow::Error) -> ExitCode {
+    let is_closed_pipe = |cause: &(dyn std::error::Error + 'static)| {
+        cause.downcast_ref::<io::Error>().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
+    };
+    if failure.chain().any(is_closed_pipe) {
+        return ExitCode::SUCCESS;
+    }
+    if !failure.is::<Reported>() {
+        error(format_args!("{failure:#}"));
+    }
+    ExitCode::FAILURE
+}
+
+pub(crate) fn error(message: impl Display) {
+    labelled("error", AnsiColor::BrightRed, message);
+}
+
+pub(crate) fn diagnostics(diagnostics: &[Diagnostic], source: &str, origin: Option<&str>) {
+    for diagnostic in diagnostics {
+        say(diagnostic.render_with(source, origin, true));
+    }
+}
+
+fn labelled(label: &str, colour: AnsiColor, message: impl Display) {
+    let style = Style::new().fg_color(Some(colour.into())).bold();
+    // A message may quote a cell, and a cell must not be able to drive the terminal.
+    let mut tame = String::new();
+    for character in message.to_string().chars() {
+        if character.is_control() && character != '\n' { tame.extend(character.escape_default()) } else { tame.push(character) }
+    }
+    say(format_args!("{style}{label}{style:#}: {tame}"));
+}
+
+fn say(message: impl Display) {
+    // With nowhere to complain to, there is nothing to do about a failure here.
+    _ = writeln!(anstream::stderr(), "{message}");
+}

@@ -1,0 +1,6 @@
+//! The suites that span crates. Most of them drive the real binary.
+
+mod conformance;
+mod diagnostics;
+mod examples;
+mod support;
