@@ -14,18 +14,28 @@ fn recorded_expressions_give_the_recorded_results() {
         for (line, answer) in cases.lines().zip(answers.lines()) {
             let case: Value = serde_json::from_str(line).unwrap();
             total += 1;
-            if !same(&serde_json::from_str(answer).unwrap(), &case["expect"], tolerance(case["expr"].as_str().unwrap())) {
+            if !same(
+                &serde_json::from_str(answer).unwrap(),
+                &case["expect"],
+                tolerance(case["expr"].as_str().unwrap()),
+            ) {
                 failures.push(format!("{line}\n  got {answer}"));
             }
         }
     }
     assert!(total > 9_000, "only {total} cases were found");
-    assert!(failures.is_empty(), "{} of {total} differ:\n{}", failures.len(), failures[..failures.len().min(20)].join("\n"));
+    assert!(
+        failures.is_empty(),
+        "{} of {total} differ:\n{}",
+        failures.len(),
+        failures[..failures.len().min(20)].join("\n")
+    );
 }
 
 /// Java itself may differ in the last digit of these from machine to machine.
 fn tolerance(expression: &str) -> f64 {
-    let inexact = ["sin(", "cos(", "tan(", "sinh(", "cosh(", "tanh(", "atan2(", "exp(", "ln(", "log(", "pow("];
+    let inexact =
+        ["sin(", "cos(", "tan(", "sinh(", "cosh(", "tanh(", "atan2(", "exp(", "ln(", "log(", "pow("];
     if inexact.iter().any(|call| expression.contains(call)) { 1e-14 } else { 0.0 }
 }
 
@@ -35,12 +45,16 @@ fn same(got: &Value, wanted: &Value, tolerance: f64) -> bool {
     let date = |value: &Value| value["date"].as_str()?.parse::<grel_eval::Date>().ok();
     match (got, wanted) {
         (Value::Array(got), Value::Array(wanted)) => {
-            got.len() == wanted.len() && got.iter().zip(wanted).all(|(got, wanted)| same(got, wanted, tolerance))
+            got.len() == wanted.len()
+                && got.iter().zip(wanted).all(|(got, wanted)| same(got, wanted, tolerance))
         }
         _ if let (Some(got), Some(wanted)) = (float(got), float(wanted)) => {
             got.total_cmp(&wanted).is_eq() || (got - wanted).abs() < tolerance * wanted.abs()
         }
         _ if let (Some(got), Some(wanted)) = (date(got), date(wanted)) => got == wanted,
-        _ => got == wanted || ["error", "syntax_error"].iter().any(|kind| got.get(kind).and(wanted.get(kind)).is_some()),
+        _ => {
+            got == wanted
+                || ["error", "syntax_error"].iter().any(|kind| got.get(kind).and(wanted.get(kind)).is_some())
+        }
     }
 }

@@ -10,7 +10,8 @@ fn each_lint_fires_on_its_examples() {
         let mut shown = String::new();
         for example in lint.examples {
             let compiled = compiler.compile(example);
-            let diagnostics = compiled.as_ref().map_or_else(|error| error.diagnostics(), |program| program.warnings());
+            let diagnostics =
+                compiled.as_ref().map_or_else(|error| error.diagnostics(), |program| program.warnings());
             assert!(diagnostics.iter().any(|diagnostic| diagnostic.name == lint.name), "{example}");
             shown.extend(diagnostics.iter().map(|diagnostic| diagnostic.render(example) + "\n"));
         }

@@ -7,7 +7,8 @@ use crate::support::grel;
 #[test]
 fn the_reference_examples_hold() {
     // The table that `docs/functions.md` describes.
-    let table = Table::new(["city", "country"], [["Oslo", "Norway"], ["Bergen", "Norway"], ["Bern", "Switzerland"]]);
+    let table =
+        Table::new(["city", "country"], [["Oslo", "Norway"], ["Bergen", "Norway"], ["Bern", "Switzerland"]]);
     let compiler = Compiler::new().columns(table.columns());
     let mut failures = Vec::new();
     for signature in grel_ide::reference::signatures() {

@@ -48,7 +48,11 @@ fn labelled(label: &str, colour: AnsiColor, message: impl Display) {
     // A message may quote a cell, and a cell must not be able to drive the terminal.
     let mut tame = String::new();
     for character in message.to_string().chars() {
-        if character.is_control() && character != '\n' { tame.extend(character.escape_default()) } else { tame.push(character) }
+        if character.is_control() && character != '\n' {
+            tame.extend(character.escape_default())
+        } else {
+            tame.push(character)
+        }
     }
     say(format_args!("{style}{label}{style:#}: {tame}"));
 }

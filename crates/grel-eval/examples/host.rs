@@ -44,8 +44,14 @@ fn slug(args: &[Value]) -> Value {
 }
 
 fn main() -> Result<(), CompileError> {
-    let compiler = Compiler::new().columns(["title", "year"]).current_column("title").variable("place").function("slug", slug);
-    let program = compiler.compile(r#"[value.slug(), cells.year.value, place, coalesce(cell.recon.id, "unmatched")].join(" / ")"#)?;
+    let compiler = Compiler::new()
+        .columns(["title", "year"])
+        .current_column("title")
+        .variable("place")
+        .function("slug", slug);
+    let program = compiler.compile(
+        r#"[value.slug(), cells.year.value, place, coalesce(cell.recon.id, "unmatched")].join(" / ")"#,
+    )?;
     let books = [
         Book { title: "Moby Dick", year: 1851, wikidata: Some("Q174596") },
         Book { title: "Field Notes", year: 1999, wikidata: None },

@@ -27,10 +27,19 @@ pub(crate) struct Code {
     pub(crate) variables: Vec<String>,
 }
 
-pub(crate) fn generate(compiler: &Compiler, analysis: Analysis<'_>, reads: &Reads, folds: bool) -> Result<Code, Box<Diagnostic>> {
+pub(crate) fn generate(
+    compiler: &Compiler,
+    analysis: Analysis<'_>,
+    reads: &Reads,
+    folds: bool,
+) -> Result<Code, Box<Diagnostic>> {
     let schema = compiler.columns.clone().unwrap_or_default();
     let mut wanted = vec![reads.any_column; schema.len()];
-    reads.columns.iter().filter_map(|name| schema.position(name)).for_each(|position| wanted[position] = true);
+    reads
+        .columns
+        .iter()
+        .filter_map(|name| schema.position(name))
+        .for_each(|position| wanted[position] = true);
     let mut inputs = Vec::new();
     let columns = schema.with_slots(|position| {
         inputs.extend(wanted[position].then(|| schema.slots()[position]));
@@ -92,7 +101,9 @@ impl Generator<'_> {
     }
 
     fn fold(&self, node: Node) -> Node {
-        let Some(arena) = self.folding.as_ref().filter(|arena| !node.is_constant() && arena.overrun().is_none()) else {
+        let Some(arena) =
+            self.folding.as_ref().filter(|arena| !node.is_constant() && arena.overrun().is_none())
+        else {
             return node;
         };
         let value = node.run(&mut Frame::new(arena, self.locals.len()));
@@ -133,7 +144,9 @@ impl Generator<'_> {
                 node::binary(operator, self.node(left)?, self.node(right)?, is_metered)
             }
             // An unknown variable is null. The rest are errors, so they never get here.
-            Expr::Variable(_) | Expr::Field { .. } | Expr::Binder(_) | Expr::Broken(_) => Node::constant(Val::Null),
+            Expr::Variable(_) | Expr::Field { .. } | Expr::Binder(_) | Expr::Broken(_) => {
+                Node::constant(Val::Null)
+            }
         })
     }
 
@@ -147,7 +160,9 @@ impl Generator<'_> {
             Meaning::BuiltIn(Variable::True) => return Some(Node::constant(true.into())),
             Meaning::BuiltIn(Variable::False) => return Some(Node::constant(false.into())),
             Meaning::BuiltIn(Variable::Pi) => return Some(Node::constant(std::f64::consts::PI.into())),
-            Meaning::BuiltIn(Variable::ColumnName) => return Some(Node::constant(self.compiler.current.as_deref().into())),
+            Meaning::BuiltIn(Variable::ColumnName) => {
+                return Some(Node::constant(self.compiler.current.as_deref().into()));
+            }
             Meaning::Column(name) => return Some(self.column(name, node::cell)),
             Meaning::Record | Meaning::RecordCells | Meaning::RecordColumn(_) => return None,
             Meaning::BuiltIn(Variable::Value) => Node::Value,
@@ -175,9 +190,16 @@ impl Generator<'_> {
             &LiteralValue::Float(number) => number.into(),
             LiteralValue::Text(text) => Val::Text(text),
             LiteralValue::Regex { pattern, case_insensitive } => {
-                let regex = Regex::new(pattern, *case_insensitive, &self.analysis.catalogue.limits).map_err(|error| {
-                    Diagnostic::new("bad-regex", Severity::Error, self.analysis.within_literal(id, error.span), error.message)
-                })?;
+                let regex = Regex::new(pattern, *case_insensitive, &self.analysis.catalogue.limits).map_err(
+                    |error| {
+                        Diagnostic::new(
+                            "bad-regex",
+                            Severity::Error,
+                            self.analysis.within_literal(id, error.span),
+                            error.message,
+                        )
+                    },
+                )?;
                 return Ok(Node::Constant(Frozen::build(|arena| arena.object(regex))));
             }
             _ => Val::Null,
@@ -195,7 +217,8 @@ impl Generator<'_> {
         let mut nodes = self.nodes(&args[..binders.start])?;
         let first_slot = self.locals.len();
         self.locals.extend(args[binders.clone()].iter().copied().zip(first_slot..));
-        let repeats = matches!(control, Control::Filter | Control::ForEach | Control::ForEachIndex | Control::ForRange);
+        let repeats =
+            matches!(control, Control::Filter | Control::ForEach | Control::ForEachIndex | Control::ForRange);
         self.loops += usize::from(repeats);
         nodes.extend(self.nodes(&args[binders.end..])?);
         self.loops -= usize::from(repeats);

@@ -33,8 +33,9 @@ pub struct CompileError {
 /// The built-in functions, under the default limits.
 #[doc(hidden)]
 pub fn standard_catalogue() -> Arc<Catalogue> {
-    static CATALOGUE: LazyLock<Arc<Catalogue>> =
-        LazyLock::new(|| Catalogue::new(grel_stdlib::functions().map(|function| &function.signature), regex::check).into());
+    static CATALOGUE: LazyLock<Arc<Catalogue>> = LazyLock::new(|| {
+        Catalogue::new(grel_stdlib::functions().map(|function| &function.signature), regex::check).into()
+    });
     CATALOGUE.clone()
 }
 
@@ -69,7 +70,11 @@ impl Compiler {
     }
 
     /// Adds a function, or replaces a built-in one. It is never given an error: that becomes the call's result.
-    pub fn function(mut self, name: impl Into<String>, body: impl Fn(&[Value]) -> Value + Send + Sync + 'static) -> Compiler {
+    pub fn function(
+        mut self,
+        name: impl Into<String>,
+        body: impl Fn(&[Value]) -> Value + Send + Sync + 'static,
+    ) -> Compiler {
         Arc::make_mut(&mut self.catalogue).add_function(name.into(), self.functions.len());
         self.functions.push(Arc::new(body));
         self

@@ -49,7 +49,12 @@ impl Program {
         (!reads.any_column).then(|| reads.columns.iter().map(String::as_str).collect())
     }
 
-    pub(crate) fn run_in<'a>(&'a self, row: &'a dyn Row, tables: &'a dyn Tables, arena: &'a Arena) -> Val<'a> {
+    pub(crate) fn run_in<'a>(
+        &'a self,
+        row: &'a dyn Row,
+        tables: &'a dyn Tables,
+        arena: &'a Arena,
+    ) -> Val<'a> {
         let Code { inputs, columns, current, reads, variables, .. } = &self.code;
         let gather = |cell: &dyn Fn(usize) -> Val<'a>| arena.list(inputs.iter().map(|&slot| cell(slot)));
         let fields = |slots: &'a [usize]| -> &'a dyn CellFields { arena.alloc(HostFields { row, slots }) };

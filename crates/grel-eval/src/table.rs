@@ -5,7 +5,9 @@ use std::sync::{Arc, OnceLock};
 use elsa::sync::FrozenMap;
 use foldhash::HashMap;
 use grel_hir::internal::did_you_mean;
-use grel_value::internal::{Arena, Columns, FacetCounts, Fault, Marks, Part, Quoted, Record, RowView, Tables, Val};
+use grel_value::internal::{
+    Arena, Columns, FacetCounts, Fault, Marks, Part, Quoted, Record, RowView, Tables, Val,
+};
 use grel_value::{Limits, fault};
 use self_cell::{MutBorrow, self_cell};
 
@@ -50,7 +52,10 @@ struct Index {
 
 impl Table {
     /// Copies these rows into a table.
-    pub fn new(columns: impl IntoIterator<Item = impl Into<String>>, rows: impl IntoIterator<Item = impl Row>) -> Table {
+    pub fn new(
+        columns: impl IntoIterator<Item = impl Into<String>>,
+        rows: impl IntoIterator<Item = impl Row>,
+    ) -> Table {
         let columns = Columns::new(columns);
         let width = columns.len();
         Table::build(columns, |arena| {
@@ -75,16 +80,28 @@ impl Table {
 
     /// Internal: a table of the rows that `fill` puts in the arena. The columns' slots are their positions.
     #[doc(hidden)]
-    pub fn build(columns: Columns, fill: impl for<'a> FnOnce(&'a Arena) -> Vec<(&'a [Val<'a>], Marks)>) -> Table {
+    pub fn build(
+        columns: Columns,
+        fill: impl for<'a> FnOnce(&'a Arena) -> Vec<(&'a [Val<'a>], Marks)>,
+    ) -> Table {
         let indexes = columns.iter().map(|_| Index::default()).collect();
         let stored = Stored::new((columns.into(), MutBorrow::new(Arena::unlimited())), |(columns, arena)| {
             let arena: &Arena = arena.borrow_mut();
             let rows = fill(arena);
             let cells = arena.list(rows.iter().map(|&(cells, _)| cells));
-            let Grouping { records, owners } = cells.iter().map(|cells| RowKind::of(cells.iter().copied())).collect();
+            let Grouping { records, owners } =
+                cells.iter().map(|cells| RowKind::of(cells.iter().copied())).collect();
             let records = records.into_iter().enumerate();
-            let records = arena.list(records.map(|(index, rows)| Record { index, first_row: rows.start, rows: &cells[rows] }));
-            let view = |(index, (cells, marks))| RowView { marks, record: Some(&records[owners[index]]), ..RowView::new(columns, cells, index) };
+            let records = arena.list(records.map(|(index, rows)| Record {
+                index,
+                first_row: rows.start,
+                rows: &cells[rows],
+            }));
+            let view = |(index, (cells, marks))| RowView {
+                marks,
+                record: Some(&records[owners[index]]),
+                ..RowView::new(columns, cells, index)
+            };
             rows.into_iter().enumerate().map(view).collect()
         });
         Table { stored, indexes }
@@ -105,7 +122,12 @@ impl Table {
     fn position<'a>(&'a self, column: &str, arena: &'a Arena) -> Result<usize, Fault<'a>> {
         self.schema().position(column).ok_or_else(|| {
             let column = &*arena.copy(column);
-            fault!(arena, "the table has no column named {}; {}", Quoted(column), did_you_mean(column, self.columns()))
+            fault!(
+                arena,
+                "the table has no column named {}; {}",
+                Quoted(column),
+                did_you_mean(column, self.columns())
+            )
         })
     }
 
@@ -166,7 +188,8 @@ impl<'f, 't> Lookup<'f, 't> {
     }
 
     fn count(&self, table: &Table, expression: &str, column: &str) -> Result<FacetCounts, String> {
-        let compiler = Compiler::new().limits(self.limits).schema(table.schema().clone()).current_column(column);
+        let compiler =
+            Compiler::new().limits(self.limits).schema(table.schema().clone()).current_column(column);
         let program = compiler.compile(expression).map_err(|error| {
             let cause = error.diagnostics().iter().find(|diagnostic| diagnostic.is_error());
             format!("{} does not compile: {}", Quoted(expression), cause.map_or("", |cause| &cause.message))
@@ -182,7 +205,13 @@ impl<'f, 't> Lookup<'f, 't> {
 }
 
 impl Tables for Lookup<'_, '_> {
-    fn cross<'a>(&'a self, table: &str, column: &str, key: &str, arena: &'a Arena) -> Result<&'a [Val<'a>], Fault<'a>> {
+    fn cross<'a>(
+        &'a self,
+        table: &str,
+        column: &str,
+        key: &str,
+        arena: &'a Arena,
+    ) -> Result<&'a [Val<'a>], Fault<'a>> {
         let table = self.table(table, arena)?;
         let row = |index: usize| table.views().get(index).map(|view| Val::Part(Part::Row(view)));
         if column.is_empty() {
@@ -194,12 +223,19 @@ impl Tables for Lookup<'_, '_> {
         Ok(index.get(key).map_or(&[], |rows| arena.list(rows.iter().map(|&index| row(index).into()))))
     }
 
-    fn facet_counts<'a>(&'a self, expression: &str, column: &str, arena: &'a Arena) -> Result<&'a FacetCounts, Fault<'a>> {
+    fn facet_counts<'a>(
+        &'a self,
+        expression: &str,
+        column: &str,
+        arena: &'a Arena,
+    ) -> Result<&'a FacetCounts, Fault<'a>> {
         let table = self.table("", arena)?;
         let known = &table.indexes[table.position(column, arena)?].counts;
         let counts = match known.get(expression) {
             Some(counts) => counts,
-            None if self.depth >= 4 => return Err(arena.fault("its expression calls facetCount more than 4 deep")),
+            None if self.depth >= 4 => {
+                return Err(arena.fault("its expression calls facetCount more than 4 deep"));
+            }
             None => {
                 arena.spend(table.views().len().min(self.limits.steps / 64))?;
                 known.insert(expression.to_owned(), self.count(table, expression, column).into())

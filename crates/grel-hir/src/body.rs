@@ -25,13 +25,25 @@ pub enum Expr {
     /// A name that a control binds.
     Binder(String),
     Array(Vec<ExprId>),
-    Field { object: ExprId, name: String },
+    Field {
+        object: ExprId,
+        name: String,
+    },
     /// `a[i, j]`, with `a` first. It is a call of `get`.
     Index(Vec<ExprId>),
     /// In either notation.
-    Call { name: String, args: Vec<ExprId> },
-    Control { control: Control, args: Vec<ExprId> },
-    Binary { operator: Operator, operands: [ExprId; 2] },
+    Call {
+        name: String,
+        args: Vec<ExprId>,
+    },
+    Control {
+        control: Control,
+        args: Vec<ExprId>,
+    },
+    Binary {
+        operator: Operator,
+        operands: [ExprId; 2],
+    },
 }
 
 impl Expr {
@@ -65,7 +77,9 @@ impl Body {
         match &self[id] {
             Expr::Field { object, name } => Some((*object, name)),
             Expr::Index(args) if args.len() == 2 => Some((args[0], self.text(args[1])?)),
-            Expr::Call { name, args } if name == "get" && args.len() == 2 => Some((args[0], self.text(args[1])?)),
+            Expr::Call { name, args } if name == "get" && args.len() == 2 => {
+                Some((args[0], self.text(args[1])?))
+            }
             _ => None,
         }
     }

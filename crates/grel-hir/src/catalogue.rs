@@ -25,12 +25,24 @@ pub enum Callee {
 }
 
 impl Catalogue {
-    pub fn new(signatures: impl IntoIterator<Item = &'static Signature>, check_regex: CheckRegex) -> Catalogue {
+    pub fn new(
+        signatures: impl IntoIterator<Item = &'static Signature>,
+        check_regex: CheckRegex,
+    ) -> Catalogue {
         let signatures: Vec<_> = signatures.into_iter().collect();
         let functions = signatures.iter().enumerate().flat_map(|(index, signature)| {
-            [Some(signature.name), signature.alias].into_iter().flatten().map(move |name| (name.into(), Callee::BuiltIn(index)))
+            [Some(signature.name), signature.alias]
+                .into_iter()
+                .flatten()
+                .map(move |name| (name.into(), Callee::BuiltIn(index)))
         });
-        Catalogue { functions: functions.collect(), signatures, variables: Vec::new(), check_regex, limits: Limits::default() }
+        Catalogue {
+            functions: functions.collect(),
+            signatures,
+            variables: Vec::new(),
+            check_regex,
+            limits: Limits::default(),
+        }
     }
 
     /// Adds a function of the host's, or replaces the one of that name.

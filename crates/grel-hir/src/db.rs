@@ -58,7 +58,12 @@ pub struct Analysis<'db> {
 }
 
 impl Document {
-    pub fn create(db: &Database, text: &str, catalogue: Arc<Catalogue>, schema: Option<Arc<Columns>>) -> Document {
+    pub fn create(
+        db: &Database,
+        text: &str,
+        catalogue: Arc<Catalogue>,
+        schema: Option<Arc<Columns>>,
+    ) -> Document {
         Document::new(db, text.to_owned(), catalogue, schema)
     }
 

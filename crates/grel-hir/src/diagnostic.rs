@@ -67,7 +67,12 @@ impl Diagnostic {
 /// Internal.
 #[doc(hidden)]
 impl Diagnostic {
-    pub fn new(name: &'static str, severity: Severity, span: Range<usize>, message: impl Into<String>) -> Diagnostic {
+    pub fn new(
+        name: &'static str,
+        severity: Severity,
+        span: Range<usize>,
+        message: impl Into<String>,
+    ) -> Diagnostic {
         Diagnostic { name, severity, span, message: message.into(), help: None, fix: None }
     }
 

@@ -32,17 +32,24 @@ impl Lowering {
     }
 
     fn expr(&mut self, expr: &ast::Expr) -> ExprId {
-        let text = |token: &Option<SyntaxToken>| token.as_ref().map_or_else(String::new, |token| token.text().to_owned());
+        let text = |token: &Option<SyntaxToken>| {
+            token.as_ref().map_or_else(String::new, |token| token.text().to_owned())
+        };
         let (lowered, focus) = match expr {
             ast::Expr::Parens(parens) => return self.optional(parens.expr()),
             ast::Expr::Literal(literal) => (Expr::Literal(literal.value()), None),
             ast::Expr::Variable(variable) => (Expr::Variable(text(&variable.name())), None),
             ast::Expr::Array(array) => (Expr::Array(self.all(array.items())), None),
-            ast::Expr::Index(index) => (Expr::Index(self.all(index.object().into_iter().chain(index.indices()))), None),
-            ast::Expr::Field(field) if field.name().is_some() => {
-                (Expr::Field { object: self.optional(field.object()), name: text(&field.name()) }, field.name())
+            ast::Expr::Index(index) => {
+                (Expr::Index(self.all(index.object().into_iter().chain(index.indices()))), None)
             }
-            ast::Expr::Call(call) if call.name().is_some() => (self.call(call, text(&call.name())), call.name()),
+            ast::Expr::Field(field) if field.name().is_some() => (
+                Expr::Field { object: self.optional(field.object()), name: text(&field.name()) },
+                field.name(),
+            ),
+            ast::Expr::Call(call) if call.name().is_some() => {
+                (self.call(call, text(&call.name())), call.name())
+            }
             ast::Expr::Binary(binary) if let Some(operator) = binary.operator() => {
                 let operands = [self.optional(binary.left()), self.optional(binary.right())];
                 (Expr::Binary { operator, operands }, binary.operator_token())

@@ -46,10 +46,13 @@ impl Reads {
             }
             match resolution.callee(id).map(|callee| catalogue.signature(callee)) {
                 Some(Some(signature)) if signature.purity == Purity::ReadsTables => {
-                    let arguments = expr.children().iter().skip(1).map(|&arg| body.text(arg).map(str::to_owned));
+                    let arguments =
+                        expr.children().iter().skip(1).map(|&arg| body.text(arg).map(str::to_owned));
                     reads.tables.push(TableCall { function: signature.name, arguments: arguments.collect() });
                 }
-                Some(signature) => reads.varies |= signature.is_none_or(|signature| signature.purity == Purity::Varies),
+                Some(signature) => {
+                    reads.varies |= signature.is_none_or(|signature| signature.purity == Purity::Varies)
+                }
                 None => {}
             }
         }
@@ -64,10 +67,13 @@ impl Reads {
             (Meaning::BuiltIn(Variable::Row), Some("starred" | "flagged")) => self.marks = true,
             (Meaning::BuiltIn(Variable::Row), Some("columnNames")) => self.column_names = true,
             (Meaning::BuiltIn(Variable::Row), None) => {
-                (self.any_column, self.column_names, self.row_index, self.marks, self.record) = (true, true, true, true, true);
+                (self.any_column, self.column_names, self.row_index, self.marks, self.record) =
+                    (true, true, true, true, true);
             }
             (Meaning::BuiltIn(Variable::Cells) | Meaning::RecordCells, None) => self.any_column = true,
-            (Meaning::Record, _) => (self.record, self.any_column) = (true, self.any_column || field.is_none()),
+            (Meaning::Record, _) => {
+                (self.record, self.any_column) = (true, self.any_column || field.is_none())
+            }
             (Meaning::Host(_), _) => self.varies = true,
             _ => {}
         }
@@ -75,6 +81,11 @@ impl Reads {
 
     /// Whether it needs more of the row than the current cell.
     pub fn needs_row(&self) -> bool {
-        !self.columns.is_empty() || self.any_column || self.column_names || self.row_index || self.marks || self.record
+        !self.columns.is_empty()
+            || self.any_column
+            || self.column_names
+            || self.row_index
+            || self.marks
+            || self.record
     }
 }

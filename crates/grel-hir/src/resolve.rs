@@ -50,7 +50,11 @@ impl Variable {
         (Variable::Value, "value", "The value of the current cell, or null."),
         (Variable::Cell, "cell", "The current cell, with the fields `value` and `errorMessage`."),
         (Variable::Cells, "cells", "The cells of the row, by column name: `cells[\"First name\"].value`."),
-        (Variable::Row, "row", "The row, with the fields `index`, `cells`, `columnNames`, `starred`, `flagged` and `record`."),
+        (
+            Variable::Row,
+            "row",
+            "The row, with the fields `index`, `cells`, `columnNames`, `starred`, `flagged` and `record`.",
+        ),
         (Variable::RowIndex, "rowIndex", "The place of the row, counting from 0."),
         (Variable::ColumnName, "columnName", "The name of the current column."),
         (Variable::True, "true", "The boolean."),
@@ -114,9 +118,16 @@ impl<'a> Resolver<'a> {
     }
 
     fn variable(&self, name: &str) -> Option<Meaning> {
-        let local = self.scope.iter().rev().find(|(bound, _)| *bound == name).map(|&(_, binder)| Meaning::Local(binder));
-        let host = || self.catalogue.variables().iter().position(|variable| variable == name).map(Meaning::Host);
-        let built_in = || Variable::ALL.iter().find(|entry| entry.1 == name).map(|entry| Meaning::BuiltIn(entry.0));
+        let local = self
+            .scope
+            .iter()
+            .rev()
+            .find(|(bound, _)| *bound == name)
+            .map(|&(_, binder)| Meaning::Local(binder));
+        let host =
+            || self.catalogue.variables().iter().position(|variable| variable == name).map(Meaning::Host);
+        let built_in =
+            || Variable::ALL.iter().find(|entry| entry.1 == name).map(|entry| Meaning::BuiltIn(entry.0));
         local.or_else(host).or_else(built_in)
     }
 }

@@ -5,13 +5,15 @@ use grel_value::internal::Quoted;
 /// Up to three of `candidates` that are close to `name`, the closest first.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
     // Cut short, so that a huge name costs no more than a long one.
-    let plain = |text: &str| text.chars().filter(|c| c.is_alphanumeric()).take(64).collect::<String>().to_lowercase();
+    let plain =
+        |text: &str| text.chars().filter(|c| c.is_alphanumeric()).take(64).collect::<String>().to_lowercase();
     let wanted = plain(name);
     let length = wanted.chars().count();
     let score = |candidate: &'a str| {
         let offered = plain(candidate);
         let distance = strsim::osa_distance(&wanted, &offered);
-        let (short, long) = if wanted.len() < offered.len() { (&wanted, &offered) } else { (&offered, &wanted) };
+        let (short, long) =
+            if wanted.len() < offered.len() { (&wanted, &offered) } else { (&offered, &wanted) };
         let is_close = distance <= (length + 1) / 4 || short.len() >= 4 && long.contains(short.as_str());
         is_close.then_some((distance, candidate))
     };
@@ -19,12 +21,19 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     close.sort_unstable();
     close.dedup();
     let best = close.first().map_or(0, |&(distance, _)| distance);
-    close.into_iter().take_while(|&(distance, _)| distance <= best * 2).take(3).map(|(_, name)| name).collect()
+    close
+        .into_iter()
+        .take_while(|&(distance, _)| distance <= best * 2)
+        .take(3)
+        .map(|(_, name)| name)
+        .collect()
 }
 
 /// Advice on a column that is not there: the nearest names, or else the first few.
 pub fn did_you_mean(name: &str, columns: &[String]) -> String {
-    let quoted = |names: &[&str], separator| names.iter().map(|name| Quoted(name).to_string()).collect::<Vec<_>>().join(separator);
+    let quoted = |names: &[&str], separator| {
+        names.iter().map(|name| Quoted(name).to_string()).collect::<Vec<_>>().join(separator)
+    };
     let columns: Vec<&str> = columns.iter().map(String::as_str).collect();
     match (&nearest(name, columns.iter().copied())[..], columns.len()) {
         ([], 0) => "there are no columns".to_owned(),

@@ -16,7 +16,9 @@ fn catalogue() -> Arc<Catalogue> {
 fn show(analysis: &Analysis, id: ExprId) -> String {
     let expr = &analysis.body[id];
     let head = match (expr, analysis.resolution.meaning(id)) {
-        (Expr::Variable(name), Some(Meaning::Local(binder))) => format!("{name}@{}", analysis.map.span(*binder).start),
+        (Expr::Variable(name), Some(Meaning::Local(binder))) => {
+            format!("{name}@{}", analysis.map.span(*binder).start)
+        }
         (_, Some(meaning)) => return format!("{meaning:?}"),
         (Expr::Variable(name), None) => format!("{name}?"),
         (Expr::Binder(name), _) => format!("bind {name}@{}", analysis.map.span(id).start),
@@ -35,7 +37,9 @@ fn show(analysis: &Analysis, id: ExprId) -> String {
 
 fn each(sources: &[&str], describe: impl Fn(&Database, Document) -> String) -> String {
     let db = Database::default();
-    let shown = sources.iter().map(|source| format!("{source}\n  {}\n", describe(&db, Document::create(&db, source, catalogue(), None))));
+    let shown = sources.iter().map(|source| {
+        format!("{source}\n  {}\n", describe(&db, Document::create(&db, source, catalogue(), None)))
+    });
     shown.collect()
 }
 
@@ -72,7 +76,10 @@ fn reads() {
     insta::assert_snapshot!(each(&sources, |db, document| {
         let shown = format!("{:?}", document.reads(db));
         let fields = shown["Reads { ".len()..shown.len() - 2].split(", ");
-        fields.filter(|field| !["false", "[]", "{}"].iter().any(|empty| field.ends_with(empty))).collect::<Vec<_>>().join(", ")
+        fields
+            .filter(|field| !["false", "[]", "{}"].iter().any(|empty| field.ends_with(empty)))
+            .collect::<Vec<_>>()
+            .join(", ")
     }));
 }
 

@@ -8,7 +8,8 @@ use grel_value::internal::{Misuse, Signature};
 /// Each section's title and entries.
 pub fn sections() -> impl Iterator<Item = (&'static str, Vec<&'static Signature>)> {
     let themes = grel_stdlib::THEMES.iter();
-    let themes = themes.map(|theme| (theme.title, theme.functions.iter().map(|function| &function.signature).collect()));
+    let themes = themes
+        .map(|theme| (theme.title, theme.functions.iter().map(|function| &function.signature).collect()));
     std::iter::once(("Controls", Control::all().map(Control::signature).collect())).chain(themes)
 }
 

@@ -5,7 +5,8 @@
 use grel_syntax::ast::Expr;
 
 fn main() {
-    let source = std::env::args().nth(1).unwrap_or_else(|| r#"if(isBlank(value), "none", value.trim())"#.to_owned());
+    let source =
+        std::env::args().nth(1).unwrap_or_else(|| r#"if(isBlank(value), "none", value.trim())"#.to_owned());
     let parse = grel_syntax::parse(&source);
     for error in parse.errors() {
         eprintln!("{:?}: {error}", error.range);

@@ -148,10 +148,16 @@ impl Literal {
         let is_negative = token(&self.0, SyntaxKind::Operator).is_some();
         let text = last.text();
         match last.kind() {
-            SyntaxKind::Integer => LiteralValue::Integer(literal::integer(text).wrapping_mul(if is_negative { -1 } else { 1 })),
-            SyntaxKind::Float => LiteralValue::Float(literal::float(text) * if is_negative { -1.0 } else { 1.0 }),
+            SyntaxKind::Integer => {
+                LiteralValue::Integer(literal::integer(text).wrapping_mul(if is_negative { -1 } else { 1 }))
+            }
+            SyntaxKind::Float => {
+                LiteralValue::Float(literal::float(text) * if is_negative { -1.0 } else { 1.0 })
+            }
             SyntaxKind::OpenParen => LiteralValue::Float(std::f64::consts::PI),
-            SyntaxKind::String => LiteralValue::Text(literal::unescape(text).map(|(_, character)| character).collect()),
+            SyntaxKind::String => {
+                LiteralValue::Text(literal::unescape(text).map(|(_, character)| character).collect())
+            }
             SyntaxKind::Regex => {
                 let (pattern, case_insensitive) = literal::regex(text);
                 LiteralValue::Regex { pattern: pattern.to_owned(), case_insensitive }

@@ -77,7 +77,9 @@ pub(crate) fn tokens(source: &str) -> Vec<Token<'_>> {
 
 fn prefix(source: &str) -> Option<&str> {
     let known = ["grel:", "gel:", "jython:", "clojure:"];
-    known.iter().find_map(|prefix| source.get(..prefix.len()).filter(|start| start.eq_ignore_ascii_case(prefix)))
+    known
+        .iter()
+        .find_map(|prefix| source.get(..prefix.len()).filter(|start| start.eq_ignore_ascii_case(prefix)))
 }
 
 fn closing_quotes(opener: &str) -> &'static str {

@@ -36,7 +36,9 @@ pub(crate) fn unescape(token: &str) -> impl Iterator<Item = (usize, char)> {
             // Any other backslash is dropped, so "\d" is "d".
             other => (index, other),
         }),
-        (_, last) if characters.as_str().is_empty() && (Some(last) == opener || "”’".contains(last)) => None,
+        (_, last) if characters.as_str().is_empty() && (Some(last) == opener || "”’".contains(last)) => {
+            None
+        }
         plain => Some(plain),
     })
 }
@@ -44,7 +46,8 @@ pub(crate) fn unescape(token: &str) -> impl Iterator<Item = (usize, char)> {
 /// The pattern of a regex token, and whether it ends in `i`.
 pub(crate) fn regex(token: &str) -> (&str, bool) {
     let rest = &token[1..];
-    rest.strip_suffix("/i").map_or_else(|| (rest.strip_suffix('/').unwrap_or(rest), false), |pattern| (pattern, true))
+    rest.strip_suffix("/i")
+        .map_or_else(|| (rest.strip_suffix('/').unwrap_or(rest), false), |pattern| (pattern, true))
 }
 
 /// Too many digits wrap round, as in OpenRefine.
@@ -55,8 +58,8 @@ pub(crate) fn integer(digits: &str) -> i64 {
 /// OpenRefine gathers the digits and divides once, which past 15 digits is not always the nearest float.
 pub(crate) fn float(text: &str) -> f64 {
     let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
-    let (digits, scale) = fraction
-        .bytes()
-        .fold((integer(whole) as f64, 1.0), |(digits, scale), digit| (digits * 10.0 + f64::from(digit - b'0'), scale * 10.0));
+    let (digits, scale) = fraction.bytes().fold((integer(whole) as f64, 1.0), |(digits, scale), digit| {
+        (digits * 10.0 + f64::from(digit - b'0'), scale * 10.0)
+    });
     digits / scale
 }

@@ -13,7 +13,10 @@ pub(crate) fn parse(source: &str, limit: usize) -> (GreenNode, Vec<SyntaxError>)
     let mut parser = Parser { ahead, limit, ..Parser::default() };
     parser.root();
     parser.errors.sort_by_key(|error| error.range.start());
-    (GreenNode::new(Grel::kind_to_raw(Root), parser.built.into_iter().map(|(element, _)| element)), parser.errors)
+    (
+        GreenNode::new(Grel::kind_to_raw(Root), parser.built.into_iter().map(|(element, _)| element)),
+        parser.errors,
+    )
 }
 
 #[derive(Default)]
@@ -61,7 +64,9 @@ impl<'s> Parser<'s> {
             self.operand();
             self.postfixes(start);
             while let Some(operator) = self.peek() {
-                let Some(strength) = self.strength(operator).filter(|&strength| strength > floor) else { break };
+                let Some(strength) = self.strength(operator).filter(|&strength| strength > floor) else {
+                    break;
+                };
                 if operator.kind != Operator {
                     self.error(ErrorKind::ForeignOperator(operator.text.to_owned()));
                 }
@@ -169,7 +174,10 @@ impl<'s> Parser<'s> {
             let mut more = parser.peek().is_some() && !parser.at(closer);
             while more {
                 parser.expression(0);
-                parser.recover(ErrorKind::ExpectedSeparator(if closer == CloseParen { ')' } else { ']' }), true);
+                parser.recover(
+                    ErrorKind::ExpectedSeparator(if closer == CloseParen { ')' } else { ']' }),
+                    true,
+                );
                 more = parser.eat(Comma);
             }
         });
@@ -188,7 +196,8 @@ impl<'s> Parser<'s> {
 
     /// Skips to an awaited closing bracket or, if `commas`, to a comma.
     fn recover(&mut self, error: ErrorKind, commas: bool) {
-        let awaited = [CloseParen, CloseBracket].map(|closer| self.closers.iter().rev().find(|&&kind| kind == closer).copied());
+        let awaited = [CloseParen, CloseBracket]
+            .map(|closer| self.closers.iter().rev().find(|&&kind| kind == closer).copied());
         let stops = |kind: SyntaxKind| awaited.contains(&Some(kind)) || commas && kind == Comma;
         if self.peek().is_some_and(|token| !stops(token.kind)) {
             self.error(error);
@@ -286,14 +295,17 @@ impl<'s> Parser<'s> {
 
     fn wrap(&mut self, start: usize, kind: SyntaxKind) -> usize {
         let height = 1 + self.built[start..].iter().map(|&(_, height)| height).max().unwrap_or(0);
-        let node = GreenNode::new(Grel::kind_to_raw(kind), self.built.drain(start..).map(|(element, _)| element));
+        let node =
+            GreenNode::new(Grel::kind_to_raw(kind), self.built.drain(start..).map(|(element, _)| element));
         self.built.push((node.into(), height));
         height
     }
 
     fn next_range(&self) -> TextRange {
         let space = self.ahead.last().filter(|token| token.kind == Whitespace).map_or("", |token| token.text);
-        self.peek().map_or(TextRange::empty(self.offset), |token| TextRange::at(self.offset + space.text_len(), token.text.text_len()))
+        self.peek().map_or(TextRange::empty(self.offset), |token| {
+            TextRange::at(self.offset + space.text_len(), token.text.text_len())
+        })
     }
 
     fn error(&mut self, kind: ErrorKind) {

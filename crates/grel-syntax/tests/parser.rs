@@ -13,7 +13,8 @@ fn trees(sources: &[&str]) -> String {
     }
     let shown = sources.iter().map(|source| {
         let parse = parse(source);
-        let errors: String = parse.errors().iter().map(|error| format!("  {:?} {error}\n", error.range)).collect();
+        let errors: String =
+            parse.errors().iter().map(|error| format!("  {:?} {error}\n", error.range)).collect();
         format!("{source}\n  {}\n{errors}", tree(&parse.syntax()))
     });
     shown.collect()
@@ -34,7 +35,15 @@ fn valid() {
 
 #[test]
 fn ignored_text() {
-    insta::assert_snapshot!(trees(&["value.trim())", "a > 1 and a < 5", "1e3", "2.pow(x)", "1 <> 2", "a b 'open", "PI() * 2"]));
+    insta::assert_snapshot!(trees(&[
+        "value.trim())",
+        "a > 1 and a < 5",
+        "1e3",
+        "2.pow(x)",
+        "1 <> 2",
+        "a b 'open",
+        "PI() * 2"
+    ]));
 }
 
 #[test]
@@ -64,7 +73,10 @@ fn literals() {
     assert_eq!(literal(r#"'a\t\q\'"'"#).value(), LiteralValue::Text("a\tq'\"".into()));
     assert_eq!(literal("- 007").value(), LiteralValue::Integer(-7));
     assert_eq!(literal("9223372036854775808").value(), LiteralValue::Integer(i64::MIN));
-    assert_eq!(literal("/a\\//i").value(), LiteralValue::Regex { pattern: "a\\/".into(), case_insensitive: true });
+    assert_eq!(
+        literal("/a\\//i").value(),
+        LiteralValue::Regex { pattern: "a\\/".into(), case_insensitive: true }
+    );
     assert_eq!(format!("{:?}", literal(r#" "\\é(b""#).source_range(3..4)), "6..7");
 }
 
@@ -77,7 +89,11 @@ fn deep_sources_get_an_error_and_drop_on_a_small_stack() {
             assert!(parse.errors().iter().any(|error| error.kind == ErrorKind::TooDeep(4_000)), "{piece}");
             assert_eq!(parse.syntax().to_string(), source);
         }
-        assert!(parse_to_depth(&format!("{}1{}", "f(".repeat(3_999), ")".repeat(3_999)), 4_000).errors().is_empty());
+        assert!(
+            parse_to_depth(&format!("{}1{}", "f(".repeat(3_999), ")".repeat(3_999)), 4_000)
+                .errors()
+                .is_empty()
+        );
     };
     std::thread::Builder::new().stack_size(2 << 20).spawn(run).unwrap().join().unwrap();
 }

@@ -42,7 +42,10 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let grel = shell::build_grel("dev")?;
     let mut total = 0;
-    for (theme, generate) in THEMES.iter().filter(|(theme, _)| args.themes.is_empty() || args.themes.iter().any(|name| name == theme)) {
+    for (theme, generate) in THEMES
+        .iter()
+        .filter(|(theme, _)| args.themes.is_empty() || args.themes.iter().any(|name| name == theme))
+    {
         let mut rng = Rng::with_seed(args.seed);
         let cases: Vec<String> = (0..args.cases).map(|_| generate(&mut rng).to_string()).collect();
         let file = tempfile::NamedTempFile::new()?;
@@ -50,9 +53,17 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         let ours = answers(Command::new(&grel).args(["eval", "--batch"]), file.path(), cases.len())?;
         let theirs = answers(Command::new(&args.oracle).arg("eval"), file.path(), cases.len())?;
 
-        let differing: Vec<usize> = (0..cases.len()).filter(|&index| !same(&ours[index], &theirs[index])).collect();
-        let errors = theirs.iter().filter(|answer| answer.get("error").or(answer.get("syntax_error")).is_some()).count();
-        println!("{theme}: {} of {} differ ({errors} are errors in OpenRefine)", differing.len(), cases.len());
+        let differing: Vec<usize> =
+            (0..cases.len()).filter(|&index| !same(&ours[index], &theirs[index])).collect();
+        let errors = theirs
+            .iter()
+            .filter(|answer| answer.get("error").or(answer.get("syntax_error")).is_some())
+            .count();
+        println!(
+            "{theme}: {} of {} differ ({errors} are errors in OpenRefine)",
+            differing.len(),
+            cases.len()
+        );
         for &index in differing.iter().take(args.show) {
             println!("  {}\n    grel       {}\n    OpenRefine {}", cases[index], ours[index], theirs[index]);
         }
@@ -63,14 +74,21 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
 }
 
 fn answers(command: &mut Command, cases: &Path, count: usize) -> anyhow::Result<Vec<Value>> {
-    let output = command.stdin(File::open(cases)?).output().with_context(|| format!("cannot start {command:?}"))?;
+    let output =
+        command.stdin(File::open(cases)?).output().with_context(|| format!("cannot start {command:?}"))?;
     // Java writes half a surrogate pair where we write U+FFFD. Our own JSON parser makes them the same.
     let parse = |line: &str| {
         let arena = grel_value::internal::Arena::unlimited();
         Ok(serde_json::from_str(&grel_value::internal::Json::parse(line, &arena)?.to_string())?)
     };
-    let answers = String::from_utf8_lossy(&output.stdout).lines().map(parse).collect::<anyhow::Result<Vec<Value>>>()?;
-    ensure!(answers.len() == count, "{command:?} stopped at case {}: {}", answers.len() + 1, String::from_utf8_lossy(&output.stderr));
+    let answers =
+        String::from_utf8_lossy(&output.stdout).lines().map(parse).collect::<anyhow::Result<Vec<Value>>>()?;
+    ensure!(
+        answers.len() == count,
+        "{command:?} stopped at case {}: {}",
+        answers.len() + 1,
+        String::from_utf8_lossy(&output.stderr)
+    );
     Ok(answers)
 }
 
@@ -78,11 +96,19 @@ fn answers(command: &mut Command, cases: &Path, count: usize) -> anyhow::Result<
 fn same(ours: &Value, theirs: &Value) -> bool {
     let float = |answer: &Value| answer["float"].as_str()?.parse::<f64>().ok();
     match (ours, theirs) {
-        (Value::Array(ours), Value::Array(theirs)) => ours.len() == theirs.len() && ours.iter().zip(theirs).all(|(a, b)| same(a, b)),
+        (Value::Array(ours), Value::Array(theirs)) => {
+            ours.len() == theirs.len() && ours.iter().zip(theirs).all(|(a, b)| same(a, b))
+        }
         _ if ours == theirs => true,
-        _ if let (Some(ours), Some(theirs)) = (float(ours), float(theirs)) => (ours - theirs).abs() < 1e-14 * theirs.abs(),
+        _ if let (Some(ours), Some(theirs)) = (float(ours), float(theirs)) => {
+            (ours - theirs).abs() < 1e-14 * theirs.abs()
+        }
         // OpenRefine prints a memory address for an array or a cell that is joined to text.
-        (_, Value::String(theirs)) if ["[ljava.lang.", "com.google.refine.expr."].iter().any(|class| is_address(theirs, class)) => true,
+        (_, Value::String(theirs))
+            if ["[ljava.lang.", "com.google.refine.expr."].iter().any(|class| is_address(theirs, class)) =>
+        {
+            true
+        }
         _ => ["error", "syntax_error"].iter().any(|kind| ours.get(kind).and(theirs.get(kind)).is_some()),
     }
 }

@@ -39,13 +39,18 @@ fn answer_line(line: &[u8]) -> anyhow::Result<String> {
     let arena = Arena::default();
     let line = str::from_utf8(line).context("this is not UTF-8")?.trim_start_matches('\u{FEFF}');
     let json = Json::parse(line, &arena).context("this is not JSON")?;
-    let Some(Json::Text(expression)) = json.get("expr") else { bail!("there is no text under the key \"expr\"") };
+    let Some(Json::Text(expression)) = json.get("expr") else {
+        bail!("there is no text under the key \"expr\"")
+    };
     let cells = match json.get("cells") {
         Some(Json::Object(cells)) => *cells,
         None | Some(Json::Null) => &[],
         Some(_) => bail!("\"cells\" must be an object"),
     };
-    let cells = cells.iter().map(|(name, cell)| Ok(((*name).to_owned(), decode(cell)?))).collect::<anyhow::Result<_>>()?;
+    let cells = cells
+        .iter()
+        .map(|(name, cell)| Ok(((*name).to_owned(), decode(cell)?)))
+        .collect::<anyhow::Result<_>>()?;
     let case = Case::new(cells, json.get("value").map_or(Ok(Value::Null), decode)?);
     Ok(answer(&case.compile(expression).map(|program| case.run(&program))))
 }
@@ -58,7 +63,8 @@ impl Case {
 
     pub(super) fn new(mut cells: Vec<(String, Value)>, value: Value) -> Case {
         cells.retain(|(name, _)| name != Case::CURRENT);
-        let (names, row): (Vec<String>, Vec<Value>) = cells.into_iter().chain([(Case::CURRENT.to_owned(), value)]).unzip();
+        let (names, row): (Vec<String>, Vec<Value>) =
+            cells.into_iter().chain([(Case::CURRENT.to_owned(), value)]).unzip();
         Case(Table::new(names, [row]))
     }
 
@@ -73,8 +79,12 @@ impl Case {
 
 fn decode(json: &Json<'_>) -> anyhow::Result<Value> {
     Ok(match *json {
-        Json::Object(&[("float", Json::Text(number))]) => Value::Float(number.parse().with_context(|| format!("in {json}"))?),
-        Json::Object(&[("date", Json::Text(date))]) => Value::Date(date.parse().with_context(|| format!("in {json}"))?),
+        Json::Object(&[("float", Json::Text(number))]) => {
+            Value::Float(number.parse().with_context(|| format!("in {json}"))?)
+        }
+        Json::Object(&[("date", Json::Text(date))]) => {
+            Value::Date(date.parse().with_context(|| format!("in {json}"))?)
+        }
         Json::Object(&[("error", Json::Text(message))]) => Value::error(message),
         Json::Object(_) | Json::Array(_) => return Err(anyhow!("a cell cannot hold {json}")),
         _ => json.to_val().into(),
@@ -86,14 +96,17 @@ pub(super) fn answer(result: &Result<Value, CompileError>) -> String {
         Ok(value) => encode(value),
         Err(error) => {
             let causes = error.diagnostics().iter().filter(|diagnostic| diagnostic.is_error());
-            json!({"syntax_error": causes.map(|cause| cause.message.as_str()).collect::<Vec<_>>().join("; ")}).to_string()
+            json!({"syntax_error": causes.map(|cause| cause.message.as_str()).collect::<Vec<_>>().join("; ")})
+                .to_string()
         }
     }
 }
 
 fn encode(value: &Value) -> String {
     let json = match value {
-        Value::Array(items) => return format!("[{}]", with_stack(|| items.iter().map(encode).collect::<Vec<_>>()).join(",")),
+        Value::Array(items) => {
+            return format!("[{}]", with_stack(|| items.iter().map(encode).collect::<Vec<_>>()).join(","));
+        }
         Value::Bool(flag) => json!(flag),
         Value::Int(number) => json!(number),
         Value::Text(text) => json!(text),

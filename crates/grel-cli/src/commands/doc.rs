@@ -24,7 +24,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         return Ok(());
     };
     let Some(signature) = reference::find(name) else {
-        let names = reference::signatures().flat_map(|signature| [Some(signature.name), signature.alias]).flatten();
+        let names =
+            reference::signatures().flat_map(|signature| [Some(signature.name), signature.alias]).flatten();
         match nearest(name, names).first() {
             Some(near) => bail!("there is no function named `{name}`; did you mean `{near}`?"),
             None => bail!("there is no function named `{name}`; `grel doc` lists them"),

@@ -8,7 +8,9 @@ use crate::terminal::{self, Reported};
 
 /// Evaluate one expression and print its value
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  grel eval 'value.split(\", \").reverse().join(\" \")' --value 'Lovelace, Ada'")]
+#[command(
+    after_help = "Example:\n  grel eval 'value.split(\", \").reverse().join(\" \")' --value 'Lovelace, Ada'"
+)]
 pub(crate) struct Args {
     /// The expression
     #[arg(value_name = "EXPR", required_unless_present = "batch", allow_hyphen_values = true)]
@@ -32,7 +34,11 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let cells = args.cell.iter().map(|(name, text)| (name.clone(), text.as_str().into()));
     let case = Case::new(cells.collect(), args.value.as_deref().into());
     let compiled = case.compile(expression);
-    terminal::diagnostics(compiled.as_ref().map_or_else(|error| error.diagnostics(), |program| program.warnings()), expression, None);
+    terminal::diagnostics(
+        compiled.as_ref().map_or_else(|error| error.diagnostics(), |program| program.warnings()),
+        expression,
+        None,
+    );
     let result = compiled.map(|program| case.run(&program));
 
     let mut out = std::io::stdout();

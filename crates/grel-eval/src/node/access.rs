@@ -67,7 +67,9 @@ pub(crate) fn array(items: Vec<Node>) -> Node {
         fn run<'a>(&'a self, frame: &mut Frame<'a>) -> Val<'a> {
             let items = super::call::run_all(&self.0, frame).map(Val::Array);
             // Items are shared, so without this a few steps could make a value too big to print.
-            items.and_then(|array| frame.arena.afford(array.weight()).map(|()| array)).unwrap_or_else(Val::from)
+            items
+                .and_then(|array| frame.arena.afford(array.weight()).map(|()| array))
+                .unwrap_or_else(Val::from)
         }
     }
 

@@ -1,8 +1,8 @@
 //! Calls of functions. Arguments run from left to right, and the first error among them is the result.
 
 use grel_stdlib::{Body, Call, Function, Site};
-use grel_value::internal::{Fault, Frozen, Misuse, Val};
 use grel_value::Value;
+use grel_value::internal::{Fault, Frozen, Misuse, Val};
 
 use super::{Frame, Node, Step, cost};
 use crate::compiler::HostFunction;
@@ -13,13 +13,17 @@ pub(crate) fn call(function: &'static Function, args: Vec<Node>, is_metered: boo
         let result = Frozen::build(|arena| match signature.misuse {
             Misuse::Null => Val::Null,
             Misuse::False => Val::Bool(false),
-            Misuse::Error => {
-                arena.error(format_args!("{} takes {}, but has {}", signature.name, signature.arity(), args.len())).into()
-            }
+            Misuse::Error => arena
+                .error(format_args!("{} takes {}, but has {}", signature.name, signature.arity(), args.len()))
+                .into(),
         });
         return Node::step(Miscounted { args, result });
     }
-    let callee = Callee { body: function.body, site: Site::new(signature, args.iter().map(Node::is_constant)), is_metered };
+    let callee = Callee {
+        body: function.body,
+        site: Site::new(signature, args.iter().map(Node::is_constant)),
+        is_metered,
+    };
     match args.len() {
         1 => Few::<1>::node(callee, args),
         2 => Few::<2>::node(callee, args),
@@ -38,7 +42,11 @@ impl Callee {
     #[inline(always)]
     fn invoke<'a>(&'a self, args: &[Val<'a>], frame: &Frame<'a>) -> Val<'a> {
         let arena = frame.arena;
-        let overrun = if self.is_metered { arena.spend(1 + args.iter().map(cost).sum::<usize>()).err() } else { arena.overrun() };
+        let overrun = if self.is_metered {
+            arena.spend(1 + args.iter().map(cost).sum::<usize>()).err()
+        } else {
+            arena.overrun()
+        };
         if let Some(overrun) = overrun {
             return overrun.into();
         }

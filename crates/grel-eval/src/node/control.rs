@@ -10,7 +10,9 @@ use super::{Frame, Node, Step};
 pub(crate) fn control(control: Control, slot: usize, args: Vec<Node>) -> Node {
     let mut args = args.into_iter();
     let mut arg = || args.next().expect("a lint has checked the number of arguments");
-    let mut each = |index: Option<usize>, item: usize, keep: Keep| Node::step(Each { items: arg(), index, item, body: arg(), keep });
+    let mut each = |index: Option<usize>, item: usize, keep: Keep| {
+        Node::step(Each { items: arg(), index, item, body: arg(), keep })
+    };
     match control {
         Control::Filter => each(None, slot, Keep::Passing),
         Control::ForEach => each(None, slot, Keep::Results),
@@ -73,14 +75,18 @@ fn test(subject: Node, test: impl for<'a> Fn(Val<'a>, &'a Arena) -> Val<'a> + Se
 
 fn is_numeric<'a>(subject: Val<'a>, arena: &'a Arena) -> Val<'a> {
     // Java reads one UTF-16 unit at a time, so it knows no digit beyond U+FFFF.
-    let is_digit = |character: char| character.is_ascii_digit() || character.len_utf16() == 1 && digit_value(character).is_some();
+    let is_digit = |character: char| {
+        character.is_ascii_digit() || character.len_utf16() == 1 && digit_value(character).is_some()
+    };
     match subject {
         Val::Null => arena.fault("isNumeric: the subject is null; test it with isBlank first").into(),
         Val::Int(..) | Val::Float(_) => true.into(),
         Val::Error(_) => false.into(),
         _ => {
             let text = subject.printed(arena);
-            arena.spend(text.len() / 256).map_or_else(Val::from, |()| (!text.is_empty() && text.chars().all(is_digit)).into())
+            arena
+                .spend(text.len() / 256)
+                .map_or_else(Val::from, |()| (!text.is_empty() && text.chars().all(is_digit)).into())
         }
     }
 }

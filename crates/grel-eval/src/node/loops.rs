@@ -39,11 +39,17 @@ impl Each {
             (Keep::Results, Some(_)) => "forEachIndex",
         };
         let items = subject.items(frame.arena);
-        let items = items.ok_or_else(|| fault!(frame.arena, "{name}: `items` must be an array, but is {}", subject.describe()))?;
+        let items = items.ok_or_else(|| {
+            fault!(frame.arena, "{name}: `items` must be an array, but is {}", subject.describe())
+        })?;
         self.over(items.iter().enumerate().map(|(index, &item)| (Val::count(index), item)), frame)
     }
 
-    fn over<'a>(&'a self, items: impl ExactSizeIterator<Item = (Val<'a>, Val<'a>)>, frame: &mut Frame<'a>) -> Outcome<'a> {
+    fn over<'a>(
+        &'a self,
+        items: impl ExactSizeIterator<Item = (Val<'a>, Val<'a>)>,
+        frame: &mut Frame<'a>,
+    ) -> Outcome<'a> {
         let mut kept = frame.arena.list_buf(items.len());
         for (index, item) in items {
             if let Some(slot) = self.index {
@@ -64,7 +70,11 @@ impl Each {
 }
 
 #[inline]
-fn turn<'a>(body: &'a Node, frame: &mut Frame<'a>, results: &mut ListBuf<'a, Val<'a>>) -> Result<(), Fault<'a>> {
+fn turn<'a>(
+    body: &'a Node,
+    frame: &mut Frame<'a>,
+    results: &mut ListBuf<'a, Val<'a>>,
+) -> Result<(), Fault<'a>> {
     let result = body.run(frame);
     // Results may share one big value, which printing the array would spell out each time.
     frame.arena.charge(result.weight());
@@ -91,7 +101,9 @@ impl ForRange {
         let [from, to, step] = self.bounds.each_ref().map(|bound| bound.run(frame));
         let [from, to, step] = [from.checked()?, to.checked()?, step.checked()?];
         let number = |name: &'static str, bound: Val<'a>| {
-            bound.as_float().ok_or_else(|| fault!(arena, "forRange: `{name}` must be a number, but is {}", bound.describe()))
+            bound.as_float().ok_or_else(|| {
+                fault!(arena, "forRange: `{name}` must be a number, but is {}", bound.describe())
+            })
         };
         let (start, end, stride) = (number("from", from)?, number("to", to)?, number("step", step)?);
         if stride == 0.0 {
@@ -99,7 +111,10 @@ impl ForRange {
         }
         let mut results = arena.list_buf(8);
         let mut current = whole(from).zip(whole(step)).map_or(Val::Float(start), |(from, _)| from.into());
-        while current.as_float().is_some_and(|current| if stride > 0.0 { current < end } else { current > end }) {
+        while current
+            .as_float()
+            .is_some_and(|current| if stride > 0.0 { current < end } else { current > end })
+        {
             frame.locals[self.slot] = current;
             turn(&self.body, frame, &mut results)?;
             current = match (current, whole(step)) {

@@ -41,7 +41,10 @@ struct Operands {
 struct Binary<F>(Operands, F);
 
 impl Operands {
-    fn apply(self, operate: impl for<'a> Fn(Val<'a>, Val<'a>, &'a Arena) -> Val<'a> + Send + Sync + 'static) -> Node {
+    fn apply(
+        self,
+        operate: impl for<'a> Fn(Val<'a>, Val<'a>, &'a Arena) -> Val<'a> + Send + Sync + 'static,
+    ) -> Node {
         Node::step(Binary(self, operate))
     }
 
@@ -52,9 +55,8 @@ impl Operands {
         floats: impl Fn(f64, f64) -> f64 + Send + Sync + 'static,
     ) -> Node {
         self.apply(move |left, right, arena| match (left, right) {
-            (Val::Int(left, _), Val::Int(right, _)) => {
-                integers(left, right).map_or_else(|| arena.fault("cannot divide an integer by zero").into(), Val::from)
-            }
+            (Val::Int(left, _), Val::Int(right, _)) => integers(left, right)
+                .map_or_else(|| arena.fault("cannot divide an integer by zero").into(), Val::from),
             _ => left.as_float().zip(right.as_float()).map(|(left, right)| floats(left, right)).into(),
         })
     }
@@ -96,7 +98,9 @@ fn equal<'a>(left: Val<'a>, right: Val<'a>) -> bool {
     match (left, right) {
         (Val::Text(left), Val::Text(right)) => collation::equal(left, right),
         (Val::Int(left, _), Val::Int(right, _)) => left == right,
-        _ => left.as_float().zip(right.as_float()).map_or_else(|| left == right, |(left, right)| left == right),
+        _ => {
+            left.as_float().zip(right.as_float()).map_or_else(|| left == right, |(left, right)| left == right)
+        }
     }
 }
 

@@ -23,6 +23,9 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
         _ => None,
     });
     for (id, error) in Report::enough(errors) {
-        report.add(analysis.within_literal(id, error.span), format!("bad regular expression: {}", error.message));
+        report.add(
+            analysis.within_literal(id, error.span),
+            format!("bad regular expression: {}", error.message),
+        );
     }
 }

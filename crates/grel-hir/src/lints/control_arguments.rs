@@ -18,7 +18,12 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
     for (id, expr) in body.iter() {
         let Expr::Control { control, args } = expr else { continue };
         let (signature, name) = (control.signature(), control.signature().name);
-        let usage = || format!("write `{name}({})`", signature.params.iter().map(|param| param.name).collect::<Vec<_>>().join(", "));
+        let usage = || {
+            format!(
+                "write `{name}({})`",
+                signature.params.iter().map(|param| param.name).collect::<Vec<_>>().join(", ")
+            )
+        };
         if !signature.takes(args.len()) {
             let message = format!("`{name}` takes {}, but has {}", signature.arity(), args.len());
             report.add(analysis.map.focus(id), message).help(usage());
@@ -26,7 +31,9 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
         }
         let binders = &args[control.binders()];
         for &binder in binders.iter().filter(|&&binder| !matches!(body[binder], Expr::Binder(_))) {
-            report.add(analysis.map.span(binder), format!("`{name}` needs a bare name here, for its variable")).help(usage());
+            report
+                .add(analysis.map.span(binder), format!("`{name}` needs a bare name here, for its variable"))
+                .help(usage());
         }
         if let &[index, item] = binders
             && matches!(body[index], Expr::Binder(_))

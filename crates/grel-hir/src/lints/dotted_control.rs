@@ -12,7 +12,9 @@ pub(super) const LINT: Lint = Lint {
 
 fn check(analysis: &Analysis<'_>, report: &mut Report) {
     let dotted = analysis.body.iter().filter_map(|(id, expr)| match expr {
-        Expr::Call { name, args } if analysis.resolution.callee(id).is_none() => Control::named(name).map(|_| (id, name, args)),
+        Expr::Call { name, args } if analysis.resolution.callee(id).is_none() => {
+            Control::named(name).map(|_| (id, name, args))
+        }
         _ => None,
     });
     for (id, name, args) in Report::enough(dotted) {

@@ -18,14 +18,18 @@ pub(super) const LINT: Lint = Lint {
 };
 
 fn check(analysis: &Analysis<'_>, report: &mut Report) {
-    let errors = analysis.parse.errors().iter().filter(|error| matches!(error.kind, ErrorKind::ForeignOperator(_)));
+    let errors =
+        analysis.parse.errors().iter().filter(|error| matches!(error.kind, ErrorKind::ForeignOperator(_)));
     for error in Report::enough(errors) {
         let diagnostic = report.add(error.range.into(), error.to_string());
-        let operation = analysis.parse.syntax().covering_element(error.range).parent().and_then(ast::Expr::cast);
+        let operation =
+            analysis.parse.syntax().covering_element(error.range).parent().and_then(ast::Expr::cast);
         if let Some(operation) = operation
             && let Some(cure) = rewrite(&operation, &analysis.text[error.range])
         {
-            diagnostic.help(format!("write {}", code(&cure))).suggest(operation.syntax().text_range().into(), cure);
+            diagnostic
+                .help(format!("write {}", code(&cure)))
+                .suggest(operation.syntax().text_range().into(), cure);
         }
     }
 }

@@ -15,8 +15,10 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
     let root = analysis.parse.root();
     let (Some(expr), Some(ignored)) = (root.expr(), root.ignored()) else { return };
     let (Some(last), Some(first)) = (expr.syntax().last_token(), ignored.first_token()) else { return };
-    let (kept, span) = (Range::<usize>::from(expr.syntax().text_range()), Range::<usize>::from(ignored.text_range()));
-    let (text, rest) = (&analysis.text[span.clone()], analysis.text[first.text_range().end().into()..span.end].trim());
+    let (kept, span) =
+        (Range::<usize>::from(expr.syntax().text_range()), Range::<usize>::from(ignored.text_range()));
+    let (text, rest) =
+        (&analysis.text[span.clone()], analysis.text[first.text_range().end().into()..span.end].trim());
     let touches = kept.end == span.start;
     let is_number = last.text().starts_with(|first: char| first.is_ascii_digit());
     let diagnostic = report.add(span.clone(), "this is ignored, because the expression ends before it");
@@ -26,12 +28,20 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
         }
         word @ ("and" | "or" | "AND" | "OR") if !rest.is_empty() => {
             let cure = format!("{}({}, {rest})", word.to_lowercase(), expr.syntax());
-            diagnostic.help(format!("`{word}` is not an operator: write {}", code(&cure))).suggest(kept.start..span.end, cure)
+            diagnostic
+                .help(format!("`{word}` is not an operator: write {}", code(&cure)))
+                .suggest(kept.start..span.end, cure)
         }
         "<>" => diagnostic.help("write `!=`").suggest(first.text_range().into(), "!="),
-        name if touches && is_number && last.text().ends_with('.') && name.starts_with(char::is_alphabetic) => {
+        name if touches
+            && is_number
+            && last.text().ends_with('.')
+            && name.starts_with(char::is_alphabetic) =>
+        {
             let cure = format!("({}).", last.text().trim_end_matches('.'));
-            diagnostic.help(format!("the dot belongs to the number: write `{cure}{name}`")).suggest(last.text_range().into(), cure)
+            diagnostic
+                .help(format!("the dot belongs to the number: write `{cure}{name}`"))
+                .suggest(last.text_range().into(), cure)
         }
         name if touches && is_number && name.starts_with(['e', 'E']) => {
             diagnostic.help("numbers have no exponent: write all the digits, or use `pow(10, n)`")

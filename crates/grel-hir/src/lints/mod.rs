@@ -95,6 +95,10 @@ fn code(text: &str) -> String {
     let text = text.lines().map(str::trim).collect::<Vec<_>>().join(" ");
     match text.len() {
         ..=80 => format!("`{text}`"),
-        length => format!("`{} … {}`", &text[..text.floor_char_boundary(45)], &text[text.ceil_char_boundary(length - 25)..]),
+        length => format!(
+            "`{} … {}`",
+            &text[..text.floor_char_boundary(45)],
+            &text[text.ceil_char_boundary(length - 25)..]
+        ),
     }
 }

@@ -18,7 +18,9 @@ pub(super) const LINT: Lint = Lint {
 fn check(analysis: &Analysis<'_>, report: &mut Report) {
     let Some(columns) = analysis.schema else { return };
     let unknown = analysis.body.iter().filter_map(|(id, expr)| match analysis.resolution.meaning(id)? {
-        Meaning::Column(name) | Meaning::RecordColumn(name) if columns.slot(name).is_none() => Some((id, expr, name)),
+        Meaning::Column(name) | Meaning::RecordColumn(name) if columns.slot(name).is_none() => {
+            Some((id, expr, name))
+        }
         _ => None,
     });
     for (id, expr, name) in Report::enough(unknown) {
@@ -29,9 +31,8 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
         let near = nearest(name, columns.names().iter().map(String::as_str));
         match (near.first(), expr) {
             (Some(near), Expr::Field { .. }) if is_name(near) => diagnostic.suggest(span, *near),
-            (Some(near), Expr::Field { object, .. }) => {
-                diagnostic.suggest(analysis.map.span(id), format!("{}[{}]", analysis.source(*object), quote(near)))
-            }
+            (Some(near), Expr::Field { object, .. }) => diagnostic
+                .suggest(analysis.map.span(id), format!("{}[{}]", analysis.source(*object), quote(near))),
             (Some(near), _) => diagnostic.suggest(span, quote(near)),
             (None, _) => diagnostic,
         };

@@ -13,13 +13,18 @@ pub(super) const LINT: Lint = Lint {
 
 fn check(analysis: &Analysis<'_>, report: &mut Report) {
     let unknown = analysis.body.iter().filter_map(|(id, expr)| match expr {
-        Expr::Call { name, .. } if analysis.resolution.callee(id).is_none() && Control::named(name).is_none() => Some((id, name)),
+        Expr::Call { name, .. }
+            if analysis.resolution.callee(id).is_none() && Control::named(name).is_none() =>
+        {
+            Some((id, name))
+        }
         _ => None,
     });
     for (id, name) in Report::enough(unknown) {
         let span = analysis.map.focus(id);
         let diagnostic = report.add(span.clone(), format!("there is no function named `{name}`"));
-        let known = analysis.catalogue.function_names().chain(Control::all().map(|control| control.signature().name));
+        let known =
+            analysis.catalogue.function_names().chain(Control::all().map(|control| control.signature().name));
         match nearest(name, known).first() {
             Some(near) if near.eq_ignore_ascii_case(name) => {
                 diagnostic.help(format!("letter case matters: write `{near}`")).suggest(span, *near)

@@ -79,7 +79,10 @@ fn sort<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         && let Some(odd) = present.find(|item| item.natural_order(&first).is_none())
     {
         let (first, odd) = (first.describe(), odd.describe());
-        return Err(fault!(call, "cannot put {first} and {odd} in order; turn all the items into text, or all into floats"));
+        return Err(fault!(
+            call,
+            "cannot put {first} and {odd} in order; turn all the items into text, or all into floats"
+        ));
     }
     let sorted = call.arena.slice(items);
     sorted.sort_unstable_by(|left, right| match (left, right) {
@@ -130,7 +133,10 @@ fn range<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         };
         for part in text.split(',').take(4) {
             let bound = parse_integer(part.trim()).filter(|&bound| i32::try_from(bound).is_ok());
-            bounds.push(bound.ok_or_else(|| fault!(call, "{} is not a whole number of up to 32 bits", Quoted(part)))?);
+            bounds
+                .push(bound.ok_or_else(|| {
+                    fault!(call, "{} is not a whole number of up to 32 bits", Quoted(part))
+                })?);
         }
     }
     let (from, to, step) = match bounds[..] {
@@ -139,6 +145,13 @@ fn range<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         [from, to, step] => (from, to, step),
         _ => return Err(call.fault("it takes at most three numbers")),
     };
-    let count = if (to - from).signum() * step.signum() > 0 { to.abs_diff(from).div_ceil(step.unsigned_abs()) } else { 0 };
-    Ok(call.arena.list((0..count as usize).map(|index| Val::from((from + step * index as i64) as i32))).into())
+    let count = if (to - from).signum() * step.signum() > 0 {
+        to.abs_diff(from).div_ceil(step.unsigned_abs())
+    } else {
+        0
+    };
+    Ok(call
+        .arena
+        .list((0..count as usize).map(|index| Val::from((from + step * index as i64) as i32)))
+        .into())
 }

@@ -85,7 +85,12 @@ fn get<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         if is_single && range.is_empty() {
             return Err(beyond(length));
         }
-        return Ok(utf16::slice(text, if is_single { range.start..range.start + 1 } else { range }, call.arena).into());
+        return Ok(utf16::slice(
+            text,
+            if is_single { range.start..range.start + 1 } else { range },
+            call.arena,
+        )
+        .into());
     };
     let range = bounds(call, length)?;
     match subject {
@@ -100,7 +105,9 @@ fn get<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 fn slice<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     match call.arg(0) {
         // Unlike `get`, this leaves the items as JSON.
-        Val::Json(Json::Array(items)) => Ok(call.arena.list(items[bounds(call, items.len())?].iter().map(Val::Json)).into()),
+        Val::Json(Json::Array(items)) => {
+            Ok(call.arena.list(items[bounds(call, items.len())?].iter().map(Val::Json)).into())
+        }
         subject if let Some(items) = subject.as_array() => sub_array(call, bounds(call, items.len())?),
         _ => {
             let text = call.as_text(0)?;

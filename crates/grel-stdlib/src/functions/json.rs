@@ -35,15 +35,19 @@ fn to_json<'a>(call: &Call<'a, '_>, value: Val<'a>) -> Result<Json<'a>, Fault<'a
         Val::Null => Json::Null,
         Val::Bool(flag) => Json::Bool(flag),
         Val::Int(number, _) => Json::Int(number),
-        Val::Float(number) if (number as i64 as f64).to_bits() == number.to_bits() => Json::Int(number as i64),
+        Val::Float(number) if (number as i64 as f64).to_bits() == number.to_bits() => {
+            Json::Int(number as i64)
+        }
         Val::Float(number) if number.is_finite() => Json::Float(number),
         Val::Float(number) => Json::Text(arena.print(JavaFloat(number))),
         Val::Text(_) | Val::Date(_) => Json::Text(value.to_text(arena)),
         Val::Json(json) => *json,
-        Val::Error(_) => {
-            Json::Object(arena.slice(&[("message", Json::Text(value.printed(arena))), ("type", Json::Text("error"))]))
+        Val::Error(_) => Json::Object(
+            arena.slice(&[("message", Json::Text(value.printed(arena))), ("type", Json::Text("error"))]),
+        ),
+        Val::Object(object) if object.type_name() == "java.util.regex.Pattern" => {
+            Json::Text(value.printed(arena))
         }
-        Val::Object(object) if object.type_name() == "java.util.regex.Pattern" => Json::Text(value.printed(arena)),
         _ if let Some(items) = value.as_array() => {
             let mut converted = arena.list_buf(items.len());
             for &item in items {
@@ -51,13 +55,21 @@ fn to_json<'a>(call: &Call<'a, '_>, value: Val<'a>) -> Result<Json<'a>, Fault<'a
             }
             Json::Array(converted.finish())
         }
-        _ => return Err(fault!(call, "{} has no JSON form; pass one of its fields, such as .value", value.describe())),
+        _ => {
+            return Err(fault!(
+                call,
+                "{} has no JSON form; pass one of its fields, such as .value",
+                value.describe()
+            ));
+        }
     })
 }
 
 /// OpenRefine's layout: arrays stay on their line, and only objects indent.
 fn write_indented(f: &mut Formatter<'_>, json: &Json<'_>, indent: usize) -> fmt::Result {
-    let new_line = |f: &mut Formatter<'_>, indent: usize| f.write_str("\n").and_then(|()| f.write_str(&"  ".repeat(indent)));
+    let new_line = |f: &mut Formatter<'_>, indent: usize| {
+        f.write_str("\n").and_then(|()| f.write_str(&"  ".repeat(indent)))
+    };
     match *json {
         Json::Missing => f.write_str("null"),
         Json::Array(items) => {

@@ -34,7 +34,8 @@ fn cross<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let table = call.optional(1, Call::text)?.unwrap_or_default();
     let column = call.optional(2, Call::text)?.unwrap_or_default();
     let key = if key.is_blank() { "" } else { key.printed(call.arena) };
-    let rows = tables(call)?.cross(table, column, key, call.arena).map_err(|fault| call.fault(Val::from(fault)))?;
+    let rows =
+        tables(call)?.cross(table, column, key, call.arena).map_err(|fault| call.fault(Val::from(fault)))?;
     if rows.is_empty() && !key.is_empty() {
         call.arena.flag(Trap::CrossMiss);
     }
@@ -43,7 +44,12 @@ fn cross<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 
 fn facet_count<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let (expression, column) = (call.text(1)?, call.text(2)?);
-    let counts = tables(call)?.facet_counts(expression, column, call.arena).map_err(|fault| call.fault(Val::from(fault)))?;
+    let counts = tables(call)?
+        .facet_counts(expression, column, call.arena)
+        .map_err(|fault| call.fault(Val::from(fault)))?;
     let count = |choice: &Val<'a>| Val::count(counts.count(*choice, call.arena));
-    Ok(call.arg(0).as_array().map_or_else(|| count(&call.args[0]), |choices| call.arena.list(choices.iter().map(count)).into()))
+    Ok(call
+        .arg(0)
+        .as_array()
+        .map_or_else(|| count(&call.args[0]), |choices| call.arena.list(choices.iter().map(count)).into()))
 }

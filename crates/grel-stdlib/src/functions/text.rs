@@ -55,7 +55,11 @@ pub(super) const FUNCTIONS: &[Function] = &[
 fn trim(text: &str) -> &str {
     let trimmed = text.trim_ascii();
     let is_solid = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
-    if is_solid(trimmed.as_bytes().first()) && is_solid(trimmed.as_bytes().last()) { trimmed } else { trimmed.trim() }
+    if is_solid(trimmed.as_bytes().first()) && is_solid(trimmed.as_bytes().last()) {
+        trimmed
+    } else {
+        trimmed.trim()
+    }
 }
 
 #[inline]
@@ -113,7 +117,10 @@ fn capital(letter: char) -> char {
         'ᾳ' | 'ῃ' | 'ῳ' => shifted(9),
         // Georgian has capitals, but does not start words with them.
         'ა'..='ჿ' => letter,
-        _ => Some(letter.to_uppercase()).filter(|upper| upper.len() == 1).and_then(|mut upper| upper.next()).unwrap_or(letter),
+        _ => Some(letter.to_uppercase())
+            .filter(|upper| upper.len() == 1)
+            .and_then(|mut upper| upper.next())
+            .unwrap_or(letter),
     }
 }
 
@@ -125,7 +132,10 @@ fn normalize<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     }
     let is_accent = |character: char| {
         matches!(character, '\u{300}'..='\u{36F}')
-            || matches!(get_general_category(character), GeneralCategory::ModifierLetter | GeneralCategory::ModifierSymbol)
+            || matches!(
+                get_general_category(character),
+                GeneralCategory::ModifierLetter | GeneralCategory::ModifierSymbol
+            )
     };
     let mut plain = call.arena.text_buf(text.len());
     plain.extend(text.nfkd().filter(|&character| !is_accent(character)));

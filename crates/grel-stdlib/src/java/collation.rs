@@ -119,7 +119,10 @@ static TABLE: LazyLock<HashMap<char, Weight>> = LazyLock::new(|| {
     const COMMON_ACCENTS: &str = "\u{301}\u{300}\u{306}\u{302}\u{30C}\u{30A}\u{30D}\u{308}\u{30B}\u{303}\u{307}\u{304}\u{337}\u{327}\u{328}\u{323}\u{332}\u{305}\u{309}";
     const DASHES: &str = "\u{AD}\u{2010}\u{2011}\u{2012}\u{2013}\u{2014}\u{2015}\u{2212}";
 
-    let other_accents = ('\u{30E}'..='\u{345}').chain('\u{360}'..='\u{361}').chain('\u{483}'..='\u{486}').chain('\u{20D0}'..='\u{20E1}');
+    let other_accents = ('\u{30E}'..='\u{345}')
+        .chain('\u{360}'..='\u{361}')
+        .chain('\u{483}'..='\u{486}')
+        .chain('\u{20D0}'..='\u{20E1}');
     let other_accents = other_accents.filter(|&accent| !COMMON_ACCENTS.contains(accent));
     let marks = SPACES.chars().chain(COMMON_ACCENTS.chars()).chain(other_accents).chain(DASHES.chars());
     let silent = ('\0'..='\x1F').chain('\x7F'..='\u{9F}').chain('\u{200B}'..='\u{200F}');
@@ -143,7 +146,9 @@ mod tests {
 
     #[test]
     fn sorts_as_a_dictionary_does() {
-        let sorted = ["", " ", "_", "10", "9", "a", "A", "á", "ab", "a b", "a-b", "ac", "ae", "æ", "B", "z", "Ω", "東"];
+        let sorted = [
+            "", " ", "_", "10", "9", "a", "A", "á", "ab", "a b", "a-b", "ac", "ae", "æ", "B", "z", "Ω", "東",
+        ];
         assert!(sorted.is_sorted_by(|left, right| compare(left, right).is_lt()));
         assert!(equal("é", "e\u{301}") && equal("a\u{1}b", "ab") && !equal("a b", "ab"));
     }
