@@ -14,6 +14,18 @@ mod function;
 mod functions;
 #[doc(hidden)]
 pub mod java;
+#[cfg(feature = "markup")]
+#[doc(hidden)]
+pub mod markup;
+
+/// Without the feature no selector is ever read, so none is at fault.
+#[cfg(not(feature = "markup"))]
+#[doc(hidden)]
+pub mod markup {
+    pub fn check_selector(_selector: &str) -> Result<(), grel_value::internal::PatternError> {
+        Ok(())
+    }
+}
 
 #[doc(hidden)]
 pub use call::{Call, Site};

@@ -1,6 +1,8 @@
 //! `cargo xtask differential`: generated cases, answered by grel and by OpenRefine.
 
+mod encoding;
 mod language;
+mod markup;
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -17,7 +19,9 @@ type Generator = fn(&mut Rng) -> Value;
 
 #[rustfmt::skip]
 const THEMES: &[(&str, Generator)] = &[
+    ("encoding", encoding::case),
     ("language", language::case),
+    ("markup", markup::case),
 ];
 
 /// Compare grel with OpenRefine on generated expressions

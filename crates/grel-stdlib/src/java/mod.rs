@@ -1,8 +1,11 @@
 //! What Java's own libraries do, where GREL's results depend on it.
 
+pub(crate) mod charset;
 pub mod collation;
 pub mod date;
 pub mod format;
 pub(crate) mod math;
 pub mod regex;
+pub(crate) mod uri;
+pub(crate) mod url;
 pub mod utf16;

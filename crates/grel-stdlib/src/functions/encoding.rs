@@ -1,3 +1,0 @@
-use super::prelude::*;
-
-pub(super) const FUNCTIONS: &[Function] = &[];

@@ -1,0 +1,75 @@
+//! The content of elements in which `<` opens no tag, such as scripts and titles.
+
+use super::{Tokenizer, leading_letters, references};
+
+impl<'a> Tokenizer<'a> {
+    /// Takes the content and the end tag of an element whose start tag has just been read.
+    pub(crate) fn raw_text(&mut self, name: &str) -> &'a str {
+        let has_references = matches!(name, "title" | "textarea");
+        let end = match name {
+            "script" => script_end(self.rest),
+            _ if has_references => self.title_end(name),
+            _ => self.angle_brackets().find(|&at| closes(&self.rest[at..], name)),
+        };
+        let text = self.take(end.unwrap_or(self.rest.len()));
+        if closes(self.rest, name) {
+            self.tag(2);
+        }
+        let text = self.without_nulls(text);
+        if has_references { references::decode(text, false, self.arena) } else { text }
+    }
+
+    fn angle_brackets(&self) -> impl Iterator<Item = usize> + use<'a> {
+        memchr::memchr_iter(b'<', self.rest.as_bytes())
+    }
+
+    /// A title or a text area that is never closed ends at the next start tag.
+    fn title_end(&mut self, name: &str) -> Option<usize> {
+        let (rest, brackets) = (self.rest, self.angle_brackets());
+        let lacks_end_tag = &mut self.lacks_end_tag[usize::from(name == "textarea")];
+        let mut next_end_tag = 0;
+        brackets.into_iter().find(|&at| {
+            let opens = rest[at + 1..].starts_with(|c: char| c.is_ascii_alphabetic());
+            if opens && !*lacks_end_tag && next_end_tag <= at {
+                let is_end_tag = |start: &usize| {
+                    let spelling = rest[*start..].strip_prefix("</").and_then(|tag| tag.get(..name.len()));
+                    spelling.is_some_and(|spelling| spelling == name || spelling == name.to_ascii_uppercase())
+                };
+                let found =
+                    memchr::memchr_iter(b'<', &rest.as_bytes()[at..]).map(|gap| at + gap).find(is_end_tag);
+                (next_end_tag, *lacks_end_tag) = (found.unwrap_or(0), found.is_none());
+                _ = self.arena.spend(found.map_or(0, |found| found - at) / 32);
+            }
+            opens && *lacks_end_tag || closes(&rest[at..], name)
+        })
+    }
+}
+
+/// Whether the text starts with the end tag of `name`.
+fn closes(text: &str, name: &str) -> bool {
+    text.strip_prefix("</").and_then(whole_name).is_some_and(|written| written.eq_ignore_ascii_case(name))
+}
+
+fn whole_name(text: &str) -> Option<&str> {
+    let name = leading_letters(text);
+    text[name.len()..].starts_with([' ', '\t', '\n', '\r', '\u{C}', '/', '>']).then_some(name)
+}
+
+/// Between `<!--` and `-->`, a script may hold a `<script>` with an end tag of its own.
+fn script_end(script: &str) -> Option<usize> {
+    let (mut in_comment, mut in_inner_script) = (false, false);
+    memchr::memchr2_iter(b'<', b'>', script.as_bytes()).find(|&at| {
+        let (before, rest) = script.split_at(at);
+        let is_script_tag = |opener: &str| rest.strip_prefix(opener).and_then(whole_name) == Some("script");
+        if rest.starts_with('>') && before.ends_with("--") {
+            (in_comment, in_inner_script) = (false, false);
+        } else if in_inner_script {
+            in_inner_script = !is_script_tag("</");
+        } else {
+            in_inner_script = in_comment && is_script_tag("<");
+            in_comment |= rest.starts_with("<!--");
+            return closes(rest, "script");
+        }
+        false
+    })
+}

@@ -1,0 +1,96 @@
+//! jsoup's selectors: most of CSS, and its own tests of text and position.
+
+mod matching;
+mod parse;
+mod scan;
+
+use grel_value::Limits;
+use grel_value::internal::PatternError;
+
+use crate::java::regex::Regex;
+
+/// Alternatives, which commas separate.
+pub(crate) struct Selector(Vec<Vec<Step>>);
+
+impl Selector {
+    pub(crate) fn new(text: &str, limits: &Limits) -> Result<Selector, PatternError> {
+        parse::parse(text, limits)
+    }
+}
+
+/// One element of `div > p.note`.
+struct Step {
+    /// Where the element of the step before must be.
+    relation: Relation,
+    tests: Vec<Test>,
+}
+
+#[derive(Clone, Copy)]
+enum Relation {
+    Ancestor,
+    Parent,
+    EarlierSibling,
+    PreviousSibling,
+}
+
+enum Test {
+    Anything,
+    /// The element that the search starts from, as in `> p`.
+    Start,
+    Root,
+    Empty,
+    /// A name in small letters.
+    Name(String),
+    NameEnding(String),
+    Id(String),
+    Class(String),
+    AttributeStarting(String),
+    Attribute(String, Comparison),
+    /// `:lt`, `:eq` and `:gt`, which count siblings from 0.
+    Index(std::cmp::Ordering, u32),
+    Nth(Nth),
+    Contains(Text, String),
+    Matches(Text, Box<Regex>),
+    /// `:matchText`, which asks for an element's texts as elements.
+    TextElement,
+    Is(Selector),
+    Not(Selector),
+    Has(Selector),
+}
+
+/// What an attribute's value must be. Texts are in small letters.
+enum Comparison {
+    Anything,
+    Equal(String),
+    Unequal(String),
+    Starting(String),
+    Ending(String),
+    Containing(String),
+    Matching(Box<Regex>),
+}
+
+/// The siblings at `step * n + first`, counted from 1.
+#[derive(Clone, Copy)]
+struct Nth {
+    step: i32,
+    first: i32,
+    from_end: bool,
+    of_type: bool,
+}
+
+/// Which of an element's texts a test reads.
+#[derive(Clone, Copy)]
+enum Text {
+    All,
+    Own,
+    Whole,
+    WholeOwn,
+    Data,
+}
+
+impl Text {
+    /// Whether `:contains…` minds letter case and white space.
+    fn is_exact(self) -> bool {
+        matches!(self, Text::Whole | Text::WholeOwn)
+    }
+}
