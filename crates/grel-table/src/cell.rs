@@ -60,6 +60,17 @@ pub(crate) fn instant(date: Date) -> impl Display {
     fmt::from_fn(move |f| if date.nanosecond() == 0 { date.fmt(f) } else { date.terse().fmt(f) })
 }
 
+/// A time of day or a duration, for which GREL has no type, as `hh:mm:ss` and any fraction.
+#[cfg(any(feature = "excel", feature = "arrow"))]
+pub(crate) fn clock(nanoseconds: i128) -> String {
+    let sign = if nanoseconds < 0 { "-" } else { "" };
+    let (seconds, fraction) =
+        (nanoseconds.unsigned_abs() / 1_000_000_000, nanoseconds.unsigned_abs() % 1_000_000_000);
+    let fraction = format!(".{fraction:09}");
+    let fraction = fraction.trim_end_matches(['0', '.']);
+    format!("{sign}{:02}:{:02}:{:02}{fraction}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+}
+
 /// "1 line" or "2 lines".
 pub(crate) fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     let count = count.try_into().unwrap_or(u64::MAX);

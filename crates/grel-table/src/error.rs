@@ -98,6 +98,11 @@ pub enum Error {
 }
 
 impl Error {
+    pub(crate) fn not_built(format: Format) -> Error {
+        let feature = if format.is_workbook() { "excel" } else { "parquet" };
+        Error::Options(format!("{format} needs a build with the \"{feature}\" feature"))
+    }
+
     /// Whether the reader of the output has gone, as `head` does. That is no failure to report.
     pub fn is_broken_pipe(&self) -> bool {
         matches!(self, Error::Write { cause, .. } if cause.kind() == io::ErrorKind::BrokenPipe)

@@ -53,6 +53,25 @@ impl Format {
         name.extension()?.to_str()?.parse().ok()
     }
 
+    /// The binary format that begins with these bytes. Any zip archive counts as xlsx until it is opened.
+    pub(crate) fn of_content(start: &[u8]) -> Option<Format> {
+        match start {
+            [b'P', b'K', 3, 4, ..] => Some(Format::Xlsx),
+            [0xD0, 0xCF, 0x11, 0xE0, 0xA1, 0xB1, 0x1A, 0xE1, ..] => Some(Format::Xls),
+            // The fifth byte begins a header, and tells the format from a column called PAR1.
+            [b'P', b'A', b'R', b'1', 0x15, ..] => Some(Format::Parquet),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_text(self) -> bool {
+        !self.is_workbook() && self != Format::Parquet
+    }
+
+    pub(crate) fn is_workbook(self) -> bool {
+        matches!(self, Format::Xlsx | Format::Xls | Format::Ods)
+    }
+
     pub(crate) fn usual_delimiter(self) -> u8 {
         if self == Format::Tsv { b'\t' } else { b',' }
     }

@@ -12,6 +12,9 @@
 //!
 //! The items that this documentation leaves out are internal: any release may change them.
 
+#[cfg(feature = "arrow")]
+#[doc(hidden)]
+pub mod arrow;
 #[doc(hidden)]
 mod block;
 mod buffer;
@@ -19,12 +22,21 @@ mod cell;
 mod delimited;
 mod error;
 mod format;
+#[cfg(any(feature = "excel", feature = "parquet"))]
+mod guard;
 mod header;
 mod input;
+mod json;
 mod options;
 mod output;
+#[cfg(any(feature = "excel", feature = "parquet"))]
+mod packed;
+#[cfg(feature = "parquet")]
+mod parquet;
 #[doc(hidden)]
 mod reader;
+#[cfg(feature = "excel")]
+mod workbook;
 
 pub use error::Error;
 pub use format::Format;

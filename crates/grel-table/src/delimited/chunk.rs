@@ -6,47 +6,29 @@ use std::ops::Range;
 use grel_value::internal::{Arena, Val};
 
 use super::plain::unquote;
+use super::reader::Layout;
 use super::scan::{FindFields, Index};
 use super::words::{self, WORD};
 use super::{Dialect, is_line_end};
+use crate::Error;
+use crate::block::Cells;
 use crate::buffer::Buffer;
 use crate::cell::text_cell;
 use crate::input::Piece;
-use crate::{Error, TableLimits};
 
-/// What every block of one file has in common.
-#[derive(Clone, Copy)]
-pub(super) struct Layout {
-    pub(super) dialect: Dialect,
-    pub(super) width: usize,
-    pub(super) limits: TableLimits,
-    /// Where the input cannot be read again, empty cells past the last column are not worth failing for.
-    pub(super) drops_blank_excess: bool,
-}
-
-pub(crate) struct DelimitedBlock {
-    pub(super) piece: Piece,
-    pub(super) layout: Layout,
-}
-
-pub(crate) struct DelimitedChunk {
+pub(super) struct DelimitedChunk {
     /// Valid UTF-8, with at least a word of line ends after the last row.
     bytes: Buffer<u8>,
     index: Index,
     dialect: Dialect,
 }
 
-impl DelimitedBlock {
-    pub(crate) fn rows(&self) -> usize {
-        self.piece.rows
-    }
-
-    pub(crate) fn parse(self) -> Result<DelimitedChunk, Error> {
-        let DelimitedBlock { mut piece, layout } = self;
+impl DelimitedChunk {
+    pub(super) fn parse(mut piece: Piece, layout: Layout) -> Result<DelimitedChunk, Error> {
         piece.text()?;
         // The index of a huge row of delimiters would be four times as huge.
         if piece.bytes.len() > 1 << 20 {
-            layout.measure(&piece)?;
+            layout.widest(&piece)?;
         }
         piece.bytes.extend(&[b'\n'; WORD]);
         let index = words::run(FindFields { bytes: &piece.bytes, dialect: layout.dialect });
@@ -102,15 +84,6 @@ impl Fields<'_> {
 }
 
 impl DelimitedChunk {
-    pub(crate) fn len(&self) -> usize {
-        self.index.firsts.len()
-    }
-
-    pub(crate) fn size_in_bytes(&self) -> usize {
-        let Index { starts, firsts, lasts, .. } = &self.index;
-        self.bytes.size_in_bytes() + starts.size_in_bytes() + firsts.size_in_bytes() + lasts.size_in_bytes()
-    }
-
     #[inline(always)]
     pub(super) fn fields(&self) -> Fields<'_> {
         let Index { starts, firsts, lasts, .. } = &self.index;
@@ -121,27 +94,6 @@ impl DelimitedChunk {
     fn text(&self) -> &str {
         // SAFETY: `parse` checked the bytes and added only line ends, and nothing changes them after that.
         unsafe { str::from_utf8_unchecked(&self.bytes) }
-    }
-
-    pub(crate) fn read_column<'a>(
-        &'a self,
-        column: usize,
-        rows: &[u32],
-        arena: &'a Arena,
-        out: &mut Vec<Val<'a>>,
-    ) {
-        let (text, fields, dialect) = (self.text(), self.fields(), self.dialect);
-        let field = |row| &text[fields.span(row, column, column).0];
-        let Index { is_regular, is_canonical, .. } = self.index;
-        if is_regular && (is_canonical || dialect.line_end.is_none() || !self.has_quoted_return(column, rows))
-        {
-            out.extend(rows.iter().map(|&row| text_cell(unquote_regular(field(row), arena))));
-        } else {
-            out.extend(rows.iter().map(|&row| match unquote(field(row), dialect) {
-                Cow::Borrowed(text) => text_cell(text),
-                Cow::Owned(text) => text_cell(arena.copy(&text)),
-            }));
-        }
     }
 
     fn has_quoted_return(&self, column: usize, rows: &[u32]) -> bool {
@@ -169,6 +121,28 @@ impl DelimitedChunk {
                 [b'"', text @ .., _] => (is_canonical || needs_quotes(text)) && !(trim && is_padded(text)),
                 text => !(trim && is_padded(text)),
             })
+    }
+}
+
+impl Cells for DelimitedChunk {
+    fn read_column<'a>(&'a self, column: usize, rows: &[u32], arena: &'a Arena, out: &mut Vec<Val<'a>>) {
+        let (text, fields, dialect) = (self.text(), self.fields(), self.dialect);
+        let field = |row| &text[fields.span(row, column, column).0];
+        let Index { is_regular, is_canonical, .. } = self.index;
+        if is_regular && (is_canonical || dialect.line_end.is_none() || !self.has_quoted_return(column, rows))
+        {
+            out.extend(rows.iter().map(|&row| text_cell(unquote_regular(field(row), arena))));
+        } else {
+            out.extend(rows.iter().map(|&row| match unquote(field(row), dialect) {
+                Cow::Borrowed(text) => text_cell(text),
+                Cow::Owned(text) => text_cell(arena.copy(&text)),
+            }));
+        }
+    }
+
+    fn size_in_bytes(&self) -> usize {
+        let Index { starts, firsts, lasts, .. } = &self.index;
+        self.bytes.size_in_bytes() + starts.size_in_bytes() + firsts.size_in_bytes() + lasts.size_in_bytes()
     }
 }
 

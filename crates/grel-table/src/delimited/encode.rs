@@ -4,17 +4,51 @@ use std::fmt::Write;
 
 use grel_value::internal::{Arena, JavaFloat, Val};
 
-use super::chunk::Fields;
+use super::chunk::{DelimitedChunk, Fields};
 use super::is_line_end;
 use super::words::WORD;
 use crate::buffer::Buffer;
-use crate::cell::cell_text;
+use crate::cell::{cell_text, counted};
 use crate::options::checked_delimiter;
-use crate::output::Rows;
-use crate::{Error, OutColumn, WriteOptions};
+use crate::output::{Encode, Rows, Target, encode_header};
+use crate::{Encoded, Encoder, Error, OutColumn, Sink, WriteOptions};
+
+pub(crate) fn create(
+    columns: &[String],
+    options: &WriteOptions,
+) -> Result<(Encoder, Box<dyn Target>), Error> {
+    let delimiter = checked_delimiter(options.delimiter.unwrap_or(options.format.usual_delimiter()))?;
+    let encoder =
+        DelimitedEncoder { delimiter, escape_formulas: options.escape_formulas, trim: options.trim };
+    let target = DelimitedTarget { header: Some(encode_header(&encoder, columns)?), trimmed: 0 };
+    Ok((Encoder::new(encoder), Box::new(target)))
+}
+
+struct DelimitedTarget {
+    /// Held back, so that a run that fails on its first rows prints nothing.
+    header: Option<Encoded>,
+    trimmed: usize,
+}
+
+impl Target for DelimitedTarget {
+    fn write(&mut self, encoded: Encoded, sink: &mut Sink) -> Result<(), Error> {
+        for encoded in self.header.take().into_iter().chain([encoded]) {
+            self.trimmed += encoded.changed_cells;
+            sink.put(&encoded.bytes)?;
+        }
+        Ok(())
+    }
+
+    fn finish(mut self: Box<Self>, sink: &mut Sink) -> Result<Vec<String>, Error> {
+        self.write(Buffer::new().into(), sink)?;
+        let cells = counted(self.trimmed, "cell");
+        let note = format!("dropped white space from the ends of {cells}, as OpenRefine's export does");
+        Ok((self.trimmed > 0).then_some(note).into_iter().collect())
+    }
+}
 
 #[derive(Clone, Copy)]
-pub(crate) struct DelimitedEncoder {
+struct DelimitedEncoder {
     delimiter: u8,
     escape_formulas: bool,
     trim: bool,
@@ -31,14 +65,8 @@ enum Step<'a> {
     Cells(std::borrow::Cow<'a, [Val<'a>]>),
 }
 
-impl DelimitedEncoder {
-    pub(crate) fn new(options: &WriteOptions) -> Result<Self, Error> {
-        let delimiter = checked_delimiter(options.delimiter.unwrap_or(options.format.usual_delimiter()))?;
-        Ok(DelimitedEncoder { delimiter, escape_formulas: options.escape_formulas, trim: options.trim })
-    }
-
-    /// The text, and how many cells were trimmed.
-    pub(crate) fn encode(self, table: Rows<'_>) -> (Buffer<u8>, usize) {
+impl Encode for DelimitedEncoder {
+    fn encode(&self, table: Rows<'_>) -> Result<Encoded, Error> {
         let steps = self.plan(table);
         let (mut out, mut trimmed) = (Buffer::new(), 0);
         for (position, &row) in table.rows.iter().enumerate().take_while(|_| !steps.is_empty()) {
@@ -59,11 +87,16 @@ impl DelimitedEncoder {
             }
             out.push(b'\n');
         }
-        (out, trimmed)
+        Ok(Encoded { bytes: out, changed_cells: trimmed })
     }
+}
 
+impl DelimitedEncoder {
     fn plan(self, table: Rows<'_>) -> Vec<Step<'_>> {
-        let source = table.source.and_then(|chunk| chunk.as_delimited()).filter(|_| !self.escape_formulas);
+        let source = table
+            .source
+            .and_then(|chunk| chunk.untouched_as::<DelimitedChunk>())
+            .filter(|_| !self.escape_formulas);
         let mut steps = Vec::new();
         for &column in table.columns {
             match (column, source, steps.last_mut()) {

@@ -9,9 +9,8 @@ mod reader;
 mod scan;
 mod words;
 
-pub(crate) use chunk::{DelimitedBlock, DelimitedChunk};
-pub(crate) use encode::DelimitedEncoder;
-pub(crate) use reader::DelimitedReader;
+pub(crate) use encode::create;
+pub(crate) use reader::open;
 
 /// How one file writes its cells.
 #[derive(Clone, Copy, Debug)]

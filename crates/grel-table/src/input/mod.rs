@@ -3,6 +3,7 @@
 mod ahead;
 mod decode;
 mod guess;
+mod pieces;
 #[doc(hidden)]
 mod replay;
 mod text;
@@ -14,8 +15,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 pub(crate) use ahead::Ahead;
+pub(crate) use pieces::{Pieces, TextFormat};
 pub use replay::Replay;
-pub(crate) use text::{BLOCKS_AHEAD, Cut, Piece, Text, count_lines};
+pub(crate) use text::{Cut, Piece, Text, count_lines};
 
 use crate::format::Compression;
 use crate::{Error, Format};
@@ -44,6 +46,7 @@ pub(crate) struct Source {
     /// Whether the caller can open this input again after a failure.
     pub(crate) can_retry: bool,
     pub(crate) progress: Progress,
+    is_compressed: bool,
 }
 
 enum Origin {
@@ -97,12 +100,21 @@ impl Source {
         }
         let start = file.stream_position()?;
         let progress = Progress { total: Some(metadata.len().saturating_sub(start)), ..Progress::default() };
-        Ok(Source { origin: Origin::File { file, start }, named_format: None, can_retry: true, progress })
+        Ok(Source { can_retry: true, progress, ..Source::new(Origin::File { file, start }) })
     }
 
     fn of_stream(stream: Stream) -> Source {
-        let progress = Progress::default();
-        Source { origin: Origin::Stream(stream), named_format: None, can_retry: false, progress }
+        Source::new(Origin::Stream(stream))
+    }
+
+    fn new(origin: Origin) -> Source {
+        Source {
+            origin,
+            named_format: None,
+            can_retry: false,
+            progress: Progress::default(),
+            is_compressed: false,
+        }
     }
 
     pub(crate) fn can_rewind(&self) -> bool {
@@ -120,7 +132,9 @@ impl Source {
         };
         self.progress.set(0);
         let mut bytes: Bytes = Ahead::new(Box::new(Counted { stream, progress: self.progress.clone() }));
-        Ok(match Compression::of_content(bytes.peek(4)?) {
+        let compression = Compression::of_content(bytes.peek(4)?);
+        self.is_compressed = compression.is_some();
+        Ok(match compression {
             None => bytes,
             Some(Compression::Gzip) => decompressed("gzip", flate2::read::MultiGzDecoder::new(bytes)),
             Some(Compression::Zstd) => decompressed("zstd", zstd::Decoder::new(bytes)?),
@@ -128,7 +142,32 @@ impl Source {
     }
 }
 
+#[cfg(any(feature = "excel", feature = "parquet"))]
+impl Source {
+    /// The same bytes as a file, for a format that is read out of order.
+    pub(crate) fn to_file(&self, mut bytes: Bytes) -> io::Result<File> {
+        let mut file = match &self.origin {
+            Origin::File { file, start: 0 } if !self.is_compressed => file.try_clone()?,
+            _ => {
+                let mut copy = tempfile::tempfile()?;
+                io::copy(&mut bytes, &mut copy)?;
+                copy
+            }
+        };
+        file.rewind()?;
+        Ok(file)
+    }
+}
+
 impl Progress {
+    /// For a format that counts its progress in rows.
+    #[cfg(any(feature = "excel", feature = "parquet"))]
+    pub(crate) fn set_share(&self, done: usize, all: usize) {
+        if let Some(total) = self.total {
+            self.set((total as f64 * done as f64 / all.max(1) as f64) as u64);
+        }
+    }
+
     pub(crate) fn get(&self) -> (u64, Option<u64>) {
         (self.read.load(Ordering::Relaxed), self.total)
     }

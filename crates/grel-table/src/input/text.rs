@@ -3,15 +3,12 @@
 use std::io::{self, Read};
 
 use super::decode::Decoded;
-use super::{Ahead, Bytes, Source};
+use super::{Ahead, Bytes, Source, TextFormat};
 use crate::buffer::Buffer;
 use crate::{Error, ReadOptions, TableLimits};
 
 /// Small enough that a block, its index and its output stay in a core's own cache.
 const BLOCK_SIZE: usize = 128 << 10;
-
-/// How many blocks are read before the columns are named: 4 MiB.
-pub(crate) const BLOCKS_AHEAD: usize = 32;
 
 /// Decoded text, and the line that reading has reached.
 pub(crate) struct Text {
@@ -44,17 +41,17 @@ impl Text {
         Ok(Text { stream, line: 1, offset: 0, block_size, limits: options.limits })
     }
 
-    pub(crate) fn take_notes(&mut self) -> Vec<String> {
+    pub(super) fn take_notes(&mut self) -> Vec<String> {
         std::mem::take(&mut self.stream.inner.notes)
     }
 
     /// How far reading has come, as a line and an offset.
-    pub(crate) fn place(&self) -> (u64, u64) {
+    pub(super) fn place(&self) -> (u64, u64) {
         (self.line, self.offset)
     }
 
     /// Reads a source again, up to an earlier [`Text::place`].
-    pub(crate) fn resume(
+    pub(super) fn resume(
         source: &mut Source,
         place: (u64, u64),
         options: &ReadOptions,
@@ -91,12 +88,9 @@ impl Text {
         Ok(())
     }
 
-    /// The next piece with a row in it. `find_rows` gets the text, its first line's number, and whether the
-    /// input ends there, in which case it must take something or fail.
-    pub(crate) fn cut(
-        &mut self,
-        mut find_rows: impl FnMut(&[u8], u64, bool) -> Result<Cut, Error>,
-    ) -> Result<Option<Piece>, Error> {
+    /// The next piece with a row in it. The format is asked again with more text for as long as it takes
+    /// none, so at the end of the input it must take something or fail.
+    pub(crate) fn cut(&mut self, format: &impl TextFormat, most_rows: usize) -> Result<Option<Piece>, Error> {
         let mut bytes = Buffer::new();
         let mut wanted = self.block_size;
         loop {
@@ -108,7 +102,7 @@ impl Text {
             let is_last = filled < wanted;
             // A CR at the end may be half of a line end.
             let settled = bytes.strip_suffix(b"\r").filter(|_| !is_last).unwrap_or(&bytes);
-            let Cut { length, rows } = find_rows(settled, self.line, is_last)?;
+            let Cut { length, rows } = format.find_rows(settled, self.line, is_last, most_rows)?;
             if length == 0 {
                 self.limits.check_row(settled.len(), || self.line)?;
                 wanted = bytes.len().min((self.limits.row.saturating_sub(bytes.len())).saturating_add(2));
@@ -131,6 +125,16 @@ impl Text {
 impl Piece {
     pub(crate) fn line_at(&self, offset: usize) -> u64 {
         self.line + count_lines(&self.bytes[..offset])
+    }
+
+    /// Keeps the rows up to `cut`, and returns the others.
+    pub(super) fn split_off(&mut self, cut: Cut) -> Piece {
+        let mut bytes = Buffer::new();
+        bytes.extend(&self.bytes[cut.length..]);
+        let rest = Piece { bytes, rows: self.rows - cut.rows, line: self.line_at(cut.length), ..*self };
+        self.bytes.truncate(cut.length);
+        self.rows = cut.rows;
+        rest
     }
 
     pub(crate) fn text(&self) -> Result<&str, Error> {

@@ -1,11 +1,12 @@
 //! The parallel part of writing.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use grel_value::internal::{Arena, Val};
 
 use crate::buffer::Buffer;
-use crate::delimited::DelimitedEncoder;
+
 use crate::{Chunk, Error};
 
 /// Where the cells of an output column come from.
@@ -19,17 +20,24 @@ pub enum OutColumn<'a> {
 
 /// Prepares rows for the [`Writer`](super::Writer) that gave it out.
 #[derive(Clone)]
-pub struct Encoder(pub(super) Encoding);
+pub struct Encoder(Arc<dyn Encode>);
 
-#[derive(Clone)]
-pub(super) enum Encoding {
-    Delimited(DelimitedEncoder),
+/// The parallel part of writing a format.
+pub(crate) trait Encode: Send + Sync + 'static {
+    fn encode(&self, table: Rows<'_>) -> Result<Encoded, Error>;
 }
 
 /// Rows that are ready to be written.
 pub struct Encoded {
-    pub(super) bytes: Buffer<u8>,
-    pub(super) trimmed_cells: usize,
+    pub(crate) bytes: Buffer<u8>,
+    /// How many cells the format did not keep as they were.
+    pub(crate) changed_cells: usize,
+}
+
+impl From<Buffer<u8>> for Encoded {
+    fn from(bytes: Buffer<u8>) -> Encoded {
+        Encoded { bytes, changed_cells: 0 }
+    }
 }
 
 /// The rows to encode.
@@ -42,6 +50,10 @@ pub(crate) struct Rows<'a> {
 }
 
 impl Encoder {
+    pub(crate) fn new(format: impl Encode) -> Encoder {
+        Encoder(Arc::new(format))
+    }
+
     /// Encodes `rows.len()` rows. `rows[i]` is the row of `source` that the `Source` columns of the row `i`
     /// come from. The arena must be unlimited.
     pub fn encode(
@@ -51,15 +63,23 @@ impl Encoder {
         columns: &[OutColumn<'_>],
         arena: &Arena,
     ) -> Result<Encoded, Error> {
-        let table = Rows { source, rows, columns, arena };
-        let (bytes, trimmed_cells) = match &self.0 {
-            Encoding::Delimited(encoder) => encoder.encode(table),
-        };
-        Ok(Encoded { bytes, trimmed_cells })
+        self.0.encode(Rows { source, rows, columns, arena })
     }
 }
 
+/// The column names as a row of text.
+pub(crate) fn encode_header(format: &impl Encode, columns: &[String]) -> Result<Encoded, Error> {
+    let names: Vec<[Val; 1]> = columns.iter().map(|name| [Val::Text(name)]).collect();
+    let columns: Vec<OutColumn> = names.iter().map(|name| OutColumn::Values(name)).collect();
+    format.encode(Rows { source: None, rows: &[0], columns: &columns, arena: &Arena::unlimited() })
+}
+
 impl<'a> Rows<'a> {
+    /// The cells of every column.
+    pub(crate) fn all_cells(&self) -> Vec<Cow<'a, [Val<'a>]>> {
+        self.columns.iter().map(|&column| self.cells(column)).collect()
+    }
+
     pub(crate) fn cells(&self, column: OutColumn<'a>) -> Cow<'a, [Val<'a>]> {
         match column {
             OutColumn::Values(cells) => cells[..self.rows.len()].into(),

@@ -1,5 +1,6 @@
 //! Writing a table in any format: rows are encoded in parallel, then written in order.
 
+mod aligned;
 #[doc(hidden)]
 mod encoder;
 #[doc(hidden)]
@@ -10,9 +11,10 @@ mod writer;
 use std::io::Write;
 use std::path::PathBuf;
 
-pub(crate) use encoder::Rows;
+pub(crate) use encoder::{Encode, Rows, encode_header};
 pub use encoder::{Encoded, Encoder, OutColumn};
 pub use sink::{Sink, discard_unfinished_outputs};
+pub(crate) use writer::Target;
 pub use writer::Writer;
 
 /// Where a table is written to.

@@ -1,30 +1,41 @@
 //! The serial part of writing.
 
-use grel_value::internal::{Arena, Val};
-
-use super::encoder::{Encoder, Encoding};
-use crate::cell::counted;
-use crate::delimited::DelimitedEncoder;
-use crate::{Encoded, Error, Format, OutColumn, Output, Sink, WriteOptions};
+use super::aligned;
+use crate::{Encoded, Encoder, Error, Format, Output, Sink, WriteOptions, delimited, json};
 
 /// Writes a table. Dropped unfinished, it leaves no file behind and an old one whole.
 pub struct Writer {
     sink: Sink,
     encoder: Encoder,
-    trimmed_cells: usize,
+    target: Box<dyn Target>,
+}
+
+/// The serial part of writing a format.
+pub(crate) trait Target: Send {
+    fn write(&mut self, encoded: Encoded, sink: &mut Sink) -> Result<(), Error>;
+
+    /// Writes what is left, and tells what the format could not keep as it was.
+    fn finish(self: Box<Self>, sink: &mut Sink) -> Result<Vec<String>, Error>;
 }
 
 impl Writer {
     pub fn create(output: Output, columns: &[String], options: &WriteOptions) -> Result<Writer, Error> {
-        let encoding = match options.format {
-            Format::Csv | Format::Tsv => Encoding::Delimited(DelimitedEncoder::new(options)?),
-            format => return Err(Error::Options(format!("this build cannot write {format}"))),
+        let (encoder, target) = match options.format {
+            Format::Csv | Format::Tsv => delimited::create(columns, options)?,
+            Format::JsonLines | Format::Json => json::create(columns, options.format),
+            Format::Table => aligned::create(columns)?,
+            format @ (Format::Xls | Format::Ods) => {
+                let reason = "that format is only read; choose another with --to".into();
+                return Err(Error::Unwritable { format, reason });
+            }
+            #[cfg(feature = "excel")]
+            Format::Xlsx => crate::workbook::create(columns)?,
+            #[cfg(feature = "parquet")]
+            Format::Parquet => crate::parquet::create(columns)?,
+            #[cfg(not(all(feature = "excel", feature = "parquet")))]
+            format => return Err(Error::not_built(format)),
         };
-        let mut writer = Writer { sink: Sink::create(output)?, encoder: Encoder(encoding), trimmed_cells: 0 };
-        let names: Vec<[Val; 1]> = columns.iter().map(|name| [Val::Text(name)]).collect();
-        let names: Vec<OutColumn> = names.iter().map(|name| OutColumn::Values(name)).collect();
-        writer.write(writer.encoder.encode(None, &[0], &names, &Arena::unlimited())?)?;
-        Ok(writer)
+        Ok(Writer { sink: Sink::create(output)?, encoder, target })
     }
 
     pub fn encoder(&self) -> Encoder {
@@ -32,15 +43,13 @@ impl Writer {
     }
 
     pub fn write(&mut self, encoded: Encoded) -> Result<(), Error> {
-        self.trimmed_cells += encoded.trimmed_cells;
-        self.sink.put(&encoded.bytes)
+        self.target.write(encoded, &mut self.sink)
     }
 
     /// Completes the output, and tells what the format could not keep as it was.
-    pub fn finish(self) -> Result<Vec<String>, Error> {
+    pub fn finish(mut self) -> Result<Vec<String>, Error> {
+        let notes = self.target.finish(&mut self.sink)?;
         self.sink.commit()?;
-        let cells = counted(self.trimmed_cells, "cell");
-        let note = format!("dropped white space from the ends of {cells}, as OpenRefine's export does");
-        Ok((self.trimmed_cells > 0).then_some(note).into_iter().collect())
+        Ok(notes)
     }
 }

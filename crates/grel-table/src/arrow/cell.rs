@@ -1,0 +1,206 @@
+//! One value of an array of any type.
+
+use std::fmt::{self, Write};
+
+use arrow_array::cast::AsArray;
+use arrow_array::types::*;
+use arrow_array::{Array, ArrayRef, downcast_dictionary_array, downcast_run_array};
+use arrow_schema::{DataType, IntervalUnit, TimeUnit};
+use grel_value::Date;
+use grel_value::internal::{Arena, Val, write_json_text};
+
+use crate::cell_text;
+use crate::json::write_cell;
+
+pub(super) fn value<'a>(array: &'a dyn Array, row: usize, arena: &'a Arena) -> Val<'a> {
+    use TimeUnit::{Microsecond, Millisecond, Nanosecond, Second};
+    let (array, row) = resolve(array, row);
+    macro_rules! get {
+        ($kind:ty) => {
+            array.as_primitive::<$kind>().value(row)
+        };
+    }
+    macro_rules! decimal {
+        ($kind:ty) => {
+            decimal(&array.as_primitive::<$kind>().value_as_string(row), arena)
+        };
+    }
+    let text = |text: fmt::Arguments| Val::Text(arena.print(text));
+    match array.data_type() {
+        _ if array.is_null(row) => Val::Null,
+        DataType::Null => Val::Null,
+        DataType::Boolean => array.as_boolean().value(row).into(),
+        DataType::Int8 => i64::from(get!(Int8Type)).into(),
+        DataType::Int16 => i64::from(get!(Int16Type)).into(),
+        DataType::Int32 => i64::from(get!(Int32Type)).into(),
+        DataType::Int64 => get!(Int64Type).into(),
+        DataType::UInt8 => i64::from(get!(UInt8Type)).into(),
+        DataType::UInt16 => i64::from(get!(UInt16Type)).into(),
+        DataType::UInt32 => i64::from(get!(UInt32Type)).into(),
+        DataType::UInt64 => {
+            let number = get!(UInt64Type);
+            i64::try_from(number).map_or_else(|_| text(format_args!("{number}")), Val::from)
+        }
+        DataType::Float16 => widen(get!(Float16Type).to_f32()),
+        DataType::Float32 => widen(get!(Float32Type)),
+        DataType::Float64 => get!(Float64Type).into(),
+        DataType::Decimal32(..) => decimal!(Decimal32Type),
+        DataType::Decimal64(..) => decimal!(Decimal64Type),
+        DataType::Decimal128(..) => decimal!(Decimal128Type),
+        DataType::Decimal256(..) => decimal!(Decimal256Type),
+        DataType::Date32 => date(i64::from(get!(Date32Type)) * 86_400, Second),
+        DataType::Date64 => date(get!(Date64Type), Millisecond),
+        DataType::Timestamp(Second, _) => date(get!(TimestampSecondType), Second),
+        DataType::Timestamp(Millisecond, _) => date(get!(TimestampMillisecondType), Millisecond),
+        DataType::Timestamp(Microsecond, _) => date(get!(TimestampMicrosecondType), Microsecond),
+        DataType::Timestamp(Nanosecond, _) => date(get!(TimestampNanosecondType), Nanosecond),
+        DataType::Time32(Second) => clock(get!(Time32SecondType).into(), Second, arena),
+        DataType::Time32(_) => clock(get!(Time32MillisecondType).into(), Millisecond, arena),
+        DataType::Time64(Microsecond) => clock(get!(Time64MicrosecondType), Microsecond, arena),
+        DataType::Time64(_) => clock(get!(Time64NanosecondType), Nanosecond, arena),
+        DataType::Duration(Second) => clock(get!(DurationSecondType), Second, arena),
+        DataType::Duration(Millisecond) => clock(get!(DurationMillisecondType), Millisecond, arena),
+        DataType::Duration(Microsecond) => clock(get!(DurationMicrosecondType), Microsecond, arena),
+        DataType::Duration(Nanosecond) => clock(get!(DurationNanosecondType), Nanosecond, arena),
+        DataType::Interval(IntervalUnit::YearMonth) => {
+            text(format_args!("P{}M", get!(IntervalYearMonthType)))
+        }
+        DataType::Interval(IntervalUnit::DayTime) => {
+            let span = get!(IntervalDayTimeType);
+            text(format_args!("P{}DT{}S", span.days, f64::from(span.milliseconds) / 1e3))
+        }
+        DataType::Interval(IntervalUnit::MonthDayNano) => {
+            let span = get!(IntervalMonthDayNanoType);
+            text(format_args!("P{}M{}DT{}S", span.months, span.days, span.nanoseconds as f64 / 1e9))
+        }
+        DataType::Utf8 => array.as_string::<i32>().value(row).into(),
+        DataType::LargeUtf8 => array.as_string::<i64>().value(row).into(),
+        DataType::Utf8View => array.as_string_view().value(row).into(),
+        DataType::Binary => binary(array.as_binary::<i32>().value(row), arena),
+        DataType::LargeBinary => binary(array.as_binary::<i64>().value(row), arena),
+        DataType::BinaryView => binary(array.as_binary_view().value(row), arena),
+        DataType::FixedSizeBinary(_) => binary(array.as_fixed_size_binary().value(row), arena),
+        DataType::List(_)
+        | DataType::LargeList(_)
+        | DataType::ListView(_)
+        | DataType::LargeListView(_)
+        | DataType::FixedSizeList(..)
+        | DataType::Struct(_)
+        | DataType::Map(..) => json(array, row, arena).into(),
+        DataType::Dictionary(..) | DataType::RunEndEncoded(..) | DataType::Union(..) => {
+            unreachable!("`resolve` looks through these, unless the value is null")
+        }
+    }
+}
+
+/// The array and the row that hold a value, for the types that only point to one.
+fn resolve(array: &dyn Array, row: usize) -> (&dyn Array, usize) {
+    let (values, row) = match array.data_type() {
+        _ if array.is_null(row) => return (array, row),
+        DataType::Dictionary(..) => downcast_dictionary_array!(
+            array => (array.values(), array.key(row).unwrap_or_default()),
+            _ => return (array, row)
+        ),
+        DataType::RunEndEncoded(..) => downcast_run_array!(
+            array => (array.values(), array.get_physical_index(row)),
+            _ => return (array, row)
+        ),
+        DataType::Union(..) => {
+            let union = array.as_union();
+            (union.child(union.type_id(row)), union.value_offset(row))
+        }
+        _ => return (array, row),
+    };
+    resolve(values, row)
+}
+
+/// By way of its digits, so that 0.1 does not become 0.10000000149011612.
+fn widen(number: f32) -> Val<'static> {
+    Val::Float(number.to_string().parse().unwrap_or(number.into()))
+}
+
+/// A number where that loses no digit, and text otherwise.
+fn decimal<'a>(digits: &str, arena: &'a Arena) -> Val<'a> {
+    let significant = digits.trim_matches(['-', '0', '.']).bytes().filter(u8::is_ascii_digit).count();
+    let float = || digits.parse().ok().filter(|_| significant <= 15).map(Val::Float);
+    digits.parse::<i64>().ok().map(Val::from).or_else(float).unwrap_or_else(|| Val::Text(arena.copy(digits)))
+}
+
+fn per_second(unit: TimeUnit) -> i64 {
+    match unit {
+        TimeUnit::Second => 1,
+        TimeUnit::Millisecond => 1_000,
+        TimeUnit::Microsecond => 1_000_000,
+        TimeUnit::Nanosecond => 1_000_000_000,
+    }
+}
+
+/// In UTC, as is a timestamp that has no zone.
+fn date(ticks: i64, unit: TimeUnit) -> Val<'static> {
+    let rate = per_second(unit);
+    let nanosecond = ticks.rem_euclid(rate) * (1_000_000_000 / rate);
+    Date::from_unix(ticks.div_euclid(rate), nanosecond as u32, 0).map_or(ticks.into(), Val::Date)
+}
+
+fn clock(ticks: i64, unit: TimeUnit, arena: &Arena) -> Val<'_> {
+    let nanoseconds = i128::from(ticks) * i128::from(1_000_000_000 / per_second(unit));
+    Val::Text(arena.print(crate::cell::clock(nanoseconds)))
+}
+
+/// Text if it is UTF-8, as old Parquet files store it, and hexadecimal otherwise.
+fn binary<'a>(bytes: &'a [u8], arena: &'a Arena) -> Val<'a> {
+    let hexadecimal = fmt::from_fn(|f| bytes.iter().try_for_each(|byte| write!(f, "{byte:02x}")));
+    Val::Text(str::from_utf8(bytes).unwrap_or_else(|_| arena.print(hexadecimal)))
+}
+
+pub(super) fn json<'a>(array: &dyn Array, row: usize, arena: &'a Arena) -> &'a str {
+    let mut text = String::new();
+    let _ = write_json(&mut text, array, row, arena);
+    arena.copy(&text)
+}
+
+fn write_json(out: &mut String, array: &dyn Array, row: usize, arena: &Arena) -> fmt::Result {
+    let (array, row) = resolve(array, row);
+    match array.data_type() {
+        _ if array.is_null(row) => out.write_str("null"),
+        DataType::List(_) => write_list(out, &array.as_list::<i32>().value(row), arena),
+        DataType::LargeList(_) => write_list(out, &array.as_list::<i64>().value(row), arena),
+        DataType::ListView(_) => write_list(out, &array.as_list_view::<i32>().value(row), arena),
+        DataType::LargeListView(_) => write_list(out, &array.as_list_view::<i64>().value(row), arena),
+        DataType::FixedSizeList(..) => write_list(out, &array.as_fixed_size_list().value(row), arena),
+        DataType::Struct(fields) => {
+            let members = fields.iter().zip(array.as_struct().columns());
+            write_object(out, members.map(|(field, values)| (field.name().as_str(), values, row)), arena)
+        }
+        DataType::Map(..) => {
+            let entries = array.as_map().value(row);
+            let key = |row| cell_text(value(entries.column(0), row, arena), arena);
+            write_object(out, (0..entries.len()).map(|row| (key(row), entries.column(1), row)), arena)
+        }
+        _ => write_cell(out, value(array, row, arena), arena),
+    }
+}
+
+fn write_list(out: &mut String, items: &ArrayRef, arena: &Arena) -> fmt::Result {
+    out.push('[');
+    for row in 0..items.len() {
+        out.push_str(if row == 0 { "" } else { "," });
+        write_json(out, items, row, arena)?;
+    }
+    out.write_char(']')
+}
+
+fn write_object<'a>(
+    out: &mut String,
+    members: impl Iterator<Item = (&'a str, &'a ArrayRef, usize)>,
+    arena: &Arena,
+) -> fmt::Result {
+    out.push('{');
+    for (position, (key, values, row)) in members.enumerate() {
+        out.push_str(if position == 0 { "" } else { "," });
+        write_json_text(out, key)?;
+        out.push(':');
+        write_json(out, values, row, arena)?;
+    }
+    out.write_char('}')
+}

@@ -1,0 +1,93 @@
+//! Calling the libraries behind the binary formats, which may panic on a damaged file or a full disk.
+
+use std::cell::Cell;
+use std::io::{self, Write};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
+
+use crate::{Error, Format, Sink};
+
+/// Why a library gave up.
+pub(crate) type Failure = Box<dyn std::error::Error + Send + Sync>;
+
+pub(crate) fn reading<T>(format: Format, work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Error> {
+    guarded(work).map_err(|failure| ours_or(failure, |reason| Error::Damaged { format, reason }))
+}
+
+pub(crate) fn writing<T>(format: Format, work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Error> {
+    guarded(work).map_err(|failure| ours_or(failure, |reason| Error::Unwritable { format, reason }))
+}
+
+/// The reason may quote the file, so its control characters are escaped.
+fn ours_or(failure: Failure, error: impl FnOnce(String) -> Error) -> Error {
+    let shown = |one: char| if one.is_control() { one.escape_default().to_string() } else { one.to_string() };
+    match failure.downcast() {
+        Ok(ours) => *ours,
+        Err(failure) => error(failure.to_string().chars().take(300).map(shown).collect()),
+    }
+}
+
+thread_local! {
+    static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
+}
+
+fn guarded<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
+    // A panic that becomes an error must not be printed as well. Every other still goes to the host's hook.
+    static QUIETEN: Once = Once::new();
+    QUIETEN.call_once(|| {
+        let hook = panic::take_hook();
+        panic::set_hook(Box::new(move |panic| {
+            if !IS_GUARDED.get() {
+                hook(panic);
+            }
+        }));
+    });
+    let was_guarded = IS_GUARDED.replace(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(work));
+    IS_GUARDED.set(was_guarded);
+    outcome.unwrap_or_else(|panic| {
+        let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
+        Err(format!("its library failed ({})", message.unwrap_or("with no reason")).into())
+    })
+}
+
+/// Lets a library write to the sink. The library never sees a write fail, since it would hide a closed pipe
+/// inside an error of its own.
+pub(crate) fn write_through<T>(
+    format: Format,
+    sink: &mut Sink,
+    work: impl FnOnce(&mut (dyn Write + Send)) -> Result<T, Failure>,
+) -> Result<T, Error> {
+    let mut outlet = Outlet { sink, outcome: Ok(()) };
+    let done = writing(format, || work(&mut outlet));
+    outlet.outcome.and(done)
+}
+
+struct Outlet<'a> {
+    sink: &'a mut Sink,
+    outcome: Result<(), Error>,
+}
+
+impl Write for Outlet<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.outcome.is_ok() {
+            self.outcome = self.sink.put(bytes);
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_becomes_an_error() {
+        let error = reading::<()>(Format::Xls, || panic!("index {}\u{1b}", 7)).unwrap_err();
+        assert_eq!(error.to_string(), "cannot read the input as xls: its library failed (index 7\\u{1b})");
+    }
+}

@@ -1,0 +1,93 @@
+//! The serial part of reading a text format: learning its columns, then handing out pieces as blocks.
+
+use std::collections::VecDeque;
+
+use super::{Cut, Piece, Source, Text};
+use crate::block::most_rows;
+use crate::reader::Blocks;
+use crate::{Block, Error, ReadOptions};
+
+/// How many blocks are read before the columns are named: 4 MiB.
+const BLOCKS_AHEAD: usize = 32;
+
+/// A format that keeps its rows in text.
+pub(crate) trait TextFormat: Send {
+    /// The rows at the start of `bytes`, which begin on `line`. See [`Text::cut`].
+    fn find_rows(&self, bytes: &[u8], line: u64, is_last: bool, most_rows: usize) -> Result<Cut, Error>;
+
+    /// Adds the columns that these rows need.
+    fn learn_columns(&mut self, piece: &Piece) -> Result<(), Error>;
+
+    fn width(&self) -> usize;
+
+    fn block(&self, piece: Piece) -> Block;
+}
+
+pub(crate) struct Pieces<F> {
+    pub(crate) format: F,
+    text: Text,
+    rows_left: usize,
+    /// Those that were cut to learn the columns.
+    waiting: VecDeque<Piece>,
+}
+
+impl<F: TextFormat> Pieces<F> {
+    /// Starts at the first row of `text`, and lets `format` learn its columns.
+    pub(crate) fn open(
+        format: F,
+        text: Text,
+        source: &mut Source,
+        options: &ReadOptions,
+    ) -> Result<Self, Error> {
+        let rows_left = options.limit.unwrap_or(usize::MAX);
+        let mut pieces = Pieces { format, text, rows_left, waiting: VecDeque::new() };
+        let mut bytes_ahead = 0;
+        // Pieces are larger than a block only where a single row is.
+        while pieces.waiting.len() < BLOCKS_AHEAD && bytes_ahead < 8 << 20 {
+            let Some(piece) = pieces.cut_and_learn()? else { return Ok(pieces) };
+            bytes_ahead += piece.bytes.len();
+            pieces.waiting.push_back(piece);
+        }
+        if options.scan_width && source.can_rewind() {
+            let (place, rows_left) = (pieces.text.place(), pieces.rows_left);
+            while pieces.cut_and_learn()?.is_some() {}
+            (pieces.text, pieces.rows_left) = (Text::resume(source, place, options)?, rows_left);
+        }
+        Ok(pieces)
+    }
+
+    fn cut(&mut self) -> Result<Option<Piece>, Error> {
+        if self.rows_left == 0 {
+            return Ok(None);
+        }
+        let piece = self.text.cut(&self.format, self.rows_left.min(most_rows(self.format.width())))?;
+        self.rows_left -= piece.as_ref().map_or(0, |piece| piece.rows);
+        Ok(piece)
+    }
+
+    fn cut_and_learn(&mut self) -> Result<Option<Piece>, Error> {
+        let Some(piece) = self.cut()? else { return Ok(None) };
+        self.format.learn_columns(&piece)?;
+        Ok(Some(piece))
+    }
+}
+
+impl<F: TextFormat> Blocks for Pieces<F> {
+    fn next_block(&mut self) -> Result<Option<Block>, Error> {
+        let Some(mut piece) = self.waiting.pop_front().map_or_else(|| self.cut(), |piece| Ok(Some(piece)))?
+        else {
+            return Ok(None);
+        };
+        // The table may have grown much wider since this piece was cut.
+        let most_rows = most_rows(self.format.width());
+        if piece.rows > most_rows {
+            let cut = self.format.find_rows(&piece.bytes, piece.line_at(0), true, most_rows)?;
+            self.waiting.push_front(piece.split_off(cut));
+        }
+        Ok(Some(self.format.block(piece)))
+    }
+
+    fn take_notes(&mut self) -> Vec<String> {
+        self.text.take_notes()
+    }
+}

@@ -1,0 +1,87 @@
+//! Rows as JSON objects, one a line, each with every key.
+
+use std::borrow::Cow;
+use std::fmt::{self, Write};
+
+use grel_value::internal::{Arena, Val, write_json_text};
+
+use crate::buffer::Buffer;
+use crate::output::{Encode, Rows, Target};
+use crate::{Encoded, Encoder, Error, Format, OutColumn, Sink, cell_text};
+
+pub(crate) fn create(columns: &[String], format: Format) -> (Encoder, Box<dyn Target>) {
+    let key = |(position, name): (usize, &String)| {
+        let mut key = String::from(if position == 0 { "" } else { "," });
+        let _ = write_json_text(&mut key, name);
+        key + ":"
+    };
+    let is_array = format == Format::Json;
+    let encoder = JsonEncoder { keys: columns.iter().enumerate().map(key).collect(), is_array };
+    (Encoder::new(encoder), Box::new(JsonTarget { is_array, has_rows: false }))
+}
+
+struct JsonEncoder {
+    /// What stands before each column's value.
+    keys: Vec<String>,
+    is_array: bool,
+}
+
+enum Column<'a> {
+    Json(Vec<&'a str>),
+    Cells(Cow<'a, [Val<'a>]>),
+}
+
+impl Encode for JsonEncoder {
+    fn encode(&self, table: Rows<'_>) -> Result<Encoded, Error> {
+        let json = |column| {
+            let OutColumn::Source(index) = column else { return None };
+            table.source?.untouched()?.read_json(index, table.rows, table.arena)
+        };
+        let read = |&column| json(column).map_or_else(|| Column::Cells(table.cells(column)), Column::Json);
+        let columns: Vec<Column> = table.columns.iter().map(read).collect();
+        let (before, after) = if self.is_array { (",\n{", "}") } else { ("{", "}\n") };
+        let mut out = Buffer::new();
+        for row in 0..table.rows.len() {
+            out.extend(before.as_bytes());
+            for (key, column) in self.keys.iter().zip(&columns) {
+                out.extend(key.as_bytes());
+                match column {
+                    Column::Json(values) => out.extend(values[row].as_bytes()),
+                    Column::Cells(cells) => _ = write_cell(&mut out, cells[row], table.arena),
+                }
+            }
+            out.extend(after.as_bytes());
+        }
+        Ok(out.into())
+    }
+}
+
+/// What JSON has no value for is a string, as CSV would have it.
+pub(crate) fn write_cell(out: &mut impl Write, cell: Val<'_>, arena: &Arena) -> fmt::Result {
+    match cell {
+        Val::Null | Val::Bool(_) | Val::Int(..) => write!(out, "{cell}"),
+        Val::Float(number) if number.is_finite() => write!(out, "{cell}"),
+        _ => write_json_text(out, cell_text(cell, arena)),
+    }
+}
+
+struct JsonTarget {
+    is_array: bool,
+    has_rows: bool,
+}
+
+impl Target for JsonTarget {
+    fn write(&mut self, mut encoded: Encoded, sink: &mut Sink) -> Result<(), Error> {
+        if let Some(comma) = encoded.bytes.first_mut().filter(|_| self.is_array && !self.has_rows) {
+            (*comma, self.has_rows) = (b'[', true);
+        }
+        sink.put(&encoded.bytes)
+    }
+
+    fn finish(self: Box<Self>, sink: &mut Sink) -> Result<Vec<String>, Error> {
+        if self.is_array {
+            sink.put(if self.has_rows { b"\n]\n" } else { b"[]\n" })?;
+        }
+        Ok(Vec::new())
+    }
+}

@@ -1,0 +1,78 @@
+//! The keys of one object, each with the text of its value.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::ops::Range;
+
+use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
+use serde_json::value::RawValue;
+
+use crate::Error;
+use crate::input::Piece;
+
+pub(super) type Member<'a> = (Cow<'a, str>, &'a str);
+
+/// Checks the object at `range` of the piece's `text`, and puts its members in place of those in `members`.
+pub(super) fn read_members<'a>(
+    piece: &Piece,
+    text: &'a str,
+    range: Range<usize>,
+    members: &mut Vec<Member<'a>>,
+) -> Result<(), Error> {
+    members.clear();
+    let mut parser = serde_json::Deserializer::from_str(&text[range.clone()]);
+    let parsed = parser.deserialize_map(Members(members)).and_then(|()| parser.end());
+    parsed.map_err(|error| invalid(piece, range.start, &error))
+}
+
+/// The error for JSON that starts at `offset`, with the file's own line in place of the parser's.
+pub(super) fn invalid(piece: &Piece, offset: usize, error: &serde_json::Error) -> Error {
+    let message = error.to_string();
+    let reason = match message.split(" at line ").next() {
+        Some(reason) if !error.is_eof() => reason,
+        _ => "it ends too soon",
+    };
+    Error::Json { line: piece.line_at(offset) + error.line().saturating_sub(1) as u64, reason: reason.into() }
+}
+
+struct Members<'a, 'b>(&'b mut Vec<Member<'a>>);
+
+impl<'a> Visitor<'a> for Members<'a, '_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'a>>(self, mut object: A) -> Result<(), A::Error> {
+        while let Some((Key(key), value)) = object.next_entry::<Key, &RawValue>()? {
+            self.0.push((key, value.get()));
+        }
+        Ok(())
+    }
+}
+
+/// Borrows where it can, which `Cow` on its own does not.
+struct Key<'a>(Cow<'a, str>);
+
+impl<'a> Deserialize<'a> for Key<'a> {
+    fn deserialize<D: Deserializer<'a>>(parser: D) -> Result<Self, D::Error> {
+        parser.deserialize_str(Key(Cow::default()))
+    }
+}
+
+impl<'a> Visitor<'a> for Key<'a> {
+    type Value = Key<'a>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a key")
+    }
+
+    fn visit_borrowed_str<E>(self, key: &'a str) -> Result<Key<'a>, E> {
+        Ok(Key(key.into()))
+    }
+
+    fn visit_str<E>(self, key: &str) -> Result<Key<'a>, E> {
+        Ok(Key(key.to_owned().into()))
+    }
+}

@@ -1,0 +1,12 @@
+//! JSON Lines and JSON arrays: each object is a row, and each key a column.
+
+mod chunk;
+mod encode;
+mod members;
+mod reader;
+mod split;
+
+pub(crate) use encode::create;
+#[cfg(feature = "arrow")]
+pub(crate) use encode::write_cell;
+pub(crate) use reader::{is_json, open};

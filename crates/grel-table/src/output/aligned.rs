@@ -1,0 +1,124 @@
+//! A table for people to read: aligned columns, with nothing in them that a terminal would obey.
+
+use std::fmt::Write;
+
+use unicode_width::UnicodeWidthStr;
+
+use super::{Encode, Rows, Target, encode_header};
+use crate::buffer::Buffer;
+use crate::{Encoded, Encoder, Error, Sink, cell_text};
+
+/// The rows that decide the widths, after which the table streams. A wider cell is never cut: it pushes the
+/// rest of its row along.
+const SAMPLE_ROWS: usize = 1000;
+const WIDEST: usize = 80;
+
+pub(super) fn create(columns: &[String]) -> Result<(Encoder, Box<dyn Target>), Error> {
+    let header = encode_header(&Escaped, columns)?;
+    let waiting = String::from_utf8_lossy(&header.bytes).into_owned();
+    Ok((Encoder::new(Escaped), Box::new(Aligned { waiting, columns: None })))
+}
+
+/// Escapes the cells, which leaves the tab and the line feed free to part them.
+struct Escaped;
+
+impl Encode for Escaped {
+    fn encode(&self, table: Rows<'_>) -> Result<Encoded, Error> {
+        let (columns, mut out) = (table.all_cells(), Buffer::new());
+        for row in 0..table.rows.len() {
+            for (position, cells) in columns.iter().enumerate() {
+                for character in cell_text(cells[row], table.arena).chars() {
+                    let _ = match character {
+                        '\t' | '\n' | '\r' => write!(out, "{}", character.escape_default()),
+                        _ if is_obeyed(character) => write!(out, "{}", character.escape_unicode()),
+                        _ => out.write_char(character),
+                    };
+                }
+                out.push(if position + 1 < columns.len() { b'\t' } else { b'\n' });
+            }
+        }
+        Ok(out.into())
+    }
+}
+
+/// Control characters, and those that break a line or turn its direction.
+fn is_obeyed(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+}
+
+struct Aligned {
+    /// Escaped rows, with the header first until the widths are known.
+    waiting: String,
+    columns: Option<Vec<Column>>,
+}
+
+#[derive(Clone, Copy)]
+struct Column {
+    width: usize,
+    is_numeric: bool,
+}
+
+impl Target for Aligned {
+    fn write(&mut self, encoded: Encoded, sink: &mut Sink) -> Result<(), Error> {
+        self.waiting.push_str(&String::from_utf8_lossy(&encoded.bytes));
+        if self.columns.is_some() || self.waiting.lines().nth(SAMPLE_ROWS).is_some() {
+            self.flush(sink)?;
+        }
+        Ok(())
+    }
+
+    fn finish(mut self: Box<Self>, sink: &mut Sink) -> Result<Vec<String>, Error> {
+        self.flush(sink).map(|()| Vec::new())
+    }
+}
+
+impl Aligned {
+    fn flush(&mut self, sink: &mut Sink) -> Result<(), Error> {
+        let mut needs_rule = self.columns.is_none();
+        let columns = self.columns.get_or_insert_with(|| measure(&self.waiting));
+        let mut out = String::new();
+        for line in self.waiting.lines() {
+            align(line, columns, &mut out);
+            if std::mem::take(&mut needs_rule) {
+                let dashes: Vec<String> = columns.iter().map(|column| "-".repeat(column.width)).collect();
+                align(&dashes.join("\t"), columns, &mut out);
+            }
+        }
+        self.waiting.clear();
+        sink.put(out.as_bytes())
+    }
+}
+
+fn measure(text: &str) -> Vec<Column> {
+    let mut lines = text.lines().map(|line| line.split('\t'));
+    let header = lines.next().into_iter().flatten();
+    let mut columns: Vec<_> = header.map(|name| (name.width(), None)).collect();
+    for cells in lines.take(SAMPLE_ROWS) {
+        for ((width, is_numeric), cell) in columns.iter_mut().zip(cells).filter(|(_, cell)| !cell.is_empty())
+        {
+            *width = cell.width().max(*width);
+            *is_numeric = Some(is_numeric.unwrap_or(true) && cell.parse::<f64>().is_ok());
+        }
+    }
+    let column = |(width, is_numeric): (usize, _)| Column {
+        width: width.min(WIDEST),
+        is_numeric: is_numeric == Some(true),
+    };
+    columns.into_iter().map(column).collect()
+}
+
+fn align(line: &str, columns: &[Column], out: &mut String) {
+    // Spaces are owed until a cell follows them, so that no line ends in padding.
+    let mut owed = 0;
+    for (cell, column) in line.split('\t').zip(columns) {
+        let padding = column.width.saturating_sub(cell.width());
+        let (before, after) = if column.is_numeric { (padding, 0) } else { (0, padding) };
+        owed += before;
+        if !cell.is_empty() {
+            out.extend(std::iter::repeat_n(' ', std::mem::take(&mut owed)));
+            out.push_str(cell);
+        }
+        owed += after + 2;
+    }
+    out.push('\n');
+}

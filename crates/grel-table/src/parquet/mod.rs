@@ -1,0 +1,8 @@
+//! Parquet, by way of Arrow.
+
+mod reader;
+mod spool;
+mod writer;
+
+pub(crate) use reader::open;
+pub(crate) use writer::create;

@@ -1,0 +1,154 @@
+//! A table as one sheet of an xlsx workbook. Text is always written as text, never as a formula.
+
+use grel_value::Date;
+use grel_value::internal::{Quoted, Val, days_from_civil};
+use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format as Style, Workbook};
+
+use super::{MOST_COLUMNS, MOST_ROWS};
+use crate::buffer::Buffer;
+use crate::cell::counted;
+use crate::guard::{self, Failure};
+use crate::output::{Encode, Rows, Target, encode_header};
+use crate::packed::{pack, unpack};
+use crate::{Encoded, Encoder, Error, Format, Sink, cell_text};
+
+const LONGEST_TEXT: usize = 32_767;
+
+pub(crate) fn create(columns: &[String]) -> Result<(Encoder, Box<dyn Target>), Error> {
+    let target = guard::writing(Format::Xlsx, || {
+        if columns.len() > MOST_COLUMNS as usize {
+            return Err(format!("it has {} columns, and a sheet holds {MOST_COLUMNS}", columns.len()).into());
+        }
+        let mut workbook = Workbook::new();
+        // A fixed date, so that the same table gives the same bytes.
+        workbook.set_properties(
+            &DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?),
+        );
+        workbook.add_worksheet_with_constant_memory()?;
+        let styles =
+            ["yyyy-mm-dd", "yyyy-mm-dd hh:mm:ss"].map(|pattern| Style::new().set_num_format(pattern));
+        let mut target = XlsxTarget {
+            workbook,
+            columns: columns.to_vec(),
+            styles,
+            cells: 0,
+            changed_cells: 0,
+            date_widths: vec![0; columns.len()],
+        };
+        target.append(&encode_header(&XlsxEncoder, columns)?)?;
+        Ok(target)
+    })?;
+    Ok((Encoder::new(XlsxEncoder), Box::new(target)))
+}
+
+/// Packs the cells row by row, as text where a spreadsheet would change the value.
+struct XlsxEncoder;
+
+impl Encode for XlsxEncoder {
+    fn encode(&self, table: Rows<'_>) -> Result<Encoded, Error> {
+        let (columns, mut encoded) = (table.all_cells(), Encoded::from(Buffer::new()));
+        for row in 0..table.rows.len() {
+            for cells in &columns {
+                let fits = fits(cells[row]);
+                encoded.changed_cells += usize::from(!fits);
+                let cell = if fits { cells[row] } else { Val::Text(cell_text(cells[row], table.arena)) };
+                pack(cell, table.arena, &mut encoded.bytes);
+            }
+        }
+        Ok(encoded)
+    }
+}
+
+/// A spreadsheet keeps 15 digits, and its calendar is right from March 1900.
+fn fits(cell: Val<'_>) -> bool {
+    const DAYS: std::ops::Range<i64> = days_from_civil(1900, 3, 1)..days_from_civil(10_000, 1, 1);
+    match cell {
+        Val::Int(number, _) => number.unsigned_abs() < 10_u64.pow(15),
+        Val::Float(number) => number.is_finite(),
+        Val::Date(date) => DAYS.contains(&date.unix_seconds().div_euclid(86_400)),
+        _ => true,
+    }
+}
+
+struct XlsxTarget {
+    workbook: Workbook,
+    columns: Vec<String>,
+    /// For a date, and for one with a time.
+    styles: [Style; 2],
+    /// How many were written, the header's too.
+    cells: usize,
+    changed_cells: usize,
+    /// A date in too narrow a column shows as `####`.
+    date_widths: Vec<u8>,
+}
+
+impl XlsxTarget {
+    fn append(&mut self, encoded: &Encoded) -> Result<(), Failure> {
+        self.changed_cells += encoded.changed_cells;
+        let sheet = self.workbook.worksheet_from_index(0)?;
+        for cell in unpack(&encoded.bytes) {
+            let (row, index) = ((self.cells / self.columns.len()) as u32, self.cells % self.columns.len());
+            let column = index as u16;
+            self.cells += 1;
+            if row >= MOST_ROWS {
+                return Err(format!(
+                    "a sheet holds {} rows below its header; choose another format",
+                    MOST_ROWS - 1
+                )
+                .into());
+            }
+            match cell {
+                Val::Bool(flag) => sheet.write_boolean(row, column, flag)?,
+                Val::Int(number, _) => sheet.write_number(row, column, number as f64)?,
+                Val::Float(number) => sheet.write_number(row, column, number)?,
+                Val::Date(date) => {
+                    let has_time = serial(date).fract() != 0.0;
+                    self.date_widths[index] = self.date_widths[index].max(if has_time { 19 } else { 11 });
+                    sheet.write_number_with_format(
+                        row,
+                        column,
+                        serial(date),
+                        &self.styles[usize::from(has_time)],
+                    )?
+                }
+                Val::Text(text)
+                    if text.len() > LONGEST_TEXT && text.encode_utf16().count() > LONGEST_TEXT =>
+                {
+                    let name = Quoted(&self.columns[index]);
+                    return Err(format!(
+                        "row {row} of {name} is longer than a cell's {LONGEST_TEXT} characters"
+                    )
+                    .into());
+                }
+                Val::Text(text) => sheet.write_string(row, column, text)?,
+                _ => sheet,
+            };
+        }
+        Ok(())
+    }
+}
+
+/// Days since 30 December 1899.
+fn serial(date: Date) -> f64 {
+    let seconds = (date.unix_seconds() - days_from_civil(1899, 12, 30) * 86_400) as f64;
+    (seconds + f64::from(date.nanosecond()) / 1e9) / 86_400.0
+}
+
+impl Target for XlsxTarget {
+    fn write(&mut self, encoded: Encoded, _: &mut Sink) -> Result<(), Error> {
+        guard::writing(Format::Xlsx, || self.append(&encoded))
+    }
+
+    fn finish(mut self: Box<Self>, sink: &mut Sink) -> Result<Vec<String>, Error> {
+        guard::write_through(Format::Xlsx, sink, |out| {
+            let sheet = self.workbook.worksheet_from_index(0)?;
+            for (column, &width) in self.date_widths.iter().enumerate().filter(|&(_, &width)| width > 0) {
+                sheet.set_column_width(column as u16, width)?;
+            }
+            Ok(self.workbook.save_to_writer(out)?)
+        })?;
+        let cells = counted(self.changed_cells, "cell");
+        let note = format!("wrote {cells} as text, since a spreadsheet cannot hold such a number or date");
+        Ok((self.changed_cells > 0).then_some(note).into_iter().collect())
+    }
+}
