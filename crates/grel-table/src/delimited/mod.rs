@@ -4,9 +4,11 @@
 mod chunk;
 mod detect;
 mod encode;
+mod index;
 mod plain;
 mod reader;
 mod scan;
+mod vectors;
 mod words;
 
 pub(crate) use encode::create;

@@ -4,7 +4,7 @@ use super::chunk::DelimitedChunk;
 use super::detect::detect;
 use super::plain::{RowEnd, cells, scan_row, skip_line_ends};
 use super::scan::{FindRows, Widest};
-use super::{Dialect, words};
+use super::{Dialect, vectors};
 use crate::cell::counted;
 use crate::header::column_names;
 use crate::input::{Cut, Piece, Pieces, Source, Text, TextFormat, count_lines};
@@ -48,7 +48,7 @@ pub(super) struct Layout {
 
 impl TextFormat for Layout {
     fn find_rows(&self, bytes: &[u8], line: u64, is_last: bool, most_rows: usize) -> Result<Cut, Error> {
-        let (cut, stop) = words::run(FindRows { bytes, dialect: self.dialect, is_last, most_rows });
+        let (cut, stop) = vectors::run(FindRows { bytes, dialect: self.dialect, is_last, most_rows });
         let unclosed = |at| Error::UnclosedQuote { line: line + count_lines(&bytes[..at]) };
         let is_hopeless = |at| {
             let has_lines = || memchr::memchr2(b'\n', b'\r', &bytes[at..]).is_some();
@@ -80,7 +80,7 @@ impl TextFormat for Layout {
 impl Layout {
     /// The number of fields in the widest row, if that is within the limit.
     pub(super) fn widest(&self, piece: &Piece) -> Result<usize, Error> {
-        let widest = words::run(Widest { bytes: &piece.bytes, dialect: self.dialect });
+        let widest = vectors::run(Widest { bytes: &piece.bytes, dialect: self.dialect });
         self.limits.check_columns(widest, || piece.line_at(self.first_row_of(widest, &piece.bytes)))?;
         Ok(widest)
     }
