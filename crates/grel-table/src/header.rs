@@ -50,16 +50,15 @@ impl Top {
         if let Some(line) = below_title(lines).filter(|&line| count(&lines[line]) >= top.matches) {
             top = at(line, count(&lines[line]));
         }
-        let mut fullest_above = 0;
+        let (mut fullest_above, mut follows_gap) = (0, false);
         for (line, cells) in lines.iter().enumerate().take_while(|_| !expected.is_empty()) {
             // A row may happen to hold one column's name, so one name must also stand where a header would.
             let matches = count(cells);
-            if matches > top.matches
-                && (matches > 1 || filled(cells) > fullest_above && fit(&lines[line..]) >= 60)
-            {
+            let starts_table = || (filled(cells) > fullest_above || follows_gap) && fit(&lines[line..]) >= 60;
+            if matches > top.matches && (matches > 1 || starts_table()) {
                 top = at(line, matches);
             }
-            fullest_above = fullest_above.max(filled(cells));
+            (fullest_above, follows_gap) = (fullest_above.max(filled(cells)), filled(cells) == 0);
         }
         top
     }
@@ -111,10 +110,12 @@ fn below_title(lines: &[Line]) -> Option<usize> {
     let (title, table) = lines.split_at(header);
     let title = &title[title.iter().position(|line| !line.is_empty())?..];
     let is_set_apart = title.iter().any(|line| filled(line) == 0 || is_comment(line));
-    let is_prose = table[0].len() > 2 && title.len() < 4 && title[0][0].trim().contains(' ');
-    let heads_numbers = title.len() < 4 && table.get(1).is_some_and(|row| row.iter().any(is_number));
+    let is_caption = title.len() < 4 && filled(&title[0][..1]) == 1;
+    let is_prose = table[0].len() > 2 && title[0][0].trim().contains(' ');
+    let heads_numbers = table.get(1).is_some_and(|row| row.iter().any(is_number));
     let is_names = !table[0].iter().any(is_number) && filled(&table[0]) * 2 > table[0].len();
-    (is_names && fit(table) >= 60 && (is_set_apart || is_prose || heads_numbers)).then_some(header)
+    (is_names && fit(table) >= 60 && (is_set_apart || is_caption && (is_prose || heads_numbers)))
+        .then_some(header)
 }
 
 /// Names `width` columns as OpenRefine does: a blank name is `Column`, a repeated one is numbered from 2,

@@ -1,7 +1,6 @@
 //! The parallel part of reading: a block's text with its index, and cells made from them on demand.
 
 use std::borrow::Cow;
-use std::hint::select_unpredictable;
 
 use grel_value::internal::{Arena, Val};
 
@@ -133,7 +132,7 @@ impl Pass for ReadRegular<'_, '_> {
                     (text, room) = room.split_at_mut(length);
                 }
             }
-            out.push(select_unpredictable(text.is_empty(), Val::Null, Val::Text(as_text(text))));
+            out.push(text_cell(as_text(text)));
         }
     }
 }

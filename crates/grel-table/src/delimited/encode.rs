@@ -165,21 +165,25 @@ impl DelimitedEncoder {
         }
     }
 
-    /// Writes a cell and a delimiter. Quotes are always stored, and overwritten where they are not needed.
+    /// Writes a cell and a delimiter.
     #[inline(always)]
     fn write_text(self, text: &[u8], out: &mut Buffer<u8>, vectors: impl Vectors) {
-        let is_quoted = vectors.has_special(text, self.delimiter);
-        let (mut end, quotes) = (text.len(), usize::from(is_quoted));
-        let room = out.spare(2 * text.len() + WORD + 3);
-        room[0] = b'"';
-        if is_quoted && vectors.has_quote(text) {
-            end = copy_doubled(text, &mut room[1..]);
-        } else {
-            vectors.copy(text, &mut room[quotes..]);
+        let mut length = text.len();
+        if !vectors.has_special(text, self.delimiter) {
+            let room = out.spare(length + WORD);
+            vectors.copy(text, room);
+            room[length] = self.delimiter;
+            return out.advance(length + 1);
         }
-        room[end + quotes] = b'"';
-        room[end + 2 * quotes] = self.delimiter;
-        out.advance(end + 2 * quotes + 1);
+        let room = out.spare(2 * length + 1 + WORD);
+        room[0] = b'"';
+        if vectors.has_quote(text) {
+            length = copy_doubled(text, &mut room[1..]);
+        } else {
+            vectors.copy(text, &mut room[1..]);
+        }
+        room[length + 1..][..2].copy_from_slice(&[b'"', self.delimiter]);
+        out.advance(length + 3);
     }
 }
 

@@ -82,11 +82,20 @@ pub(super) fn by_content(sample: &[u8], is_whole: bool) -> &'static Encoding {
 /// Whether windows-1252 gives the spelling of one Western language. On a few words, or on names in capitals,
 /// the detector often prefers a rarer code page.
 fn is_western(sample: &[u8]) -> bool {
-    const SIGNS: &str = "\u{a0}\u{ad}€£§©®°±·«»–—‘’“”„…•´ºª™";
+    const SIGNS: &str = "\u{a0}\u{ad}€£§©®°±·«»–—‘’“”„…•´ºª™²³µ¼½¾×";
     const ALPHABETS: [&str; 6] =
-        ["áéíóúñüçàèòï¿¡", "àâçéèêëîïôùûü", "äöüßé²", "áâãàçéêíóôõúü", "àèéìòù", "åäöæøéü"];
+        ["áéíóúñüçàèòï¿¡", "àâçéèêëîïôùûü", "äöüßé", "áâãàçéêíóôõúü", "àèéìòù", "åäöæøéü"];
     // Other scripts have long runs of such bytes.
     if sample.split(u8::is_ascii).any(|run| run.len() > 3 && run.iter().any(|&byte| byte >= 0xC0)) {
+        return false;
+    }
+    // These signs are letters further east, and stand inside words there.
+    let is_letter_in_disguise = |&[before, byte, after]: &[u8; 3]| match byte {
+        0xB3 | 0xB5 | 0xBC..=0xBE => before.is_ascii_alphabetic() && before != b'm',
+        0xA3 | 0xAA | 0xBA => after.is_ascii_lowercase() && !before.eq_ignore_ascii_case(&b'n'),
+        _ => false,
+    };
+    if sample.array_windows().any(is_letter_in_disguise) {
         return false;
     }
     let mut seen = [false; 256];

@@ -94,6 +94,19 @@ impl Avx512 {
         unsafe { _mm512_cmpeq_epi8_mask(vector, _mm512_set1_epi8(wanted as i8)) }
     }
 
+    /// The delimiters, quotes and line ends in the first word of `text`.
+    #[inline(always)]
+    fn specials(self, text: &[u8], delimiter: u8) -> u64 {
+        // A byte is one of these three if looking up its low four bits gives it back.
+        const BY_LOW_BITS: [[u8; 16]; 4] = [*b"\x01\0\"\0\0\0\0\0\0\0\n\0\0\r\0\0"; 4];
+        let vector = self.load(text);
+        // SAFETY: `self` proves that the instructions exist.
+        let looked_up = unsafe {
+            _mm512_cmpeq_epi8_mask(_mm512_shuffle_epi8(self.load(BY_LOW_BITS.as_flattened()), vector), vector)
+        };
+        looked_up | self.equal(vector, delimiter)
+    }
+
     /// Moves the bytes whose bits are set to the front.
     #[inline(always)]
     fn keep(self, bits: u64, vector: __m512i) -> __m512i {
@@ -142,18 +155,14 @@ impl Vectors for Avx512 {
     }
 
     #[inline(always)]
-    fn has_special(self, mut text: &[u8], delimiter: u8) -> bool {
-        let mut found = 0;
-        loop {
-            let vector = self.load(text);
-            for special in [delimiter, b'"', b'\n', b'\r'] {
-                found |= self.equal(vector, special);
+    fn has_special(self, text: &[u8], delimiter: u8) -> bool {
+        let mut found = self.specials(text, delimiter);
+        if text.len() > WORD {
+            for part in text[WORD..].chunks(WORD) {
+                found |= self.specials(part, delimiter);
             }
-            if text.len() <= WORD {
-                return found != 0;
-            }
-            text = &text[WORD..];
         }
+        found != 0
     }
 
     #[inline(always)]

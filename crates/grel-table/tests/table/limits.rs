@@ -1,0 +1,94 @@
+//! Input that is too large, or no table at all.
+
+use std::io::{self, Read};
+
+use grel_table::{Input, ReadOptions, Reader, TableLimits};
+
+use crate::support::{options, read, read_input, stream};
+
+fn limited(change: impl FnOnce(&mut TableLimits)) -> ReadOptions {
+    options(|options| change(&mut options.limits))
+}
+
+#[test]
+fn each_limit_admits_its_own_size_and_no_more() {
+    let text = "a,b\n1,2\n12345,7,9\n";
+    let error = |options| read(text, &options).err().map(|error| error.to_string());
+    assert_eq!(error(limited(|limits| (limits.cell, limits.row, limits.columns) = (5, 9, 3))), None);
+    assert_eq!(
+        error(limited(|limits| limits.cell = 4)).unwrap(),
+        "line 3 is past the limit of 4 bytes in a cell"
+    );
+    assert_eq!(
+        error(limited(|limits| limits.row = 8)).unwrap(),
+        "line 3 is past the limit of 8 bytes in a row"
+    );
+    assert_eq!(error(limited(|limits| limits.columns = 2)).unwrap(), "line 3 is past the limit of 2 columns");
+}
+
+#[test]
+fn a_row_without_end_is_not_read_to_its_end() {
+    for (start, byte, message) in [
+        ("a\n", b'x', "line 2 is past the limit of 1000000 bytes in a row"),
+        ("a\n1\n\"", b'\n', "the quote that opens on line 3 never closes"),
+        ("[{\"a\":\"", b'x', "line 1 is past the limit of 1000000 bytes in a row"),
+    ] {
+        let endless = Input::Reader(Box::new(start.as_bytes().chain(io::repeat(byte))));
+        let error = read_input(endless, &limited(|limits| limits.row = 1_000_000)).unwrap_err();
+        assert!(error.to_string().starts_with(message), "{error}");
+    }
+}
+
+#[test]
+fn short_rows_of_a_wide_table_come_in_small_blocks() {
+    let text = format!("a\n{}{}\n", "1\n".repeat(5000), ",".repeat(19_999));
+    let mut reader = Reader::open(stream(text), &options(|options| options.skip = Some(0))).unwrap();
+    assert_eq!(reader.columns().len(), 20_000);
+    let sizes = Vec::from_iter(
+        std::iter::from_fn(|| reader.next_block().unwrap()).map(|block| block.parse().unwrap().len()),
+    );
+    assert_eq!((sizes.iter().sum::<usize>(), sizes.iter().max()), (5001, Some(&26)));
+}
+
+#[test]
+fn no_bytes_cause_a_panic() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let pieces: [&[u8]; 22] = [
+        b",",
+        b";",
+        b"\"",
+        b"\"",
+        b"\n",
+        b"\n",
+        b"\r",
+        b"a",
+        b"a b",
+        b"1",
+        b" ",
+        b"{",
+        b"}",
+        b"[",
+        b"]",
+        b"{\"a\":",
+        b"\\",
+        b"\0",
+        b"\xC3\xA9",
+        b"\xFE",
+        b"\xFF\xFE",
+        b"sep=",
+    ];
+    let mut tables = 0;
+    for _ in 0..6000 {
+        let bytes =
+            Vec::from_iter((0..random.usize(..14)).map(|_| pieces[random.usize(..pieces.len())])).concat();
+        let options = options(|options| {
+            options.block_size = Some(random.usize(1..20));
+            options.format = ["json", "csv", "", ""][random.usize(..4)].parse().ok();
+            (options.no_quotes, options.no_header) = (random.u8(..5) == 0, random.u8(..5) == 0);
+            options.skip = random.bool().then(|| random.usize(..3));
+            options.expected_columns = vec!["a".into(); random.usize(..2)];
+        });
+        tables += usize::from(read(bytes, &options).is_ok());
+    }
+    assert!((1000..5900).contains(&tables), "{tables} inputs were tables");
+}

@@ -1,0 +1,15 @@
+//! The crate through its own interface. `tests/formats.rs` and `tests/messy_files.rs` at the top of the
+//! repository drive it through the binary.
+
+mod delimited;
+mod detection;
+mod json;
+mod late_columns;
+mod limits;
+#[cfg(feature = "parquet")]
+mod parquet;
+#[cfg(unix)]
+mod sink;
+mod support;
+#[cfg(feature = "excel")]
+mod workbook;

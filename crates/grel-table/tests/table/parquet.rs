@@ -1,0 +1,120 @@
+//! Parquet in and out, and the rule that gives a column its Arrow type.
+
+use std::sync::Arc;
+
+use arrow_array::types::{Int8Type, Int32Type};
+use arrow_array::{
+    ArrayRef, Date32Array, Decimal128Array, DictionaryArray, Float32Array, Int8Array, ListArray, RecordBatch,
+    Time64MicrosecondArray, UInt64Array,
+};
+use arrow_schema::{DataType, TimeUnit};
+use grel_table::arrow::Kinds;
+use grel_table::{Format, ReadOptions, WriteOptions};
+use grel_value::internal::Val;
+use parquet::arrow::ArrowWriter;
+use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
+
+use crate::support::{convert, date, read, read_typed, write_cells};
+
+fn file_of(batch: &RecordBatch) -> Vec<u8> {
+    let mut writer = ArrowWriter::try_new(Vec::new(), batch.schema(), None).unwrap();
+    writer.write(batch).unwrap();
+    writer.into_inner().unwrap()
+}
+
+fn batch_in(bytes: &[u8]) -> RecordBatch {
+    let mut file = tempfile::tempfile().unwrap();
+    std::io::Write::write_all(&mut file, bytes).unwrap();
+    let builder = ParquetRecordBatchReaderBuilder::try_new(file).unwrap();
+    builder.with_batch_size(100_000).build().unwrap().next().unwrap().unwrap()
+}
+
+fn many_types() -> RecordBatch {
+    let prices = Decimal128Array::from(vec![1250, 1_234_567_890_123_456_789]).with_precision_and_scale(20, 2);
+    let columns: [(&str, ArrayRef); 8] = [
+        ("small", Arc::new(Int8Array::from(vec![Some(-3), None]))),
+        ("large", Arc::new(UInt64Array::from(vec![1, u64::MAX]))),
+        ("float", Arc::new(Float32Array::from(vec![0.1, 2.0]))),
+        ("price", Arc::new(prices.unwrap())),
+        ("day", Arc::new(Date32Array::from(vec![Some(-1), None]))),
+        ("time", Arc::new(Time64MicrosecondArray::from(vec![61_500_000, 0]))),
+        ("list", Arc::new(ListArray::from_iter_primitive::<Int32Type, _, _>([Some([Some(1), None]), None]))),
+        ("tag", Arc::new(DictionaryArray::<Int8Type>::from_iter([Some("x"), None]))),
+    ];
+    RecordBatch::try_from_iter(columns).unwrap()
+}
+
+#[test]
+fn no_value_loses_a_digit_when_it_is_read() {
+    let rows = read_typed(file_of(&many_types()), &ReadOptions::default()).unwrap().rows;
+    assert_eq!(rows[0].join(" "), r#"-3 1 0.1 12.5 date 1969-12-31T00:00:00Z "00:01:01.5" "[1,null]" "x""#);
+    assert_eq!(
+        rows[1].join(" "),
+        r#"null "18446744073709551615" 2.0 "12345678901234567.89" null "00:00:00" null null"#
+    );
+}
+
+#[test]
+fn untouched_columns_keep_their_types() {
+    let writing = WriteOptions::new(Format::Parquet);
+    let (bytes, notes) =
+        convert(file_of(&many_types()), &ReadOptions::default(), &writing, |_, _| false).unwrap();
+    assert_eq!((batch_in(&bytes).columns(), notes), (many_types().columns(), vec![]));
+}
+
+#[test]
+fn a_column_that_is_touched_in_one_block_is_retyped_in_all() {
+    let numbers = Int8Array::from_iter_values((0..10_000).map(|number| number as i8));
+    let input = file_of(&RecordBatch::try_from_iter([("a", Arc::new(numbers) as ArrayRef)]).unwrap());
+    let reading = ReadOptions::default();
+    let (bytes, _) =
+        convert(&input, &reading, &WriteOptions::new(Format::Parquet), |block, _| block == 1).unwrap();
+    assert_eq!(batch_in(&bytes).column(0).data_type(), &DataType::Int64);
+    assert!(read(bytes, &reading).unwrap() == read(input, &reading).unwrap());
+}
+
+#[test]
+fn the_last_cell_may_turn_a_column_into_text() {
+    let cells = [Val::from(1_i64), Val::Float(2.5), Val::Null, date("2020-02-29T00:00Z"), Val::Text("n/a")];
+    let (bytes, notes) = write_cells(&cells, Format::Parquet).unwrap();
+    let table = read_typed(bytes, &ReadOptions::default()).unwrap();
+    assert_eq!(table.shown(), r#"a / "1" / "2.5" / null / "2020-02-29T00:00:00Z" / "n/a""#);
+    assert_eq!(notes, ["wrote \"a\" as text, since it mixes types"]);
+}
+
+#[test]
+fn a_column_gets_the_type_that_holds_every_cell_exactly() {
+    let timestamp = |unit| DataType::Timestamp(unit, Some("UTC".into()));
+    let (fine, far) = (date("2020-01-01T00:00:00.000000001Z"), date("1500-01-01T00:00Z"));
+    for (cells, data_type) in [
+        ([Val::Null, Val::Null], DataType::Utf8),
+        ([Val::Null, Val::Bool(false)], DataType::Boolean),
+        ([Val::from(i64::MIN), Val::from(1_i64)], DataType::Int64),
+        ([Val::Float(0.5), Val::Null], DataType::Float64),
+        ([far, Val::Null], timestamp(TimeUnit::Microsecond)),
+        ([fine, date("1969-12-31T23:59:59.5Z")], timestamp(TimeUnit::Nanosecond)),
+    ] {
+        let (bytes, _) = write_cells(&cells, Format::Parquet).unwrap();
+        assert_eq!(batch_in(&bytes).column(0).data_type(), &data_type);
+        assert_eq!(
+            read_typed(bytes, &ReadOptions::default()).unwrap().rows.concat(),
+            cells.map(|cell| format!("{cell:?}"))
+        );
+    }
+    assert_eq!(Kinds::of(&[Val::Float(0.5), Val::from(1_i64)]).data_type(), DataType::Float64);
+    assert!(
+        Kinds::of(&[Val::Float(0.5), Val::from(i64::MAX)]).is_mixed() && Kinds::of(&[fine, far]).is_mixed()
+    );
+}
+
+#[test]
+fn a_damaged_file_never_causes_a_panic() {
+    let (whole, mut random) = (file_of(&many_types()), fastrand::Rng::with_seed(1));
+    let mut failures = 0;
+    for _ in 0..1500 {
+        let mut bytes = whole.clone();
+        bytes[random.usize(5..whole.len())] = random.u8(..);
+        failures += usize::from(read(bytes, &ReadOptions::default()).is_err());
+    }
+    assert!(failures > 300, "{failures} files were refused");
+}
