@@ -1,6 +1,7 @@
 //! The keys of `fingerprint` and `ngramFingerprint`.
 
 use std::cmp::Ordering;
+use std::num::NonZero;
 use std::sync::LazyLock;
 
 use grel_value::internal::{Arena, Fault, Val};
@@ -12,19 +13,49 @@ use super::join_words;
 
 /// The distinct words, sorted.
 pub(super) fn of_words<'a>(text: &str, arena: &'a Arena) -> &'a str {
-    let folded = fold(text.trim(), arena);
-    let (mut words, mut start) = (arena.list_buf(4), 0);
-    for (index, byte) in folded.bytes().enumerate() {
-        if byte == b' ' {
-            // Java's `split` keeps an empty first word, which "- a" has once the dash is gone.
-            if index > start || index == 0 {
-                words.push(&folded[start..index]);
-            }
-            start = index + 1;
-        }
+    let text = text.trim();
+    of_few_words(text, arena).unwrap_or_else(|| of_any_words(text, arena))
+}
+
+/// The usual name, kept on the stack. Each word is one number, its bytes from the top down, so it is cut out,
+/// compared and copied with no loop. `None` for more or longer words than fit.
+#[inline]
+fn of_few_words<'a>(text: &str, arena: &'a Arena) -> Option<&'a str> {
+    const LONGEST_TEXT: usize = 48;
+    const WORD: usize = size_of::<u128>();
+    const ONES: u128 = u128::MAX / 0xFF;
+    let mut bytes = [0; 2 * LONGEST_TEXT + WORD];
+    let length = fold_by_table(Some(text).filter(|text| text.len() <= LONGEST_TEXT)?, &mut bytes)?;
+    bytes[length] = b' ';
+    let (mut words, mut count, mut start) = ([0_u128; 8], 0, 0);
+    while start < length {
+        let chunk = u128::from_le_bytes(*bytes[start..].first_chunk()?);
+        // No folded byte is below a space, so the first space is the first byte that borrows.
+        let spaces = chunk.wrapping_sub(ONES * 0x21) & !chunk & (ONES * 0x80);
+        let size = NonZero::new(spaces)?.trailing_zeros() as usize / 8;
+        *words.get_mut(count)? = (chunk & ((1 << (8 * size)) - 1)).swap_bytes();
+        count += usize::from(size > 0 || start == 0);
+        start += size + 1;
     }
-    if start < folded.len() {
-        words.push(&folded[start..]);
+    words[..count].sort_unstable();
+    let mut end = 0;
+    for word in distinct(&mut words[..count]) {
+        bytes[end..end + WORD].copy_from_slice(&word.to_be_bytes());
+        end += WORD - word.trailing_zeros() as usize / 8;
+        bytes[end] = b' ';
+        end += 1;
+    }
+    Some(arena.copy(str::from_utf8(&bytes[..end.saturating_sub(1)]).ok()?))
+}
+
+fn of_any_words<'a>(text: &str, arena: &'a Arena) -> &'a str {
+    let folded = fold(text, arena);
+    let mut words = arena.list_buf(8);
+    // Java's `split` keeps an empty first word, which "- a" has once the dash is gone.
+    for (index, word) in folded.split(' ').enumerate() {
+        if index == 0 || !word.is_empty() {
+            words.push(word);
+        }
     }
     words.sort_unstable_by(|left, right| order(left, right));
     join_words(distinct(&mut words), arena)
@@ -65,7 +96,8 @@ fn distinct<T: Copy + PartialEq>(sorted: &mut [T]) -> &[T] {
 
 /// Lower case, with no accents, punctuation or control characters, and with each white space as a space.
 fn fold<'a>(text: &str, arena: &'a Arena) -> &'a str {
-    fold_by_table(text, arena).unwrap_or_else(|| {
+    let bytes = arena.filled(2 * text.len(), 0);
+    fold_by_table(text, bytes).and_then(|length| str::from_utf8(&bytes[..length]).ok()).unwrap_or_else(|| {
         let mut folded = arena.text_buf(text.len());
         if text.contains('Σ') {
             // The one letter whose lower case depends on its neighbours.
@@ -157,9 +189,10 @@ static LETTERS: LazyLock<Vec<Option<Folded>>> = LazyLock::new(|| {
     ('\0'..='\u{52F}').map(fold_alone).collect()
 });
 
-/// `None` if a character is in neither table.
-fn fold_by_table<'a>(text: &str, arena: &'a Arena) -> Option<&'a str> {
-    let (folded, mut length) = (arena.filled(2 * text.len(), 0), 0);
+/// Fills room for twice the text, and gives the length. `None` if a character is in neither table.
+#[inline]
+fn fold_by_table(text: &str, folded: &mut [u8]) -> Option<usize> {
+    let mut length = 0;
     for character in text.chars() {
         if let Some(&byte) = ASCII.get(character as usize) {
             folded[length] = byte;
@@ -170,7 +203,7 @@ fn fold_by_table<'a>(text: &str, arena: &'a Arena) -> Option<&'a str> {
             length += usize::from(count);
         }
     }
-    str::from_utf8(&folded[..length]).ok()
+    Some(length)
 }
 
 #[cfg(test)]
@@ -206,6 +239,12 @@ mod tests {
             let mut plain = String::new();
             fold_lower_case(text.to_lowercase().chars(), |character| plain.push(character));
             assert_eq!(fold(&text, &Arena::default()), plain);
+        }
+
+        #[test]
+        fn few_words_get_the_same_key_as_any(text in "([abAßéж,. \t]{0,12}|[a¨ǆ ]{0,30}|([ab]{12,17} ){1,3}|[ -~]{0,60})") {
+            let arena = Arena::default();
+            assert_eq!(of_words(&text, &arena), of_any_words(text.trim(), &arena));
         }
     }
 }
