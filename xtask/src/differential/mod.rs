@@ -3,6 +3,8 @@
 mod encoding;
 mod language;
 mod markup;
+mod matching;
+mod numbers;
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -22,6 +24,8 @@ const THEMES: &[(&str, Generator)] = &[
     ("encoding", encoding::case),
     ("language", language::case),
     ("markup", markup::case),
+    ("matching", matching::case),
+    ("numbers", numbers::case),
 ];
 
 /// Compare grel with OpenRefine on generated expressions
