@@ -10,6 +10,7 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::canonical_combining_class;
 
 use super::join_words;
+use crate::java::character::lower_case;
 
 /// The distinct words, sorted.
 pub(super) fn of_words<'a>(text: &str, arena: &'a Arena) -> &'a str {
@@ -24,8 +25,11 @@ fn of_few_words<'a>(text: &str, arena: &'a Arena) -> Option<&'a str> {
     const LONGEST_TEXT: usize = 48;
     const WORD: usize = size_of::<u128>();
     const ONES: u128 = u128::MAX / 0xFF;
+    if text.len() > LONGEST_TEXT {
+        return None;
+    }
     let mut bytes = [0; 2 * LONGEST_TEXT + WORD];
-    let length = fold_by_table(Some(text).filter(|text| text.len() <= LONGEST_TEXT)?, &mut bytes)?;
+    let length = fold_by_table(text, &mut bytes)?;
     bytes[length] = b' ';
     let (mut words, mut count, mut start) = ([0_u128; 8], 0, 0);
     while start < length {
@@ -99,12 +103,7 @@ fn fold<'a>(text: &str, arena: &'a Arena) -> &'a str {
     let bytes = arena.filled(2 * text.len(), 0);
     fold_by_table(text, bytes).and_then(|length| str::from_utf8(&bytes[..length]).ok()).unwrap_or_else(|| {
         let mut folded = arena.text_buf(text.len());
-        if text.contains('Σ') {
-            // The one letter whose lower case depends on its neighbours.
-            fold_lower_case(text.to_lowercase().chars(), |character| folded.push(character));
-        } else {
-            fold_lower_case(text.chars().flat_map(char::to_lowercase), |character| folded.push(character));
-        }
+        fold_lower_case(lower_case(text), |character| folded.push(character));
         folded.finish()
     })
 }
@@ -237,7 +236,7 @@ mod tests {
         #[test]
         fn the_tables_agree_with_the_plain_way(text in "([\0-\x7f]|[\0-\u{540}]|[Σ\u{301}\u{483}\u{34f}]){0,12}") {
             let mut plain = String::new();
-            fold_lower_case(text.to_lowercase().chars(), |character| plain.push(character));
+            fold_lower_case(lower_case(&text), |character| plain.push(character));
             assert_eq!(fold(&text, &Arena::default()), plain);
         }
 

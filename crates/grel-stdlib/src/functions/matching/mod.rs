@@ -9,6 +9,7 @@ mod phonetic;
 use grel_value::internal::{Arena, parse_integer};
 
 use super::prelude::*;
+use crate::java::character::is_whitespace;
 
 const ENCODINGS: &[&str] = &[
     "metaphone3",
@@ -110,7 +111,7 @@ fn ngram_fingerprint<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 fn ngram<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let (Val::Text(text), Some(size)) = (call.arg(0), call.arg(1).as_int32()) else { return Ok(Val::Null) };
     let (size, arena) = (run_size(call, size)?, call.arena);
-    let words = arena.list(text.split(separates_words).filter(|word| !word.is_empty()));
+    let words = arena.list(text.split(is_whitespace).filter(|word| !word.is_empty()));
     if size >= words.len() {
         return Ok(arena.list([Val::Text(text)]).into());
     }
@@ -124,12 +125,6 @@ fn ngram<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 
 fn run_size<'a>(call: &Call<'a, '_>, size: i32) -> Result<usize, Fault<'a>> {
     size.try_into().map_err(|_| fault!(call, "`size` cannot be negative, but is {size}"))
-}
-
-/// Java's `Character.isWhitespace`.
-fn separates_words(character: char) -> bool {
-    matches!(character, '\x1C'..='\x1F')
-        || character.is_whitespace() && !matches!(character, '\u{85}' | '\u{A0}' | '\u{2007}' | '\u{202F}')
 }
 
 fn join_words<'a>(words: &[&'a str], arena: &'a Arena) -> &'a str {

@@ -8,11 +8,11 @@ use std::sync::LazyLock;
 use grel_value::internal::Arena;
 use metaphone3::Metaphone3;
 use rphonetic::{DaitchMokotoffSoundex, DaitchMokotoffSoundexBuilder, DoubleMetaphone, Encoder, Metaphone};
-use unicode_general_category::{GeneralCategory, get_general_category};
 use verbora_phonetics::{BeiderMorse, Cologne, NameType, RuleType};
 
 use super::fingerprint;
 use crate::functions::prelude::*;
+use crate::java::character::{is_letter, is_whitespace};
 use crate::java::utf16;
 
 /// Where OpenRefine cuts a Metaphone or Double Metaphone key.
@@ -51,7 +51,9 @@ pub(super) fn phonetic<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 fn soundex<'a>(text: &str, call: &Call<'a, '_>) -> Outcome<'a> {
     const DIGITS: &[u8; 26] = b"01230120022455012623010202";
     let (mut key, mut previous) = (call.arena.text_buf(4), b'0');
-    for letter in text.chars().filter(|&character| is_letter(character)).flat_map(char::to_uppercase) {
+    // Java looks at one UTF-16 unit at a time.
+    let letters = text.chars().filter(|&character| character.len_utf16() == 1 && is_letter(character));
+    for letter in letters.flat_map(char::to_uppercase) {
         if !letter.is_ascii() {
             return Err(fault!(
                 call,
@@ -76,21 +78,15 @@ fn soundex<'a>(text: &str, call: &Call<'a, '_>) -> Outcome<'a> {
     Ok(key.into())
 }
 
-/// As Java judges one UTF-16 unit.
-fn is_letter(character: char) -> bool {
-    use GeneralCategory::*;
-    character.len_utf16() == 1
-        && matches!(
-            get_general_category(character),
-            UppercaseLetter | LowercaseLetter | TitlecaseLetter | ModifierLetter | OtherLetter
-        )
-}
-
 fn metaphone<'a>(text: &str, arena: &'a Arena) -> &'a str {
     if utf16::length(text) == 1 {
         return arena.copy(&text.to_uppercase());
     }
-    let key = Metaphone::new(Some(LONGEST_KEY)).encode(upper_case(text, |_| None, arena));
+    let key = match upper_case(text, |_| None, arena) {
+        // The crate wants four letters for a first CH to be hard before a vowel, and Java three.
+        "CHA" | "CHE" | "CHI" | "CHO" | "CHU" => return "K",
+        upper => Metaphone::new(Some(LONGEST_KEY)).encode(upper),
+    };
     arena.copy(key.get(..LONGEST_KEY).unwrap_or(&key))
 }
 
@@ -101,7 +97,12 @@ fn double_metaphone<'a>(text: &str, arena: &'a Arena) -> &'a str {
         'Ñ' => Some("?N?"),
         _ => None,
     };
-    let text = upper_case(text.trim_matches(|character| character <= ' '), stand_in, arena);
+    let mut text = upper_case(text.trim_matches(|character| character <= ' '), stand_in, arena);
+    // CH is hard before S and T, which the crate misses at the first two letters. QQ is just as hard.
+    let start = usize::from(!text.starts_with(['C', 'S', 'T']));
+    if matches!(text.get(start..start + 3), Some("CHS" | "CHT")) {
+        text = arena.print(format_args!("{}QQ{}", &text[..start], &text[start + 2..]));
+    }
     arena.copy(&DoubleMetaphone::new(Some(LONGEST_KEY)).encode(text))
 }
 
@@ -112,10 +113,13 @@ fn metaphone3<'a>(text: &str, arena: &'a Arena) -> &'a str {
     thread_local! {
         static ENCODER: RefCell<Metaphone3> = RefCell::new(Metaphone3::new());
     }
-    let is_vowel = |letter| matches!(letter, 'À'..='Æ' | 'È'..='Ï' | 'Ò'..='Ö' | 'Ø'..='Ý');
+    // The control characters are where Windows-1252 has Œ, Ÿ, Š and Ž.
+    let is_vowel =
+        |letter| matches!(letter, 'À'..='Æ' | 'È'..='Ï' | 'Ò'..='Ö' | 'Ø'..='Ý' | '\u{8C}' | '\u{9F}');
     let key_with = |vowel: &'static str| -> &'a str {
         let stand_in = |letter| match letter {
-            'Ç' => Some("Ç"),
+            '\u{8A}' => Some("?SH?"),
+            'Ç' | '\u{8E}' => Some("Ç"),
             'Ñ' => Some("Ñ"),
             'Ð' | 'Þ' => Some("Ð"),
             _ => is_vowel(letter).then_some(vowel),
@@ -159,7 +163,7 @@ fn daitch_mokotoff<'a>(text: &str, arena: &'a Arena) -> &'a str {
         DaitchMokotoffSoundexBuilder::default().build().expect("the built-in rules are sound")
     });
     let mut lower = arena.text_buf(text.len());
-    for character in text.chars().filter(|&character| !super::separates_words(character)) {
+    for character in text.chars().filter(|&character| !is_whitespace(character)) {
         let letter = character.to_lowercase().next().unwrap_or(character);
         lower.push(if letter.is_whitespace() { '?' } else { letter });
         // After these the crate skips a character, having counted their length in bytes.
@@ -198,6 +202,8 @@ mod tests {
             ("metaphone", "crèches", "KRXS"),
             ("metaphone", "é", "É"),
             ("doublemetaphone", "soupçons", "SPSNS"),
+            ("metaphone", "Che", "K"),
+            ("doublemetaphone", "achtest", "AKTST"),
             ("doublemetaphone", " ", "null"),
             ("soundex", "Roberté", "R163"),
             ("cologne-phonetic", "Bình Định", "166"),
