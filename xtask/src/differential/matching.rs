@@ -61,7 +61,8 @@ fn name(rng: &mut Rng) -> String {
     const CONSONANTS: &str = "b c d f g h j k l m n p r s t v w x z ch sch sh th ph gh gn kn wh wr ck cz sz tz ll \
                               ss tt rr mb ng nn dg qu st sc mc cc rz ç ñ ß ł š";
     const VOWELS: &str = "a a a e e e i i o o u y ai au ea ee ei eu ia ie io oo ou é ü ö á ą";
-    let mut name = String::new();
+    let mut name =
+        String::from(if rng.u8(..10) == 0 { pick(rng, &["van ", "von ", "san ", "mac ", "mc"]) } else { "" });
     let start = rng.usize(..2);
     for index in start..start + rng.usize(1..8) {
         let sounds: Vec<&str> = [CONSONANTS, VOWELS][index % 2].split(' ').collect();

@@ -97,13 +97,28 @@ fn double_metaphone<'a>(text: &str, arena: &'a Arena) -> &'a str {
         'Ñ' => Some("?N?"),
         _ => None,
     };
-    let mut text = upper_case(text.trim_matches(|character| character <= ' '), stand_in, arena);
-    // CH is hard before S and T, which the crate misses at the first two letters. QQ is just as hard.
-    let start = usize::from(!text.starts_with(['C', 'S', 'T']));
-    if matches!(text.get(start..start + 3), Some("CHS" | "CHT")) {
-        text = arena.print(format_args!("{}QQ{}", &text[..start], &text[start + 2..]));
+    let upper = upper_case(text.trim_matches(|character| character <= ' '), stand_in, arena);
+    arena.copy(&DoubleMetaphone::new(Some(LONGEST_KEY)).encode(respell(upper, arena)))
+}
+
+/// Applies the Double Metaphone rules that the crate misses: CH is hard after "van" or "von", and before S or
+/// T even at the start of a word, and the R of "pier" is silent.
+fn respell<'a>(upper: &'a str, arena: &'a Arena) -> &'a str {
+    if matches!(upper.as_bytes(), b"IER" | [_, b'I', b'E', b'R']) && !upper.starts_with(['K', 'W']) {
+        return &upper[..upper.len() - 1];
     }
-    arena.copy(&DoubleMetaphone::new(Some(LONGEST_KEY)).encode(text))
+    let is_germanic = upper.starts_with("VAN ") || upper.starts_with("VON ");
+    let mut respelled = arena.text_buf(upper.len());
+    for (index, part) in upper.split("CH").enumerate() {
+        if index > 0 {
+            // After these letters, CH belongs to a longer rule.
+            let is_alone = !respelled.ends_with(['C', 'S', 'T', 'X']);
+            let is_hard = is_germanic || respelled.len() < 2 && part.starts_with(['S', 'T']);
+            respelled.push_str(if is_alone && is_hard { "QQ" } else { "CH" });
+        }
+        respelled.push_str(part);
+    }
+    respelled.finish()
 }
 
 /// To Java an accented vowel is a vowel that no spelling rule names, and the crate has no such letter. If a
@@ -204,6 +219,8 @@ mod tests {
             ("doublemetaphone", "soupçons", "SPSNS"),
             ("metaphone", "Che", "K"),
             ("doublemetaphone", "achtest", "AKTST"),
+            ("doublemetaphone", "van Michel", "FNMKL"),
+            ("doublemetaphone", "pier", "P"),
             ("doublemetaphone", " ", "null"),
             ("soundex", "Roberté", "R163"),
             ("cologne-phonetic", "Bình Định", "166"),
