@@ -47,7 +47,7 @@ impl Format {
                 Piece::Field(field) => {
                     let decimals =
                         field.precision.filter(|_| matches!(field.conversion, 'e' | 'f' | 'g' | 'a'));
-                    call.arena.afford(field.width.max(decimals.unwrap_or(0)))?;
+                    call.arena.spend(field.width.max(decimals.unwrap_or(0)))?;
                     let printed =
                         field.print(number, call.arena).ok_or_else(|| field.refusal(number, call))?;
                     field.pad(printed, &mut text, call.arena);
@@ -223,9 +223,9 @@ mod tests {
     }
 
     #[test]
-    fn a_huge_field_meets_the_memory_limit() {
-        assert!(format(1_i64, "%2000000000d").contains("memory limit"));
-        assert!(format(1.0, "%.2000000000f").contains("memory limit"));
+    fn a_huge_field_meets_the_step_limit() {
+        assert!(format(1_i64, "%100000000d").contains("steps"));
+        assert!(format(1.0, "%.100000000f").contains("steps"));
     }
 
     #[test]
