@@ -16,7 +16,7 @@ pub(super) fn case(rng: &mut Rng) -> Value {
     // Text that is nearly the same tests the collation.
     let other = match value.as_str() {
         Some(text) if rng.bool() => {
-            json!(text.chars().take(rng.usize(..4)).collect::<String>() + &characters(rng))
+            json!(text.chars().take(rng.usize(..4)).collect::<String>() + characters(rng).as_str())
         }
         _ => cell(rng),
     };

@@ -116,7 +116,7 @@ fn soup(rng: &mut Rng) -> String {
         (5..8, name) => format!("</{name}>"),
         _ => pick(rng, TEXTS).to_owned(),
     };
-    (0..rng.u8(1..24)).fold(start.to_owned(), |soup, _| soup + &piece(rng))
+    (0..rng.u8(1..24)).fold(start.to_owned(), |soup, _| soup + piece(rng).as_str())
 }
 
 fn selector(rng: &mut Rng, depth: u8) -> String {

@@ -101,7 +101,7 @@ fn costly_input_meets_a_limit() {
     for (text, selector, limit) in [
         (&*copied, "x".to_owned(), "memory limit"),
         (&deep, ":has(:has(:has(x)))".to_owned(), "steps"),
-        ("", ":not(".repeat(100_000) + "a" + &")".repeat(100_000), "limit of 32 levels"),
+        ("", [":not(", ")"].map(|part| part.repeat(100_000)).join("a"), "limit of 32 levels"),
         ("", "a ".repeat(100_000), "limit of 10000 tests"),
     ] {
         assert!(select(text, Syntax::Html, &selector).contains(limit), "{limit}");
