@@ -58,9 +58,13 @@ pub(super) fn by_content(sample: &[u8], is_whole: bool) -> &'static Encoding {
         _ => return UTF_8,
     }
     let (mut characters, mut strays) = (0, 0);
-    for chunk in sample.utf8_chunks() {
-        characters += chunk.valid().bytes().filter(|&byte| byte >= 0xC0).count();
-        strays += chunk.invalid().len();
+    for run in sample.split(u8::is_ascii).filter(|run| !run.is_empty()) {
+        let invalid: usize = run.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+        strays += invalid;
+        // Parts of a run in a double-byte code page are valid by chance.
+        if invalid * 8 <= run.len() {
+            characters += run.iter().filter(|&&byte| byte >= 0xC0).count();
+        }
     }
     if characters * 2 > strays {
         return UTF_8;
