@@ -2,7 +2,7 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{completions, doc, eval};
+use crate::commands::{apply, completions, doc, eval, filter, map, template};
 
 /// Run OpenRefine's GREL expressions and recipes on table files.
 #[derive(Parser)]
@@ -15,6 +15,10 @@ pub(crate) struct Arguments {
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
+    Apply(apply::Args),
+    Map(map::Args),
+    Filter(filter::Args),
+    Template(template::Args),
     Eval(eval::Args),
     Doc(doc::Args),
     Completions(completions::Args),

@@ -2,6 +2,8 @@
 
 mod args;
 mod commands;
+mod progress;
+mod table;
 mod terminal;
 
 use std::process::ExitCode;
@@ -12,6 +14,10 @@ use crate::args::{Arguments, Command};
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
+        Command::Apply(args) => commands::apply::run(&args),
+        Command::Map(args) => commands::map::run(&args),
+        Command::Filter(args) => commands::filter::run(&args),
+        Command::Template(args) => commands::template::run(&args),
         Command::Eval(args) => commands::eval::run(&args),
         Command::Doc(args) => commands::doc::run(&args),
         Command::Completions(args) => commands::completions::run(&args),

@@ -2,10 +2,13 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
+use anyhow::Context;
 use clap::builder::styling::{AnsiColor, Style};
 use grel_eval::Diagnostic;
+use grel_recipe::internal::decode_text;
 
 /// A failure whose cause has been shown already.
 #[derive(Debug)]
@@ -37,10 +40,25 @@ pub(crate) fn error(message: impl Display) {
     labelled("error", AnsiColor::BrightRed, message);
 }
 
+pub(crate) fn warning(message: impl Display) {
+    labelled("warning", AnsiColor::Yellow, message);
+}
+
+pub(crate) fn note(message: impl Display) {
+    labelled("note", AnsiColor::BrightGreen, message);
+}
+
 pub(crate) fn diagnostics(diagnostics: &[Diagnostic], source: &str, origin: Option<&str>) {
     for diagnostic in diagnostics {
         say(diagnostic.render_with(source, origin, true));
     }
+}
+
+/// A text file that a person wrote, in whatever encoding their editor chose.
+pub(crate) fn read_text(path: &Path) -> anyhow::Result<String> {
+    let (text, guess) = decode_text(&std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?);
+    guess.into_iter().for_each(|guess| note(format_args!("{} {guess}", path.display())));
+    Ok(text)
 }
 
 fn labelled(label: &str, colour: AnsiColor, message: impl Display) {
@@ -57,7 +75,7 @@ fn labelled(label: &str, colour: AnsiColor, message: impl Display) {
     say(format_args!("{style}{label}{style:#}: {tame}"));
 }
 
-fn say(message: impl Display) {
+pub(crate) fn say(message: impl Display) {
     // With nowhere to complain to, there is nothing to do about a failure here.
     _ = writeln!(anstream::stderr(), "{message}");
 }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use grel_hir::Diagnostic;
-use grel_hir::internal::{Catalogue, Database, Document};
+use grel_hir::internal::{Catalogue, Database, Document, Reads};
 use grel_stdlib::java::regex;
 use grel_value::internal::Columns;
 use grel_value::{Limits, Value};
@@ -96,6 +96,14 @@ impl Compiler {
     pub fn schema(mut self, columns: Arc<Columns>) -> Compiler {
         self.columns = Some(columns);
         self
+    }
+
+    /// Internal: the diagnostics and what the expression reads, without compiling it.
+    #[doc(hidden)]
+    pub fn check(&self, source: &str) -> (Vec<Diagnostic>, Reads) {
+        let db = Database::default();
+        let document = Document::create(&db, source, self.catalogue.clone(), self.columns.clone());
+        (document.diagnostics(&db).to_vec(), document.reads(&db).clone())
     }
 
     pub(crate) fn build(&self, source: &str, folds: bool) -> Result<Program, CompileError> {

@@ -31,6 +31,7 @@ pub struct Table {
     stored: Stored,
     /// One for each column.
     indexes: Vec<Index>,
+    is_saved: bool,
 }
 
 type Views<'a> = Vec<RowView<'a>>;
@@ -104,7 +105,13 @@ impl Table {
             };
             rows.into_iter().enumerate().map(view).collect()
         });
-        Table { stored, indexes }
+        Table { stored, indexes, is_saved: true }
+    }
+
+    /// Internal: a table in which `cross` finds nothing, as in a project that OpenRefine has not saved.
+    #[doc(hidden)]
+    pub fn unsaved(self) -> Table {
+        Table { is_saved: false, ..self }
     }
 
     pub(crate) fn record(&self, row: usize) -> Option<&Record<'_>> {
@@ -180,7 +187,7 @@ impl<'f, 't> Lookup<'f, 't> {
         Lookup { find, limits, depth: 0 }
     }
 
-    fn table<'a>(&'a self, name: &str, arena: &'a Arena) -> Result<&'a Table, Fault<'a>> {
+    fn table<'a>(&self, name: &str, arena: &'a Arena) -> Result<&'t Table, Fault<'a>> {
         (self.find)(name).ok_or_else(|| match &*arena.copy(name) {
             "" => arena.fault("there is no table to look in"),
             name => fault!(arena, "there is no table named {}", Quoted(name)),
@@ -204,15 +211,18 @@ impl<'f, 't> Lookup<'f, 't> {
     }
 }
 
-impl Tables for Lookup<'_, '_> {
-    fn cross<'a>(
-        &'a self,
+/// These outlive the lookup itself.
+impl<'t> Lookup<'_, 't> {
+    pub fn find_rows<'a>(&self,
         table: &str,
         column: &str,
         key: &str,
         arena: &'a Arena,
-    ) -> Result<&'a [Val<'a>], Fault<'a>> {
+    ) -> Result<&'a [Val<'a>], Fault<'a>> where 't: 'a {
         let table = self.table(table, arena)?;
+        if !table.is_saved {
+            return Ok(&[]);
+        }
         let row = |index: usize| table.views().get(index).map(|view| Val::Part(Part::Row(view)));
         if column.is_empty() {
             let index = key.parse().ok().filter(|index: &usize| index.to_string() == key);
@@ -223,12 +233,11 @@ impl Tables for Lookup<'_, '_> {
         Ok(index.get(key).map_or(&[], |rows| arena.list(rows.iter().map(|&index| row(index).into()))))
     }
 
-    fn facet_counts<'a>(
-        &'a self,
+    pub fn find_counts<'a>(&self,
         expression: &str,
         column: &str,
         arena: &'a Arena,
-    ) -> Result<&'a FacetCounts, Fault<'a>> {
+    ) -> Result<&'a FacetCounts, Fault<'a>> where 't: 'a {
         let table = self.table("", arena)?;
         let known = &table.indexes[table.position(column, arena)?].counts;
         let counts = match known.get(expression) {
@@ -242,5 +251,15 @@ impl Tables for Lookup<'_, '_> {
             }
         };
         counts.as_ref().map_err(|message| arena.fault(message))
+    }
+}
+
+impl Tables for Lookup<'_, '_> {
+    fn cross<'a>(&'a self, table: &str, column: &str, key: &str, arena: &'a Arena) -> Result<&'a [Val<'a>], Fault<'a>> {
+        self.find_rows(table, column, key, arena)
+    }
+
+    fn facet_counts<'a>(&'a self, expression: &str, column: &str, arena: &'a Arena) -> Result<&'a FacetCounts, Fault<'a>> {
+        self.find_counts(expression, column, arena)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use annotate_snippets::{Annotation, AnnotationKind, Level, Renderer, Snippet};
 
 /// An error or a warning about an expression.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -96,13 +96,19 @@ impl Diagnostic {
 
     /// With the name of the source, and in colour if asked.
     pub fn render_with(&self, source: &str, origin: Option<&str>, colour: bool) -> String {
-        let level = if self.is_error() { Level::ERROR } else { Level::WARNING };
         let span = source.floor_char_boundary(self.span.start)..source.ceil_char_boundary(self.span.end);
-        let snippet = Snippet::source(source).path(origin).annotation(AnnotationKind::Primary.span(span));
-        let mut group = level.primary_title(&self.message).id(self.name).element(snippet);
-        if let Some(help) = &self.help {
-            group = group.element(Level::HELP.message(help));
-        }
+        self.draw(Some(Snippet::source(source).path(origin).annotation(AnnotationKind::Primary.span(span))), colour)
+    }
+
+    /// With no source to show.
+    pub fn render_alone(&self, colour: bool) -> String {
+        self.draw(None, colour)
+    }
+
+    fn draw(&self, snippet: Option<Snippet<'_, Annotation<'_>>>, colour: bool) -> String {
+        let level = if self.is_error() { Level::ERROR } else { Level::WARNING };
+        let group = level.primary_title(&self.message).id(self.name).elements(snippet);
+        let group = group.elements(self.help.iter().map(|help| Level::HELP.message(help)));
         if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
     }
 }

@@ -33,7 +33,9 @@ impl Cleaning {
     }
 }
 
-fn number_in(text: &str) -> Option<Val<'static>> {
+/// The number that trimmed text spells, as OpenRefine guesses a type.
+#[doc(hidden)]
+pub fn number_in(text: &str) -> Option<Val<'static>> {
     let float = || parse_float(text).filter(|number| number.is_finite()).map(Val::Float);
     parse_integer(text).map(Val::from).or_else(float)
 }

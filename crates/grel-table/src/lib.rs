@@ -47,7 +47,7 @@ pub use output::Output;
 #[doc(hidden)]
 pub use {
     block::{Block, Chunk},
-    cell::cell_text,
+    cell::{cell_text, number_in},
     input::Replay,
     output::{Encoded, Encoder, OutColumn, Sink, Writer, discard_unfinished_outputs},
     reader::Reader,

@@ -25,6 +25,8 @@ pub struct Arena {
     kept: FrozenVec<Box<dyn Any + Send>>,
     limits: Limits,
     memory_left: Cell<isize>,
+    /// What the evaluations before this one were charged, since the last reset.
+    memory_used: Cell<usize>,
     steps_left: Cell<isize>,
     traps: Cell<Traps>,
 }
@@ -66,11 +68,9 @@ impl Default for Arena {
 
 impl Arena {
     pub fn new(limits: Limits) -> Self {
-        let (memory_left, steps_left, traps) = Default::default();
-        let arena =
-            Arena { bump: Bump::new(), kept: FrozenVec::new(), limits, memory_left, steps_left, traps };
-        arena.begin();
-        arena
+        let (memory_used, traps) = Default::default();
+        let (memory_left, steps_left) = (Cell::new(budget(limits.memory)), Cell::new(budget(limits.steps)));
+        Arena { bump: Bump::new(), kept: FrozenVec::new(), limits, memory_left, memory_used, steps_left, traps }
     }
 
     /// For values that are already in memory in another form, such as the cells of a table.
@@ -89,19 +89,27 @@ impl Arena {
         self.bump.reset();
         self.kept.as_mut().clear();
         self.begin();
+        self.memory_used.set(0);
     }
 
     /// Starts an evaluation, with a full budget and no traps.
     #[inline]
     pub fn begin(&self) {
-        self.memory_left.set(self.limits.memory.min(isize::MAX as usize) as isize);
-        self.steps_left.set(self.limits.steps.min(isize::MAX as usize) as isize);
+        self.memory_used.set(self.memory_used());
+        self.memory_left.set(budget(self.limits.memory));
+        self.steps_left.set(budget(self.limits.steps));
         self.traps.set(Traps::default());
     }
 
     #[inline]
     pub fn limits(&self) -> &Limits {
         &self.limits
+    }
+
+    /// The bytes charged since the last reset.
+    #[inline]
+    pub fn memory_used(&self) -> usize {
+        self.memory_used.get().saturating_add(budget(self.limits.memory).abs_diff(self.memory_left.get()))
     }
 
     /// Counts memory against the budget, and says whether it fits.
@@ -238,4 +246,9 @@ impl Arena {
         self.charge(value.weight());
         value
     }
+}
+
+#[inline]
+fn budget(limit: usize) -> isize {
+    limit.min(isize::MAX as usize) as isize
 }

@@ -49,11 +49,6 @@ impl Columns {
         self.position(name).map(|position| self.slots[position])
     }
 
-    /// Lets `name` find the column at `position` too, unless a column has that very name.
-    pub fn alias(&mut self, name: &str, position: usize) {
-        self.positions.entry(name.to_owned()).or_insert(position);
-    }
-
     /// The same names, with each column's slot chosen anew from its position.
     pub fn with_slots(&self, slot: impl FnMut(usize) -> usize) -> Columns {
         Columns { slots: (0..self.len()).map(slot).collect(), ..self.clone() }

@@ -52,6 +52,8 @@ fn answer_line(line: &[u8]) -> anyhow::Result<String> {
         .map(|(name, cell)| Ok(((*name).to_owned(), decode(cell)?)))
         .collect::<anyhow::Result<_>>()?;
     let case = Case::new(cells, json.get("value").map_or(Ok(Value::Null), decode)?);
+    // The results that this format records come from a project that was never saved.
+    let case = Case(case.0.unsaved());
     Ok(answer(&case.compile(expression).map(|program| case.run(&program))))
 }
 

@@ -4,3 +4,7 @@ mod batch;
 pub(crate) mod completions;
 pub(crate) mod doc;
 pub(crate) mod eval;
+pub(crate) mod apply;
+pub(crate) mod filter;
+pub(crate) mod map;
+pub(crate) mod template;

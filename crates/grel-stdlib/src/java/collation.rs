@@ -48,7 +48,7 @@ struct Weight {
 }
 
 fn compare_fully(left: &str, right: &str) -> Ordering {
-    let (mut left, mut right) = (weights(left).peekable(), weights(right).peekable());
+    let (mut left, mut right) = (weights(left.nfd()).peekable(), weights(right.nfd()).peekable());
     let (mut accents, mut cases) = (Ordering::Equal, Ordering::Equal);
     let minor = |weight: &Weight| weight.letter == 0;
     loop {
@@ -77,8 +77,51 @@ fn compare_fully(left: &str, right: &str) -> Ordering {
     }
 }
 
-fn weights(text: &str) -> impl Iterator<Item = Weight> {
-    let mut characters = text.nfd().peekable();
+/// Appends bytes that order texts as sorting rows does, and of which none is the start of another's. Unlike
+/// [`compare`], it also decomposes ligatures and the like, and each level is compared as a whole.
+pub fn sort_key(text: &str, is_case_sensitive: bool, key: &mut Vec<u8>) {
+    if text.is_ascii() {
+        write_levels(text.bytes().map(|byte| ASCII[usize::from(byte)]), is_case_sensitive, key);
+    } else {
+        write_levels(weights(text.nfkd()).collect::<Vec<_>>().into_iter(), is_case_sensitive, key);
+    }
+    if is_case_sensitive {
+        let mut units = |character: char| character.encode_utf16(&mut [0; 2]).iter().for_each(|&unit| write_unit(unit, key));
+        if text.is_ascii() { text.chars().for_each(&mut units) } else { text.nfkd().for_each(&mut units) }
+        key.push(0);
+    }
+}
+
+fn write_levels(weights: impl Iterator<Item = Weight> + Clone, is_case_sensitive: bool, key: &mut Vec<u8>) {
+    weights.clone().filter(|weight| weight.letter != 0).for_each(|weight| write_unit(weight.letter, key));
+    key.push(0);
+    // At the minor levels a mark weighs more than any letter.
+    let mut level = |minor: fn(Weight) -> u8| {
+        let weight = |weight: Weight| match (weight.letter, minor(weight)) {
+            (0, 0) => None,
+            (0, minor) => Some(minor + 8),
+            (_, minor) => Some(minor + 1),
+        };
+        key.extend(weights.clone().filter_map(weight).chain([0]));
+    };
+    level(|weight| weight.accent);
+    if is_case_sensitive {
+        level(|weight| weight.case);
+    }
+}
+
+/// Keeps the order, never starts with a zero, and takes one byte for most units.
+fn write_unit(unit: u16, key: &mut Vec<u8>) {
+    match u8::try_from(unit) {
+        Ok(small @ ..0xFE) => key.push(small + 1),
+        _ => key.extend([0xFF, (unit >> 8) as u8, unit as u8]),
+    }
+}
+
+static ASCII: LazyLock<[Weight; 128]> = LazyLock::new(|| std::array::from_fn(|byte| TABLE[&char::from(byte as u8)]));
+
+fn weights(decomposed: impl Iterator<Item = char>) -> impl Iterator<Item = Weight> {
+    let mut characters = decomposed.peekable();
     // The table's one contraction: diaeresis and acute together.
     let merged = std::iter::from_fn(move || match characters.next()? {
         '\u{308}' if characters.next_if_eq(&'\u{301}').is_some() => Some('\u{344}'),
@@ -151,6 +194,18 @@ mod tests {
         ];
         assert!(sorted.is_sorted_by(|left, right| compare(left, right).is_lt()));
         assert!(equal("é", "e\u{301}") && equal("a\u{1}b", "ab") && !equal("a b", "ab"));
+    }
+
+    #[test]
+    fn sort_keys_see_letter_case_only_if_asked() {
+        let key = |text: &str, is_case_sensitive| {
+            let mut key = Vec::new();
+            sort_key(text, is_case_sensitive, &mut key);
+            key
+        };
+        assert_eq!(key("ﬁne", false), key("FINE", false));
+        let sorted = ["", "a", "A", "á", "ab", " ab", "b", "ø", "Ω"];
+        assert!(sorted.is_sorted_by(|left, right| key(left, true) < key(right, true)));
     }
 
     proptest! {

@@ -1,0 +1,39 @@
+use std::path::PathBuf;
+
+use anyhow::Context;
+use grel_recipe::Recipe;
+
+use crate::table::TableArgs;
+use crate::terminal;
+
+/// Replay an OpenRefine recipe on a table
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  grel apply recipe.json data.csv -o clean.csv")]
+pub(crate) struct Args {
+    /// The JSON that OpenRefine gives under Undo/Redo, Extract
+    recipe: PathBuf,
+    /// A column has another name than the recipe uses; the output has NEW
+    #[arg(long, value_name = "OLD=NEW", value_parser = crate::args::pair)]
+    rename: Vec<(String, String)>,
+    /// Leave out the steps that cannot be run, such as reconciliation and Jython
+    #[arg(long)]
+    skip_unsupported: bool,
+    /// Keep white space at the ends of cells, which OpenRefine's CSV export drops
+    #[arg(long)]
+    keep_spaces: bool,
+    /// Remove only true duplicates; OpenRefine also removes rows whose hash it has seen
+    #[arg(long)]
+    exact_duplicates: bool,
+    #[command(flatten)]
+    table: TableArgs,
+}
+
+pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
+    let recipe = Recipe::parse(&terminal::read_text(&args.recipe)?).with_context(|| args.recipe.display().to_string())?;
+    let mut options = args.table.options()?;
+    options.renames.clone_from(&args.rename);
+    options.skip_unsupported = args.skip_unsupported;
+    options.keep_spaces = args.keep_spaces;
+    options.exact_duplicates = args.exact_duplicates;
+    args.table.run(&recipe, &options, true, |job, input, output| job.write_table(input, output))
+}

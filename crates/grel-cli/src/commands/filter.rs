@@ -1,0 +1,25 @@
+use grel_recipe::Recipe;
+
+use crate::table::TableArgs;
+
+/// Keep the rows on which an expression is true
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  grel filter 'cells.price.value.toNumber() > 10' items.csv")]
+pub(crate) struct Args {
+    /// The expression
+    #[arg(value_name = "EXPR")]
+    expression: String,
+    /// The column that `value` stands for
+    #[arg(long, short, value_name = "NAME")]
+    column: Option<String>,
+    #[command(flatten)]
+    table: TableArgs,
+}
+
+pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
+    if args.column.is_none() && grel_eval::Compiler::new().check(&args.expression).1.value {
+        anyhow::bail!("the expression uses `value` or `cell`, so name their column with --column");
+    }
+    let recipe = Recipe::filter(&args.expression, args.column.as_deref());
+    args.table.run(&recipe, &args.table.options()?, false, |job, input, output| job.write_table(input, output))
+}

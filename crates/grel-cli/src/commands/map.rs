@@ -1,0 +1,50 @@
+use grel_recipe::Recipe;
+use grel_recipe::internal::OnError;
+
+use crate::table::TableArgs;
+
+/// Transform a column with an expression, or make a new one
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  grel map 'value.trim().toTitlecase()' people.csv --column name")]
+pub(crate) struct Args {
+    /// The expression
+    #[arg(value_name = "EXPR")]
+    expression: String,
+    /// The column that `value` stands for
+    #[arg(long, short, value_name = "NAME")]
+    column: String,
+    /// Put the results in a new column, after that one
+    #[arg(long, value_name = "NEW")]
+    into: Option<String>,
+    /// Only the rows on which this expression is true
+    #[arg(long = "where", value_name = "EXPR")]
+    condition: Option<String>,
+    /// What a cell gets if the expression fails [default: keep, or blank with --into]
+    #[arg(long, value_name = "WHAT")]
+    on_error: Option<Fallback>,
+    #[command(flatten)]
+    table: TableArgs,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Fallback {
+    /// The original value
+    Keep,
+    /// Nothing
+    Blank,
+    /// The error's message
+    Store,
+    /// Stop the run
+    Fail,
+}
+
+pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
+    let on_error = match args.on_error.unwrap_or(if args.into.is_some() { Fallback::Blank } else { Fallback::Keep }) {
+        Fallback::Keep => OnError::Keep,
+        Fallback::Blank => OnError::Blank,
+        Fallback::Store => OnError::Store,
+        Fallback::Fail => OnError::Fail,
+    };
+    let recipe = Recipe::map(&args.expression, &args.column, args.into.as_deref(), args.condition.as_deref(), on_error);
+    args.table.run(&recipe, &args.table.options()?, false, |job, input, output| job.write_table(input, output))
+}

@@ -1,0 +1,61 @@
+//! Shows a run as it goes: notes, warnings and, once it has taken a while, a progress bar.
+
+use std::io::IsTerminal;
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+
+use grel_recipe::Problem;
+use grel_recipe::internal::Observer;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::terminal;
+
+pub(crate) struct Progress {
+    is_quiet: bool,
+    /// When the bar is due, if there is to be one.
+    due: Option<Instant>,
+    bar: OnceLock<ProgressBar>,
+    /// A run may begin again after a late long row, and should not repeat itself.
+    said: Mutex<Vec<String>>,
+}
+
+impl Progress {
+    pub(crate) fn new(is_quiet: bool, writes_to_stdout: bool) -> Progress {
+        // A bar would be torn by rows that go to the same screen.
+        let has_room = std::io::stderr().is_terminal() && !(writes_to_stdout && std::io::stdout().is_terminal());
+        let due = (has_room && !is_quiet).then(|| Instant::now() + Duration::from_millis(500));
+        Progress { is_quiet, due, bar: OnceLock::new(), said: Mutex::default() }
+    }
+
+    fn once(&self, message: &str, say: fn(&str)) {
+        let mut said = self.said.lock().unwrap_or_else(PoisonError::into_inner);
+        if !self.is_quiet && !said.iter().any(|earlier| earlier == message) {
+            said.push(message.to_owned());
+            self.bar.get().map_or_else(|| say(message), |bar| bar.suspend(|| say(message)));
+        }
+    }
+}
+
+impl Observer for Progress {
+    fn note(&self, note: &str) {
+        self.once(note, |note| terminal::note(note));
+    }
+
+    fn warning(&self, warning: &Problem) {
+        self.once(&warning.render(true), |warning| terminal::say(warning));
+    }
+
+    fn progress(&self, pass: usize, done: u64, total: Option<u64>) -> bool {
+        if self.due.is_some_and(|due| Instant::now() >= due) {
+            let bar = self.bar.get_or_init(|| ProgressBar::no_length().with_finish(ProgressFinish::AndClear));
+            if bar.message().is_empty() || bar.length() != total {
+                let template = if total.is_some() { "{msg} {wide_bar} {percent}%" } else { "{msg} {spinner} {bytes}" };
+                bar.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()));
+                total.map_or_else(|| bar.unset_length(), |total| bar.set_length(total));
+                bar.set_message(format!("pass {pass}"));
+            }
+            bar.set_position(done);
+        }
+        true
+    }
+}

@@ -1,0 +1,202 @@
+//! Some thousand rows, held by column. A column that no step touches is never read from its chunk.
+
+use grel_eval::internal::Grouping;
+use grel_table::{Chunk, Encoded, Encoder, OutColumn};
+use grel_value::internal::{Arena, Marks, Val};
+
+pub struct Batch<'a> {
+    pub(crate) tags: Vec<Tag>,
+    slots: Vec<Slot<'a>>,
+    chunk: Option<&'a Chunk>,
+    /// For each row, its row in the chunk.
+    chunk_rows: Vec<u32>,
+    arena: &'a Arena,
+    /// The rows that the facets chose for the stage after them. `None` is all.
+    pub(crate) selection: Option<Vec<u32>>,
+    /// For each chosen row, what the stage before worked out to spare an in-order stage the time.
+    pub(crate) digests: Vec<[u64; 2]>,
+    /// These three are right only after the stages that the planner adds to work them out.
+    pub(crate) first_row: usize,
+    pub(crate) first_record: usize,
+    pub(crate) grouping: Grouping,
+    /// The batch that ends a pass starts empty, so that a stage can let go of what it held back.
+    pub(crate) is_last: bool,
+}
+
+#[derive(Default)]
+enum Slot<'a> {
+    #[default]
+    Blank,
+    /// That column of the chunk.
+    Unread(usize),
+    Cells(Vec<Val<'a>>),
+}
+
+/// Stands for a new, empty row in [`Batch::spread`].
+pub(crate) const BLANK_ROW: u32 = u32::MAX;
+
+/// What travels with a row: the row of the input that it came from, its star and its flag.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Tag(pub(super) u64);
+
+impl Tag {
+    pub(crate) fn new(input_row: u64, marks: Marks) -> Tag {
+        Tag(input_row << 2 | u64::from(marks.starred) << 1 | u64::from(marks.flagged))
+    }
+
+    /// Counted from 1.
+    pub(crate) fn input_row(self) -> u64 {
+        self.0 >> 2
+    }
+
+    pub(crate) fn marks(self) -> Marks {
+        Marks { starred: self.0 & 2 != 0, flagged: self.0 & 1 != 0 }
+    }
+
+    pub(crate) fn unmarked(self) -> Tag {
+        Tag(self.0 & !3)
+    }
+}
+
+impl<'a> Batch<'a> {
+    pub(crate) fn empty(arena: &'a Arena) -> Self {
+        let (tags, slots, chunk_rows, digests, grouping) = Default::default();
+        Batch { tags, slots, chunk: None, chunk_rows, arena, selection: None, digests, first_row: 0, first_record: 0, grouping, is_last: false }
+    }
+
+    pub(super) fn of_chunk(chunk: &'a Chunk, width: usize, rows_before: u64, arena: &'a Arena) -> Self {
+        Batch {
+            tags: (rows_before..).take(chunk.len()).map(|row| Tag::new(row + 1, Marks::default())).collect(),
+            slots: (0..width).map(Slot::Unread).collect(),
+            chunk: Some(chunk),
+            chunk_rows: (0..chunk.len() as u32).collect(),
+            ..Batch::empty(arena)
+        }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.tags.len()
+    }
+
+    /// Memory for cells, which lasts as long as the batch.
+    pub(crate) fn arena(&self) -> &'a Arena {
+        self.arena
+    }
+
+    pub(crate) fn take_selection(&mut self) -> Vec<u32> {
+        self.selection.take().unwrap_or_else(|| (0..self.len() as u32).collect())
+    }
+
+    /// A column's cells, read now if they were not before.
+    pub(crate) fn column(&mut self, slot: usize) -> &mut Vec<Val<'a>> {
+        let cells = self.take(slot);
+        self.set(slot, cells)
+    }
+
+    /// Several columns at once.
+    pub(crate) fn columns(&mut self, slots: &[usize]) -> Vec<&[Val<'a>]> {
+        slots.iter().for_each(|&slot| _ = self.column(slot));
+        let cells = |&slot: &usize| if let Slot::Cells(cells) = &self.slots[slot] { &cells[..] } else { &[] };
+        slots.iter().map(cells).collect()
+    }
+
+    /// A column's cells, leaving it blank.
+    pub(crate) fn take(&mut self, slot: usize) -> Vec<Val<'a>> {
+        match (self.slots.get_mut(slot).map(std::mem::take), self.chunk) {
+            (Some(Slot::Cells(cells)), _) => cells,
+            (Some(Slot::Unread(column)), Some(chunk)) => {
+                let mut cells = Vec::with_capacity(self.len());
+                chunk.read_column(column, &self.chunk_rows, self.arena, &mut cells);
+                cells
+            }
+            _ => vec![Val::Null; self.len()],
+        }
+    }
+
+    pub(crate) fn set(&mut self, slot: usize, cells: Vec<Val<'a>>) -> &mut Vec<Val<'a>> {
+        if slot >= self.slots.len() {
+            self.slots.resize_with(slot + 1, Slot::default);
+        }
+        self.slots[slot] = Slot::Cells(cells);
+        let Slot::Cells(cells) = &mut self.slots[slot] else { unreachable!("it was just set") };
+        cells
+    }
+
+    /// Keeps only these rows, which must be in rising order.
+    pub(crate) fn retain(&mut self, rows: &[u32]) {
+        fn keep<T: Copy>(items: &mut Vec<T>, rows: &[u32]) {
+            rows.iter().enumerate().for_each(|(place, &row)| items[place] = items[row as usize]);
+            items.truncate(rows.len());
+        }
+        if rows.len() == self.len() {
+            return;
+        }
+        keep(&mut self.tags, rows);
+        if self.chunk.is_some() {
+            keep(&mut self.chunk_rows, rows);
+        }
+        for slot in &mut self.slots {
+            if let Slot::Cells(cells) = slot {
+                keep(cells, rows);
+            }
+        }
+    }
+
+    /// Removes these rows, which must be in rising order.
+    pub(crate) fn remove(&mut self, rows: &[u32]) {
+        let mut removed = rows.iter().copied().peekable();
+        self.retain(&(0..self.len() as u32).filter(|row| removed.next_if_eq(row).is_none()).collect::<Vec<_>>());
+    }
+
+    /// Makes new rows: each a copy of the cells in `slots` of an old row, or [`BLANK_ROW`]. Other slots go.
+    pub(crate) fn spread(&mut self, slots: &[usize], rows: &[u32]) {
+        let mut spread = Batch { is_last: self.is_last, ..Batch::empty(self.arena) };
+        let mut latest = self.tags.first().copied().unwrap_or_default();
+        let tag = |&row: &u32| {
+            latest = self.tags.get(row as usize).copied().unwrap_or(latest.unmarked());
+            latest
+        };
+        spread.tags = rows.iter().map(tag).collect();
+        for &slot in slots {
+            let cells = self.take(slot);
+            spread.set(slot, rows.iter().map(|&row| cells.get(row as usize).copied().unwrap_or_default()).collect());
+        }
+        *self = spread;
+    }
+
+    /// Rows that a step builds anew have no star or flag.
+    pub(crate) fn unmark(&mut self) {
+        self.tags.iter_mut().for_each(|tag| *tag = tag.unmarked());
+    }
+
+    /// Puts other rows first. Only the cells in `slots` are kept.
+    pub(super) fn prepend(&mut self, mut first: Batch<'a>, slots: &[usize]) {
+        for &slot in slots {
+            first.column(slot).append(&mut self.take(slot));
+        }
+        first.tags.append(&mut self.tags);
+        *self = Batch { is_last: self.is_last, ..first };
+    }
+
+    /// The rows as an output takes them: their chunk, their rows in it, and the columns in `slots`.
+    pub fn output(&mut self, slots: &[usize]) -> (Option<&Chunk>, &[u32], Vec<OutColumn<'_>>) {
+        self.chunk_rows.resize(self.len(), 0);
+        for &slot in slots {
+            if !matches!(self.slots.get(slot), Some(Slot::Unread(_))) {
+                self.column(slot);
+            }
+        }
+        let column = |&slot: &usize| match &self.slots[slot] {
+            &Slot::Unread(column) => OutColumn::Source(column),
+            Slot::Cells(cells) => OutColumn::Values(cells),
+            Slot::Blank => unreachable!("it was just filled"),
+        };
+        (self.chunk, &self.chunk_rows, slots.iter().map(column).collect())
+    }
+
+    pub(crate) fn encode(&mut self, encoder: &Encoder, slots: &[usize]) -> Result<Encoded, grel_table::Error> {
+        let arena = self.arena;
+        let (chunk, rows, columns) = self.output(slots);
+        encoder.encode(chunk, rows, &columns, arena)
+    }
+}

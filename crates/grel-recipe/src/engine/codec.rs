@@ -1,0 +1,152 @@
+//! Rows as bytes, for whatever must outlive its batch. The bytes never outlive the run.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use grel_value::Date;
+use grel_value::internal::{Arena, Val, Width};
+
+use super::batch::{Batch, Tag};
+
+/// Rows one after another: a tag, and then a cell for each of `slots`.
+#[derive(Default)]
+pub struct Packed {
+    pub(super) slots: Arc<[usize]>,
+    pub(super) bytes: Vec<u8>,
+}
+
+const NULL: u8 = 0;
+const FALSE: u8 = 1;
+const TRUE: u8 = 2;
+const INTEGER: u8 = 3;
+const LONG: u8 = 4;
+const FLOAT: u8 = 5;
+const DATE: u8 = 6;
+const ERROR: u8 = 7;
+const LONG_TEXT: u8 = 8;
+/// This and above: text of as many bytes as it is above.
+const TEXT: u8 = 9;
+
+impl Packed {
+    pub(crate) fn new(slots: &Arc<[usize]>) -> Packed {
+        Packed { slots: slots.clone(), bytes: Vec::new() }
+    }
+
+    pub(crate) fn of(batch: &mut Batch<'_>, slots: &Arc<[usize]>) -> Packed {
+        let mut packed = Packed::new(slots);
+        packed.append(batch, 0..batch.len());
+        packed
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.bytes.len()
+    }
+
+    pub(super) fn append(&mut self, batch: &mut Batch<'_>, rows: Range<usize>) {
+        let tags = batch.tags[rows.clone()].to_vec();
+        let columns = batch.columns(&self.slots);
+        rows.zip(tags).for_each(|(row, tag)| self.push(tag, columns.iter().map(|column| column[row])));
+    }
+
+    pub(crate) fn push<'a>(&mut self, tag: Tag, cells: impl Iterator<Item = Val<'a>>) {
+        write_row(tag, cells, &mut self.bytes);
+    }
+
+    pub(super) fn unpack<'a>(&'a self, arena: &'a Arena) -> Batch<'a> {
+        unpack(&self.bytes, &self.slots, arena)
+    }
+}
+
+#[inline]
+pub(super) fn write_row<'a>(tag: Tag, cells: impl Iterator<Item = Val<'a>>, out: &mut Vec<u8>) {
+    out.extend(tag.0.to_le_bytes());
+    cells.for_each(|cell| write_cell(cell, out));
+}
+
+#[inline]
+fn write_cell(cell: Val<'_>, out: &mut Vec<u8>) {
+    let mut word = |kind: u8, word: u64| {
+        out.push(kind);
+        out.extend(word.to_le_bytes());
+    };
+    match cell {
+        Val::Text(text) => {
+            match u8::try_from(text.len() + usize::from(TEXT)) {
+                Ok(kind) => out.push(kind),
+                Err(_) => word(LONG_TEXT, text.len() as u64),
+            }
+            out.extend_from_slice(text.as_bytes());
+        }
+        Val::Bool(flag) => out.push(if flag { TRUE } else { FALSE }),
+        Val::Int(number, width) => word(if width == Width::Long { LONG } else { INTEGER }, number as u64),
+        Val::Float(number) => word(FLOAT, number.to_bits()),
+        Val::Date(date) => {
+            word(DATE, date.unix_seconds() as u64);
+            out.extend((u64::from(date.nanosecond()) << 32 | u64::from(date.offset_seconds() as u32)).to_le_bytes());
+        }
+        Val::Error(message) => {
+            out.push(ERROR);
+            write_cell(Val::Text(&message.to_string()), out);
+        }
+        // A cell holds nothing else.
+        _ => out.push(NULL),
+    }
+}
+
+pub(super) fn unpack<'a>(mut bytes: &'a [u8], slots: &[usize], arena: &'a Arena) -> Batch<'a> {
+    let mut batch = Batch::empty(arena);
+    let mut columns = vec![Vec::new(); slots.len()];
+    while !bytes.is_empty() {
+        batch.tags.push(Tag(read_word(&mut bytes)));
+        columns.iter_mut().for_each(|column| column.push(read_cell(&mut bytes, arena)));
+    }
+    slots.iter().zip(columns).for_each(|(&slot, cells)| _ = batch.set(slot, cells));
+    batch
+}
+
+const INTACT: &str = "this run wrote these bytes";
+
+#[inline]
+fn read_word(bytes: &mut &[u8]) -> u64 {
+    let (word, rest) = bytes.split_first_chunk().expect(INTACT);
+    *bytes = rest;
+    u64::from_le_bytes(*word)
+}
+
+#[inline]
+fn read_cell<'a>(bytes: &mut &'a [u8], arena: &'a Arena) -> Val<'a> {
+    let length = match *bytes.split_off_first().expect(INTACT) {
+        NULL => return Val::Null,
+        FALSE => return Val::Bool(false),
+        TRUE => return Val::Bool(true),
+        INTEGER => return Val::Int(read_word(bytes) as i64, Width::Integer),
+        LONG => return Val::Int(read_word(bytes) as i64, Width::Long),
+        FLOAT => return Val::Float(f64::from_bits(read_word(bytes))),
+        DATE => {
+            let (seconds, rest) = (read_word(bytes), read_word(bytes));
+            return Date::from_unix(seconds as i64, (rest >> 32) as u32, rest as i32).into();
+        }
+        ERROR => return arena.fault(read_cell(bytes, arena)).into(),
+        LONG_TEXT => read_word(bytes) as usize,
+        kind => usize::from(kind - TEXT),
+    };
+    Val::Text(simdutf8::basic::from_utf8(bytes.split_off(..length).expect(INTACT)).expect(INTACT))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_kind_of_cell_comes_back() {
+        let arena = Arena::unlimited();
+        let (long, date) = ("é".repeat(124), "1969-12-31T23:59:59.5-05:30".parse::<Date>().unwrap());
+        let cells = [
+            Val::Null, true.into(), false.into(), Val::from(-1_i32), i64::MIN.into(), f64::NAN.into(), date.into(), "".into(),
+            long[2..].into(), long[..].into(), arena.fault("bad").into(),
+        ];
+        let mut packed = Packed::new(&[3].into());
+        cells.iter().for_each(|&cell| packed.push(Tag(7), [cell].into_iter()));
+        assert_eq!(packed.unpack(&arena).take(3), cells);
+    }
+}

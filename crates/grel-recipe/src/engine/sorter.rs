@@ -1,0 +1,235 @@
+//! A stable sort of rows by keys of bytes: sorted runs within the memory budget, merged as they are read.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
+use std::sync::Arc;
+
+use grel_value::internal::Val;
+
+use super::batch::Tag;
+use super::codec::{Packed, write_row};
+use super::source::{Piece, Source};
+use crate::error::Error;
+
+/// The rows of one batch, ready to sort. An entry is two lengths, a key, and the rows that go with it.
+#[derive(Default)]
+pub(crate) struct Entries {
+    bytes: Vec<u8>,
+    count: usize,
+}
+
+const HEADER: usize = 16;
+
+impl Entries {
+    /// Adds `rows` as one entry, so that a record stays together.
+    pub(crate) fn push(&mut self, key: &[u8], rows: Range<usize>, tags: &[Tag], columns: &[&[Val<'_>]]) {
+        let start = self.bytes.len();
+        self.bytes.extend((key.len() as u64).to_le_bytes());
+        self.bytes.extend([0; 8]);
+        self.bytes.extend_from_slice(key);
+        rows.for_each(|row| write_row(tags[row], columns.iter().map(|column| column[row]), &mut self.bytes));
+        let size = (self.bytes.len() - start) as u64;
+        self.bytes[start + 8..start + HEADER].copy_from_slice(&size.to_le_bytes());
+        self.count += 1;
+    }
+}
+
+/// The entry at the start of some bytes.
+#[derive(Clone, Copy)]
+struct Entry<'e>(&'e [u8]);
+
+impl<'e> Entry<'e> {
+    fn length(self, at: usize) -> usize {
+        self.0[at..].first_chunk().map_or(0, |word| u64::from_le_bytes(*word) as usize)
+    }
+
+    fn whole(self) -> &'e [u8] {
+        &self.0[..self.length(8)]
+    }
+
+    fn key(self) -> &'e [u8] {
+        &self.0[HEADER..HEADER + self.length(0)]
+    }
+
+    fn rows(self) -> &'e [u8] {
+        &self.whole()[HEADER + self.length(0)..]
+    }
+}
+
+/// Where an entry is in memory. The start of its key saves most comparisons a look there.
+#[derive(Clone, Copy)]
+struct Place {
+    prefix: u128,
+    batch: usize,
+    offset: usize,
+}
+
+pub(crate) struct Sorter {
+    slots: Arc<[usize]>,
+    budget: usize,
+    batches: Vec<Vec<u8>>,
+    held: usize,
+    size: u64,
+    /// One file for all the runs, so that their number is not bounded by how many files may be open.
+    file: Option<File>,
+    runs: Vec<Range<u64>>,
+}
+
+impl Sorter {
+    pub(crate) fn new(slots: &Arc<[usize]>, budget: usize) -> Sorter {
+        Sorter { slots: slots.clone(), budget, batches: Vec::new(), held: 0, size: 0, file: None, runs: Vec::new() }
+    }
+
+    pub(crate) fn push(&mut self, mut entries: Entries) -> Result<(), Error> {
+        self.held += entries.bytes.len() + entries.count * size_of::<Place>();
+        self.size += entries.bytes.len() as u64;
+        entries.bytes.shrink_to_fit();
+        self.batches.push(entries.bytes);
+        if self.held > self.budget { self.spill().map_err(Error::Temporary) } else { Ok(()) }
+    }
+
+    pub(crate) fn finish(mut self) -> Result<impl Source, Error> {
+        let order = if self.runs.is_empty() { Order::Memory(self.sorted().into_iter()) } else { self.merge().map_err(Error::Temporary)? };
+        Ok(Sorted { sorter: self, order, given: 0 })
+    }
+
+    fn entry(&self, place: Place) -> Entry<'_> {
+        Entry(&self.batches[place.batch][place.offset..])
+    }
+
+    fn sorted(&self) -> Vec<Place> {
+        let mut places = Vec::new();
+        for (batch, bytes) in self.batches.iter().enumerate() {
+            let mut offset = 0;
+            while offset < bytes.len() {
+                let (entry, mut prefix) = (Entry(&bytes[offset..]), [0; 16]);
+                prefix.iter_mut().zip(entry.key()).for_each(|(byte, &from)| *byte = from);
+                places.push(Place { prefix: u128::from_be_bytes(prefix), batch, offset });
+                offset += entry.whole().len();
+            }
+        }
+        let rest = |place: &Place| (self.entry(*place).key(), place.batch, place.offset);
+        places.sort_unstable_by(|left, right| left.prefix.cmp(&right.prefix).then_with(|| rest(left).cmp(&rest(right))));
+        places
+    }
+
+    fn spill(&mut self) -> io::Result<()> {
+        let mut file = BufWriter::with_capacity(PIECE, self.file.take().map_or_else(tempfile::tempfile, Ok)?);
+        self.sorted().into_iter().try_for_each(|place| file.write_all(self.entry(place).whole()))?;
+        self.file = Some(file.into_inner()?);
+        self.runs.push(self.runs.last().map_or(0, |run| run.end)..self.size);
+        (self.batches, self.held) = (Vec::new(), 0);
+        Ok(())
+    }
+
+    fn merge(&mut self) -> io::Result<Order> {
+        self.spill()?;
+        let file = self.file.take().expect("a run was just written");
+        let mut heads = BinaryHeap::new();
+        for unread in std::mem::take(&mut self.runs) {
+            let mut run = Run { unread, buffer: Vec::new(), at: 0 };
+            if run.load(&file)? {
+                heads.push(Reverse(run));
+            }
+        }
+        Ok(Order::Merge(file, heads))
+    }
+}
+
+/// The bytes in a piece of the output, and in a read from a run.
+const PIECE: usize = 128 << 10;
+
+struct Sorted {
+    sorter: Sorter,
+    order: Order,
+    given: u64,
+}
+
+enum Order {
+    Memory(std::vec::IntoIter<Place>),
+    Merge(File, BinaryHeap<Reverse<Run>>),
+}
+
+impl Source for Sorted {
+    fn next(&mut self) -> Result<Option<Piece>, Error> {
+        let mut packed = Packed::new(&self.sorter.slots);
+        while packed.size() < PIECE {
+            let mut give = |entry: Entry<'_>| {
+                packed.bytes.extend_from_slice(entry.rows());
+                self.given += entry.whole().len() as u64;
+            };
+            match &mut self.order {
+                Order::Memory(places) if let Some(place) = places.next() => give(self.sorter.entry(place)),
+                Order::Merge(file, heads) if let Some(mut head) = heads.peek_mut() => {
+                    give(head.0.entry());
+                    head.0.at += head.0.entry().whole().len();
+                    match head.0.load(file) {
+                        Ok(true) => {}
+                        ended => {
+                            std::collections::binary_heap::PeekMut::pop(head);
+                            ended.map_err(Error::Temporary)?;
+                        }
+                    }
+                }
+                _ => break,
+            }
+        }
+        Ok((packed.size() > 0).then_some(Piece::Packed(packed)))
+    }
+
+    fn progress(&self) -> (u64, Option<u64>) {
+        (self.given, Some(self.sorter.size))
+    }
+}
+
+/// A sorted run that is being read. Runs are ordered by their next entry, and then by age.
+struct Run {
+    unread: Range<u64>,
+    buffer: Vec<u8>,
+    at: usize,
+}
+
+impl Run {
+    fn entry(&self) -> Entry<'_> {
+        Entry(&self.buffer[self.at..])
+    }
+
+    /// Reads until the next entry is whole, and says whether there is one.
+    fn load(&mut self, mut file: &File) -> io::Result<bool> {
+        while self.buffer.len() - self.at < HEADER || self.buffer.len() - self.at < self.entry().length(8) {
+            if self.unread.is_empty() {
+                return Ok(false);
+            }
+            self.buffer.drain(..std::mem::take(&mut self.at));
+            let (kept, more) = (self.buffer.len(), (self.unread.end - self.unread.start).min(PIECE as u64));
+            self.buffer.resize(kept + more as usize, 0);
+            file.seek(SeekFrom::Start(self.unread.start))?;
+            file.read_exact(&mut self.buffer[kept..])?;
+            self.unread.start += more;
+        }
+        Ok(true)
+    }
+}
+
+impl Ord for Run {
+    fn cmp(&self, other: &Run) -> std::cmp::Ordering {
+        (self.entry().key(), self.unread.end).cmp(&(other.entry().key(), other.unread.end))
+    }
+}
+
+impl PartialOrd for Run {
+    fn partial_cmp(&self, other: &Run) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Run {
+    fn eq(&self, other: &Run) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Run {}

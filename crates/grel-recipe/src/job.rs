@@ -1,0 +1,130 @@
+//! One run, from opening the input to committing the output.
+
+use grel_eval::Table;
+use grel_table::{Format, Input, Output, ReadOptions, Reader, Replay, Sink, WriteOptions, Writer};
+use grel_value::internal::Columns;
+
+use crate::engine::{FileSource, Source, collect_table};
+use crate::error::{Error, Problem};
+use crate::options::Options;
+use crate::plan::{Outline, Planner};
+use crate::recipe::Recipe;
+use crate::report::Report;
+use crate::template::Template;
+
+/// Hears of a run as it goes. Any thread may call it.
+pub trait Observer: Sync {
+    fn note(&self, _note: &str) {}
+
+    /// Warnings come before the first row. Errors come in [`Error::Problems`] instead.
+    fn warning(&self, _warning: &Problem) {}
+
+    /// `pass` counts from 1, and `done` and `total` are in bytes. Returning false stops the run.
+    fn progress(&self, _pass: usize, _done: u64, _total: Option<u64>) -> bool {
+        true
+    }
+}
+
+pub struct Silent;
+
+impl Observer for Silent {}
+
+#[derive(Clone, Copy)]
+pub struct Job<'j> {
+    pub recipe: &'j Recipe,
+    pub options: &'j Options,
+    pub observer: &'j dyn Observer,
+}
+
+impl<'j> Job<'j> {
+    pub fn write_table(self, input: Input, output: Output) -> Result<Report, Error> {
+        self.with_input(input, output, |reader, name, output| {
+            let options = self.write_options(&reader, &output);
+            let mut plan = self.start_on_file(reader, name)?;
+            let mut writer = Writer::create(output, &plan.output_names(), &options)?;
+            let (encoder, columns) = (writer.encoder(), plan.columns().clone());
+            plan.drain(|batch, _| Ok(batch.encode(&encoder, columns.slots())?), |encoded| Ok(writer.write(encoded)?))?;
+            let mut report = plan.report()?;
+            for note in writer.finish()? {
+                self.observer.note(&note);
+                report.notes.push(note);
+            }
+            Ok(report)
+        })
+    }
+
+    /// The recipe must be the template's own.
+    pub fn write_template(self, template: &Template, input: Input, output: Output) -> Result<Report, Error> {
+        self.with_input(input, output, |reader, name, output| {
+            let mut plan = self.start_on_file(reader, name)?;
+            let mut sink = Sink::create(output)?;
+            template.write(&mut plan, &mut sink)?;
+            let report = plan.report()?;
+            sink.commit()?;
+            Ok(report)
+        })
+    }
+
+    /// Checks the recipe against `header`, and runs all but its last pass. `name` lets `cross` find the table.
+    pub fn start(self, header: &[String], name: Option<String>, source: Box<dyn Source + 'j>) -> Result<Planner<'j>, Error> {
+        Planner::start(self, header, name, source)
+    }
+
+    fn start_on_file(self, reader: Reader, name: Option<String>) -> Result<Planner<'j>, Error> {
+        let header = reader.columns().to_vec();
+        self.start(&header, name, Box::new(FileSource(reader)))
+    }
+
+    /// A row that is longer than the header may come late. Where the output can be begun again we hope that
+    /// none does; elsewhere we look through the input first.
+    fn with_input(
+        self,
+        input: Input,
+        output: Output,
+        run: impl Fn(Reader, Option<String>, Output) -> Result<Report, Error>,
+    ) -> Result<Report, Error> {
+        let name = match &input {
+            Input::Path(path) => path.file_prefix().map(|name| name.to_string_lossy().into_owned()),
+            _ => None,
+        };
+        let mut options = self.options.read.clone();
+        options.expected_columns.extend(Outline::required_columns(self.recipe, self.options));
+        let attempt = |input, scan_width, output| {
+            let mut options = options.clone();
+            options.scan_width |= scan_width;
+            run(Reader::open(input, &options)?, name.clone(), output)
+        };
+        match output {
+            Output::Path(path) if path.metadata().map_or(true, |metadata| metadata.is_file()) => {
+                let input = Replay::new(input)?;
+                match attempt(input.input(), false, Output::Path(path.clone())) {
+                    Err(Error::Table(error)) if error.is_long_row() => attempt(input.input(), true, Output::Path(path)),
+                    outcome => outcome,
+                }
+            }
+            output => attempt(input, true, output),
+        }
+    }
+
+    fn write_options(self, reader: &Reader, output: &Output) -> WriteOptions {
+        let named = if let Output::Path(path) = output { Format::of_path(path) } else { None };
+        // The older workbook formats can only be read.
+        let same = if matches!(reader.format(), Format::Xls | Format::Ods) { Format::Xlsx } else { reader.format() };
+        let mut options = WriteOptions::new(self.options.format.or(named).unwrap_or(same));
+        // `-o clean.csv` keeps the semicolons of a CSV input. `--to csv` asks for the format's own commas.
+        let inherits = self.options.format.is_none() && options.format == reader.format();
+        options.delimiter = self.options.delimiter.or(reader.delimiter().filter(|_| inherits));
+        options.escape_formulas = self.options.escape_formulas;
+        options.trim = !self.options.keep_spaces;
+        options
+    }
+}
+
+/// Reads a whole table for `cross`, and says what was guessed about it.
+pub fn read_table(input: Input, options: &ReadOptions) -> Result<(Table, Vec<String>), Error> {
+    let mut options = options.clone();
+    options.scan_width = true;
+    let mut source = FileSource(Reader::open(input, &options)?);
+    let table = collect_table(Columns::new(source.0.columns()), &mut source)?;
+    Ok((table, source.take_notes()))
+}

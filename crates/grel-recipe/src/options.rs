@@ -1,0 +1,58 @@
+//! How to run a recipe.
+
+use std::sync::Arc;
+
+use grel_eval::{Limits, Table};
+use grel_table::{Format, ReadOptions};
+
+/// How to run a recipe. The defaults give OpenRefine's result, on every core.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// How to read the input.
+    pub read: ReadOptions,
+    /// The output's format. By default, the one that its file name says, or else the input's.
+    pub format: Option<Format>,
+    /// The output's delimiter. By default the input's, if their formats are the same.
+    pub delimiter: Option<u8>,
+    /// In CSV and TSV, puts `'` before text that a spreadsheet would run.
+    pub escape_formulas: bool,
+    /// Keeps white space at the ends of cells in CSV and TSV, which OpenRefine's export drops.
+    pub keep_spaces: bool,
+    /// Removes only rows that really are duplicates. OpenRefine also removes any row whose hash it has seen.
+    pub exact_duplicates: bool,
+    /// Leaves out the steps that cannot be run, with a warning, rather than refusing the recipe.
+    pub skip_unsupported: bool,
+    /// Fails on any warning or [`Trouble`](crate::Trouble).
+    pub strict: bool,
+    /// Pairs of an old and a new column name. The recipe may use either, and the output has the new one.
+    pub renames: Vec<(String, String)>,
+    /// The tables that `cross` may search, by name.
+    pub tables: Vec<(String, Arc<Table>)>,
+    /// How many threads work. By default, one for each core.
+    pub threads: Option<usize>,
+    /// The bytes of rows that a step which needs the whole table holds before it turns to a temporary file.
+    pub memory_budget: usize,
+    /// The bounds on each expression.
+    pub limits: Limits,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            read: ReadOptions::default(),
+            format: None,
+            delimiter: None,
+            escape_formulas: false,
+            keep_spaces: false,
+            exact_duplicates: false,
+            skip_unsupported: false,
+            strict: false,
+            renames: Vec::new(),
+            tables: Vec::new(),
+            threads: None,
+            memory_budget: 128 << 20,
+            limits: Limits::default(),
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! The second walk over the steps, which runs a pass wherever one must end.
+
+use std::sync::{Mutex, PoisonError};
+
+use super::names::Names;
+use super::{Outline, Planner};
+use crate::engine::{Batch, Packed, Pass, Source, Stage, Store, Work};
+use crate::error::{Error, Problem};
+use crate::job::{Job, Observer};
+use crate::report::{Report, Tally};
+
+pub(super) struct Run<'p> {
+    observer: &'p dyn Observer,
+    source: Box<dyn Source + 'p>,
+    pub(super) stages: Vec<(usize, Stage)>,
+    passes: usize,
+    restored: Vec<(String, String)>,
+    notes: Mutex<Vec<String>>,
+    tally: Tally,
+    report: Report,
+}
+
+impl Run<'_> {
+    pub(super) fn note(&self, note: String) {
+        note_to(self.observer, &self.notes, note);
+    }
+}
+
+fn note_to(observer: &dyn Observer, notes: &Mutex<Vec<String>>, note: String) {
+    observer.note(&note);
+    notes.lock().unwrap_or_else(PoisonError::into_inner).push(note);
+}
+
+impl<'p> Planner<'p> {
+    pub(crate) fn start(job: Job<'p>, header: &[String], name: Option<String>, mut source: Box<dyn Source + 'p>) -> Result<Self, Error> {
+        let Job { recipe, options, observer } = job;
+        let Names { header, restored, notes, mut problems } = Names::of(header, &Outline::required_columns(recipe, options), &options.renames);
+        problems.extend(Outline::of(recipe, Some(&header), options).check(options, name.as_deref()));
+
+        let notes: Vec<String> = source.take_notes().into_iter().chain(notes).collect();
+        notes.iter().for_each(|note| observer.note(note));
+        let (stages, tally, report) = Default::default();
+        let run = Run { observer, source, stages, passes: 0, restored, notes: notes.into(), tally, report };
+        let mut planner = Planner { run: Some(run), table_name: name, ..Planner::new(recipe, options, Some(&header)) };
+        planner.found.problems = problems;
+        planner.settle()?;
+        planner.walk()?;
+        planner.settle()?;
+        Ok(planner)
+    }
+
+    /// Fails if an error has been found, and passes on the warnings that are new.
+    fn settle(&mut self) -> Result<(), Error> {
+        let Some(run) = &mut self.run else { return Ok(()) };
+        let same = |one: &Problem, other: &Problem| {
+            (&one.step, &one.expression, &one.diagnostic.span, &one.diagnostic.message)
+                == (&other.step, &other.expression, &other.diagnostic.span, &other.diagnostic.message)
+        };
+        let mut new = std::mem::take(&mut self.found.problems);
+        new.retain(|problem| !run.report.warnings.iter().any(|known| same(known, problem)));
+        if new.iter().any(|problem| problem.diagnostic.is_error()) {
+            return Err(Error::Problems(new));
+        }
+        new.iter().for_each(|warning| run.observer.warning(warning));
+        run.report.warnings.append(&mut new);
+        if self.options.strict && !run.report.warnings.is_empty() { self.report().map(drop) } else { Ok(()) }
+    }
+
+    /// The names of the columns, with the input's own spelling where the recipe had another.
+    pub fn output_names(&self) -> Vec<String> {
+        let restored = self.run.iter().flat_map(|run| &run.restored).rev();
+        let mut names = self.columns.names().to_vec();
+        for (used, original) in restored {
+            if let (Some(position), false) = (self.columns.position(used), self.gone.contains(used) || names.contains(original)) {
+                names[position].clone_from(original);
+            }
+        }
+        names
+    }
+
+    /// Runs the stages so far. `prepare` makes something of each batch, and `accept` takes those in order.
+    pub fn drain<Part: Send>(
+        &mut self,
+        prepare: impl for<'a> Fn(&mut Batch<'a>, &mut Work<'a>) -> Result<Part, Error> + Sync,
+        accept: impl FnMut(Part) -> Result<(), Error> + Send,
+    ) -> Result<(), Error> {
+        self.settle()?;
+        self.is_numbered = false;
+        let Some(run) = &mut self.run else { return Ok(()) };
+        run.passes += 1;
+        let (observer, notes, number) = (run.observer, &run.notes, run.passes);
+        let watch = |source: &mut dyn Source| {
+            source.take_notes().into_iter().for_each(|note| note_to(observer, notes, note));
+            let (done, total) = source.progress();
+            observer.progress(number, done, total)
+        };
+        let threads = self.options.threads.or(std::thread::available_parallelism().ok().map(usize::from)).unwrap_or(1).clamp(1, 256);
+        let stages = std::mem::take(&mut run.stages);
+        let totals = Pass { source: &mut *run.source, stages: &stages, threads, limits: self.options.limits, watch: &watch }.run(prepare, accept)?;
+        run.report.rows_in += totals.input_rows;
+        run.report.rows_out = totals.output_rows;
+        run.tally.merge(totals.tally);
+        Ok(())
+    }
+
+    /// Runs the stages so far, and holds the rows for [`Planner::resume`].
+    pub(crate) fn store(&mut self) -> Result<Store, Error> {
+        let slots = self.slots();
+        let mut store = Store::new(&slots, self.options.memory_budget);
+        self.drain(|batch, _| Ok(Packed::of(batch, &slots)), |packed| store.push(packed))?;
+        Ok(store)
+    }
+
+    /// Gives the next pass its rows.
+    pub(crate) fn resume(&mut self, source: impl Source + 'p) {
+        if let Some(run) = &mut self.run {
+            run.source = Box::new(source);
+        }
+    }
+
+    /// Lets every row pass the stages so far before any goes further.
+    pub(crate) fn barrier(&mut self) -> Result<(), Error> {
+        self.store().map(|store| self.resume(store))
+    }
+
+    /// What has happened so far, as an error if the run is strict and anything was amiss.
+    pub fn report(&self) -> Result<Report, Error> {
+        let Some(run) = &self.run else { return Ok(Report::default()) };
+        let notes = run.notes.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let report = Report { notes, troubles: run.tally.troubles(|step| self.step_name(step)), ..run.report.clone() };
+        let is_clean = report.warnings.is_empty() && report.troubles.is_empty();
+        if is_clean || !self.options.strict { Ok(report) } else { Err(Error::Strict(report.into())) }
+    }
+}

@@ -1,0 +1,149 @@
+//! What `cross` and `facetCount` need, made ready before their step's first row.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use grel_eval::internal::Lookup;
+use grel_eval::{Diagnostic, Limits, Severity, Table};
+use grel_hir::internal::{Reads, TableCall, did_you_mean};
+use grel_value::internal::{Arena, FacetCounts, Fault, Quoted, Tables, Val};
+
+use super::{Expression, Planner, Site};
+use crate::engine::{Batch, Parallel, Work, collect_table};
+use crate::error::Error;
+use crate::options::Options;
+
+/// The tables as they are when a step begins.
+#[derive(Default)]
+pub(crate) struct StepTables {
+    named: Vec<(String, Arc<Table>)>,
+    /// By expression and column.
+    counts: Vec<([String; 2], FacetCounts)>,
+    limits: Limits,
+}
+
+/// What one call asks for.
+enum Request<'c> {
+    /// Counts that can be made in passing, with no table in memory.
+    Counts { expression: &'c str, column: &'c str },
+    Table(&'c str),
+    /// It cannot be told before the call runs.
+    Anything,
+}
+
+impl<'c> Request<'c> {
+    fn of(call: &'c TableCall) -> Request<'c> {
+        match (call.function, &call.arguments[..]) {
+            ("facetCount", [Some(expression), Some(column)]) => Request::Counts { expression, column },
+            ("cross", []) => Request::Table(""),
+            ("cross", [Some(table), ..]) => Request::Table(table),
+            _ => Request::Anything,
+        }
+    }
+}
+
+impl Planner<'_> {
+    /// `depth` counts the `facetCount`s that this expression is inside.
+    pub(super) fn tables_for(&mut self, reads: &Reads, depth: usize) -> Result<StepTables, Error> {
+        let mut tables = StepTables { named: self.options.tables.clone(), counts: Vec::new(), limits: self.options.limits };
+        let mut needs_itself = false;
+        for call in &reads.tables {
+            match Request::of(call) {
+                Request::Counts { expression, column } if tables.counts(expression, column).is_some() => {}
+                Request::Counts { expression, column } => match self.count_choices(expression, column, depth)? {
+                    Some(counts) => tables.counts.push(([expression, column].map(str::to_owned), counts)),
+                    None => needs_itself = true,
+                },
+                Request::Table(name) => needs_itself |= tables.table(name).is_none(),
+                Request::Anything => needs_itself = true,
+            }
+        }
+        if needs_itself {
+            let mut store = self.store()?;
+            let itself = Arc::new(store.preview(|rows| collect_table((*self.columns).clone(), rows))?);
+            self.resume(store);
+            tables.named.extend(self.table_name.iter().cloned().chain([String::new()]).map(|name| (name, itself.clone())));
+        }
+        Ok(tables)
+    }
+
+    /// `None` if the call is wrong, which a whole table will put into words.
+    fn count_choices(&mut self, expression: &str, column: &str, depth: usize) -> Result<Option<FacetCounts>, Error> {
+        let program = self.compiler(Some(column)).compile(expression).ok();
+        let Some(program) = program.filter(|program| program.current().is_some() && depth < 4) else { return Ok(None) };
+        let tables = self.tables_for(program.reads(), depth + 1)?;
+        let (expression, counts) = (Expression::new(program, tables), Arc::default());
+        self.prepare([&expression], false);
+        self.parallel(Count(expression, Arc::clone(&counts)));
+        self.barrier()?;
+        Ok(Some(std::mem::take(&mut *counts.lock().unwrap_or_else(PoisonError::into_inner))))
+    }
+}
+
+struct Count(Expression, Arc<Mutex<FacetCounts>>);
+
+impl Parallel for Count {
+    fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
+        let (mut counts, rows, arena) = (FacetCounts::default(), batch.take_selection(), batch.arena());
+        self.0.for_each(batch, &rows, work, |_, evaluated| {
+            counts.add_row(evaluated.result, arena);
+            Ok(())
+        })?;
+        self.1.lock().unwrap_or_else(PoisonError::into_inner).merge(counts);
+        Ok(())
+    }
+}
+
+impl StepTables {
+    fn table(&self, name: &str) -> Option<&Table> {
+        self.named.iter().find(|(known, _)| known == name).map(|(_, table)| &**table)
+    }
+
+    fn counts(&self, expression: &str, column: &str) -> Option<&FacetCounts> {
+        self.counts.iter().find(|(key, _)| *key == [expression, column]).map(|(_, counts)| counts)
+    }
+}
+
+impl Tables for StepTables {
+    fn cross<'a>(&'a self, table: &str, column: &str, key: &str, arena: &'a Arena) -> Result<&'a [Val<'a>], Fault<'a>> {
+        Lookup::new(&|name| self.table(name), self.limits).find_rows(table, column, key, arena)
+    }
+
+    fn facet_counts<'a>(&'a self, expression: &str, column: &str, arena: &'a Arena) -> Result<&'a FacetCounts, Fault<'a>> {
+        let from_table = || Lookup::new(&|name| self.table(name), self.limits).find_counts(expression, column, arena);
+        self.counts(expression, column).map_or_else(from_table, Ok)
+    }
+}
+
+/// The tables and their columns that an expression names, and that are not there.
+pub(super) fn check(reads: &Reads, site: &Site, options: &Options, own_name: Option<&str>) -> Vec<Diagnostic> {
+    let span = |name: &str| site.source.find(name).map_or(0..site.source.len(), |start| start..start + name.len());
+    let missing_column = |column: &str, columns: &[String], severity| {
+        (!column.is_empty() && !columns.iter().any(|known| known == column)).then(|| {
+            let message = format!("the table has no column named {}", Quoted(column));
+            let mut diagnostic = Diagnostic::new("missing-column", severity, span(column), message);
+            diagnostic.help(did_you_mean(column, columns));
+            diagnostic
+        })
+    };
+    // OpenRefine makes a missing column an error in each cell, and an old recipe may have run on past that.
+    let own_severity = if site.step.is_some() { Severity::Warning } else { Severity::Error };
+    let in_own = |column: &str| missing_column(column, site.columns.as_ref()?.names(), own_severity);
+    let problem = |call: &TableCall| {
+        let column = call.arguments.get(1).and_then(Option::as_deref).unwrap_or_default();
+        match Request::of(call) {
+            Request::Counts { column, .. } => in_own(column),
+            Request::Table(name) => match options.tables.iter().find(|(known, _)| known == name) {
+                Some((_, table)) => missing_column(column, table.columns(), Severity::Error),
+                None if name.is_empty() || Some(name) == own_name => in_own(column),
+                None => {
+                    let message = format!("cross needs the table {}", Quoted(name));
+                    let mut diagnostic = Diagnostic::new("missing-table", Severity::Error, span(name), message);
+                    diagnostic.help(format!("supply it with --table {}", Quoted(&format!("{name}=FILE"))));
+                    Some(diagnostic)
+                }
+            },
+            Request::Anything => None,
+        }
+    };
+    reads.tables.iter().filter_map(problem).collect()
+}

@@ -1,0 +1,122 @@
+//! OpenRefine's templating export: some text for each row, with `{{expression}}` and `${Column}` filled in.
+
+use std::sync::Arc;
+
+use grel_table::Sink;
+use grel_value::internal::Val;
+
+use crate::engine::{Batch, Parallel, Work};
+use crate::error::Error;
+use crate::json::Text;
+use crate::operations::Operation;
+use crate::plan::{Expression, Planner, Role};
+use crate::recipe::Recipe;
+use crate::report::TroubleKind;
+
+pub struct Template {
+    /// Replaces the table by one column, which holds each row's text.
+    pub recipe: Recipe,
+    pub prefix: String,
+    pub separator: String,
+    pub suffix: String,
+}
+
+/// Text, and then perhaps an expression.
+struct Fragment {
+    text: String,
+    expression: Option<Text>,
+}
+
+impl Template {
+    pub fn parse(template: &str) -> Template {
+        let (prefix, separator, suffix) = Default::default();
+        Template { recipe: Recipe::lone(Box::new(Fill(fragments(template)))), prefix, separator, suffix }
+    }
+
+    pub(crate) fn write(&self, plan: &mut Planner<'_>, sink: &mut Sink) -> Result<(), Error> {
+        let slot = plan.columns().slots()[0];
+        let mut is_first = true;
+        sink.put(self.prefix.as_bytes())?;
+        plan.drain(
+            |batch, _| Ok(batch.take(slot).iter().filter_map(Val::as_text).map(|text| [&self.separator, text]).collect::<Vec<_>>().as_flattened().concat()),
+            |text: String| {
+                let skipped = if !text.is_empty() && std::mem::take(&mut is_first) { self.separator.len() } else { 0 };
+                Ok(sink.put(&text.as_bytes()[skipped..])?)
+            },
+        )?;
+        Ok(sink.put(self.suffix.as_bytes())?)
+    }
+}
+
+fn fragments(template: &str) -> Vec<Fragment> {
+    let (mut fragments, mut text, mut rest) = (Vec::new(), String::new(), template);
+    while let Some(next) = rest.chars().next() {
+        if let Some((expression, after)) = hole(rest) {
+            fragments.push(Fragment { text: std::mem::take(&mut text), expression: Some(expression.as_str().into()) });
+            rest = after;
+        } else {
+            let escaped = rest.strip_prefix('\\').filter(|escaped| escaped.starts_with(['\\', '{', '$']));
+            let (plain, after) = escaped.map_or_else(|| rest.split_at(next.len_utf8()), |escaped| escaped.split_at(1));
+            text += plain;
+            rest = after;
+        }
+    }
+    fragments.push(Fragment { text, expression: None });
+    fragments
+}
+
+/// The expression that starts here, and the text after it.
+fn hole(text: &str) -> Option<(String, &str)> {
+    if let Some(rest) = text.strip_prefix("${") {
+        return rest.split_once('}').map(|(column, after)| (format!("cells[{}].value", grel_syntax::quote(column)), after));
+    }
+    // The first brace that no backslash escapes must be the end.
+    let rest = text.strip_prefix("{{")?;
+    let (end, _) = rest.match_indices('}').find(|&(at, _)| !rest[..at].ends_with('\\'))?;
+    Some((rest[..end].to_owned(), rest[end..].strip_prefix("}}")?))
+}
+
+struct Fill(Vec<Fragment>);
+
+impl Operation for Fill {
+    fn plan(&self, plan: &mut Planner<'_>) -> Result<(), Error> {
+        let mut parts = Vec::new();
+        for Fragment { text, expression } in &self.0 {
+            let expression = expression.as_ref().map(|source| plan.compile(source, None, Role::Other)).transpose()?;
+            parts.push((text.clone(), expression));
+        }
+        plan.prepare(parts.iter().filter_map(|(_, expression)| expression.as_ref()), false);
+        let slot = plan.add("\0text", 0);
+        plan.edit_columns(|columns| columns.truncate(1));
+        plan.parallel(Print { parts: parts.into(), slot });
+        Ok(())
+    }
+}
+
+struct Print {
+    parts: Arc<[(String, Option<Expression>)]>,
+    slot: usize,
+}
+
+impl Parallel for Print {
+    fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
+        let (rows, arena) = (batch.take_selection(), batch.arena());
+        let mut texts: Vec<_> = rows.iter().map(|_| arena.text_buf(64)).collect();
+        for (text, expression) in self.parts.iter() {
+            texts.iter_mut().for_each(|row| row.push_str(text));
+            let Some(expression) = expression else { continue };
+            expression.for_each(batch, &rows, work, |work, evaluated| {
+                // The items of an array run together, and an error prints as null does.
+                for &item in evaluated.result.as_array().unwrap_or(&[evaluated.result]) {
+                    texts[evaluated.row].push_val(if item.is_error() { Val::Null } else { item });
+                }
+                if evaluated.result.is_error() {
+                    evaluated.count(TroubleKind::CellError, work);
+                }
+                Ok(())
+            })?;
+        }
+        batch.set(self.slot, texts.into_iter().map(Val::from).collect());
+        Ok(())
+    }
+}
