@@ -15,12 +15,14 @@ enum Chore {
     /// Regenerate every generated file
     Codegen,
     Differential(differential::Args),
+    DifferentialRecipes(differential::recipes::Args),
 }
 
 fn main() -> anyhow::Result<()> {
     match Chore::parse() {
         Chore::Snapshots => snapshots::run(),
         Chore::Codegen => codegen::run(),
+        Chore::DifferentialRecipes(args) => differential::recipes::run(&args),
         Chore::Differential(args) => differential::run(&args),
     }
 }

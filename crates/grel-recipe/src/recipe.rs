@@ -104,8 +104,8 @@ impl Step {
 #[doc(hidden)]
 pub fn decode_text(bytes: &[u8]) -> (String, Option<&'static str>) {
     let (encoding, note) = match bytes {
-        [1.., 0, ..] => (encoding_rs::UTF_16LE, None),
-        [0, 1.., ..] => (encoding_rs::UTF_16BE, None),
+        [1..=0x7F, 0, ..] => (encoding_rs::UTF_16LE, None),
+        [0, 1..=0x7F, ..] => (encoding_rs::UTF_16BE, None),
         _ if encoding_rs::Encoding::for_bom(bytes).is_some() || str::from_utf8(bytes).is_ok() => (encoding_rs::UTF_8, None),
         _ => (encoding_rs::WINDOWS_1252, Some("is not UTF-8, so it was read as Windows-1252")),
     };

@@ -2,6 +2,7 @@
 
 mod encoding;
 mod language;
+pub(crate) mod recipes;
 mod markup;
 mod matching;
 mod numbers;

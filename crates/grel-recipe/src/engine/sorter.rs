@@ -162,19 +162,18 @@ impl Source for Sorted {
                 self.given += entry.whole().len() as u64;
             };
             match &mut self.order {
-                Order::Memory(places) if let Some(place) = places.next() => give(self.sorter.entry(place)),
-                Order::Merge(file, heads) if let Some(mut head) = heads.peek_mut() => {
-                    give(head.0.entry());
-                    head.0.at += head.0.entry().whole().len();
-                    match head.0.load(file) {
-                        Ok(true) => {}
-                        ended => {
-                            std::collections::binary_heap::PeekMut::pop(head);
-                            ended.map_err(Error::Temporary)?;
-                        }
+                Order::Memory(places) => {
+                    let Some(place) = places.next() else { break };
+                    give(self.sorter.entry(place));
+                }
+                Order::Merge(file, heads) => {
+                    let Some(Reverse(mut run)) = heads.pop() else { break };
+                    give(run.entry());
+                    run.at += run.entry().whole().len();
+                    if run.load(file).map_err(Error::Temporary)? {
+                        heads.push(Reverse(run));
                     }
                 }
-                _ => break,
             }
         }
         Ok((packed.size() > 0).then_some(Piece::Packed(packed)))
