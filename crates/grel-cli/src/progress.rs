@@ -22,7 +22,8 @@ pub(crate) struct Progress {
 impl Progress {
     pub(crate) fn new(is_quiet: bool, writes_to_stdout: bool) -> Progress {
         // A bar would be torn by rows that go to the same screen.
-        let has_room = std::io::stderr().is_terminal() && !(writes_to_stdout && std::io::stdout().is_terminal());
+        let has_room =
+            std::io::stderr().is_terminal() && !(writes_to_stdout && std::io::stdout().is_terminal());
         let due = (has_room && !is_quiet).then(|| Instant::now() + Duration::from_millis(500));
         Progress { is_quiet, due, bar: OnceLock::new(), said: Mutex::default() }
     }
@@ -49,8 +50,11 @@ impl Observer for Progress {
         if self.due.is_some_and(|due| Instant::now() >= due) {
             let bar = self.bar.get_or_init(|| ProgressBar::no_length().with_finish(ProgressFinish::AndClear));
             if bar.message().is_empty() || bar.length() != total {
-                let template = if total.is_some() { "{msg} {wide_bar} {percent}%" } else { "{msg} {spinner} {bytes}" };
-                bar.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()));
+                let template =
+                    if total.is_some() { "{msg} {wide_bar} {percent}%" } else { "{msg} {spinner} {bytes}" };
+                bar.set_style(
+                    ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
+                );
                 total.map_or_else(|| bar.unset_length(), |total| bar.set_length(total));
                 bar.set_message(format!("pass {pass}"));
             }

@@ -105,9 +105,11 @@ fn delimiter(text: &str) -> Result<u8, &'static str> {
 impl InputArgs {
     pub(crate) fn options(&self) -> ReadOptions {
         let mut read = ReadOptions::default();
-        (read.format, read.delimiter, read.skip, read.columns, read.limit) = (self.from, self.delimiter, self.skip, self.columns, self.limit);
+        (read.format, read.delimiter, read.skip, read.columns, read.limit) =
+            (self.from, self.delimiter, self.skip, self.columns, self.limit);
         (read.encoding, read.sheet) = (self.encoding.clone(), self.sheet.clone());
-        (read.no_header, read.no_quotes, read.trim, read.guess_types) = (self.no_header, self.no_quotes, self.trim, self.guess_types);
+        (read.no_header, read.no_quotes, read.trim, read.guess_types) =
+            (self.no_header, self.no_quotes, self.trim, self.guess_types);
         read
     }
 }
@@ -118,15 +120,21 @@ impl TableArgs {
         let mut options = Options::default();
         options.read = self.input.options();
         (options.format, options.delimiter) = (self.output.to, self.output.out_delimiter);
-        (options.escape_formulas, options.keep_spaces, options.strict) = (self.output.escape_formulas, true, self.strict);
+        (options.escape_formulas, options.keep_spaces, options.strict) =
+            (self.output.escape_formulas, true, self.strict);
         options.threads = self.threads.map(usize::from);
-        options.memory_budget = self.memory.map_or(options.memory_budget, |megabytes| (megabytes as usize) << 20);
+        options.memory_budget =
+            self.memory.map_or(options.memory_budget, |megabytes| (megabytes as usize) << 20);
         for (name, file) in &self.tables {
             // What is said of the input's layout is not about these. Keys must be cleaned alike, though.
             let mut read = ReadOptions::default();
             (read.trim, read.guess_types) = (self.input.trim, self.input.guess_types);
-            let (table, notes) = read_table(Input::Path(file.into()), &read).with_context(|| format!("--table {name}"))?;
-            notes.iter().filter(|_| !self.quiet).for_each(|note| terminal::note(format_args!("{file}: {note}")));
+            let (table, notes) =
+                read_table(Input::Path(file.into()), &read).with_context(|| format!("--table {name}"))?;
+            notes
+                .iter()
+                .filter(|_| !self.quiet)
+                .for_each(|note| terminal::note(format_args!("{file}: {note}")));
             options.tables.push((name.clone(), table.into()));
         }
         Ok(options)
@@ -157,7 +165,8 @@ impl TableArgs {
 
         let progress = Progress::new(self.quiet, output.is_none());
         let job = Job { recipe, options, observer: &progress };
-        let outcome = write(job, input.map_or(Input::Stdin, Input::Path), output.map_or(Output::Stdout, Output::Path));
+        let outcome =
+            write(job, input.map_or(Input::Stdin, Input::Path), output.map_or(Output::Stdout, Output::Path));
         drop(progress);
 
         let report = match &outcome {
@@ -171,7 +180,11 @@ impl TableArgs {
             Err(_) => return Ok(outcome.map(drop)?),
         };
         if !self.quiet || outcome.is_err() {
-            report.warnings.iter().filter(|_| self.quiet).for_each(|warning| terminal::say(warning.render(true)));
+            report
+                .warnings
+                .iter()
+                .filter(|_| self.quiet)
+                .for_each(|warning| terminal::say(warning.render(true)));
             report.troubles.iter().for_each(terminal::warning);
             if counts_rows && outcome.is_ok() {
                 let rows = |count: u64| format!("{count} row{}", if count == 1 { "" } else { "s" });

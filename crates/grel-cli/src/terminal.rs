@@ -56,7 +56,8 @@ pub(crate) fn diagnostics(diagnostics: &[Diagnostic], source: &str, origin: Opti
 
 /// A text file that a person wrote, in whatever encoding their editor chose.
 pub(crate) fn read_text(path: &Path) -> anyhow::Result<String> {
-    let (text, guess) = decode_text(&std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?);
+    let (text, guess) =
+        decode_text(&std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?);
     guess.into_iter().for_each(|guess| note(format_args!("{} {guess}", path.display())));
     Ok(text)
 }

@@ -213,12 +213,16 @@ impl<'f, 't> Lookup<'f, 't> {
 
 /// These outlive the lookup itself.
 impl<'t> Lookup<'_, 't> {
-    pub fn find_rows<'a>(&self,
+    pub fn find_rows<'a>(
+        &self,
         table: &str,
         column: &str,
         key: &str,
         arena: &'a Arena,
-    ) -> Result<&'a [Val<'a>], Fault<'a>> where 't: 'a {
+    ) -> Result<&'a [Val<'a>], Fault<'a>>
+    where
+        't: 'a,
+    {
         let table = self.table(table, arena)?;
         if !table.is_saved {
             return Ok(&[]);
@@ -233,11 +237,15 @@ impl<'t> Lookup<'_, 't> {
         Ok(index.get(key).map_or(&[], |rows| arena.list(rows.iter().map(|&index| row(index).into()))))
     }
 
-    pub fn find_counts<'a>(&self,
+    pub fn find_counts<'a>(
+        &self,
         expression: &str,
         column: &str,
         arena: &'a Arena,
-    ) -> Result<&'a FacetCounts, Fault<'a>> where 't: 'a {
+    ) -> Result<&'a FacetCounts, Fault<'a>>
+    where
+        't: 'a,
+    {
         let table = self.table("", arena)?;
         let known = &table.indexes[table.position(column, arena)?].counts;
         let counts = match known.get(expression) {
@@ -255,11 +263,22 @@ impl<'t> Lookup<'_, 't> {
 }
 
 impl Tables for Lookup<'_, '_> {
-    fn cross<'a>(&'a self, table: &str, column: &str, key: &str, arena: &'a Arena) -> Result<&'a [Val<'a>], Fault<'a>> {
+    fn cross<'a>(
+        &'a self,
+        table: &str,
+        column: &str,
+        key: &str,
+        arena: &'a Arena,
+    ) -> Result<&'a [Val<'a>], Fault<'a>> {
         self.find_rows(table, column, key, arena)
     }
 
-    fn facet_counts<'a>(&'a self, expression: &str, column: &str, arena: &'a Arena) -> Result<&'a FacetCounts, Fault<'a>> {
+    fn facet_counts<'a>(
+        &'a self,
+        expression: &str,
+        column: &str,
+        arena: &'a Arena,
+    ) -> Result<&'a FacetCounts, Fault<'a>> {
         self.find_counts(expression, column, arena)
     }
 }

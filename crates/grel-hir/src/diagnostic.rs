@@ -97,7 +97,10 @@ impl Diagnostic {
     /// With the name of the source, and in colour if asked.
     pub fn render_with(&self, source: &str, origin: Option<&str>, colour: bool) -> String {
         let span = source.floor_char_boundary(self.span.start)..source.ceil_char_boundary(self.span.end);
-        self.draw(Some(Snippet::source(source).path(origin).annotation(AnnotationKind::Primary.span(span))), colour)
+        self.draw(
+            Some(Snippet::source(source).path(origin).annotation(AnnotationKind::Primary.span(span))),
+            colour,
+        )
     }
 
     /// With no source to show.

@@ -43,7 +43,10 @@ impl<'j> Job<'j> {
             let mut plan = self.start_on_file(reader, name)?;
             let mut writer = Writer::create(output, &plan.output_names(), &options)?;
             let (encoder, columns) = (writer.encoder(), plan.columns().clone());
-            plan.drain(|batch, _| Ok(batch.encode(&encoder, columns.slots())?), |encoded| Ok(writer.write(encoded)?))?;
+            plan.drain(
+                |batch, _| Ok(batch.encode(&encoder, columns.slots())?),
+                |encoded| Ok(writer.write(encoded)?),
+            )?;
             let mut report = plan.report()?;
             for note in writer.finish()? {
                 self.observer.note(&note);
@@ -66,7 +69,12 @@ impl<'j> Job<'j> {
     }
 
     /// Checks the recipe against `header`, and runs all but its last pass. `name` lets `cross` find the table.
-    pub fn start(self, header: &[String], name: Option<String>, source: Box<dyn Source + 'j>) -> Result<Planner<'j>, Error> {
+    pub fn start(
+        self,
+        header: &[String],
+        name: Option<String>,
+        source: Box<dyn Source + 'j>,
+    ) -> Result<Planner<'j>, Error> {
         Planner::start(self, header, name, source)
     }
 
@@ -98,7 +106,9 @@ impl<'j> Job<'j> {
             Output::Path(path) if path.metadata().map_or(true, |metadata| metadata.is_file()) => {
                 let input = Replay::new(input)?;
                 match attempt(input.input(), false, Output::Path(path.clone())) {
-                    Err(Error::Table(error)) if error.is_long_row() => attempt(input.input(), true, Output::Path(path)),
+                    Err(Error::Table(error)) if error.is_long_row() => {
+                        attempt(input.input(), true, Output::Path(path))
+                    }
                     outcome => outcome,
                 }
             }
@@ -109,7 +119,8 @@ impl<'j> Job<'j> {
     fn write_options(self, reader: &Reader, output: &Output) -> WriteOptions {
         let named = if let Output::Path(path) = output { Format::of_path(path) } else { None };
         // The older workbook formats can only be read.
-        let same = if matches!(reader.format(), Format::Xls | Format::Ods) { Format::Xlsx } else { reader.format() };
+        let same =
+            if matches!(reader.format(), Format::Xls | Format::Ods) { Format::Xlsx } else { reader.format() };
         let mut options = WriteOptions::new(self.options.format.or(named).unwrap_or(same));
         // `-o clean.csv` keeps the semicolons of a CSV input. `--to csv` asks for the format's own commas.
         let inherits = self.options.format.is_none() && options.format == reader.format();

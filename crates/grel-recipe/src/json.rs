@@ -64,7 +64,8 @@ impl<'j> Json<'j> {
 
     /// A field, unless it is absent or null. Of two with one key, the last counts.
     pub(crate) fn get(self, key: &'static str) -> Option<Json<'j>> {
-        let property = self.value.as_object()?.properties.iter().rfind(|property| property.name.as_str() == key)?;
+        let property =
+            self.value.as_object()?.properties.iter().rfind(|property| property.name.as_str() == key)?;
         property.value.as_null_keyword().is_none().then_some(Json { value: &property.value, key })
     }
 
@@ -73,7 +74,11 @@ impl<'j> Json<'j> {
     }
 
     /// A field through one of the getters, if it is there: `json.optional("index", Json::count)?`.
-    pub(crate) fn optional<T>(self, key: &'static str, get: impl FnOnce(Json<'j>) -> Parsed<T>) -> Parsed<Option<T>> {
+    pub(crate) fn optional<T>(
+        self,
+        key: &'static str,
+        get: impl FnOnce(Json<'j>) -> Parsed<T>,
+    ) -> Parsed<Option<T>> {
         self.get(key).map(get).transpose()
     }
 
@@ -139,7 +144,9 @@ impl<'j> Json<'j> {
 
     /// One of some words, in any letter case.
     pub(crate) fn word<T: Copy>(self, words: &[(&str, T)]) -> Parsed<T> {
-        let found = words.iter().find(|(word, _)| self.spelling().is_some_and(|text| text.eq_ignore_ascii_case(word)));
+        let found = words
+            .iter()
+            .find(|(word, _)| self.spelling().is_some_and(|text| text.eq_ignore_ascii_case(word)));
         let listed = || words.iter().map(|(word, _)| format!("\"{word}\"")).collect::<Vec<_>>().join(" or ");
         found.map(|&(_, meaning)| meaning).ok_or_else(|| self.is_not(&listed()))
     }
@@ -157,7 +164,9 @@ impl<'j> Json<'j> {
     /// A regular expression, with `flags` such as `(?U)` before it.
     pub(crate) fn regex(self, flags: &str, ignores_case: bool) -> Parsed<Arc<Regex>> {
         let regex = Regex::new(&format!("{flags}{}", self.text()?.text), ignores_case, &Limits::default());
-        regex.map(Arc::new).map_err(|error| self.malformed(format!("\"{}\" is a bad regular expression: {error}", self.key)))
+        regex
+            .map(Arc::new)
+            .map_err(|error| self.malformed(format!("\"{}\" is a bad regular expression: {error}", self.key)))
     }
 
     /// What a cell is to hold. Under `type_key`, its holder may say that text is a date.
@@ -168,7 +177,9 @@ impl<'j> Json<'j> {
                 let date = text.value.parse().or_else(|_| format!("{}Z", text.value).parse());
                 date.map(Value::Date).map_err(|_| cell.is_not("a date such as 2020-02-29T13:05:09Z"))
             }
-            ast::Value::NumberLit(number) => number.value.parse().map(Value::Int).or_else(|_| cell.number().map(Value::Float)),
+            ast::Value::NumberLit(number) => {
+                number.value.parse().map(Value::Int).or_else(|_| cell.number().map(Value::Float))
+            }
             ast::Value::BooleanLit(flag) => Ok(Value::Bool(flag.value)),
             _ => cell.spelled("text, a number, true or false").map(Value::Text),
         }

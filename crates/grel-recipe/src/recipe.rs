@@ -38,23 +38,43 @@ impl Recipe {
             let column = before.chars().rev().take_while(|&character| character != '\n').count() + 1;
             Error::Malformed { line: before.matches('\n').count() + 1, column, message }
         };
-        let options = ParseOptions { allow_missing_commas: false, allow_single_quoted_strings: false, ..ParseOptions::default() };
-        let parsed = jsonc_parser::parse_to_ast(blanked.as_deref().unwrap_or(json), &<_>::default(), &options)
-            .map_err(|error| malformed(error.range().start, format!("this is not JSON: {}", error.kind().to_string().to_lowercase())))?;
+        let options = ParseOptions {
+            allow_missing_commas: false,
+            allow_single_quoted_strings: false,
+            ..ParseOptions::default()
+        };
+        let parsed =
+            jsonc_parser::parse_to_ast(blanked.as_deref().unwrap_or(json), &<_>::default(), &options)
+                .map_err(|error| {
+                    malformed(
+                        error.range().start,
+                        format!("this is not JSON: {}", error.kind().to_string().to_lowercase()),
+                    )
+                })?;
         let root = Json::new(parsed.value.as_ref().ok_or_else(|| malformed(0, "it is empty".into()))?);
         let list = root.get("operations").or(root.get("entries")).unwrap_or(root);
         let entries: Vec<Json<'_>> = match list.items() {
             Some(entries) => entries.collect(),
             None if root.get("op").or(root.get("operation")).is_some() => vec![root],
-            None => return Err(malformed(list.span().start, "expected a list of operations, each with an \"op\"".into())),
+            None => {
+                return Err(malformed(
+                    list.span().start,
+                    "expected a list of operations, each with an \"op\"".into(),
+                ));
+            }
         };
-        Ok(Recipe { steps: entries.into_iter().zip(1..).map(|(entry, number)| Step::read(entry, number)).collect() })
+        Ok(Recipe {
+            steps: entries.into_iter().zip(1..).map(|(entry, number)| Step::read(entry, number)).collect(),
+        })
     }
 
     /// Reads a recipe's file: in UTF-8, in UTF-16, or failing those in Windows-1252.
     pub fn read(path: impl AsRef<Path>) -> Result<Recipe, Error> {
         let path = path.as_ref();
-        Recipe::parse(&decode_text(&std::fs::read(path).map_err(|cause| Error::Open { path: path.to_owned(), cause })?).0)
+        Recipe::parse(
+            &decode_text(&std::fs::read(path).map_err(|cause| Error::Open { path: path.to_owned(), cause })?)
+                .0,
+        )
     }
 
     /// Checks the recipe against the input's header, runs it, and writes the result.
@@ -66,7 +86,13 @@ impl Recipe {
 /// Internal: the one-step recipes behind `grel map`, `grel filter` and `grel template`.
 #[doc(hidden)]
 impl Recipe {
-    pub fn map(expression: &str, column: &str, into: Option<&str>, condition: Option<&str>, on_error: OnError) -> Recipe {
+    pub fn map(
+        expression: &str,
+        column: &str,
+        into: Option<&str>,
+        condition: Option<&str>,
+        on_error: OnError,
+    ) -> Recipe {
         Recipe::lone(operations::map(expression, column, into, condition, on_error))
     }
 
@@ -81,7 +107,9 @@ impl Recipe {
 
 impl fmt::Debug for Recipe {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.steps.iter().filter_map(|step| Some(&step.name.as_ref()?.operation))).finish()
+        f.debug_list()
+            .entries(self.steps.iter().filter_map(|step| Some(&step.name.as_ref()?.operation)))
+            .finish()
     }
 }
 
@@ -93,10 +121,16 @@ impl Step {
         let operation = match (op, json.get("description").and_then(Json::spelling)) {
             (Some(_), _) => operations::read(name, json),
             // OpenRefine's history has such entries for edits of one cell.
-            (None, Some(description)) => Err(Refusal::Unsupported(format!("it records no operation, only {description:?}"))),
+            (None, Some(description)) => {
+                Err(Refusal::Unsupported(format!("it records no operation, only {description:?}")))
+            }
             (None, None) => Err(json.malformed("a step must be an object with an \"op\"")),
         };
-        Step { name: Some(StepName { number, operation: name.to_owned() }), span: op.unwrap_or(json).span(), operation }
+        Step {
+            name: Some(StepName { number, operation: name.to_owned() }),
+            span: op.unwrap_or(json).span(),
+            operation,
+        }
     }
 }
 
@@ -106,7 +140,9 @@ pub fn decode_text(bytes: &[u8]) -> (String, Option<&'static str>) {
     let (encoding, note) = match bytes {
         [1..=0x7F, 0, ..] => (encoding_rs::UTF_16LE, None),
         [0, 1..=0x7F, ..] => (encoding_rs::UTF_16BE, None),
-        _ if encoding_rs::Encoding::for_bom(bytes).is_some() || str::from_utf8(bytes).is_ok() => (encoding_rs::UTF_8, None),
+        _ if encoding_rs::Encoding::for_bom(bytes).is_some() || str::from_utf8(bytes).is_ok() => {
+            (encoding_rs::UTF_8, None)
+        }
         _ => (encoding_rs::WINDOWS_1252, Some("is not UTF-8, so it was read as Windows-1252")),
     };
     // A byte-order mark overrules the guess.

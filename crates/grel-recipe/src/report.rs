@@ -95,7 +95,11 @@ impl TroubleKind {
         use TroubleKind::*;
         match self {
             CellError => ("cell-error", "cell", "failed"),
-            NotStorable => ("not-storable", "result", "could not be stored; a cell cannot hold an array, so use join() or an index"),
+            NotStorable => (
+                "not-storable",
+                "result",
+                "could not be stored; a cell cannot hold an array, so use join() or an index",
+            ),
             ConditionError => ("condition-error", "row", "gave an error in the condition"),
             NotBoolean => ("not-boolean", "row", "gave neither true nor false, which counts as false"),
             CrossMiss => ("cross-miss", "key", "had no match in cross"),
@@ -126,7 +130,9 @@ impl Report {
             })
         });
         let troubles = self.troubles.iter().map(|Trouble { step, kind, count, blank, samples }| {
-            let samples = samples.iter().map(|sample| json!({"row": sample.row, "value": sample.value, "message": sample.message}));
+            let samples = samples
+                .iter()
+                .map(|sample| json!({"row": sample.row, "value": sample.value, "message": sample.message}));
             json!({
                 "step": number(step), "op": operation(step),
                 "kind": kind.name(), "count": count, "blank": blank, "samples": samples.collect::<Vec<_>>(),
@@ -156,7 +162,9 @@ impl fmt::Display for Trouble {
         write!(f, "{} {noun}{} {predicate}", self.count, if self.count == 1 { "" } else { "s" })?;
         match self.blank {
             0 => {}
-            all if all == self.count => write!(f, " ({} blank)", if all == 1 { "it was" } else { "all were" })?,
+            all if all == self.count => {
+                write!(f, " ({} blank)", if all == 1 { "it was" } else { "all were" })?
+            }
             some => write!(f, " ({some} of them blank)")?,
         }
         self.samples.iter().try_for_each(|sample| write!(f, "\n  {sample}"))
@@ -175,7 +183,11 @@ impl fmt::Display for Sample {
 impl Sample {
     pub(crate) fn new(row: u64, value: Val<'_>, result: Val<'_>) -> Sample {
         let message = if result.is_error() { result.to_string() } else { format!("{result:?}") };
-        Sample { row, value: (!is_empty(value)).then(|| cut_short(value.to_string())), message: cut_short(message) }
+        Sample {
+            row,
+            value: (!is_empty(value)).then(|| cut_short(value.to_string())),
+            message: cut_short(message),
+        }
     }
 }
 
@@ -192,7 +204,9 @@ fn cut_short(text: String) -> String {
 pub(crate) enum Event {
     Trouble(TroubleKind),
     /// A guess at a date's order. It is trouble only where a step has both.
-    DayOrder { is_day_first: bool },
+    DayOrder {
+        is_day_first: bool,
+    },
 }
 
 /// The counts of one thread, or of several once they are merged, by step.
@@ -211,7 +225,14 @@ const SAMPLES: usize = 3;
 
 impl Tally {
     /// `is_blank` tells a blank cell from having no cell to speak of.
-    pub(crate) fn add(&mut self, step: usize, event: Event, batch: u64, is_blank: bool, sample: impl FnOnce() -> Sample) {
+    pub(crate) fn add(
+        &mut self,
+        step: usize,
+        event: Event,
+        batch: u64,
+        is_blank: bool,
+        sample: impl FnOnce() -> Sample,
+    ) {
         let count = self.0.entry((step, event)).or_default();
         count.all += 1;
         count.blank += u64::from(is_blank);
@@ -234,7 +255,8 @@ impl Tally {
                 Event::Trouble(kind) => kind,
                 Event::DayOrder { is_day_first } => {
                     let other = self.0.get(&(step, Event::DayOrder { is_day_first: !is_day_first }))?;
-                    ((count.all, !is_day_first) < (other.all, is_day_first)).then_some(TroubleKind::MixedDayOrder)?
+                    ((count.all, !is_day_first) < (other.all, is_day_first))
+                        .then_some(TroubleKind::MixedDayOrder)?
                 }
             };
             let mut samples: Vec<_> = count.samples.iter().collect();

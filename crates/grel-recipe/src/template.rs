@@ -38,9 +38,19 @@ impl Template {
         let mut is_first = true;
         sink.put(self.prefix.as_bytes())?;
         plan.drain(
-            |batch, _| Ok(batch.take(slot).iter().filter_map(Val::as_text).map(|text| [&self.separator, text]).collect::<Vec<_>>().as_flattened().concat()),
+            |batch, _| {
+                Ok(batch
+                    .take(slot)
+                    .iter()
+                    .filter_map(Val::as_text)
+                    .map(|text| [&self.separator, text])
+                    .collect::<Vec<_>>()
+                    .as_flattened()
+                    .concat())
+            },
             |text: String| {
-                let skipped = if !text.is_empty() && std::mem::take(&mut is_first) { self.separator.len() } else { 0 };
+                let skipped =
+                    if !text.is_empty() && std::mem::take(&mut is_first) { self.separator.len() } else { 0 };
                 Ok(sink.put(&text.as_bytes()[skipped..])?)
             },
         )?;
@@ -52,11 +62,15 @@ fn fragments(template: &str) -> Vec<Fragment> {
     let (mut fragments, mut text, mut rest) = (Vec::new(), String::new(), template);
     while let Some(next) = rest.chars().next() {
         if let Some((expression, after)) = hole(rest) {
-            fragments.push(Fragment { text: std::mem::take(&mut text), expression: Some(expression.as_str().into()) });
+            fragments.push(Fragment {
+                text: std::mem::take(&mut text),
+                expression: Some(expression.as_str().into()),
+            });
             rest = after;
         } else {
             let escaped = rest.strip_prefix('\\').filter(|escaped| escaped.starts_with(['\\', '{', '$']));
-            let (plain, after) = escaped.map_or_else(|| rest.split_at(next.len_utf8()), |escaped| escaped.split_at(1));
+            let (plain, after) =
+                escaped.map_or_else(|| rest.split_at(next.len_utf8()), |escaped| escaped.split_at(1));
             text += plain;
             rest = after;
         }
@@ -68,7 +82,9 @@ fn fragments(template: &str) -> Vec<Fragment> {
 /// The expression that starts here, and the text after it.
 fn hole(text: &str) -> Option<(String, &str)> {
     if let Some(rest) = text.strip_prefix("${") {
-        return rest.split_once('}').map(|(column, after)| (format!("cells[{}].value", grel_syntax::quote(column)), after));
+        return rest
+            .split_once('}')
+            .map(|(column, after)| (format!("cells[{}].value", grel_syntax::quote(column)), after));
     }
     // The first brace that no backslash escapes must be the end.
     let rest = text.strip_prefix("{{")?;
@@ -82,7 +98,8 @@ impl Operation for Fill {
     fn plan(&self, plan: &mut Planner<'_>) -> Result<(), Error> {
         let mut parts = Vec::new();
         for Fragment { text, expression } in &self.0 {
-            let expression = expression.as_ref().map(|source| plan.compile(source, None, Role::Other)).transpose()?;
+            let expression =
+                expression.as_ref().map(|source| plan.compile(source, None, Role::Other)).transpose()?;
             parts.push((text.clone(), expression));
         }
         plan.prepare(parts.iter().filter_map(|(_, expression)| expression.as_ref()), false);

@@ -70,7 +70,15 @@ impl Arena {
     pub fn new(limits: Limits) -> Self {
         let (memory_used, traps) = Default::default();
         let (memory_left, steps_left) = (Cell::new(budget(limits.memory)), Cell::new(budget(limits.steps)));
-        Arena { bump: Bump::new(), kept: FrozenVec::new(), limits, memory_left, memory_used, steps_left, traps }
+        Arena {
+            bump: Bump::new(),
+            kept: FrozenVec::new(),
+            limits,
+            memory_left,
+            memory_used,
+            steps_left,
+            traps,
+        }
     }
 
     /// For values that are already in memory in another form, such as the cells of a table.

@@ -2,10 +2,10 @@
 
 mod encoding;
 mod language;
-pub(crate) mod recipes;
 mod markup;
 mod matching;
 mod numbers;
+pub(crate) mod recipes;
 
 use std::fs::File;
 use std::path::{Path, PathBuf};

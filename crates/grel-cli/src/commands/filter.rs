@@ -21,5 +21,6 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         anyhow::bail!("the expression uses `value` or `cell`, so name their column with --column");
     }
     let recipe = Recipe::filter(&args.expression, args.column.as_deref());
-    args.table.run(&recipe, &args.table.options()?, false, |job, input, output| job.write_table(input, output))
+    args.table
+        .run(&recipe, &args.table.options()?, false, |job, input, output| job.write_table(input, output))
 }

@@ -39,12 +39,20 @@ enum Fallback {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let on_error = match args.on_error.unwrap_or(if args.into.is_some() { Fallback::Blank } else { Fallback::Keep }) {
-        Fallback::Keep => OnError::Keep,
-        Fallback::Blank => OnError::Blank,
-        Fallback::Store => OnError::Store,
-        Fallback::Fail => OnError::Fail,
-    };
-    let recipe = Recipe::map(&args.expression, &args.column, args.into.as_deref(), args.condition.as_deref(), on_error);
-    args.table.run(&recipe, &args.table.options()?, false, |job, input, output| job.write_table(input, output))
+    let on_error =
+        match args.on_error.unwrap_or(if args.into.is_some() { Fallback::Blank } else { Fallback::Keep }) {
+            Fallback::Keep => OnError::Keep,
+            Fallback::Blank => OnError::Blank,
+            Fallback::Store => OnError::Store,
+            Fallback::Fail => OnError::Fail,
+        };
+    let recipe = Recipe::map(
+        &args.expression,
+        &args.column,
+        args.into.as_deref(),
+        args.condition.as_deref(),
+        on_error,
+    );
+    args.table
+        .run(&recipe, &args.table.options()?, false, |job, input, output| job.write_table(input, output))
 }

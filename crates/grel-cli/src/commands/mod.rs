@@ -1,10 +1,10 @@
 //! One module a command: its arguments, and its `run`.
 
+pub(crate) mod apply;
 mod batch;
 pub(crate) mod completions;
 pub(crate) mod doc;
 pub(crate) mod eval;
-pub(crate) mod apply;
 pub(crate) mod filter;
 pub(crate) mod map;
 pub(crate) mod template;

@@ -61,7 +61,19 @@ impl Tag {
 impl<'a> Batch<'a> {
     pub(crate) fn empty(arena: &'a Arena) -> Self {
         let (tags, slots, chunk_rows, digests, grouping) = Default::default();
-        Batch { tags, slots, chunk: None, chunk_rows, arena, selection: None, digests, first_row: 0, first_record: 0, grouping, is_last: false }
+        Batch {
+            tags,
+            slots,
+            chunk: None,
+            chunk_rows,
+            arena,
+            selection: None,
+            digests,
+            first_row: 0,
+            first_record: 0,
+            grouping,
+            is_last: false,
+        }
     }
 
     pub(super) fn of_chunk(chunk: &'a Chunk, width: usize, rows_before: u64, arena: &'a Arena) -> Self {
@@ -145,7 +157,9 @@ impl<'a> Batch<'a> {
     /// Removes these rows, which must be in rising order.
     pub(crate) fn remove(&mut self, rows: &[u32]) {
         let mut removed = rows.iter().copied().peekable();
-        self.retain(&(0..self.len() as u32).filter(|row| removed.next_if_eq(row).is_none()).collect::<Vec<_>>());
+        self.retain(
+            &(0..self.len() as u32).filter(|row| removed.next_if_eq(row).is_none()).collect::<Vec<_>>(),
+        );
     }
 
     /// Makes new rows: each a copy of the cells in `slots` of an old row, or [`BLANK_ROW`]. Other slots go.
@@ -159,7 +173,10 @@ impl<'a> Batch<'a> {
         spread.tags = rows.iter().map(tag).collect();
         for &slot in slots {
             let cells = self.take(slot);
-            spread.set(slot, rows.iter().map(|&row| cells.get(row as usize).copied().unwrap_or_default()).collect());
+            spread.set(
+                slot,
+                rows.iter().map(|&row| cells.get(row as usize).copied().unwrap_or_default()).collect(),
+            );
         }
         *self = spread;
     }
@@ -194,7 +211,11 @@ impl<'a> Batch<'a> {
         (self.chunk, &self.chunk_rows, slots.iter().map(column).collect())
     }
 
-    pub(crate) fn encode(&mut self, encoder: &Encoder, slots: &[usize]) -> Result<Encoded, grel_table::Error> {
+    pub(crate) fn encode(
+        &mut self,
+        encoder: &Encoder,
+        slots: &[usize],
+    ) -> Result<Encoded, grel_table::Error> {
         let arena = self.arena;
         let (chunk, rows, columns) = self.output(slots);
         encoder.encode(chunk, rows, &columns, arena)

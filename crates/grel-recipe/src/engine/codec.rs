@@ -82,7 +82,9 @@ fn write_cell(cell: Val<'_>, out: &mut Vec<u8>) {
         Val::Float(number) => word(FLOAT, number.to_bits()),
         Val::Date(date) => {
             word(DATE, date.unix_seconds() as u64);
-            out.extend((u64::from(date.nanosecond()) << 32 | u64::from(date.offset_seconds() as u32)).to_le_bytes());
+            out.extend(
+                (u64::from(date.nanosecond()) << 32 | u64::from(date.offset_seconds() as u32)).to_le_bytes(),
+            );
         }
         Val::Error(message) => {
             out.push(ERROR);
@@ -142,8 +144,17 @@ mod tests {
         let arena = Arena::unlimited();
         let (long, date) = ("é".repeat(124), "1969-12-31T23:59:59.5-05:30".parse::<Date>().unwrap());
         let cells = [
-            Val::Null, true.into(), false.into(), Val::from(-1_i32), i64::MIN.into(), f64::NAN.into(), date.into(), "".into(),
-            long[2..].into(), long[..].into(), arena.fault("bad").into(),
+            Val::Null,
+            true.into(),
+            false.into(),
+            Val::from(-1_i32),
+            i64::MIN.into(),
+            f64::NAN.into(),
+            date.into(),
+            "".into(),
+            long[2..].into(),
+            long[..].into(),
+            arena.fault("bad").into(),
         ];
         let mut packed = Packed::new(&[3].into());
         cells.iter().for_each(|&cell| packed.push(Tag(7), [cell].into_iter()));

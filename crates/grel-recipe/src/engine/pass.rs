@@ -41,7 +41,9 @@ impl Work<'_> {
     #[cold]
     pub(crate) fn count(&mut self, event: Event, tag: Tag, cell: Option<Val<'_>>, result: Val<'_>) {
         let is_blank = matches!(cell, Some(Val::Null | Val::Text("")));
-        self.tally.add(self.step, event, self.batch, is_blank, || Sample::new(tag.input_row(), cell.into(), result));
+        self.tally.add(self.step, event, self.batch, is_blank, || {
+            Sample::new(tag.input_row(), cell.into(), result)
+        });
     }
 }
 
@@ -76,7 +78,12 @@ impl Pass<'_> {
             watch: self.watch,
             limits: self.limits,
             window: 2 * self.threads as u64,
-            queue: Mutex::new(Queue { turns: vec![0; self.stages.len()], ready: BTreeMap::new(), accepted: 0, failure: None }),
+            queue: Mutex::new(Queue {
+                turns: vec![0; self.stages.len()],
+                ready: BTreeMap::new(),
+                accepted: 0,
+                failure: None,
+            }),
             moved: Condvar::new(),
             prepare,
             accept: Mutex::new(accept),
@@ -136,13 +143,16 @@ where
     fn work(&self) -> Totals {
         // Without this, a panic in one thread would leave the others waiting for its batch for ever.
         let _alarm = OnPanic(|| self.fail(0, Error::Cancelled));
-        let (mut cells, mut scratch, mut totals) = (Arena::unlimited(), Arena::new(self.limits), Totals::default());
+        let (mut cells, mut scratch, mut totals) =
+            (Arena::unlimited(), Arena::new(self.limits), Totals::default());
         while let Some((number, rows_before, piece)) = self.take() {
             cells.reset();
             scratch.reset();
             let carry = || {
                 let opened = piece?.map(Piece::open).transpose()?;
-                let mut batch = opened.as_ref().map_or_else(|| Batch::empty(&cells), |opened| opened.batch(rows_before, &cells));
+                let mut batch = opened
+                    .as_ref()
+                    .map_or_else(|| Batch::empty(&cells), |opened| opened.batch(rows_before, &cells));
                 batch.is_last = opened.is_none();
                 let mut work = Work { scratch: &scratch, tally: &mut totals.tally, step: 0, batch: number };
                 self.run_stages(&mut batch, &mut work)?;
@@ -212,7 +222,8 @@ where
 
     /// Waits for a condition, and says false instead if an earlier batch has failed.
     fn wait(&self, number: u64, holds: impl Fn(&Queue<Part>) -> bool) -> bool {
-        let is_doomed = |queue: &Queue<Part>| queue.failure.as_ref().is_some_and(|(failed, _)| *failed <= number);
+        let is_doomed =
+            |queue: &Queue<Part>| queue.failure.as_ref().is_some_and(|(failed, _)| *failed <= number);
         let waited = self.moved.wait_while(lock(&self.queue), |queue| !holds(queue) && !is_doomed(queue));
         !is_doomed(&waited.unwrap_or_else(PoisonError::into_inner))
     }

@@ -80,7 +80,15 @@ pub(crate) struct Sorter {
 
 impl Sorter {
     pub(crate) fn new(slots: &Arc<[usize]>, budget: usize) -> Sorter {
-        Sorter { slots: slots.clone(), budget, batches: Vec::new(), held: 0, size: 0, file: None, runs: Vec::new() }
+        Sorter {
+            slots: slots.clone(),
+            budget,
+            batches: Vec::new(),
+            held: 0,
+            size: 0,
+            file: None,
+            runs: Vec::new(),
+        }
     }
 
     pub(crate) fn push(&mut self, mut entries: Entries) -> Result<(), Error> {
@@ -92,7 +100,11 @@ impl Sorter {
     }
 
     pub(crate) fn finish(mut self) -> Result<impl Source, Error> {
-        let order = if self.runs.is_empty() { Order::Memory(self.sorted().into_iter()) } else { self.merge().map_err(Error::Temporary)? };
+        let order = if self.runs.is_empty() {
+            Order::Memory(self.sorted().into_iter())
+        } else {
+            self.merge().map_err(Error::Temporary)?
+        };
         Ok(Sorted { sorter: self, order, given: 0 })
     }
 
@@ -112,7 +124,9 @@ impl Sorter {
             }
         }
         let rest = |place: &Place| (self.entry(*place).key(), place.batch, place.offset);
-        places.sort_unstable_by(|left, right| left.prefix.cmp(&right.prefix).then_with(|| rest(left).cmp(&rest(right))));
+        places.sort_unstable_by(|left, right| {
+            left.prefix.cmp(&right.prefix).then_with(|| rest(left).cmp(&rest(right)))
+        });
         places
     }
 

@@ -29,7 +29,16 @@ enum Stored {
 
 impl Store {
     pub(crate) fn new(slots: &Arc<[usize]>, budget: usize) -> Store {
-        Store { slots: slots.clone(), pieces: Vec::new(), file: None, room: budget, size: 0, next: 0, given: 0, is_last_reading: true }
+        Store {
+            slots: slots.clone(),
+            pieces: Vec::new(),
+            file: None,
+            room: budget,
+            size: 0,
+            next: 0,
+            given: 0,
+            is_last_reading: true,
+        }
     }
 
     pub(crate) fn push(&mut self, packed: Packed) -> Result<(), Error> {

@@ -9,7 +9,11 @@ use crate::json::{Json, Parsed};
 use crate::report::TroubleKind;
 
 pub(super) fn read(facet: Json<'_>) -> Parsed<Option<Facet>> {
-    let mut choices = Choices { blank: facet.flag("selectBlank")?, error: facet.flag("selectError")?, ..Choices::default() };
+    let mut choices = Choices {
+        blank: facet.flag("selectBlank")?,
+        error: facet.flag("selectError")?,
+        ..Choices::default()
+    };
     let chosen = facet.each("selection", |choice| choice.field("v")?.cell("v", "t"))?;
     if chosen.is_empty() && !choices.blank && !choices.error {
         return Ok(None);
@@ -24,7 +28,11 @@ pub(super) fn read(facet: Json<'_>) -> Parsed<Option<Facet>> {
         }
     }
     let is_inverted = facet.flag("invert")?;
-    Ok(Some(Facet::Plain(Plain { is_inverted, needs_every_row: is_inverted, ..Plain::read(facet, choices)? })))
+    Ok(Some(Facet::Plain(Plain {
+        is_inverted,
+        needs_every_row: is_inverted,
+        ..Plain::read(facet, choices)?
+    })))
 }
 
 /// A choice has a type: the text "1" is not the number 1, and a date matches nothing.

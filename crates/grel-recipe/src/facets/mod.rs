@@ -63,21 +63,23 @@ const IGNORED: Need = Need::Wanted("this facet is ignored and the step applies t
 impl Facets {
     pub(crate) fn read(operation: Json<'_>) -> Parsed<Facets> {
         let Some(config) = operation.get("engineConfig") else { return Ok(Facets::default()) };
-        let facets = config.each("facets", |facet| match facet.name("type")?.trim_start_matches("core/") {
-            "list" => list::read(facet),
-            "text" => text::read(facet),
-            "range" => range::read_numbers(facet),
-            "timerange" => range::read_times(facet),
-            "scatterplot" => scatterplot::read(facet),
-            other => Err(Refusal::Unsupported(format!("it has a facet of the unknown type {other:?}"))),
-        })?;
+        let facets =
+            config.each("facets", |facet| match facet.name("type")?.trim_start_matches("core/") {
+                "list" => list::read(facet),
+                "text" => text::read(facet),
+                "range" => range::read_numbers(facet),
+                "timerange" => range::read_times(facet),
+                "scatterplot" => scatterplot::read(facet),
+                other => Err(Refusal::Unsupported(format!("it has a facet of the unknown type {other:?}"))),
+            })?;
         // A facet in which nothing is chosen filters nothing.
         Ok(Facets { facets: facets.into_iter().flatten().collect(), is_by_record: is_by_record(config)? })
     }
 
     /// Keeps the rows on which an expression is true.
     pub(crate) fn condition(expression: &str, column: Option<&str>) -> Facets {
-        let plain = Plain { need: Need::Required, ..Plain::new(column.map(Text::from), expression.into(), IsTrue) };
+        let plain =
+            Plain { need: Need::Required, ..Plain::new(column.map(Text::from), expression.into(), IsTrue) };
         Facets { facets: vec![Facet::Plain(plain)], is_by_record: false }
     }
 
@@ -86,7 +88,9 @@ impl Facets {
         let mut filters = Vec::new();
         for facet in &self.facets {
             filters.extend(match facet {
-                Facet::Plain(plain) => plain.compile(plan)?.map(|expression| Filter::Plain(expression.into(), plain.clone())),
+                Facet::Plain(plain) => {
+                    plain.compile(plan)?.map(|expression| Filter::Plain(expression.into(), plain.clone()))
+                }
                 Facet::Scatterplot(plot) => plot.compile(plan)?.map(|plot| Filter::Scatterplot(plot.into())),
             });
         }
@@ -100,12 +104,21 @@ impl Facets {
 }
 
 pub(crate) fn is_by_record(json: Json<'_>) -> Parsed<bool> {
-    Ok(json.optional("mode", |mode| mode.word(&[("row-based", false), ("record-based", true)]))?.unwrap_or(false))
+    Ok(json
+        .optional("mode", |mode| mode.word(&[("row-based", false), ("record-based", true)]))?
+        .unwrap_or(false))
 }
 
 impl Plain {
     fn new(column: Option<Text>, expression: Text, test: impl Test + 'static) -> Plain {
-        Plain { column, expression, test: Arc::new(test), is_inverted: false, needs_every_row: false, need: IGNORED }
+        Plain {
+            column,
+            expression,
+            test: Arc::new(test),
+            is_inverted: false,
+            needs_every_row: false,
+            need: IGNORED,
+        }
     }
 
     fn read(facet: Json<'_>, test: impl Test + 'static) -> Parsed<Plain> {
@@ -119,12 +132,21 @@ impl Plain {
 }
 
 /// A facet's column, which the star and flag facets lack, and its expression.
-fn read_probe(facet: Json<'_>, column: &'static str, expression: &'static str) -> Parsed<(Option<Text>, Text)> {
+fn read_probe(
+    facet: Json<'_>,
+    column: &'static str,
+    expression: &'static str,
+) -> Parsed<(Option<Text>, Text)> {
     let column = facet.optional(column, Json::text)?.filter(|column| !column.is_empty());
     Ok((column, facet.optional(expression, Json::expression)?.unwrap_or_else(|| "value".into())))
 }
 
-fn compile_probe(plan: &mut Planner<'_>, column: Option<&Text>, expression: &Text, need: Need) -> Result<Option<Expression>, Error> {
+fn compile_probe(
+    plan: &mut Planner<'_>,
+    column: Option<&Text>,
+    expression: &Text,
+    need: Need,
+) -> Result<Option<Expression>, Error> {
     if column.is_some_and(|column| plan.find(column, need).is_none()) {
         return Ok(None);
     }
@@ -162,7 +184,12 @@ impl Filter {
     }
 
     /// For each row of the batch, whether it is kept. Only `rows` are tested.
-    fn run<'a>(&'a self, batch: &mut Batch<'a>, rows: &[u32], work: &mut Work<'a>) -> Result<Vec<bool>, Error> {
+    fn run<'a>(
+        &'a self,
+        batch: &mut Batch<'a>,
+        rows: &[u32],
+        work: &mut Work<'a>,
+    ) -> Result<Vec<bool>, Error> {
         let (expression, plain) = match self {
             Filter::Plain(expression, plain) => (expression, plain),
             Filter::Scatterplot(plot) => return plot.run(batch, rows, work),

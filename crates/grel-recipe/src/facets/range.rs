@@ -7,14 +7,22 @@ use crate::json::{Json, Parsed};
 
 pub(super) fn read_numbers(facet: Json<'_>) -> Parsed<Option<Facet>> {
     let kept = |key| Ok(facet.optional(key, Json::boolean)?.unwrap_or(true));
-    let range = Range::read(facet, false, [kept("selectNumeric")?, kept("selectNonNumeric")?, kept("selectBlank")?, kept("selectError")?])?;
+    let range = Range::read(
+        facet,
+        false,
+        [kept("selectNumeric")?, kept("selectNonNumeric")?, kept("selectBlank")?, kept("selectError")?],
+    )?;
     let is_bounded = facet.get("from").or(facet.get("to")).is_some();
     range.facet(facet, is_bounded)
 }
 
 pub(super) fn read_times(facet: Json<'_>) -> Parsed<Option<Facet>> {
     let kept = |key| facet.flag(key);
-    let range = Range::read(facet, true, [kept("selectTime")?, kept("selectNonTime")?, kept("selectBlank")?, kept("selectError")?])?;
+    let range = Range::read(
+        facet,
+        true,
+        [kept("selectTime")?, kept("selectNonTime")?, kept("selectBlank")?, kept("selectError")?],
+    )?;
     let is_bounded = range.from != 0.0 || range.to != 0.0;
     range.facet(facet, is_bounded)
 }
@@ -34,11 +42,23 @@ impl Range {
     fn read(facet: Json<'_>, is_time: bool, kept: [bool; 4]) -> Parsed<Range> {
         let bound = |key| Ok(facet.optional(key, Json::number)?.unwrap_or(0.0));
         let [keeps_in_range, keeps_other_types, keeps_blanks, keeps_errors] = kept;
-        Ok(Range { is_time, from: bound("from")?, to: bound("to")?, keeps_in_range, keeps_other_types, keeps_blanks, keeps_errors })
+        Ok(Range {
+            is_time,
+            from: bound("from")?,
+            to: bound("to")?,
+            keeps_in_range,
+            keeps_other_types,
+            keeps_blanks,
+            keeps_errors,
+        })
     }
 
     fn facet(self, facet: Json<'_>, is_bounded: bool) -> Parsed<Option<Facet>> {
-        let keeps_all = !is_bounded && self.keeps_in_range && self.keeps_other_types && self.keeps_blanks && self.keeps_errors;
+        let keeps_all = !is_bounded
+            && self.keeps_in_range
+            && self.keeps_other_types
+            && self.keeps_blanks
+            && self.keeps_errors;
         (!keeps_all).then(|| Plain::read(facet, self).map(Facet::Plain)).transpose()
     }
 }
@@ -48,9 +68,13 @@ impl Test for Range {
         Ok(any_item(result, arena, |item| match (item, item.as_float()) {
             (Val::Error(_), _) => self.keeps_errors,
             (Val::Null | Val::Text(""), _) => self.keeps_blanks,
-            (Val::Date(date), _) if self.is_time => self.keeps_in_range && (self.from..=self.to).contains(&milliseconds(date)),
+            (Val::Date(date), _) if self.is_time => {
+                self.keeps_in_range && (self.from..=self.to).contains(&milliseconds(date))
+            }
             (_, Some(number)) if !self.is_time && !number.is_finite() => self.keeps_errors,
-            (_, Some(number)) if !self.is_time => self.keeps_in_range && (self.from..self.to).contains(&number),
+            (_, Some(number)) if !self.is_time => {
+                self.keeps_in_range && (self.from..self.to).contains(&number)
+            }
             _ => self.keeps_other_types,
         }))
     }

@@ -70,16 +70,25 @@ impl Scatterplot {
     }
 
     fn axes(&self, plan: &mut Planner<'_>) -> Result<Option<[Expression; 2]>, Error> {
-        let [x, y] = self.probes.each_ref().map(|(column, expression)| compile_probe(plan, column.as_ref(), expression, IGNORED));
+        let [x, y] = self
+            .probes
+            .each_ref()
+            .map(|(column, expression)| compile_probe(plan, column.as_ref(), expression, IGNORED));
         Ok(x?.zip(y?).map(Into::into))
     }
 }
 
 /// For each row of the batch, its number on an axis, or NaN.
-fn numbers<'a>(axis: &'a Expression, batch: &mut Batch<'a>, rows: &[u32], work: &mut Work<'a>) -> Result<Vec<f64>, Error> {
+fn numbers<'a>(
+    axis: &'a Expression,
+    batch: &mut Batch<'a>,
+    rows: &[u32],
+    work: &mut Work<'a>,
+) -> Result<Vec<f64>, Error> {
     let mut numbers = vec![f64::NAN; batch.len()];
     axis.for_each(batch, rows, work, |_, evaluated| {
-        numbers[evaluated.row] = evaluated.result.as_float().filter(|number| number.is_finite()).unwrap_or(f64::NAN);
+        numbers[evaluated.row] =
+            evaluated.result.as_float().filter(|number| number.is_finite()).unwrap_or(f64::NAN);
         Ok(())
     })?;
     Ok(numbers)
@@ -93,7 +102,9 @@ impl Parallel for Measure {
         for (index, axis) in self.0.iter().enumerate() {
             let numbers = numbers(axis, batch, &rows, work)?;
             let extent = &mut self.1.lock().unwrap_or_else(PoisonError::into_inner)[index];
-            *extent = numbers.into_iter().fold(*extent, |(least, greatest), number| (least.min(number), greatest.max(number)));
+            *extent = numbers
+                .into_iter()
+                .fold(*extent, |(least, greatest), number| (least.min(number), greatest.max(number)));
         }
         Ok(())
     }
@@ -118,8 +129,14 @@ fn rounded((least, greatest): Extent) -> Extent {
 }
 
 impl Compiled {
-    pub(super) fn run<'a>(&'a self, batch: &mut Batch<'a>, rows: &[u32], work: &mut Work<'a>) -> Result<Vec<bool>, Error> {
-        let (xs, ys) = (numbers(&self.axes[0], batch, rows, work)?, numbers(&self.axes[1], batch, rows, work)?);
+    pub(super) fn run<'a>(
+        &'a self,
+        batch: &mut Batch<'a>,
+        rows: &[u32],
+        work: &mut Work<'a>,
+    ) -> Result<Vec<bool>, Error> {
+        let (xs, ys) =
+            (numbers(&self.axes[0], batch, rows, work)?, numbers(&self.axes[1], batch, rows, work)?);
         Ok(xs.into_iter().zip(ys).map(|(x, y)| self.contains([x, y])).collect())
     }
 
@@ -127,7 +144,11 @@ impl Compiled {
         let [x, y] = [0, 1].map(|axis| {
             let (least, greatest) = self.extents[axis];
             let (offset, span) = (point[axis] - least, greatest - least);
-            if self.window.is_log[axis] { (offset + 1.0).log10() / (span + 1.0).log10() } else { offset / span }
+            if self.window.is_log[axis] {
+                (offset + 1.0).log10() / (span + 1.0).log10()
+            } else {
+                offset / span
+            }
         });
         // A turn by 45 degrees, shrunk so that the square still fits.
         let turned = match self.window.turn {

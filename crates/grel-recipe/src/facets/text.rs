@@ -7,7 +7,9 @@ use super::{Facet, Plain, Test};
 use crate::json::{Json, Parsed};
 
 pub(super) fn read(facet: Json<'_>) -> Parsed<Option<Facet>> {
-    let Some(query) = facet.optional("query", Json::text)?.filter(|query| !query.is_empty()) else { return Ok(None) };
+    let Some(query) = facet.optional("query", Json::text)?.filter(|query| !query.is_empty()) else {
+        return Ok(None);
+    };
     let is_case_sensitive = facet.flag("caseSensitive")?;
     let search = match facet.get("mode").and_then(Json::spelling) {
         Some("regex") => Search::Regex(facet.field("query")?.regex("", !is_case_sensitive)?),
@@ -32,9 +34,10 @@ impl Test for Search {
         let text = cell.printed(arena);
         Ok(match self {
             Search::Exact(query) => text.contains(query),
-            Search::Lowercase(query) if text.is_ascii() => {
-                text.as_bytes().windows(query.len()).any(|window| window.eq_ignore_ascii_case(query.as_bytes()))
-            }
+            Search::Lowercase(query) if text.is_ascii() => text
+                .as_bytes()
+                .windows(query.len())
+                .any(|window| window.eq_ignore_ascii_case(query.as_bytes())),
             Search::Lowercase(query) => text.to_lowercase().contains(query),
             Search::Regex(regex) => regex.is_match(text, arena)?,
         })

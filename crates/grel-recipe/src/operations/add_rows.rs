@@ -20,8 +20,16 @@ pub(super) fn read(json: Json<'_>) -> Parsed<Box<dyn Operation>> {
         Ok(NewRow { cells, marks: Marks { starred: row.flag("starred")?, flagged: row.flag("flagged")? } })
     };
     // Under the older key, only the number of rows counts.
-    let rows = if json.get("addedRows").is_some() { json.each("addedRows", row)? } else { json.each("rows", |_| Ok(NewRow::default()))? };
-    Ok(Box::new(AddRows { rows: rows.into(), index: json.optional("index", Json::count)?.unwrap_or(0), slots: Arc::default() }))
+    let rows = if json.get("addedRows").is_some() {
+        json.each("addedRows", row)?
+    } else {
+        json.each("rows", |_| Ok(NewRow::default()))?
+    };
+    Ok(Box::new(AddRows {
+        rows: rows.into(),
+        index: json.optional("index", Json::count)?.unwrap_or(0),
+        slots: Arc::default(),
+    }))
 }
 
 #[derive(Clone)]
@@ -50,7 +58,9 @@ impl Operation for AddRows {
 
 impl Parallel for AddRows {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, _: &mut Work<'a>) -> Result<(), Error> {
-        let Some(at) = self.index.checked_sub(batch.first_row).filter(|&at| at < batch.len() || batch.is_last) else {
+        let Some(at) =
+            self.index.checked_sub(batch.first_row).filter(|&at| at < batch.len() || batch.is_last)
+        else {
             return Ok(());
         };
         let (at, arena) = (at.min(batch.len()), batch.arena());

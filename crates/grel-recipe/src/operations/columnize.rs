@@ -24,7 +24,10 @@ struct Columnize {
 impl Operation for Columnize {
     fn plan(&self, plan: &mut Planner<'_>) -> Result<(), Error> {
         let (key, value) = (plan.column(&self.key), plan.column(&self.value));
-        let note = self.note.as_ref().and_then(|name| Some((name, plan.find(name, Need::Wanted("there are no notes"))?)));
+        let note = self
+            .note
+            .as_ref()
+            .and_then(|name| Some((name, plan.find(name, Need::Wanted("there are no notes"))?)));
         let before = plan.columns().clone();
         let used = [key, value, note.map_or(key, |(_, slot)| slot)];
         let others: Vec<usize> = before.slots().iter().copied().filter(|slot| !used.contains(slot)).collect();
@@ -32,7 +35,14 @@ impl Operation for Columnize {
         let arena = Arena::unlimited();
         let mut table = Pivot::default();
         for_each_row(&mut plan.store()?, &[&used[..], &others].concat(), &arena, |tag, cells| {
-            table.add(tag.unmarked(), cells[0], cells[1], if note.is_some() { cells[2] } else { Val::Null }, &cells[3..], &arena);
+            table.add(
+                tag.unmarked(),
+                cells[0],
+                cells[1],
+                if note.is_some() { cells[2] } else { Val::Null },
+                &cells[3..],
+                &arena,
+            );
         })?;
 
         plan.edit_columns(|columns| columns.retain(|(_, slot)| others.contains(slot)));
@@ -80,7 +90,15 @@ struct Row<'a> {
 }
 
 impl<'a> Pivot<'a> {
-    fn add(&mut self, tag: Tag, key: Val<'a>, value: Val<'a>, note: Val<'a>, others: &'a [Val<'a>], arena: &'a Arena) {
+    fn add(
+        &mut self,
+        tag: Tag,
+        key: Val<'a>,
+        value: Val<'a>,
+        note: Val<'a>,
+        others: &'a [Val<'a>],
+        arena: &'a Arena,
+    ) {
         let new_row = |rows: &mut Vec<Row<'a>>| {
             rows.push(Row { tag, others, values: Vec::new(), notes: Vec::new() });
             rows.len() - 1
@@ -93,11 +111,16 @@ impl<'a> Pivot<'a> {
         let Some(key) = key else { return };
         let (row, noted_row) = if others.is_empty() {
             let filled = self.filled.entry(key).or_default();
-            let row = if self.record + *filled < self.rows.len() { self.record + *filled } else { new_row(&mut self.rows) };
+            let row = if self.record + *filled < self.rows.len() {
+                self.record + *filled
+            } else {
+                new_row(&mut self.rows)
+            };
             *filled += usize::from(!value.is_null());
             (row, self.record)
         } else {
-            let texts = others.iter().map(|cell| if cell.is_null() { "" } else { cell.printed(arena) }).collect();
+            let texts =
+                others.iter().map(|cell| if cell.is_null() { "" } else { cell.printed(arena) }).collect();
             let row = *self.by_others.entry(texts).or_insert_with(|| new_row(&mut self.rows));
             (row, row)
         };
@@ -131,7 +154,11 @@ impl<'a> Pivot<'a> {
             let (values, notes) = cells[row.others.len()..].split_at_mut(self.keys.len());
             row.values.iter().for_each(|&(key, value)| values[key] = value);
             for &(place, note) in &row.notes {
-                notes[place] = if notes[place].is_null() { note } else { arena.print(format_args!("{};{note}", notes[place])).into() };
+                notes[place] = if notes[place].is_null() {
+                    note
+                } else {
+                    arena.print(format_args!("{};{note}", notes[place])).into()
+                };
             }
             if cells.iter().any(is_filled) {
                 packed.push(row.tag, cells.into_iter());

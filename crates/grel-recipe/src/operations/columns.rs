@@ -12,7 +12,10 @@ pub(super) fn read_removal(json: Json<'_>) -> Parsed<Box<dyn Operation>> {
 }
 
 pub(super) fn read_multi_removal(json: Json<'_>) -> Parsed<Box<dyn Operation>> {
-    Ok(Box::new(Edit::Remove(json.field("columnNames")?.list(Json::text)?, Need::Wanted("there is nothing to remove"))))
+    Ok(Box::new(Edit::Remove(
+        json.field("columnNames")?.list(Json::text)?,
+        Need::Wanted("there is nothing to remove"),
+    )))
 }
 
 pub(super) fn read_rename(json: Json<'_>) -> Parsed<Box<dyn Operation>> {
@@ -58,7 +61,12 @@ impl Operation for Edit {
             }
             Edit::Reorder(names) => {
                 let mut seen = HashSet::default();
-                let found = |name: &Text| Some((name.text.clone(), plan.find(name, Need::Wanted("it is left out of the new order"))?));
+                let found = |name: &Text| {
+                    Some((
+                        name.text.clone(),
+                        plan.find(name, Need::Wanted("it is left out of the new order"))?,
+                    ))
+                };
                 let listed = names.iter().filter(|name| seen.insert(&name.text)).filter_map(found).collect();
                 plan.edit_columns(|columns| *columns = listed);
             }

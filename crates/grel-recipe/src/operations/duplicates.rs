@@ -18,7 +18,10 @@ use crate::plan::{Need, Planner};
 use crate::report::{Event, TroubleKind};
 
 pub(super) fn read(json: Json<'_>) -> Parsed<Box<dyn Operation>> {
-    Ok(Box::new(RemoveDuplicates { facets: Facets::read(json)?, columns: json.field("criteria")?.list(Json::text)? }))
+    Ok(Box::new(RemoveDuplicates {
+        facets: Facets::read(json)?,
+        columns: json.field("criteria")?.list(Json::text)?,
+    }))
 }
 
 struct RemoveDuplicates {
@@ -53,7 +56,11 @@ impl Parallel for Digest {
             texts.clear();
             texts.extend(columns.iter().map(|column| column[row as usize].to_text(arena)));
             let check = FixedState::with_seed(1).hash_one(&texts);
-            if self.is_exact { [FixedState::with_seed(2).hash_one(&texts), check] } else { [java_hash(&texts).into(), check] }
+            if self.is_exact {
+                [FixedState::with_seed(2).hash_one(&texts), check]
+            } else {
+                [java_hash(&texts).into(), check]
+            }
         };
         batch.digests = rows.iter().map(digest).collect();
         batch.selection = Some(rows);
@@ -79,7 +86,8 @@ struct Seen {
 impl InOrder for Seen {
     fn run<'a>(&mut self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
         let mut removed = Vec::new();
-        for (row, [hash, check]) in batch.take_selection().into_iter().zip(std::mem::take(&mut batch.digests)) {
+        for (row, [hash, check]) in batch.take_selection().into_iter().zip(std::mem::take(&mut batch.digests))
+        {
             let known = self.seen.len();
             let first = *self.seen.entry(hash).or_insert(check);
             if first != check {

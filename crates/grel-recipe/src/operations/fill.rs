@@ -45,7 +45,10 @@ struct Carry {
 impl InOrder for Carry {
     fn run<'a>(&mut self, batch: &mut Batch<'a>, _: &mut Work<'a>) -> Result<(), Error> {
         let rows = batch.take_selection();
-        let starts: Vec<bool> = self.key.map(|key| batch.column(key).iter().map(|key| !key.is_blank()).collect()).unwrap_or_default();
+        let starts: Vec<bool> = self
+            .key
+            .map(|key| batch.column(key).iter().map(|key| !key.is_blank()).collect())
+            .unwrap_or_default();
         let mut above = self.above.get().copy_to(batch.arena());
         let cells = batch.column(self.slot);
         for row in rows.into_iter().map(|row| row as usize) {

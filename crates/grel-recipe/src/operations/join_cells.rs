@@ -11,7 +11,11 @@ use crate::json::{Json, Parsed, Text};
 use crate::plan::Planner;
 
 pub(super) fn read(json: Json<'_>) -> Parsed<Box<dyn Operation>> {
-    Ok(Box::new(JoinCells { column: json.name("columnName")?, key: json.name("keyColumnName")?, separator: json.name("separator")? }))
+    Ok(Box::new(JoinCells {
+        column: json.name("columnName")?,
+        key: json.name("keyColumnName")?,
+        separator: json.name("separator")?,
+    }))
 }
 
 struct JoinCells {

@@ -16,7 +16,8 @@ use crate::plan::{Expression, Planner, Role};
 pub(super) fn read(json: Json<'_>) -> Parsed<Box<dyn Operation>> {
     let mut edits = Edits::default();
     json.field("edits")?.list(|edit| {
-        let (from, to) = (edit.each("from", |from| Ok(from.spelling().unwrap_or_default()))?, edits.targets.len());
+        let (from, to) =
+            (edit.each("from", |from| Ok(from.spelling().unwrap_or_default()))?, edits.targets.len());
         edits.targets.push(edit.cell("to", "type")?);
         edits.blank = if edit.flag("fromBlank")? || from == [""] { Some(to) } else { edits.blank };
         edits.error = if edit.flag("fromError")? { Some(to) } else { edits.error };
@@ -24,7 +25,12 @@ pub(super) fn read(json: Json<'_>) -> Parsed<Box<dyn Operation>> {
         Ok(())
     })?;
     let expression = json.optional("expression", Json::expression)?.unwrap_or_else(|| "value".into());
-    Ok(Box::new(MassEdit { facets: Facets::read(json)?, column: json.name("columnName")?, expression, edits: edits.into() }))
+    Ok(Box::new(MassEdit {
+        facets: Facets::read(json)?,
+        column: json.name("columnName")?,
+        expression,
+        edits: edits.into(),
+    }))
 }
 
 struct MassEdit {
@@ -73,7 +79,9 @@ impl Parallel for Replace {
             cells[row] = match edit.map(|edit| edits.targets[edit].borrow_in(arena)) {
                 None | Some(Val::Null) => continue,
                 // Java reads a small number in JSON as an `Integer`.
-                Some(Val::Int(number, _)) if i32::try_from(number).is_ok() => Val::Int(number, Width::Integer),
+                Some(Val::Int(number, _)) if i32::try_from(number).is_ok() => {
+                    Val::Int(number, Width::Integer)
+                }
                 Some(target) => target,
             };
         }

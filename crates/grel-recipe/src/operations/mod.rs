@@ -70,9 +70,15 @@ pub(crate) fn read(name: &str, json: Json<'_>) -> Parsed<Box<dyn Operation>> {
         return read(json);
     }
     let reason = match name.split_once('/') {
-        Some((extension, action)) if extension != "core" && action.starts_with("save") => return Ok(Box::new(SaveSchema)),
-        Some(("core", action)) if action.starts_with("recon") || action == "extend-reconciled-data" => "it needs a reconciliation service".into(),
-        Some(("core", "column-addition-by-fetching-urls")) => "it fetches URLs, and grel never uses the network".into(),
+        Some((extension, action)) if extension != "core" && action.starts_with("save") => {
+            return Ok(Box::new(SaveSchema));
+        }
+        Some(("core", action)) if action.starts_with("recon") || action == "extend-reconciled-data" => {
+            "it needs a reconciliation service".into()
+        }
+        Some(("core", "column-addition-by-fetching-urls")) => {
+            "it fetches URLs, and grel never uses the network".into()
+        }
         _ => match nearest(name, OPERATIONS.iter().map(|(known, _)| *known)).first() {
             Some(near) => format!("the operation is unknown; did you mean {near:?}?"),
             None => "the operation is unknown".into(),

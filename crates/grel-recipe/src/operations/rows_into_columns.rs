@@ -55,7 +55,9 @@ impl Parallel for Lay {
         batch.spread(&self.kept, &rows);
         batch.unmark();
         for (offset, slot) in self.made.clone().enumerate() {
-            let cell = |&row: &u32| Val::from(cells.get(row as usize + offset).copied().filter(|_| is_first(row as usize)));
+            let cell = |&row: &u32| {
+                Val::from(cells.get(row as usize + offset).copied().filter(|_| is_first(row as usize)))
+            };
             batch.set(slot, rows.iter().map(cell).collect());
         }
         Ok(())

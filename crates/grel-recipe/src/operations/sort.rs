@@ -13,7 +13,8 @@ use crate::json::{Json, Parsed, Text};
 use crate::plan::{Need, Planner};
 
 pub(super) fn read(json: Json<'_>) -> Parsed<Box<dyn Operation>> {
-    let criteria = json.optional("sorting", |sorting| sorting.each("criteria", Criterion::read))?.unwrap_or_default();
+    let criteria =
+        json.optional("sorting", |sorting| sorting.each("criteria", Criterion::read))?.unwrap_or_default();
     // With no mode at all, OpenRefine sorts records.
     Ok(Box::new(Sort { criteria, is_by_record: json.get("mode").is_none() || is_by_record(json)? }))
 }
@@ -51,7 +52,9 @@ impl Operation for Sort {
     fn plan(&self, plan: &mut Planner<'_>) -> Result<(), Error> {
         let need = Need::Wanted("the rows are not sorted by it");
         let criteria: Vec<(&Criterion, usize)> = (self.criteria.iter())
-            .filter_map(|criterion| plan.find(&criterion.column, need).map(|_| (criterion, plan.position(&criterion.column))))
+            .filter_map(|criterion| {
+                plan.find(&criterion.column, need).map(|_| (criterion, plan.position(&criterion.column)))
+            })
             .collect();
         if criteria.is_empty() {
             return Ok(());
@@ -62,8 +65,11 @@ impl Operation for Sort {
         plan.drain(
             |batch, _| {
                 let (tags, arena) = (batch.tags.clone(), batch.arena());
-                let groups: Vec<Range<usize>> =
-                    if self.is_by_record { batch.grouping.records.clone() } else { (0..batch.len()).map(|row| row..row + 1).collect() };
+                let groups: Vec<Range<usize>> = if self.is_by_record {
+                    batch.grouping.records.clone()
+                } else {
+                    (0..batch.len()).map(|row| row..row + 1).collect()
+                };
                 let columns = batch.columns(&slots);
                 let (mut entries, mut key, mut spare) = (Entries::default(), Vec::new(), Vec::new());
                 for rows in groups {
@@ -87,7 +93,12 @@ impl Criterion {
         let text = Kind::Text { is_case_sensitive: json.flag("caseSensitive")? };
         Ok(Criterion {
             column: json.name("column")?,
-            kind: json.field("valueType")?.word(&[("string", text), ("number", Kind::Number), ("date", Kind::Date), ("boolean", Kind::Boolean)])?,
+            kind: json.field("valueType")?.word(&[
+                ("string", text),
+                ("number", Kind::Number),
+                ("date", Kind::Date),
+                ("boolean", Kind::Boolean),
+            ])?,
             is_reversed: json.flag("reverse")?,
             blank_position: json.optional("blankPosition", Json::integer)?.unwrap_or(1),
             error_position: json.optional("errorPosition", Json::integer)?.unwrap_or(2),
@@ -114,7 +125,11 @@ impl Criterion {
             }
         }
         if key.len() == start {
-            key.push(self.rank(if keyless == Keyless::Blank { self.blank_position } else { self.error_position }));
+            key.push(self.rank(if keyless == Keyless::Blank {
+                self.blank_position
+            } else {
+                self.error_position
+            }));
         }
     }
 
@@ -126,7 +141,9 @@ impl Criterion {
         match (self.kind, cell) {
             // As text, an empty cell is the first of the values and not a blank.
             (Kind::Text { .. }, Val::Error(_)) => return Err(Keyless::Error),
-            (Kind::Text { is_case_sensitive }, _) if !cell.is_null() => collation::sort_key(cell.printed(arena), is_case_sensitive, key),
+            (Kind::Text { is_case_sensitive }, _) if !cell.is_null() => {
+                collation::sort_key(cell.printed(arena), is_case_sensitive, key)
+            }
             _ if cell.is_blank() => return Err(Keyless::Blank),
             (Kind::Number, _) => {
                 let number = match cell {

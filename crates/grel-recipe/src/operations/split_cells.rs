@@ -52,7 +52,11 @@ impl Parallel for Split {
         let mut rows = (0..tags.len()).peekable();
         while let Some(row) = rows.next() {
             let cell = columns[0][row];
-            let parts = if is_filled(&cell) { self.splitter.split(cell.printed(arena), work.scratch) } else { Ok(&[][..]) };
+            let parts = if is_filled(&cell) {
+                self.splitter.split(cell.printed(arena), work.scratch)
+            } else {
+                Ok(&[][..])
+            };
             let parts = parts.unwrap_or_else(|fault| {
                 work.count(Event::Trouble(TroubleKind::CellError), tags[row], Some(cell), fault.into());
                 &[]
@@ -61,7 +65,9 @@ impl Parallel for Split {
             if parts.len() < 2 {
                 cells.push(cell);
             } else {
-                picks.extend(parts[1..].iter().map(|_| rows.next_if(has_room).map_or(BLANK_ROW, |row| row as u32)));
+                picks.extend(
+                    parts[1..].iter().map(|_| rows.next_if(has_room).map_or(BLANK_ROW, |row| row as u32)),
+                );
                 cells.extend(parts.iter().map(|&part| Val::Text(part)));
             }
         }

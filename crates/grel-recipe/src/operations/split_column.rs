@@ -49,8 +49,15 @@ impl Operation for SplitColumn {
         let position = plan.position(&self.column);
         let parts = plan.add_all(plan.numbered_names(&self.column, width), position + 1);
         plan.expect_columns(Unknown::Numbered(self.column.text.clone()));
-        plan.edit_columns(|columns| columns.retain(|&(_, other)| other != chosen && !(other == slot && self.removes_original)));
-        plan.parallel(Spread { splitter: self.splitter.clone(), chosen, parts, guesses_types: self.guesses_types });
+        plan.edit_columns(|columns| {
+            columns.retain(|&(_, other)| other != chosen && !(other == slot && self.removes_original))
+        });
+        plan.parallel(Spread {
+            splitter: self.splitter.clone(),
+            chosen,
+            parts,
+            guesses_types: self.guesses_types,
+        });
         Ok(())
     }
 }
@@ -72,7 +79,12 @@ impl Parallel for Measure {
                 Ok(parts) => (chosen[row], width) = (Val::Text(text), width.max(parts.len())),
                 // The original may be about to go, so the cell is kept as the first part's error.
                 Err(fault) => {
-                    work.count(Event::Trouble(TroubleKind::CellError), batch.tags[row], Some(cells[row]), fault.into());
+                    work.count(
+                        Event::Trouble(TroubleKind::CellError),
+                        batch.tags[row],
+                        Some(cells[row]),
+                        fault.into(),
+                    );
                     (chosen[row], width) = (arena.fault(text).into(), width.max(1));
                 }
             }
@@ -94,13 +106,16 @@ struct Spread {
 impl Parallel for Spread {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
         let mut columns = vec![vec![Val::Null; batch.len()]; self.parts.len()];
-        for (row, cell) in batch.take(self.chosen).into_iter().enumerate().filter(|(_, cell)| !cell.is_null()) {
-            let Some(parts) = cell.as_text().and_then(|text| self.splitter.split(text, work.scratch).ok()) else {
+        for (row, cell) in batch.take(self.chosen).into_iter().enumerate().filter(|(_, cell)| !cell.is_null())
+        {
+            let Some(parts) = cell.as_text().and_then(|text| self.splitter.split(text, work.scratch).ok())
+            else {
                 columns[0][row] = cell;
                 continue;
             };
             for (column, &part) in columns.iter_mut().zip(parts) {
-                column[row] = self.guesses_types.then(|| number_in(part.trim())).flatten().unwrap_or(Val::Text(part));
+                column[row] =
+                    self.guesses_types.then(|| number_in(part.trim())).flatten().unwrap_or(Val::Text(part));
             }
         }
         self.parts.clone().zip(columns).for_each(|(slot, cells)| _ = batch.set(slot, cells));

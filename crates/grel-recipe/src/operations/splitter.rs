@@ -21,9 +21,12 @@ impl Splitter {
     pub(super) fn read(json: Json<'_>, regex_flags: &str) -> Parsed<Splitter> {
         let mode = json.get("mode").and_then(Json::spelling);
         if mode == Some("lengths") || mode.is_none() && json.get("separator").is_none() {
-            return Ok(Splitter::Lengths(json.field("fieldLengths")?.list(|length| Ok(length.integer()?.max(0) as usize))?));
+            return Ok(Splitter::Lengths(
+                json.field("fieldLengths")?.list(|length| Ok(length.integer()?.max(0) as usize))?,
+            ));
         }
-        let (separator, most) = (json.field("separator")?, json.optional("maxColumns", Json::integer)?.unwrap_or(0));
+        let (separator, most) =
+            (json.field("separator")?, json.optional("maxColumns", Json::integer)?.unwrap_or(0));
         Ok(if mode == Some("regex") || json.flag("regex")? {
             Splitter::Regex(separator.regex(regex_flags, false)?, most)
         } else {
@@ -37,7 +40,9 @@ impl Splitter {
         let limit = |most: i32| if most > 0 { most as usize } else { usize::MAX };
         let parts = match self {
             // An empty separator stands for any one white space character.
-            Splitter::Text(separator, most) if separator.is_empty() => arena.list(text.splitn(limit(*most), is_java_space)),
+            Splitter::Text(separator, most) if separator.is_empty() => {
+                arena.list(text.splitn(limit(*most), is_java_space))
+            }
             Splitter::Text(separator, most) => match *separator.as_bytes() {
                 [byte] => arena.list(text.splitn(limit(*most), char::from(byte))),
                 _ => arena.list(text.splitn(limit(*most), separator.as_str())),
@@ -57,5 +62,6 @@ impl Splitter {
 }
 
 fn is_java_space(character: char) -> bool {
-    matches!(character, '\x1C'..='\x1F') || character.is_whitespace() && !matches!(character, '\u{85}' | '\u{A0}' | '\u{2007}' | '\u{202F}')
+    matches!(character, '\x1C'..='\x1F')
+        || character.is_whitespace() && !matches!(character, '\u{85}' | '\u{A0}' | '\u{2007}' | '\u{202F}')
 }

@@ -23,7 +23,11 @@ pub enum OnError {
 }
 
 pub(super) fn read_transform(json: Json<'_>) -> Parsed<Box<dyn Operation>> {
-    let repeats = if json.flag("repeat")? { json.optional("repeatCount", Json::integer)?.unwrap_or(0).max(0) } else { 0 };
+    let repeats = if json.flag("repeat")? {
+        json.optional("repeatCount", Json::integer)?.unwrap_or(0).max(0)
+    } else {
+        0
+    };
     Transform::read(json, "columnName", Target::Same { repeats })
 }
 
@@ -32,13 +36,20 @@ pub(super) fn read_addition(json: Json<'_>) -> Parsed<Box<dyn Operation>> {
     Transform::read(json, "baseColumnName", Target::New { name: json.name("newColumnName")?, position })
 }
 
-pub(crate) fn map(expression: &str, column: &str, into: Option<&str>, condition: Option<&str>, on_error: OnError) -> Box<dyn Operation> {
+pub(crate) fn map(
+    expression: &str,
+    column: &str,
+    into: Option<&str>,
+    condition: Option<&str>,
+    on_error: OnError,
+) -> Box<dyn Operation> {
     Box::new(Transform {
         facets: condition.map(|condition| Facets::condition(condition, Some(column))).unwrap_or_default(),
         column: column.into(),
         expression: expression.into(),
         on_error,
-        target: into.map_or(Target::Same { repeats: 0 }, |name| Target::New { name: name.into(), position: None }),
+        target: into
+            .map_or(Target::Same { repeats: 0 }, |name| Target::New { name: name.into(), position: None }),
     })
 }
 
@@ -51,14 +62,23 @@ struct Transform {
 }
 
 enum Target {
-    Same { repeats: i32 },
+    Same {
+        repeats: i32,
+    },
     /// With no position, straight after its base column.
-    New { name: Text, position: Option<usize> },
+    New {
+        name: Text,
+        position: Option<usize>,
+    },
 }
 
 impl Transform {
     fn read(json: Json<'_>, column: &'static str, target: Target) -> Parsed<Box<dyn Operation>> {
-        let words = [("keep-original", OnError::Keep), ("set-to-blank", OnError::Blank), ("store-error", OnError::Store)];
+        let words = [
+            ("keep-original", OnError::Keep),
+            ("set-to-blank", OnError::Blank),
+            ("store-error", OnError::Store),
+        ];
         Ok(Box::new(Transform {
             expression: json.field("expression")?.expression()?,
             facets: Facets::read(json)?,
@@ -109,19 +129,24 @@ impl Parallel for Evaluate {
             let new = match storable(result, arena) {
                 Ok(new) => new,
                 Err(error) => {
-                    let kind = if result.is_error() { TroubleKind::CellError } else { TroubleKind::NotStorable };
+                    let kind =
+                        if result.is_error() { TroubleKind::CellError } else { TroubleKind::NotStorable };
                     work.count(Event::Trouble(kind), tag, Some(old), result);
                     match self.on_error {
                         OnError::Keep => old,
                         OnError::Blank => Val::Null,
                         OnError::Store => error,
-                        OnError::Fail => return Err(Error::Cell(Sample::new(tag.input_row(), old, error).into())),
+                        OnError::Fail => {
+                            return Err(Error::Cell(Sample::new(tag.input_row(), old, error).into()));
+                        }
                     }
                 }
             };
             // OpenRefine repeats only after a change that is not a plain null or a copied cell.
-            let repeats = self.repeats > 0 && !matches!(result, Val::Null | Val::Part(Part::Cell(..))) && new != old;
-            added.as_mut().unwrap_or(&mut cells)[row] = if repeats { self.repeat(&mut runner, row, new, work) } else { new };
+            let repeats =
+                self.repeats > 0 && !matches!(result, Val::Null | Val::Part(Part::Cell(..))) && new != old;
+            added.as_mut().unwrap_or(&mut cells)[row] =
+                if repeats { self.repeat(&mut runner, row, new, work) } else { new };
         }
         batch.set(self.source, cells);
         added.map(|added| batch.set(self.target, added));
@@ -131,7 +156,13 @@ impl Parallel for Evaluate {
 
 impl Evaluate {
     /// Runs the expression on its own result, until that stays the same or is an error.
-    fn repeat<'a>(&self, runner: &mut Runner<'a>, row: usize, mut current: Val<'a>, work: &Work<'a>) -> Val<'a> {
+    fn repeat<'a>(
+        &self,
+        runner: &mut Runner<'a>,
+        row: usize,
+        mut current: Val<'a>,
+        work: &Work<'a>,
+    ) -> Val<'a> {
         let (arena, mut room) = (work.scratch, work.scratch.limits().memory);
         for _ in 0..self.repeats {
             let result = runner.run(row, current);

@@ -71,33 +71,46 @@ impl Planner<'_> {
         let help = if self.gone.contains(&name.text) {
             "an earlier step removed or renamed it".to_owned()
         } else if self.step_name(self.step).is_some() {
-            format!("{}\nif it has another name, say so with --rename {}", did_you_mean(name, self.columns.names()), Quoted(&format!("{}=NEW", name.text)))
+            format!(
+                "{}\nif it has another name, say so with --rename {}",
+                did_you_mean(name, self.columns.names()),
+                Quoted(&format!("{}=NEW", name.text))
+            )
         } else {
             did_you_mean(name, self.columns.names())
         };
         let message = format!("there is no column named {}", Quoted(name));
         match need {
             Need::Required => self.error("missing-column", name.span.clone(), message),
-            Need::Wanted(effect) => self.warning("missing-column", name.span.clone(), format!("{message}, so {effect}")),
+            Need::Wanted(effect) => {
+                self.warning("missing-column", name.span.clone(), format!("{message}, so {effect}"))
+            }
         }
         .help(help);
         None
     }
 
     fn may_exist(&self, name: &str) -> bool {
-        self.unknown.iter().any(|unknown| unknown.covers(name) && (*unknown != Unknown::Input || !self.gone.contains(name)))
+        self.unknown
+            .iter()
+            .any(|unknown| unknown.covers(name) && (*unknown != Unknown::Input || !self.gone.contains(name)))
     }
 
     /// Whether a name that no step has made could only be a column of the input.
     pub(super) fn is_from_input(&self, name: &str) -> bool {
-        self.may_exist(name) && !self.unknown.iter().any(|unknown| *unknown != Unknown::Input && unknown.covers(name))
+        self.may_exist(name)
+            && !self.unknown.iter().any(|unknown| *unknown != Unknown::Input && unknown.covers(name))
     }
 
     /// Reports a name for a new column that is taken, and says whether it is free.
     pub(crate) fn check_free(&mut self, name: &Text) -> bool {
         let is_taken = self.columns.slot(name).is_some();
         if is_taken {
-            self.error("column-exists", name.span.clone(), format!("there is already a column named {}", Quoted(name)));
+            self.error(
+                "column-exists",
+                name.span.clone(),
+                format!("there is already a column named {}", Quoted(name)),
+            );
         }
         !is_taken
     }
@@ -105,7 +118,11 @@ impl Planner<'_> {
     /// A place among the columns, or the last one if it is beyond them.
     pub(crate) fn place(&mut self, place: usize, last: usize, column: &Text) -> usize {
         if place > last && self.is_sure() {
-            let message = format!("the table is too narrow for {} to be column {}, so it goes last", Quoted(column), place + 1);
+            let message = format!(
+                "the table is too narrow for {} to be column {}, so it goes last",
+                Quoted(column),
+                place + 1
+            );
             self.warning("column-index", column.span.clone(), message);
         }
         place.min(last)
@@ -116,7 +133,11 @@ impl Planner<'_> {
         self.add_all([name.to_owned()], position).start
     }
 
-    pub(crate) fn add_all(&mut self, names: impl IntoIterator<Item = String>, position: usize) -> std::ops::Range<usize> {
+    pub(crate) fn add_all(
+        &mut self,
+        names: impl IntoIterator<Item = String>,
+        position: usize,
+    ) -> std::ops::Range<usize> {
         let first = self.columns.slots().iter().max().map_or(0, |last| last + 1);
         let added: Vec<_> = names.into_iter().zip(first..).collect();
         let slots = first..first + added.len();
@@ -134,7 +155,11 @@ impl Planner<'_> {
 
     /// `count` names like `name 1` and `name 2`, passing over those that are taken.
     pub(crate) fn numbered_names(&self, name: &str, count: usize) -> Vec<String> {
-        (1..).map(|number| format!("{name} {number}")).filter(|name| self.columns.slot(name).is_none()).take(count).collect()
+        (1..)
+            .map(|number| format!("{name} {number}"))
+            .filter(|name| self.columns.slot(name).is_none())
+            .take(count)
+            .collect()
     }
 
     /// Reports a step that would make the table wider than a table may be, and says whether it fits.
@@ -142,7 +167,11 @@ impl Planner<'_> {
         let limit = self.options.read.limits.columns;
         let fits = self.columns.len().saturating_add(more) <= limit;
         if !fits {
-            self.error("too-wide", column.span.clone(), format!("{more} more columns are past the limit of {limit} columns"));
+            self.error(
+                "too-wide",
+                column.span.clone(),
+                format!("{more} more columns are past the limit of {limit} columns"),
+            );
         }
         fits
     }
@@ -152,9 +181,10 @@ impl Unknown {
     fn covers(&self, name: &str) -> bool {
         match self {
             Unknown::Input | Unknown::Any => true,
-            Unknown::Numbered(stem) => {
-                name.strip_prefix(stem).and_then(|rest| rest.strip_prefix(' ')).is_some_and(|number| number.parse::<u32>().is_ok())
-            }
+            Unknown::Numbered(stem) => name
+                .strip_prefix(stem)
+                .and_then(|rest| rest.strip_prefix(' '))
+                .is_some_and(|number| number.parse::<u32>().is_ok()),
         }
     }
 }

@@ -22,7 +22,12 @@ pub(crate) struct Expression {
 impl Planner<'_> {
     /// Compiles an expression with `column` as the current one. This may end the pass, so a step compiles all
     /// its expressions before it calls [`Planner::prepare`] or adds a stage.
-    pub(crate) fn compile(&mut self, source: &Text, column: Option<&str>, role: Role) -> Result<Expression, Error> {
+    pub(crate) fn compile(
+        &mut self,
+        source: &Text,
+        column: Option<&str>,
+        role: Role,
+    ) -> Result<Expression, Error> {
         let program = self.program(source, column, role);
         let tables = program.as_ref().map(|program| self.tables_for(program.reads(), 0)).transpose()?;
         Ok(Expression { program, tables: tables.unwrap_or_default() })
@@ -34,7 +39,9 @@ impl Planner<'_> {
             return None;
         }
         let compiled = self.compiler(column).compile(source);
-        for diagnostic in compiled.as_ref().map_or_else(|error| error.diagnostics(), |program| program.warnings()) {
+        for diagnostic in
+            compiled.as_ref().map_or_else(|error| error.diagnostics(), |program| program.warnings())
+        {
             self.problem(diagnostic.clone(), Some(source));
         }
         compiled.ok()
@@ -48,17 +55,33 @@ impl Planner<'_> {
     fn outline_expression(&mut self, source: &Text, role: Role) {
         if self.unknown.contains(&super::Unknown::Input) && source.contains("cells") {
             let named = Compiler::new().limits(self.options.limits).check(source).1.columns;
-            let required: Vec<_> = named.into_iter().filter(|name| self.columns.slot(name).is_none() && self.is_from_input(name)).collect();
+            let required: Vec<_> = named
+                .into_iter()
+                .filter(|name| self.columns.slot(name).is_none() && self.is_from_input(name))
+                .collect();
             self.found.required.extend(required);
         }
         let columns = self.is_sure().then(|| Arc::clone(&self.columns));
         let step = self.step_name(self.step);
-        self.found.sites.push(Site { step, source: source.text.clone(), span: source.span.clone(), role, columns });
+        self.found.sites.push(Site {
+            step,
+            source: source.text.clone(),
+            span: source.span.clone(),
+            role,
+            columns,
+        });
     }
 
     /// Adds the stages that these expressions need before they can run, and records too if asked.
-    pub(crate) fn prepare<'e>(&mut self, expressions: impl IntoIterator<Item = &'e Expression>, needs_records: bool) {
-        let reads: Vec<_> = expressions.into_iter().filter_map(|expression| Some(expression.program.as_ref()?.reads())).collect();
+    pub(crate) fn prepare<'e>(
+        &mut self,
+        expressions: impl IntoIterator<Item = &'e Expression>,
+        needs_records: bool,
+    ) {
+        let reads: Vec<_> = expressions
+            .into_iter()
+            .filter_map(|expression| Some(expression.program.as_ref()?.reads()))
+            .collect();
         if needs_records || reads.iter().any(|reads| reads.record) {
             self.group_records();
         } else if reads.iter().any(|reads| reads.row_index) {
@@ -87,7 +110,14 @@ impl Expression {
         let rows = if program.reads().needs_row() { views(program, batch) } else { &[] };
         work.scratch.begin();
         let evaluator = program.evaluator(work.scratch, Some(&self.tables));
-        Runner { expression: self, evaluator, rows, scratch: work.scratch, cells: batch.arena(), traps: Traps::default() }
+        Runner {
+            expression: self,
+            evaluator,
+            rows,
+            scratch: work.scratch,
+            cells: batch.arena(),
+            traps: Traps::default(),
+        }
     }
 
     /// Gives `each` the row, its current cell and the result, for each of `rows`.
@@ -133,7 +163,11 @@ fn views<'a>(program: &'a Program, batch: &mut Batch<'a>) -> &'a [RowView<'a>] {
     let cells = arena.list((0..length).map(|row| arena.list(columns.iter().map(|column| column[row]))));
     let groups = if program.reads().record { &batch.grouping.records[..] } else { &[] };
     let records = groups.iter().zip(batch.first_record..);
-    let records = arena.list(records.map(|(rows, index)| Record { index, first_row: first_row + rows.start, rows: &cells[rows.clone()] }));
+    let records = arena.list(records.map(|(rows, index)| Record {
+        index,
+        first_row: first_row + rows.start,
+        rows: &cells[rows.clone()],
+    }));
     arena.list((0..length).map(|row| RowView {
         marks: batch.tags[row].marks(),
         record: batch.grouping.owners.get(row).and_then(|&owner| records.get(owner)),
@@ -169,7 +203,11 @@ impl<'a> Runner<'a> {
     #[cold]
     fn run_apart(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
         let scratch = Arena::new(*self.scratch.limits());
-        let result = self.expression.program().evaluator(&scratch, Some(&self.expression.tables)).run(value, self.rows.get(row));
+        let result = self
+            .expression
+            .program()
+            .evaluator(&scratch, Some(&self.expression.tables))
+            .run(value, self.rows.get(row));
         self.traps = scratch.traps();
         match result {
             Val::Part(Part::Cell(..)) => result.field("value", &scratch).copy_to(self.cells),
@@ -188,7 +226,10 @@ impl<'a> Runner<'a> {
             (Trap::MonthFirst, Event::DayOrder { is_day_first: false }),
         ];
         if !self.traps.is_empty() {
-            EVENTS.iter().filter(|(trap, _)| self.traps.contains(*trap)).for_each(|&(_, event)| work.count(event, tag, cell, result));
+            EVENTS
+                .iter()
+                .filter(|(trap, _)| self.traps.contains(*trap))
+                .for_each(|&(_, event)| work.count(event, tag, cell, result));
         }
     }
 }

@@ -76,7 +76,11 @@ impl<'p> Planner<'p> {
                     self.warning("skipped-step", step.span.clone(), format!("left out, because {reason}"));
                 }
                 Err(Refusal::Unsupported(reason)) => {
-                    let problem = self.error("unsupported-step", step.span.clone(), format!("cannot be run, because {reason}"));
+                    let problem = self.error(
+                        "unsupported-step",
+                        step.span.clone(),
+                        format!("cannot be run, because {reason}"),
+                    );
                     problem.help("--skip-unsupported leaves such steps out");
                     // It may have added a column, and one error is enough.
                     self.unknown.push(Unknown::Any);
@@ -91,15 +95,29 @@ impl<'p> Planner<'p> {
     }
 
     fn problem(&mut self, diagnostic: Diagnostic, expression: Option<&str>) -> &mut Diagnostic {
-        let problem = Problem { step: self.step_name(self.step), diagnostic, expression: expression.map(str::to_owned) };
+        let problem = Problem {
+            step: self.step_name(self.step),
+            diagnostic,
+            expression: expression.map(str::to_owned),
+        };
         &mut self.found.problems.push_mut(problem).diagnostic
     }
 
-    pub(crate) fn error(&mut self, name: &'static str, span: Range<usize>, message: String) -> &mut Diagnostic {
+    pub(crate) fn error(
+        &mut self,
+        name: &'static str,
+        span: Range<usize>,
+        message: String,
+    ) -> &mut Diagnostic {
         self.problem(Diagnostic::new(name, Severity::Error, span, message), None)
     }
 
-    pub(crate) fn warning(&mut self, name: &'static str, span: Range<usize>, message: String) -> &mut Diagnostic {
+    pub(crate) fn warning(
+        &mut self,
+        name: &'static str,
+        span: Range<usize>,
+        message: String,
+    ) -> &mut Diagnostic {
         self.problem(Diagnostic::new(name, Severity::Warning, span, message), None)
     }
 

@@ -17,7 +17,8 @@ pub(super) struct Names {
 
 impl Names {
     pub(super) fn of(header: &[String], required: &[String], renames: &[(String, String)]) -> Names {
-        let mut names = Names { header: header.to_vec(), restored: Vec::new(), notes: Vec::new(), problems: Vec::new() };
+        let mut names =
+            Names { header: header.to_vec(), restored: Vec::new(), notes: Vec::new(), problems: Vec::new() };
         let place = |name: &str| header.iter().position(|column| column == name);
         for (old, new) in renames {
             match (place(old), place(new)) {
@@ -27,11 +28,19 @@ impl Names {
                     names.stand_in(column, old);
                     names.stand_in(place(old).unwrap_or(column), &format!("{old} (in the file)"));
                 }
-                (Some(column), None) if required.contains(old) => names.restored.push((header[column].clone(), new.clone())),
+                (Some(column), None) if required.contains(old) => {
+                    names.restored.push((header[column].clone(), new.clone()))
+                }
                 (Some(column), None) => names.header[column].clone_from(new),
-                (Some(_), Some(_)) => names.refuse(format!("--rename would give two columns the name {}", Quoted(new)), None),
+                (Some(_), Some(_)) => {
+                    names.refuse(format!("--rename would give two columns the name {}", Quoted(new)), None)
+                }
                 (None, None) => {
-                    let message = format!("--rename names {} and {}, but the table has neither", Quoted(old), Quoted(new));
+                    let message = format!(
+                        "--rename names {} and {}, but the table has neither",
+                        Quoted(old),
+                        Quoted(new)
+                    );
                     names.refuse(message, Some(did_you_mean(new, header)));
                 }
             }
@@ -48,7 +57,8 @@ impl Names {
         }
         let loose = |name: &str| name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
         let wanted = loose(name);
-        let alike: Vec<usize> = (0..self.header.len()).filter(|&column| loose(&self.header[column]) == wanted).collect();
+        let alike: Vec<usize> =
+            (0..self.header.len()).filter(|&column| loose(&self.header[column]) == wanted).collect();
         if let [column] = alike[..]
             && !required.contains(&self.header[column])
         {

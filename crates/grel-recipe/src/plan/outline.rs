@@ -61,7 +61,10 @@ impl Outline {
     pub(super) fn check(mut self, options: &Options, table_name: Option<&str>) -> Vec<Problem> {
         for site in &self.sites {
             let compiler = Compiler::new().limits(options.limits);
-            let compiler = site.columns.clone().map_or_else(|| compiler.clone(), |columns| compiler.clone().schema(columns));
+            let compiler = site
+                .columns
+                .clone()
+                .map_or_else(|| compiler.clone(), |columns| compiler.clone().schema(columns));
             let (mut diagnostics, reads) = compiler.check(&site.source);
             diagnostics.extend(super::tables::check(&reads, site, options, table_name));
             for mut diagnostic in diagnostics {
@@ -69,7 +72,11 @@ impl Outline {
                 if site.step.is_none() && diagnostic.name == "unknown-column" {
                     diagnostic.severity = grel_eval::Severity::Error;
                 }
-                self.problems.push(Problem { step: site.step.clone(), diagnostic, expression: Some(site.source.clone()) });
+                self.problems.push(Problem {
+                    step: site.step.clone(),
+                    diagnostic,
+                    expression: Some(site.source.clone()),
+                });
             }
         }
         self.problems.sort_by_key(|problem| problem.step.as_ref().map(|step| step.number));

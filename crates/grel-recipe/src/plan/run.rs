@@ -32,16 +32,23 @@ fn note_to(observer: &dyn Observer, notes: &Mutex<Vec<String>>, note: String) {
 }
 
 impl<'p> Planner<'p> {
-    pub(crate) fn start(job: Job<'p>, header: &[String], name: Option<String>, mut source: Box<dyn Source + 'p>) -> Result<Self, Error> {
+    pub(crate) fn start(
+        job: Job<'p>,
+        header: &[String],
+        name: Option<String>,
+        mut source: Box<dyn Source + 'p>,
+    ) -> Result<Self, Error> {
         let Job { recipe, options, observer } = job;
-        let Names { header, restored, notes, mut problems } = Names::of(header, &Outline::required_columns(recipe, options), &options.renames);
+        let Names { header, restored, notes, mut problems } =
+            Names::of(header, &Outline::required_columns(recipe, options), &options.renames);
         problems.extend(Outline::of(recipe, Some(&header), options).check(options, name.as_deref()));
 
         let notes: Vec<String> = source.take_notes().into_iter().chain(notes).collect();
         notes.iter().for_each(|note| observer.note(note));
         let (stages, tally, report) = Default::default();
         let run = Run { observer, source, stages, passes: 0, restored, notes: notes.into(), tally, report };
-        let mut planner = Planner { run: Some(run), table_name: name, ..Planner::new(recipe, options, Some(&header)) };
+        let mut planner =
+            Planner { run: Some(run), table_name: name, ..Planner::new(recipe, options, Some(&header)) };
         planner.found.problems = problems;
         planner.settle()?;
         planner.walk()?;
@@ -71,7 +78,9 @@ impl<'p> Planner<'p> {
         let restored = self.run.iter().flat_map(|run| &run.restored).rev();
         let mut names = self.columns.names().to_vec();
         for (used, original) in restored {
-            if let (Some(position), false) = (self.columns.position(used), self.gone.contains(used) || names.contains(original)) {
+            if let (Some(position), false) =
+                (self.columns.position(used), self.gone.contains(used) || names.contains(original))
+            {
                 names[position].clone_from(original);
             }
         }
@@ -94,9 +103,21 @@ impl<'p> Planner<'p> {
             let (done, total) = source.progress();
             observer.progress(number, done, total)
         };
-        let threads = self.options.threads.or(std::thread::available_parallelism().ok().map(usize::from)).unwrap_or(1).clamp(1, 256);
+        let threads = self
+            .options
+            .threads
+            .or(std::thread::available_parallelism().ok().map(usize::from))
+            .unwrap_or(1)
+            .clamp(1, 256);
         let stages = std::mem::take(&mut run.stages);
-        let totals = Pass { source: &mut *run.source, stages: &stages, threads, limits: self.options.limits, watch: &watch }.run(prepare, accept)?;
+        let totals = Pass {
+            source: &mut *run.source,
+            stages: &stages,
+            threads,
+            limits: self.options.limits,
+            watch: &watch,
+        }
+        .run(prepare, accept)?;
         run.report.rows_in += totals.input_rows;
         run.report.rows_out = totals.output_rows;
         run.tally.merge(totals.tally);
@@ -127,7 +148,8 @@ impl<'p> Planner<'p> {
     pub fn report(&self) -> Result<Report, Error> {
         let Some(run) = &self.run else { return Ok(Report::default()) };
         let notes = run.notes.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        let report = Report { notes, troubles: run.tally.troubles(|step| self.step_name(step)), ..run.report.clone() };
+        let report =
+            Report { notes, troubles: run.tally.troubles(|step| self.step_name(step)), ..run.report.clone() };
         let is_clean = report.warnings.is_empty() && report.troubles.is_empty();
         if is_clean || !self.options.strict { Ok(report) } else { Err(Error::Strict(report.into())) }
     }

@@ -24,7 +24,10 @@ pub(crate) struct StepTables {
 /// What one call asks for.
 enum Request<'c> {
     /// Counts that can be made in passing, with no table in memory.
-    Counts { expression: &'c str, column: &'c str },
+    Counts {
+        expression: &'c str,
+        column: &'c str,
+    },
     Table(&'c str),
     /// It cannot be told before the call runs.
     Anything,
@@ -44,15 +47,21 @@ impl<'c> Request<'c> {
 impl Planner<'_> {
     /// `depth` counts the `facetCount`s that this expression is inside.
     pub(super) fn tables_for(&mut self, reads: &Reads, depth: usize) -> Result<StepTables, Error> {
-        let mut tables = StepTables { named: self.options.tables.clone(), counts: Vec::new(), limits: self.options.limits };
+        let mut tables = StepTables {
+            named: self.options.tables.clone(),
+            counts: Vec::new(),
+            limits: self.options.limits,
+        };
         let mut needs_itself = false;
         for call in &reads.tables {
             match Request::of(call) {
                 Request::Counts { expression, column } if tables.counts(expression, column).is_some() => {}
-                Request::Counts { expression, column } => match self.count_choices(expression, column, depth)? {
-                    Some(counts) => tables.counts.push(([expression, column].map(str::to_owned), counts)),
-                    None => needs_itself = true,
-                },
+                Request::Counts { expression, column } => {
+                    match self.count_choices(expression, column, depth)? {
+                        Some(counts) => tables.counts.push(([expression, column].map(str::to_owned), counts)),
+                        None => needs_itself = true,
+                    }
+                }
                 Request::Table(name) => needs_itself |= tables.table(name).is_none(),
                 Request::Anything => needs_itself = true,
             }
@@ -61,15 +70,24 @@ impl Planner<'_> {
             let mut store = self.store()?;
             let itself = Arc::new(store.preview(|rows| collect_table((*self.columns).clone(), rows))?);
             self.resume(store);
-            tables.named.extend(self.table_name.iter().cloned().chain([String::new()]).map(|name| (name, itself.clone())));
+            tables.named.extend(
+                self.table_name.iter().cloned().chain([String::new()]).map(|name| (name, itself.clone())),
+            );
         }
         Ok(tables)
     }
 
     /// `None` if the call is wrong, which a whole table will put into words.
-    fn count_choices(&mut self, expression: &str, column: &str, depth: usize) -> Result<Option<FacetCounts>, Error> {
+    fn count_choices(
+        &mut self,
+        expression: &str,
+        column: &str,
+        depth: usize,
+    ) -> Result<Option<FacetCounts>, Error> {
         let program = self.compiler(Some(column)).compile(expression).ok();
-        let Some(program) = program.filter(|program| program.current().is_some() && depth < 4) else { return Ok(None) };
+        let Some(program) = program.filter(|program| program.current().is_some() && depth < 4) else {
+            return Ok(None);
+        };
         let tables = self.tables_for(program.reads(), depth + 1)?;
         let (expression, counts) = (Expression::new(program, tables), Arc::default());
         self.prepare([&expression], false);
@@ -104,19 +122,37 @@ impl StepTables {
 }
 
 impl Tables for StepTables {
-    fn cross<'a>(&'a self, table: &str, column: &str, key: &str, arena: &'a Arena) -> Result<&'a [Val<'a>], Fault<'a>> {
+    fn cross<'a>(
+        &'a self,
+        table: &str,
+        column: &str,
+        key: &str,
+        arena: &'a Arena,
+    ) -> Result<&'a [Val<'a>], Fault<'a>> {
         Lookup::new(&|name| self.table(name), self.limits).find_rows(table, column, key, arena)
     }
 
-    fn facet_counts<'a>(&'a self, expression: &str, column: &str, arena: &'a Arena) -> Result<&'a FacetCounts, Fault<'a>> {
-        let from_table = || Lookup::new(&|name| self.table(name), self.limits).find_counts(expression, column, arena);
+    fn facet_counts<'a>(
+        &'a self,
+        expression: &str,
+        column: &str,
+        arena: &'a Arena,
+    ) -> Result<&'a FacetCounts, Fault<'a>> {
+        let from_table =
+            || Lookup::new(&|name| self.table(name), self.limits).find_counts(expression, column, arena);
         self.counts(expression, column).map_or_else(from_table, Ok)
     }
 }
 
 /// The tables and their columns that an expression names, and that are not there.
-pub(super) fn check(reads: &Reads, site: &Site, options: &Options, own_name: Option<&str>) -> Vec<Diagnostic> {
-    let span = |name: &str| site.source.find(name).map_or(0..site.source.len(), |start| start..start + name.len());
+pub(super) fn check(
+    reads: &Reads,
+    site: &Site,
+    options: &Options,
+    own_name: Option<&str>,
+) -> Vec<Diagnostic> {
+    let span =
+        |name: &str| site.source.find(name).map_or(0..site.source.len(), |start| start..start + name.len());
     let missing_column = |column: &str, columns: &[String], severity| {
         (!column.is_empty() && !columns.iter().any(|known| known == column)).then(|| {
             let message = format!("the table has no column named {}", Quoted(column));
@@ -137,7 +173,8 @@ pub(super) fn check(reads: &Reads, site: &Site, options: &Options, own_name: Opt
                 None if name.is_empty() || Some(name) == own_name => in_own(column),
                 None => {
                     let message = format!("cross needs the table {}", Quoted(name));
-                    let mut diagnostic = Diagnostic::new("missing-table", Severity::Error, span(name), message);
+                    let mut diagnostic =
+                        Diagnostic::new("missing-table", Severity::Error, span(name), message);
                     diagnostic.help(format!("supply it with --table {}", Quoted(&format!("{name}=FILE"))));
                     Some(diagnostic)
                 }

@@ -86,8 +86,14 @@ pub fn sort_key(text: &str, is_case_sensitive: bool, key: &mut Vec<u8>) {
         write_levels(weights(text.nfkd()).collect::<Vec<_>>().into_iter(), is_case_sensitive, key);
     }
     if is_case_sensitive {
-        let mut units = |character: char| character.encode_utf16(&mut [0; 2]).iter().for_each(|&unit| write_unit(unit, key));
-        if text.is_ascii() { text.chars().for_each(&mut units) } else { text.nfkd().for_each(&mut units) }
+        let mut units = |character: char| {
+            character.encode_utf16(&mut [0; 2]).iter().for_each(|&unit| write_unit(unit, key))
+        };
+        if text.is_ascii() {
+            text.chars().for_each(&mut units)
+        } else {
+            text.nfkd().for_each(&mut units)
+        }
         key.push(0);
     }
 }
@@ -118,7 +124,8 @@ fn write_unit(unit: u16, key: &mut Vec<u8>) {
     }
 }
 
-static ASCII: LazyLock<[Weight; 128]> = LazyLock::new(|| std::array::from_fn(|byte| TABLE[&char::from(byte as u8)]));
+static ASCII: LazyLock<[Weight; 128]> =
+    LazyLock::new(|| std::array::from_fn(|byte| TABLE[&char::from(byte as u8)]));
 
 fn weights(decomposed: impl Iterator<Item = char>) -> impl Iterator<Item = Weight> {
     let mut characters = decomposed.peekable();

@@ -28,7 +28,7 @@ fn tells_code_pages_from_a_few_words() {
         ("shift_jis", "東京都の天気はどうですか"),
         ("gbk", "北京市和上海市的天气怎么样"),
         ("gbk", "惩壁解愤惩壁解愤"),
-("euc-kr", "서울특별시 날씨는 어떻습니까"),
+        ("euc-kr", "서울특별시 날씨는 어떻습니까"),
     ] {
         let text = format!("id;name\n1;{words}\n");
         let bytes = Encoding::for_label(label.as_bytes()).unwrap().encode(&text).0;
