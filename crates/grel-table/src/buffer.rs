@@ -123,6 +123,7 @@ fn give_back<T: Pooled>(items: Vec<T>) {
 }
 
 impl fmt::Write for Buffer<u8> {
+    #[inline]
     fn write_str(&mut self, text: &str) -> fmt::Result {
         self.extend(text.as_bytes());
         Ok(())

@@ -39,7 +39,8 @@ pub(super) fn scan_row(
             };
             unquoted += length;
         }
-        let end = match memchr::memchr3(dialect.delimiter, b'\n', b'\r', &bytes[unquoted..]) {
+        let is_end = |&byte: &u8| byte == dialect.delimiter || is_line_end(byte);
+        let end = match bytes[unquoted..].iter().position(is_end) {
             Some(length) => unquoted + length,
             None if is_last => bytes.len(),
             None => return RowEnd::Beyond,

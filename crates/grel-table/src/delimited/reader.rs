@@ -50,14 +50,11 @@ impl TextFormat for Layout {
     fn find_rows(&self, bytes: &[u8], line: u64, is_last: bool, most_rows: usize) -> Result<Cut, Error> {
         let (cut, stop) = vectors::run(FindRows { bytes, dialect: self.dialect, is_last, most_rows });
         let unclosed = |at| Error::UnclosedQuote { line: line + count_lines(&bytes[..at]) };
-        let is_hopeless = |at| {
-            let has_lines = || memchr::memchr2(b'\n', b'\r', &bytes[at..]).is_some();
-            is_last || self.limits.check_row(bytes.len(), || line).is_err() && has_lines()
-        };
+        let is_hopeless = is_last || self.limits.check_row(bytes.len(), || line).is_err();
         match stop {
             _ if cut.length > 0 => Ok(cut),
             RowEnd::Runaway(at) => Err(unclosed(at)),
-            RowEnd::InQuote(at) if is_hopeless(at) => Err(unclosed(at)),
+            RowEnd::InQuote(at) if is_hopeless => Err(unclosed(at)),
             _ => Ok(cut),
         }
     }

@@ -36,7 +36,8 @@ impl Pass for FindRows<'_> {
                 last_base = std::hint::select_unpredictable(word.row_ends == 0, last_base, base);
             }
             length = skip_line_ends(bytes, last_base + last_ends.ilog2() as usize);
-            if rows == most_rows || length == bytes.len() {
+            let can_end = is_last || memchr::memchr2(b'\n', b'\r', &bytes[length..]).is_some();
+            if rows == most_rows || length == bytes.len() || !can_end {
                 return (Cut { length, rows }, RowEnd::Beyond);
             }
             match scan_row(bytes, length, is_last, dialect, |_| {}) {

@@ -58,8 +58,15 @@ impl Encode for JsonEncoder {
 
 /// What JSON has no value for is a string, as CSV would have it.
 pub(crate) fn write_cell(out: &mut impl Write, cell: Val<'_>, arena: &Arena) -> fmt::Result {
+    // With no early exit, the compiler tests many bytes at once.
+    let needs_escapes =
+        |text: &str| text.bytes().fold(false, |found, byte| found | matches!(byte, b'"' | b'\\' | ..b' '));
     match cell {
-        Val::Null | Val::Bool(_) | Val::Int(..) => write!(out, "{cell}"),
+        Val::Text(text) if !needs_escapes(text) => {
+            ["\"", text, "\""].into_iter().try_for_each(|part| out.write_str(part))
+        }
+        Val::Null => out.write_str("null"),
+        Val::Bool(_) | Val::Int(..) => write!(out, "{cell}"),
         Val::Float(number) if number.is_finite() => write!(out, "{cell}"),
         _ => write_json_text(out, cell_text(cell, arena)),
     }
