@@ -13,6 +13,7 @@ pub type ExprId = Idx<Expr>;
 #[derive(Debug, PartialEq)]
 pub struct Body {
     pub(crate) exprs: Arena<Expr>,
+    pub(crate) parents: ArenaMap<ExprId, ExprId>,
     pub root: ExprId,
 }
 
@@ -62,6 +63,11 @@ impl Body {
     /// Children first.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (ExprId, &Expr)> {
         self.exprs.iter()
+    }
+
+    /// The expression that this one is a child of.
+    pub fn parent(&self, id: ExprId) -> Option<ExprId> {
+        self.parents.get(id).copied()
     }
 
     /// The value of a text literal.

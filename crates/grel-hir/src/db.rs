@@ -11,6 +11,7 @@ use salsa::Database as Db;
 use crate::body::{Body, SourceMap};
 use crate::catalogue::Catalogue;
 use crate::diagnostic::Diagnostic;
+use crate::infer::Types;
 use crate::reads::Reads;
 use crate::resolve::Resolution;
 
@@ -43,6 +44,9 @@ pub struct Document {
     catalogue: Arc<Catalogue>,
     /// The table's columns, if they are known.
     schema: Option<Arc<Columns>>,
+    /// Whether the result goes into a cell.
+    #[default]
+    is_stored: bool,
 }
 
 /// All that the queries know of a document, for the lints, the compiler and the editor.
@@ -51,10 +55,12 @@ pub struct Analysis<'db> {
     pub text: &'db str,
     pub catalogue: &'db Catalogue,
     pub schema: Option<&'db Columns>,
+    pub is_stored: bool,
     pub parse: &'db Parse,
     pub body: &'db Body,
     pub map: &'db SourceMap,
     pub resolution: &'db Resolution,
+    pub types: &'db Types,
 }
 
 impl Document {
@@ -81,6 +87,13 @@ impl Document {
         }
     }
 
+    /// Says whether the result goes into a cell, which at first it does not. The same again costs nothing.
+    pub fn stores_result(self, db: &mut Database, is_stored: bool) {
+        if *self.is_stored(db) != is_stored {
+            salsa::Setter::to(self.set_is_stored(db), is_stored);
+        }
+    }
+
     pub fn analysis(self, db: &Database) -> Analysis<'_> {
         analysis(db, self)
     }
@@ -100,10 +113,12 @@ fn analysis(db: &dyn Db, document: Document) -> Analysis<'_> {
         text: document.text(db),
         catalogue: document.catalogue(db),
         schema: document.schema(db).as_deref(),
+        is_stored: *document.is_stored(db),
         parse: parse(db, document),
         body: body(db, document),
         map: &lower(db, document).1,
         resolution: resolve(db, document),
+        types: infer(db, document),
     }
 }
 
@@ -129,6 +144,11 @@ fn body(db: &dyn Db, document: Document) -> Arc<Body> {
 #[salsa::tracked]
 fn resolve(db: &dyn Db, document: Document) -> Resolution {
     Resolution::of(body(db, document), document.catalogue(db))
+}
+
+#[salsa::tracked]
+fn infer(db: &dyn Db, document: Document) -> Types {
+    Types::infer(body(db, document), resolve(db, document), document.catalogue(db))
 }
 
 #[salsa::tracked]

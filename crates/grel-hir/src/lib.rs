@@ -21,6 +21,10 @@ mod controls;
 mod db;
 mod diagnostic;
 #[doc(hidden)]
+mod fields;
+#[doc(hidden)]
+mod infer;
+#[doc(hidden)]
 mod lints;
 mod lower;
 #[doc(hidden)]
@@ -41,6 +45,8 @@ pub mod internal {
     pub use crate::catalogue::{Callee, Catalogue};
     pub use crate::controls::Control;
     pub use crate::db::{Analysis, Database, Document};
+    pub use crate::fields::{Field, fields};
+    pub use crate::infer::Types;
     pub use crate::lints::{LINTS, Lint};
     pub use crate::reads::{Reads, TableCall};
     pub use crate::resolve::{Meaning, Resolution, Variable};

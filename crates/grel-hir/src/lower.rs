@@ -10,7 +10,9 @@ use crate::controls::Control;
 pub(crate) fn lower(root: &ast::Root) -> (Body, SourceMap) {
     let mut lowering = Lowering::default();
     let root = lowering.optional(root.expr());
-    (Body { exprs: lowering.exprs, root }, lowering.map)
+    let parents =
+        lowering.exprs.iter().flat_map(|(id, expr)| expr.children().iter().map(move |&child| (child, id)));
+    (Body { parents: parents.collect(), exprs: lowering.exprs, root }, lowering.map)
 }
 
 #[derive(Default)]

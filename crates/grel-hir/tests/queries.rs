@@ -96,7 +96,7 @@ fn an_edit_runs_only_what_it_must() {
         queries.sort();
         (queries.join(" "), problems)
     };
-    assert_eq!(run(&db), ("body diagnostics lower parse reads resolve".into(), 0));
+    assert_eq!(run(&db), ("body diagnostics infer lower parse reads resolve".into(), 0));
     assert_eq!(run(&db), (String::new(), 0));
 
     document.use_schema(&mut db, Some(Columns::new(["b"]).into()));
@@ -106,5 +106,5 @@ fn an_edit_runs_only_what_it_must() {
     assert_eq!(run(&db), ("body diagnostics lower parse".into(), 1));
 
     document.edit(&mut db, "cells.b.value.trim()");
-    assert_eq!(run(&db), ("body diagnostics lower parse reads resolve".into(), 0));
+    assert_eq!(run(&db), ("body diagnostics infer lower parse reads resolve".into(), 0));
 }
