@@ -19,7 +19,9 @@
 
 pub mod ast;
 mod error;
+mod formatter;
 mod kind;
+mod layout;
 mod lexer;
 mod literal;
 mod parser;
@@ -43,6 +45,18 @@ pub fn parse(source: &str) -> Parse {
 pub fn parse_to_depth(source: &str, depth: usize) -> Parse {
     let (green, errors) = parser::parse(source, depth.min(4_000));
     Parse { green, errors }
+}
+
+/// Lays an expression out in the canonical way, for lines of 80 characters and with no line end after the last.
+/// Only white space changes, so the meaning stays. A source that has errors gives the first of them.
+///
+/// ```
+/// assert_eq!(grel_syntax::format("value . split( ',' )[ 0 ]+1")?, "value.split(',')[0] + 1");
+/// # Ok::<(), grel_syntax::SyntaxError>(())
+/// ```
+pub fn format(source: &str) -> Result<String, SyntaxError> {
+    let parse = parse(source);
+    parse.errors.first().cloned().map_or_else(|| Ok(formatter::format(&parse.root())), Err)
 }
 
 /// A syntax tree and what is wrong with it. It is cheap to clone, and can be sent between threads.
