@@ -3,4 +3,6 @@
 mod conformance;
 mod diagnostics;
 mod examples;
+mod formats;
+mod messy_files;
 mod support;

@@ -98,8 +98,13 @@ fn fit(table: &[Line]) -> usize {
 
 /// OpenRefine has a `Column 1` only in a table that it imported without a header.
 fn is_headless(expected: &[String]) -> bool {
-    let is_numbered = |name: &String| name.strip_prefix("Column ").is_some_and(|n| n.parse::<u32>().is_ok());
-    expected.iter().any(|name| name == "Column 1") && expected.iter().all(is_numbered)
+    expected.iter().any(|name| name == "Column 1")
+        && expected.iter().all(|name| column_number(name).is_some())
+}
+
+/// The N of `Column N`.
+pub(crate) fn column_number(name: &str) -> Option<usize> {
+    name.strip_prefix("Column ")?.parse().ok()
 }
 
 /// The line of names below lines of one cell each, unless those could be a table of one column.

@@ -6,7 +6,7 @@ use super::plain::{RowEnd, cells, scan_row, skip_line_ends};
 use super::scan::{FindRows, Widest};
 use super::{Dialect, vectors};
 use crate::cell::counted;
-use crate::header::column_names;
+use crate::header::{column_names, column_number};
 use crate::input::{Cut, Piece, Pieces, Source, Text, TextFormat, count_lines};
 use crate::reader::Opened;
 use crate::{Block, Error, Format, ReadOptions, TableLimits};
@@ -66,6 +66,10 @@ impl TextFormat for Layout {
 
     fn width(&self) -> usize {
         self.width
+    }
+
+    fn may_gain(&self, name: &str) -> bool {
+        column_number(name).is_some_and(|number| number > self.width)
     }
 
     fn block(&self, piece: Piece) -> Block {

@@ -20,6 +20,9 @@ pub(crate) trait TextFormat: Send {
 
     fn width(&self) -> usize;
 
+    /// Whether a column of this name is unknown so far, and a later row could bring it.
+    fn may_gain(&self, name: &str) -> bool;
+
     fn block(&self, piece: Piece) -> Block;
 }
 
@@ -48,7 +51,8 @@ impl<F: TextFormat> Pieces<F> {
             bytes_ahead += piece.bytes.len();
             pieces.waiting.push_back(piece);
         }
-        if options.scan_width && source.can_rewind() {
+        let lacks_column = options.expected_columns.iter().any(|name| pieces.format.may_gain(name));
+        if (options.scan_width || lacks_column) && source.can_rewind() {
             let (place, rows_left) = (pieces.text.place(), pieces.rows_left);
             while pieces.cut_and_learn()?.is_some() {}
             (pieces.text, pieces.rows_left) = (Text::resume(source, place, options)?, rows_left);

@@ -108,6 +108,10 @@ impl TextFormat for Objects {
         self.keys.names.len()
     }
 
+    fn may_gain(&self, name: &str) -> bool {
+        !self.keys.columns.contains_key(name)
+    }
+
     fn block(&self, piece: Piece) -> Block {
         let objects = self.clone();
         Block::new(piece.rows, move || JsonChunk::parse(&piece, &objects))

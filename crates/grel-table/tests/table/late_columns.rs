@@ -26,15 +26,19 @@ fn a_late_column_is_an_error_with_its_line() {
 }
 
 #[test]
-fn a_file_is_scanned_for_it() {
+fn a_file_is_scanned_for_it_on_request_or_when_it_is_expected() {
     for text in tables() {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, zstd::encode_all(text.as_bytes(), 1).unwrap()).unwrap();
-        let table = read_input(Input::Path(file.path().into()), &small_blocks(true)).unwrap();
-        assert_eq!(
-            (table.rows.len(), table.rows[499].join("|"), &*table.rows[500][2]),
-            (501, "1|2|".into(), "3")
-        );
+        let mut expecting = small_blocks(false);
+        expecting.expected_columns = vec!["Column 3".into(), "c".into()];
+        for options in [small_blocks(true), expecting] {
+            let table = read_input(Input::Path(file.path().into()), &options).unwrap();
+            assert_eq!(
+                (table.rows.len(), table.rows[499].join("|"), &*table.rows[500][2]),
+                (501, "1|2|".into(), "3")
+            );
+        }
     }
 }
 
