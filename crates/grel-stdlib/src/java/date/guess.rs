@@ -47,7 +47,7 @@ pub(crate) fn guess(text: &str, order: Order, arena: &Arena) -> Option<Date> {
         arena.flag(Trap::DateRolledOver);
     }
     match day.numbers {
-        [first, _, last] if last == written_year && first > 0 && month != day_of_month && first != last => {
+        [first, _, last] if last == written_year && first > 0 && month != day_of_month => {
             arena.flag(if first == month { Trap::MonthFirst } else { Trap::DayFirst });
         }
         _ => {}
