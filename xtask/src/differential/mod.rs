@@ -1,5 +1,6 @@
 //! `cargo xtask differential`: generated cases, answered by grel and by OpenRefine.
 
+mod dates;
 mod encoding;
 mod language;
 mod markup;
@@ -22,6 +23,7 @@ type Generator = fn(&mut Rng) -> Value;
 
 #[rustfmt::skip]
 const THEMES: &[(&str, Generator)] = &[
+    ("dates", dates::case),
     ("encoding", encoding::case),
     ("language", language::case),
     ("markup", markup::case),

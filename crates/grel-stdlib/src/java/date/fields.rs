@@ -91,14 +91,15 @@ impl Resolver {
         Resolver { defaults, day_by, by_week_year: place(WeekYear) > place(Year), by_half_days, weeks }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn resolve(&self, fields: &Fields) -> Resolved {
         let get = |field| i64::from(fields[field]);
         let hour =
             if self.by_half_days { get(Field::HourOfHalf) + 12 * get(Field::Half) } else { get(Field::Hour) };
         let time =
             ((hour * 60 + get(Field::Minute)) * 60 + get(Field::Second)) * 1000 + get(Field::Millisecond);
-        let (carry, time) = (time.div_euclid(DAY_MILLISECONDS), time.rem_euclid(DAY_MILLISECONDS));
+        let carry = if (0..DAY_MILLISECONDS).contains(&time) { 0 } else { time.div_euclid(DAY_MILLISECONDS) };
+        let time = time - carry * DAY_MILLISECONDS;
 
         let year = if fields[Field::Era] == 0 {
             1i32.wrapping_sub(fields[Field::Year])
@@ -160,6 +161,8 @@ impl Resolver {
         let weekday = fields[Field::Weekday];
         let week = i64::from(fields[Field::WeekOfYear]) + (i64::from(weekday) - 1).div_euclid(7);
         let calendar = if year > REFORM_YEAR { Calendar::Gregorian } else { Calendar::Julian };
-        self.weeks.day(calendar.month_start(year, 1), week, weekday)
+        let day = self.weeks.day(calendar.month_start(year, 1), week, weekday);
+        // A year that is too large wraps before the time is added.
+        calendar::milliseconds(day, 0).div_euclid(DAY_MILLISECONDS)
     }
 }

@@ -7,7 +7,7 @@ use grel_value::internal::{Arena, Trap, parse_integer};
 use super::calendar::{self, Calendar};
 use super::number::{digit, plain_digits};
 use super::printer::{MONTHS, WEEKDAYS};
-use super::zone::{Zone, ZoneName};
+use super::zone::Zone;
 
 /// Which of two numbers that could both be a month is one.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -106,11 +106,7 @@ fn take_name(word: &str, day: &mut Day, clock: &mut Clock) -> Option<()> {
         return clock.take_pm();
     }
     if !word.eq_ignore_ascii_case("am") {
-        clock.zone = Some(if word.eq_ignore_ascii_case("gmt") {
-            Zone::UTC
-        } else {
-            Zone::Named(ZoneName::guessed(word)?)
-        });
+        clock.zone = Some(Zone::guessed(word)?);
     }
     Some(())
 }

@@ -157,7 +157,7 @@ fn meaning(letter: char, count: usize) -> Option<Option<Step>> {
         ('Y', 2) => number(Quantity::ShortWeekYear),
         ('u', ..=19) => number(Quantity::Year),
         ('y', ..=19) => number(Quantity::YearOfEra),
-        ('Y', ..=19) => number(Quantity::WeekYear),
+        ('Y', ..=255) => number(Quantity::WeekYear),
         ('Q' | 'q', ..=2) => number(Quantity::Quarter),
         ('Q' | 'q', ..=5) => name(Name::Quarter),
         ('M' | 'L', ..=2) => number(Quantity::Month),

@@ -7,12 +7,14 @@
 //! - `months` to `eras`: one or more whole sets of names. Weekdays start on Sunday. `months alone` is for a
 //!   month with no day beside it, and is `-` where that makes no difference;
 //! - `zone names`: `name=English name` for each abbreviation that English lacks or uses otherwise, or `-`.
+//!   A `*` at the end makes it a name for standard and summer time alike.
 
 use std::sync::{LazyLock, OnceLock};
 
 use foldhash::HashMap;
 
 use super::calendar::Weeks;
+use super::names::Names;
 use super::number::Symbols;
 
 /// Java counts years from another era under these tags.
@@ -95,84 +97,25 @@ impl Table {
     }
 }
 
-/// The names for the values of one field, longest first.
-pub(super) struct Names(Vec<(&'static str, i32)>);
-
-impl Names {
-    fn new(cells: &[&'static str], values: &[i32]) -> Names {
-        let names = cells.iter().flat_map(|cell| cell.split('|'));
-        let mut names: Vec<_> = names.zip(values.iter().copied().cycle()).collect();
-        names.sort_by_key(|(name, _)| std::cmp::Reverse(name.chars().count()));
-        Names(names)
-    }
-
-    /// The value of the longest name that `text` starts with, and its length there.
-    #[inline]
-    pub(super) fn read(&self, text: &str) -> Option<(i32, usize)> {
-        self.0.iter().find_map(|&(name, value)| Some((value, match_name(text, name)?)))
-    }
-}
-
-/// How many bytes at the start of `text` spell `name`, in any letter case.
-#[inline]
-pub(super) fn match_name(text: &str, name: &str) -> Option<usize> {
-    for (own, other) in name.bytes().zip(text.bytes()) {
-        if !(own | other).is_ascii() {
-            return match_any_script(text, name);
-        }
-        if !own.eq_ignore_ascii_case(&other) {
-            return None;
-        }
-    }
-    (name.len() <= text.len()).then_some(name.len())
-}
-
-fn match_any_script(text: &str, name: &str) -> Option<usize> {
-    let mut rest = text.chars();
-    let is_next = |own| rest.next().is_some_and(|other| own == other || fold(own) == fold(other));
-    name.chars().all(is_next).then(|| text.len() - rest.as_str().len())
-}
-
-/// Through upper case, so that Turkish `ı` meets `I` and Greek `ς` meets `Σ`.
-fn fold(character: char) -> Option<char> {
-    let mut upper = character.to_uppercase();
-    if upper.len() == 1 { upper.next()? } else { character }.to_lowercase().next()
-}
-
 #[cfg(test)]
 mod tests {
-    use super::super::zone::ZoneName;
+    use super::super::zone::Zone;
     use super::*;
 
     #[test]
     fn every_row_has_whole_sets_of_names() {
-        for tag in TABLE.row_of.keys() {
-            let locale = TABLE.locale(tag).unwrap();
-            let sets = [
-                (&locale.months_in_any_form, 12),
-                (&locale.weekdays, 7),
-                (&locale.halves, 2),
-                (&locale.eras, 2),
-            ];
-            for (Names(names), size) in sets {
-                assert!(names.len() % size == 0 && names.iter().all(|(name, _)| !name.is_empty()), "{tag}");
+        for (tag, &row) in &TABLE.row_of {
+            for (cell, size) in
+                TABLE.rows[row].0[2..].iter().zip([12, 12, 7, 2, 2]).filter(|(cell, _)| **cell != "-")
+            {
+                assert!(cell.split('|').count() % size == 0 && !cell.split('|').any(str::is_empty), "{tag}");
             }
+            let locale = TABLE.locale(tag).unwrap();
             // `Symbols::read` relies on this.
             assert!(locale.symbols.exponent >= "A" && locale.symbols.not_a_number >= "A", "{tag}");
             for (name, _) in &locale.zone_names {
-                assert!(ZoneName::read(name, locale).is_some(), "{tag} {name}");
+                assert!(Zone::read_name(name, locale).is_some(), "{tag} {name}");
             }
-        }
-    }
-
-    #[test]
-    fn the_ascii_path_agrees_with_the_general_one() {
-        let mut random = fastrand::Rng::with_seed(1);
-        let letters = ['m', 'M', 'ä', 'Ä', 'i', 'I', 'ı', 'İ', 's', 'ſ', '.', '\u{e}'];
-        for _ in 0..20_000 {
-            let mut word = |most| (0..random.usize(..most)).filter_map(|_| random.choice(letters)).collect();
-            let (text, name): (String, String) = (word(5), word(3));
-            assert_eq!(match_name(&text, &name), match_any_script(&text, &name), "{text} {name}");
         }
     }
 }

@@ -9,6 +9,7 @@ mod fields;
 mod guess;
 mod layout;
 mod locale;
+mod names;
 mod number;
 mod parser;
 mod pattern;

@@ -6,10 +6,11 @@ use unicode_general_category::{GeneralCategory, get_general_category};
 
 use super::calendar::{self, in_utc};
 use super::fields::{Field, Fields, Resolver};
-use super::locale::{Locale, Names, match_name};
+use super::locale::Locale;
+use super::names::{Names, match_name};
 use super::number::digit;
 use super::pattern::{self, LetterRun, Piece};
-use super::zone::{Zone, ZoneName, read_offset};
+use super::zone::{Zone, read_offset};
 
 pub(crate) struct Parser {
     steps: Vec<Step>,
@@ -105,6 +106,9 @@ impl Parser {
                 _ => at + self.read_words(*step, &text[at..], &mut fields, &mut zone)?,
             };
         }
+        if self.steps.is_empty() {
+            return None;
+        }
         let zone = zone.unwrap_or(Zone::UTC);
         let mut resolved = self.resolver.resolve(&fields);
         if is_in_edge_year
@@ -135,7 +139,7 @@ impl Parser {
             Step::Space => return is_space(next).then_some(next.len_utf8()),
             Step::Character(wanted) => return (next == wanted).then_some(next.len_utf8()),
             Step::Name(field, names) => {
-                let (value, length) = names.read(text)?;
+                let (&value, length) = names.read(text)?;
                 fields[field] = value;
                 return Some(length);
             }
@@ -146,15 +150,9 @@ impl Parser {
                 read_offset(&text[3..], &["hh:mm", "h:mm"]).map(|(zone, length)| (zone, 3 + length))?
             }
             _ if match_name(text, "GMT").is_some() => (Zone::UTC, 3),
-            _ => {
-                let (name, length) = ZoneName::read(&text[blanks..], self.locale)?;
-                match *zone {
-                    Some(fixed @ Zone::Fixed(_)) if !name.names_a_season() => (fixed, length),
-                    _ => (Zone::Named(name), length),
-                }
-            }
+            _ => Zone::read_name(&text[blanks..], self.locale)?,
         };
-        *zone = Some(read);
+        *zone = Some(read.after(*zone));
         Some(blanks + length)
     }
 }
@@ -255,7 +253,8 @@ fn is_space(character: char) -> bool {
 }
 
 fn is_two_digits(text: &str) -> bool {
-    text.chars().count() == 2 && text.chars().all(|character| digit(character).is_some())
+    let mut digits = text.chars().map(digit);
+    matches!((digits.next(), digits.next(), digits.next()), (Some(Some(_)), Some(Some(_)), None))
 }
 
 #[cfg(test)]

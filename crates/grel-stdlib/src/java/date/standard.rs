@@ -42,6 +42,8 @@ fn read_iso(mut text: Cursor<'_>) -> Option<Date> {
 /// checked and then dropped.
 fn read_xml_schema(mut text: Cursor<'_>, arena: &Arena) -> Option<Date> {
     text.0 = match *text.0 {
+        // A month alone takes an offset but no `Z`, unless it is in the old form `--03--`.
+        [b'-', b'-', _, _, b'Z'] => return None,
         [ref rest @ .., b'Z'] => rest,
         [ref rest @ .., b'+' | b'-', _, _, b':', _, _] => {
             let mut offset = Cursor(&text.0[rest.len() + 1..]);
@@ -53,7 +55,10 @@ fn read_xml_schema(mut text: Cursor<'_>, arena: &Arena) -> Option<Date> {
     // `like_year` has the same leap day as the year as it was written.
     let (mut year, mut like_year, mut month, mut day, mut time) = (1970, 2000, None, None, 0);
     match text.0 {
-        [_, _, b':', ..] => time = read_xml_time(&mut text)?.0,
+        [_, _, b':', ..] => time = read_xml_time(&mut text)?,
+        [b'-', b'-', digits @ .., b'-', b'-'] if digits.len() == 2 => {
+            (month, text.0) = (Some(Cursor(digits).two_digits()?), &[]);
+        }
         [b'-', b'-', rest @ ..] => {
             text.0 = &text.0[if rest.starts_with(b"-") { 2 } else { 1 }..];
             month = if rest.starts_with(b"-") { None } else { Some(text.after(b"-")?) };
@@ -70,8 +75,7 @@ fn read_xml_schema(mut text: Cursor<'_>, arena: &Arena) -> Option<Date> {
             year = if is_before_christ { 1i32.wrapping_sub(year) } else { year };
             (month, day) = (text.after(b"-"), text.after(b"-"));
             if day.is_some() && text.skip(b"T") {
-                let (of_day, is_next_day) = read_xml_time(&mut text)?;
-                time = of_day + i64::from(is_next_day) * calendar::DAY_MILLISECONDS;
+                time = read_xml_time(&mut text)?;
             }
         }
     }
@@ -93,16 +97,16 @@ fn read_xml_schema(mut text: Cursor<'_>, arena: &Arena) -> Option<Date> {
     ))
 }
 
-/// Milliseconds of the day, and whether the time is 24:00, which starts the next day.
-fn read_xml_time(text: &mut Cursor<'_>) -> Option<(i64, bool)> {
+/// Milliseconds since midnight.
+fn read_xml_time(text: &mut Cursor<'_>) -> Option<i64> {
     let [hour, minute, second] = [text.two_digits()?, text.after(b":")?, text.after(b":")?].map(i64::from);
+    let fraction =
+        if text.skip(b".") { Some(text.digits()).filter(|digits| !digits.is_empty())? } else { &[] };
     let mut thousandths = *b"000";
-    if text.skip(b".") {
-        let fraction = Some(text.digits()).filter(|digits| !digits.is_empty())?;
-        thousandths.iter_mut().zip(fraction).for_each(|(place, digit)| *place = *digit);
-    }
-    matches!((hour, minute, second), (..24, ..60, ..=60) | (24, 0, 0))
-        .then(|| (((hour % 24 * 60 + minute) * 60 + second) * 1000 + value(&thousandths), hour == 24))
+    thousandths.iter_mut().zip(fraction).for_each(|(place, digit)| *place = *digit);
+    let is_whole = fraction.iter().all(|&digit| digit == b'0');
+    matches!((hour, minute, second, is_whole), (..24, ..60, ..=60, _) | (24, 0, 0, true))
+        .then(|| ((hour * 60 + minute) * 60 + second) * 1000 + value(&thousandths))
 }
 
 /// Wraps if there are too many digits.

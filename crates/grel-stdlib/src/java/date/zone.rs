@@ -7,7 +7,8 @@ use std::sync::{LazyLock, OnceLock};
 use jiff::Timestamp;
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone, TimeZoneDatabase};
 
-use super::locale::{Locale, match_name};
+use super::locale::Locale;
+use super::names::{Names, match_name};
 
 /// The zones that a guess knows, which are Java's old three-letter identifiers. Some surprise: `BST` is
 /// Bangladesh, `EST` has no summer time, and `UTC` is missing.
@@ -52,18 +53,55 @@ const GUESSED: [(&str, &str); 33] = [
 pub(super) enum Zone {
     /// Seconds east of UTC.
     Fixed(i32),
-    Named(&'static ZoneName),
+    /// A zone, and seconds ahead of its standard time or `None` for whichever time is in force.
+    Named(&'static Rules, Option<i32>),
 }
 
 impl Zone {
     pub(super) const UTC: Zone = Zone::Fixed(0);
+
+    /// The zone with the longest name that `text` starts with, and the length of that name.
+    pub(super) fn read_name(text: &str, locale: &Locale) -> Option<(Zone, usize)> {
+        let own =
+            locale.zone_names.iter().filter_map(|(name, english)| Some((match_name(text, name)?, english)));
+        let (english, length) = match (own.max(), ENGLISH.read(text)) {
+            (Some((own, english)), other) if other.is_none_or(|(_, length)| length <= own) => (*english, own),
+            (_, other) => {
+                return other.map(|((rules, saving), length)| (Zone::Named(rules, *saving), length));
+            }
+        };
+        let ((rules, saving), _) = ENGLISH.read(english)?;
+        Some((Zone::Named(rules, saving.filter(|_| !english.ends_with('*'))), length))
+    }
+
+    pub(super) fn guessed(word: &str) -> Option<Zone> {
+        static RULES: LazyLock<[Rules; GUESSED.len()]> =
+            LazyLock::new(|| GUESSED.map(|(_, id)| Rules::of(id)));
+        if word.eq_ignore_ascii_case("GMT") {
+            return Some(Zone::UTC);
+        }
+        GUESSED
+            .binary_search_by_key(&word, |(name, _)| name)
+            .ok()
+            .map(|index| Zone::Named(&RULES[index], None))
+    }
+
+    /// For a text with two zones. A name that does not tell standard from summer time leaves an earlier offset
+    /// or season standing.
+    pub(super) fn after(self, earlier: Option<Zone>) -> Zone {
+        match (earlier, self) {
+            (Some(fixed @ Zone::Fixed(_)), Zone::Named(_, None)) => fixed,
+            (Some(Zone::Named(_, saving)), Zone::Named(rules, None)) => Zone::Named(rules, saving),
+            _ => self,
+        }
+    }
 
     /// The instant at which the zone's clocks show `local`. Both are milliseconds since 1970.
     #[inline]
     pub(super) fn instant(self, local: i64) -> i64 {
         let offset = match self {
             Zone::Fixed(offset) => offset,
-            Zone::Named(name) => name.offset(local.div_euclid(1000)).unwrap_or_default(),
+            Zone::Named(rules, saving) => rules.offset(local.div_euclid(1000), saving).unwrap_or_default(),
         };
         local.wrapping_sub(i64::from(offset) * 1000)
     }
@@ -86,74 +124,43 @@ pub(super) fn read_offset(text: &str, shapes: &[&str]) -> Option<(Zone, usize)> 
     })
 }
 
-pub(super) struct ZoneName {
-    name: &'static str,
-    zone: &'static str,
-    /// Seconds ahead of the zone's standard time, or `None` for whichever time is in force.
-    saving: Option<i32>,
-    rules: OnceLock<Option<TimeZone>>,
+/// A zone's history, loaded when it is first needed.
+pub(super) struct Rules {
+    id: &'static str,
+    loaded: OnceLock<Option<TimeZone>>,
 }
 
-/// By initial, and then longest first.
-static ENGLISH: LazyLock<Vec<ZoneName>> = LazyLock::new(|| {
+static ENGLISH: LazyLock<Names<(Rules, Option<i32>)>> = LazyLock::new(|| {
     let mut names = Vec::new();
     for line in include_str!("zones.tsv").lines().skip(1) {
         let mut cells = line.split('\t');
         let zone = cells.next().unwrap_or_default();
         let summer = cells.next().and_then(|minutes| minutes.parse::<i32>().ok()).map(|minutes| minutes * 60);
         for (cell, saving) in cells.zip([Some(0), summer, None]) {
-            names.extend(cell.split_terminator('|').map(|name| ZoneName::new(name, zone, saving)));
+            names.extend(cell.split_terminator('|').map(|name| (name, (Rules::of(zone), saving))));
         }
     }
-    names.sort_by_key(|known| (initial(known.name), std::cmp::Reverse(known.name.len())));
-    names
+    names.into_iter().collect()
 });
 
-fn initial(text: &str) -> Option<u8> {
-    text.bytes().next().map(|byte| byte.to_ascii_uppercase())
-}
-
-impl ZoneName {
-    fn new(name: &'static str, zone: &'static str, saving: Option<i32>) -> ZoneName {
-        ZoneName { name, zone, saving, rules: OnceLock::new() }
-    }
-
-    /// The longest name that `text` starts with, and its length.
-    pub(super) fn read(text: &str, locale: &Locale) -> Option<(&'static ZoneName, usize)> {
-        let own =
-            locale.zone_names.iter().filter_map(|(name, english)| Some((match_name(text, name)?, english)));
-        let own = own.max().and_then(|(length, english)| Some((ZoneName::read_english(english)?.0, length)));
-        ZoneName::read_english(text).into_iter().chain(own).max_by_key(|&(_, length)| length)
-    }
-
-    fn read_english(text: &str) -> Option<(&'static ZoneName, usize)> {
-        let first = ENGLISH.partition_point(|known| initial(known.name) < initial(text));
-        let mut candidates = ENGLISH[first..].iter().take_while(|known| initial(known.name) == initial(text));
-        candidates.find_map(|known| Some((known, match_name(text, known.name)?)))
-    }
-
-    pub(super) fn guessed(word: &str) -> Option<&'static ZoneName> {
-        static NAMES: LazyLock<[ZoneName; GUESSED.len()]> =
-            LazyLock::new(|| GUESSED.map(|(name, zone)| ZoneName::new(name, zone, None)));
-        GUESSED.binary_search_by_key(&word, |(name, _)| name).ok().map(|index| &NAMES[index])
-    }
-
-    /// Whether this names standard or summer time, and so overrules an offset that came before it.
-    pub(super) fn names_a_season(&self) -> bool {
-        self.saving.is_some()
+impl Rules {
+    fn of(id: &'static str) -> Rules {
+        Rules { id, loaded: OnceLock::new() }
     }
 
     /// Seconds east of UTC when the zone's clocks show `local`, in seconds since 1970.
-    fn offset(&self, local: i64) -> Option<i32> {
+    fn offset(&self, local: i64, saving: Option<i32>) -> Option<i32> {
         const YEAR_1900: i64 = -2_208_988_800;
         const YEAR_2400: i64 = 13_569_465_600;
         const CALENDAR_CYCLE: i64 = 146_097 * 86_400;
-        let rules = self.rules.get_or_init(|| TimeZoneDatabase::bundled().get(self.zone).ok()).as_ref()?;
+        let rules = self.loaded.get_or_init(|| TimeZoneDatabase::bundled().get(self.id).ok()).as_ref()?;
         let at = |seconds| Timestamp::from_second(seconds).ok();
 
         // Java's rules start in 1900, and before that it takes today's standard time.
-        if local - i64::from(rules.to_offset(at(YEAR_1900)?).seconds()) < YEAR_1900 {
-            return Some(standard_offset(rules, at(YEAR_2400)?) + self.saving.unwrap_or(0));
+        if local < YEAR_1900 + 86_400
+            && local < YEAR_1900 + i64::from(rules.to_offset(at(YEAR_1900)?).seconds())
+        {
+            return Some(standard_offset(rules, at(YEAR_2400)?) + saving.unwrap_or(0));
         }
         let local = if local > YEAR_2400 { YEAR_2400 + (local - YEAR_2400) % CALENDAR_CYCLE } else { local };
         let (shown, near) = match rules.to_ambiguous_timestamp(Offset::UTC.to_datetime(at(local)?)).offset() {
@@ -162,7 +169,7 @@ impl ZoneName {
             }
             AmbiguousOffset::Gap { before, after } => (before, after),
         };
-        match self.saving {
+        match saving {
             Some(saving) => Some(standard_offset(rules, at(local - i64::from(near.seconds()))?) + saving),
             None => Some(shown.seconds()),
         }
@@ -192,10 +199,11 @@ mod tests {
 
     #[test]
     fn every_name_has_rules_at_any_time() {
-        let guessed = GUESSED.iter().map(|(name, _)| ZoneName::guessed(name).unwrap());
-        for known in ENGLISH.iter().chain(guessed) {
+        assert!(GUESSED.is_sorted());
+        let guessed = GUESSED.map(|(_, id)| Rules::of(id));
+        for rules in ENGLISH.values().map(|(rules, _)| rules).chain(&guessed) {
             for local in [i64::MIN / 1000, 0, i64::MAX / 1000] {
-                assert!(known.offset(local).is_some(), "{}", known.name);
+                assert!(rules.offset(local, None).is_some(), "{}", rules.id);
             }
         }
     }
