@@ -141,7 +141,7 @@ fn standard_date(rng: &mut Rng) -> String {
         .clone(),
         _ => format!("{year}-{month}-{day}T{time}"),
     };
-    date + &zone
+    date + zone.as_str()
 }
 
 fn by_pattern(rng: &mut Rng) -> (String, String) {
@@ -214,7 +214,7 @@ fn text_for(rng: &mut Rng, pattern: &str, locale: Option<[&str; 9]>) -> String {
             ('H' | 'k', _) => number(rng, 24, width),
             ('m' | 's' | 'w', _) => number(rng, 54, width),
             ('D' | 'S', _) => number(rng, 366, width),
-            ('W' | 'F' | 'u', _) => one_of(rng, "|||||-").to_owned() + &number(rng, 7, width),
+            ('W' | 'F' | 'u', _) => one_of(rng, "|||||-").to_owned() + number(rng, 7, width).as_str(),
             (other, _) => other.to_string(),
         };
     }

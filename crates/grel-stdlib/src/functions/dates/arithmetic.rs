@@ -62,7 +62,7 @@ pub(super) fn inc<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let moved = Unit::named(unit).and_then(|unit| add(date, amount.into(), unit));
     moved
         .map(Val::Date)
-        .ok_or_else(|| fault!(call, "{amount} {unit} from {date} the year has over nine digits"))
+        .ok_or_else(|| fault!(call, "adding {amount} {unit} to {date} gives a year of over nine digits"))
 }
 
 fn add(date: Date, amount: i64, unit: Unit) -> Option<Date> {

@@ -98,10 +98,10 @@ pub(super) struct Weeks {
 }
 
 impl Weeks {
-    /// The `weekday` of a week of the month or year that begins on `start`.
-    pub(super) fn day(self, start: i64, week: i64, weekday: i32) -> i64 {
+    /// The `weekday` of week 1 of the month or year that begins on `start`.
+    pub(super) fn first(self, start: i64, weekday: i32) -> i64 {
         let first_week = on_or_before(start + self.fewest_days_in_first - 1, self.first_weekday);
-        on_or_before(first_week + 6, weekday) + 7 * (week - 1)
+        on_or_before(first_week + 6, weekday)
     }
 }
 

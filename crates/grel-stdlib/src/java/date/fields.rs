@@ -134,10 +134,10 @@ impl Resolver {
             carry
                 + match self.day_by {
                     Field::DayOfYear => start(1) + count - 1,
-                    Field::WeekOfYear => self.weeks.day(start(1), count, weekday),
-                    Field::WeekOfMonth => self.weeks.day(start(month), count, weekday),
-                    _ if count >= 0 => on_or_before(start(month) + 7 * count - 1, weekday),
-                    _ => on_or_before(start(month.wrapping_add(1)) + 7 * count + 6, weekday),
+                    Field::WeekOfYear => self.weeks.first(start(1), weekday) + 7 * (count - 1),
+                    Field::WeekOfMonth => self.weeks.first(start(month), weekday) + days_in(count - 1),
+                    _ if count >= 0 => on_or_before(start(month) + days_in(count) - 1, weekday),
+                    _ => on_or_before(start(month.wrapping_add(1)) + days_in(count + 1) - 1, weekday),
                 }
         };
         let (day, calendar) = match self.day_by {
@@ -161,8 +161,13 @@ impl Resolver {
         let weekday = fields[Field::Weekday];
         let week = i64::from(fields[Field::WeekOfYear]) + (i64::from(weekday) - 1).div_euclid(7);
         let calendar = if year > REFORM_YEAR { Calendar::Gregorian } else { Calendar::Julian };
-        let day = self.weeks.day(calendar.month_start(year, 1), week, weekday);
+        let day = self.weeks.first(calendar.month_start(year, 1), weekday) + days_in(week - 1);
         // A year that is too large wraps before the time is added.
         calendar::milliseconds(day, 0).div_euclid(DAY_MILLISECONDS)
     }
+}
+
+/// Java multiplies in 32 bits here.
+fn days_in(weeks: i64) -> i64 {
+    ((7 * weeks) as i32).into()
 }

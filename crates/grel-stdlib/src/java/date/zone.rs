@@ -1,6 +1,7 @@
 //! Time zones by name. Their rules come from the database that is built in, never from the machine.
 //!
 //! `zones.tsv` has Java's English names. Where zones share a name, it stands with the one that Java picks.
+//! Irish summer time stands with UTC, since Java and the database disagree on what is standard in Ireland.
 
 use std::sync::{LazyLock, OnceLock};
 
