@@ -91,9 +91,10 @@ mod tests {
         for _ in 0..20_000 {
             let mut word = |length| (0..length).filter_map(|_| random.choice(letters)).collect::<String>();
             let (stem, ending, other) = (word(3), word(2), word(2));
-            for (text, name) in
-                [(stem.to_uppercase() + &other, stem + &ending), (other, ending[..].to_lowercase())]
-            {
+            for (text, name) in [
+                (stem.to_uppercase() + other.as_str(), stem + ending.as_str()),
+                (other, ending.to_lowercase()),
+            ] {
                 let expected = match_any_script(&text, &name);
                 let names = Names::new(&[name.leak()], &[1]);
                 assert_eq!(names.read(&text).map(|(_, length)| length), expected, "{text}");
