@@ -65,6 +65,16 @@ fn files_from_other_programs_keep_their_types() {
 }
 
 #[test]
+fn parquet_keeps_a_type_that_grel_does_not_have() {
+    let scratch = Scratch::new();
+    scratch.run(&keep(&["-o", "a.parquet"]), stock("parquet")).ok();
+    // As text, the time would stand in the file's statistics as it prints.
+    let file = String::from_utf8_lossy(&fs::read(scratch.path("a.parquet")).unwrap()).into_owned();
+    assert!(file.contains("Zoë, Jr.") && !file.contains("08:30:00"));
+    assert!(scratch.run(&keep(&["a.parquet", "--to", "jsonl"]), "").ok().starts_with(STOCK));
+}
+
+#[test]
 fn typed_formats_keep_what_an_expression_made() {
     let scratch = Scratch::new();
     for name in ["a.xlsx", "a.parquet"] {

@@ -56,6 +56,10 @@ struct ParquetTarget {
 
 impl Target for ParquetTarget {
     fn write(&mut self, encoded: Encoded, _: &mut Sink) -> Result<(), Error> {
+        // No cells say nothing about a type, while an untouched array does even when it is empty.
+        if read_parts(&encoded.bytes).any(|part| part.bytes.is_empty()) {
+            return Ok(());
+        }
         let mut parts = self.columns.iter_mut().zip(read_parts(&encoded.bytes));
         guard::writing(Format::Parquet, || parts.try_for_each(|(column, part)| column.learn(&part)))?;
         self.block_sizes.push(encoded.bytes.len());
