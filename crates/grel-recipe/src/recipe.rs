@@ -100,6 +100,11 @@ impl Recipe {
         Recipe::lone(operations::filter(condition, column))
     }
 
+    /// Whether any `op` has a module, as `core/fill-down` does and the `add` of a JSON Patch does not.
+    pub fn names_an_operation(&self) -> bool {
+        self.steps.iter().filter_map(|step| step.name.as_ref()).any(|name| name.operation.contains('/'))
+    }
+
     pub(crate) fn lone(operation: Box<dyn Operation>) -> Recipe {
         Recipe { steps: vec![Step { name: None, span: 0..0, operation: Ok(operation) }] }
     }

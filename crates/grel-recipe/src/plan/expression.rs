@@ -53,9 +53,8 @@ impl Planner<'_> {
     }
 
     fn outline_expression(&mut self, source: &Text, role: Role) {
-        if self.unknown.contains(&super::Unknown::Input) && source.contains("cells") {
-            let named = Compiler::new().limits(self.options.limits).check(source).1.columns;
-            let required: Vec<_> = named
+        if let Some(named_columns) = self.named_columns.filter(|_| source.contains("cells")) {
+            let required: Vec<_> = named_columns(source)
                 .into_iter()
                 .filter(|name| self.columns.slot(name).is_none() && self.is_from_input(name))
                 .collect();

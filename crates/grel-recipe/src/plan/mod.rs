@@ -21,6 +21,7 @@ pub(crate) use expression::{Evaluated, Expression, Runner};
 use foldhash::HashSet;
 use grel_eval::{Diagnostic, Severity};
 use grel_value::internal::Columns;
+use outline::NamedColumns;
 pub use outline::{Outline, Role, Site};
 use run::Run;
 
@@ -45,6 +46,8 @@ pub struct Planner<'p> {
     is_numbered: bool,
     /// The name by which `cross` may ask for the table itself, besides `""`.
     table_name: Option<String>,
+    /// Given only when the walk is to find the columns that the input must have.
+    named_columns: Option<&'p NamedColumns<'p>>,
     found: Outline,
     /// `None` in the outline.
     run: Option<Run<'p>>,
@@ -61,6 +64,7 @@ impl<'p> Planner<'p> {
             gone: HashSet::default(),
             is_numbered: false,
             table_name: None,
+            named_columns: None,
             found: Outline::default(),
             run: None,
         }

@@ -1,12 +1,15 @@
 //! The first walk over the steps: all that can be known before a row is read.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
-use grel_eval::Compiler;
+use grel_eval::{Compiler, Diagnostic};
+use grel_hir::internal::Reads;
 use grel_value::internal::Columns;
 
 use super::Planner;
+use super::names::Names;
 use crate::error::Problem;
 use crate::options::Options;
 use crate::recipe::Recipe;
@@ -17,9 +20,14 @@ pub struct Outline {
     /// What is wrong with the steps, apart from inside their expressions.
     pub problems: Vec<Problem>,
     pub sites: Vec<Site>,
+    /// Which columns of the table were taken for which of the recipe.
+    pub notes: Vec<String>,
     /// The columns that the input must have, if there was no header to go by.
     pub(super) required: Vec<String>,
 }
+
+/// Gives the columns that an expression names.
+pub(super) type NamedColumns<'n> = dyn Fn(&str) -> BTreeSet<String> + Sync + 'n;
 
 /// An expression in a recipe.
 #[derive(Clone, Debug)]
@@ -43,15 +51,38 @@ pub enum Role {
 }
 
 impl Outline {
+    /// Parses no expression, and takes the header's names as they are.
     pub fn of(recipe: &Recipe, header: Option<&[String]>, options: &Options) -> Outline {
-        let mut planner = Planner::new(recipe, options, header);
+        Outline::walk(Planner::new(recipe, options, header))
+    }
+
+    /// Matches the header to the `required` columns first, as a run does.
+    pub fn against(recipe: &Recipe, header: &[String], required: &[String], options: &Options) -> Outline {
+        let Names { header, notes, mut problems, .. } = Names::of(header, required, &options.renames);
+        let mut outline = Outline::of(recipe, Some(&header), options);
+        problems.append(&mut outline.problems);
+        Outline { problems, notes, ..outline }
+    }
+
+    fn walk(mut planner: Planner<'_>) -> Outline {
         planner.walk().expect("only running a pass can fail");
         planner.found
     }
 
     /// The columns that the recipe takes from its input, under either name if they are renamed.
     pub(crate) fn required_columns(recipe: &Recipe, options: &Options) -> Vec<String> {
-        let mut required = Outline::of(recipe, None, options).required;
+        let compiler = Compiler::new().limits(options.limits);
+        Outline::required_columns_given(recipe, options, &|source| compiler.check(source).1.columns)
+    }
+
+    /// The same, for a caller that has parsed the expressions already.
+    pub fn required_columns_given(
+        recipe: &Recipe,
+        options: &Options,
+        named: &NamedColumns<'_>,
+    ) -> Vec<String> {
+        let planner = Planner { named_columns: Some(named), ..Planner::new(recipe, options, None) };
+        let mut required = Outline::walk(planner).required;
         required.sort_unstable();
         required.dedup();
         required
@@ -66,7 +97,7 @@ impl Outline {
                 .clone()
                 .map_or_else(|| compiler.clone(), |columns| compiler.clone().schema(columns));
             let (mut diagnostics, reads) = compiler.check(&site.source);
-            diagnostics.extend(super::tables::check(&reads, site, options, table_name));
+            diagnostics.extend(site.check_tables(&reads, options, table_name));
             for mut diagnostic in diagnostics {
                 // Only an old recipe has a reason to go on without a column.
                 if site.step.is_none() && diagnostic.name == "unknown-column" {
@@ -81,5 +112,17 @@ impl Outline {
         }
         self.problems.sort_by_key(|problem| problem.step.as_ref().map(|step| step.number));
         self.problems
+    }
+}
+
+impl Site {
+    /// The tables and their columns that the expression names, and that are not there.
+    pub fn check_tables(
+        &self,
+        reads: &Reads,
+        options: &Options,
+        table_name: Option<&str>,
+    ) -> Vec<Diagnostic> {
+        super::tables::check(reads, self, options, table_name)
     }
 }

@@ -1,0 +1,259 @@
+//! A text that is being edited, and the expressions in it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use grel_hir::internal::{Analysis, Database, Document};
+use grel_recipe::internal::{Outline, Role, Site};
+use grel_recipe::{Error, Options, Problem, Recipe};
+
+use crate::embedding::Embedding;
+use crate::pool::Pool;
+
+pub struct File {
+    kind: Kind,
+    text: String,
+    pub(crate) context: Arc<Context>,
+    pub(crate) pool: Pool,
+    /// False for JSON that is not a recipe, which is left alone.
+    is_grel: bool,
+    pub(crate) contents: Contents,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Expression,
+    Recipe,
+    /// A recipe if it looks like one, and otherwise left alone.
+    Json,
+}
+
+/// What a file is to run on.
+#[derive(Clone, Default)]
+pub struct Context {
+    /// The table's columns, if they are known.
+    pub header: Option<Vec<String>>,
+    /// The name by which `cross` may ask for that table.
+    pub table_name: Option<String>,
+    pub options: Options,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TextEdit {
+    pub span: Range<usize>,
+    pub text: String,
+}
+
+#[derive(Default)]
+pub(crate) struct Contents {
+    /// In the order of the text.
+    pub(crate) expressions: Vec<Expression>,
+    pub(crate) problems: Vec<Problem>,
+    /// Why the text is no recipe at all.
+    pub(crate) malformed: Option<Error>,
+    notes: Vec<String>,
+    required: Vec<String>,
+}
+
+pub(crate) struct Expression {
+    pub(crate) site: Site,
+    pub(crate) document: Document,
+    pub(crate) embedding: Embedding,
+}
+
+impl File {
+    pub fn new(kind: Kind, text: impl Into<String>, context: Arc<Context>) -> File {
+        File::in_database(Database::default(), kind, text.into(), context)
+    }
+
+    /// A lone expression, on a table with these columns.
+    pub fn expression(text: &str, header: Option<&[String]>) -> File {
+        File::new(
+            Kind::Expression,
+            text,
+            Context { header: header.map(<[_]>::to_vec), ..Context::default() }.into(),
+        )
+    }
+
+    pub(crate) fn in_database(db: Database, kind: Kind, text: String, context: Arc<Context>) -> File {
+        // This guess counts only while the JSON is broken.
+        let is_grel =
+            text.trim_start_matches('\u{FEFF}').trim_start().starts_with('[') && text.contains("\"core/");
+        let mut file =
+            File { kind, text, context, pool: Pool::new(db), is_grel, contents: Contents::default() };
+        file.read();
+        file
+    }
+
+    /// Takes the whole new text. Only the expressions that differ are parsed again.
+    pub fn edit(&mut self, text: impl Into<String>) {
+        self.text = text.into();
+        self.read();
+    }
+
+    pub fn use_context(&mut self, context: Arc<Context>) {
+        self.context = context;
+        self.read();
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// False for JSON that is not a recipe.
+    pub fn is_grel(&self) -> bool {
+        self.is_grel
+    }
+
+    /// Which columns of the table were taken for names that are spelled otherwise.
+    pub fn notes(&self) -> &[String] {
+        &self.contents.notes
+    }
+
+    /// The columns that the table must have. They are known only once the context has a header, even an empty one.
+    pub fn required_columns(&self) -> &[String] {
+        &self.contents.required
+    }
+
+    fn read(&mut self) {
+        let recipe = match self.kind {
+            // As a one-step recipe, it finds its columns and tables just as it does when it runs.
+            Kind::Expression => Ok(Recipe::filter(&self.text, None)),
+            Kind::Recipe | Kind::Json => Recipe::parse(&self.text),
+        };
+        // A recipe stays one while an edit has broken its JSON.
+        self.is_grel =
+            self.kind != Kind::Json || recipe.as_ref().map_or(self.is_grel, Recipe::names_an_operation);
+        self.contents = match recipe {
+            _ if !self.is_grel => Contents::default(),
+            Ok(recipe) => self.contents_of(&recipe),
+            Err(error) => Contents { malformed: Some(error), ..Contents::default() },
+        };
+    }
+
+    fn contents_of(&mut self, recipe: &Recipe) -> Contents {
+        let Context { header, options, .. } = &*self.context;
+        let mut outline = Outline::of(recipe, None, options);
+        let mut required = Vec::new();
+        if let Some(header) = header {
+            let documents = self.pool.assign(&outline.sites);
+            let sources = outline.sites.iter().map(|site| site.source.as_str());
+            let reads: HashMap<_, _> =
+                sources.zip(documents.iter().map(|document| document.reads(&self.pool.db))).collect();
+            let named =
+                |source: &str| reads.get(source).map(|reads| reads.columns.clone()).unwrap_or_default();
+            required = Outline::required_columns_given(recipe, options, &named);
+            outline = Outline::against(recipe, header, &required, options);
+        }
+
+        let documents = self.pool.assign(&outline.sites);
+        let mut expressions = Vec::new();
+        for (site, document) in outline.sites.into_iter().zip(documents) {
+            let is_lone = self.kind == Kind::Expression;
+            document.use_schema(&mut self.pool.db, site.columns.clone());
+            // A lone expression is most often meant for a cell, and an array is no use as a condition either.
+            document.stores_result(&mut self.pool.db, is_lone || site.role == Role::Cell);
+            let embedding = match is_lone {
+                true => Some(Embedding::whole(&self.text)),
+                false => Embedding::in_json(&self.text, site.span.clone(), &site.source),
+            };
+            expressions.extend(embedding.map(|embedding| Expression { site, document, embedding }));
+        }
+        expressions.sort_by_key(|expression| expression.site.span.start);
+        Contents { expressions, problems: outline.problems, malformed: None, notes: outline.notes, required }
+    }
+
+    /// Each expression, but for one that is too long to have been parsed.
+    pub(crate) fn analyses(&self) -> impl Iterator<Item = (Analysis<'_>, &Embedding)> {
+        self.contents.expressions.iter().filter_map(|expression| self.analysis(expression))
+    }
+
+    /// The expression at a position, and the position in it.
+    pub(crate) fn at(&self, offset: usize) -> Option<(Analysis<'_>, &Embedding, usize)> {
+        let offset = self.text.floor_char_boundary(offset);
+        let mut expressions = self.contents.expressions.iter();
+        let (expression, inner) =
+            expressions.find_map(|expression| Some((expression, expression.embedding.inner(offset)?)))?;
+        self.analysis(expression).map(|(analysis, embedding)| (analysis, embedding, inner))
+    }
+
+    fn analysis<'f>(&'f self, expression: &'f Expression) -> Option<(Analysis<'f>, &'f Embedding)> {
+        let analysis = expression.document.analysis(&self.pool.db);
+        analysis.catalogue.limits.admits_source(analysis.text).then_some((analysis, &expression.embedding))
+    }
+}
+
+impl TextEdit {
+    /// `text` after edits that are in order and do not overlap.
+    pub(crate) fn apply(edits: &[TextEdit], text: &str) -> String {
+        let (mut edited, mut done) = (String::new(), 0);
+        for edit in edits {
+            edited.extend([&text[done..edit.span.start], &edit.text]);
+            done = edit.span.end;
+        }
+        edited + &text[done..]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Mutex;
+
+    use super::*;
+    use crate::testing::{context, recipe};
+
+    #[test]
+    fn only_what_was_edited_is_parsed_again() {
+        let parses = Arc::new(Mutex::new(0));
+        let counter = parses.clone();
+        let db = Database::observed(move |query| *counter.lock().unwrap() += usize::from(query == "parse"));
+        let mut sources: Vec<String> =
+            (0..200).map(|step| format!("cells.price.value + {}", step % 150)).collect();
+        let mut file = File::in_database(db, Kind::Recipe, recipe(&sources), context());
+        let mut parsed_for = |sources: &[String]| {
+            file.edit(recipe(sources));
+            (file.diagnostics().len(), std::mem::take(&mut *parses.lock().unwrap()))
+        };
+        assert_eq!(parsed_for(&sources), (0, 200));
+        assert_eq!(parsed_for(&sources), (0, 0));
+
+        // Step 170 has the same text as step 20.
+        sources[20] = "cells.prise.value".into();
+        assert_eq!(parsed_for(&sources), (1, 1));
+        sources.insert(0, "value.trim()".into());
+        assert_eq!(parsed_for(&sources), (1, 1));
+        sources.remove(21);
+        sources.reverse();
+        assert_eq!(parsed_for(&sources), (0, 0));
+    }
+
+    #[test]
+    fn edits_add_no_documents() {
+        let mut file = File::new(Kind::Recipe, recipe(&["1", "2"]), context());
+        for round in 0..50 {
+            file.edit("[{");
+            file.edit(recipe(&[format!("{round} + 1"), format!("{round} + 2")]));
+        }
+        assert_eq!(file.pool.len(), 2);
+    }
+
+    #[test]
+    fn other_json_is_left_alone() {
+        let others = [
+            "",
+            "{",
+            "[1, 2]",
+            r#"{"name": "core/x"}"#,
+            r#"[{"op": "add", "path": "/a"}]"#,
+            r#"[{"a": "core/x"}]"#,
+        ];
+        for text in others {
+            assert_eq!(File::new(Kind::Json, text, context()).diagnostics().len(), 0, "{text}");
+        }
+        let mut file = File::new(Kind::Json, "[]", context());
+        file.edit(recipe(&["value"]));
+        file.edit("[{");
+        assert_eq!(file.diagnostics()[0].diagnostic.name, "malformed-recipe");
+    }
+}
