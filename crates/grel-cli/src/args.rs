@@ -2,7 +2,7 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{apply, completions, doc, eval, filter, map, template};
+use crate::commands::{apply, check, completions, doc, eval, filter, lsp, map, template};
 
 /// Run OpenRefine's GREL expressions and recipes on table files.
 #[derive(Parser)]
@@ -19,8 +19,10 @@ pub(crate) enum Command {
     Map(map::Args),
     Filter(filter::Args),
     Template(template::Args),
+    Check(check::Args),
     Eval(eval::Args),
     Doc(doc::Args),
+    Lsp(lsp::Args),
     Completions(completions::Args),
 }
 

@@ -2,9 +2,12 @@
 
 mod args;
 mod commands;
+mod context;
+mod lsp;
 mod progress;
 mod table;
 mod terminal;
+mod text_file;
 
 use std::process::ExitCode;
 
@@ -18,8 +21,10 @@ fn main() -> ExitCode {
         Command::Map(args) => commands::map::run(&args),
         Command::Filter(args) => commands::filter::run(&args),
         Command::Template(args) => commands::template::run(&args),
+        Command::Check(args) => commands::check::run(&args),
         Command::Eval(args) => commands::eval::run(&args),
         Command::Doc(args) => commands::doc::run(&args),
+        Command::Lsp(args) => commands::lsp::run(&args),
         Command::Completions(args) => commands::completions::run(&args),
     };
     outcome.map_or_else(|error| terminal::fail(&error), |()| ExitCode::SUCCESS)

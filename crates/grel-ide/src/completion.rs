@@ -295,7 +295,7 @@ mod tests {
                 "1 + pri‸",
                 "forEachIndex([1], i, item, ‸",
                 "with(1, value, with('a', value, val‸))",
-                "with(it‸em, item, 1)",
+                "with(ite‸, item, 1)",
                 "forEach([1], v‸",
                 "forN‸",
                 "value ‸",

@@ -2,9 +2,11 @@
 
 pub(crate) mod apply;
 mod batch;
+pub(crate) mod check;
 pub(crate) mod completions;
 pub(crate) mod doc;
 pub(crate) mod eval;
 pub(crate) mod filter;
+pub(crate) mod lsp;
 pub(crate) mod map;
 pub(crate) mod template;

@@ -1,0 +1,179 @@
+use std::io::Write;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use grel_ide::{Context, File, Finding, Kind};
+use grel_recipe::Options;
+use serde_json::{Value, json};
+
+use crate::table::InputArgs;
+use crate::terminal::{self, Reported};
+use crate::text_file::TextFile;
+
+/// Find the mistakes in an expression or a recipe, without running it
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  grel check 'value.toUpperCase()'\n  grel check recipe.json --against data.csv"
+)]
+pub(crate) struct Args {
+    /// An expression, a .grel file or a recipe
+    #[arg(value_name = "EXPR | FILE.grel | RECIPE.json", allow_hyphen_values = true)]
+    target: String,
+    /// The table that it is to run on, so that column names are checked too; `-` is standard input
+    #[arg(long, value_name = "FILE")]
+    against: Option<PathBuf>,
+    /// A table for `cross` to search
+    #[arg(long = "table", value_name = "NAME=FILE", value_parser = crate::args::pair)]
+    tables: Vec<(String, String)>,
+    /// A column has another name than the recipe uses
+    #[arg(long, value_name = "OLD=NEW", value_parser = crate::args::pair, requires = "against")]
+    rename: Vec<(String, String)>,
+    /// Check the recipe without the steps that cannot be run
+    #[arg(long)]
+    skip_unsupported: bool,
+    /// Apply the fixes that cannot change a result: to the file, or print the expression with them
+    #[arg(long)]
+    fix: bool,
+    /// Print the diagnostics as JSON, on standard output
+    #[arg(long)]
+    json: bool,
+    /// Fail on warnings too
+    #[arg(long)]
+    strict: bool,
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
+    let (mut file, origin) = open(&args.target)?;
+    let (context, notes) = args.context(&file)?;
+    file.use_context(context.into());
+    notes.iter().chain(file.notes()).for_each(terminal::note);
+
+    let fixed = if args.fix { file.fix_safely() } else { 0 };
+    if let Some(origin) = origin.as_ref().filter(|_| fixed > 0) {
+        origin.write(file.text())?;
+    }
+    let checked = Checked { text: file.text(), origin: origin.as_ref(), findings: file.diagnostics(), fixed };
+    let printed = if args.json {
+        writeln!(std::io::stdout(), "{:#}", checked.to_json())
+    } else {
+        checked.show();
+        if args.fix && origin.is_none() { writeln!(std::io::stdout(), "{}", file.text()) } else { Ok(()) }
+    };
+    // The verdict stands even if nobody read the output to its end.
+    match checked.findings.iter().any(|finding| args.strict || finding.diagnostic.is_error()) {
+        true if printed.as_ref().err().is_none_or(|error| error.kind() == std::io::ErrorKind::BrokenPipe) => {
+            Err(Reported.into())
+        }
+        _ => Ok(printed?),
+    }
+}
+
+fn open(target: &str) -> anyhow::Result<(File, Option<TextFile>)> {
+    // With a header, even an empty one, the file finds out which columns it needs.
+    let open = |kind, text: &str| {
+        File::new(kind, text, Context { header: Some(Vec::new()), ..Context::default() }.into())
+    };
+    let path = Path::new(target);
+    let extension = path.extension().map(|extension| extension.to_string_lossy().to_lowercase());
+    // `recipe.json` is a valid expression too, but hardly meant as one.
+    if !matches!(extension.as_deref(), Some("grel" | "json" | "txt")) && (!path.exists() || path.is_dir()) {
+        return Ok((open(Kind::Expression, target), None));
+    }
+    let (origin, text) = TextFile::read(path)?;
+    let file = match extension.as_deref() {
+        Some("grel") => open(Kind::Expression, &text),
+        Some("json") => open(Kind::Recipe, &text),
+        _ => Some(open(Kind::Json, &text))
+            .filter(File::is_grel)
+            .unwrap_or_else(|| open(Kind::Expression, &text)),
+    };
+    Ok((file, Some(origin)))
+}
+
+impl Args {
+    fn context(&self, file: &File) -> anyhow::Result<(Context, Vec<String>)> {
+        let mut options = Options::default();
+        (options.renames, options.skip_unsupported) = (self.rename.clone(), self.skip_unsupported);
+        options.read = self.input.options();
+        (options.read.expected_columns, options.read.scan_width) = (file.required_columns().to_vec(), true);
+        let tables: Vec<_> = self.tables.iter().map(|(name, path)| (name.clone(), path.into())).collect();
+        crate::context::read(self.against.as_deref(), &tables, options)
+    }
+}
+
+/// What is left to say once any fixes are applied.
+struct Checked<'c> {
+    text: &'c str,
+    origin: Option<&'c TextFile>,
+    findings: Vec<Finding>,
+    fixed: usize,
+}
+
+impl Checked<'_> {
+    fn name(&self) -> Option<String> {
+        self.origin.map(|origin| origin.path.display().to_string())
+    }
+
+    fn show(&self) {
+        for finding in &self.findings {
+            let mut diagnostic = finding.diagnostic.clone();
+            if let Some(step) = &finding.step {
+                diagnostic.message = format!("{step}: {}", diagnostic.message);
+            }
+            terminal::say(match finding.is_in_text {
+                true => diagnostic.render_with(self.text, self.name().as_deref(), true),
+                false => diagnostic.render_alone(true),
+            });
+        }
+        let diagnostics = || self.findings.iter().map(|finding| &finding.diagnostic);
+        let errors = diagnostics().filter(|diagnostic| diagnostic.is_error()).count();
+        let safe =
+            diagnostics().filter(|diagnostic| diagnostic.fix.as_ref().is_some_and(|fix| fix.is_safe)).count();
+        let counts = [
+            (self.fixed, "fix applied", "fixes applied"),
+            (errors, "error", "errors"),
+            (self.findings.len() - errors, "warning", "warnings"),
+            (safe, "that --fix can mend", "that --fix can mend"),
+        ];
+        let counts = counts.iter().filter(|(count, ..)| *count > 0);
+        let summary: Vec<_> = counts
+            .map(|&(count, one, many)| format!("{count} {}", if count == 1 { one } else { many }))
+            .collect();
+        terminal::say(if summary.is_empty() { "no problems found".into() } else { summary.join(", ") });
+    }
+
+    fn to_json(&self) -> Value {
+        let diagnostics = self.findings.iter().map(|Finding { step, diagnostic, is_in_text }| {
+            let fix = diagnostic.fix.as_ref().map(|fix| {
+                let edits = fix.edits.iter().map(|edit| json!({"span": self.span(&edit.span), "text": edit.text}));
+                json!({"safe": fix.is_safe, "edits": edits.collect::<Value>()})
+            });
+            let before = &self.text[..diagnostic.span.start];
+            json!({
+                "name": diagnostic.name,
+                "severity": if diagnostic.is_error() { "error" } else { "warning" },
+                "message": diagnostic.message,
+                "help": diagnostic.help,
+                "step": step.as_ref().map(|step| step.number),
+                "span": is_in_text.then(|| self.span(&diagnostic.span)),
+                "line": is_in_text.then(|| before.matches('\n').count() + 1),
+                "column": is_in_text.then(|| before.chars().rev().take_while(|&character| character != '\n').count() + 1),
+                "fix": fix,
+            })
+        });
+        json!({
+            "file": self.name(),
+            "expression": self.origin.is_none().then_some(self.text),
+            "fixed": self.fixed,
+            "diagnostics": diagnostics.collect::<Value>(),
+        })
+    }
+
+    /// In bytes of the file as it is stored.
+    fn span(&self, span: &Range<usize>) -> Value {
+        let stored = |offset| self.origin.map_or(offset, |origin| origin.length_of(&self.text[..offset]));
+        json!({"start": stored(span.start), "end": stored(span.end)})
+    }
+}

@@ -1,0 +1,34 @@
+//! Reading the headers that `grel check` and `grel lsp` check against.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Context as _;
+use grel_ide::Context;
+use grel_recipe::internal::read_table;
+use grel_recipe::{Input, Options, ReadOptions};
+use grel_table::Reader;
+
+/// Reads the header of `table`, as `options` say, and those of the `others` that `cross` may search. Also says
+/// what was guessed about `table`.
+pub(crate) fn read(
+    table: Option<&Path>,
+    others: &[(String, PathBuf)],
+    options: Options,
+) -> anyhow::Result<(Context, Vec<String>)> {
+    let (mut context, mut notes) = (Context { options, ..Context::default() }, Vec::new());
+    if let Some(path) = table {
+        let input = if path == Path::new("-") { Input::Stdin } else { Input::Path(path.into()) };
+        let mut reader = Reader::open(input, &context.options.read)?;
+        context.header = Some(reader.columns().to_vec());
+        context.table_name = path.file_prefix().map(|name| name.to_string_lossy().into_owned());
+        notes = reader.take_notes();
+    }
+    let mut header_only = ReadOptions::default();
+    header_only.limit = Some(1);
+    for (name, path) in others {
+        let (table, _) = read_table(Input::Path(path.clone()), &header_only)
+            .with_context(|| format!("the table {name}"))?;
+        context.options.tables.push((name.clone(), table.into()));
+    }
+    Ok((context, notes))
+}

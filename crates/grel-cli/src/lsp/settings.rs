@@ -1,0 +1,85 @@
+//! The editor's settings, which name the tables to check against.
+
+use std::path::PathBuf;
+use std::time::SystemTime;
+
+use anyhow::{Context as _, bail};
+use grel_ide::Context;
+use grel_recipe::Options;
+use serde_json::Value;
+
+#[derive(Default)]
+pub(super) struct Settings {
+    /// What relative paths start from.
+    root: PathBuf,
+    chosen: Chosen,
+    /// When each table had last been changed, if they have been read under these settings.
+    stamps: Option<Vec<Option<SystemTime>>>,
+}
+
+#[derive(Default)]
+struct Chosen {
+    table: Option<PathBuf>,
+    tables: Vec<(String, PathBuf)>,
+    skip_unsupported: bool,
+}
+
+impl Settings {
+    /// Takes the parameters of `initialize`.
+    pub(super) fn in_workspace(params: &Value) -> Settings {
+        let uri = params["workspaceFolders"][0]["uri"].as_str().or(params["rootUri"].as_str());
+        // On Windows a slash stands before the drive.
+        let path = uri.and_then(|uri| uri.strip_prefix(if cfg!(windows) { "file:///" } else { "file://" }));
+        let root = percent_encoding::percent_decode_str(path.unwrap_or(".")).decode_utf8_lossy();
+        Settings { root: root.as_ref().into(), ..Settings::default() }
+    }
+
+    /// Takes our settings, bare or under `grel`. Those of other servers, or none, change nothing.
+    pub(super) fn update(&mut self, settings: &Value) -> anyhow::Result<()> {
+        let ours = match settings.get("grel") {
+            Some(ours) => ours,
+            None if ["table", "tables", "skipUnsupported"].iter().any(|key| settings.get(key).is_some()) => {
+                settings
+            }
+            None => return Ok(()),
+        };
+        let path = |value: &Value| value.as_str().map(|path| self.root.join(path));
+        let table = match &ours["table"] {
+            none if none.is_null() || none == "" => None,
+            table => Some(path(table).context("the setting `table` must be a file name")?),
+        };
+        let tables = match &ours["tables"] {
+            Value::Object(tables) => {
+                tables.iter().map(|(name, table)| Some((name.clone(), path(table)?))).collect()
+            }
+            // Lua writes an empty object as an empty array.
+            none => (none.is_null() || none.as_array().is_some_and(Vec::is_empty)).then(Vec::new),
+        };
+        let tables = tables.context("the setting `tables` must map names to file names")?;
+        let skip_unsupported = match ours["skipUnsupported"] {
+            Value::Null => false,
+            Value::Bool(skips) => skips,
+            _ => bail!("the setting `skipUnsupported` must be true or false"),
+        };
+        (self.chosen, self.stamps) = (Chosen { table, tables, skip_unsupported }, None);
+        Ok(())
+    }
+
+    /// `None` if neither the settings nor the tables have changed since the last time.
+    pub(super) fn read_if_changed(&mut self) -> Option<anyhow::Result<Context>> {
+        let Chosen { table, tables, skip_unsupported } = &self.chosen;
+        let paths = || table.iter().chain(tables.iter().map(|(_, path)| path));
+        let stamps = Some(paths().map(|path| path.metadata().ok()?.modified().ok()).collect());
+        if self.stamps == stamps {
+            return None;
+        }
+        self.stamps = stamps;
+        // Reading a pipe could wait for ever, or take the editor's own messages.
+        if let Some(path) = paths().find(|path| !path.is_file()) {
+            return Some(Err(anyhow::anyhow!("there is no file {}", path.display())));
+        }
+        let mut options = Options::default();
+        options.skip_unsupported = *skip_unsupported;
+        Some(crate::context::read(table.as_deref(), tables, options).map(|(context, _)| context))
+    }
+}

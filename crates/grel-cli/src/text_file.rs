@@ -1,0 +1,83 @@
+//! A text file that can be written back in the encoding that it came in.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+use grel_recipe::internal::decode_text;
+use grel_table::{Output, Sink};
+
+use crate::terminal;
+
+pub(crate) struct TextFile {
+    pub(crate) path: PathBuf,
+    /// `None` if the file has bytes that are not text, and would be lost.
+    form: Option<Form>,
+}
+
+#[derive(Clone, Copy)]
+struct Form {
+    encoding: Encoding,
+    /// The byte-order mark, or nothing.
+    mark: &'static str,
+}
+
+#[derive(Clone, Copy)]
+enum Encoding {
+    Utf8,
+    Utf16(fn(u16) -> [u8; 2]),
+    Windows1252,
+}
+
+impl TextFile {
+    pub(crate) fn read(path: &Path) -> anyhow::Result<(TextFile, String)> {
+        let bytes = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
+        let (text, guess) = decode_text(&bytes);
+        guess.inspect(|guess| terminal::note(format_args!("{} {guess}", path.display())));
+        let encodings = [
+            Encoding::Utf8,
+            Encoding::Utf16(u16::to_le_bytes),
+            Encoding::Utf16(u16::to_be_bytes),
+            Encoding::Windows1252,
+        ];
+        let mut forms =
+            encodings.into_iter().flat_map(|encoding| ["", "\u{FEFF}"].map(|mark| Form { encoding, mark }));
+        let form = forms.find(|form| form.encode(&text).is_some_and(|encoded| encoded == bytes));
+        Ok((TextFile { path: path.into(), form }, text))
+    }
+
+    /// How many bytes of the file the start of its text takes.
+    pub(crate) fn length_of(&self, start: &str) -> usize {
+        self.encode(start).map_or(start.len(), |bytes| bytes.len())
+    }
+
+    /// Replaces the file, all at once or not at all.
+    pub(crate) fn write(&self, text: &str) -> anyhow::Result<()> {
+        let bytes = self.encode(text).with_context(|| {
+            format!(
+                "{} is left as it is, because writing it would change its encoding; save it as UTF-8",
+                self.path.display()
+            )
+        })?;
+        let mut sink = Sink::create(Output::Path(self.path.clone()))?;
+        sink.put(&bytes)?;
+        Ok(sink.commit()?)
+    }
+
+    fn encode(&self, text: &str) -> Option<Vec<u8>> {
+        self.form?.encode(text)
+    }
+}
+
+impl Form {
+    fn encode(self, text: &str) -> Option<Vec<u8>> {
+        let text = [self.mark, text].concat();
+        match self.encoding {
+            Encoding::Utf8 => Some(text.into_bytes()),
+            Encoding::Utf16(bytes) => Some(text.encode_utf16().flat_map(bytes).collect()),
+            Encoding::Windows1252 => {
+                let (bytes, _, is_lossy) = encoding_rs::WINDOWS_1252.encode(&text);
+                (!is_lossy).then(|| bytes.into_owned())
+            }
+        }
+    }
+}

@@ -1,0 +1,332 @@
+//! `grel lsp`, over its pipes.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::process::Child;
+use std::sync::mpsc::{Receiver, channel};
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+use crate::support::Scratch;
+
+struct Editor {
+    server: Child,
+    messages: Receiver<Value>,
+    /// The file that was opened last.
+    uri: String,
+    scratch: Scratch,
+}
+
+impl Editor {
+    fn spawn() -> Editor {
+        let scratch = Scratch::new();
+        std::fs::create_dir(scratch.path("my work")).unwrap();
+        std::fs::write(scratch.path("my work/data.csv"), "name,First Name,price\n").unwrap();
+        let mut server = scratch.command(&["lsp"]).spawn().unwrap();
+        let (mut output, (sender, messages)) = (BufReader::new(server.stdout.take().unwrap()), channel());
+        std::thread::spawn(move || {
+            while let Some(Ok(header)) = output.by_ref().lines().next() {
+                let mut body =
+                    vec![0; 2 + header.strip_prefix("Content-Length: ").unwrap().parse::<usize>().unwrap()];
+                output.read_exact(&mut body).unwrap();
+                _ = sender.send(serde_json::from_slice(&body).unwrap());
+            }
+        });
+        Editor { server, messages, uri: String::new(), scratch }
+    }
+
+    fn start() -> Editor {
+        let mut editor = Editor::spawn();
+        let root = format!("file://{}", editor.scratch.path("my%20work").display());
+        let params =
+            json!({"rootUri": root, "capabilities": {}, "initializationOptions": {"table": "data.csv"}});
+        assert_eq!(editor.request("initialize", params)["result"]["serverInfo"]["name"], "grel");
+        editor.notify("initialized", json!({}));
+        editor
+    }
+
+    fn write(&mut self, bytes: &[u8]) {
+        self.server.stdin.as_mut().unwrap().write_all(bytes).unwrap();
+    }
+
+    fn send(&mut self, body: &[u8]) {
+        self.write(&[format!("Content-Length: {}\r\n\r\n", body.len()).as_bytes(), body].concat());
+    }
+
+    fn next(&self) -> Value {
+        self.messages.recv_timeout(Duration::from_secs(60)).expect("the server has stopped answering")
+    }
+
+    fn notify(&mut self, method: &str, params: Value) {
+        self.send(json!({"jsonrpc": "2.0", "method": method, "params": params}).to_string().as_bytes());
+    }
+
+    fn request(&mut self, method: &str, params: Value) -> Value {
+        self.send(
+            json!({"jsonrpc": "2.0", "id": "ours", "method": method, "params": params})
+                .to_string()
+                .as_bytes(),
+        );
+        std::iter::repeat_with(|| self.next()).find(|message| message["id"] == "ours").unwrap()
+    }
+
+    /// The result of a request about the file.
+    fn ask(&mut self, method: &str, mut params: Value) -> Value {
+        params["textDocument"] = json!({"uri": self.uri});
+        let answer = self.request(&format!("textDocument/{method}"), params);
+        answer.get("result").unwrap_or_else(|| panic!("{answer}")).clone()
+    }
+
+    fn open(&mut self, name: &str, text: &str) -> Vec<(String, Value)> {
+        self.uri = format!("file:///{name}");
+        let language = name.rsplit('.').next();
+        self.notify(
+            "textDocument/didOpen",
+            json!({"textDocument": {"uri": self.uri, "languageId": language, "version": 1, "text": text}}),
+        );
+        self.diagnostics()
+    }
+
+    fn change(&mut self, changes: Value) -> Vec<(String, Value)> {
+        self.notify(
+            "textDocument/didChange",
+            json!({"textDocument": {"uri": self.uri, "version": 2}, "contentChanges": changes}),
+        );
+        self.diagnostics()
+    }
+
+    /// The name and the range of each in the next message.
+    fn diagnostics(&self) -> Vec<(String, Value)> {
+        let message = self.next();
+        let all = message["params"]["diagnostics"].as_array().unwrap_or_else(|| panic!("{message}"));
+        all.iter().map(|one| (one["code"].as_str().unwrap().to_owned(), one["range"].clone())).collect()
+    }
+
+    fn finish(mut self) {
+        assert_eq!(self.request("shutdown", Value::Null).get("result"), Some(&Value::Null));
+        assert_eq!(self.request("textDocument/hover", json!({}))["error"]["code"], -32600);
+        self.notify("exit", Value::Null);
+        let output = self.server.wait_with_output().unwrap();
+        assert_eq!((output.status.code(), &*String::from_utf8_lossy(&output.stderr)), (Some(0), ""));
+    }
+}
+
+fn at(line: u32, character: u32) -> Value {
+    json!({"position": {"line": line, "character": character}})
+}
+
+fn range(line: u32, start: u32, end: u32) -> Value {
+    json!({"start": {"line": line, "character": start}, "end": {"line": line, "character": end}})
+}
+
+fn edit(range: Value, text: &str) -> Value {
+    json!({"range": range, "newText": text})
+}
+
+#[test]
+fn diagnostics_follow_edits_in_utf_16_whatever_ends_the_lines() {
+    let mut editor = Editor::start();
+    for line_end in ["\n", "\r\n", "\r"] {
+        let text = "'é' +\n'😀é' + vaule\n+ 'z'".replace('\n', line_end);
+        assert_eq!(editor.open("a.grel", &text), [("unknown-variable".into(), range(1, 8, 13))]);
+        let changes =
+            json!([{"range": range(1, 1, 3), "text": "😀😀"}, {"range": range(1, 10, 999), "text": "value"}]);
+        assert_eq!(editor.change(changes), []);
+        assert_eq!(editor.change(json!([{"range": range(2, 2, 5), "text": "x"}]))[0].1, range(2, 2, 3));
+        assert_eq!(
+            editor.change(json!([{"text": "cells.prise.value"}])),
+            [("unknown-column".into(), range(0, 6, 11))]
+        );
+        editor.notify("textDocument/didClose", json!({"textDocument": {"uri": editor.uri}}));
+        assert_eq!(editor.diagnostics(), []);
+    }
+    editor.finish();
+}
+
+#[test]
+fn every_feature_works_through_the_escapes_of_a_recipe() {
+    let mut editor = Editor::start();
+    let line = r#""with(\"😀\\t\u00e9\", v, v.replace(cells[\"Frist Name\"].value,v))"}]"#;
+    let column = |part: &str| line[..line.find(part).unwrap()].encode_utf16().count() as u32;
+    let over = |part: &str, length: u32| range(1, column(part), column(part) + length);
+    let text =
+        format!("[{{\"op\": \"core/text-transform\", \"columnName\": \"name\", \"expression\":\r\n{line}");
+    let name = over(r#"\"Frist"#, 14);
+    assert_eq!(editor.open("r.json", &text), [("unknown-column".into(), name.clone())]);
+
+    let actions = editor.ask("codeAction", json!({"range": over("ist", 0), "context": {"diagnostics": []}}));
+    assert_eq!(actions[0]["edit"]["changes"][&editor.uri], json!([edit(name, r#"\"First Name\""#)]));
+    assert_eq!(
+        editor.ask("codeAction", json!({"range": over("with", 0), "context": {"diagnostics": []}})),
+        json!([])
+    );
+
+    let items = &editor.ask("completion", at(1, column("rist")))["items"];
+    assert_eq!(items[0]["textEdit"], edit(over("Frist", 10), "First Name"));
+    let items = &editor.ask("completion", at(1, column("lace")))["items"];
+    assert_eq!(items[0]["textEdit"], edit(over("replace", 7), "replace"));
+
+    let help = editor.ask("signatureHelp", at(1, column("v))")));
+    let signature = &help["signatures"][0];
+    let [start, end] = [0, 1].map(|end| signature["parameters"][2]["label"][end].as_u64().unwrap() as usize);
+    let (label, last) = (signature["label"].as_str().unwrap(), start..end);
+    assert!(help["activeParameter"] == 2 && label.contains(&format!(", {}) ->", &label[last])), "{help}");
+
+    let hover = editor.ask("hover", at(1, column("lace")));
+    assert!(
+        hover["range"] == over("replace", 7) && hover["contents"]["value"].as_str().unwrap().contains('→'),
+        "{hover}"
+    );
+
+    let uses = [over("v, ", 1), over("v.", 1), over("v))", 1)];
+    assert_eq!(editor.ask("definition", at(1, column("v))"))), json!({"uri": editor.uri, "range": uses[0]}));
+    assert_eq!(editor.ask("prepareRename", at(1, column("v."))), uses[1]);
+    let mut rename =
+        json!({"textDocument": {"uri": editor.uri}, "position": uses[1]["start"], "newName": "text"});
+    assert_eq!(
+        editor.ask("rename", rename.clone())["changes"][&editor.uri],
+        json!(uses.map(|at| edit(at, "text")))
+    );
+    rename["newName"] = "cells".into();
+    assert_eq!(
+        editor.request("textDocument/rename", rename)["error"]["message"],
+        "`cells` already means something else here"
+    );
+
+    let formatted = r#"with(\"😀\\té\", v, v.replace(cells[\"Frist Name\"].value, v))"#;
+    assert_eq!(editor.ask("formatting", json!({})), json!([edit(range(1, 1, column("\"}]")), formatted)]));
+    let tokens = editor.ask("semanticTokens/full", json!({}));
+    assert_eq!(json!(tokens["data"].as_array().unwrap()[..10]), json!([1, 1, 4, 0, 0, 0, 5, 15, 5, 0]));
+    editor.finish();
+}
+
+#[test]
+fn a_token_is_cut_at_line_ends() {
+    let mut editor = Editor::start();
+    editor.open("a.grel", "'a\r\n\r\n😀' + 1");
+    let tokens = [[0, 0, 2, 5, 0], [2, 0, 3, 5, 0], [0, 4, 1, 8, 0], [0, 2, 1, 6, 0]];
+    assert_eq!(editor.ask("semanticTokens/full", json!({}))["data"], json!(tokens.concat()));
+    editor.finish();
+}
+
+#[test]
+fn other_json_is_left_alone() {
+    let mut editor = Editor::start();
+    for text in
+        [r#"{"expression": "1+vaule"}"#, r#"[{"op": "add", "path": "/a"}]"#, "{\"a\": ", &"[".repeat(100_000)]
+    {
+        assert_eq!(editor.open("package.json", text), []);
+        assert_eq!(
+            [editor.ask("completion", at(0, 18)), editor.ask("formatting", json!({}))],
+            [Value::Null, json!([])]
+        );
+    }
+    editor.finish();
+}
+
+#[test]
+fn the_table_follows_the_settings_and_the_disk() {
+    let mut editor = Editor::start();
+    let configure = |editor: &mut Editor, settings: Value| {
+        editor.notify("workspace/didChangeConfiguration", json!({"settings": settings}))
+    };
+    assert_eq!(editor.open("a.grel", "cells.city.value").len(), 1);
+    configure(&mut editor, json!({"json": {}}));
+    configure(&mut editor, json!({"grel": {"table": 7}}));
+    assert_eq!(editor.next()["params"]["message"], "grel: the setting `table` must be a file name");
+
+    configure(&mut editor, json!({"grel": {"table": "later.csv"}}));
+    assert!(editor.next()["params"]["message"].as_str().unwrap().ends_with("later.csv"));
+    assert_eq!((editor.diagnostics(), editor.ask("completion", at(0, 6))), (vec![], Value::Null));
+
+    std::fs::write(editor.scratch.path("my work/later.csv"), "city,zip\n").unwrap();
+    editor.notify("textDocument/didSave", json!({"textDocument": {"uri": editor.uri}}));
+    assert_eq!(editor.ask("completion", at(0, 6))["items"][1]["label"], "zip");
+    editor.finish();
+}
+
+#[test]
+fn no_malformed_message_ends_the_server() {
+    let mut editor = Editor::start();
+    editor.open("a.grel", "value");
+    let bodies: [(&[u8], i32); 8] = [
+        (b"{", -32700),
+        (b"", -32700),
+        (b"\"\xFF\"", -32700),
+        (&[b'['; 100_000], -32700),
+        (b"[]", -32600),
+        (br#"{"id": 1}"#, -32600),
+        (br#"{"id": 12345678901, "method": "shutdown"}"#, -32600),
+        (br#"{"id": 1, "method": "nothing"}"#, -32601),
+    ];
+    for (body, code) in bodies {
+        editor.send(body);
+        assert_eq!(editor.next()["error"]["code"], code);
+    }
+    let headers: [&[u8]; 6] = [
+        b"nonsense \xFF\r\n\r\n",
+        b"Content-Length: many\r\n\r\n{}",
+        b"Content-Length: 99999999999\r\n\r\n{}",
+        b"Content-Type: text\r\n\r\n{}",
+        b"content-length: 3\n\n{\"id\": 1}",
+        b"no line end",
+    ];
+    for header in headers {
+        editor.write(header);
+        assert_eq!(editor.ask("hover", at(0, 0))["range"], range(0, 0, 5));
+    }
+
+    let file = json!({"uri": editor.uri});
+    let unopened =
+        json!({"textDocument": {"uri": "file:///b.grel"}, "position": {"line": 0, "character": 0}});
+    for params in [Value::Null, json!([1]), json!({"textDocument": file, "position": {"line": -1}}), unopened]
+    {
+        for method in ["didOpen", "didChange", "didClose"] {
+            editor.notify(
+                &format!("textDocument/{method}"),
+                if params.is_object() { json!({}) } else { params.clone() },
+            );
+        }
+        assert_eq!(editor.request("textDocument/hover", params)["error"]["code"], -32602);
+    }
+    for beyond in [at(0, u32::MAX), at(u32::MAX, u32::MAX)] {
+        assert_eq!(editor.ask("hover", beyond)["range"], range(0, 0, 5));
+    }
+    assert_eq!(editor.change(json!([{"range": range(9, 5, 2), "text": " + x"}]))[0].1, range(0, 8, 9));
+    editor.finish();
+}
+
+#[test]
+fn no_stage_of_typing_ends_the_server() {
+    let mut editor = Editor::start();
+    let recipe = r#"[{"op":"core/text-transform","columnName":"name","expression":"if(cells[\"😀\"].value, /é/, -1)"}]"#;
+    for (name, typed) in [("a.grel", "forEach(value.split(/😀/), v, v[0] + “é”)"), ("a.json", recipe)]
+    {
+        editor.open(name, "");
+        for (count, character) in (0..).zip(typed.chars()) {
+            editor.change(json!([{"range": range(0, 999, 999), "text": character}]));
+            // Some of these fall inside the emoji.
+            for method in
+                ["completion", "signatureHelp", "hover", "definition", "formatting", "semanticTokens/full"]
+            {
+                editor.ask(method, at(0, count + 1));
+            }
+        }
+    }
+    for deep in ["(".repeat(100_000), format!("value{}", ".trim()".repeat(1_900))] {
+        editor.open("deep.grel", &deep);
+        for method in ["completion", "hover", "semanticTokens/full", "formatting"] {
+            editor.ask(method, at(0, 1_000));
+        }
+    }
+    editor.finish();
+}
+
+#[test]
+fn it_keeps_to_the_life_cycle() {
+    let mut editor = Editor::spawn();
+    assert_eq!(editor.request("textDocument/hover", at(0, 0))["error"]["code"], -32002);
+    editor.notify("exit", Value::Null);
+    assert_eq!(editor.server.wait().unwrap().code(), Some(1));
+    assert_eq!(Scratch::new().run(&["lsp", "--stdio"], "").ok(), "");
+}
