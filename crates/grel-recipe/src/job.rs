@@ -75,7 +75,7 @@ impl<'j> Job<'j> {
         name: Option<String>,
         source: Box<dyn Source + 'j>,
     ) -> Result<Planner<'j>, Error> {
-        Planner::start(self, header, name, source)
+        Planner::start(self, header, name, source, None)
     }
 
     fn start_on_file(self, reader: Reader, name: Option<String>) -> Result<Planner<'j>, Error> {

@@ -41,9 +41,10 @@ pub use report::{Report, Sample, StepName, Trouble, TroubleKind};
 /// What the other grel crates build on. Internal: any release may change it.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::engine::{Batch, Piece, Source, Work};
+    pub use crate::engine::{Batch, Piece, Source, Work, unpack_columns};
     pub use crate::job::{Job, Observer, Silent, read_table};
     pub use crate::operations::OnError;
+    pub use crate::plan::partition::{Ending, Entry, Exchange, Leg, Outgoing, Summary};
     pub use crate::plan::{Outline, Planner, Role, Site};
     pub use crate::recipe::decode_text;
     pub use crate::template::Template;

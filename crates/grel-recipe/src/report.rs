@@ -76,7 +76,7 @@ pub enum TroubleKind {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Sample {
-    /// The row of the input that it came from, counted from 1 below the header.
+    /// The row of the input that it came from, counted from 1 below the header, or 0 if that is not known.
     pub row: u64,
     /// What was in the cell, cut short, or `None` if it was blank.
     pub value: Option<String>,
@@ -173,9 +173,11 @@ impl fmt::Display for Trouble {
 
 impl fmt::Display for Sample {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.value {
-            Some(value) => write!(f, "row {}, {}: {}", self.row, Quoted(value), self.message),
-            None => write!(f, "row {}: {}", self.row, self.message),
+        match (self.row, &self.value) {
+            (0, Some(value)) => write!(f, "{}: {}", Quoted(value), self.message),
+            (0, None) => f.write_str(&self.message),
+            (row, Some(value)) => write!(f, "row {row}, {}: {}", Quoted(value), self.message),
+            (row, None) => write!(f, "row {row}: {}", self.message),
         }
     }
 }
@@ -208,6 +210,24 @@ pub(crate) enum Event {
         is_day_first: bool,
     },
 }
+
+impl Event {
+    /// Each travels between machines as its place here.
+    const ALL: [Event; 9] = [
+        Event::Trouble(TroubleKind::CellError),
+        Event::Trouble(TroubleKind::NotStorable),
+        Event::Trouble(TroubleKind::ConditionError),
+        Event::Trouble(TroubleKind::NotBoolean),
+        Event::Trouble(TroubleKind::CrossMiss),
+        Event::Trouble(TroubleKind::DateRolledOver),
+        Event::Trouble(TroubleKind::FalseDuplicate),
+        Event::DayOrder { is_day_first: false },
+        Event::DayOrder { is_day_first: true },
+    ];
+}
+
+/// A count as plain data: the step, the event, all its cells, the blank ones, and the samples.
+type TallyRow = (usize, Option<usize>, u64, u64, Vec<(Option<String>, String)>);
 
 /// The counts of one thread, or of several once they are merged, by step.
 #[derive(Default)]
@@ -247,6 +267,32 @@ impl Tally {
             (count.all, count.blank) = (count.all + other.all, count.blank + other.blank);
             count.samples.extend(other.samples);
         }
+    }
+
+    /// For another machine. Row numbers are left out, since a part of a table counts only its own.
+    pub(crate) fn to_rows(&self) -> Vec<TallyRow> {
+        let rows = self.0.iter().map(|(&(step, event), count)| {
+            let samples =
+                count.samples.iter().map(|(_, sample)| (sample.value.clone(), sample.message.clone()));
+            (
+                step,
+                Event::ALL.iter().position(|&known| known == event),
+                count.all,
+                count.blank,
+                samples.collect(),
+            )
+        });
+        rows.collect()
+    }
+
+    /// `place` orders these samples among those of other parts.
+    pub(crate) fn from_rows(rows: Vec<TallyRow>, place: u64) -> Option<Tally> {
+        let counts = rows.into_iter().map(|(step, event, all, blank, samples)| {
+            let samples =
+                samples.into_iter().map(|(value, message)| (place, Sample { row: 0, value, message }));
+            Some(((step, *Event::ALL.get(event?)?), Count { all, blank, samples: samples.collect() }))
+        });
+        counts.collect::<Option<_>>().map(Tally)
     }
 
     pub(crate) fn troubles(&self, name: impl Fn(usize) -> Option<StepName>) -> Vec<Trouble> {

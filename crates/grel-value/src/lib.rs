@@ -59,7 +59,7 @@ pub mod internal {
     pub use crate::print::Quoted;
     pub use crate::row::{CellFields, Columns, Marks, Part, Record, RowView};
     pub use crate::signature::{Example, Misuse, Need, Param, PatternError, Purity, Signature};
-    pub use crate::tables::{FacetCounts, Tables};
+    pub use crate::tables::{FacetCounts, Tables, Unanswered};
     pub use crate::types::Type;
     pub use crate::val::{Val, Width};
 }

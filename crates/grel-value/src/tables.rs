@@ -1,6 +1,8 @@
 //! What `cross` and `facetCount` ask of the host.
 
-use foldhash::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use foldhash::{HashMap, HashSet};
 
 use crate::arena::Arena;
 use crate::fault::Fault;
@@ -32,9 +34,30 @@ pub struct FacetCounts {
     choices: HashMap<Box<str>, usize>,
     blanks: usize,
     errors: usize,
+    unanswered: Option<Arc<Unanswered>>,
 }
 
+/// The choices that partial counts were asked for, and lacked.
+pub type Unanswered = Mutex<HashSet<Box<str>>>;
+
 impl FacetCounts {
+    /// Some of the counts of a table that is too large for all of them to be in one place.
+    pub fn partial(
+        choices: impl Iterator<Item = (Box<str>, usize)>,
+        [blanks, errors]: [usize; 2],
+        unanswered: Arc<Unanswered>,
+    ) -> FacetCounts {
+        FacetCounts { choices: choices.collect(), blanks, errors, unanswered: Some(unanswered) }
+    }
+
+    pub fn choices(&self) -> impl Iterator<Item = (&str, usize)> {
+        self.choices.iter().map(|(choice, &rows)| (&**choice, rows))
+    }
+
+    pub fn blanks_and_errors(&self) -> [usize; 2] {
+        [self.blanks, self.errors]
+    }
+
     /// Counts one row's result. Each distinct item of an array counts once.
     pub fn add_row(&mut self, result: Val<'_>, arena: &Arena) {
         let items = result.as_array().unwrap_or(std::slice::from_ref(&result));
@@ -44,7 +67,7 @@ impl FacetCounts {
         if items.len() == 1 {
             choices.next().into_iter().for_each(|choice| self.add(choice, 1));
         } else {
-            choices.collect::<foldhash::HashSet<_>>().into_iter().for_each(|choice| self.add(choice, 1));
+            choices.collect::<HashSet<_>>().into_iter().for_each(|choice| self.add(choice, 1));
         }
     }
 
@@ -68,7 +91,14 @@ impl FacetCounts {
         match choice {
             Val::Error(_) => self.errors,
             _ if choice.is_blank() => self.blanks,
-            _ => self.choices.get(choice.to_text(arena)).copied().unwrap_or(0),
+            _ => {
+                let choice = choice.to_text(arena);
+                let rows = self.choices.get(choice).copied();
+                if let (None, Some(unanswered)) = (rows, &self.unanswered) {
+                    unanswered.lock().unwrap_or_else(PoisonError::into_inner).insert(choice.into());
+                }
+                rows.unwrap_or(0)
+            }
         }
     }
 }

@@ -40,17 +40,24 @@ pub(crate) const BLANK_ROW: u32 = u32::MAX;
 pub(crate) struct Tag(pub(super) u64);
 
 impl Tag {
+    /// Set on a row that a step added, which has only the number of a row near it.
+    const ADDED: u64 = 1 << 63;
+
     pub(crate) fn new(input_row: u64, marks: Marks) -> Tag {
         Tag(input_row << 2 | u64::from(marks.starred) << 1 | u64::from(marks.flagged))
     }
 
     /// Counted from 1.
     pub(crate) fn input_row(self) -> u64 {
-        self.0 >> 2
+        (self.0 & !Tag::ADDED) >> 2
     }
 
     pub(crate) fn marks(self) -> Marks {
         Marks { starred: self.0 & 2 != 0, flagged: self.0 & 1 != 0 }
+    }
+
+    pub(crate) fn marked(self, marks: Marks) -> Tag {
+        Tag(self.unmarked().0 | Tag::new(0, marks).0)
     }
 
     pub(crate) fn unmarked(self) -> Tag {
@@ -90,8 +97,13 @@ impl<'a> Batch<'a> {
         self.tags.len()
     }
 
+    /// For each row, its row in the input, counted from 0. A row that a step added blank has none.
+    pub fn input_rows(&self) -> impl Iterator<Item = Option<u64>> {
+        self.tags.iter().map(|tag| tag.input_row().checked_sub(1).filter(|_| tag.0 & Tag::ADDED == 0))
+    }
+
     /// Memory for cells, which lasts as long as the batch.
-    pub(crate) fn arena(&self) -> &'a Arena {
+    pub fn arena(&self) -> &'a Arena {
         self.arena
     }
 
@@ -106,7 +118,7 @@ impl<'a> Batch<'a> {
     }
 
     /// Several columns at once.
-    pub(crate) fn columns(&mut self, slots: &[usize]) -> Vec<&[Val<'a>]> {
+    pub fn columns(&mut self, slots: &[usize]) -> Vec<&[Val<'a>]> {
         slots.iter().for_each(|&slot| _ = self.column(slot));
         let cells = |&slot: &usize| if let Slot::Cells(cells) = &self.slots[slot] { &cells[..] } else { &[] };
         slots.iter().map(cells).collect()
@@ -167,7 +179,7 @@ impl<'a> Batch<'a> {
         let mut spread = Batch { is_last: self.is_last, ..Batch::empty(self.arena) };
         let mut latest = self.tags.first().copied().unwrap_or_default();
         let tag = |&row: &u32| {
-            latest = self.tags.get(row as usize).copied().unwrap_or(latest.unmarked());
+            latest = self.tags.get(row as usize).copied().unwrap_or(Tag(latest.unmarked().0 | Tag::ADDED));
             latest
         };
         spread.tags = rows.iter().map(tag).collect();

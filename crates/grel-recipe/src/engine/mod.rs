@@ -11,6 +11,7 @@ mod regroup;
 mod sorter;
 mod source;
 mod store;
+mod travel;
 
 pub use batch::Batch;
 pub(crate) use batch::{BLANK_ROW, Tag};
@@ -22,3 +23,5 @@ pub(crate) use sorter::{Entries, Sorter};
 pub(crate) use source::{FileSource, collect_table, for_each_row};
 pub use source::{Piece, Source};
 pub(crate) use store::Store;
+pub use travel::unpack_columns;
+pub(crate) use travel::{pack_cell, pack_rows, unpack_cell};

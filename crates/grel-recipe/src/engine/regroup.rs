@@ -10,10 +10,29 @@ use super::pass::{InOrder, Work};
 use crate::error::Error;
 
 /// The rows at which a group starts. Rows before the first such row belong to no group.
+#[derive(Clone)]
 pub(crate) enum Boundary {
     /// Those whose cell in one of the slots passes the test.
     Where(Vec<usize>, fn(&Val<'_>) -> bool),
     Every(usize),
+}
+
+impl Boundary {
+    /// The first of `rows` at which a group starts.
+    pub(crate) fn find(
+        &self,
+        batch: &mut Batch<'_>,
+        rows_before: usize,
+        mut rows: impl Iterator<Item = usize>,
+    ) -> Option<usize> {
+        match self {
+            Boundary::Where(slots, test) => {
+                let columns = batch.columns(slots);
+                rows.find(|&row| columns.iter().any(|column| test(&column[row])))
+            }
+            Boundary::Every(count) => rows.find(|row| (rows_before + row).is_multiple_of(*count)),
+        }
+    }
 }
 
 /// Holds back each batch's last group, which the next batch may continue.
@@ -27,22 +46,12 @@ impl Regroup {
     pub(crate) fn new(boundary: Boundary, slots: &Arc<[usize]>) -> Regroup {
         Regroup { boundary, held: Packed::new(slots), rows_seen: 0 }
     }
-
-    fn last_start(&self, batch: &mut Batch<'_>) -> Option<usize> {
-        let mut rows = 0..batch.len();
-        match &self.boundary {
-            Boundary::Where(slots, test) => {
-                let columns = batch.columns(slots);
-                rows.rfind(|&row| columns.iter().any(|column| test(&column[row])))
-            }
-            Boundary::Every(count) => rows.rfind(|row| (self.rows_seen + row).is_multiple_of(*count)),
-        }
-    }
 }
 
 impl InOrder for Regroup {
     fn run<'a>(&mut self, batch: &mut Batch<'a>, _: &mut Work<'a>) -> Result<(), Error> {
-        let (length, start) = (batch.len(), self.last_start(batch));
+        let length = batch.len();
+        let start = self.boundary.find(batch, self.rows_seen, (0..length).rev());
         self.rows_seen += length;
         if start.is_none() && !batch.is_last {
             if self.held.size() > 0 {

@@ -6,7 +6,7 @@ use grel_eval::Value;
 use grel_value::internal::Marks;
 
 use super::Operation;
-use crate::engine::{BLANK_ROW, Batch, Parallel, Tag, Work};
+use crate::engine::{BLANK_ROW, Batch, Parallel, Work};
 use crate::error::Error;
 use crate::json::{Json, Parsed};
 use crate::plan::Planner;
@@ -29,6 +29,7 @@ pub(super) fn read(json: Json<'_>) -> Parsed<Box<dyn Operation>> {
         rows: rows.into(),
         index: json.optional("index", Json::count)?.unwrap_or(0),
         slots: Arc::default(),
+        has_last_rows: true,
     }))
 }
 
@@ -38,6 +39,7 @@ struct AddRows {
     /// Past the last row, they go last.
     index: usize,
     slots: Arc<[usize]>,
+    has_last_rows: bool,
 }
 
 #[derive(Default)]
@@ -50,7 +52,9 @@ struct NewRow {
 impl Operation for AddRows {
     fn plan(&self, plan: &mut Planner<'_>) -> Result<(), Error> {
         plan.number_rows();
-        plan.parallel(AddRows { slots: plan.slots(), ..self.clone() });
+        let cells = self.rows.iter().flat_map(|row| row.cells.iter().enumerate());
+        cells.filter(|(_, cell)| !matches!(cell, Value::Null)).for_each(|(slot, _)| plan.cells_change(slot));
+        plan.parallel(AddRows { slots: plan.slots(), has_last_rows: plan.has_last_rows(), ..self.clone() });
         plan.rows_change();
         Ok(())
     }
@@ -58,8 +62,10 @@ impl Operation for AddRows {
 
 impl Parallel for AddRows {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, _: &mut Work<'a>) -> Result<(), Error> {
-        let Some(at) =
-            self.index.checked_sub(batch.first_row).filter(|&at| at < batch.len() || batch.is_last)
+        let Some(at) = self
+            .index
+            .checked_sub(batch.first_row)
+            .filter(|&at| at < batch.len() || batch.is_last && self.has_last_rows)
         else {
             return Ok(());
         };
@@ -68,7 +74,7 @@ impl Parallel for AddRows {
         rows.splice(at..at, self.rows.iter().map(|_| BLANK_ROW));
         batch.spread(&self.slots, &rows);
         for (new, row) in self.rows.iter().zip(at..) {
-            batch.tags[row] = Tag::new(batch.tags[row].input_row(), new.marks);
+            batch.tags[row] = batch.tags[row].marked(new.marks);
             for (slot, cell) in new.cells.iter().enumerate().filter(|(slot, _)| self.slots.contains(slot)) {
                 batch.column(slot)[row] = cell.borrow_in(arena);
             }

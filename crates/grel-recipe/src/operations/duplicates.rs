@@ -5,8 +5,8 @@
 
 use std::hash::BuildHasher;
 
-use foldhash::HashMap;
 use foldhash::quality::FixedState;
+use foldhash::{HashMap, HashSet};
 use grel_value::internal::Val;
 
 use super::Operation;
@@ -14,7 +14,7 @@ use crate::engine::{Batch, InOrder, Parallel, Work};
 use crate::error::Error;
 use crate::facets::Facets;
 use crate::json::{Json, Parsed, Text};
-use crate::plan::{Need, Planner};
+use crate::plan::{Exchange, Need, Planner};
 use crate::report::{Event, TroubleKind};
 
 pub(super) fn read(json: Json<'_>) -> Parsed<Box<dyn Operation>> {
@@ -34,14 +34,25 @@ impl Operation for RemoveDuplicates {
         let need = Need::Wanted("rows count as duplicates whatever it held");
         let slots: Vec<usize> = self.columns.iter().filter_map(|name| plan.find(name, need)).collect();
         self.facets.plan(plan, None)?;
-        plan.parallel(Digest { slots: slots.clone(), is_exact: plan.options.exact_duplicates });
-        plan.in_order(Seen { slots, seen: HashMap::default() });
+        let digest = Digest { slots: slots.clone(), is_exact: plan.options.exact_duplicates };
+        let (probe, mut entered) = (digest.clone(), HashSet::default());
+        let known = plan.border(Exchange::Duplicates, move |batch, findings| {
+            probe.fill(batch);
+            for &[hash, check] in batch.digests.iter().filter(|[hash, _]| entered.insert(*hash)) {
+                findings.enter(&hash.to_be_bytes(), check);
+            }
+        });
+        let seen =
+            known.notes().filter_map(|(hash, check)| Some((u64::from_be_bytes(*hash.first_chunk()?), check)));
+        plan.parallel(digest);
+        plan.in_order(Seen { slots, seen: seen.collect() });
         plan.rows_change();
         Ok(())
     }
 }
 
 /// Gives each chosen row a hash that decides whether it is a duplicate, and another that checks the decision.
+#[derive(Clone)]
 struct Digest {
     slots: Vec<usize>,
     is_exact: bool,
@@ -49,6 +60,13 @@ struct Digest {
 
 impl Parallel for Digest {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, _: &mut Work<'a>) -> Result<(), Error> {
+        self.fill(batch);
+        Ok(())
+    }
+}
+
+impl Digest {
+    fn fill(&self, batch: &mut Batch<'_>) {
         let (rows, arena) = (batch.take_selection(), batch.arena());
         let columns = batch.columns(&self.slots);
         let mut texts = Vec::new();
@@ -64,7 +82,6 @@ impl Parallel for Digest {
         };
         batch.digests = rows.iter().map(digest).collect();
         batch.selection = Some(rows);
-        Ok(())
     }
 }
 

@@ -7,7 +7,7 @@ use crate::engine::{Batch, InOrder, Work};
 use crate::error::Error;
 use crate::facets::Facets;
 use crate::json::{Json, Parsed, Text};
-use crate::plan::Planner;
+use crate::plan::{Exchange, Planner};
 
 pub(super) fn read_fill_down(json: Json<'_>) -> Parsed<Box<dyn Operation>> {
     Ok(Box::new(Down { facets: Facets::read(json)?, column: json.name("columnName")?, fills: true }))
@@ -28,10 +28,24 @@ impl Operation for Down {
         let slot = plan.column(&self.column);
         self.facets.plan(plan, None)?;
         let key = plan.key_slot().filter(|_| self.facets.is_by_record);
+        let fills = self.fills;
+        let known = plan.border(Exchange::Carry, move |batch, findings| {
+            carried(batch, slot, key, fills).into_iter().for_each(|cell| findings.carry(cell));
+        });
         plan.load(key.into_iter().chain([slot]).collect::<Vec<_>>());
-        plan.in_order(Carry { slot, key, fills: self.fills, above: Frozen::new(Val::Null) });
+        plan.cells_change(slot);
+        plan.in_order(Carry { slot, key, fills, above: known.carried() });
         Ok(())
     }
+}
+
+/// What [`Carry`] has above it after this batch, or `None` if that is what it had before.
+fn carried<'a>(batch: &mut Batch<'a>, slot: usize, key: Option<usize>, fills: bool) -> Option<Val<'a>> {
+    batch.take_selection().into_iter().rev().find_map(|row| {
+        let cell = batch.column(slot)[row as usize];
+        let is_start = key.is_some_and(|key| !batch.column(key)[row as usize].is_blank());
+        if cell.is_blank() { (is_start || !fills).then_some(Val::Null) } else { Some(cell) }
+    })
 }
 
 struct Carry {

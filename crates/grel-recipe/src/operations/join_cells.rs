@@ -28,6 +28,7 @@ impl Operation for JoinCells {
     fn plan(&self, plan: &mut Planner<'_>) -> Result<(), Error> {
         let (slot, key) = (plan.column(&self.column), plan.column(&self.key));
         plan.regroup(Boundary::Where(vec![key], is_filled));
+        plan.cells_change(slot);
         plan.parallel(Join { slot, key, separator: self.separator.text.clone(), slots: plan.slots() });
         Ok(())
     }

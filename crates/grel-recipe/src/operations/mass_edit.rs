@@ -54,6 +54,7 @@ impl Operation for MassEdit {
         let slot = plan.column(&self.column);
         let expression = plan.compile(&self.expression, Some(&self.column), Role::Other)?;
         self.facets.plan(plan, Some(&expression))?;
+        plan.cells_change(slot);
         plan.parallel(Replace { expression, slot, edits: self.edits.clone() });
         Ok(())
     }

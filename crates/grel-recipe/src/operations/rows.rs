@@ -3,7 +3,7 @@
 use grel_value::internal::Marks;
 
 use super::Operation;
-use crate::engine::{Batch, Parallel, Tag, Work};
+use crate::engine::{Batch, Parallel, Work};
 use crate::error::Error;
 use crate::facets::Facets;
 use crate::json::{Json, Parsed};
@@ -44,7 +44,7 @@ impl Parallel for Action {
         let mut mark = |change: &dyn Fn(Marks) -> Marks| {
             for &row in &rows {
                 let tag = &mut batch.tags[row as usize];
-                *tag = Tag::new(tag.input_row(), change(tag.marks()));
+                *tag = tag.marked(change(tag.marks()));
             }
         };
         match *self {

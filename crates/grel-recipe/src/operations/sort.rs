@@ -1,16 +1,17 @@
 //! `row-reorder`: a stable sort of rows or records.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use grel_stdlib::java::collation;
 use grel_value::internal::{Arena, Val, parse_float};
 
 use super::Operation;
-use crate::engine::{Entries, Sorter};
+use crate::engine::{Batch, Entries, Sorter};
 use crate::error::Error;
 use crate::facets::{is_by_record, milliseconds};
 use crate::json::{Json, Parsed, Text};
-use crate::plan::{Need, Planner};
+use crate::plan::{Exchange, Need, Planner};
 
 pub(super) fn read(json: Json<'_>) -> Parsed<Box<dyn Operation>> {
     let criteria =
@@ -24,6 +25,7 @@ struct Sort {
     is_by_record: bool,
 }
 
+#[derive(Clone)]
 struct Criterion {
     column: Text,
     kind: Kind,
@@ -51,40 +53,61 @@ enum Keyless {
 impl Operation for Sort {
     fn plan(&self, plan: &mut Planner<'_>) -> Result<(), Error> {
         let need = Need::Wanted("the rows are not sorted by it");
-        let criteria: Vec<(&Criterion, usize)> = (self.criteria.iter())
+        let criteria: Vec<(Criterion, usize)> = (self.criteria.iter())
             .filter_map(|criterion| {
-                plan.find(&criterion.column, need).map(|_| (criterion, plan.position(&criterion.column)))
+                plan.find(&criterion.column, need)
+                    .map(|_| (criterion.clone(), plan.position(&criterion.column)))
             })
             .collect();
         if criteria.is_empty() {
             return Ok(());
         }
         plan.prepare([], self.is_by_record);
-        let slots = plan.slots();
-        let mut sorter = Sorter::new(&slots, plan.options.memory_budget);
+        let keys = Keys { criteria, slots: plan.slots(), is_by_record: self.is_by_record };
+        if plan.is_partitioned() {
+            plan.border(Exchange::Sort, move |batch, findings| {
+                keys.for_each(batch, |key, rows, _| findings.keys.extend(rows.map(|_| key.to_vec())));
+            });
+            return Ok(());
+        }
+        let mut sorter = Sorter::new(&keys.slots, plan.options.memory_budget);
         plan.drain(
             |batch, _| {
-                let (tags, arena) = (batch.tags.clone(), batch.arena());
-                let groups: Vec<Range<usize>> = if self.is_by_record {
-                    batch.grouping.records.clone()
-                } else {
-                    (0..batch.len()).map(|row| row..row + 1).collect()
-                };
-                let columns = batch.columns(&slots);
-                let (mut entries, mut key, mut spare) = (Entries::default(), Vec::new(), Vec::new());
-                for rows in groups {
-                    key.clear();
-                    for &(criterion, position) in &criteria {
-                        criterion.write_key(&columns[position][rows.clone()], arena, &mut key, &mut spare);
-                    }
-                    entries.push(&key, rows, &tags, &columns);
-                }
+                let (tags, mut entries) = (batch.tags.clone(), Entries::default());
+                keys.for_each(batch, |key, rows, columns| entries.push(key, rows, &tags, columns));
                 Ok(entries)
             },
             |entries| sorter.push(entries),
         )?;
         plan.resume(sorter.finish()?);
         Ok(())
+    }
+}
+
+struct Keys {
+    /// Each with its column's position.
+    criteria: Vec<(Criterion, usize)>,
+    slots: Arc<[usize]>,
+    is_by_record: bool,
+}
+
+impl Keys {
+    /// Gives `each` the key of every row or record, its rows, and all the columns.
+    fn for_each(&self, batch: &mut Batch<'_>, mut each: impl FnMut(&[u8], Range<usize>, &[&[Val<'_>]])) {
+        let groups: Vec<Range<usize>> = if self.is_by_record {
+            batch.grouping.records.clone()
+        } else {
+            (0..batch.len()).map(|row| row..row + 1).collect()
+        };
+        let (arena, mut key, mut spare) = (batch.arena(), Vec::new(), Vec::new());
+        let columns = batch.columns(&self.slots);
+        for rows in groups {
+            key.clear();
+            for (criterion, position) in &self.criteria {
+                criterion.write_key(&columns[*position][rows.clone()], arena, &mut key, &mut spare);
+            }
+            each(&key, rows, &columns);
+        }
     }
 }
 

@@ -31,6 +31,7 @@ impl Operation for SplitCells {
     fn plan(&self, plan: &mut Planner<'_>) -> Result<(), Error> {
         let (slot, key) = (plan.column(&self.column), plan.column(&self.key));
         plan.regroup(Boundary::Where(vec![slot, key], is_filled));
+        plan.cells_change(slot);
         plan.parallel(Split { slot, key, splitter: self.splitter.clone(), slots: plan.slots() });
         Ok(())
     }

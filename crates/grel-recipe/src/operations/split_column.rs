@@ -13,7 +13,7 @@ use crate::engine::{Batch, Parallel, Work};
 use crate::error::Error;
 use crate::facets::Facets;
 use crate::json::{Json, Parsed, Text};
-use crate::plan::{Planner, Unknown};
+use crate::plan::{Exchange, Planner, Unknown};
 use crate::report::{Event, TroubleKind};
 
 pub(super) fn read(json: Json<'_>) -> Parsed<Box<dyn Operation>> {
@@ -44,7 +44,11 @@ impl Operation for SplitColumn {
         plan.parallel(Measure { splitter: self.splitter.clone(), slot, chosen, width: width.clone() });
         plan.barrier()?;
 
-        let width = width.load(Ordering::Relaxed);
+        let here = width.load(Ordering::Relaxed);
+        let known = plan.border(Exchange::Width, move |_, findings| {
+            findings.numbers[0] = width.load(Ordering::Relaxed) as u64;
+        });
+        let width = here.max(known.greatest());
         let width = if plan.check_width(width, &self.column) { width } else { 0 };
         let position = plan.position(&self.column);
         let parts = plan.add_all(plan.numbered_names(&self.column, width), position + 1);

@@ -103,6 +103,7 @@ impl Operation for Transform {
                 (plan.add(name, position), 0)
             }
         };
+        plan.cells_change(target);
         plan.parallel(Evaluate { expression, source, target, on_error: self.on_error, repeats });
         Ok(())
     }

@@ -37,13 +37,31 @@ impl Planner<'_> {
         self.columns.slots().into()
     }
 
-    /// Whether the columns are exactly known. Only the outline is ever unsure.
+    /// For each column that no step has written to, its place in the input. Such a column has the input's
+    /// cells at [`Batch::input_rows`](crate::engine::Batch::input_rows), so a host can keep its own type for it.
+    pub fn origins(&self) -> Vec<Option<usize>> {
+        let origin = |&slot: &usize| (self.untouched.get(slot) == Some(&true)).then_some(slot);
+        self.columns.slots().iter().map(origin).collect()
+    }
+
+    /// The slots of the other columns, in order.
+    pub fn changed_slots(&self) -> Vec<usize> {
+        let columns = self.columns.slots().iter().zip(self.origins());
+        columns.filter(|(_, origin)| origin.is_none()).map(|(&slot, _)| slot).collect()
+    }
+
+    /// To be called by a step that writes to a column which is there already.
+    pub(crate) fn cells_change(&mut self, slot: usize) {
+        self.untouched.get_mut(slot).into_iter().for_each(|is_untouched| *is_untouched = false);
+    }
+
+    /// Whether the columns are exactly known. Only the outline and a survey are ever unsure.
     pub(crate) fn is_sure(&self) -> bool {
         self.unknown.is_empty()
     }
 
     pub(crate) fn expect_columns(&mut self, unknown: Unknown) {
-        if self.run.is_none() {
+        if self.run.is_none() || self.is_survey() {
             self.unknown.push(unknown);
         }
     }
@@ -90,7 +108,7 @@ impl Planner<'_> {
         None
     }
 
-    fn may_exist(&self, name: &str) -> bool {
+    pub(super) fn may_exist(&self, name: &str) -> bool {
         self.unknown
             .iter()
             .any(|unknown| unknown.covers(name) && (*unknown != Unknown::Input || !self.gone.contains(name)))
@@ -141,6 +159,7 @@ impl Planner<'_> {
         let first = self.columns.slots().iter().max().map_or(0, |last| last + 1);
         let added: Vec<_> = names.into_iter().zip(first..).collect();
         let slots = first..first + added.len();
+        slots.clone().for_each(|slot| self.cells_change(slot));
         self.edit_columns(|columns| _ = columns.splice(position..position, added));
         slots
     }

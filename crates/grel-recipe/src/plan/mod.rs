@@ -9,6 +9,7 @@ mod columns;
 mod expression;
 mod names;
 mod outline;
+pub(crate) mod partition;
 mod rows;
 mod run;
 mod tables;
@@ -23,6 +24,8 @@ use grel_eval::{Diagnostic, Severity};
 use grel_value::internal::Columns;
 use outline::NamedColumns;
 pub use outline::{Outline, Role, Site};
+pub(crate) use partition::Exchange;
+use partition::Partition;
 use run::Run;
 
 use crate::engine::{InOrder, Parallel, Stage};
@@ -42,6 +45,8 @@ pub struct Planner<'p> {
     unknown: Vec<Unknown>,
     /// Names that a step removed or changed.
     gone: HashSet<String>,
+    /// For each slot of the input, whether it still has the input's cells.
+    untouched: Vec<bool>,
     /// Whether each batch knows the index of its first row.
     is_numbered: bool,
     /// The name by which `cross` may ask for the table itself, besides `""`.
@@ -51,6 +56,8 @@ pub struct Planner<'p> {
     found: Outline,
     /// `None` in the outline.
     run: Option<Run<'p>>,
+    /// `None` if the table is in one piece.
+    partition: Option<Partition<'p>>,
 }
 
 impl<'p> Planner<'p> {
@@ -62,11 +69,13 @@ impl<'p> Planner<'p> {
             columns: Columns::new(header.unwrap_or_default()).into(),
             unknown: if header.is_none() { vec![Unknown::Input] } else { Vec::new() },
             gone: HashSet::default(),
+            untouched: vec![true; header.unwrap_or_default().len()],
             is_numbered: false,
             table_name: None,
             named_columns: None,
             found: Outline::default(),
             run: None,
+            partition: None,
         }
     }
 
@@ -89,6 +98,9 @@ impl<'p> Planner<'p> {
                     // It may have added a column, and one error is enough.
                     self.unknown.push(Unknown::Any);
                 }
+            }
+            if self.halts() {
+                break;
             }
         }
         Ok(())
@@ -136,6 +148,7 @@ impl<'p> Planner<'p> {
         self.stage(Stage::Parallel(Box::new(stage)));
     }
 
+    /// Its first state must come from a [`Planner::border`], or it is wrong for a table in parts.
     pub(crate) fn in_order(&mut self, stage: impl InOrder + 'static) {
         self.stage(Stage::InOrder(Mutex::new(Box::new(stage))));
     }

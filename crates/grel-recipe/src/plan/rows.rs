@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use grel_eval::internal::RowKind;
 
-use super::Planner;
+use super::{Exchange, Planner};
 use crate::engine::{Batch, Boundary, InOrder, Parallel, Regroup, Work};
 use crate::error::Error;
 
@@ -16,13 +16,32 @@ impl Planner<'_> {
 
     /// Makes each batch know the index of its first row.
     pub(crate) fn number_rows(&mut self) {
-        if !std::mem::replace(&mut self.is_numbered, true) {
-            self.in_order(Number::default());
+        if !self.is_numbered {
+            let before = self.count_earlier_parts();
+            self.number_from(before);
         }
     }
 
     /// Makes each batch hold whole groups.
     pub(crate) fn regroup(&mut self, boundary: Boundary) {
+        self.regroup_parts(boundary.clone());
+        self.regroup_batches(boundary);
+    }
+
+    /// Makes each part of a table in parts hold whole groups.
+    fn regroup_parts(&mut self, boundary: Boundary) {
+        let before = if let Boundary::Every(_) = boundary { self.count_earlier_parts()[0] } else { 0 };
+        self.border(Exchange::Groups, move |batch, findings| {
+            if let [loose, 0] = findings.numbers {
+                let length = batch.len();
+                let start = boundary.find(batch, before + loose as usize, 0..length);
+                findings.keys = vec![Vec::new(); start.unwrap_or(length)];
+                findings.add([start.unwrap_or(length), start.is_some().into()]);
+            }
+        });
+    }
+
+    fn regroup_batches(&mut self, boundary: Boundary) {
         self.load(self.slots());
         self.in_order(Regroup::new(boundary, &self.slots()));
         self.rows_change();
@@ -30,9 +49,29 @@ impl Planner<'_> {
 
     /// Makes each batch hold whole records, and know them.
     pub(crate) fn group_records(&mut self) {
-        self.regroup(Boundary::Where(self.key_slot().into_iter().collect(), |key| !key.is_blank()));
+        let boundary = Boundary::Where(self.key_slot().into_iter().collect(), |key| !key.is_blank());
+        self.regroup(boundary.clone());
         self.parallel(Group(self.slots()));
-        self.number_rows();
+        let before = self.count_earlier_parts();
+        // The records did not pass that border.
+        if self.is_partitioned() {
+            self.regroup_batches(boundary);
+            self.parallel(Group(self.slots()));
+        }
+        self.number_from(before);
+    }
+
+    /// The rows before this part of the table, and the records if they are grouped.
+    fn count_earlier_parts(&mut self) -> [usize; 2] {
+        self.border(Exchange::Rows, |batch, findings| {
+            findings.add([batch.len(), batch.grouping.records.len()])
+        })
+        .sum_before()
+    }
+
+    fn number_from(&mut self, [rows, records]: [usize; 2]) {
+        self.in_order(Number { rows, records });
+        self.is_numbered = true;
     }
 
     /// The first column, whose cells start records.
@@ -66,7 +105,6 @@ impl Parallel for Group {
     }
 }
 
-#[derive(Default)]
 struct Number {
     rows: usize,
     records: usize,

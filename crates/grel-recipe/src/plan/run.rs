@@ -3,7 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use super::names::Names;
-use super::{Outline, Planner};
+use super::{Outline, Partition, Planner};
 use crate::engine::{Batch, Packed, Pass, Source, Stage, Store, Work};
 use crate::error::{Error, Problem};
 use crate::job::{Job, Observer};
@@ -16,8 +16,8 @@ pub(super) struct Run<'p> {
     passes: usize,
     restored: Vec<(String, String)>,
     notes: Mutex<Vec<String>>,
-    tally: Tally,
-    report: Report,
+    pub(super) tally: Tally,
+    pub(super) report: Report,
 }
 
 impl Run<'_> {
@@ -37,6 +37,7 @@ impl<'p> Planner<'p> {
         header: &[String],
         name: Option<String>,
         mut source: Box<dyn Source + 'p>,
+        partition: Option<Partition<'p>>,
     ) -> Result<Self, Error> {
         let Job { recipe, options, observer } = job;
         let Names { header, restored, notes, mut problems } =
@@ -47,8 +48,12 @@ impl<'p> Planner<'p> {
         notes.iter().for_each(|note| observer.note(note));
         let (stages, tally, report) = Default::default();
         let run = Run { observer, source, stages, passes: 0, restored, notes: notes.into(), tally, report };
-        let mut planner =
-            Planner { run: Some(run), table_name: name, ..Planner::new(recipe, options, Some(&header)) };
+        let mut planner = Planner {
+            run: Some(run),
+            table_name: name,
+            partition,
+            ..Planner::new(recipe, options, Some(&header))
+        };
         planner.found.problems = problems;
         planner.settle()?;
         planner.walk()?;
@@ -128,7 +133,11 @@ impl<'p> Planner<'p> {
     pub(crate) fn store(&mut self) -> Result<Store, Error> {
         let slots = self.slots();
         let mut store = Store::new(&slots, self.options.memory_budget);
-        self.drain(|batch, _| Ok(Packed::of(batch, &slots)), |packed| store.push(packed))?;
+        if self.is_partitioned() {
+            self.refuse_whole_table();
+        } else {
+            self.drain(|batch, _| Ok(Packed::of(batch, &slots)), |packed| store.push(packed))?;
+        }
         Ok(store)
     }
 
@@ -139,8 +148,12 @@ impl<'p> Planner<'p> {
         }
     }
 
-    /// Lets every row pass the stages so far before any goes further.
+    /// Lets every row pass the stages so far before any goes further. For a table in parts, the step's
+    /// border does that.
     pub(crate) fn barrier(&mut self) -> Result<(), Error> {
+        if self.is_partitioned() {
+            return Ok(());
+        }
         self.store().map(|store| self.resume(store))
     }
 

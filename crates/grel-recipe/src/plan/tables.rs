@@ -7,7 +7,7 @@ use grel_eval::{Diagnostic, Limits, Severity, Table};
 use grel_hir::internal::{Reads, TableCall, did_you_mean};
 use grel_value::internal::{Arena, FacetCounts, Fault, Quoted, Tables, Val};
 
-use super::{Expression, Planner, Site};
+use super::{Exchange, Expression, Planner, Site};
 use crate::engine::{Batch, Parallel, Work, collect_table};
 use crate::error::Error;
 use crate::options::Options;
@@ -20,6 +20,9 @@ pub(crate) struct StepTables {
     counts: Vec<([String; 2], FacetCounts)>,
     limits: Limits,
 }
+
+/// How many `facetCount`s inside each other are counted in passing.
+const DEEPEST: usize = 4;
 
 /// What one call asks for.
 enum Request<'c> {
@@ -52,13 +55,14 @@ impl Planner<'_> {
             counts: Vec::new(),
             limits: self.options.limits,
         };
-        let mut needs_itself = false;
+        let (mut needs_itself, mut needs_header) = (false, false);
         for call in &reads.tables {
             match Request::of(call) {
                 Request::Counts { expression, column } if tables.counts(expression, column).is_some() => {}
                 Request::Counts { expression, column } => {
                     match self.count_choices(expression, column, depth)? {
                         Some(counts) => tables.counts.push(([expression, column].map(str::to_owned), counts)),
+                        None if depth < DEEPEST => needs_header = true,
                         None => needs_itself = true,
                     }
                 }
@@ -66,10 +70,15 @@ impl Planner<'_> {
                 Request::Anything => needs_itself = true,
             }
         }
-        if needs_itself {
-            let mut store = self.store()?;
-            let itself = Arc::new(store.preview(|rows| collect_table((*self.columns).clone(), rows))?);
-            self.resume(store);
+        if needs_itself || needs_header {
+            let itself = Arc::new(if needs_itself {
+                let mut store = self.store()?;
+                let whole = store.preview(|rows| collect_table((*self.columns).clone(), rows))?;
+                self.resume(store);
+                whole
+            } else {
+                Table::new(self.columns.names(), [[""; 0]; 0])
+            });
             tables.named.extend(
                 self.table_name.iter().cloned().chain([String::new()]).map(|name| (name, itself.clone())),
             );
@@ -77,23 +86,35 @@ impl Planner<'_> {
         Ok(tables)
     }
 
-    /// `None` if the call is wrong, which a whole table will put into words.
+    /// `None` if the call is wrong, which a table will put into words, or too deep.
     fn count_choices(
         &mut self,
         expression: &str,
         column: &str,
         depth: usize,
     ) -> Result<Option<FacetCounts>, Error> {
+        if self.columns.slot(column).is_none() && self.may_exist(column) {
+            self.add(column, self.columns.len());
+        }
         let program = self.compiler(Some(column)).compile(expression).ok();
-        let Some(program) = program.filter(|program| program.current().is_some() && depth < 4) else {
+        let Some(program) = program.filter(|program| program.current().is_some() && depth < DEEPEST) else {
             return Ok(None);
         };
         let tables = self.tables_for(program.reads(), depth + 1)?;
-        let (expression, counts) = (Expression::new(program, tables), Arc::default());
+        let (expression, counts) = (Expression::new(program, tables), Arc::<Mutex<FacetCounts>>::default());
         self.prepare([&expression], false);
         self.parallel(Count(expression, Arc::clone(&counts)));
         self.barrier()?;
-        Ok(Some(std::mem::take(&mut *counts.lock().unwrap_or_else(PoisonError::into_inner))))
+        let take = move || std::mem::take(&mut *counts.lock().unwrap_or_else(PoisonError::into_inner));
+        if !self.is_partitioned() {
+            return Ok(Some(take()));
+        }
+        let known = self.border(Exchange::Counts, move |_, findings| {
+            let counts = take();
+            findings.add(counts.blanks_and_errors());
+            counts.choices().for_each(|(choice, rows)| findings.enter(choice.as_bytes(), rows as u64));
+        });
+        Ok(Some(self.known_counts(&known)))
     }
 }
 

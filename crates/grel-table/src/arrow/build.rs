@@ -16,7 +16,7 @@ use crate::cell_text;
 /// The kinds of value in a column, which decide its type. Booleans, integers, numbers and dates keep theirs.
 /// A column that mixes them, or that no such type holds exactly, is text, so no cell ever becomes null.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Kinds(pub(crate) u8);
+pub struct Kinds(pub u8);
 
 const BOOLEAN: u8 = 1;
 const INTEGER: u8 = 1 << 1;
