@@ -11,6 +11,7 @@ pub(crate) enum Charset {
     Wide(usize, Option<Order>),
     /// ASCII, and these for the bytes from 128 on.
     Narrow(Box<[char; 128]>),
+    /// Sound text reads as in Java. Faulty bytes and rare characters follow the web's rules.
     EastAsian(&'static Encoding),
 }
 
@@ -37,15 +38,17 @@ impl Charset {
             "utf32" => Charset::Wide(4, None),
             "utf32be" => Charset::Wide(4, Some(Order::Big)),
             "utf32le" => Charset::Wide(4, Some(Order::Little)),
-            "usascii" | "ascii" => narrow(&mut "".chars()),
-            "iso88591" | "88591" | "latin1" | "l1" | "cp819" => narrow(&mut ('\u{80}'..='ÿ')),
+            "usascii" | "ascii" | "iso646us" | "ansix3.41968" => narrow(&mut "".chars()),
+            "iso88591" | "88591" | "latin1" | "l1" | "cp819" | "ibm819" | "csisolatin1" => {
+                narrow(&mut ('\u{80}'..='ÿ'))
+            }
             "ibm437" | "cp437" => narrow(&mut IBM_437.chars()),
             "ibm850" | "cp850" => narrow(&mut IBM_850.chars()),
             "tis620" => narrow(&mut (128..=255).map(|byte| match byte {
                 ..0xA0 => UNKNOWN,
                 _ => upper_half(encoding_rs::WINDOWS_874, true, byte),
             })),
-            key => match web_encoding(key)? {
+            key => match web_encoding(key, name)? {
                 encoding if encoding.is_single_byte() => {
                     let is_iso = !["windows", "cp", "ms"].iter().any(|start| key.starts_with(start));
                     narrow(&mut (128..=255).map(|byte| upper_half(encoding, is_iso, byte)))
@@ -112,7 +115,7 @@ pub(crate) fn push_utf8(out: &mut TextBuf<'_>, mut bytes: &[u8]) {
     }
 }
 
-fn web_encoding(key: &str) -> Option<&'static Encoding> {
+fn web_encoding(key: &str, name: &str) -> Option<&'static Encoding> {
     let label = match key {
         "latin9" | "latin0" => "l9",
         "macroman" => "macintosh",
@@ -130,19 +133,25 @@ fn web_encoding(key: &str) -> Option<&'static Encoding> {
         _ => &key.replace("windows", "cp"),
     };
     // The web reads further names for ASCII and Latin-1 as windows-1252, which would be a silent misreading.
-    Encoding::for_label_no_replacement(label.as_bytes()).filter(|&encoding| {
-        key == key.trim()
-            && encoding.output_encoding() != encoding_rs::UTF_8
-            && (encoding != encoding_rs::WINDOWS_1252 || label == "cp1252")
-    })
+    [label, name].into_iter().find_map(|label| Encoding::for_label_no_replacement(label.as_bytes())).filter(
+        |&encoding| {
+            key == key.trim()
+                && encoding.output_encoding() != encoding_rs::UTF_8
+                && (encoding != encoding_rs::WINDOWS_1252 || label == "cp1252")
+        },
+    )
 }
 
-/// The web fills the gaps in Windows' tables with control characters, and reads some ISO tables as Windows'.
+/// The web fills the gaps in Windows' tables with control characters, reads some ISO tables as Windows', and
+/// has three letters more than Java.
 fn upper_half(encoding: &'static Encoding, is_iso: bool, byte: u8) -> char {
     let character = encoding.decode_without_bom_handling(&[byte]).0.chars().next().unwrap_or(UNKNOWN);
-    match encoding.name().starts_with("windows") {
-        true if is_iso && byte < 0xA0 => char::from(byte),
-        true if character.is_control() => UNKNOWN,
+    match (encoding.name(), byte) {
+        (name, ..0xA0) if is_iso && name.starts_with("windows") => char::from(byte),
+        (name, _) if character.is_control() && name.starts_with("windows") => UNKNOWN,
+        ("windows-1255", 0xCA) => UNKNOWN,
+        ("KOI8-U", 0xAE) => '╝',
+        ("KOI8-U", 0xBE) => '╬',
         _ => character,
     }
 }
