@@ -3,7 +3,7 @@
 use grel_value::internal::Arena;
 
 use super::charset::push_utf8;
-use super::url::{Url, cut, split_port};
+use super::url::{Url, cut, is_ipv6, split_port};
 
 #[derive(Default)]
 pub(crate) struct Uri<'a> {
@@ -51,7 +51,7 @@ impl<'a> Uri<'a> {
             |port: &str| port.parse().ok().filter(|_| port.bytes().all(|byte| byte.is_ascii_digit()));
         let port = port.map_or(Some(None), |port| digits(port).map(Some));
         if let Some(port) = port
-            && (host.starts_with('[') || is_host_name(host))
+            && (is_ipv6(host) || is_host_name(host))
         {
             (self.host, self.port) = (Some(host), port);
             self.authority = Some(arena.print(format_args!("{}{server}", decode(user, "@", arena)?)));

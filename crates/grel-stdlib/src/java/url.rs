@@ -43,18 +43,16 @@ impl<'a> Url<'a> {
             (None, Some(base)) => (*base, text),
             (None, None) => return Err("it lacks a scheme such as https://"),
         };
+        let (location, fragment) = cut(rest, '#');
         if !rest.is_empty() {
-            let (rest, fragment) = cut(rest, '#');
             url.fragment = fragment;
-            if !rest.is_empty() {
-                url.read_location(rest, arena)?;
-            }
         }
         match url.scheme {
-            "mailto" if cut(rest, '#').0.trim().is_empty() => Err("it names no mailbox"),
-            "mailto" => Ok(Url { scheme: "mailto", path: cut(rest, '#').0, ..Url::default() }),
-            "jar" if !url.path.contains("!/") => Err("a jar address needs `!/`"),
-            _ => Ok(url),
+            "mailto" if location.trim().is_empty() => Err("it names no mailbox"),
+            "mailto" => Ok(Url { scheme: "mailto", path: location, ..Url::default() }),
+            "jar" if !url.path.contains("!/") && !location.contains("!/") => Err("a jar address needs `!/`"),
+            _ if location.is_empty() => Ok(url),
+            _ => url.read_location(location, arena).map(|()| url),
         }
     }
 
@@ -68,7 +66,7 @@ impl<'a> Url<'a> {
         }
         if path.starts_with('/') || self.path.is_empty() && self.authority.is_none() {
             self.path = path;
-        } else if !path.is_empty() {
+        } else if !path.is_empty() || text.starts_with('?') {
             self.path = follow(self.path, path, arena);
         }
         Ok(())
@@ -82,11 +80,7 @@ impl<'a> Url<'a> {
         let (host, port) = split_port(server);
         let port = port.map(str::parse::<i32>).transpose().ok().filter(|port| port.unwrap_or(0) >= -1);
         self.port = port.ok_or("its port is not a number")?.filter(|&port| port >= 0);
-        let is_valid = match host.strip_prefix('[') {
-            Some(literal) => literal.strip_suffix(']').is_some_and(is_ipv6),
-            None => !host.contains(|c: char| c.is_ascii_control() || " \"<>[\\]^`{|}".contains(c)),
-        };
-        if !is_valid {
+        if host.contains(|c: char| c.is_ascii_control() || " \"<>[\\]^`{|}".contains(c)) && !is_ipv6(host) {
             return Err("its host is not a valid name");
         }
         (self.authority, self.host) = (Some(authority), host);
@@ -125,7 +119,8 @@ pub(super) fn split_port(server: &str) -> (&str, Option<&str>) {
     (&server[..bracketed + rest.len()], port.filter(|port| !port.is_empty()))
 }
 
-fn is_ipv6(literal: &str) -> bool {
+pub(super) fn is_ipv6(host: &str) -> bool {
+    let Some(literal) = host.strip_prefix('[').and_then(|host| host.strip_suffix(']')) else { return false };
     let (address, scope) = cut(literal, '%');
     scope != Some("") && address.parse::<std::net::Ipv6Addr>().is_ok()
 }

@@ -48,9 +48,13 @@ fn declaration<'a>(text: &'a str, arena: &'a Arena) -> Option<&'a str> {
     let mark = ["?", "!"].into_iter().find(|mark| text.starts_with(mark))?;
     let (last, _) = text.char_indices().next_back()?;
     let inside = text.get(1..last)?;
-    let Token::Start(name, tag) = Tokenizer::new(arena.print(format_args!("<{inside}>")), arena).next()
-    else {
-        return None;
+    let mut tokens = Tokenizer::new(arena.print(format_args!("<{inside}>")), arena);
+    let (name, tag) = loop {
+        match tokens.next() {
+            Token::Start(name, tag) => break (name, tag),
+            Token::EndOfText => return None,
+            _ => {}
+        }
     };
     if !super::html::can_open_body(name) {
         return None;

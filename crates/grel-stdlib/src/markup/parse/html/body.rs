@@ -218,12 +218,11 @@ impl<'a> Builder<'a> {
     }
 
     fn start_form(&mut self, tag: Tag<'a>) {
-        let is_in_template = self.find_open("template").is_some();
-        if self.form.is_none() || is_in_template {
+        if self.form.is_none() || self.find_open("template").is_some() {
             self.close_in_scope(&["p"], &["button"]);
             let form = self.insert_closed(tag);
             self.open.push(form);
-            if !is_in_template {
+            if self.find_open("template").is_none() {
                 self.form = Some(form.id);
             }
         }

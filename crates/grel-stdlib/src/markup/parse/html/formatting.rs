@@ -44,7 +44,7 @@ impl<'a> Builder<'a> {
         for index in first..self.formatting.len() {
             if let Some(closed) = self.formatting[index] {
                 let tag = Tag { self_closing: false, ..*self.draft.tag(closed.id) };
-                self.formatting[index] = Some(self.insert(tag));
+                self.formatting[index] = Some(Open { id: self.insert(tag).id, ..closed });
             }
         }
     }
@@ -84,7 +84,7 @@ impl<'a> Builder<'a> {
                 break;
             };
             // jsoup drops the attributes of these copies.
-            let copy = Open { id: self.draft.create(Kind::Element, Tag::named(between.name)), ..between };
+            let copy = self.mended(Tag::named(between.name));
             (self.formatting[entry], self.open[index]) = (Some(copy), copy);
             if moved == block.id {
                 bookmark = Some(entry + 1);
@@ -95,14 +95,18 @@ impl<'a> Builder<'a> {
         self.place(moved, outer, true);
 
         let attributes = self.arena.list(self.draft.tag(element.id).attributes.iter().map(with_value));
-        let id = self.draft.create(Kind::Element, Tag { attributes, ..Tag::named(element.name) });
-        self.draft.move_children(block.id, id);
-        self.draft.append(block.id, id);
+        let copy = self.mended(Tag { attributes, ..Tag::named(element.name) });
+        self.draft.move_children(block.id, copy.id);
+        self.draft.append(block.id, copy.id);
         self.forget_formatting(element.id);
-        self.remember_formatting(Open { id, ..element }, bookmark.unwrap_or(usize::MAX));
+        self.remember_formatting(copy, bookmark.unwrap_or(usize::MAX));
         self.open.remove(element_index);
         let after_block = self.open.iter().position(|open| open.id == block.id).map_or(0, |index| index + 1);
-        self.open.insert(after_block, Open { id, ..element });
+        self.open.insert(after_block, copy);
+    }
+
+    fn mended(&mut self, tag: Tag<'a>) -> Open<'a> {
+        Open { id: self.draft.create(Kind::Element, tag), name: tag.name, is_mended: true }
     }
 
     fn active_formatting(&self, name: &str) -> Option<Open<'a>> {
@@ -123,9 +127,9 @@ impl<'a> Builder<'a> {
     fn remember_formatting(&mut self, element: Open<'a>, index: usize) {
         let own = self.draft.tag(element.id).attributes;
         let recent = self.formatting.iter().rev().take(REMEMBERED + 1).map_while(|entry| *entry);
-        let mut equals = recent.filter(|other| other.name == element.name).filter(|other| {
+        let mut equals = recent.filter(|other| {
             let theirs = self.draft.tag(other.id).attributes;
-            own.len() == theirs.len()
+            (other.name, other.is_mended, theirs.len()) == (element.name, element.is_mended, own.len())
                 && self.arena.spend(own.len().pow(2) / 32).is_ok()
                 && own.iter().all(|attribute| theirs.contains(attribute))
         });

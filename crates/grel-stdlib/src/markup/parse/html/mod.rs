@@ -69,6 +69,14 @@ enum Mode {
 struct Open<'a> {
     id: NodeId,
     name: &'a str,
+    /// Whether it stems from mending misnested tags. jsoup never takes such a one as equal to a written one.
+    is_mended: bool,
+}
+
+impl<'a> Open<'a> {
+    fn new(id: NodeId, name: &'a str) -> Self {
+        Open { id, name, is_mended: false }
+    }
 }
 
 struct Builder<'a> {

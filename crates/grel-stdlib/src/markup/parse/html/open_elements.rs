@@ -11,7 +11,7 @@ const SCOPE_DEPTH: usize = 101;
 
 impl<'a> Builder<'a> {
     pub(super) fn current(&self) -> Open<'a> {
-        self.open.last().copied().unwrap_or(Open { id: Document::ROOT, name: "" })
+        self.open.last().copied().unwrap_or(Open::new(Document::ROOT, ""))
     }
 
     /// Adds an element and opens it.
@@ -32,7 +32,7 @@ impl<'a> Builder<'a> {
             self.draft.self_closed.insert(tag.spelling);
         }
         self.place(id, self.current(), self.fostering);
-        Open { id, name: tag.name }
+        Open::new(id, tag.name)
     }
 
     /// Adds a whole script, title or the like.

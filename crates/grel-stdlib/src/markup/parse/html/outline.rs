@@ -191,7 +191,7 @@ impl<'a> Builder<'a> {
 
     fn find_body(&self) -> Option<Open<'a>> {
         let html = self.draft.child_named(Document::ROOT, "html")?;
-        Some(Open { id: self.draft.child_named(html, "body")?, name: "body" })
+        Some(Open::new(self.draft.child_named(html, "body")?, "body"))
     }
 
     pub(super) fn with_frames(&mut self, token: Token<'a>) {
