@@ -107,8 +107,19 @@ fn tree(rng: &mut Rng, depth: u8) -> String {
 /// Tags from a small set, so that they meet each other, in any order.
 fn soup(rng: &mut Rng) -> String {
     let names: Vec<&str> = (0..rng.u8(1..8)).map(|_| tag_name(rng, 35)).collect();
-    let start =
-        pick(rng, &["", "", "", "<table>", "<table><tr><td>", "<b><p>", "<base href=http://h.org/a/b/c?d>"]);
+    let start = pick(
+        rng,
+        &[
+            "",
+            "",
+            "",
+            "<table>",
+            "<table><tr><td>",
+            "<b><p>",
+            "<b><b><b><i><p></i></b>",
+            "<base href=http://h.org/a/b/c?d>",
+        ],
+    );
     let percent_odd = pick(rng, &[0, 3, 30]);
     let piece = |rng: &mut Rng| match (rng.u8(..10), pick(rng, &names)) {
         _ if rng.u8(..100) < percent_odd => pick(rng, ODDITIES).to_owned(),

@@ -1,6 +1,6 @@
 //! HTML and XML as jsoup 1.15, OpenRefine's library, reads, searches and prints them.
 //!
-//! [`parse`] makes a [`Document`], which never changes; [`selector`], [`text`] and [`print`] read it. The
+//! `parse` makes a `Document`, which never changes; `selector`, `text` and `print` read it. The
 //! parser is our own because jsoup's trees are not the standard's, which html5ever builds: jsoup honours
 //! `<div/>` and CDATA, keeps carriage returns, and leaves stray text inside tables.
 
@@ -103,6 +103,10 @@ fn is_blank(text: &str) -> bool {
 
 /// Java's `equalsIgnoreCase`, which compares one character at a time.
 fn same_ignoring_case(left: &str, right: &str) -> bool {
+    // Letter case changes a length threefold at most. This keeps one long text from being read again and again.
+    if left.len().max(right.len()) > 3 * left.len().min(right.len()) {
+        return false;
+    }
     if left.is_ascii() && right.is_ascii() {
         return left.eq_ignore_ascii_case(right);
     }

@@ -176,7 +176,7 @@ impl<'a> Search<'a> {
             Text::WholeOwn => element.whole_own_text(),
             Text::Data => element.data(),
         };
-        self.arena.spend(element.weight() / 32).map(|()| text)
+        self.arena.spend(element.weight() / 16).map(|()| text)
     }
 
     /// The children of the document itself have no position.

@@ -40,14 +40,14 @@ pub(super) struct Tokenizer<'a> {
     rest: &'a str,
     /// After `<plaintext>`, all the rest is text.
     pub(super) is_plain_text: bool,
-    /// Whether the rest is known to have no `</title`, and no `</textarea`.
-    lacks_end_tag: [bool; 2],
+    /// How far from the end the last `</title` and the last `</textarea` are, once that has been looked up.
+    last_end_tags: [Option<usize>; 2],
     arena: &'a Arena,
 }
 
 impl<'a> Tokenizer<'a> {
     pub(super) fn new(text: &'a str, arena: &'a Arena) -> Self {
-        Tokenizer { rest: text, is_plain_text: false, lacks_end_tag: [false; 2], arena }
+        Tokenizer { rest: text, is_plain_text: false, last_end_tags: [None; 2], arena }
     }
 
     pub(super) fn next(&mut self) -> Token<'a> {

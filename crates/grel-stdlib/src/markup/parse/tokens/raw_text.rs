@@ -25,22 +25,16 @@ impl<'a> Tokenizer<'a> {
 
     /// A title or a text area that is never closed ends at the next start tag.
     fn title_end(&mut self, name: &str) -> Option<usize> {
-        let (rest, brackets) = (self.rest, self.angle_brackets());
-        let lacks_end_tag = &mut self.lacks_end_tag[usize::from(name == "textarea")];
-        let mut next_end_tag = 0;
-        brackets.into_iter().find(|&at| {
+        let (rest, mut brackets) = (self.rest, self.angle_brackets());
+        let last_end_tag = &mut self.last_end_tags[usize::from(name == "textarea")];
+        let find_last = || {
+            let last = |name: &str| memchr::memmem::rfind(rest.as_bytes(), format!("</{name}").as_bytes());
+            last(name).max(last(&name.to_ascii_uppercase())).map_or(usize::MAX, |at| rest.len() - at)
+        };
+        brackets.find(|&at| {
             let opens = rest[at + 1..].starts_with(|c: char| c.is_ascii_alphabetic());
-            if opens && !*lacks_end_tag && next_end_tag <= at {
-                let is_end_tag = |start: &usize| {
-                    let spelling = rest[*start..].strip_prefix("</").and_then(|tag| tag.get(..name.len()));
-                    spelling.is_some_and(|spelling| spelling == name || spelling == name.to_ascii_uppercase())
-                };
-                let found =
-                    memchr::memchr_iter(b'<', &rest.as_bytes()[at..]).map(|gap| at + gap).find(is_end_tag);
-                (next_end_tag, *lacks_end_tag) = (found.unwrap_or(0), found.is_none());
-                _ = self.arena.spend(found.map_or(0, |found| found - at) / 32);
-            }
-            opens && *lacks_end_tag || closes(&rest[at..], name)
+            opens && rest.len() - at < *last_end_tag.get_or_insert_with(find_last)
+                || closes(&rest[at..], name)
         })
     }
 }
