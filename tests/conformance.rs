@@ -24,11 +24,25 @@ fn recorded_expressions_give_the_recorded_results() {
         }
     }
     assert!(total > 9_000, "only {total} cases were found");
+    // The differences that `docs/compatibility.md` lists, pinned with our answers.
+    failures.sort();
     assert!(
-        failures.is_empty(),
-        "{} of {total} differ:\n{}",
+        failures.len() <= 10,
+        "{} of {total} differ:
+{}",
         failures.len(),
-        failures[..failures.len().min(20)].join("\n")
+        failures.join(
+            "
+"
+        )
+    );
+    assert_eq!(
+        failures.join(
+            "
+"
+        ) + "
+",
+        include_str!("data/known-differences.txt")
     );
 }
 

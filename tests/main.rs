@@ -1,10 +1,13 @@
 //! The suites that span crates. Most of them drive the real binary.
 
 mod check;
+mod commands;
 mod conformance;
 mod diagnostics;
 mod examples;
 mod formats;
 mod lsp;
+mod manual;
 mod messy_files;
+mod recipes;
 mod support;

@@ -26,6 +26,15 @@ impl Scratch {
         self.0.path().join(name)
     }
 
+    pub(crate) fn with(self, name: &str, content: impl AsRef<[u8]>) -> Scratch {
+        std::fs::write(self.path(name), content).unwrap();
+        self
+    }
+
+    pub(crate) fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
     pub(crate) fn command(&self, args: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_grel"));
         command.args(args).current_dir(self.path("")).env_remove("CLICOLOR_FORCE");

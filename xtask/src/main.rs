@@ -1,5 +1,6 @@
 //! Every developer chore, as `cargo xtask CHORE`.
 
+mod bench;
 mod codegen;
 mod differential;
 mod shell;
@@ -14,6 +15,7 @@ enum Chore {
     Snapshots,
     /// Regenerate every generated file
     Codegen,
+    Bench(bench::Args),
     Differential(differential::Args),
     DifferentialRecipes(differential::recipes::Args),
 }
@@ -21,6 +23,7 @@ enum Chore {
 fn main() -> anyhow::Result<()> {
     match Chore::parse() {
         Chore::Snapshots => snapshots::run(),
+        Chore::Bench(args) => bench::run(&args),
         Chore::Codegen => codegen::run(),
         Chore::DifferentialRecipes(args) => differential::recipes::run(&args),
         Chore::Differential(args) => differential::run(&args),

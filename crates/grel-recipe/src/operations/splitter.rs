@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use grel_stdlib::java::regex::Regex;
-use grel_stdlib::java::utf16;
+use grel_stdlib::java::{character, utf16};
 use grel_value::internal::{Arena, Fault};
 
 use crate::json::{Json, Parsed};
@@ -41,7 +41,7 @@ impl Splitter {
         let parts = match self {
             // An empty separator stands for any one white space character.
             Splitter::Text(separator, most) if separator.is_empty() => {
-                arena.list(text.splitn(limit(*most), is_java_space))
+                arena.list(text.splitn(limit(*most), character::is_whitespace))
             }
             Splitter::Text(separator, most) => match *separator.as_bytes() {
                 [byte] => arena.list(text.splitn(limit(*most), char::from(byte))),
@@ -59,9 +59,4 @@ impl Splitter {
         };
         arena.overrun().map_or(Ok(parts), Err)
     }
-}
-
-fn is_java_space(character: char) -> bool {
-    matches!(character, '\x1C'..='\x1F')
-        || character.is_whitespace() && !matches!(character, '\u{85}' | '\u{A0}' | '\u{2007}' | '\u{202F}')
 }

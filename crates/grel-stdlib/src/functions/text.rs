@@ -5,6 +5,7 @@ use unicode_general_category::{GeneralCategory, get_general_category};
 use unicode_normalization::UnicodeNormalization;
 
 use super::prelude::*;
+use crate::java::character;
 
 const TEXT: Param = Param::required("text", Type::TEXT);
 const AS_TEXT: Param = Param::required("text", Type::AS_TEXT);
@@ -66,7 +67,9 @@ fn trim(text: &str) -> &str {
 fn lowercase<'a>(text: &str, arena: &'a Arena) -> &'a str {
     // Sigma is the one letter whose lower case depends on its neighbours.
     if !text.is_ascii() && text.contains('Σ') {
-        return arena.copy(&text.to_lowercase());
+        let mut lower = arena.text_buf(text.len());
+        lower.extend(character::lower_case(text));
+        return lower.finish();
     }
     change_case(text, arena, str::make_ascii_lowercase, char::to_lowercase)
 }
@@ -197,7 +200,7 @@ mod tests {
         fn the_ascii_paths_agree_with_the_plain_ones(text in "[ \t\x0B\u{A0}aZÉßİΣ1]{0,6}") {
             let arena = Arena::default();
             prop_assert_eq!(trim(&text), text.trim());
-            prop_assert_eq!(lowercase(&text, &arena), text.to_lowercase());
+            prop_assert_eq!(lowercase(&text, &arena), character::lower_case(&text).collect::<String>());
             prop_assert_eq!(change_case(&text, &arena, str::make_ascii_uppercase, char::to_uppercase), text.to_uppercase());
         }
     }

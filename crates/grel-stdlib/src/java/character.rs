@@ -4,7 +4,7 @@ use unicode_general_category::GeneralCategory::*;
 use unicode_general_category::get_general_category;
 
 /// `Character.isWhitespace`, which leaves out the no-break spaces.
-pub(crate) fn is_whitespace(character: char) -> bool {
+pub fn is_whitespace(character: char) -> bool {
     matches!(character, '\x1C'..='\x1F')
         || character.is_whitespace() && !matches!(character, '\u{85}' | '\u{A0}' | '\u{2007}' | '\u{202F}')
 }

@@ -1,6 +1,6 @@
 //! What Java's own libraries do, where GREL's results depend on it.
 
-pub(crate) mod character;
+pub mod character;
 pub(crate) mod charset;
 pub mod collation;
 pub mod date;

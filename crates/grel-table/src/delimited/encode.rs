@@ -44,7 +44,9 @@ impl Target for DelimitedTarget {
     fn finish(mut self: Box<Self>, sink: &mut Sink) -> Result<Vec<String>, Error> {
         self.write(Buffer::new().into(), sink)?;
         let cells = counted(self.trimmed, "cell");
-        let note = format!("dropped white space from the ends of {cells}, as OpenRefine's export does");
+        let note = format!(
+            "dropped white space from the ends of {cells}, as OpenRefine's export does; --keep-spaces keeps it"
+        );
         Ok((self.trimmed > 0).then_some(note).into_iter().collect())
     }
 }

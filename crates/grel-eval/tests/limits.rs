@@ -1,0 +1,124 @@
+//! Past a limit comes an error that names it, and no stack overflows on a 2 MB thread.
+
+use grel_eval::{Compiler, Limits, Value};
+
+fn outcome(limits: Limits, source: String, value: String) -> String {
+    let run = move || match Compiler::new().limits(limits).compile(&source) {
+        Ok(program) => match program.eval(value) {
+            Value::Error(error) => error.to_string(),
+            result => format!("ok {result:.20}"),
+        },
+        Err(error) => error.to_string(),
+    };
+    std::thread::Builder::new().stack_size(2 << 20).spawn(run).unwrap().join().unwrap()
+}
+
+fn nested(before: &str, middle: &str, after: &str, depth: usize) -> String {
+    format!("{}{middle}{}", before.repeat(depth), after.repeat(depth))
+}
+
+#[test]
+fn the_deepest_expressions_run() {
+    let mut limits = Limits::default();
+    limits.nesting = usize::MAX;
+    let shapes = [
+        ("if(true, ", ", 0)"),
+        ("", ".trim()"),
+        ("", " + ''"),
+        ("with(1, v, ", ")"),
+        ("trim(", ")"),
+        ("(", ")"),
+    ];
+    for (before, after) in shapes {
+        assert_eq!(
+            outcome(limits, nested(before, "value", after, 3_990), "x".into()),
+            "ok x",
+            "{before}{after}"
+        );
+    }
+    assert_eq!(
+        outcome(limits, nested("[", "value", "]", 3_990), "x".into()),
+        format!("ok {}", "[".repeat(20))
+    );
+}
+
+#[test]
+fn each_limit_is_named() {
+    // Low, so that a debug build gets there quickly.
+    let mut limits = Limits::default();
+    (limits.steps, limits.memory, limits.regex_backtracking) = (200_000, 8 << 20, 100_000);
+    let cases = [
+        ("(".repeat(100_000), "nesting limit"),
+        (nested("", "value", ".trim()", 100_000), "nesting limit"),
+        (nested("", "1", "+1", 100_000), "nesting limit"),
+        (format!("'{}'", "x".repeat(2 << 20)), "source size limit"),
+        ("forRange(0, 1000000000000, 1, i, i)".into(), "limit"),
+        ("isError(forRange(0, 9999, 1, i, forRange(0, 9999, 1, j, i).length()))".into(), "limit"),
+        ("with(range(9999), r, filter(r, i, filter(r, j, false).length() > i))".into(), "steps"),
+        (format!("with(value, s, {})", nested("with(s + s, s, ", "s", ")", 60)), "memory limit"),
+        (format!("with(value, s, {})", nested("with([s, s], s, ", "s", ")", 60)), "memory limit"),
+        (format!("with([value], s, {})", nested("with(zip(s, s), s, ", "s", ")", 60)), "memory limit"),
+        (nested("", "value", ".replace('', value)", 9), "memory limit"),
+        ("range(2000000000)".into(), "memory limit"),
+        ("toString(1, '%2000000000d')".into(), "limit"),
+        ("fact(2000000000)".into(), "fact"),
+        ("combin(2000000000, 1000000000)".into(), "combin"),
+        (r"value.contains(/(a+)+\1b/)".into(), "backtracking"),
+        ("forRange(0, 50000, 1, i, '[').join('').parseJson()".into(), "depth limit"),
+        #[cfg(feature = "markup")]
+        ("forRange(0, 50000, 1, i, '<b>').join('').parseHtml()".into(), "depth limit"),
+    ];
+    for (source, named) in cases {
+        let message = outcome(limits, source.clone(), "a".repeat(64));
+        assert!(message.contains(named) && message.len() < 2_000, "{source:.80} gave {message:.300}");
+    }
+}
+
+#[test]
+fn no_function_panics_whatever_it_is_given() {
+    let arguments = [
+        "null",
+        "true",
+        "0",
+        "-1",
+        "9223372036854775807",
+        "-9223372036854775808",
+        "2147483648",
+        "1.5",
+        "(0.0 / 0)",
+        "(1.0 / 0)",
+        "''",
+        "'é👍'",
+        "'%'",
+        "'\\\\'",
+        "/(|a)/",
+        "[]",
+        "[null, 'a', [1]]",
+        "'{a:[1]}'.parseJson()",
+        "'2020-02-29'.toDate()",
+        "row",
+        "cell",
+        "'<a>b'.parseHtml()",
+    ];
+    let mut limits = Limits::default();
+    (limits.steps, limits.memory) = (20_000, 1 << 20);
+    let compiler = Compiler::new().limits(limits);
+    let values = arguments.map(|source| compiler.compile(source).unwrap().eval("x"));
+    let mut arena = grel_value::internal::Arena::new(limits);
+    let mut calls = 0;
+    for signature in grel_stdlib::functions().map(|function| function.signature) {
+        let count = signature.params.len().clamp(1, 3);
+        let call =
+            format!("{}({})", signature.name, ["value[0]", "value[1]", "value[2]"][..count].join(", "));
+        let program = compiler.compile(&call).unwrap();
+        // Every pair, and a third argument that goes round.
+        for index in 0..values.len().pow(count.min(2) as u32) * count {
+            arena.reset();
+            let picks = [index, index / values.len(), index / 7]
+                .map(|pick| values[pick % values.len()].borrow_in(&arena));
+            program.evaluator(&arena, None).run(picks[..].into(), None).to_string();
+            calls += 1;
+        }
+    }
+    assert!(calls > 50_000);
+}
