@@ -3,6 +3,7 @@
 mod bench;
 mod codegen;
 mod differential;
+mod python;
 mod shell;
 mod snapshots;
 
@@ -18,12 +19,14 @@ enum Chore {
     Bench(bench::Args),
     Differential(differential::Args),
     DifferentialRecipes(differential::recipes::Args),
+    Python(python::Args),
 }
 
 fn main() -> anyhow::Result<()> {
     match Chore::parse() {
         Chore::Snapshots => snapshots::run(),
         Chore::Bench(args) => bench::run(&args),
+        Chore::Python(args) => python::run(&args),
         Chore::Codegen => codegen::run(),
         Chore::DifferentialRecipes(args) => differential::recipes::run(&args),
         Chore::Differential(args) => differential::run(&args),

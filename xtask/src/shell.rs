@@ -16,13 +16,17 @@ pub(crate) fn target() -> PathBuf {
 pub(crate) fn cargo(args: &[&str]) -> Command {
     let mut command = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
     command.args(args).current_dir(repository());
-    // `cargo run` sets these for xtask itself. Build scripts that watch them would run again for nothing.
+    forget_xtask(&mut command);
+    command
+}
+
+/// `cargo run` sets these for xtask itself. Build scripts that watch them would run again for nothing.
+pub(crate) fn forget_xtask(command: &mut Command) {
     for (name, _) in std::env::vars()
         .filter(|(name, _)| name.starts_with("CARGO_PKG_") || name.starts_with("CARGO_MANIFEST_"))
     {
         command.env_remove(name);
     }
-    command
 }
 
 pub(crate) fn run(command: &mut Command) -> anyhow::Result<()> {

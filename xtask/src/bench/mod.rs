@@ -1,7 +1,7 @@
 //! `cargo xtask bench`: grel and each installed peer, in turn, in one run.
 
 mod race;
-mod table;
+pub(crate) mod table;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};

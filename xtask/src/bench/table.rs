@@ -10,7 +10,7 @@ const SYLLABLES: [&str; 25] = [
 ];
 
 /// Writes the table unless it is there. The same number of rows gives the same bytes, about 133 a row.
-pub(super) fn make(folder: &Path, rows: usize) -> anyhow::Result<PathBuf> {
+pub(crate) fn make(folder: &Path, rows: usize) -> anyhow::Result<PathBuf> {
     let path = folder.join(format!("table-{rows}.csv"));
     if path.exists() {
         return Ok(path);

@@ -1,0 +1,75 @@
+"""Recipes and expressions, on a table in memory."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Literal, TypeVar, cast
+
+from . import _frames, _native, _report
+from ._program import Program
+from ._recipe import RecipeLike, Settings, Steps, json_of
+
+Frame = TypeVar("Frame")
+
+
+def apply(
+    recipe: RecipeLike,
+    frame: Frame,
+    tables: Mapping[str, object] | None = None,
+    *,
+    rename: Mapping[str, str] | None = None,
+    skip_unsupported: bool = False,
+    exact_duplicates: bool = False,
+    threads: int | None = None,
+) -> Frame:
+    """Replays an OpenRefine recipe on a Polars, pandas or PyArrow table, and gives a new one of that kind.
+
+    Cells that fail raise a `GrelWarning`, and `last_report()` has the details.
+
+    Args:
+        recipe: A path, JSON text, a list of operations or a `Recipe`.
+        frame: The table, which is left as it is.
+        tables: The tables that `cross` may search, by name.
+        rename: For a column that the recipe knows by another name, that name and the frame's.
+        skip_unsupported: Leaves out the steps that cannot be run, rather than raising `CompileError`.
+        exact_duplicates: Removes only true duplicates. OpenRefine also removes rows whose hash it has seen.
+        threads: How many work. By default, one for each core.
+    """
+    _report.forget()
+    settings = Settings([*(rename or {}).items()], skip_unsupported, exact_duplicates, threads)
+    return _run(json_of(recipe), frame, tables, settings)
+
+
+def map(
+    expr: str | Program,
+    frame: Frame,
+    column: str,
+    into: str | None = None,
+    *,
+    tables: Mapping[str, object] | None = None,
+    on_error: Literal["keep", "blank", "store", "fail"] | None = None,
+    threads: int | None = None,
+) -> Frame:
+    """Transforms `column` with an expression, or puts the results `into` a new column after it.
+
+    `on_error` says what a cell gets if the expression fails: its original value, null, or the message.
+    "fail" raises `EvaluationError`. The default is "keep", or "blank" with `into`. All else is as in `apply`.
+    """
+    _report.forget()
+    source = expr.source if isinstance(expr, Program) else expr
+    for name, text in [("expr", source), ("column", column), ("into", into or "")]:
+        if not isinstance(text, str):
+            raise TypeError(f"{name} must be a str, not a {type(text).__name__}")
+    steps = (source, column, into, on_error or ("keep" if into is None else "blank"))
+    return _run(steps, frame, tables, Settings(threads=threads))
+
+
+def _run(steps: Steps, frame: Frame, tables: Mapping[str, object] | None, settings: Settings) -> Frame:
+    if settings.threads is not None and settings.threads < 1:
+        raise ValueError(f"threads must be 1 or more, not {settings.threads}")
+    source = _frames.wrap(frame)
+    others = [(name, _frames.wrap(table).to_arrow()) for name, table in (tables or {}).items()]
+    outcome = _native.run(_native.Job(steps, source.names, others, settings), source.to_arrow())
+    result = source.rebuild(outcome)
+    _report.publish(outcome["report"], stacklevel=3)
+    return cast(Frame, result)

@@ -1,0 +1,53 @@
+"""Recipes on Spark's executors. PySpark is imported only when `apply` is called."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from .. import _frames, _report
+from .._recipe import RecipeLike, Settings, json_of
+
+if TYPE_CHECKING:
+    from pyspark.sql import DataFrame
+
+__all__ = ["apply"]
+
+
+def apply(
+    recipe: RecipeLike,
+    dataframe: DataFrame,
+    tables: Mapping[str, object] | None = None,
+    *,
+    order: str | None = None,
+    drop_order: bool = False,
+    rename: Mapping[str, str] | None = None,
+    skip_unsupported: bool = False,
+    exact_duplicates: bool = False,
+) -> DataFrame:
+    """Replays an OpenRefine recipe on a Spark DataFrame, with the cells that `grel.apply` would give.
+
+    It runs at once, since the cells decide the result's types. A step that cannot be run exactly raises
+    `CompileError` before any job starts.
+
+    Args:
+        recipe: A path, JSON text, a list of operations or a `Recipe`.
+        dataframe: The table.
+        tables: The tables that `cross` may search, by name: local or Spark frames, which are broadcast.
+        order: A column of distinct values that gives the order of the rows. `rowIndex`, fill-down and
+            records need one.
+        drop_order: Takes that column out of the table before the first step.
+        rename: As in `grel.apply`.
+        skip_unsupported: As in `grel.apply`.
+        exact_duplicates: As in `grel.apply`.
+    """
+    _report.forget()
+    if not _frames.is_instance(dataframe, "pyspark.sql", "DataFrame"):
+        raise TypeError(f"expected a Spark DataFrame, not a {type(dataframe).__name__}; use grel.apply")
+    from ._driver import run
+
+    # Spark gives each task one core.
+    settings = Settings([*(rename or {}).items()], skip_unsupported, exact_duplicates, threads=1)
+    result, told, notes = run(json_of(recipe), dataframe, tables or {}, settings, order, drop_order)
+    _report.publish(told, stacklevel=2, notes=notes)
+    return result

@@ -1,0 +1,38 @@
+//! Failures, as the exceptions that the package defines.
+
+use grel_recipe::Error as RunError;
+use pyo3::exceptions::PyOSError;
+use pyo3::{PyErr, import_exception};
+
+import_exception!(grel._errors, Error);
+import_exception!(grel._errors, CompileError);
+import_exception!(grel._errors, EvaluationError);
+
+pub(crate) fn from_run(error: RunError) -> PyErr {
+    let message = error.to_string();
+    match error {
+        RunError::Malformed { .. } | RunError::Problems(_) => CompileError::new_err(message),
+        RunError::Cell(_) => EvaluationError::new_err(message),
+        RunError::Temporary(_) => PyOSError::new_err(message),
+        _ => Error::new_err(message),
+    }
+}
+
+pub(crate) fn from_arrow(error: arrow_schema::ArrowError) -> PyErr {
+    Error::new_err(format!("cannot exchange the table through Arrow: {error}"))
+}
+
+/// Keeps a Python exception while the engine, which cannot carry one, unwinds as if it were cancelled.
+#[derive(Default)]
+pub(crate) struct Pending(std::sync::OnceLock<PyErr>);
+
+impl Pending {
+    pub(crate) fn hold(&self, error: PyErr) -> RunError {
+        _ = self.0.set(error);
+        RunError::Cancelled
+    }
+
+    pub(crate) fn or(self, error: RunError) -> PyErr {
+        self.0.into_inner().unwrap_or_else(|| from_run(error))
+    }
+}

@@ -1,0 +1,153 @@
+//! Running a job on a table in memory. Only the columns that a step wrote to are built: the caller takes the
+//! others from its own frame.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+use arrow_array::{ArrayRef, Int64Array, RecordBatch};
+use arrow_schema::DataType;
+use grel_recipe::internal::{Batch, Observer};
+use grel_table::arrow::{Kinds, read_array};
+use grel_value::internal::{Arena, Quoted, Val};
+use pyo3::prelude::*;
+
+use crate::errors::{Error, Pending};
+use crate::job::{Job, Told, tell};
+use crate::stream::{self, Batches, Pieces};
+
+#[derive(IntoPyObject)]
+pub(crate) struct Outcome {
+    names: Vec<String>,
+    /// For each column, the column of the input that it still is.
+    origins: Vec<Option<usize>>,
+    /// The columns that have no origin.
+    changed: Batches,
+    /// For each row, its row in the input, or null for a new one. `None` if the rows are as they were.
+    rows: Option<Batches>,
+    report: Told,
+}
+
+/// Only the main thread hears of Ctrl-C, so it waits while others work. After Ctrl-C it does not wait for
+/// them: each stops when its batch is done.
+#[pyfunction]
+pub(crate) fn run(py: Python<'_>, job: Py<Job>, table: &Bound<'_, PyAny>) -> PyResult<Outcome> {
+    let batches = stream::read_all(stream::open(table)?)?;
+    let (stop, (done, mut wait)) = (Arc::new(Stop::default()), mpsc::channel::<()>());
+    let watch = stop.clone();
+    let worker = std::thread::Builder::new().spawn(move || {
+        let _done = done;
+        run_here(job.get(), batches, &watch)
+    })?;
+    loop {
+        let heard;
+        (heard, wait) = py.detach(move || (wait.recv_timeout(Duration::from_millis(50)), wait));
+        if heard != Err(mpsc::RecvTimeoutError::Timeout) {
+            return py.detach(|| worker.join()).unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        }
+        py.check_signals().inspect_err(|_| stop.0.store(true, Ordering::Relaxed))?;
+    }
+}
+
+#[derive(Default)]
+struct Stop(AtomicBool);
+
+impl Observer for Stop {
+    fn progress(&self, _: usize, _: u64, _: Option<u64>) -> bool {
+        !self.0.load(Ordering::Relaxed)
+    }
+}
+
+fn run_here(job: &Job, batches: Vec<RecordBatch>, stop: &Stop) -> PyResult<Outcome> {
+    let (pending, mut parts) = (Pending::default(), Vec::new());
+    let source = Pieces(batches.into_iter().flat_map(stream::pieces).map(Ok));
+    let ran = job.watched_by(stop).start(&job.header, None, Box::new(source)).and_then(|mut plan| {
+        let slots = plan.changed_slots();
+        plan.drain(
+            |batch, _| Part::of(batch, &slots).map_err(|error| pending.hold(error)),
+            |part| {
+                parts.extend(Some(part).filter(|part| !part.rows.is_empty()));
+                Ok(())
+            },
+        )?;
+        Ok((plan.output_names(), plan.origins(), plan.report()?))
+    });
+    let (names, origins, mut report) = ran.map_err(|error| pending.or(error))?;
+
+    let mut kinds = Vec::new();
+    for (place, (name, _)) in names.iter().zip(&origins).filter(|(_, origin)| origin.is_none()).enumerate() {
+        let all = parts.iter().fold(Kinds::default(), |all, part| all | part.columns[place].kinds);
+        report
+            .notes
+            .extend(all.is_mixed().then(|| format!("made {} text, since it mixes types", Quoted(name))));
+        kinds.push(all);
+    }
+    let is_in_place = parts.iter().flat_map(|part| &part.rows).eq((0..report.rows_in as i64).map(Some));
+    let rows = parts.iter().map(|part| vec![Arc::new(part.rows.clone()) as ArrayRef]);
+    let rows = (!is_in_place).then(|| Batches::new([DataType::Int64], rows)).transpose()?;
+    let widen =
+        |part: Part| part.columns.into_iter().zip(&kinds).map(|(column, &all)| column.widen(all)).collect();
+    let changed = Batches::new(kinds.iter().map(|all| all.data_type()), parts.into_iter().map(widen))?;
+    Ok(Outcome { names, origins, changed, rows, report: tell(&report) })
+}
+
+/// One batch of the result.
+struct Part {
+    rows: Int64Array,
+    columns: Vec<Column>,
+}
+
+/// Some cells in their own type, which a later batch may widen.
+struct Column {
+    kinds: Kinds,
+    array: ArrayRef,
+    /// Among floats, 1 and 1.0 can no longer be told apart, so such a mix keeps its text too.
+    printed: Option<ArrayRef>,
+}
+
+impl Part {
+    fn of(batch: &mut Batch<'_>, slots: &[usize]) -> PyResult<Part> {
+        let (rows, arena) = (input_rows(batch), batch.arena());
+        let column = |cells: &[Val<'_>]| {
+            let kinds = Kinds::of(cells);
+            let is_lossy = kinds.data_type() == DataType::Float64
+                && cells.iter().any(|cell| matches!(cell, Val::Int(..)));
+            let printed = is_lossy.then(|| as_text(kinds).build(cells, arena));
+            Ok(Column { kinds, array: build(kinds, cells, arena)?, printed })
+        };
+        Ok(Part { rows, columns: batch.columns(slots).into_iter().map(column).collect::<PyResult<_>>()? })
+    }
+}
+
+impl Column {
+    fn widen(self, all: Kinds) -> ArrayRef {
+        match (all.data_type(), self.printed) {
+            (wanted, _) if wanted == *self.array.data_type() => self.array,
+            (DataType::Utf8, Some(printed)) => printed,
+            _ => {
+                let (arena, mut cells) = (Arena::unlimited(), Vec::new());
+                read_array(&self.array, &Vec::from_iter(0..self.array.len() as u32), &arena, &mut cells);
+                all.build(&cells, &arena)
+            }
+        }
+    }
+}
+
+pub(crate) fn input_rows(batch: &Batch<'_>) -> Int64Array {
+    batch.input_rows().map(|row| row.map(|row| row as i64)).collect()
+}
+
+pub(crate) fn as_text(kinds: Kinds) -> Kinds {
+    kinds | Kinds::of(&[Val::Text("")])
+}
+
+pub(crate) fn build(kinds: Kinds, cells: &[Val<'_>], arena: &Arena) -> PyResult<ArrayRef> {
+    // Half of what an array holds, since numbers and errors have no weight.
+    if cells.iter().map(Val::weight).sum::<usize>() > 1 << 30 {
+        return Err(Error::new_err(format!(
+            "{} neighbouring cells hold more than 1 GiB of text",
+            cells.len()
+        )));
+    }
+    Ok(kinds.build(cells, arena))
+}

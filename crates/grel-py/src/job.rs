@@ -1,0 +1,124 @@
+//! A recipe with all that it needs but the rows.
+
+use std::sync::Arc;
+
+use arrow_array::RecordBatchReader;
+use grel_recipe::internal::{self, Observer, OnError, Silent};
+use grel_recipe::{Options, Recipe, Report, Table};
+use grel_table::arrow::read_array;
+use grel_value::internal::{Arena, Columns, Marks};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::{errors, stream};
+
+#[pyclass(frozen, module = "grel._native")]
+pub(crate) struct Job {
+    recipe: Recipe,
+    options: Options,
+    pub(crate) header: Vec<String>,
+}
+
+#[derive(FromPyObject)]
+enum Steps {
+    Json(String),
+    /// An expression, its column, a new column, and what an error does.
+    Map(String, String, Option<String>, String),
+}
+
+#[derive(FromPyObject)]
+struct Settings {
+    rename: Vec<(String, String)>,
+    skip_unsupported: bool,
+    exact_duplicates: bool,
+    threads: Option<usize>,
+}
+
+/// The report as JSON, and its warnings and troubles as they print.
+pub(crate) type Told = (String, Vec<String>, Vec<String>);
+
+#[pymethods]
+impl Job {
+    #[new]
+    fn new(
+        steps: Steps,
+        header: Vec<String>,
+        tables: Vec<(String, Bound<'_, PyAny>)>,
+        settings: Settings,
+    ) -> PyResult<Job> {
+        let recipe = match steps {
+            Steps::Json(json) => Recipe::parse(&json).map_err(errors::from_run)?,
+            Steps::Map(expression, column, into, on_error) => {
+                Recipe::map(&expression, &column, into.as_deref(), None, fallback(&on_error)?)
+            }
+        };
+        let mut options = Options::default();
+        options.renames = settings.rename;
+        options.skip_unsupported = settings.skip_unsupported;
+        options.exact_duplicates = settings.exact_duplicates;
+        options.threads = settings.threads;
+        for (name, table) in tables {
+            options.tables.push((name, cross_table(&table)?));
+        }
+        Ok(Job { recipe, options, header })
+    }
+}
+
+impl Job {
+    pub(crate) fn watched_by<'j>(&'j self, observer: &'j dyn Observer) -> internal::Job<'j> {
+        internal::Job { recipe: &self.recipe, options: &self.options, observer }
+    }
+
+    pub(crate) fn unwatched(&self) -> internal::Job<'_> {
+        self.watched_by(&Silent)
+    }
+}
+
+#[pyfunction]
+pub(crate) fn check_recipe(json: &str) -> PyResult<()> {
+    Recipe::parse(json).map(drop).map_err(errors::from_run)
+}
+
+#[pyfunction]
+pub(crate) fn decode_text(bytes: &[u8]) -> String {
+    internal::decode_text(bytes).0
+}
+
+pub(crate) fn tell(report: &Report) -> Told {
+    let warnings = report.warnings.iter().map(ToString::to_string).collect();
+    (report.to_json(), warnings, report.troubles.iter().map(ToString::to_string).collect())
+}
+
+fn fallback(word: &str) -> PyResult<OnError> {
+    match word {
+        "keep" => Ok(OnError::Keep),
+        "blank" => Ok(OnError::Blank),
+        "store" => Ok(OnError::Store),
+        "fail" => Ok(OnError::Fail),
+        _ => Err(PyValueError::new_err(format!(
+            r#"on_error must be "keep", "blank", "store" or "fail", not {word:?}"#
+        ))),
+    }
+}
+
+fn cross_table(table: &Bound<'_, PyAny>) -> PyResult<Arc<Table>> {
+    let reader = stream::open(table)?;
+    let columns = Columns::new(reader.schema().fields().iter().map(|field| field.name()));
+    let batches = stream::read_all(reader)?;
+    let build = || {
+        Table::build(columns, |arena| {
+            let mut rows = Vec::new();
+            for batch in &batches {
+                let (all, scratch) = (Vec::from_iter(0..batch.num_rows() as u32), Arena::unlimited());
+                let mut cells = Vec::new();
+                batch.columns().iter().for_each(|column| read_array(column, &all, &scratch, &mut cells));
+                let row = |row| {
+                    arena.list(cells.iter().skip(row).step_by(all.len()).map(|cell| cell.copy_to(arena)))
+                };
+                rows.extend((0..all.len()).map(|index| (row(index), Marks::default())));
+            }
+            rows
+        })
+    };
+    Ok(table.py().detach(build).into())
+}

@@ -1,0 +1,25 @@
+//! `grel._native`, the Rust half of the Python package. It moves values and Arrow data in and out, and leaves
+//! what they mean to the other crates. `python/grel/_native.pyi` gives its types.
+
+mod errors;
+mod frame;
+mod job;
+mod partition;
+mod program;
+mod stream;
+mod value;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::{
+        frame::run,
+        job::{Job, check_recipe, decode_text},
+        partition::{Leg, column_types, moves, typed_columns},
+        program::Program,
+        stream::Batches,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,93 @@
+//! Tables in and out, through the Arrow C stream interface.
+
+use std::ffi::CStr;
+
+use arrow_array::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
+use arrow_array::{ArrayRef, RecordBatch, RecordBatchIterator, RecordBatchOptions};
+use arrow_schema::{DataType, Field, Schema, SchemaRef};
+use grel_recipe::internal::{Piece, Source};
+use pyo3::prelude::*;
+use pyo3::types::PyCapsule;
+
+use crate::errors;
+
+const CAPSULE: &CStr = c"arrow_array_stream";
+
+pub(crate) fn open(table: &Bound<'_, PyAny>) -> PyResult<RecordBatchStreamReader> {
+    let capsule = table.call_method0("__arrow_c_stream__")?.cast_into::<PyCapsule>()?;
+    let stream = capsule.pointer_checked(Some(CAPSULE))?;
+    #[allow(unsafe_code)]
+    // SAFETY: a capsule of this name holds a stream, which its consumer may move out. The capsule is alive,
+    // and is left with a stream that is marked as released.
+    unsafe { RecordBatchStreamReader::from_raw(stream.as_ptr().cast()) }.map_err(errors::from_arrow)
+}
+
+/// The batches point into the table's own memory.
+pub(crate) fn read_all(reader: RecordBatchStreamReader) -> PyResult<Vec<RecordBatch>> {
+    reader.collect::<Result<_, _>>().map_err(errors::from_arrow)
+}
+
+/// Cuts a batch into pieces that fit in a core's cache.
+pub(crate) fn pieces(batch: RecordBatch) -> impl Iterator<Item = Piece> + Send {
+    let (rows, width) = (batch.num_rows(), batch.num_columns());
+    let step = ((1 << 16) / width.max(1)).clamp(64, 4096);
+    (0..rows)
+        .step_by(step)
+        .map(move |start| Piece::Block(batch.slice(start, step.min(rows - start)).into(), width))
+}
+
+pub(crate) struct Pieces<I>(pub(crate) I);
+
+impl<I: Iterator<Item = Result<Piece, grel_recipe::Error>> + Send> Source for Pieces<I> {
+    fn next(&mut self) -> Result<Option<Piece>, grel_recipe::Error> {
+        self.0.next().transpose()
+    }
+
+    fn progress(&self) -> (u64, Option<u64>) {
+        (0, None)
+    }
+}
+
+/// A table for Python. Its columns are named by their positions.
+#[pyclass(frozen, module = "grel._native")]
+pub(crate) struct Batches {
+    schema: SchemaRef,
+    batches: Vec<RecordBatch>,
+}
+
+impl Batches {
+    pub(crate) fn new(
+        types: impl IntoIterator<Item = DataType>,
+        batches: impl IntoIterator<Item = Vec<ArrayRef>>,
+    ) -> PyResult<Batches> {
+        let fields =
+            types.into_iter().enumerate().map(|(place, kind)| Field::new(place.to_string(), kind, true));
+        let schema = SchemaRef::new(Schema::new(fields.collect::<Vec<_>>()));
+        let batch = |columns: Vec<ArrayRef>| {
+            let options = RecordBatchOptions::new()
+                .with_row_count(Some(columns.first().map_or(0, |first| first.len())));
+            RecordBatch::try_new_with_options(schema.clone(), columns, &options)
+        };
+        let batches = batches.into_iter().map(batch).collect::<Result<_, _>>().map_err(errors::from_arrow)?;
+        Ok(Batches { schema, batches })
+    }
+
+    pub(crate) fn of(columns: Vec<ArrayRef>) -> PyResult<Batches> {
+        Batches::new(columns.iter().map(|column| column.data_type().clone()), [columns.clone()])
+    }
+}
+
+#[pymethods]
+impl Batches {
+    /// The interface lets a producer ignore the requested schema.
+    #[pyo3(signature = (requested_schema=None))]
+    fn __arrow_c_stream__<'py>(
+        &self,
+        py: Python<'py>,
+        requested_schema: Option<Bound<'py, PyAny>>,
+    ) -> PyResult<Bound<'py, PyCapsule>> {
+        drop(requested_schema);
+        let reader = RecordBatchIterator::new(self.batches.clone().into_iter().map(Ok), self.schema.clone());
+        PyCapsule::new_with_value(py, FFI_ArrowArrayStream::new(Box::new(reader)), CAPSULE)
+    }
+}

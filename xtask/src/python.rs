@@ -1,0 +1,102 @@
+//! `cargo xtask python`: the Python package, built and tested in an environment of its own.
+
+use std::path::PathBuf;
+use std::process::Command;
+
+use anyhow::{Context, ensure};
+
+use crate::{bench, shell};
+
+/// Build, lint and test the Python package, on Spark too
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// Instead, time a release build on a Polars frame against Polars itself
+    #[arg(long)]
+    bench: bool,
+    /// The Python that the environment is made from
+    #[arg(long, default_value = "python3")]
+    python: PathBuf,
+    /// Arguments for pytest, after `--`
+    #[arg(last = true)]
+    pytest: Vec<String>,
+}
+
+/// A new release of a linter must not fail a change that has nothing to do with it. The libraries are the
+/// newest, as users' will be.
+const REQUIREMENTS: [&str; 8] = [
+    "maturin>=1.9.4,<2",
+    "mypy~=2.5.0",
+    "ruff~=0.17.8",
+    "pytest",
+    "pandas",
+    "polars",
+    "pyarrow",
+    "pyspark>=4",
+];
+
+pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
+    ensure!(
+        args.bench || has_java(),
+        "the Spark tests need Java 17 or later, and there is none in JAVA_HOME or on the PATH; on Debian, \
+         install default-jre-headless"
+    );
+    if !environment().join("bin/pip").exists() {
+        shell::run(Command::new(&args.python).args(["-m", "venv"]).arg(environment()))
+            .context("this needs Python 3.11 or later, with its venv module")?;
+    }
+    shell::run(pip_install().args(REQUIREMENTS))?;
+    if args.bench { time() } else { test(&args.pytest) }
+}
+
+fn test(pytest: &[String]) -> anyhow::Result<()> {
+    shell::run(tool("ruff").args(["check", "--no-cache"]).arg(shell::repository()))?;
+    shell::run(tool("ruff").args(["format", "--check", "--no-cache"]).arg(shell::repository()))?;
+    shell::run(
+        tool("mypy").arg("--cache-dir").arg(environment().join("mypy")).args(["python/grel", "bench.py"]),
+    )?;
+    install("dev")?;
+    shell::run(tool("stubtest").arg("grel._native"))?;
+    let binary = shell::build_grel("dev")?;
+    shell::run(tool("pytest").args(["-q", "-p", "no:cacheprovider"]).args(pytest).env("GREL_BINARY", binary))
+}
+
+fn time() -> anyhow::Result<()> {
+    install("release")?;
+    let folder = shell::target().join("bench");
+    std::fs::create_dir_all(&folder)?;
+    let (recipe, table) =
+        (shell::repository().join("xtask/bench/recipe.json"), bench::table::make(&folder, 1_000_000)?);
+    shell::run(tool("python").arg("bench.py").arg(recipe).arg(table))
+}
+
+/// By way of a wheel, so that the tests see what users get.
+fn install(profile: &str) -> anyhow::Result<()> {
+    let wheels = tempfile::tempdir()?;
+    shell::run(tool("maturin").args(["build", "--quiet", "--profile", profile, "--out"]).arg(wheels.path()))?;
+    let wheel = std::fs::read_dir(wheels.path())?.next().context("maturin made no wheel")??.path();
+    shell::run(pip_install().args(["--force-reinstall", "--no-deps"]).arg(wheel))
+}
+
+fn has_java() -> bool {
+    let java =
+        std::env::var_os("JAVA_HOME").map_or("java".into(), |home| PathBuf::from(home).join("bin/java"));
+    Command::new(java).arg("-version").output().is_ok_and(|output| output.status.success())
+}
+
+fn environment() -> PathBuf {
+    shell::repository().join(shell::target()).join("python")
+}
+
+fn pip_install() -> Command {
+    let mut command = tool("pip");
+    command.args(["install", "--quiet", "--disable-pip-version-check"]);
+    command
+}
+
+/// A program of the environment, run in the package's folder.
+fn tool(name: &str) -> Command {
+    let mut command = Command::new(environment().join("bin").join(name));
+    command.current_dir(shell::repository().join("crates/grel-py")).env("VIRTUAL_ENV", environment());
+    shell::forget_xtask(&mut command);
+    command
+}
