@@ -3,6 +3,7 @@
 use grel_hir::Severity;
 use grel_hir::internal::LINTS;
 use grel_ide::reference;
+use grel_recipe::internal::PROBLEM_KINDS;
 
 use crate::shell::repository;
 
@@ -57,6 +58,11 @@ fn diagnostics() -> String {
             lint.about,
             lint.examples.join("\n")
         );
+    }
+    page += "\n# Diagnostics about a recipe's steps\n";
+    for kind in PROBLEM_KINDS {
+        let flags = if kind.flags.is_empty() { String::new() } else { format!("With `{}`:\n\n", kind.flags.join(" ")) };
+        page += &format!("\n## {}\n\n{}\n\n{flags}```json\n{}\n```\n", kind.name, kind.about, kind.step);
     }
     page
 }

@@ -3,8 +3,8 @@
 use std::sync::{Arc, LazyLock};
 
 use grel_hir::Diagnostic;
-use grel_hir::internal::{Catalogue, Database, Document, Reads};
-use grel_stdlib::java::regex;
+use grel_hir::internal::{Catalogue, Database, Document, Patterns, Reads};
+use grel_stdlib::java::{date, format, regex};
 use grel_value::internal::Columns;
 use grel_value::{Limits, Value};
 
@@ -20,6 +20,7 @@ pub struct Compiler {
     pub(crate) functions: Vec<HostFunction>,
     pub(crate) columns: Option<Arc<Columns>>,
     pub(crate) current: Option<String>,
+    stores_result: bool,
 }
 
 /// An expression that cannot run. It prints each error with its line of the source and a caret.
@@ -34,7 +35,18 @@ pub struct CompileError {
 #[doc(hidden)]
 pub fn standard_catalogue() -> Arc<Catalogue> {
     static CATALOGUE: LazyLock<Arc<Catalogue>> = LazyLock::new(|| {
-        Catalogue::new(grel_stdlib::functions().map(|function| &function.signature), regex::check).into()
+        let signatures = grel_stdlib::functions().map(|function| &function.signature);
+        let mut catalogue = Catalogue::new(signatures, regex::check);
+        catalogue.patterns = Some(&Patterns {
+            date_to_read: date::check_parse_pattern,
+            date_to_print: date::check_format_pattern,
+            number: format::check,
+            selector: grel_stdlib::markup::check_selector,
+            replacement: regex::check_replacement,
+            is_language_tag: date::is_language_tag,
+            date_fields: |pattern| date::letter_runs(pattern).map(|run| (run.letter, run.span)).collect(),
+        });
+        catalogue.into()
     });
     CATALOGUE.clone()
 }
@@ -48,7 +60,7 @@ impl Default for Compiler {
 impl Compiler {
     /// A compiler that knows the built-in functions and no columns.
     pub fn new() -> Compiler {
-        Compiler { catalogue: standard_catalogue(), functions: Vec::new(), columns: None, current: None }
+        Compiler { catalogue: standard_catalogue(), functions: Vec::new(), columns: None, current: None, stores_result: false }
     }
 
     /// Names the columns of the rows that programs will run on, in order.
@@ -98,17 +110,28 @@ impl Compiler {
         self
     }
 
+    /// Internal: says whether the results go into cells, for the lints.
+    #[doc(hidden)]
+    pub fn stores_result(self, stores_result: bool) -> Compiler {
+        Compiler { stores_result, ..self }
+    }
+
     /// Internal: the diagnostics and what the expression reads, without compiling it.
     #[doc(hidden)]
     pub fn check(&self, source: &str) -> (Vec<Diagnostic>, Reads) {
-        let db = Database::default();
-        let document = Document::create(&db, source, self.catalogue.clone(), self.columns.clone());
+        let (db, document) = self.open(source);
         (document.diagnostics(&db).to_vec(), document.reads(&db).clone())
     }
 
-    pub(crate) fn build(&self, source: &str, folds: bool) -> Result<Program, CompileError> {
-        let db = Database::default();
+    fn open(&self, source: &str) -> (Database, Document) {
+        let mut db = Database::default();
         let document = Document::create(&db, source, self.catalogue.clone(), self.columns.clone());
+        document.stores_result(&mut db, self.stores_result);
+        (db, document)
+    }
+
+    pub(crate) fn build(&self, source: &str, folds: bool) -> Result<Program, CompileError> {
+        let (db, document) = self.open(source);
         let mut diagnostics = document.diagnostics(&db).to_vec();
         if !diagnostics.iter().any(Diagnostic::is_error) {
             match codegen::generate(self, document.analysis(&db), document.reads(&db), folds) {

@@ -1,5 +1,7 @@
 //! The names that an expression may use, beyond those of the language itself.
 
+use std::ops::Range;
+
 use foldhash::HashMap;
 use grel_value::Limits;
 use grel_value::internal::{PatternError, Signature};
@@ -11,11 +13,31 @@ pub struct Catalogue {
     functions: HashMap<std::borrow::Cow<'static, str>, Callee>,
     variables: Vec<String>,
     pub(crate) check_regex: CheckRegex,
+    /// Without these, patterns in quotes go unchecked.
+    pub patterns: Option<&'static Patterns>,
     pub limits: Limits,
 }
 
 /// Checks a regex literal's pattern, and is told whether an `i` follows it.
 type CheckRegex = fn(&str, bool) -> Result<(), PatternError>;
+
+/// What the functions know of the small languages in their arguments.
+pub struct Patterns {
+    pub date_to_read: Check,
+    pub date_to_print: Check,
+    pub number: Check,
+    pub selector: Check,
+    /// Given a regular expression and its replacement.
+    pub replacement: fn(&str, &str) -> Result<(), String>,
+    /// Whether `toDate` takes this as a language.
+    pub is_language_tag: fn(&str) -> bool,
+    pub date_fields: fn(&str) -> Vec<DateField>,
+}
+
+type Check = fn(&str) -> Result<(), PatternError>;
+
+/// A letter of a date pattern, and the bytes that repeat it.
+type DateField = (char, Range<usize>);
 
 /// A function, by its place among those that the catalogue was made with or that the host added.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +63,7 @@ impl Catalogue {
             signatures,
             variables: Vec::new(),
             check_regex,
+            patterns: None,
             limits: Limits::default(),
         }
     }

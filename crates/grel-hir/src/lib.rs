@@ -42,7 +42,7 @@ pub mod internal {
     pub use grel_syntax::ast::{LiteralValue, Operator};
 
     pub use crate::body::{Body, Expr, ExprId, SourceMap};
-    pub use crate::catalogue::{Callee, Catalogue};
+    pub use crate::catalogue::{Callee, Catalogue, Patterns};
     pub use crate::controls::Control;
     pub use crate::db::{Analysis, Database, Document};
     pub use crate::fields::{Field, fields};

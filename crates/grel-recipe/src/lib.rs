@@ -26,6 +26,8 @@ mod operations;
 mod options;
 #[doc(hidden)]
 mod plan;
+#[doc(hidden)]
+mod problems;
 mod recipe;
 mod report;
 #[doc(hidden)]
@@ -46,6 +48,7 @@ pub mod internal {
     pub use crate::operations::OnError;
     pub use crate::plan::partition::{Ending, Entry, Exchange, Leg, Outgoing, Summary};
     pub use crate::plan::{Outline, Planner, Role, Site};
+    pub use crate::problems::{PROBLEM_KINDS, ProblemKind};
     pub use crate::recipe::decode_text;
     pub use crate::template::Template;
 }

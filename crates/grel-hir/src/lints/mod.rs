@@ -9,6 +9,26 @@ mod syntax;
 mod unknown_column;
 mod unknown_function;
 mod unknown_variable;
+mod single_equals;
+mod missing_brackets;
+mod unknown_field;
+mod argument_count;
+mod argument_type;
+mod operand_type;
+mod never_true;
+mod missing_value;
+mod array_as_text;
+mod unstorable_result;
+mod integer_division;
+mod number_too_large;
+mod useless_guard;
+mod unknown_word;
+mod bad_pattern;
+mod date_letters;
+mod quoted_regex;
+mod lost_backslash;
+mod no_groups;
+mod walk;
 
 use std::ops::Range;
 
@@ -39,6 +59,25 @@ pub static LINTS: &[&Lint] = &[
     &ignored_text::LINT,
     &unknown_variable::LINT,
     &unknown_column::LINT,
+    &single_equals::LINT,
+    &missing_brackets::LINT,
+    &unknown_field::LINT,
+    &argument_count::LINT,
+    &argument_type::LINT,
+    &operand_type::LINT,
+    &never_true::LINT,
+    &missing_value::LINT,
+    &array_as_text::LINT,
+    &unstorable_result::LINT,
+    &integer_division::LINT,
+    &number_too_large::LINT,
+    &useless_guard::LINT,
+    &unknown_word::LINT,
+    &bad_pattern::LINT,
+    &date_letters::LINT,
+    &quoted_regex::LINT,
+    &lost_backslash::LINT,
+    &no_groups::LINT,
 ];
 
 pub(crate) fn check(analysis: Analysis<'_>) -> Vec<Diagnostic> {

@@ -91,7 +91,7 @@ impl Outline {
     /// All the problems, those of the expressions too, in the order of the steps.
     pub(super) fn check(mut self, options: &Options, table_name: Option<&str>) -> Vec<Problem> {
         for site in &self.sites {
-            let compiler = Compiler::new().limits(options.limits);
+            let compiler = Compiler::new().limits(options.limits).stores_result(site.role == Role::Cell);
             let compiler = site
                 .columns
                 .clone()

@@ -33,6 +33,15 @@ pub fn check(pattern: &str, case_insensitive: bool) -> Result<(), PatternError> 
     syntax::parse(pattern, case_insensitive, &Limits::default()).map(drop)
 }
 
+/// Checks a replacement against the groups of a pattern. A faulty pattern is for [`check`] to report.
+pub fn check_replacement(pattern: &str, replacement: &str) -> Result<(), String> {
+    if Template::is_plain(replacement) {
+        return Ok(());
+    }
+    let regex = Regex::new(pattern, false, &Limits::default());
+    regex.map_or(Ok(()), |regex| Template::new(replacement, &regex).map(drop))
+}
+
 impl Regex {
     /// A pattern that starts with `(?U)` has Java's `UNICODE_CHARACTER_CLASS`.
     pub fn new(pattern: &str, case_insensitive: bool, limits: &Limits) -> Result<Regex, PatternError> {
