@@ -2,7 +2,7 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{apply, check, completions, doc, eval, filter, lsp, map, template};
+use crate::commands::{apply, check, completions, doc, eval, filter, fmt, lsp, map, repl, template};
 
 /// Run OpenRefine's GREL expressions and recipes on table files.
 #[derive(Parser)]
@@ -21,6 +21,8 @@ pub(crate) enum Command {
     Template(template::Args),
     Check(check::Args),
     Eval(eval::Args),
+    Repl(repl::Args),
+    Fmt(fmt::Args),
     Doc(doc::Args),
     Lsp(lsp::Args),
     Completions(completions::Args),

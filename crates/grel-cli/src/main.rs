@@ -5,6 +5,7 @@ mod commands;
 mod context;
 mod lsp;
 mod progress;
+mod repl;
 mod table;
 mod terminal;
 mod text_file;
@@ -26,6 +27,8 @@ fn main() -> ExitCode {
         Command::Template(args) => commands::template::run(&args),
         Command::Check(args) => commands::check::run(&args),
         Command::Eval(args) => commands::eval::run(&args),
+        Command::Repl(args) => commands::repl::run(&args),
+        Command::Fmt(args) => commands::fmt::run(&args),
         Command::Doc(args) => commands::doc::run(&args),
         Command::Lsp(args) => commands::lsp::run(&args),
         Command::Completions(args) => commands::completions::run(&args),

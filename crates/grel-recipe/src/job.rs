@@ -68,6 +68,16 @@ impl<'j> Job<'j> {
         })
     }
 
+    /// Runs the recipe, and holds the result in memory.
+    pub fn collect(self, input: Input) -> Result<(Table, Report), Error> {
+        let mut options = self.options.read.clone();
+        options.scan_width = true;
+        let mut plan = self.start_on_file(Reader::open(input, &options)?, None)?;
+        let mut rows = plan.store()?;
+        let columns = plan.output_names().into_iter().zip(plan.columns().slots().iter().copied());
+        Ok((collect_table(columns.collect(), &mut rows)?, plan.report()?))
+    }
+
     /// Checks the recipe against `header`, and runs all but its last pass. `name` lets `cross` find the table.
     pub fn start(
         self,

@@ -8,6 +8,7 @@ use crate::date::Date;
 use crate::json::Json;
 use crate::limits::with_stack;
 use crate::object::Object;
+use crate::row::Part;
 use crate::val::Val;
 
 /// A GREL value. It prints as GREL's `toString` does.
@@ -104,7 +105,11 @@ impl From<Val<'_>> for Value {
             Val::Json(json) => Value::Json(JsonValue(json.to_string())),
             Val::Error(message) => Value::error(message.to_string()),
             Val::Object(object) => Value::Object(object.clone()),
-            Val::Part(part) => Value::object(Departed { type_name: part.type_name(), name: part.name() }),
+            Val::Part(part) => Value::object(Departed {
+                type_name: part.type_name(),
+                name: part.name(),
+                value: if let Part::Cell(row, slot) = part { Some(row.value(slot as usize).into()) } else { None },
+            }),
         }
     }
 }
@@ -113,9 +118,15 @@ impl From<Val<'_>> for Value {
 struct Departed {
     type_name: &'static str,
     name: &'static str,
+    /// A cell's.
+    value: Option<Value>,
 }
 
 impl Object for Departed {
+    fn field(&self, name: &str) -> Option<Value> {
+        self.value.clone().filter(|_| name == "value")
+    }
+
     fn type_name(&self) -> &str {
         self.type_name
     }

@@ -13,8 +13,12 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
+    describe(args.function.as_deref())
+}
+
+pub(crate) fn describe(function: Option<&str>) -> anyhow::Result<()> {
     let mut out = std::io::stdout().lock();
-    let Some(name) = &args.function else {
+    let Some(name) = function else {
         for (title, signatures) in reference::sections() {
             writeln!(out, "{title}")?;
             for signature in signatures {

@@ -8,5 +8,7 @@ pub(crate) mod doc;
 pub(crate) mod eval;
 pub(crate) mod filter;
 pub(crate) mod lsp;
+pub(crate) mod fmt;
 pub(crate) mod map;
+pub(crate) mod repl;
 pub(crate) mod template;

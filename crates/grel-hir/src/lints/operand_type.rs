@@ -27,9 +27,10 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
         let (both, either) = (|kind| left.may_be(kind) && right.may_be(kind), left.or(right));
         let is_alike = both(Type::NUMBER) || left.may_be(right);
         let result = match operator {
-            // `missing-value` and `array-as-text` say more of these.
+            // Other lints say more of these two, and of the third nothing is known.
             _ if left == Type::CELL || right == Type::CELL => return None,
             Operator::SingleEquals => return None,
+            _ if left == Type::AS_TEXT || right == Type::AS_TEXT => return None,
             Operator::Equal | Operator::NotEqual if is_alike || either.may_be(Type::NULL) => return None,
             Operator::Equal => "false",
             Operator::NotEqual => "true",

@@ -1,0 +1,86 @@
+use std::io::{IsTerminal, Read, Write};
+use std::path::Path;
+
+use anyhow::{Context, bail};
+use grel_eval::Compiler;
+use grel_recipe::internal::decode_text;
+use grel_table::{Output, Sink};
+
+use crate::terminal::{self, Reported};
+
+/// Lay expressions out in the canonical way
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  grel fmt 'value.split( \",\" )[0]+1'\n  grel fmt --check rules/*.grel")]
+pub(crate) struct Args {
+    /// .grel files to rewrite, or an expression to print; standard input if left out or `-`
+    #[arg(value_name = "FILE.grel | EXPR")]
+    targets: Vec<String>,
+    /// Change nothing, but name what would change and fail if anything would
+    #[arg(long)]
+    check: bool,
+}
+
+pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
+    let is_file = |target: &String| target.ends_with(".grel");
+    match &args.targets[..] {
+        [] if std::io::stdin().is_terminal() => bail!("give an expression or .grel files, or pipe one in"),
+        [] => args.standard_input(),
+        [dash] if dash == "-" => args.standard_input(),
+        // `recipe.json` is a valid expression too, but hardly meant as one.
+        [other] if !is_file(other) && !other.ends_with(".json") && !Path::new(other).exists() => {
+            args.print(other, "the expression")
+        }
+        targets if let Some(other) = targets.iter().find(|target| !is_file(target)) => {
+            bail!("{other} is not a .grel file; give such files, one expression in quotes, or standard input")
+        }
+        files => {
+            let failures = files.iter().filter_map(|file| args.rewrite(file).err());
+            if failures.map(|failure| terminal::fail(&failure)).count() > 0 { Err(Reported.into()) } else { Ok(()) }
+        }
+    }
+}
+
+impl Args {
+    fn standard_input(&self) -> anyhow::Result<()> {
+        let mut bytes = Vec::new();
+        std::io::stdin().read_to_end(&mut bytes).context("cannot read standard input")?;
+        let (text, guess) = decode_text(&bytes);
+        guess.inspect(|guess| terminal::note(format_args!("standard input {guess}")));
+        self.print(&text, "standard input")
+    }
+
+    fn print(&self, source: &str, name: &str) -> anyhow::Result<()> {
+        let formatted = format(source, None)?;
+        if !self.check {
+            writeln!(std::io::stdout(), "{formatted}")?;
+        } else if formatted != source.strip_suffix('\n').unwrap_or(source) {
+            bail!("{name} is not formatted");
+        }
+        Ok(())
+    }
+
+    fn rewrite(&self, file: &str) -> anyhow::Result<()> {
+        let source = terminal::read_text(file.as_ref())?;
+        let formatted = format(&source, Some(file))? + "\n";
+        if formatted != source {
+            if self.check {
+                bail!("{file} is not formatted");
+            }
+            let mut sink = Sink::create(Output::Path(file.into()))?;
+            sink.put(formatted.as_bytes())?;
+            sink.commit()?;
+        }
+        Ok(())
+    }
+}
+
+fn format(source: &str, origin: Option<&str>) -> anyhow::Result<String> {
+    // Ignored text is left as it is, which would look like a fault of the formatter.
+    let (mut diagnostics, _) = Compiler::new().check(source);
+    diagnostics.retain(|diagnostic| matches!(diagnostic.name, "syntax" | "foreign-operator" | "ignored-text"));
+    terminal::diagnostics(&diagnostics, source, origin);
+    if diagnostics.iter().any(grel_eval::Diagnostic::is_error) {
+        return Err(Reported.into());
+    }
+    Ok(grel_syntax::format(source)?)
+}
