@@ -9,12 +9,22 @@ use crate::support::{Scratch, grel};
 const TABLE: &str = "name,First Name,price\ntea,Ada,3\n";
 
 fn check(source: &str) -> Vec<Diagnostic> {
-    Compiler::new().columns(["name", "First Name", "price"]).stores_result(true).check(source).0
+    check_stored(source, true)
+}
+
+fn check_stored(source: &str, is_stored: bool) -> Vec<Diagnostic> {
+    Compiler::new().columns(["name", "First Name", "price"]).stores_result(is_stored).check(source).0
 }
 
 fn fixed(source: &str, diagnostic: &Diagnostic) -> Option<String> {
     let mut text = source.to_owned();
-    diagnostic.fix.as_ref()?.edits.iter().rev().for_each(|edit| text.replace_range(edit.span.clone(), &edit.text));
+    diagnostic
+        .fix
+        .as_ref()?
+        .edits
+        .iter()
+        .rev()
+        .for_each(|edit| text.replace_range(edit.span.clone(), &edit.text));
     Some(text)
 }
 
@@ -22,6 +32,7 @@ fn fixed(source: &str, diagnostic: &Diagnostic) -> Option<String> {
 fn each_lint_fires_on_its_examples_and_its_fixes_cure_them() {
     for lint in LINTS {
         let mut shown = String::new();
+        let check = |source: &str| check_stored(source, lint.name == "unstorable-result");
         for example in lint.examples {
             let count = |source: &str| check(source).iter().filter(|found| found.name == lint.name).count();
             assert!(count(example) > 0, "{example}");

@@ -25,7 +25,11 @@ fn files_are_rewritten_and_a_broken_one_stops_no_other() {
 
     let run = scratch.run(&["fmt", "broken.grel", "absent.grel", "loose.grel"], "");
     assert_eq!(run.code, Some(1));
-    assert!(run.stderr.contains("broken.grel:1:12") && run.stderr.contains("cannot read absent.grel"), "{}", run.stderr);
+    assert!(
+        run.stderr.contains("broken.grel:1:12") && run.stderr.contains("cannot read absent.grel"),
+        "{}",
+        run.stderr
+    );
     assert_eq!([read("broken.grel"), read("loose.grel")], ["value .trim(", "1 + 2\n"]);
     scratch.run(&["fmt", "--check", "loose.grel", "tidy.grel"], "").ok();
 }

@@ -5,6 +5,7 @@ mod commands;
 mod conformance;
 mod diagnostics;
 mod examples;
+mod fmt;
 mod formats;
 mod lsp;
 mod manual;
@@ -14,3 +15,4 @@ mod fmt;
 #[cfg(unix)]
 mod repl;
 mod support;
+mod types;

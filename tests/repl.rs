@@ -46,11 +46,13 @@ impl Terminal {
     /// What is shown up to and with `text`, escape sequences and all.
     fn until(&mut self, text: &str) -> String {
         loop {
-            if let Some(start) = self.unread.windows(text.len()).position(|window| window == text.as_bytes()) {
+            if let Some(start) = self.unread.windows(text.len()).position(|window| window == text.as_bytes())
+            {
                 return String::from_utf8(self.unread.drain(..start + text.len()).collect()).unwrap();
             }
             let more = self.screen.recv_timeout(Duration::from_secs(60));
-            let more = more.unwrap_or_else(|_| panic!("no {text:?} in {:?}", String::from_utf8_lossy(&self.unread)));
+            let more =
+                more.unwrap_or_else(|_| panic!("no {text:?} in {:?}", String::from_utf8_lossy(&self.unread)));
             self.unread.extend(more);
         }
     }
@@ -106,7 +108,10 @@ fn kept_steps_become_a_recipe_that_gives_what_was_shown() {
     assert_eq!(fs::read_to_string(scratch.path("people.csv")).unwrap(), PEOPLE);
     insta::assert_snapshot!("recipe", fs::read_to_string(scratch.path("recipe.json")).unwrap());
     let applied = scratch.run(&["apply", "recipe.json", "people.csv"], "").ok();
-    assert!(applied.starts_with("name,born on,next year\nAda  Lovelace,1815,1816\n,1906,1907\n"), "{applied}");
+    assert!(
+        applied.starts_with("name,born on,next year\nAda  Lovelace,1815,1816\n,1906,1907\n"),
+        "{applied}"
+    );
 }
 
 #[test]

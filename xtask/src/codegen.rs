@@ -61,7 +61,11 @@ fn diagnostics() -> String {
     }
     page += "\n# Diagnostics about a recipe's steps\n";
     for kind in PROBLEM_KINDS {
-        let flags = if kind.flags.is_empty() { String::new() } else { format!("With `{}`:\n\n", kind.flags.join(" ")) };
+        let flags = if kind.flags.is_empty() {
+            String::new()
+        } else {
+            format!("With `{}`:\n\n", kind.flags.join(" "))
+        };
         page += &format!("\n## {}\n\n{}\n\n{flags}```json\n{}\n```\n", kind.name, kind.about, kind.step);
     }
     page

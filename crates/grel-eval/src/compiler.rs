@@ -60,7 +60,13 @@ impl Default for Compiler {
 impl Compiler {
     /// A compiler that knows the built-in functions and no columns.
     pub fn new() -> Compiler {
-        Compiler { catalogue: standard_catalogue(), functions: Vec::new(), columns: None, current: None, stores_result: false }
+        Compiler {
+            catalogue: standard_catalogue(),
+            functions: Vec::new(),
+            columns: None,
+            current: None,
+            stores_result: false,
+        }
     }
 
     /// Names the columns of the rows that programs will run on, in order.

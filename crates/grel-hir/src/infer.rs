@@ -166,6 +166,9 @@ fn operation(operator: Operator, left: Type, right: Type) -> Type {
         .or(given(both(Type::NUMBER) && either.may_be(Type::FLOAT), Type::FLOAT));
     let (result, is_sure) = match operator {
         Operator::Equal | Operator::NotEqual => return Type::BOOLEAN,
+        Operator::Add if either == Type::ANY && left != Type::TEXT && right != Type::TEXT => {
+            return Type::ANY;
+        }
         Operator::Add => (
             number.or(given(either.may_be(Type::TEXT), Type::TEXT)),
             either.is(Type::NUMBER)

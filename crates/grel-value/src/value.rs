@@ -108,7 +108,11 @@ impl From<Val<'_>> for Value {
             Val::Part(part) => Value::object(Departed {
                 type_name: part.type_name(),
                 name: part.name(),
-                value: if let Part::Cell(row, slot) = part { Some(row.value(slot as usize).into()) } else { None },
+                value: if let Part::Cell(row, slot) = part {
+                    Some(row.value(slot as usize).into())
+                } else {
+                    None
+                },
             }),
         }
     }

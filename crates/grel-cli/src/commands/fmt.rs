@@ -35,7 +35,11 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         }
         files => {
             let failures = files.iter().filter_map(|file| args.rewrite(file).err());
-            if failures.map(|failure| terminal::fail(&failure)).count() > 0 { Err(Reported.into()) } else { Ok(()) }
+            if failures.map(|failure| terminal::fail(&failure)).count() > 0 {
+                Err(Reported.into())
+            } else {
+                Ok(())
+            }
         }
     }
 }
@@ -77,7 +81,8 @@ impl Args {
 fn format(source: &str, origin: Option<&str>) -> anyhow::Result<String> {
     // Ignored text is left as it is, which would look like a fault of the formatter.
     let (mut diagnostics, _) = Compiler::new().check(source);
-    diagnostics.retain(|diagnostic| matches!(diagnostic.name, "syntax" | "foreign-operator" | "ignored-text"));
+    diagnostics
+        .retain(|diagnostic| matches!(diagnostic.name, "syntax" | "foreign-operator" | "ignored-text"));
     terminal::diagnostics(&diagnostics, source, origin);
     if diagnostics.iter().any(grel_eval::Diagnostic::is_error) {
         return Err(Reported.into());

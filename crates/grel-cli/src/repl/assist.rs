@@ -1,6 +1,100 @@
-pub(super) struct Assistant;
-impl Assistant { pub(super) fn new(_: Option<&[String]>) -> Self { Assistant } }
-impl rustyline::Helper for Assistant {}
-impl rustyline::hint::Hinter for Assistant { type Hint = String; }
-impl rustyline::highlight::Highlighter for Assistant {}
-impl rustyline::completion::Completer for Assistant { type Candidate = String; }
+//! Completion and colours while typing, from grel-ide.
+
+use std::borrow::Cow;
+
+use clap::builder::styling::{AnsiColor, Style};
+use grel_ide::{File, HighlightKind, reference};
+use rustyline::completion::{Completer, Pair};
+use rustyline::highlight::{CmdKind, Highlighter};
+use rustyline::{Context, Helper, hint::Hinter};
+
+use super::{COMMANDS, preview};
+
+pub(super) struct Assistant {
+    columns: Option<Vec<String>>,
+}
+
+impl Assistant {
+    pub(super) fn new(columns: Option<&[String]>) -> Assistant {
+        Assistant { columns: columns.map(<[_]>::to_vec) }
+    }
+
+    fn complete_command(&self, typed: &str) -> (usize, Vec<Pair>) {
+        let (start, names): (_, Vec<&str>) = match typed.split_once(' ') {
+            None => (0, COMMANDS.map(|(name, ..)| name).into()),
+            Some((":column", _)) => {
+                (":column ".len(), self.columns.iter().flatten().map(String::as_str).collect())
+            }
+            Some((":doc", _)) => {
+                (":doc ".len(), reference::signatures().map(|signature| signature.name).collect())
+            }
+            Some(_) => (0, Vec::new()),
+        };
+        let wanted = typed[start..].to_lowercase();
+        let pair = |name: &str| {
+            // As it stands, such a name would not reach the command.
+            let needs_quotes = name != super::unquote(name.trim()) || name.contains(char::is_control);
+            let replacement = if needs_quotes { grel_syntax::quote(name) } else { name.to_owned() };
+            Pair { display: preview::label(name), replacement }
+        };
+        (start, names.into_iter().filter(|name| name.to_lowercase().starts_with(&wanted)).map(pair).collect())
+    }
+}
+
+impl Completer for Assistant {
+    type Candidate = Pair;
+
+    fn complete(&self, line: &str, cursor: usize, _: &Context<'_>) -> rustyline::Result<(usize, Vec<Pair>)> {
+        if line.starts_with(':') {
+            return Ok(self.complete_command(&line[..cursor]));
+        }
+        let Some(found) = File::expression(line, self.columns.as_deref()).completions(cursor) else {
+            return Ok((cursor, Vec::new()));
+        };
+        // The editor replaces only what is before the cursor.
+        let after = &line[cursor..found.span.end];
+        let pairs = found.items.iter().map(|item| Pair {
+            display: preview::label(&item.label),
+            replacement: item.text.strip_suffix(after).unwrap_or(&item.text).to_owned(),
+        });
+        Ok((found.span.start, pairs.collect()))
+    }
+}
+
+impl Highlighter for Assistant {
+    fn highlight<'l>(&self, line: &'l str, _cursor: usize) -> Cow<'l, str> {
+        if line.starts_with(':') {
+            return line.into();
+        }
+        let (mut coloured, mut done) = (String::new(), 0);
+        for highlight in File::expression(line, None).highlights() {
+            let (style, span) = (style(highlight.kind), highlight.span);
+            coloured.push_str(&format!("{}{style}{}{style:#}", &line[done..span.start], &line[span.clone()]));
+            done = span.end;
+        }
+        (coloured + &line[done..]).into()
+    }
+
+    /// One character can change the colour of all that follows it.
+    fn highlight_char(&self, _line: &str, _cursor: usize, kind: CmdKind) -> bool {
+        kind != CmdKind::MoveCursor
+    }
+}
+
+fn style(kind: HighlightKind) -> Style {
+    match kind {
+        HighlightKind::Keyword => AnsiColor::Magenta.on_default(),
+        HighlightKind::Function => AnsiColor::BrightBlue.on_default(),
+        HighlightKind::Variable | HighlightKind::Local => AnsiColor::Cyan.on_default(),
+        HighlightKind::Text => AnsiColor::Green.on_default(),
+        HighlightKind::Number | HighlightKind::Regex => AnsiColor::Yellow.on_default(),
+        HighlightKind::Ignored => AnsiColor::Red.on_default().underline(),
+        HighlightKind::Field | HighlightKind::Operator => Style::new(),
+    }
+}
+
+impl Hinter for Assistant {
+    type Hint = String;
+}
+
+impl Helper for Assistant {}

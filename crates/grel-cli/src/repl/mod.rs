@@ -50,13 +50,16 @@ pub(crate) fn run(session: Option<Session>) -> anyhow::Result<()> {
     let mut is_warned = false;
     loop {
         let session = repl.session.as_ref();
-        let prompt = format!("{}> ", session.map_or("grel".into(), |session| preview::label(session.column())));
+        let prompt =
+            format!("{}> ", session.map_or("grel".into(), |session| preview::label(session.column())));
         let line = match repl.editor.read(&prompt, session.map(|session| session.table().columns()))? {
             Entry::Cancelled => continue,
             Entry::Line(line) if !matches!(line.trim(), ":quit" | ":q") => line,
             _ if is_warned || session.is_none_or(Session::is_saved) => return Ok(()),
             _ => {
-                terminal::warning("the kept steps are not saved: `:save FILE` saves them, and quitting again drops them");
+                terminal::warning(
+                    "the kept steps are not saved: `:save FILE` saves them, and quitting again drops them",
+                );
                 is_warned = true;
                 continue;
             }
@@ -99,8 +102,12 @@ impl Repl {
                 self.show()
             }
             (":steps", None) => print(self.session()?.list_steps()),
-            (":save" | ":save!", Some(file)) => print(self.session()?.save(file.as_ref(), command == ":save!")?),
-            (":value", _) if self.session.is_some() => bail!("`value` comes from the table: choose a `:column`"),
+            (":save" | ":save!", Some(file)) => {
+                print(self.session()?.save(file.as_ref(), command == ":save!")?)
+            }
+            (":value", _) if self.session.is_some() => {
+                bail!("`value` comes from the table: choose a `:column`")
+            }
             (":value", text) => {
                 self.value = text.map_or(Value::Null, Value::from);
                 self.show()
@@ -137,7 +144,8 @@ impl Repl {
         self.last = None;
         let compiler = self.session.as_ref().map_or_else(Compiler::new, Session::compiler);
         let compiled = compiler.compile(source);
-        let diagnostics = compiled.as_ref().map_or_else(|error| error.diagnostics(), |program| program.warnings());
+        let diagnostics =
+            compiled.as_ref().map_or_else(|error| error.diagnostics(), |program| program.warnings());
         terminal::diagnostics(diagnostics, source, None);
         let program = compiled.map_err(|_| Reported)?;
         self.last = Some(source.to_owned());

@@ -38,13 +38,19 @@ pub(super) fn column(session: &Session, rows: usize, width: usize) -> anyhow::Re
 }
 
 /// The first rows before and after, the first error wherever it is, and a count over the whole table.
-pub(super) fn changes(session: &Session, program: &Program, rows: usize, width: usize) -> anyhow::Result<String> {
+pub(super) fn changes(
+    session: &Session,
+    program: &Program,
+    rows: usize,
+    width: usize,
+) -> anyhow::Result<String> {
     let (current, start) = (session.compiler().compile("value")?, Instant::now());
     let (mut shown, mut seen, mut changed, mut failed, mut first_error) = (Vec::new(), 0, 0, 0, None);
     for row in session.table().rows() {
         let (before, after) = (current.run(&row), program.run(&row));
         // A cell is stored as its value.
-        let after = if let Value::Object(cell) = &after { cell.field("value").unwrap_or(after) } else { after };
+        let after =
+            if let Value::Object(cell) = &after { cell.field("value").unwrap_or(after) } else { after };
         let (is_error, is_same) = (matches!(after, Value::Error(_)), before == after);
         seen += 1;
         failed += usize::from(is_error);
@@ -67,7 +73,8 @@ pub(super) fn changes(session: &Session, program: &Program, rows: usize, width: 
 }
 
 fn grid(titles: &[&str], rows: impl Iterator<Item = (usize, Vec<Shown>)>, width: usize) -> String {
-    let title = |title: &&str| Shown(label(title).chars().map(|character| (character, PLAIN.bold())).collect());
+    let title =
+        |title: &&str| Shown(label(title).chars().map(|character| (character, PLAIN.bold())).collect());
     let mut lines = vec![("row".to_owned(), titles.iter().map(title).collect::<Vec<_>>())];
     lines.extend(rows.map(|(number, cells)| (number.to_string(), cells)));
     let margin = lines.iter().map(|(number, _)| number.len()).max().unwrap_or(0);
@@ -76,7 +83,8 @@ fn grid(titles: &[&str], rows: impl Iterator<Item = (usize, Vec<Shown>)>, width:
     let first = lines.iter().map(|(_, cells)| cells[0].fit(room / titles.len()).1).max().unwrap_or(0);
     let line = |(number, cells): &(String, Vec<Shown>)| {
         let (faint, (text, used)) = (PLAIN.dimmed(), cells[0].fit(first));
-        let last = cells.get(1).map(|last| format!("{}{}", " ".repeat(first - used + 2), last.fit(room - first).0));
+        let last =
+            cells.get(1).map(|last| format!("{}{}", " ".repeat(first - used + 2), last.fit(room - first).0));
         format!("{faint}{number:>margin$}{faint:#}  {text}{}", last.unwrap_or_default())
     };
     lines.iter().map(line).collect::<Vec<_>>().join("\n")
@@ -105,7 +113,9 @@ impl Shown {
                 }
                 self.push("]", PLAIN);
             }
-            Value::Error(error) => self.reveal(&format!("error: {error}"), AnsiColor::BrightRed.on_default().bold()),
+            Value::Error(error) => {
+                self.reveal(&format!("error: {error}"), AnsiColor::BrightRed.on_default().bold())
+            }
             Value::Null => self.push("null", PLAIN.dimmed()),
             Value::Date(date) => self.push(&date.to_string(), AnsiColor::Green.on_default()),
             _ => self.reveal(&value.to_string(), AnsiColor::Green.on_default()),
@@ -122,13 +132,17 @@ impl Shown {
         let is_word = |neighbour: Option<char>| neighbour.is_some_and(|neighbour| !neighbour.is_whitespace());
         for (index, character) in text.char_indices() {
             match character {
-                ' ' if is_word(text[..index].chars().next_back()) && is_word(text[index + 1..].chars().next()) => {
+                ' ' if is_word(text[..index].chars().next_back())
+                    && is_word(text[index + 1..].chars().next()) =>
+                {
                     self.push(" ", style);
                 }
                 ' ' => self.push("·", MARK),
                 '\t' => self.push("→", MARK),
                 '\n' => self.push("↵", MARK),
-                _ if character.is_whitespace() || matches!(get_general_category(character), Control | Format) => {
+                _ if character.is_whitespace()
+                    || matches!(get_general_category(character), Control | Format) =>
+                {
                     self.push(&format!("<U+{:04X}>", u32::from(character)), MARK);
                 }
                 _ => self.0.push((character, style)),
@@ -142,7 +156,8 @@ impl Shown {
 
     /// The text with its styles, cut short if it is wider than `room`, and its width.
     fn fit(&self, room: usize) -> (String, usize) {
-        let width = |part: &[(char, Style)]| part.iter().map(|(it, _)| it.width().unwrap_or(0)).sum::<usize>();
+        let width =
+            |part: &[(char, Style)]| part.iter().map(|(it, _)| it.width().unwrap_or(0)).sum::<usize>();
         let mut kept = self.0.clone();
         if width(&kept) > room {
             let mut used = 1;

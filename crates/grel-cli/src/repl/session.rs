@@ -78,7 +78,8 @@ impl Session {
         let step = Step { column: self.column.clone(), expression: expression.to_owned(), into };
         let described = format!("step {}: {step}", self.steps.len() + 1);
         self.steps.push(step);
-        let (table, report) = replay(&self.file, &self.options, &self.steps).inspect_err(|_| _ = self.steps.pop())?;
+        let (table, report) =
+            replay(&self.file, &self.options, &self.steps).inspect_err(|_| _ = self.steps.pop())?;
         let troubles = report.troubles.iter();
         troubles
             .filter(|trouble| trouble.step.as_ref().is_some_and(|step| step.number == self.steps.len()))
@@ -97,7 +98,8 @@ impl Session {
     }
 
     pub(super) fn list_steps(&self) -> String {
-        let lines: Vec<_> = self.steps.iter().zip(1..).map(|(step, number)| format!("{number}. {step}")).collect();
+        let lines: Vec<_> =
+            self.steps.iter().zip(1..).map(|(step, number)| format!("{number}. {step}")).collect();
         if lines.is_empty() { "no step is kept yet".to_owned() } else { lines.join("\n") }
     }
 

@@ -51,7 +51,9 @@ impl fmt::Display for Step {
         let expression = self.expression.lines().map(str::trim).collect::<Vec<_>>().join(" ");
         match &self.into {
             None => write!(f, "transform {} with {expression}", Quoted(&self.column)),
-            Some((name, _)) => write!(f, "add {} from {} with {expression}", Quoted(name), Quoted(&self.column)),
+            Some((name, _)) => {
+                write!(f, "add {} from {} with {expression}", Quoted(name), Quoted(&self.column))
+            }
         }
     }
 }

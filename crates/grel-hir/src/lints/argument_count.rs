@@ -26,8 +26,9 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
         };
         let focus = analysis.map.focus(id);
         let is_dotted = focus.start > analysis.map.span(id).start;
-        let counting = if is_dotted { " with the one before the dot" } else { "" };
-        let message = format!("`{name}` takes {}, but has {}{counting}, so {effect}", signature.arity(), args.len());
+        let counting = if is_dotted { ", counting the one before the dot" } else { "" };
+        let message =
+            format!("`{name}` takes {}, but has {}{counting}, so {effect}", signature.arity(), args.len());
         report.add(focus, message).help(format!("it is `{signature}`"));
         Some(())
     });

@@ -27,7 +27,7 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
         if given.may_be(wanted) || lacks_value(analysis, id) {
             return None;
         }
-        let (function, param) = (argument.signature.name, argument.param.name);
+        let (function, param) = (&analysis.text[analysis.map.focus(argument.call)], argument.param.name);
         let message = format!("`{function}` needs {} as `{param}`, but this is {}", a(wanted), a(given));
         let diagnostic = report.add(analysis.map.span(id), message);
         let conversion = match analysis.body.text(id) {
@@ -74,7 +74,9 @@ fn conversion(given: Type, wanted: Type) -> Option<&'static str> {
         () if is_text && wanted.may_be(Type::ELEMENT) => "parseHtml()",
         () if is_text && wanted.may_be(Type::ARRAY) => "split` or `parseJson",
         () if given.is(Type::ARRAY) && given.item().may_be(wanted) => "[0]` or `forEach",
-        () if given.is(Type::SCALAR.without(Type::NULL).or(Type::JSON)) && wanted.may_be(Type::TEXT) => "toString()",
+        () if given.is(Type::SCALAR.without(Type::NULL).or(Type::JSON)) && wanted.may_be(Type::TEXT) => {
+            "toString()"
+        }
         () => return None,
     })
 }

@@ -7,9 +7,9 @@ use crate::body::Expr;
 pub(super) const LINT: Lint = Lint {
     name: "array-as-text",
     severity: Severity::Warning,
-    about: "Where text is wanted, an array is printed whole, as `[a, b]` here and often as a memory address in \
-            OpenRefine. A function is not applied to each item.",
-    examples: &["value.split(\",\").trim()", "\"Year: \" + value.match(/.*(\\d{4}).*/)"],
+    about: "Where text is wanted, an array is printed whole, as `[a, b]`, and a function is not applied to each \
+            item. Where it is joined to text, OpenRefine prints a memory address instead.",
+    examples: &["value.split(\",\").toUppercase()", "\"Year: \" + value.match(/.*(\\d{4}).*/)"],
     check,
 };
 

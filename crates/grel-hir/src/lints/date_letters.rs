@@ -29,7 +29,10 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
             return None;
         }
         let letters: String = fields.iter().map(|&(letter, _)| letter).collect();
-        let mistakes = fields.iter().enumerate().filter_map(|(index, (_, span))| Some((span, mistake(&letters, index)?)));
+        let mistakes = fields
+            .iter()
+            .enumerate()
+            .filter_map(|(index, (_, span))| Some((span, mistake(&letters, index)?)));
         for (span, (meaning, meant, letter)) in Report::enough(mistakes) {
             let (place, cure) = (analysis.within_literal(id, span.clone()), letter.repeat(span.len()));
             report
@@ -51,7 +54,11 @@ fn mistake(letters: &str, index: usize) -> Option<(&'static str, &'static str, &
         "m" if !has("ML") && !follows("HhkK") && (follows("yYudD") || precedes("yYudD")) => {
             ("minutes", "the month", "M")
         }
-        "M" if follows("HhkK") && !precedes("yYudD") && !before.contains('m') && (before.contains('M') || !has("yYudD")) => {
+        "M" if follows("HhkK")
+            && !precedes("yYudD")
+            && !before.contains('m')
+            && (before.contains('M') || !has("yYudD")) =>
+        {
             ("the month", "minutes", "m")
         }
         "Y" if !has("w") => ("the year of the week, which is wrong round New Year", "the year", "y"),

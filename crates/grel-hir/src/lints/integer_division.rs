@@ -51,7 +51,11 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
 }
 
 fn division(analysis: &Analysis<'_>, id: ExprId) -> Option<[ExprId; 2]> {
-    if let Expr::Binary { operator: Operator::Divide, operands } = analysis.body[id] { Some(operands) } else { None }
+    if let Expr::Binary { operator: Operator::Divide, operands } = analysis.body[id] {
+        Some(operands)
+    } else {
+        None
+    }
 }
 
 fn integer(analysis: &Analysis<'_>, id: ExprId) -> Option<i64> {
@@ -65,7 +69,9 @@ fn wants_whole(analysis: &Analysis<'_>, quotient: ExprId) -> bool {
     for _ in 0..4 {
         let Some(parent) = analysis.body.parent(id) else { break };
         match &analysis.body[parent] {
-            Expr::Binary { operator: Operator::Add | Operator::Subtract | Operator::Divide, .. } => id = parent,
+            Expr::Binary { operator: Operator::Add | Operator::Subtract | Operator::Divide, .. } => {
+                id = parent
+            }
             Expr::Binary { operator: Operator::Multiply, operands } => {
                 let divisor = division(analysis, quotient).map(|[_, divisor]| analysis.source(divisor));
                 return operands.iter().any(|&factor| Some(analysis.source(factor)) == divisor);
@@ -73,7 +79,15 @@ fn wants_whole(analysis: &Analysis<'_>, quotient: ExprId) -> bool {
             Expr::Binary { operator: Operator::Remainder, .. } | Expr::Index(_) => return true,
             _ => {
                 const WHOLE: [&str; 9] = [
-                    "floor", "mod", "get", "slice", "splitByLengths", "range", "forRange", "inc", "timeSinceUnixEpochToDate",
+                    "floor",
+                    "mod",
+                    "get",
+                    "slice",
+                    "splitByLengths",
+                    "range",
+                    "forRange",
+                    "inc",
+                    "timeSinceUnixEpochToDate",
                 ];
                 return analysis.called(parent).is_some_and(|signature| WHOLE.contains(&signature.name));
             }

@@ -6,7 +6,12 @@ pub(super) const LINT: Lint = Lint {
     severity: Severity::Warning,
     about: "In quotes only `\\t`, `\\n` and `\\r` stand for something else. Before any other letter or digit the \
             backslash is dropped, so `\"\\u00A0\"` is the five characters `u00A0`.",
-    examples: &["value.replace(\"\\u00A0\", \" \")", "value + \"\\x41\"", "\"C:\\data\\\\\" + value", "value.replace(/(a)b/, \"\\1\")"],
+    examples: &[
+        "value.replace(\"\\u00A0\", \" \")",
+        "value + \"\\x41\"",
+        "\"C:\\data\\\\\" + value",
+        "value.replace(/(a)b/, \"\\1\")",
+    ],
     check,
 };
 

@@ -15,11 +15,13 @@ pub(super) const LINT: Lint = Lint {
 fn check(analysis: &Analysis<'_>, report: &mut Report) {
     report.each(analysis, |report, id| {
         let (object, name) = uncalled(analysis, id)?;
-        let diagnostic =
-            report.add(analysis.map.focus(id), format!("with no brackets `{name}` is a field, so this is null"));
+        let diagnostic = report
+            .add(analysis.map.focus(id), format!("with no brackets `{name}` is a field, so this is null"));
         let signature = analysis.catalogue.function(name).map(|callee| analysis.catalogue.signature(callee));
         match signature {
-            Some(Some(signature)) if !signature.takes(1) => diagnostic.help(format!("call it: `{signature}`")),
+            Some(Some(signature)) if !signature.takes(1) => {
+                diagnostic.help(format!("call it: `{signature}`"))
+            }
             Some(_) => diagnostic.help(format!("write `{name}()`")).suggest(analysis.after(id), "()"),
             None if name.starts_with("is") => diagnostic
                 .help(format!("it is a control: write `{name}(…)`"))
@@ -33,9 +35,17 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
 /// The object and the name of a field that can only be meant as a call.
 pub(super) fn uncalled<'a>(analysis: &Analysis<'a>, id: ExprId) -> Option<(ExprId, &'a str)> {
     let Expr::Field { object, name } = &analysis.body[id] else { return None };
-    let is_callable = analysis.catalogue.function(name).is_some() || Control::named(name).is_some();
+    let owner = crate::fields::owner(analysis.types.of(*object));
+    let is_callable =
+        match analysis.catalogue.function(name).map(|callee| analysis.catalogue.signature(callee)) {
+            // `cell.match` is more likely a field in the wrong place.
+            Some(Some(signature)) if owner.is(Type::CELL.or(Type::ROW).or(Type::RECORD)) => {
+                signature.takes(1)
+            }
+            Some(_) => true,
+            None => Control::named(name).is_some(),
+        };
     // A column or a key may well be called `type` or `length`.
     let has_any_field = Type::JSON.or(Type::OBJECT).or(Type::CELLS).or(Type::RECORD_CELLS);
-    (is_callable && !crate::fields::owner(analysis.types.of(*object)).may_be(has_any_field))
-        .then_some((*object, name))
+    (is_callable && !owner.may_be(has_any_field)).then_some((*object, name))
 }

@@ -26,13 +26,17 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
 
 /// Whether this is a cell in a place that has no use for one.
 pub(super) fn lacks_value(analysis: &Analysis<'_>, id: ExprId) -> bool {
-    let Some(parent) = analysis.body.parent(id).filter(|_| analysis.kind(id) == Type::CELL) else { return false };
+    let Some(parent) = analysis.body.parent(id).filter(|_| analysis.kind(id) == Type::CELL) else {
+        return false;
+    };
     match &analysis.body[parent] {
         Expr::Binary { operator: Operator::Equal | Operator::NotEqual, operands } => {
             operands.iter().all(|&operand| analysis.kind(operand) != Type::NULL)
         }
         Expr::Binary { .. } => true,
-        Expr::Index(args) => args[0] != id || args.get(1).is_some_and(|&key| analysis.kind(key).is(Type::NUMBER)),
+        Expr::Index(args) => {
+            args[0] != id || args.get(1).is_some_and(|&key| analysis.kind(key).is(Type::NUMBER))
+        }
         Expr::Call { .. } => analysis.as_argument(id).is_some_and(|argument| {
             !matches!(
                 (argument.signature.name, argument.index),
@@ -40,7 +44,8 @@ pub(super) fn lacks_value(analysis: &Analysis<'_>, id: ExprId) -> bool {
             )
         }),
         _ => analysis.as_argument(id).is_some_and(|argument| {
-            argument.param.accepts != Type::ANY || matches!(argument.signature.name, "isNumeric" | "isEmptyString")
+            argument.param.accepts != Type::ANY
+                || matches!(argument.signature.name, "isNumeric" | "isEmptyString")
         }),
     }
 }

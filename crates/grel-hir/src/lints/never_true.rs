@@ -28,11 +28,14 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
         if kind.may_be(may_be_true) || kind == Type::NULL {
             return None;
         }
-        let diagnostic = report.add(analysis.map.span(id), format!("this is {}, which is never true", a(kind)));
+        let diagnostic =
+            report.add(analysis.map.span(id), format!("this is {}, which is never true", a(kind)));
         let source = analysis.source(id);
         let (help, cure) = match analysis.called(id).map(|signature| signature.name) {
             Some("match") => ("test it with `isNotNull`", format!("isNotNull({source})")),
-            Some("indexOf" | "lastIndexOf") => ("compare it with `>= 0`, or use `contains`", format!("{source} >= 0")),
+            Some("indexOf" | "lastIndexOf") => {
+                ("compare it with `>= 0`, or use `contains`", format!("{source} >= 0"))
+            }
             _ if kind.is(Type::ARRAY) => ("test its length", format!("{source}.length() > 0")),
             _ if kind.is(Type::NUMBER) => ("compare it, as with `!= 0`", format!("{source} != 0")),
             _ if kind == Type::CELL => ("test its value", format!("isNonBlank({source}.value)")),

@@ -15,7 +15,8 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
     report.each(analysis, |report, id| {
         let Expr::Literal(LiteralValue::Regex { pattern, .. }) = &analysis.body[id] else { return None };
         let call = analysis.as_argument(id).filter(|argument| argument.signature.name == "match")?.call;
-        let is_indexed = matches!(&analysis.body[analysis.body.parent(call)?], Expr::Index(args) if args[0] == call);
+        let is_indexed =
+            matches!(&analysis.body[analysis.body.parent(call)?], Expr::Index(args) if args[0] == call);
         (is_indexed && !pattern.contains('(')).then(|| {
             let start = analysis.map.span(id).start + 1;
             report

@@ -20,7 +20,8 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
             _ => return None,
         };
         let whole = analysis.source(id).chars().take_while(|&character| character != '.');
-        let whole: String = whole.filter(|&character| character.is_ascii_digit() || character == '-').collect();
+        let whole: String =
+            whole.filter(|&character| character.is_ascii_digit() || character == '-').collect();
         (!whole.is_empty() && whole.parse::<i64>().is_err()).then(|| {
             report
                 .add(analysis.map.span(id), format!("this number is too large, and wraps round to {read}"))

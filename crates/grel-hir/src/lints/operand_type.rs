@@ -36,7 +36,11 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
             Operator::NotEqual => "true",
             _ if both(Type::NUMBER) => return None,
             Operator::Add if either.may_be(Type::TEXT) && !either.may_be(Type::NULL) => return None,
-            Operator::Add | Operator::Subtract | Operator::Multiply | Operator::Divide | Operator::Remainder => "null",
+            Operator::Add
+            | Operator::Subtract
+            | Operator::Multiply
+            | Operator::Divide
+            | Operator::Remainder => "null",
             _ if is_alike => return None,
             _ => "null",
         };

@@ -50,10 +50,15 @@ fn looks_like_regex(spelled: &str) -> bool {
     // Not the `\d` of `C:\data`.
     let has_class = (0..bytes.len()).any(|start| match bytes[start..] {
         [b'\\', b'p', b'{', ..] => true,
-        [b'\\', class, ref rest @ ..] => b"dDsSwW".contains(&class) && !rest.first().is_some_and(u8::is_ascii_alphabetic),
+        [b'\\', class, ref rest @ ..] => {
+            b"dDsSwW".contains(&class) && !rest.first().is_some_and(u8::is_ascii_alphabetic)
+        }
         _ => false,
     });
-    has_class || ["0-9]", "a-z]", "A-Z]", "[^", "(.*", "(.+", ".*$", "^.*", "(?i)", "(?:"].iter().any(|mark| spelled.contains(mark))
+    has_class
+        || ["0-9]", "a-z]", "A-Z]", "[^", "(.*", "(.+", ".*$", "^.*", "(?i)", "(?:"]
+            .iter()
+            .any(|mark| spelled.contains(mark))
 }
 
 fn between_slashes(text: &str) -> Option<&str> {

@@ -15,7 +15,10 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
     report.each(analysis, |report, id| {
         matches!(analysis.body[id], Expr::Binary { operator: Operator::SingleEquals, .. }).then(|| {
             let span = analysis.map.focus(id);
-            report.add(span.clone(), "`=` always gives null").help("to compare, write `==`").suggest(span, "==");
+            report
+                .add(span.clone(), "`=` always gives null")
+                .help("to compare, write `==`")
+                .suggest(span, "==");
         })
     });
 }

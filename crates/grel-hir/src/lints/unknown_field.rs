@@ -13,7 +13,13 @@ pub(super) const LINT: Lint = Lint {
     severity: Severity::Warning,
     about: "A field that does not exist is null. Only rows, records, cells and JSON have fields, and text is JSON \
             only after `parseJson`.",
-    examples: &["cells.name.Value", "row.price", "value.address.city", "cells.name.value.value"],
+    examples: &[
+        "cells.name.Value",
+        "row.price",
+        "value[\"First Name\"]",
+        "value.address.city",
+        "cells.name.value.value",
+    ],
     check,
 };
 
@@ -25,7 +31,8 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
         let (object, name) = analysis.body.member(id)?;
         let kind = analysis.kind(object);
         let known = || fields(kind).map(|field| field.name);
-        let is_closed = owner(kind).is(WITHOUT_FIELDS) || owner(kind).is(WITH_KNOWN_FIELDS) && known().count() > 0;
+        let is_closed =
+            owner(kind).is(WITHOUT_FIELDS) || owner(kind).is(WITH_KNOWN_FIELDS) && known().count() > 0;
         // Reconciliation is the host's to supply.
         let exists = known().any(|field| field == name) || owner(kind) == Type::CELL && name == "recon";
         if !is_closed || exists || uncalled(analysis, id).is_some() {
@@ -36,16 +43,19 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
         let diagnostic =
             report.add(span.clone(), format!("{} has no field {}, so this is null", a(kind), code(name)));
         let is_column = analysis.schema.is_some_and(|columns| columns.slot(name).is_some());
+        let column = format!("cells[{}].value", quote(name));
         match nearest(name, known()).first() {
             _ if is_column && kind == Type::ROW => {
                 diagnostic.help("a column is a field of `cells`").suggest(analysis.after(object), ".cells")
             }
+            _ if is_column && known().count() == 0 => diagnostic
+                .help(format!("for the column, write {}", code(&column)))
+                .suggest(analysis.map.span(id), column),
             Some(near) => diagnostic
                 .help(format!("did you mean `{near}`?"))
                 .suggest(span, if literal.is_some() { quote(near) } else { (*near).to_owned() }),
-            None if known().count() > 0 => {
-                diagnostic.help(format!("its fields are {}", known().map(code).collect::<Vec<_>>().join(", ")))
-            }
+            None if known().count() > 0 => diagnostic
+                .help(format!("its fields are {}", known().map(code).collect::<Vec<_>>().join(", "))),
             None if name == "value" && matches!(analysis.body[id], Expr::Field { .. }) => diagnostic
                 .help("this is a value already: remove `.value`")
                 .suggest(analysis.map.span(id), analysis.source(object)),

@@ -8,7 +8,11 @@ pub(super) const LINT: Lint = Lint {
     name: "unknown-word",
     severity: Severity::Warning,
     about: "A unit, a mode or an encoding is not one of the words that the function knows, so it fails on every row.",
-    examples: &["value.toDate().inc(1, \"second\")", "diff(now(), value.toDate(), \"day\")", "value.escape(\"sql\")"],
+    examples: &[
+        "value.toDate().inc(1, \"second\")",
+        "diff(now(), value.toDate(), \"day\")",
+        "value.escape(\"sql\")",
+    ],
     check,
 };
 
@@ -20,9 +24,12 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
             return None;
         }
         let span = analysis.map.span(id);
-        let diagnostic = report.add(span.clone(), format!("`{function}` knows no {} {}", param.name, Quoted(text)));
+        let diagnostic =
+            report.add(span.clone(), format!("`{function}` knows no {} {}", param.name, Quoted(text)));
         match nearest(text, param.words.iter().copied()).first() {
-            Some(near) => diagnostic.help(format!("did you mean {}?", quote(near))).suggest(span, quote(near)),
+            Some(near) => {
+                diagnostic.help(format!("did you mean {}?", quote(near))).suggest(span, quote(near))
+            }
             None => diagnostic.help(format!("use one of {}", param.words.join(", "))),
         };
         Some(())

@@ -10,7 +10,11 @@ pub(super) const LINT: Lint = Lint {
     severity: Severity::Warning,
     about: "A cell cannot hold an array, an element or a row, so the step fails on those rows, though OpenRefine's \
             preview shows the result. This is reported only where the result is stored.",
-    examples: &["value.split(\",\")", "if(isBlank(value), \"\", value.match(/(\\d+).*/))", "value.parseHtml().select(\"h1\")[0]"],
+    examples: &[
+        "value.split(\",\")",
+        "if(isBlank(value), \"\", value.match(/(\\d+).*/))",
+        "value.parseHtml().select(\"h1\")[0]",
+    ],
     check,
 };
 
@@ -30,9 +34,12 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
             _ if kind.may_be(STORABLE) => {}
             _ => {
                 let span = analysis.map.focus(id);
-                let diagnostic = report.add(span, format!("the result is {}, which a cell cannot hold", a(kind)));
+                let diagnostic =
+                    report.add(span, format!("the result is {}, which a cell cannot hold", a(kind)));
                 if kind == Type::ELEMENT {
-                    diagnostic.help("take its text with `htmlText()`").suggest(analysis.after(id), ".htmlText()");
+                    diagnostic
+                        .help("take its text with `htmlText()`")
+                        .suggest(analysis.after(id), ".htmlText()");
                 } else if kind.is(Type::ARRAY) {
                     diagnostic.help("pick an item with `[0]`, or `join` the items");
                     if kind.item().is(Type::SCALAR) {

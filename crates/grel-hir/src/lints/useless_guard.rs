@@ -9,7 +9,10 @@ pub(super) const LINT: Lint = Lint {
     severity: Severity::Warning,
     about: "`and` and `or` evaluate all their arguments, so a test for null in the first does not protect the others: \
             on a blank cell the whole call fails. Only `if` leaves an argument out.",
-    examples: &["and(isNonBlank(value), value.startsWith(\"A\"))", "or(cells.price.value == null, cells.price.value < 0)"],
+    examples: &[
+        "and(isNonBlank(value), value.startsWith(\"A\"))",
+        "or(cells.price.value == null, cells.price.value < 0)",
+    ],
     check,
 };
 
@@ -26,10 +29,15 @@ enum Outcome {
 
 fn check(analysis: &Analysis<'_>, report: &mut Report) {
     report.each(analysis, |report, id| {
-        let name = analysis.called(id).map(|signature| signature.name).filter(|name| matches!(*name, "and" | "or"))?;
+        let name = analysis
+            .called(id)
+            .map(|signature| signature.name)
+            .filter(|name| matches!(*name, "and" | "or"))?;
         let (&first, rest) = analysis.body[id].children().split_first()?;
         let (test, is_negated) = match analysis.body[first].children() {
-            &[inner] if analysis.called(first).is_some_and(|signature| signature.name == "not") => (inner, true),
+            &[inner] if analysis.called(first).is_some_and(|signature| signature.name == "not") => {
+                (inner, true)
+            }
             _ => (first, false),
         };
         let (subject, bad, is_true_if_bad) = guard(analysis, test)?;
@@ -46,7 +54,10 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
         let branches = if name == "and" { format!("{others}, false") } else { format!("true, {others}") };
         let cure = format!("if({}, {branches})", analysis.source(first));
         report
-            .add(analysis.map.span(first), format!("this guards nothing, because `{name}` evaluates every argument"))
+            .add(
+                analysis.map.span(first),
+                format!("this guards nothing, because `{name}` evaluates every argument"),
+            )
             .help(format!("write {}", code(&cure)))
             .suggest(analysis.map.span(id), cure);
         Some(())
@@ -57,9 +68,10 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
 fn guard(analysis: &Analysis<'_>, test: ExprId) -> Option<(ExprId, Outcome, bool)> {
     let is_null = |id: ExprId| analysis.body[id] == Expr::Literal(LiteralValue::Null);
     let found = match analysis.body[test] {
-        Expr::Binary { operator: operator @ (Operator::Equal | Operator::NotEqual), operands: [left, right] }
-            if is_null(left) || is_null(right) =>
-        {
+        Expr::Binary {
+            operator: operator @ (Operator::Equal | Operator::NotEqual),
+            operands: [left, right],
+        } if is_null(left) || is_null(right) => {
             (if is_null(left) { right } else { left }, Outcome::Null, operator == Operator::Equal)
         }
         _ => match (analysis.called(test)?.name, analysis.body[test].children()) {
@@ -89,9 +101,10 @@ impl Guarded<'_> {
             return Outcome::Fine;
         }
         let passed_on = |&child: &ExprId| match (self.outcome(child, depth - 1), expr) {
-            (Outcome::Null, Expr::Array(_) | Expr::Binary { operator: Operator::Equal | Operator::NotEqual, .. }) => {
-                Outcome::Fine
-            }
+            (
+                Outcome::Null,
+                Expr::Array(_) | Expr::Binary { operator: Operator::Equal | Operator::NotEqual, .. },
+            ) => Outcome::Fine,
             (Outcome::Null, Expr::Call { .. }) => match analysis.as_argument(child) {
                 Some(argument) if !argument.param.accepts.may_be(Type::NULL) => {
                     match (argument.signature.name, argument.signature.misuse) {

@@ -16,7 +16,11 @@ pub(super) struct Argument<'a> {
 
 impl Report {
     /// Looks at each expression until enough is found. Half-typed text has no meaning to find fault with.
-    pub(super) fn each(&mut self, analysis: &Analysis<'_>, mut check: impl FnMut(&mut Report, ExprId) -> Option<()>) {
+    pub(super) fn each(
+        &mut self,
+        analysis: &Analysis<'_>,
+        mut check: impl FnMut(&mut Report, ExprId) -> Option<()>,
+    ) {
         if analysis.parse.errors().is_empty() {
             for (id, _) in analysis.body.iter() {
                 if self.is_full() {
@@ -52,7 +56,9 @@ impl<'a> Analysis<'a> {
 
     /// The type apart from null, which nearly anything may be on some row.
     pub(super) fn kind(&self, id: ExprId) -> Type {
-        Some(self.types.of(id).without(Type::NULL)).filter(|&kind| kind != Type::NOTHING).unwrap_or(Type::NULL)
+        Some(self.types.of(id).without(Type::NULL))
+            .filter(|&kind| kind != Type::NOTHING)
+            .unwrap_or(Type::NULL)
     }
 
     /// The empty span after an expression.
@@ -65,7 +71,7 @@ impl<'a> Analysis<'a> {
 pub(super) fn a(kind: Type) -> String {
     let name = kind.to_string();
     match name.as_str() {
-        _ if kind == Type::SCALAR.without(Type::NULL) => "a single value".to_owned(),
+        _ if kind == Type::SCALAR.without(Type::NULL) => "a cell's value".to_owned(),
         "null" | "JSON" | "cells" => name,
         _ if name.starts_with("text") => name,
         _ if name.starts_with(['a', 'e', 'i', 'o']) => format!("an {name}"),
