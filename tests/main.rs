@@ -11,7 +11,6 @@ mod lsp;
 mod manual;
 mod messy_files;
 mod recipes;
-mod fmt;
 #[cfg(unix)]
 mod repl;
 mod support;
