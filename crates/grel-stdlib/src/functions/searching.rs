@@ -5,7 +5,7 @@ mod each;
 
 use self::characters::Substitutes;
 use super::prelude::*;
-use crate::java::regex::{Regex, Splice, Template, halves, literal};
+use crate::java::regex::{Regex, Template, halves, literal, replace_literal};
 use crate::java::utf16;
 
 const TEXT: Param = Param::required("text", Type::TEXT);
@@ -133,7 +133,7 @@ fn index<'a>(call: &Call<'a, '_>, find: impl Fn(&str, &str) -> Option<usize>) ->
 fn replace<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let (text, replacement, arena) = (call.as_text(0)?, call.text(2)?, call.arena);
     let Some(regex) = call.arg(1).as_object::<Regex>() else {
-        return Ok(replace_literal(call, text, call.text(1)?, replacement).into());
+        return Ok(replace_literal(text, call.text(1)?, replacement, arena).into());
     };
     if Template::is_plain(replacement) {
         return Ok(regex.replace_with_text(text, replacement, arena)?.into());
@@ -145,17 +145,6 @@ fn replace<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         }
         Err(_) => Ok(text.into()),
     }
-}
-
-#[inline]
-fn replace_literal<'a>(call: &Call<'a, '_>, text: &'a str, part: &str, replacement: &str) -> &'a str {
-    let mut result = Splice::new(text, call.arena);
-    let mut from = 0;
-    while let Some(start) = literal::find(text, part, from) {
-        result.replace(start..start + part.len(), replacement);
-        from = if part.is_empty() { halves::unit_after(text, start) } else { start + part.len() };
-    }
-    result.finish()
 }
 
 fn replace_chars<'a>(call: &Call<'a, '_>) -> Outcome<'a> {

@@ -3,26 +3,38 @@
 //! A cell is usually over before a vectorised search has set itself up. So the first bytes are read a word at
 //! a time, which needs nothing prepared, and only the rest of a long text goes to `memchr`.
 
+const ONES: u64 = u64::MAX / 0xFF;
+
 /// How far to look before setting up a vectorised search.
-const NEAR: usize = 64;
+pub(super) const NEAR: usize = 64;
 
 /// Where `needle` first stands in `text`, from the byte `from` on.
-#[inline]
+#[inline(always)]
 pub(crate) fn find(text: &str, needle: &str, from: usize) -> Option<usize> {
     let (text, needle) = (text.as_bytes(), needle.as_bytes());
-    let Some((&first, rest)) = needle.split_first() else {
+    let (Some(&first), Some(&last)) = (needle.first(), needle.last()) else {
         return (from <= text.len()).then_some(from);
     };
     let starts = (text.len() + 1).checked_sub(needle.len())?;
-    let near = &text[..starts.min(from + NEAR)];
-    let mut at = from;
-    while let Some(start) = find_byte(near, first, at) {
-        at = start + 1;
-        if starts_with(&text[at..], rest) {
-            return Some(start);
+    let (mut at, near) = (from, starts.min(from + NEAR));
+    while at < near {
+        let mut differences = word(text, at) ^ (ONES * u64::from(first));
+        if needle.len() > 1 {
+            differences |= word(text, at + needle.len() - 1) ^ (ONES * u64::from(last));
         }
+        // The lowest bit that is set marks the first byte that is zero.
+        let alike = differences.wrapping_sub(ONES) & !differences & ONES << 7;
+        if alike == 0 {
+            at += 8;
+            continue;
+        }
+        at += alike.trailing_zeros() as usize / 8;
+        if at < starts && (needle.len() <= 2 || starts_with(&text[at..], needle)) {
+            return Some(at);
+        }
+        at += 1;
     }
-    if near.len() == starts { None } else { find_far(text, needle, near.len()) }
+    if at < starts { find_far(text, needle, at) } else { None }
 }
 
 /// Where `needle` last stands in `text`.
@@ -43,18 +55,14 @@ pub(crate) fn starts_with(text: &[u8], prefix: &[u8]) -> bool {
     text.len() >= prefix.len() && text.iter().zip(prefix).all(|(left, right)| left == right)
 }
 
-#[inline]
-fn find_byte(text: &[u8], byte: u8, mut at: usize) -> Option<usize> {
-    const ONES: u64 = u64::MAX / 0xFF;
-    while let Some(word) = text.get(at..)?.first_chunk() {
-        let differences = u64::from_le_bytes(*word) ^ (ONES * u64::from(byte));
-        let equal = differences.wrapping_sub(ONES) & !differences & ONES << 7;
-        if equal != 0 {
-            return Some(at + equal.trailing_zeros() as usize / 8);
-        }
-        at += 8;
+/// The eight bytes from `at` on, which lies in the text, with zeros for those beyond it.
+#[inline(always)]
+fn word(text: &[u8], at: usize) -> u64 {
+    let start = at.min(text.len().saturating_sub(8));
+    match text[start..].first_chunk() {
+        Some(&bytes) => u64::from_le_bytes(bytes) >> (8 * (at - start)),
+        None => text[at..].iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
     }
-    text[at..].iter().position(|&other| other == byte).map(|index| at + index)
 }
 
 #[inline(never)]

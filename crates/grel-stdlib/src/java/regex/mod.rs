@@ -20,7 +20,7 @@ use grel_value::internal::{Arena, Fault, PatternError};
 use grel_value::{Limits, Object};
 
 use self::engine::Engine;
-pub(crate) use self::replace::{Splice, Template};
+pub(crate) use self::replace::{Splice, Template, replace_literal};
 
 /// A compiled `java.util.regex.Pattern`.
 pub struct Regex {

@@ -23,6 +23,9 @@ impl Regex {
         replacement: &str,
         arena: &'a Arena,
     ) -> Result<&'a str, Fault<'a>> {
+        if let Some(result) = self.engine.replace_bytes(text, replacement, arena) {
+            return Ok(result);
+        }
         let mut result = Splice::new(text, arena);
         self.each_match(text, arena, |found| {
             result.replace(found.range(), replacement);
@@ -51,6 +54,63 @@ impl Regex {
         })?;
         Ok(result.finish())
     }
+}
+
+/// Replaces every occurrence of `part`. An empty one occurs round each UTF-16 unit.
+#[inline]
+pub(crate) fn replace_literal<'a>(text: &'a str, part: &str, replacement: &str, arena: &'a Arena) -> &'a str {
+    let mut next = literal::find(text, part, 0);
+    if next.is_none() {
+        return text;
+    }
+    if let &[part] = part.as_bytes()
+        && text.len() <= literal::NEAR
+        && let Some(result) = replace_bytes(text, |byte| byte == part, false, replacement, arena)
+    {
+        return result;
+    }
+    let mut result = Splice::new(text, arena);
+    while let Some(start) = next {
+        result.replace(start..start + part.len(), replacement);
+        let from = if part.is_empty() { halves::unit_after(text, start) } else { start + part.len() };
+        next = literal::find(text, part, from);
+    }
+    result.finish()
+}
+
+/// Replaces the bytes that are members, or each `run` of them, if the replacement is at most one byte. The loop
+/// has no branch that depends on the text, which on a cell counts for more than copying whole pieces.
+#[inline(always)]
+pub(super) fn replace_bytes<'a>(
+    text: &'a str,
+    is_member: impl Fn(u8) -> bool,
+    run: bool,
+    replacement: &str,
+    arena: &'a Arena,
+) -> Option<&'a str> {
+    if replacement.len() > 1 {
+        return None;
+    }
+    let (output, mut length) = (arena.slice(text.as_bytes()), 0);
+    if let Some(&replacement) = replacement.as_bytes().first() {
+        let (mut in_run, mut changed) = (false, false);
+        for byte in text.bytes() {
+            let is_member = is_member(byte);
+            output[length] = std::hint::select_unpredictable(is_member, replacement, byte);
+            length += usize::from(!(is_member & in_run));
+            changed |= is_member & (byte != replacement);
+            in_run = is_member & run;
+        }
+        if !changed && length == text.len() {
+            return Some(text);
+        }
+    } else {
+        for byte in text.bytes() {
+            output[length] = byte;
+            length += usize::from(!is_member(byte));
+        }
+    }
+    str::from_utf8(&output[..length]).ok()
 }
 
 impl Template {

@@ -26,6 +26,7 @@ pub(super) fn translate(tree: &Tree) -> Program {
         leading_run: None,
         leaks_captures: false,
         pins_captures: false,
+        is_deep: tree.depth > 4,
     };
     let mut compiler = Compiler { tree, program, sets: HashMap::default() };
     compiler.node(tree.root, Within { has_history: tree.has_references, ..Within::default() });
@@ -60,9 +61,9 @@ impl<'t> Compiler<'t> {
         with_stack(|| match self.tree[id] {
             Node::Text { ref text, any_case } => {
                 self.push(match *text.as_bytes() {
-                    _ if any_case => Step::TextInAnyCase(text.as_bytes().into()),
+                    _ if any_case => Step::TextInAnyCase(text.as_str().into()),
                     [byte] => Step::Byte(byte),
-                    _ => Step::Text(text.as_bytes().into()),
+                    _ => Step::Text(text.as_str().into()),
                 });
             }
             Node::Class(ref class) => {

@@ -142,12 +142,16 @@ impl<'m> Machine<'m> {
                 Step::Byte(byte) => (text.as_bytes().get(at) == Some(&byte)).then_some(at + 1),
                 Step::Text(ref wanted) => {
                     self.burn(wanted.len() / 8);
-                    literal::starts_with(&text.as_bytes()[at..], wanted).then_some(at + wanted.len())
+                    literal::starts_with(&text.as_bytes()[at..], wanted.as_bytes())
+                        .then_some(at + wanted.len())
                 }
                 Step::TextInAnyCase(ref wanted) => {
                     self.burn(wanted.len());
                     let end = at + wanted.len();
-                    text.as_bytes().get(at..end).filter(|it| it.eq_ignore_ascii_case(wanted)).map(|_| end)
+                    text.as_bytes()
+                        .get(at..end)
+                        .filter(|it| it.eq_ignore_ascii_case(wanted.as_bytes()))
+                        .map(|_| end)
                 }
                 Step::One(ref set) => set.step(text, at),
                 Step::Run { ref set, min, max, greed } => self.repeat(set, min, max, greed, step, at),
@@ -330,7 +334,7 @@ impl<'m> Machine<'m> {
     }
 
     fn sub_match(&mut self, step: usize, at: usize, goal: Option<usize>) -> Result<Option<usize>, OutOfFuel> {
-        with_stack(|| self.run(step, at, goal))
+        if self.program.is_deep { with_stack(|| self.run(step, at, goal)) } else { self.run(step, at, goal) }
     }
 
     fn look_behind(&mut self, body: usize, end: usize, reach: &Reach) -> Result<bool, OutOfFuel> {

@@ -103,6 +103,17 @@ impl Engine {
         Ok(())
     }
 
+    /// Replaces every match, if that can be done byte by byte.
+    #[inline]
+    pub(super) fn replace_bytes<'a>(
+        &self,
+        text: &'a str,
+        replacement: &str,
+        arena: &'a Arena,
+    ) -> Option<&'a str> {
+        self.shortcut.as_ref()?.replace_bytes(text, replacement, arena)
+    }
+
     fn each_searched_match<'a>(
         &self,
         text: &str,

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::sets::{Next, Set};
-use crate::java::regex::halves;
 use crate::java::regex::syntax::case::Case;
 use crate::java::regex::syntax::{Assertion, Greed, Reach, UNBOUNDED};
+use crate::java::regex::{halves, literal};
 
 pub(super) struct Program {
     pub steps: Vec<Step>,
@@ -21,14 +21,16 @@ pub(super) struct Program {
     pub leaks_captures: bool,
     /// There is a [`Step::Pin`].
     pub pins_captures: bool,
+    /// Sub-matches may nest deeply enough to need more stack.
+    pub is_deep: bool,
 }
 
 /// An instruction. Each goes on to the next unless it names another by its index.
 #[repr(u8)]
 pub(super) enum Step {
     Byte(u8),
-    Text(Box<[u8]>),
-    TextInAnyCase(Box<[u8]>),
+    Text(Box<str>),
+    TextInAnyCase(Box<str>),
     One(Arc<Set>),
     Run {
         set: Arc<Set>,
@@ -101,8 +103,8 @@ pub(super) enum Starts {
     TextStart,
     /// Also inside a surrogate pair.
     EveryUnit,
-    /// Before this byte, which is the first of a character.
-    Byte(u8),
+    /// Before this text.
+    Text(Box<str>),
     /// Before these bytes, all the first of a character.
     Bytes(Box<[bool; 256]>),
 }
@@ -130,23 +132,24 @@ impl Program {
             self.leading_run = Some(set.clone());
         }
         let can_start = |byte: u8| self.needs[0].has(byte) && !halves::is_inner(byte);
-        let mut bytes = (0..=u8::MAX).filter(|&byte| can_start(byte));
-        self.starts = match (first, bytes.next(), bytes.next()) {
-            (Some(Step::Assert(Assertion::Start)), ..) => Starts::TextStart,
-            _ if inside_pairs && self.needs[0].has(0x80) => Starts::EveryUnit,
-            (_, Some(byte), None) if byte != Next::END => Starts::Byte(byte),
-            _ => Starts::Bytes(Box::new(std::array::from_fn(|byte| can_start(byte as u8)))),
-        };
+        self.starts =
+            match (first, self.steps.iter().find(|step| !matches!(step, Step::Save(_) | Step::Assert(_)))) {
+                (Some(Step::Assert(Assertion::Start)), _) => Starts::TextStart,
+                (_, Some(&Step::Byte(byte))) => Starts::Text(char::from(byte).to_string().into()),
+                (_, Some(Step::Text(text))) => Starts::Text(text.clone()),
+                _ if inside_pairs && self.needs[0].has(0x80) => Starts::EveryUnit,
+                _ => Starts::Bytes(Box::new(std::array::from_fn(|byte| can_start(byte as u8)))),
+            };
     }
 
     fn need(&self, index: usize) -> Next {
         let at = |index: usize| self.needs[index];
         match self.steps[index] {
             Step::Byte(byte) => Next::of([byte]),
-            Step::Text(ref text) => Next::of([text[0]]),
-            Step::TextInAnyCase(ref text) => {
-                Next::of([text[0].to_ascii_lowercase(), text[0].to_ascii_uppercase()])
-            }
+            Step::Text(ref text) => Next::of(text.bytes().take(1)),
+            Step::TextInAnyCase(ref text) => Next::of(
+                [u8::to_ascii_lowercase, u8::to_ascii_uppercase].map(|case| case(&text.as_bytes()[0])),
+            ),
             Step::Run { ref set, min: 0, .. } => set.first_bytes | at(index + 1),
             Step::One(ref set) | Step::Run { ref set, .. } => set.first_bytes,
             Step::Assert(Assertion::End) => Next::of([Next::END]) & at(index + 1),
@@ -182,7 +185,7 @@ impl Program {
             Starts::EveryUnit => Some(from),
             // Java tries the unit after an empty match, even inside a pair.
             _ if !text.is_char_boundary(from) => Some(from),
-            Starts::Byte(byte) => memchr::memchr(*byte, rest).map(|index| from + index),
+            Starts::Text(prefix) => literal::find(text, prefix, from),
             Starts::Bytes(bytes) => match rest.iter().position(|&byte| bytes[usize::from(byte)]) {
                 Some(index) => Some(from + index),
                 None => bytes[usize::from(Next::END)].then_some(text.len()),

@@ -53,6 +53,8 @@ pub(super) struct Set {
     verdicts: [Verdict; 256],
     class: Class,
     pub first_bytes: Next,
+    /// Whether all members are.
+    pub is_ascii: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -74,7 +76,8 @@ impl Set {
         for &(first, last) in class.ranges().iter().take_while(|range| range.0 < 0x80) {
             verdicts[first as usize..=last.min(0x7F) as usize].fill(Verdict::In);
         }
-        if class.range_from(0x80).is_some() {
+        let is_ascii = class.range_from(0x80).is_none();
+        if !is_ascii {
             // A search meets an inner byte only where it starts inside a surrogate pair.
             let inner = verdict(0xDC00, 0xDFFF);
             verdicts[0x80..0xC0].fill(inner);
@@ -91,7 +94,13 @@ impl Set {
             }
         }
         let first_bytes = Next::of((0..=0xF4).filter(|&byte| verdicts[usize::from(byte)] != Verdict::Out));
-        Set { verdicts, class: class.clone(), first_bytes }
+        Set { verdicts, class: class.clone(), first_bytes, is_ascii }
+    }
+
+    /// Whether `byte` is a member, given that either it or the set is ASCII.
+    #[inline]
+    pub(super) fn has_byte(&self, byte: u8) -> bool {
+        self.verdicts[usize::from(byte)] == Verdict::In
     }
 
     /// The position after the character at `at`, if that is a member.

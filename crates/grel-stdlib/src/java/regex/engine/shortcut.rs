@@ -1,8 +1,10 @@
 //! Patterns so simple that a scan finds them: a literal, a class or a run of a class, anchored or not.
 
+use grel_value::internal::Arena;
+
 use super::sets::Set;
 use crate::java::regex::syntax::{Assertion, Greed, Lines, Node, Repeat, Tree, UNBOUNDED};
-use crate::java::regex::{halves, literal};
+use crate::java::regex::{halves, literal, replace};
 
 pub(super) struct Shortcut {
     target: Target,
@@ -46,7 +48,9 @@ impl Shortcut {
     /// `$` is the end of the text, unless a line end closes it.
     #[inline]
     pub(super) fn suits(&self, text: &str) -> bool {
-        !self.at_end || !text.ends_with(Lines::Any.ends())
+        !self.at_end
+            || matches!(text.as_bytes().last(), Some(b' '..0x80))
+            || !text.ends_with(Lines::Any.ends())
     }
 
     /// The start and the end of the first match from `from` on. It is never empty.
@@ -62,6 +66,27 @@ impl Shortcut {
             Target::Class { set, run } => {
                 set.find(text, from).map(|[start, end]| [start, if *run { set.run(text, end) } else { end }])
             }
+        }
+    }
+
+    /// Replaces every match, if that can be done byte by byte.
+    #[inline]
+    pub(super) fn replace_bytes<'a>(
+        &self,
+        text: &'a str,
+        replacement: &str,
+        arena: &'a Arena,
+    ) -> Option<&'a str> {
+        match self.target {
+            _ if self.at_start || self.at_end => None,
+            Target::Text(ref part) => Some(replace::replace_literal(text, part, replacement, arena)),
+            Target::Class { ref set, run } if set.is_ascii || text.is_ascii() => {
+                if !text.bytes().any(|byte| set.has_byte(byte)) {
+                    return Some(text);
+                }
+                replace::replace_bytes(text, |byte| set.has_byte(byte), run, replacement, arena)
+            }
+            Target::Class { .. } => None,
         }
     }
 

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::java::regex::UNSET;
+use crate::java::regex::{Splice, UNSET};
 
 const ATOMS: &[&str] = &[
     "a", "a", "b", "ab", "é", "👍", " ", ".", r"\w", r"\W", r"\s", r"\S", "[ab]", "[^a]", "[é-ü]", r"\p{L}",
@@ -85,12 +85,23 @@ fn shortcuts_change_no_match() {
             .map(|it| pick(random, it))
             .concat()
     };
-    let mut shortcuts = 0;
+    let (arena, mut shortcuts, mut replacements) = (Arena::default(), 0, 0);
     for_cases(2000, simple, |engine, plain, text| {
         shortcuts += usize::from(engine.shortcut.is_some());
         assert_eq!(matches(engine, text), matches(plain, text), "{} {text:?}", engine.source);
+        for replacement in ["", " ", "a", "é"] {
+            let Some(quick) = engine.replace_bytes(text, replacement, &arena) else { continue };
+            let mut slow = Splice::new(text, &arena);
+            let replace = |found: Match<'_>| {
+                slow.replace(found.range(), replacement);
+                true
+            };
+            plain.each_match(text, &arena, replace).unwrap();
+            assert_eq!(quick, slow.finish(), "{} {text:?}", engine.source);
+            replacements += 1;
+        }
     });
-    assert!(shortcuts > 10_000);
+    assert!(shortcuts > 10_000 && replacements > 1000);
 }
 
 #[test]
