@@ -7,6 +7,8 @@ mod markup;
 mod matching;
 mod numbers;
 pub(crate) mod recipes;
+mod regex;
+mod searching;
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -29,6 +31,8 @@ const THEMES: &[(&str, Generator)] = &[
     ("markup", markup::case),
     ("matching", matching::case),
     ("numbers", numbers::case),
+    ("regex", regex::case),
+    ("searching", searching::case),
 ];
 
 /// Compare grel with OpenRefine on generated expressions

@@ -21,7 +21,7 @@ pub(super) fn smart_split<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     if rest.is_empty() || rest.starts_with('#') {
         return Ok(Val::Null);
     }
-    let mut line = Line { rest, separator, arena: call.arena };
+    let mut line = Line { rest, separator, has_more: true, arena: call.arena };
     let mut fields = call.arena.list_buf(8);
     for _ in 0..MOST_FIELDS {
         let field = line.field();
@@ -29,9 +29,8 @@ pub(super) fn smart_split<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
             return Err(fault!(call, "a field is longer than {LONGEST_FIELD} characters; use split instead"));
         }
         fields.push(if field.is_empty() { Val::Null } else { field.into() });
-        match line.rest.strip_prefix(separator).filter(|_| !line.rest.starts_with('\n')) {
-            Some(rest) => line.rest = rest,
-            None => return Ok(fields.into()),
+        if !line.has_more {
+            return Ok(fields.into());
         }
     }
     Err(fault!(call, "there are more than {MOST_FIELDS} fields; use split instead"))
@@ -40,81 +39,126 @@ pub(super) fn smart_split<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 struct Line<'a> {
     rest: &'a str,
     separator: &'a str,
+    /// Whether a separator ended the last field.
+    has_more: bool,
     arena: &'a Arena,
 }
 
 impl<'a> Line<'a> {
     fn field(&mut self) -> &'a str {
-        match self.rest.strip_prefix('"') {
-            Some(inside) if !inside.is_empty() && !self.separator.starts_with('"') => {
-                self.rest = inside;
-                self.quoted()
-            }
-            _ => self.plain(),
+        self.has_more = false;
+        if self.rest != "\"" && !self.separator.starts_with('"') && self.eat_quote() {
+            return self.quoted();
+        }
+        let field = self.plain();
+        // With a long separator, OpenRefine doubles a quote that ends the text.
+        match field.len() > 1 && field.ends_with('"') && self.is_at_end() && self.has_long_separator() {
+            true => self.arena.print(format_args!("{field}\"")),
+            false => field,
         }
     }
 
     /// Up to the end of the field. What matched only the start of a separator is not looked at again.
     fn plain(&mut self) -> &'a str {
-        let mut end = 0;
-        while let Some(next) = self.rest[end..].chars().next().filter(|&next| next != '\n') {
-            match self.separator_start(&self.rest[end..]).len() {
-                length if length == self.separator.len() => break,
-                length => end += length.max(next.len_utf8()),
+        let start = self.rest;
+        loop {
+            let stop =
+                self.rest.bytes().position(|byte| byte == b'\n' || byte == self.separator.as_bytes()[0]);
+            self.take(stop.unwrap_or(self.rest.len()));
+            let field = &start[..start.len() - self.rest.len()];
+            if self.rest.is_empty() || self.rest.starts_with('\n') {
+                return field;
+            }
+            if self.separator_part(0).is_empty() {
+                self.take_character();
+            } else if self.has_more {
+                return field;
             }
         }
-        self.take(end)
     }
 
-    /// Reads on from an opening quote. One that is never closed takes all the rest.
+    /// Reads on from an opening quote. One that is never closed takes all the rest, and one that is closed too
+    /// early makes both quotes part of the field.
     fn quoted(&mut self) -> &'a str {
         let mut field = self.arena.text_buf(16);
         loop {
             field.push_str(self.take(self.rest.find('"').unwrap_or(self.rest.len())));
-            if !self.eat_quote() {
+            if !self.eat_quote() || self.rest.starts_with('\n') {
                 return field.finish();
             }
-            if !self.eat_quote() {
-                return self.closed(field);
+            if self.rest.starts_with(is_space) {
+                return self.spaced(field);
             }
-            field.push('"');
+            let part = self.separator_part(0);
+            if self.has_more {
+                return field.finish();
+            }
+            field.push_str(part);
+            match self.take_character() {
+                "" => return field.finish(),
+                "\"" => field.push('"'),
+                stray => {
+                    return self.arena.print(format_args!("\"{}\"{stray}{}", field.finish(), self.plain()));
+                }
+            }
         }
     }
 
-    /// Reads on from a closing quote. Spaces may follow it; anything else makes the quotes part of the field.
-    fn closed(&mut self, mut field: TextBuf<'a>) -> &'a str {
-        let after_quote = self.rest;
-        while !self.is_at_end() && self.rest.starts_with(|next| next <= ' ') {
-            self.take(1);
+    /// Reads on from a closing quote that a space follows. Spaces may even stand inside the separator here.
+    fn spaced(&mut self, mut field: TextBuf<'a>) -> &'a str {
+        let (mut spaces, mut matched, mut is_first) = (self.arena.text_buf(4), 0, true);
+        while !self.rest.starts_with('\n') {
+            matched += self.separator_part(matched).len();
+            if self.has_more {
+                break;
+            }
+            if self.rest.is_empty() {
+                field.push_str(&self.separator[..matched]);
+                break;
+            }
+            if !std::mem::take(&mut is_first) && !self.rest.starts_with(is_space) {
+                return self.spoilt(field.finish(), spaces.finish(), matched);
+            }
+            spaces.push_str(self.take_character());
         }
-        if self.is_at_end() {
-            return field.finish();
-        }
-        let spaces = &after_quote[..after_quote.len() - self.rest.len()];
-        if spaces.is_empty() {
-            field.push_str(self.take(self.separator_start(self.rest).len()));
-        }
-        // The next character belongs to the field, whatever it is.
-        let (stray, rest) = (self.take(self.rest.ceil_char_boundary(1)), self.plain());
-        let doubled = !spaces.is_empty() && stray != "\"" && rest.starts_with('"') && self.rest.is_empty();
-        let last = if doubled { "\"" } else { "" };
-        self.arena.print(format_args!("\"{}\"{spaces}{stray}{rest}{last}", field.finish()))
+        field.finish()
     }
 
-    /// As much of the separator as `text` starts with.
-    fn separator_start(&self, text: &str) -> &'a str {
-        let same = self.separator.bytes().zip(text.bytes()).take_while(|(left, right)| left == right).count();
-        &self.separator[..self.separator.floor_char_boundary(same)]
+    /// Reads on from text after a quoted field and spaces. Under a long separator it takes the whole line.
+    fn spoilt(&mut self, field: &str, spaces: &str, matched: usize) -> &'a str {
+        let stray = self.take_character();
+        let rest = match self.has_long_separator() {
+            true => self.take(self.rest.find('\n').unwrap_or(self.rest.len())),
+            false => self.plain(),
+        };
+        let quote = if self.is_at_end() && stray != "\"" && rest.starts_with('"') { "\"" } else { "" };
+        let part = if self.is_at_end() { &self.separator[..matched] } else { "" };
+        self.arena.print(format_args!("\"{field}\"{spaces}{stray}{rest}{quote}{part}"))
     }
 
+    /// Takes as much of the separator, after its first `matched` bytes, as comes next.
+    fn separator_part(&mut self, matched: usize) -> &'a str {
+        let wanted = &self.separator[matched..];
+        let same = wanted.bytes().zip(self.rest.bytes()).take_while(|(left, right)| left == right).count();
+        self.has_more = same == wanted.len();
+        self.take(wanted.floor_char_boundary(same))
+    }
+
+    fn has_long_separator(&self) -> bool {
+        self.separator.encode_utf16().nth(1).is_some()
+    }
+
+    /// Whether the last field ran to the very end of the text.
     fn is_at_end(&self) -> bool {
-        self.rest.is_empty()
-            || self.rest.starts_with('\n')
-            || self.separator_start(self.rest) == self.separator
+        self.rest.is_empty() && !self.has_more
     }
 
     fn eat_quote(&mut self) -> bool {
         self.rest.strip_prefix('"').inspect(|rest| self.rest = rest).is_some()
+    }
+
+    fn take_character(&mut self) -> &'a str {
+        self.take(self.rest.ceil_char_boundary(1))
     }
 
     fn take(&mut self, bytes: usize) -> &'a str {
@@ -122,4 +166,8 @@ impl<'a> Line<'a> {
         (taken, self.rest) = self.rest.split_at(bytes);
         taken
     }
+}
+
+fn is_space(character: char) -> bool {
+    character <= ' '
 }

@@ -88,21 +88,18 @@ pub(super) fn replace_bytes<'a>(
     replacement: &str,
     arena: &'a Arena,
 ) -> Option<&'a str> {
-    if replacement.len() > 1 {
-        return None;
-    }
-    let (output, mut length) = (arena.slice(text.as_bytes()), 0);
-    if let Some(&replacement) = replacement.as_bytes().first() {
-        let (mut in_run, mut changed) = (false, false);
+    let replacement = match *replacement.as_bytes() {
+        [] => None,
+        [byte] => Some(byte),
+        _ => return None,
+    };
+    let (output, mut length, mut in_run) = (arena.slice(text.as_bytes()), 0, false);
+    if let Some(replacement) = replacement {
         for byte in text.bytes() {
             let is_member = is_member(byte);
             output[length] = std::hint::select_unpredictable(is_member, replacement, byte);
             length += usize::from(!(is_member & in_run));
-            changed |= is_member & (byte != replacement);
             in_run = is_member & run;
-        }
-        if !changed && length == text.len() {
-            return Some(text);
         }
     } else {
         for byte in text.bytes() {

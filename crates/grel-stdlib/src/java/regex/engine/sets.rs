@@ -53,8 +53,9 @@ pub(super) struct Set {
     verdicts: [Verdict; 256],
     class: Class,
     pub first_bytes: Next,
-    /// Whether all members are.
+    /// Whether all members are ASCII, and whether any is.
     pub is_ascii: bool,
+    pub has_ascii: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -94,7 +95,8 @@ impl Set {
             }
         }
         let first_bytes = Next::of((0..=0xF4).filter(|&byte| verdicts[usize::from(byte)] != Verdict::Out));
-        Set { verdicts, class: class.clone(), first_bytes, is_ascii }
+        let has_ascii = class.ranges().first().is_some_and(|range| range.0 < 0x80);
+        Set { verdicts, class: class.clone(), first_bytes, is_ascii, has_ascii }
     }
 
     /// Whether `byte` is a member, given that either it or the set is ASCII.

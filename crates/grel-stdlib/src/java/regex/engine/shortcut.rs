@@ -81,7 +81,7 @@ impl Shortcut {
             _ if self.at_start || self.at_end => None,
             Target::Text(ref part) => Some(replace::replace_literal(text, part, replacement, arena)),
             Target::Class { ref set, run } if set.is_ascii || text.is_ascii() => {
-                if !text.bytes().any(|byte| set.has_byte(byte)) {
+                if !changes(text, set, run, replacement) {
                     return Some(text);
                 }
                 replace::replace_bytes(text, |byte| set.has_byte(byte), run, replacement, arena)
@@ -110,5 +110,21 @@ impl Shortcut {
             }
         };
         (!self.at_end || end == text.len()).then_some([start, end])
+    }
+}
+
+/// Whether replacing the bytes in `set` changes `text`. Replacing a space with a space does not.
+#[inline(always)]
+fn changes(text: &str, set: &Set, run: bool, replacement: &str) -> bool {
+    match *replacement.as_bytes() {
+        _ if !set.has_ascii => false,
+        [replacement] if set.has_byte(replacement) => {
+            let mut previous = false;
+            text.bytes().any(|byte| {
+                let is_member = set.has_byte(byte);
+                is_member & ((byte != replacement) | std::mem::replace(&mut previous, is_member & run))
+            })
+        }
+        _ => text.bytes().any(|byte| set.has_byte(byte)),
     }
 }

@@ -136,6 +136,9 @@ fn unicode_posix(name: &str, any_case: bool) -> Option<Class> {
 }
 
 fn script(name: &str) -> Option<Class> {
+    if name.eq_ignore_ascii_case("Unknown") || name.eq_ignore_ascii_case("Zzzz") {
+        return Some(defined(r"^\p{Cn}\p{Co}").complement());
+    }
     let is_word = name.bytes().all(|byte| byte.is_ascii_alphabetic() || byte == b'_');
     is_word.then(|| lookup(&format!(r"\p{{sc={name}}}")))?
 }
@@ -143,6 +146,10 @@ fn script(name: &str) -> Option<Class> {
 /// Java knows a block by its Unicode name, with or without spaces, and by the name of its own constant.
 fn block(name: &str) -> Option<Class> {
     let name = match &*name.to_ascii_uppercase() {
+        // These three blocks were renamed, and their constants were not.
+        "GREEK_AND_COPTIC" | "CYRILLIC_SUPPLEMENT" | "COMBINING_DIACRITICAL_MARKS_FOR_SYMBOLS" => {
+            return None;
+        }
         "GREEK" => "Greek and Coptic",
         "CYRILLIC_SUPPLEMENTARY" | "CYRILLICSUPPLEMENTARY" | "CYRILLIC SUPPLEMENTARY" => {
             "Cyrillic Supplement"
