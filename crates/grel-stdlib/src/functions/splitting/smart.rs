@@ -87,7 +87,7 @@ impl<'a> Line<'a> {
                 return field.finish();
             }
             if self.rest.starts_with(is_space) {
-                return self.spaced(field);
+                return self.spaced(field, false);
             }
             let part = self.separator_part(0);
             if self.has_more {
@@ -97,15 +97,25 @@ impl<'a> Line<'a> {
             match self.take_character() {
                 "" => return field.finish(),
                 "\"" => field.push('"'),
-                stray => {
-                    return self.arena.print(format_args!("\"{}\"{stray}{}", field.finish(), self.plain()));
-                }
+                stray => return self.strayed(field.finish(), stray),
             }
         }
     }
 
+    /// Reads on from a character that stands right after a closing quote.
+    fn strayed(&mut self, quoted: &str, stray: &str) -> &'a str {
+        let (start, mut field) = (self.rest, self.arena.text_buf(quoted.len() + 16));
+        ["\"", quoted, "\"", stray, self.plain()].into_iter().for_each(|part| field.push_str(part));
+        if !self.has_more || !self.has_long_separator() || !self.separator.ends_with(is_space) {
+            return field.finish();
+        }
+        // OpenRefine takes the space that ends the separator for one after a closing quote.
+        self.rest = &start[start.len() - self.rest.len() - 1..];
+        self.spaced(field, true)
+    }
+
     /// Reads on from a closing quote that a space follows. Spaces may even stand inside the separator here.
-    fn spaced(&mut self, mut field: TextBuf<'a>) -> &'a str {
+    fn spaced(&mut self, mut field: TextBuf<'a>, strayed: bool) -> &'a str {
         let (mut spaces, mut matched, mut is_first) = (self.arena.text_buf(4), 0, true);
         while !self.rest.starts_with('\n') {
             matched += self.separator_part(matched).len();
@@ -117,7 +127,7 @@ impl<'a> Line<'a> {
                 break;
             }
             if !std::mem::take(&mut is_first) && !self.rest.starts_with(is_space) {
-                return self.spoilt(field.finish(), spaces.finish(), matched);
+                return self.spoilt(field.finish(), spaces.finish(), matched, strayed);
             }
             spaces.push_str(self.take_character());
         }
@@ -125,14 +135,18 @@ impl<'a> Line<'a> {
     }
 
     /// Reads on from text after a quoted field and spaces. Under a long separator it takes the whole line.
-    fn spoilt(&mut self, field: &str, spaces: &str, matched: usize) -> &'a str {
+    fn spoilt(&mut self, field: &str, spaces: &str, matched: usize, strayed: bool) -> &'a str {
         let stray = self.take_character();
         let rest = match self.has_long_separator() {
             true => self.take(self.rest.find('\n').unwrap_or(self.rest.len())),
             false => self.plain(),
         };
-        let quote = if self.is_at_end() && stray != "\"" && rest.starts_with('"') { "\"" } else { "" };
-        let part = if self.is_at_end() { &self.separator[..matched] } else { "" };
+        let (quote, part) = match (stray, rest.chars().next()) {
+            _ if !self.is_at_end() => ("", ""),
+            ("\"", None | Some('"')) => ("", ""),
+            (_, Some('"')) if !strayed => ("\"", &self.separator[..matched]),
+            _ => ("", &self.separator[..matched]),
+        };
         self.arena.print(format_args!("\"{field}\"{spaces}{stray}{rest}{quote}{part}"))
     }
 

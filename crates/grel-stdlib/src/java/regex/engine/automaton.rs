@@ -27,7 +27,7 @@ struct Assumptions {
     no_last_line_end: bool,
     /// So that `\b` looks only at ASCII.
     no_marks: bool,
-    /// So that there is no empty match inside a character.
+    /// So that no match starts inside a character.
     no_pairs: bool,
 }
 
@@ -39,7 +39,8 @@ impl Automaton {
         if width.saturating_mul(64 * (tree.groups + 1)) > limits.regex_size {
             return None;
         }
-        let mut assumes = Assumptions { no_pairs: !tree.facts(tree.root).consumes, ..Assumptions::default() };
+        let no_pairs = !tree.facts(tree.root).consumes || tree.starts_inside_pairs();
+        let mut assumes = Assumptions { no_pairs, ..Assumptions::default() };
         let regex = with_stack(|| {
             let mut hir = translate(tree, tree.root, &mut assumes)?;
             if whole {

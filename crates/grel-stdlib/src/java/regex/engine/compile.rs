@@ -11,7 +11,7 @@ use crate::java::regex::syntax::{Class, Greed, Id, Node, Repeat, Tree, UNBOUNDED
 
 pub(super) fn compile(tree: &Tree) -> Program {
     let mut program = translate(tree);
-    program.optimise(!tree.whole_characters && !tree.facts(tree.root).consumes, tree.has_references);
+    program.optimise(tree.starts_inside_pairs(), tree.has_references);
     program
 }
 

@@ -196,11 +196,15 @@ impl Program {
     /// The first position where a match might start, given that none starts at `failed`.
     #[inline]
     pub(super) fn start_after(&self, text: &str, failed: usize) -> Option<usize> {
-        let after = match self.starts {
-            Starts::EveryUnit => halves::unit_after(text, failed),
+        let run_end = self.leading_run.as_ref().map_or(failed, |set| set.run(text, failed));
+        let from = match self.starts {
+            Starts::EveryUnit => {
+                let pair = text.as_bytes()[failed..run_end].iter().position(|&byte| byte >= 0xF0);
+                halves::unit_after(text, failed).max(pair.map_or(run_end, |index| failed + index))
+            }
             _ if failed == text.len() => return None,
-            _ => text.ceil_char_boundary(failed + 1),
+            _ => text.ceil_char_boundary(failed + 1).max(run_end),
         };
-        self.next_start(text, self.leading_run.as_ref().map_or(after, |set| set.run(text, failed).max(after)))
+        self.next_start(text, from)
     }
 }

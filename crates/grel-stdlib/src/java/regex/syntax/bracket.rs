@@ -6,13 +6,15 @@ use super::{Class, Parsed, Parser};
 
 const VERTICAL_TAB: u32 = 0x0B;
 
-/// The members so far. Java keeps single Latin-1 characters apart from the others, and that shows where `&&`
-/// has nothing on its right.
+/// The members so far. Java keeps single Latin-1 characters apart from the others, and that shows round a
+/// misplaced `&&`.
 #[derive(Default)]
 struct Members {
     singles: Vec<Class>,
     others: Vec<Class>,
     ends_with_single: bool,
+    /// The singles before an `&&`, which come back if another single joins the intersection.
+    earlier_singles: Option<Class>,
 }
 
 impl Members {
@@ -21,7 +23,10 @@ impl Members {
     }
 
     fn push(&mut self, class: Class, single: bool) {
-        if single { &mut self.singles } else { &mut self.others }.push(class);
+        match single {
+            true => self.singles.extend(self.earlier_singles.take().into_iter().chain([class])),
+            false => self.others.push(class),
+        }
         self.ends_with_single = single;
     }
 
@@ -65,12 +70,17 @@ impl Parser<'_> {
                     (self.bracket(start)?, false)
                 }
                 Some('&') if self.cursor.eat('&') && self.cursor.eat('&') => {
-                    (self.intersection(std::mem::take(&mut members), opening, start)?, false)
+                    let left = std::mem::take(&mut members);
+                    members.earlier_singles =
+                        Some(Class::union(left.singles.iter().chain(&left.earlier_singles)));
+                    (self.intersection(left, opening, start)?, false)
                 }
-                Some(_) => {
-                    self.cursor.rewind(start);
+                Some('&') => {
+                    // Java steps back one character, so under `(?x)` a space after a lone `&` hides it.
+                    self.cursor.rewind(self.cursor.mark() - 1);
                     self.member(start)?
                 }
+                Some(_) => self.member(start)?,
             };
             self.count(class.size())?;
             members.push(class, single);
@@ -102,7 +112,10 @@ impl Parser<'_> {
             Err(class) => return Ok((class, false)),
         };
         if self.cursor.peek() != Some('-') || matches!(self.cursor.peek_raw(1), None | Some('[' | ']')) {
-            return Ok((case.variants(first, true), first <= 0xFF));
+            let class = case.variants(first, true);
+            let is_latin1 = class.range_from(0x100).is_none();
+            self.tree.whole_characters |= !is_latin1 && class != Class::new([(first, first)]);
+            return Ok((class, is_latin1));
         }
         self.cursor.next();
         match self.range_end(true)? {

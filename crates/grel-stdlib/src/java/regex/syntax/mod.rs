@@ -98,10 +98,10 @@ impl Parser<'_> {
         self.cursor.next();
         let node = match first {
             '(' => return self.nested(start, |parser| parser.group(start)),
-            '[' => Node::Class(self.bracket(start)?),
+            '[' => self.bracket(start).map(|class| self.class(class))?,
             '\\' => match self.escape(start)? {
                 Escape::Character(code) => return Ok(Some(Atom::Character(code))),
-                Escape::Class(class) => Node::Class(class),
+                Escape::Class(class) => self.class(class),
                 Escape::Other(letter) => self.escaped_node(letter, start)?,
             },
             '^' if flags.multiline => Node::Assert(Assertion::LineStart(flags.lines())),
@@ -110,7 +110,7 @@ impl Parser<'_> {
             '$' => Node::Assert(Assertion::LastLineEnd(flags.lines())),
             '.' => {
                 let line_ends = if flags.dot_all { &[] } else { flags.lines().ends() };
-                Node::Class(self.negated(Class::new(line_ends.iter().map(|&end| (end.into(), end.into())))))
+                Node::Class(Class::new(line_ends.iter().map(|&end| (end.into(), end.into()))).complement())
             }
             '?' | '*' | '+' => {
                 let message = format!(r"`{first}` has nothing to repeat; write `\{first}` to match one");
@@ -183,8 +183,17 @@ impl Parser<'_> {
     }
 
     fn character(&mut self, code: u32, alone: bool) -> Parsed<Id> {
-        let class = self.cursor.flags.case().variants(code, alone);
-        self.add(Node::Class(class))
+        let case = self.cursor.flags.case();
+        let class = case.variants(code, alone);
+        self.tree.whole_characters |= case == Case::Unicode && alone && class != Class::new([(code, code)]);
+        let node = self.class(class);
+        self.add(node)
+    }
+
+    fn class(&mut self, class: Class) -> Node {
+        let has_surrogate = class.range_from(0xD800).is_some_and(|(first, _)| first < 0xE000);
+        self.tree.whole_characters |= has_surrogate || class.range_from(0x10000).is_some();
+        Node::Class(class)
     }
 
     fn negated(&mut self, class: Class) -> Class {

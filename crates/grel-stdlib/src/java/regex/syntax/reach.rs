@@ -7,7 +7,7 @@ use std::num::Wrapping;
 
 use grel_value::internal::with_stack;
 
-use super::{Greed, Id, Node, Tree, UNBOUNDED};
+use super::{Greed, Id, Node, Repeat, Tree, UNBOUNDED};
 
 /// The lengths that a look-behind tries, shortest first.
 #[derive(Clone, Copy)]
@@ -58,34 +58,51 @@ impl Lengths {
                 Node::Grapheme => self.grow(1, Wrapping(0)),
                 Node::Assert(_) | Node::Look { .. } => {}
                 Node::Reference { .. } => return None,
-                Node::Capture { body, .. } | Node::Atomic(body) => self.add(tree, *body)?,
+                Node::Capture { body, .. } => self.add(tree, *body)?,
+                Node::Atomic(body) => self.add_sub_match(tree, *body)?,
                 Node::Sequence(items) => items.iter().try_for_each(|&item| self.add(tree, item))?,
                 Node::Choice(branches) => {
                     let all: Vec<_> =
                         branches.iter().map(|&it| Lengths::of(tree, it)).collect::<Option<_>>()?;
                     self.choose(all.iter().map(|it| it.0).min()?, all.iter().map(|it| it.1).max()?);
                 }
-                Node::Repeat(repeat) => {
-                    let (shortest, longest) = Lengths::of(tree, repeat.body)?;
-                    if repeat.is_optional() && !tree.has_rigid_turns(repeat) {
-                        self.choose(0, longest.max(Wrapping(0)));
-                        return Some(());
-                    }
-                    let before = self.longest;
-                    self.grow(
-                        shortest.saturating_mul(repeat.min as usize),
-                        longest * Wrapping(repeat.max as i32),
-                    );
-                    let is_run = matches!(tree[repeat.body], Node::Class(_))
-                        && (repeat.max, repeat.greed, repeat.grouped) == (UNBOUNDED, Greed::Greedy, false);
-                    let overflowed = self.longest < before && !is_run && !repeat.is_optional();
-                    if overflowed || !tree.has_rigid_turns(repeat) {
-                        return None;
-                    }
-                }
+                Node::Repeat(repeat) => self.add_repeat(tree, repeat)?,
             }
             Some(())
         })
+    }
+
+    /// A choice inside a sub-match does not hide overflows in what follows that.
+    fn add_sub_match(&mut self, tree: &Tree, body: Id) -> Option<()> {
+        let outside = std::mem::take(&mut self.longest_before);
+        self.add(tree, body)?;
+        self.longest += std::mem::replace(&mut self.longest_before, outside);
+        Some(())
+    }
+
+    fn add_repeat(&mut self, tree: &Tree, repeat: &Repeat) -> Option<()> {
+        let (shortest_before, before) = (self.shortest, self.longest);
+        match (repeat.is_optional(), tree.has_rigid_turns(repeat)) {
+            (false, false) => return None,
+            (true, false) => self.choose(0, Lengths::of(tree, repeat.body)?.1.max(Wrapping(0))),
+            (true, true) => {
+                self.add_sub_match(tree, repeat.body)?;
+                self.shortest = shortest_before;
+            }
+            (false, true) => {
+                let (shortest, longest) = Lengths::of(tree, repeat.body)?;
+                self.grow(
+                    shortest.saturating_mul(repeat.min as usize),
+                    longest * Wrapping(repeat.max as i32),
+                );
+                let is_run = matches!(tree[repeat.body], Node::Class(_))
+                    && (repeat.max, repeat.greed, repeat.grouped) == (UNBOUNDED, Greed::Greedy, false);
+                if self.longest < before && !is_run {
+                    return None;
+                }
+            }
+        }
+        Some(())
     }
 
     fn grow(&mut self, shortest: usize, longest: Wrapping<i32>) {

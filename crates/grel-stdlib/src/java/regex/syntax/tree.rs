@@ -18,8 +18,9 @@ pub(crate) struct Tree {
     pub groups: usize,
     pub names: HashMap<String, usize>,
     pub has_references: bool,
-    /// Whether the pattern might match a character beyond U+FFFF. If not, Java also tries it inside one.
+    /// Whether Java reckons with characters beyond U+FFFF. If not, it also tries the pattern inside one.
     pub whole_characters: bool,
+    looks_around: bool,
     /// Of the brackets.
     pub depth: usize,
     /// Roughly the bytes that the pattern takes once compiled.
@@ -130,10 +131,7 @@ impl Tree {
                 Facts { consumes: body.consumes && min > 0, branches: body.branches || min != max, ..body }
             }
         };
-        if let Node::Class(class) = &node {
-            let is_beyond = |code| class.range_from(code).is_some_and(|(first, _)| first.max(code) < 0xE000);
-            self.whole_characters |= is_beyond(0xD800) || class.range_from(0x10000).is_some();
-        }
+        self.looks_around |= matches!(node, Node::Look { .. } | Node::Assert(Assertion::Word { .. }));
         self.has_references |= matches!(node, Node::Reference { .. });
         self.nodes.push((node, facts));
         Id(self.nodes.len() - 1)
@@ -141,6 +139,11 @@ impl Tree {
 
     pub(crate) fn facts(&self, Id(index): Id) -> Facts {
         self.nodes[index].1
+    }
+
+    /// Whether a match can start inside a surrogate pair though none starts before the pair.
+    pub(crate) fn starts_inside_pairs(&self) -> bool {
+        self.looks_around && !self.whole_characters
     }
 
     /// Whether Java never goes back into a turn of this repetition once the turn has matched.
