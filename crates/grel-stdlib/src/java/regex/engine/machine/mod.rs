@@ -1,76 +1,24 @@
 //! The backtracking machine. What is left to try lies on the heap, and every step burns fuel.
 
+mod runs;
+mod trail;
+
 use foldhash::HashSet;
 use grel_value::internal::{Arena, with_stack};
 use unicode_segmentation::UnicodeSegmentation;
 
+use self::trail::Mark;
+pub(super) use self::trail::Scratch;
 use super::program::{Program, Step};
-use super::sets::Set;
 use super::{Query, assertion};
+use crate::java::regex::syntax::Reach;
 use crate::java::regex::syntax::case::Case;
-use crate::java::regex::syntax::{Greed, Reach, UNBOUNDED};
 use crate::java::regex::{Match, UNSET, halves, literal};
 
 /// Scanning this many bytes burns as much fuel as a step.
 const BYTES_PER_FUEL: usize = 8;
 
 pub(super) struct OutOfFuel;
-
-/// The memory that a thread keeps from one search to the next.
-pub(super) struct Scratch {
-    pub registers: Vec<usize>,
-    trail: Vec<Mark>,
-}
-
-/// What to do on the way back from a failure.
-#[derive(Clone, Copy)]
-enum Mark {
-    Resume {
-        step: u32,
-        at: usize,
-    },
-    Restore {
-        register: u32,
-        value: usize,
-    },
-    /// A greedy run that can shrink down to `floor`. `step` is the one after it.
-    GiveBack {
-        step: u32,
-        at: usize,
-        floor: usize,
-    },
-    /// A lazy run that can take `left` more characters. `step` is the one after it.
-    TakeMore {
-        step: u32,
-        at: usize,
-        left: u32,
-    },
-    Failed {
-        step: u32,
-        at: usize,
-    },
-    Pinned {
-        group: u32,
-        start: usize,
-        end: usize,
-    },
-}
-
-impl Scratch {
-    /// So many marks are free of charge, and kept between searches.
-    const MARKS: usize = 4096;
-
-    pub(super) const fn new() -> Scratch {
-        Scratch { registers: Vec::new(), trail: Vec::new() }
-    }
-
-    #[inline]
-    pub(super) fn trim(&mut self) {
-        if self.trail.capacity() > Scratch::MARKS {
-            self.trail = Vec::new();
-        }
-    }
-}
 
 pub(super) struct Machine<'m> {
     program: &'m Program,
@@ -226,113 +174,6 @@ impl<'m> Machine<'m> {
         }
     }
 
-    /// Undoes steps until there is something else to try.
-    #[inline]
-    fn back(&mut self, base: usize) -> Option<(usize, usize)> {
-        while self.trail.len() > base {
-            let (step, at) = match self.trail.pop()? {
-                Mark::Resume { step, at } => (step, Some(at)),
-                Mark::GiveBack { step, at, floor } => (step, self.give_back(step, at, floor)),
-                Mark::TakeMore { step, at, left } => (step, self.take_more(step, at, left)),
-                Mark::Restore { register, value } => {
-                    self.registers[register as usize] = value;
-                    continue;
-                }
-                Mark::Failed { step, at } => {
-                    self.note_failure(step, at);
-                    continue;
-                }
-                Mark::Pinned { .. } => continue,
-            };
-            if let Some(at) = at {
-                return Some((step as usize, at));
-            }
-        }
-        None
-    }
-
-    /// Forgets what was left to try in a match or a sub-match.
-    #[inline]
-    fn commit(&mut self, base: usize) {
-        if self.program.pins_captures {
-            for mark in self.trail[base..].iter().rev() {
-                if let &Mark::Pinned { group, start, end } = mark {
-                    self.registers[2 * group as usize..][..2].copy_from_slice(&[start, end]);
-                }
-            }
-        }
-        self.trail.truncate(base);
-    }
-
-    /// The step to go on with. The other is kept for later if it has a chance.
-    #[inline]
-    fn fork(&mut self, first: usize, second: usize, at: usize) -> usize {
-        let has_chance = |step: usize| self.program.needs[step].allows(self.query.text, at);
-        if !has_chance(first) {
-            return second;
-        }
-        if has_chance(second) {
-            self.push(Mark::Resume { step: second as u32, at });
-        }
-        first
-    }
-
-    #[inline(always)]
-    fn repeat(
-        &mut self,
-        set: &Set,
-        min: u32,
-        max: u32,
-        greed: Greed,
-        next: usize,
-        from: usize,
-    ) -> Option<usize> {
-        let text = self.query.text;
-        let take = |at, most: u32| (0..most).try_fold(at, |at, _| set.step(text, at).ok_or(at));
-        let floor = take(from, min).inspect_err(|&at| self.burn(at - from)).ok()?;
-        let end = match greed {
-            Greed::Lazy => floor,
-            _ if max == UNBOUNDED => set.run(text, floor),
-            _ => take(floor, max - min).unwrap_or_else(|at| at),
-        };
-        self.burn(end - from);
-        match greed {
-            Greed::Lazy => self.push(Mark::TakeMore { step: next as u32, at: end, left: max - min }),
-            Greed::Greedy if end > floor => self.push(Mark::GiveBack { step: next as u32, at: end, floor }),
-            _ => {}
-        }
-        Some(end)
-    }
-
-    /// Shrinks a run to the next place where the rest has a chance.
-    fn give_back(&mut self, step: u32, from: usize, floor: usize) -> Option<usize> {
-        let need = &self.program.needs[step as usize];
-        let run = &self.query.text.as_bytes()[floor..from];
-        let length = run.iter().rposition(|&byte| need.has(byte) && !halves::is_inner(byte)).unwrap_or(0);
-        self.burn(run.len() - length);
-        if length > 0 {
-            self.push(Mark::GiveBack { step, at: floor + length, floor });
-        }
-        Some(floor + length)
-    }
-
-    /// Stretches a run to the next place where the rest has a chance.
-    fn take_more(&mut self, step: u32, from: usize, most: u32) -> Option<usize> {
-        let (need, text) = (&self.program.needs[step as usize], self.query.text);
-        let Step::Run { set, .. } = &self.program.steps[step as usize - 1] else { return None };
-        let mut at = from;
-        let left = (0..most).rev().find_map(|left| match set.step(text, at) {
-            Some(after) => {
-                at = after;
-                need.allows(text, at).then_some(Some(left))
-            }
-            None => Some(None),
-        });
-        self.burn(at - from);
-        self.push(Mark::TakeMore { step, at, left: left?? });
-        Some(at)
-    }
-
     fn sub_match(&mut self, step: usize, at: usize, goal: Option<usize>) -> Result<Option<usize>, OutOfFuel> {
         if self.program.is_deep { with_stack(|| self.run(step, at, goal)) } else { self.run(step, at, goal) }
     }
@@ -384,52 +225,6 @@ impl<'m> Machine<'m> {
         let length = rest.graphemes(true).next()?.len();
         self.fuel -= length as isize;
         Some(at + length)
-    }
-
-    /// Whether a match might yet go on from here.
-    #[inline]
-    fn remember(&mut self, step: u32, at: usize) -> bool {
-        let Some(failures) = &self.failures else { return true };
-        let is_new = !failures.contains(&(step, at));
-        if is_new {
-            self.push(Mark::Failed { step, at });
-        }
-        is_new
-    }
-
-    #[cold]
-    fn note_failure(&mut self, step: u32, at: usize) {
-        if let Some(failures) = &mut self.failures {
-            failures.insert((step, at));
-            self.pay(2 * size_of::<(u32, usize)>());
-        }
-    }
-
-    #[inline]
-    fn set(&mut self, register: usize, value: usize) {
-        let value = std::mem::replace(&mut self.registers[register], value);
-        self.push(Mark::Restore { register: register as u32, value });
-    }
-
-    #[inline]
-    fn push(&mut self, mark: Mark) {
-        if self.trail.len() == self.trail.capacity() {
-            self.grow();
-        }
-        self.trail.push(mark);
-    }
-
-    #[cold]
-    fn grow(&mut self) {
-        self.pay(size_of_val(&self.trail[..]));
-        self.trail.reserve_exact(self.trail.len().max(Scratch::MARKS));
-    }
-
-    /// Stops the search if memory is over budget. The arena then has the error.
-    fn pay(&mut self, bytes: usize) {
-        if !self.arena.charge(bytes) {
-            self.fuel = 0;
-        }
     }
 
     #[inline]
