@@ -150,6 +150,7 @@ fn a_huge_pattern_is_refused() {
         assert!(refusal(&opening.repeat(100_000)).1.contains("nests deeper"));
     }
     assert!(refusal(&r"\p{L}".repeat(100_000)).1.contains("size limit"));
+    assert!(refusal(&format!("[{}]", r"\p{InGreek}".repeat(50_000))).1.contains("size limit"));
 }
 
 #[test]
@@ -176,6 +177,14 @@ fn nested_repetition_is_answered_or_stopped() {
 #[test]
 fn a_long_text_needs_no_stack() {
     assert_eq!(replaced("(?:a|b)+(?!c)", &"ab".repeat(200_000), "x"), "x");
+}
+
+#[test]
+fn a_long_text_alone_does_not_reach_the_backtracking_limit() {
+    let mut limits = Limits::default();
+    limits.regex_backtracking = 100;
+    let (arena, text) = (Arena::new(limits), "x12 ".repeat(10_000) + "x1y");
+    assert!(regex(r"(?<=x)\d+y").is_match(&text, &arena).unwrap());
 }
 
 #[test]

@@ -19,7 +19,7 @@ mod tests;
 use std::cell::RefCell;
 use std::sync::OnceLock;
 
-use grel_value::internal::{Arena, Fault, Quoted};
+use grel_value::internal::{Arena, Fault};
 use grel_value::{Limits, fault};
 
 use self::automaton::Automaton;
@@ -173,15 +173,18 @@ impl Engine {
             arena.spend(automaton.cost(query) / FUEL_PER_STEP)?;
             return Ok(automaton.search(query, &mut scratch.registers));
         }
-        let limit = arena.limits().regex_backtracking.min(isize::MAX as usize);
-        let mut machine = Machine::new(&self.program, query, scratch, arena, limit).remembering();
+        // A long text is no fault, so reading through it once is free.
+        let limit = arena.limits().regex_backtracking;
+        let fuel = limit.saturating_add(query.text.len().saturating_mul(16)).min(isize::MAX as usize);
+        let mut machine = Machine::new(&self.program, query, scratch, arena, fuel).remembering();
         let (found, left) = (machine.search(), machine.fuel_left());
-        arena.spend((limit - left) / FUEL_PER_STEP)?;
+        arena.spend((fuel - left) / FUEL_PER_STEP)?;
         found.map_err(|OutOfFuel| {
-            let source = Quoted(arena.copy(&self.source));
+            let source = &*arena.copy(&self.source[..self.source.floor_char_boundary(60)]);
+            let cut = if source.len() < self.source.len() { "…" } else { "" };
             fault!(
                 arena,
-                "the pattern {source} needs more than the backtracking limit of {limit} steps on this text; \
+                "/{source}{cut}/ needs more than the backtracking limit of {limit} steps on this text; \
                  a repetition inside a repetition is the usual cause"
             )
         })

@@ -2,7 +2,7 @@
 
 use super::case::Case;
 use super::escape::Escape;
-use super::{Class, Parsed, Parser};
+use super::{Class, LOOKUP, Parsed, Parser};
 
 const VERTICAL_TAB: u32 = 0x0B;
 
@@ -121,8 +121,7 @@ impl Parser<'_> {
         match self.range_end(true)? {
             Ok(last) if first <= last => {
                 self.tree.whole_characters |= case != Case::Exact;
-                // Finding every case of a range takes a pass over the cased characters.
-                self.count(if case == Case::Unicode { 1024 } else { 0 })?;
+                self.count(if case == Case::Unicode { LOOKUP } else { 0 })?;
                 Ok((case.range(first, last), false))
             }
             _ => {

@@ -1,6 +1,6 @@
 //! All that starts with a backslash.
 
-use super::{Assertion, Class, Node, Parsed, Parser, properties};
+use super::{Assertion, Class, LOOKUP, Node, Parsed, Parser, properties};
 
 pub(super) enum Escape {
     Character(u32),
@@ -98,6 +98,7 @@ impl Parser<'_> {
     }
 
     fn property(&mut self, start: usize) -> Parsed<Class> {
+        self.count(LOOKUP)?;
         let mut name = String::new();
         if self.cursor.eat('{') {
             self.cursor.peek();

@@ -20,6 +20,9 @@ use self::escape::Escape;
 pub(super) use self::reach::Reach;
 pub(super) use self::tree::{Assertion, Greed, Id, Lines, Node, Repeat, Tree, UNBOUNDED};
 
+/// A search through Unicode's tables counts as so many bytes, so that the size limit bounds the time too.
+const LOOKUP: usize = 1024;
+
 type Parsed<T> = Result<T, PatternError>;
 
 pub(super) fn parse(pattern: &str, case_insensitive: bool, limits: &Limits) -> Parsed<Tree> {

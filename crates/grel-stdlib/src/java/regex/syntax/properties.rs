@@ -2,6 +2,8 @@
 //!
 //! The members come from the Unicode tables of `regex-syntax`, so each name is defined in that crate's syntax.
 
+use std::sync::LazyLock;
+
 use regex_syntax::hir::{self, HirKind};
 use unicode_blocks::{UnicodeBlock, find_unicode_block};
 use unicode_general_category::{GeneralCategory, get_general_category};
@@ -21,7 +23,11 @@ pub(crate) fn shorthand(letter: char, unicode: bool) -> Class {
         ('d', true) => return defined(r"\p{Nd}"),
         ('s', true) => return defined(r"\p{White_Space}"),
         ('w', true) => return defined(r"\p{Alphabetic}\p{M}\p{Nd}\p{Pc}\p{Join_Control}"),
-        ('h', _) => return defined(r"\t\x{180E}\p{Zs}"),
+        ('h', _) => {
+            let singles =
+                "\t \u{A0}\u{1680}\u{180E}\u{202F}\u{205F}\u{3000}".chars().map(|it| (it.into(), it.into()));
+            return Class::new(singles.chain([(0x2000, 0x200A)]));
+        }
         ('d', _) => &[('0', '9')],
         ('s', _) => &[('\t', '\r'), (' ', ' ')],
         ('w', _) => &[('0', '9'), ('A', 'Z'), ('_', '_'), ('a', 'z')],
@@ -61,7 +67,7 @@ fn category(name: &str, any_case: bool) -> Option<Class> {
         | "Space" | "Upper" | "XDigit" => defined(&format!("[:{}:]", name.to_ascii_lowercase())),
         _ if CATEGORIES.split(' ').any(|known| known == name) => defined(&format!(r"\p{{gc={name}}}")),
         "Cs" => Class::new([SURROGATES]),
-        "C" => defined(r"\P{gc=C}").complement(),
+        "C" => with_surrogates(r"\p{gc=C}"),
         "L1" => Class::new([(0, 0xFF)]),
         "all" => Class::new([]).complement(),
         "LD" | "javaLetterOrDigit" => defined(r"\p{L}\p{Nd}"),
@@ -137,7 +143,7 @@ fn unicode_posix(name: &str, any_case: bool) -> Option<Class> {
 
 fn script(name: &str) -> Option<Class> {
     if name.eq_ignore_ascii_case("Unknown") || name.eq_ignore_ascii_case("Zzzz") {
-        return Some(defined(r"^\p{Cn}\p{Co}").complement());
+        return Some(with_surrogates(r"\p{Cn}\p{Co}"));
     }
     let is_word = name.bytes().all(|byte| byte.is_ascii_alphabetic() || byte == b'_');
     is_word.then(|| lookup(&format!(r"\p{{sc={name}}}")))?
@@ -160,21 +166,26 @@ fn block(name: &str) -> Option<Class> {
         _ => name,
     };
     let is_named = |block: &UnicodeBlock| {
-        let spelled = block.name();
-        spelled.len() >= name.len()
-            && [spelled, &spelled.replace(' ', ""), &spelled.replace([' ', '-'], "_")]
-                .iter()
-                .any(|spelling| spelling.eq_ignore_ascii_case(name))
+        let spelled = || block.name().chars().map(|letter| letter.to_ascii_uppercase());
+        let given = || name.chars().map(|letter| letter.to_ascii_uppercase());
+        spelled().eq(given())
+            || spelled().filter(|&letter| letter != ' ').eq(given())
+            || spelled().map(|letter| if matches!(letter, ' ' | '-') { '_' } else { letter }).eq(given())
     };
     // A block with no character in it yet is newer than Java's Unicode.
     let is_known = |block: &UnicodeBlock| {
         (block.start()..=block.end())
             .any(|code| char::from_u32(code).map(get_general_category) != Some(GeneralCategory::Unassigned))
     };
-    blocks().find(is_named).filter(is_known).map(|block| Class::new([(block.start(), block.end())]))
+    BLOCKS
+        .iter()
+        .copied()
+        .find(is_named)
+        .filter(is_known)
+        .map(|block| Class::new([(block.start(), block.end())]))
 }
 
-fn blocks() -> impl Iterator<Item = UnicodeBlock> {
+static BLOCKS: LazyLock<Vec<UnicodeBlock>> = LazyLock::new(|| {
     use unicode_blocks::{BASIC_LATIN, HIGH_PRIVATE_USE_SURROGATES, HIGH_SURROGATES, LOW_SURROGATES};
     let after = |block: &UnicodeBlock| {
         (block.end() + 1..=char::MAX.into())
@@ -183,7 +194,11 @@ fn blocks() -> impl Iterator<Item = UnicodeBlock> {
             .find_map(find_unicode_block)
     };
     let surrogates = [HIGH_SURROGATES, HIGH_PRIVATE_USE_SURROGATES, LOW_SURROGATES];
-    surrogates.into_iter().chain(std::iter::successors(Some(BASIC_LATIN), after))
+    surrogates.into_iter().chain(std::iter::successors(Some(BASIC_LATIN), after)).collect()
+});
+
+fn with_surrogates(members: &str) -> Class {
+    Class::union([&defined(members), &Class::new([SURROGATES])])
 }
 
 fn defined(members: &str) -> Class {
