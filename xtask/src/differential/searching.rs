@@ -55,7 +55,7 @@ pub(super) fn case(rng: &mut Rng) -> Value {
         0 => pick(rng, &[&Value::Null, &json!(1212), &json!(true), &json!({"float": "1.0e21"})]).clone(),
         1 => json!({"date": "2021-01-12T11:21:00Z"}),
         2 => json!(text(rng, "aAé1 \t\u{1C}\u{85}\u{A0}\u{2003}-_.ǅ東👍𝒜")),
-        3 => json!(text(rng, "c ").repeat(12) + &text(rng, LETTERS)),
+        3 => json!(text(rng, "c ").repeat(12) + text(rng, LETTERS).as_str()),
         _ => json!(text(rng, LETTERS)),
     };
     json!({"expr": expression, "value": value, "cells": {"part": pick(rng, &["a", "ab", ",", "(a)(.*)"])}})
