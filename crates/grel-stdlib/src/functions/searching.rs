@@ -22,7 +22,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
         .examples(&[
             (r#""warehouse".contains("house")"#, "true"),
             (r#""Room 12".contains(/^room \d/i)"#, "true"),
-            (r#"1984.contains("9")"#, "null"),
+            (r#"contains(1984, "9")"#, "null"),
         ])
         .on_misuse(Misuse::Null)
         .body(contains),
