@@ -152,7 +152,8 @@ impl Resolver {
 
     /// With a week year only the week and the weekday count. The other fields, which gave `day`, settle the era.
     fn in_week_year(&self, fields: &Fields, day: i64) -> i64 {
-        let is_before_christ = day < Calendar::Julian.month_start(1, 1);
+        let is_before_christ =
+            calendar::milliseconds(day, 0) < Calendar::Julian.month_start(1, 1) * DAY_MILLISECONDS;
         let year = if is_before_christ {
             1i32.wrapping_sub(fields[Field::WeekYear])
         } else {

@@ -1,6 +1,6 @@
 //! Dates from text and to text, in the ways that OpenRefine gets from Java.
 //!
-//! `toDate` tries [`guess`], then each [`Parser`], then [`read_standard`]. `toString` uses a [`Printer`].
+//! `toDate` tries `guess`, then each `Parser`, then `read_standard`. `toString` uses a `Printer`.
 //! The two kinds of pattern look alike but are different languages: `SimpleDateFormat`'s for reading, and
 //! `DateTimeFormatter`'s for printing.
 
