@@ -19,10 +19,7 @@ impl Display for Val<'_> {
             Val::Text(text) => f.write_str(text),
             Val::Date(date) => date.terse().fmt(f),
             Val::Array(items) | Val::List(items) => write_array(f, items, Display::fmt),
-            Val::Selection(items) => items
-                .iter()
-                .enumerate()
-                .try_for_each(|(index, item)| write!(f, "{}{item}", if index == 0 { "" } else { "\n" })),
+            Val::Selection(items) => write_lines(f, items),
             Val::Json(json) => Display::fmt(json, f),
             Val::Error(message) => message.fmt(f),
             Val::Object(object) => object.print(f),
@@ -43,6 +40,12 @@ impl Debug for Val<'_> {
             _ => Display::fmt(self, f),
         }
     }
+}
+
+/// As in jsoup, no empty line comes first.
+fn write_lines(f: &mut Formatter<'_>, items: &[Val<'_>]) -> fmt::Result {
+    let lines = items.iter().map(Val::to_string).skip_while(String::is_empty);
+    lines.enumerate().try_for_each(|(index, line)| write!(f, "{}{line}", if index == 0 { "" } else { "\n" }))
 }
 
 fn write_array<'a>(
