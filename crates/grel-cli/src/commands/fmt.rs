@@ -35,7 +35,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         }
         files => {
             let failures = files.iter().filter_map(|file| args.rewrite(file).err());
-            if failures.map(|failure| terminal::fail(&failure)).count() > 0 {
+            if failures.inspect(|failure| _ = terminal::fail(failure)).count() > 0 {
                 Err(Reported.into())
             } else {
                 Ok(())
