@@ -123,7 +123,7 @@ impl<'a> Line<'a> {
                 break;
             }
             if self.rest.is_empty() {
-                field.push_str(&self.separator[..matched]);
+                field.push_str(if spaces.ends_with('"') { "" } else { &self.separator[..matched] });
                 break;
             }
             if !std::mem::take(&mut is_first) && !self.rest.starts_with(is_space) {
