@@ -1,7 +1,7 @@
 //! Java's regular expressions.
 //!
-//! [`syntax`] reads a pattern into a tree, and [`engine`] finds its matches. A position is a byte of the text,
-//! and may lie between the [`halves`] of a surrogate pair, because Java's may.
+//! `syntax` reads a pattern into a tree, and `engine` finds its matches. A position is a byte of the text,
+//! and may lie between the `halves` of a surrogate pair, because Java's may.
 
 mod cache;
 mod engine;
