@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use grel_recipe::internal::decode_text;
 use grel_table::{Output, Sink};
 
@@ -52,6 +52,7 @@ impl TextFile {
 
     /// Replaces the file, all at once or not at all.
     pub(crate) fn write(&self, text: &str) -> anyhow::Result<()> {
+        ensure!(self.path.is_file(), "cannot change {}, which is not a regular file", self.path.display());
         let bytes = self.encode(text).with_context(|| {
             format!(
                 "{} is left as it is, because writing it would change its encoding; save it as UTF-8",
