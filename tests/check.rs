@@ -33,6 +33,17 @@ fn a_recipe_is_shown_at_its_own_lines() {
 }
 
 #[test]
+fn an_array_is_at_fault_only_where_it_may_be_stored() {
+    let split = "value.split(',')";
+    let edit =
+        json!([{"op": "core/mass-edit", "columnName": "name", "expression": split, "edits": []}]).to_string();
+    let scratch =
+        folder(&[("cell.json", transform("name", split).as_bytes()), ("edit.json", edit.as_bytes())]);
+    let warns = |target| scratch.run(&["check", target], "").stderr.contains("[unstorable-result]");
+    assert_eq!([warns(split), warns("cell.json"), warns("edit.json")], [true, true, false]);
+}
+
+#[test]
 fn broken_json_is_shown_at_its_place() {
     let run =
         folder(&[("recipe.json", b"[\n  {\"op\" \"core/fill-down\"}\n]")]).run(&["check", "recipe.json"], "");

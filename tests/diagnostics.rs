@@ -54,7 +54,8 @@ fn each_problem_of_a_recipe_comes_from_its_example() {
     for kind in PROBLEM_KINDS {
         let scratch = Scratch::new();
         std::fs::write(scratch.path("recipe.json"), kind.step).unwrap();
-        let run = scratch.run(&[&["apply", "recipe.json"], kind.flags].concat(), TABLE);
+        let command = if kind.name == "malformed-recipe" { "check" } else { "apply" };
+        let run = scratch.run(&[&[command, "recipe.json"], kind.flags].concat(), TABLE);
         assert!(run.stderr.contains(&format!("[{}]", kind.name)), "{}", run.stderr);
         insta::assert_snapshot!(kind.name, run.stderr);
     }

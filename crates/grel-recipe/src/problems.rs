@@ -15,6 +15,12 @@ const RECONCILE: &str = r#"{"op": "core/recon", "columnName": "name"}"#;
 
 pub static PROBLEM_KINDS: &[ProblemKind] = &[
     ProblemKind {
+        name: "malformed-recipe",
+        about: "Error. The file is not JSON, or not a list of operations. `grel check` and the editor give it this name.",
+        step: r#"{"op" "core/fill-down"}"#,
+        flags: &[],
+    },
+    ProblemKind {
         name: "malformed-step",
         about: "Error. A step lacks a field that its operation needs, or a field holds the wrong kind of value.",
         step: r#"{"op": "core/text-transform", "columnName": "name"}"#,
