@@ -4,6 +4,7 @@ mod bench;
 mod codegen;
 mod differential;
 mod python;
+mod fuzz;
 mod shell;
 mod snapshots;
 
@@ -17,6 +18,7 @@ enum Chore {
     /// Regenerate every generated file
     Codegen,
     Bench(bench::Args),
+    Fuzz(fuzz::Args),
     Differential(differential::Args),
     DifferentialRecipes(differential::recipes::Args),
     Python(python::Args),
@@ -27,6 +29,7 @@ fn main() -> anyhow::Result<()> {
         Chore::Snapshots => snapshots::run(),
         Chore::Bench(args) => bench::run(&args),
         Chore::Python(args) => python::run(&args),
+        Chore::Fuzz(args) => fuzz::run(&args),
         Chore::Codegen => codegen::run(),
         Chore::DifferentialRecipes(args) => differential::recipes::run(&args),
         Chore::Differential(args) => differential::run(&args),

@@ -60,13 +60,18 @@ impl<'a> Call<'a, '_> {
     }
 
     /// Anything but null, printed. The getter for [`Type::AS_TEXT`].
-    #[inline]
+    #[inline(always)]
     pub fn as_text(&self, index: usize) -> Result<&'a str, Fault<'a>> {
         match self.args.get(index) {
             Some(Val::Text(text)) => Ok(text),
-            None | Some(Val::Null) => Err(self.mismatch(index)),
-            Some(other) => Ok(other.printed(self.arena)),
+            _ => self.printed(index),
         }
+    }
+
+    #[inline(never)]
+    fn printed(&self, index: usize) -> Result<&'a str, Fault<'a>> {
+        let argument = self.arg(index);
+        if argument.is_null() { Err(self.mismatch(index)) } else { Ok(argument.printed(self.arena)) }
     }
 
     /// One of the parameter's words, in its declared spelling.

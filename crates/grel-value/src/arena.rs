@@ -24,6 +24,8 @@ pub struct Arena {
     /// What needs dropping, which the bump allocator does not do.
     kept: FrozenVec<Box<dyn Any + Send>>,
     limits: Limits,
+    /// The memory and the steps that an evaluation starts with.
+    budget: (isize, isize),
     memory_left: Cell<isize>,
     /// What the evaluations before this one were charged, since the last reset.
     memory_used: Cell<usize>,
@@ -104,8 +106,8 @@ impl Arena {
     #[inline]
     pub fn begin(&self) {
         self.memory_used.set(self.memory_used());
-        self.memory_left.set(budget(self.limits.memory));
-        self.steps_left.set(budget(self.limits.steps));
+        self.memory_left.set(self.budget.0);
+        self.steps_left.set(self.budget.1);
         self.traps.set(Traps::default());
     }
 
@@ -117,7 +119,7 @@ impl Arena {
     /// The bytes charged since the last reset.
     #[inline]
     pub fn memory_used(&self) -> usize {
-        self.memory_used.get().saturating_add(budget(self.limits.memory).abs_diff(self.memory_left.get()))
+        self.memory_used.get().wrapping_add(self.budget.0.abs_diff(self.memory_left.get()))
     }
 
     /// Counts memory against the budget, and says whether it fits.
@@ -254,9 +256,4 @@ impl Arena {
         self.charge(value.weight());
         value
     }
-}
-
-#[inline]
-fn budget(limit: usize) -> isize {
-    limit.min(isize::MAX as usize) as isize
 }

@@ -139,9 +139,15 @@ impl Display for Date {
     }
 }
 
+/// Digit by digit, since every date that is exported comes this way.
 fn write_to_minute(f: &mut Formatter<'_>, year: i32, civil: Civil) -> fmt::Result {
-    if (0..=9999).contains(&year) { write!(f, "{year:04}") } else { write!(f, "{year:+05}") }?;
-    write!(f, "-{:02}-{:02}T{:02}:{:02}", civil.month, civil.day, civil.hour, civil.minute)
+    let mut text = *b"0000-00-00T00:00";
+    let pairs = [(0, (year / 100) as u8), (2, (year % 100) as u8), (5, civil.month), (8, civil.day), (11, civil.hour), (14, civil.minute)];
+    for (at, number) in pairs {
+        text[at..at + 2].copy_from_slice(&[b'0' + number / 10 % 10, b'0' + number % 10]);
+    }
+    let text = str::from_utf8(&text).map_err(|_| fmt::Error)?;
+    if (0..=9999).contains(&year) { f.write_str(text) } else { write!(f, "{year:+05}{}", &text[4..]) }
 }
 
 fn write_offset(f: &mut Formatter<'_>, offset: i32) -> fmt::Result {

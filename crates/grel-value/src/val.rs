@@ -164,6 +164,7 @@ impl<'a> Val<'a> {
     }
 
     /// Java's natural order, which only two values of one class have. Text goes by UTF-16 units.
+    #[inline]
     pub fn natural_order(&self, other: &Val<'_>) -> Option<Ordering> {
         match (*self, *other) {
             (Val::Text(left), Val::Text(right)) => Some(utf16_order(left, right)),

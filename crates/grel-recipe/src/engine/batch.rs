@@ -24,12 +24,11 @@ pub struct Batch<'a> {
 }
 
 #[derive(Default)]
-enum Slot<'a> {
-    #[default]
-    Blank,
-    /// That column of the chunk.
-    Unread(usize),
-    Cells(Vec<Val<'a>>),
+struct Slot<'a> {
+    /// The column of the chunk that it still equals, if any. An output may copy that as it is.
+    source: Option<usize>,
+    /// `None` until it is asked for. With no source either, the column is blank.
+    cells: Option<Vec<Val<'a>>>,
 }
 
 /// Stands for a new, empty row in [`Batch::spread`].
@@ -86,7 +85,7 @@ impl<'a> Batch<'a> {
     pub(super) fn of_chunk(chunk: &'a Chunk, width: usize, rows_before: u64, arena: &'a Arena) -> Self {
         Batch {
             tags: (rows_before..).take(chunk.len()).map(|row| Tag::new(row + 1, Marks::default())).collect(),
-            slots: (0..width).map(Slot::Unread).collect(),
+            slots: (0..width).map(|column| Slot { source: Some(column), cells: None }).collect(),
             chunk: Some(chunk),
             chunk_rows: (0..chunk.len() as u32).collect(),
             ..Batch::empty(arena)
@@ -111,39 +110,54 @@ impl<'a> Batch<'a> {
         self.selection.take().unwrap_or_else(|| (0..self.len() as u32).collect())
     }
 
-    /// A column's cells, read now if they were not before.
+    fn slot(&mut self, slot: usize) -> &mut Slot<'a> {
+        if slot >= self.slots.len() {
+            self.slots.resize_with(slot + 1, Slot::default);
+        }
+        &mut self.slots[slot]
+    }
+
+    /// A column's cells, to change.
     pub(crate) fn column(&mut self, slot: usize) -> &mut Vec<Val<'a>> {
         let cells = self.take(slot);
-        self.set(slot, cells)
+        self.slot(slot).cells.insert(cells)
     }
 
-    /// Several columns at once.
-    pub fn columns(&mut self, slots: &[usize]) -> Vec<&[Val<'a>]> {
-        slots.iter().for_each(|&slot| _ = self.column(slot));
-        let cells = |&slot: &usize| if let Slot::Cells(cells) = &self.slots[slot] { &cells[..] } else { &[] };
-        slots.iter().map(cells).collect()
+    /// Some columns' cells, to look at.
+    pub(crate) fn columns(&mut self, slots: &[usize]) -> Vec<&[Val<'a>]> {
+        for &slot in slots {
+            let cells = self.lend(slot);
+            self.give_back(slot, cells);
+        }
+        slots.iter().map(|&slot| self.slots[slot].cells.as_deref().unwrap_or_default()).collect()
     }
 
-    /// A column's cells, leaving it blank.
-    pub(crate) fn take(&mut self, slot: usize) -> Vec<Val<'a>> {
-        match (self.slots.get_mut(slot).map(std::mem::take), self.chunk) {
-            (Some(Slot::Cells(cells)), _) => cells,
-            (Some(Slot::Unread(column)), Some(chunk)) => {
+    /// A column's cells, to look at while the batch is in use and then to give back unchanged.
+    pub(crate) fn lend(&mut self, slot: usize) -> Vec<Val<'a>> {
+        match (self.slot(slot).cells.take(), self.slots[slot].source.zip(self.chunk)) {
+            (Some(cells), _) => cells,
+            (None, Some((column, chunk))) => {
                 let mut cells = Vec::with_capacity(self.len());
                 chunk.read_column(column, &self.chunk_rows, self.arena, &mut cells);
                 cells
             }
-            _ => vec![Val::Null; self.len()],
+            (None, None) => vec![Val::Null; self.len()],
         }
     }
 
-    pub(crate) fn set(&mut self, slot: usize, cells: Vec<Val<'a>>) -> &mut Vec<Val<'a>> {
-        if slot >= self.slots.len() {
-            self.slots.resize_with(slot + 1, Slot::default);
-        }
-        self.slots[slot] = Slot::Cells(cells);
-        let Slot::Cells(cells) = &mut self.slots[slot] else { unreachable!("it was just set") };
+    pub(crate) fn give_back(&mut self, slot: usize, cells: Vec<Val<'a>>) {
+        self.slot(slot).cells = Some(cells);
+    }
+
+    /// A column's cells, leaving it blank.
+    pub(crate) fn take(&mut self, slot: usize) -> Vec<Val<'a>> {
+        let cells = self.lend(slot);
+        self.slots[slot].source = None;
         cells
+    }
+
+    pub(crate) fn set(&mut self, slot: usize, cells: Vec<Val<'a>>) {
+        *self.slot(slot) = Slot { source: None, cells: Some(cells) };
     }
 
     /// Keeps only these rows, which must be in rising order.
@@ -159,11 +173,7 @@ impl<'a> Batch<'a> {
         if self.chunk.is_some() {
             keep(&mut self.chunk_rows, rows);
         }
-        for slot in &mut self.slots {
-            if let Slot::Cells(cells) = slot {
-                keep(cells, rows);
-            }
-        }
+        self.slots.iter_mut().filter_map(|slot| slot.cells.as_mut()).for_each(|cells| keep(cells, rows));
     }
 
     /// Removes these rows, which must be in rising order.
@@ -211,14 +221,13 @@ impl<'a> Batch<'a> {
     pub fn output(&mut self, slots: &[usize]) -> (Option<&Chunk>, &[u32], Vec<OutColumn<'_>>) {
         self.chunk_rows.resize(self.len(), 0);
         for &slot in slots {
-            if !matches!(self.slots.get(slot), Some(Slot::Unread(_))) {
+            if self.slot(slot).source.is_none() {
                 self.column(slot);
             }
         }
-        let column = |&slot: &usize| match &self.slots[slot] {
-            &Slot::Unread(column) => OutColumn::Source(column),
-            Slot::Cells(cells) => OutColumn::Values(cells),
-            Slot::Blank => unreachable!("it was just filled"),
+        let column = |&slot: &usize| {
+            let Slot { source, cells } = &self.slots[slot];
+            source.map_or_else(|| OutColumn::Values(cells.as_deref().unwrap_or_default()), OutColumn::Source)
         };
         (self.chunk, &self.chunk_rows, slots.iter().map(column).collect())
     }

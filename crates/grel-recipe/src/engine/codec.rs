@@ -102,7 +102,7 @@ pub(super) fn unpack<'a>(mut bytes: &'a [u8], slots: &[usize], arena: &'a Arena)
         batch.tags.push(Tag(read_word(&mut bytes)));
         columns.iter_mut().for_each(|column| column.push(read_cell(&mut bytes, arena)));
     }
-    slots.iter().zip(columns).for_each(|(&slot, cells)| _ = batch.set(slot, cells));
+    slots.iter().zip(columns).for_each(|(&slot, cells)| batch.set(slot, cells));
     batch
 }
 

@@ -104,7 +104,7 @@ impl Parallel for Stack {
         }
         batch.spread(&self.kept, &picks);
         batch.unmark();
-        self.made.iter().rev().zip([values, keys]).for_each(|(&slot, cells)| _ = batch.set(slot, cells));
+        self.made.iter().rev().zip([values, keys]).for_each(|(&slot, cells)| batch.set(slot, cells));
         Ok(())
     }
 }

@@ -43,7 +43,7 @@ impl Operation for Down {
 fn carried<'a>(batch: &mut Batch<'a>, slot: usize, key: Option<usize>, fills: bool) -> Option<Val<'a>> {
     batch.take_selection().into_iter().rev().find_map(|row| {
         let cell = batch.column(slot)[row as usize];
-        let is_start = key.is_some_and(|key| !batch.column(key)[row as usize].is_blank());
+        let is_start = key.is_some_and(|key| !batch.columns(&[key])[0][row as usize].is_blank());
         if cell.is_blank() { (is_start || !fills).then_some(Val::Null) } else { Some(cell) }
     })
 }

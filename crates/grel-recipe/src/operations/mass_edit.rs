@@ -11,7 +11,7 @@ use crate::engine::{Batch, Parallel, Work};
 use crate::error::Error;
 use crate::facets::Facets;
 use crate::json::{Json, Parsed, Text};
-use crate::plan::{Expression, Planner, Role};
+use crate::plan::{Expression, Planner, Role, Runner};
 
 pub(super) fn read(json: Json<'_>) -> Parsed<Box<dyn Operation>> {
     let mut edits = Edits::default();
@@ -69,7 +69,7 @@ struct Replace {
 impl Parallel for Replace {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
         let (rows, arena, edits) = (batch.take_selection(), batch.arena(), &*self.edits);
-        let mut runner = self.expression.runner(batch, work);
+        let mut runner = Runner::new(&self.expression, batch, work);
         let cells = batch.column(self.slot);
         for row in rows.into_iter().map(|row| row as usize) {
             let edit = match runner.run(row, cells[row]) {

@@ -75,7 +75,7 @@ struct Measure {
 
 impl Parallel for Measure {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
-        let (rows, arena, cells) = (batch.take_selection(), batch.arena(), batch.take(self.slot));
+        let (rows, arena, cells) = (batch.take_selection(), batch.arena(), batch.lend(self.slot));
         let (mut chosen, mut width) = (vec![Val::Null; cells.len()], 0);
         for row in rows.into_iter().map(|row| row as usize).filter(|&row| !cells[row].is_blank()) {
             let text = cells[row].printed(arena);
@@ -94,7 +94,7 @@ impl Parallel for Measure {
             }
         }
         self.width.fetch_max(width, Ordering::Relaxed);
-        batch.set(self.slot, cells);
+        batch.give_back(self.slot, cells);
         batch.set(self.chosen, chosen);
         Ok(())
     }
@@ -122,7 +122,7 @@ impl Parallel for Spread {
                     self.guesses_types.then(|| number_in(part.trim())).flatten().unwrap_or(Val::Text(part));
             }
         }
-        self.parts.clone().zip(columns).for_each(|(slot, cells)| _ = batch.set(slot, cells));
+        self.parts.clone().zip(columns).for_each(|(slot, cells)| batch.set(slot, cells));
         Ok(())
     }
 }

@@ -120,8 +120,8 @@ struct Evaluate {
 impl Parallel for Evaluate {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
         let (rows, arena) = (batch.take_selection(), batch.arena());
-        let mut runner = self.expression.runner(batch, work);
-        let mut cells = batch.take(self.source);
+        let mut runner = Runner::new(&self.expression, batch, work);
+        let mut cells = batch.lend(self.source);
         let mut added = if self.target == self.source { None } else { Some(vec![Val::Null; cells.len()]) };
         for row in rows.into_iter().map(|row| row as usize) {
             let (old, tag) = (cells[row], batch.tags[row]);
@@ -149,8 +149,13 @@ impl Parallel for Evaluate {
             added.as_mut().unwrap_or(&mut cells)[row] =
                 if repeats { self.repeat(&mut runner, row, new, work) } else { new };
         }
-        batch.set(self.source, cells);
-        added.map(|added| batch.set(self.target, added));
+        match added {
+            Some(added) => {
+                batch.give_back(self.source, cells);
+                batch.set(self.target, added);
+            }
+            None => batch.set(self.target, cells),
+        }
         Ok(())
     }
 }
@@ -181,7 +186,7 @@ impl Evaluate {
 }
 
 /// What a cell would hold, or else the error.
-#[inline]
+#[inline(always)]
 fn storable<'a>(result: Val<'a>, arena: &'a Arena) -> Result<Val<'a>, Val<'a>> {
     match result {
         Val::Text(_) | Val::Null | Val::Bool(_) | Val::Int(..) | Val::Float(_) | Val::Date(_) => Ok(result),

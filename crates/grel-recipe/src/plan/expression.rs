@@ -1,11 +1,12 @@
-//! An expression in a step: compiling it, preparing what it reads, and running it over a batch.
+//! An expression in a step: compiling it, and preparing what it reads.
 
 use std::sync::Arc;
 
-use grel_eval::internal::Evaluator;
 use grel_eval::{Compiler, Program};
-use grel_value::internal::{Arena, Part, Record, RowView, Trap, Traps, Val};
+use grel_value::internal::Val;
 
+use super::memory::Memories;
+use super::runner::Runner;
 use super::tables::StepTables;
 use super::{Planner, Role, Site};
 use crate::engine::{Batch, Tag, Work};
@@ -16,7 +17,9 @@ use crate::report::{Event, TroubleKind};
 pub(crate) struct Expression {
     /// `None` in the outline and after an error, when nothing will run.
     program: Option<Program>,
-    tables: StepTables,
+    pub(super) tables: StepTables,
+    /// `None` if the result depends on more than `value`.
+    pub(super) memories: Option<Memories>,
 }
 
 impl Planner<'_> {
@@ -28,9 +31,17 @@ impl Planner<'_> {
         column: Option<&str>,
         role: Role,
     ) -> Result<Expression, Error> {
-        let program = self.program(source, column, role);
-        let tables = program.as_ref().map(|program| self.tables_for(program.reads(), 0)).transpose()?;
-        Ok(Expression { program, tables: tables.unwrap_or_default() })
+        match self.program(source, column, role) {
+            Some(program) => self.with_tables(program, 0),
+            None => Ok(Expression { program: None, tables: StepTables::default(), memories: None }),
+        }
+    }
+
+    /// `depth` counts the `facetCount`s that the program is inside.
+    pub(super) fn with_tables(&mut self, program: Program, depth: usize) -> Result<Expression, Error> {
+        let (reads, allowance) = (program.reads(), self.allowance.clone());
+        let memories = (!reads.needs_row() && !reads.varies).then(|| Memories::new(allowance));
+        Ok(Expression { tables: self.tables_for(reads, depth)?, memories, program: Some(program) })
     }
 
     fn program(&mut self, source: &Text, column: Option<&str>, role: Role) -> Option<Program> {
@@ -90,33 +101,13 @@ impl Planner<'_> {
 }
 
 impl Expression {
-    pub(super) fn new(program: Program, tables: StepTables) -> Expression {
-        Expression { program: Some(program), tables }
-    }
-
-    fn program(&self) -> &Program {
+    pub(super) fn program(&self) -> &Program {
         self.program.as_ref().expect("a plan with an error is never run")
     }
 
     /// The slot that `value` comes from.
     pub(crate) fn current(&self) -> Option<usize> {
         self.program().current()
-    }
-
-    /// Copies what the expression reads of each row, so the batch is free to change while it runs.
-    pub(crate) fn runner<'a>(&'a self, batch: &mut Batch<'a>, work: &Work<'a>) -> Runner<'a> {
-        let program = self.program();
-        let rows = if program.reads().needs_row() { views(program, batch) } else { &[] };
-        work.scratch.begin();
-        let evaluator = program.evaluator(work.scratch, Some(&self.tables));
-        Runner {
-            expression: self,
-            evaluator,
-            rows,
-            scratch: work.scratch,
-            cells: batch.arena(),
-            traps: Traps::default(),
-        }
     }
 
     /// Gives `each` the row, its current cell and the result, for each of `rows`.
@@ -127,8 +118,8 @@ impl Expression {
         work: &mut Work<'a>,
         mut each: impl FnMut(&mut Work<'a>, Evaluated<'a>) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let mut runner = self.runner(batch, work);
-        let column = self.current().map(|slot| (slot, batch.take(slot)));
+        let mut runner = Runner::new(self, batch, work);
+        let column = self.current().map(|slot| (slot, batch.lend(slot)));
         let outcome = rows.iter().try_for_each(|&row| {
             let (row, tag) = (row as usize, batch.tags[row as usize]);
             let cell = column.as_ref().map(|(_, cells)| cells[row]);
@@ -136,7 +127,7 @@ impl Expression {
             runner.count_traps(work, tag, cell, result);
             each(work, Evaluated { row, tag, cell, result })
         });
-        column.map(|(slot, cells)| batch.set(slot, cells));
+        column.into_iter().for_each(|(slot, cells)| batch.give_back(slot, cells));
         outcome
     }
 }
@@ -153,82 +144,5 @@ pub(crate) struct Evaluated<'a> {
 impl Evaluated<'_> {
     pub(crate) fn count(self, kind: TroubleKind, work: &mut Work<'_>) {
         work.count(Event::Trouble(kind), self.tag, self.cell, self.result);
-    }
-}
-
-fn views<'a>(program: &'a Program, batch: &mut Batch<'a>) -> &'a [RowView<'a>] {
-    let (arena, length, first_row) = (batch.arena(), batch.len(), batch.first_row);
-    let columns = batch.columns(program.inputs());
-    let cells = arena.list((0..length).map(|row| arena.list(columns.iter().map(|column| column[row]))));
-    let groups = if program.reads().record { &batch.grouping.records[..] } else { &[] };
-    let records = groups.iter().zip(batch.first_record..);
-    let records = arena.list(records.map(|(rows, index)| Record {
-        index,
-        first_row: first_row + rows.start,
-        rows: &cells[rows.clone()],
-    }));
-    arena.list((0..length).map(|row| RowView {
-        marks: batch.tags[row].marks(),
-        record: batch.grouping.owners.get(row).and_then(|&owner| records.get(owner)),
-        ..RowView::new(program.columns(), cells[row], first_row + row)
-    }))
-}
-
-pub(crate) struct Runner<'a> {
-    expression: &'a Expression,
-    evaluator: Evaluator<'a>,
-    /// Empty if the expression reads only `value`.
-    rows: &'a [RowView<'a>],
-    scratch: &'a Arena,
-    cells: &'a Arena,
-    /// Those of the latest evaluation.
-    traps: Traps,
-}
-
-impl<'a> Runner<'a> {
-    /// What evaluations may leave in the batch's memory before each gets memory of its own.
-    const CROWDED: usize = 32 << 20;
-
-    #[inline]
-    pub(crate) fn run(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
-        if self.scratch.memory_used() > Runner::CROWDED {
-            return self.run_apart(row, value);
-        }
-        let result = self.evaluator.run(value, self.rows.get(row));
-        self.traps = self.scratch.traps();
-        result
-    }
-
-    #[cold]
-    fn run_apart(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
-        let scratch = Arena::new(*self.scratch.limits());
-        let result = self
-            .expression
-            .program()
-            .evaluator(&scratch, Some(&self.expression.tables))
-            .run(value, self.rows.get(row));
-        self.traps = scratch.traps();
-        match result {
-            Val::Part(Part::Cell(..)) => result.field("value", &scratch).copy_to(self.cells),
-            Val::Part(_) => Val::Array(&[]),
-            _ => result.copy_to(self.cells),
-        }
-    }
-
-    /// Counts what the latest evaluation did without complaint.
-    #[inline]
-    pub(crate) fn count_traps(&self, work: &mut Work<'_>, tag: Tag, cell: Option<Val<'_>>, result: Val<'_>) {
-        const EVENTS: [(Trap, Event); 4] = [
-            (Trap::CrossMiss, Event::Trouble(TroubleKind::CrossMiss)),
-            (Trap::DateRolledOver, Event::Trouble(TroubleKind::DateRolledOver)),
-            (Trap::DayFirst, Event::DayOrder { is_day_first: true }),
-            (Trap::MonthFirst, Event::DayOrder { is_day_first: false }),
-        ];
-        if !self.traps.is_empty() {
-            EVENTS
-                .iter()
-                .filter(|(trap, _)| self.traps.contains(*trap))
-                .for_each(|&(_, event)| work.count(event, tag, cell, result));
-        }
     }
 }

@@ -7,18 +7,21 @@
 
 mod columns;
 mod expression;
+mod memory;
 mod names;
 mod outline;
 pub(crate) mod partition;
 mod rows;
 mod run;
+mod runner;
 mod tables;
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 pub(crate) use columns::{Need, Unknown};
-pub(crate) use expression::{Evaluated, Expression, Runner};
+pub(crate) use expression::{Evaluated, Expression};
+pub(crate) use runner::Runner;
 use foldhash::HashSet;
 use grel_eval::{Diagnostic, Severity};
 use grel_value::internal::Columns;
@@ -53,6 +56,7 @@ pub struct Planner<'p> {
     table_name: Option<String>,
     /// Given only when the walk is to find the columns that the input must have.
     named_columns: Option<&'p NamedColumns<'p>>,
+    allowance: memory::Allowance,
     found: Outline,
     /// `None` in the outline.
     run: Option<Run<'p>>,
@@ -73,6 +77,7 @@ impl<'p> Planner<'p> {
             is_numbered: false,
             table_name: None,
             named_columns: None,
+            allowance: memory::Allowance::default(),
             found: Outline::default(),
             run: None,
             partition: None,

@@ -1,0 +1,124 @@
+//! Running an expression over the rows of one batch.
+
+use grel_eval::Program;
+use grel_eval::internal::Evaluator;
+use grel_value::internal::{Arena, Part, Record, RowView, Trap, Traps, Val};
+
+use super::Expression;
+use super::memory::{Memories, Memory};
+use crate::engine::{Batch, Tag, Work};
+use crate::report::{Event, TroubleKind};
+
+pub(crate) struct Runner<'a> {
+    expression: &'a Expression,
+    evaluator: Evaluator<'a>,
+    /// Empty if the expression reads only `value`.
+    rows: &'a [RowView<'a>],
+    scratch: &'a Arena,
+    cells: &'a Arena,
+    /// Those of the latest evaluation.
+    traps: Traps,
+    memory: Option<Memory>,
+}
+
+impl<'a> Runner<'a> {
+    /// What evaluations may leave in the batch's memory before each gets memory of its own.
+    const CROWDED: usize = 32 << 20;
+
+    /// Copies what the expression reads of each row, so the batch is free to change while it runs.
+    pub(crate) fn new(expression: &'a Expression, batch: &mut Batch<'a>, work: &Work<'a>) -> Self {
+        let (program, scratch, cells) = (expression.program(), work.scratch, batch.arena());
+        let rows = if program.reads().needs_row() { views(program, batch) } else { &[] };
+        scratch.begin();
+        let evaluator = program.evaluator(scratch, Some(&expression.tables));
+        let memory = expression.memories.as_ref().map(Memories::take);
+        Runner { expression, evaluator, rows, scratch, cells, traps: Traps::default(), memory }
+    }
+
+    #[inline(always)]
+    pub(crate) fn run(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
+        match value {
+            Val::Text(text) if self.memory.as_mut().is_some_and(Memory::is_on) => self.recall(row, text),
+            _ => self.evaluate(row, value),
+        }
+    }
+
+    fn recall(&mut self, row: usize, value: &'a str) -> Val<'a> {
+        if let Some((result, traps)) = self.memory.as_mut().and_then(|memory| memory.recall(value, self.cells)) {
+            self.traps = traps;
+            return result;
+        }
+        let result = self.evaluate(row, Val::Text(value));
+        self.memory.iter_mut().for_each(|memory| memory.learn(value, result, self.traps));
+        result
+    }
+
+    #[inline(always)]
+    fn evaluate(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
+        if self.scratch.memory_used() > Runner::CROWDED {
+            return self.run_apart(row, value);
+        }
+        let result = self.evaluator.run(value, self.rows.get(row));
+        self.traps = self.scratch.traps();
+        result
+    }
+
+    #[cold]
+    fn run_apart(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
+        let scratch = Arena::new(*self.scratch.limits());
+        let result = self
+            .expression
+            .program()
+            .evaluator(&scratch, Some(&self.expression.tables))
+            .run(value, self.rows.get(row));
+        self.traps = scratch.traps();
+        match result {
+            Val::Part(Part::Cell(..)) => result.field("value", &scratch).copy_to(self.cells),
+            Val::Part(_) => Val::Array(&[]),
+            _ => result.copy_to(self.cells),
+        }
+    }
+
+    /// Counts what the latest evaluation did without complaint.
+    #[inline]
+    pub(crate) fn count_traps(&self, work: &mut Work<'_>, tag: Tag, cell: Option<Val<'_>>, result: Val<'_>) {
+        const EVENTS: [(Trap, Event); 4] = [
+            (Trap::CrossMiss, Event::Trouble(TroubleKind::CrossMiss)),
+            (Trap::DateRolledOver, Event::Trouble(TroubleKind::DateRolledOver)),
+            (Trap::DayFirst, Event::DayOrder { is_day_first: true }),
+            (Trap::MonthFirst, Event::DayOrder { is_day_first: false }),
+        ];
+        if !self.traps.is_empty() {
+            EVENTS
+                .iter()
+                .filter(|(trap, _)| self.traps.contains(*trap))
+                .for_each(|&(_, event)| work.count(event, tag, cell, result));
+        }
+    }
+}
+
+impl Drop for Runner<'_> {
+    fn drop(&mut self) {
+        if let Some((memories, memory)) = self.expression.memories.as_ref().zip(self.memory.take()) {
+            memories.give_back(memory);
+        }
+    }
+}
+
+fn views<'a>(program: &'a Program, batch: &mut Batch<'a>) -> &'a [RowView<'a>] {
+    let (arena, length, first_row) = (batch.arena(), batch.len(), batch.first_row);
+    let columns = batch.columns(program.inputs());
+    let cells = arena.list((0..length).map(|row| arena.list(columns.iter().map(|column| column[row]))));
+    let groups = if program.reads().record { &batch.grouping.records[..] } else { &[] };
+    let records = groups.iter().zip(batch.first_record..);
+    let records = arena.list(records.map(|(rows, index)| Record {
+        index,
+        first_row: first_row + rows.start,
+        rows: &cells[rows.clone()],
+    }));
+    arena.list((0..length).map(|row| RowView {
+        marks: batch.tags[row].marks(),
+        record: batch.grouping.owners.get(row).and_then(|&owner| records.get(owner)),
+        ..RowView::new(program.columns(), cells[row], first_row + row)
+    }))
+}
