@@ -24,18 +24,29 @@ const TARGETS: [&str; 8] = ["syntax", "run", "regex", "pattern", "date", "select
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let fuzzer = build()?;
     let mut failed = Vec::new();
-    for target in TARGETS.into_iter().filter(|target| args.targets.is_empty() || args.targets.iter().any(|name| name == target)) {
+    for target in TARGETS
+        .into_iter()
+        .filter(|target| args.targets.is_empty() || args.targets.iter().any(|name| name == target))
+    {
         let folder = shell::target().join("fuzz").join(target);
         std::fs::create_dir_all(folder.join("corpus"))?;
         for (number, seed) in seeds(target)?.into_iter().enumerate() {
             std::fs::write(folder.join(format!("corpus/seed-{number}")), seed)?;
         }
         let mut command = Command::new(&fuzzer);
-        command.current_dir(&folder).env("GREL_FUZZ_TARGET", target).arg(format!("-max_total_time={}", args.seconds));
-        let output = command.args(["-timeout=10", "-max_len=2048", "-rss_limit_mb=2048", "corpus"]).output()?;
+        command
+            .current_dir(&folder)
+            .env("GREL_FUZZ_TARGET", target)
+            .arg(format!("-max_total_time={}", args.seconds));
+        let output =
+            command.args(["-timeout=10", "-max_len=2048", "-rss_limit_mb=2048", "corpus"]).output()?;
         let log = String::from_utf8_lossy(&output.stderr);
-        let told: Vec<&str> = log.lines().filter(|line| !line.starts_with(['#', '"']) && !line.starts_with("INFO:")).collect();
-        println!("{target}: {}", told[told.len().saturating_sub(if output.status.success() { 1 } else { 60 })..].join("\n"));
+        let told: Vec<&str> =
+            log.lines().filter(|line| !line.starts_with(['#', '"']) && !line.starts_with("INFO:")).collect();
+        println!(
+            "{target}: {}",
+            told[told.len().saturating_sub(if output.status.success() { 1 } else { 60 })..].join("\n")
+        );
         failed.extend((!output.status.success()).then(|| folder.display().to_string()));
     }
     ensure!(failed.is_empty(), "the inputs that failed are in {}", failed.join(", "));
@@ -47,8 +58,22 @@ fn build() -> anyhow::Result<PathBuf> {
         -Cllvm-args=-sanitizer-coverage-inline-8bit-counters -Cllvm-args=-sanitizer-coverage-pc-table \
         -Cllvm-args=-sanitizer-coverage-trace-compares";
     // Naming the target keeps these flags away from build scripts.
-    let host = String::from_utf8(Command::new("rustc").args(["--print", "host-tuple"]).output().context("cannot start rustc")?.stdout)?;
-    shell::run(shell::cargo(&["build", "--quiet", "--package", "grel-fuzz", "--profile", "fuzz", "--target", host.trim()]).env("RUSTFLAGS", FLAGS))?;
+    let host = String::from_utf8(
+        Command::new("rustc").args(["--print", "host-tuple"]).output().context("cannot start rustc")?.stdout,
+    )?;
+    shell::run(
+        shell::cargo(&[
+            "build",
+            "--quiet",
+            "--package",
+            "grel-fuzz",
+            "--profile",
+            "fuzz",
+            "--target",
+            host.trim(),
+        ])
+        .env("RUSTFLAGS", FLAGS),
+    )?;
     Ok(shell::target().join(host.trim()).join("fuzz/grel-fuzz"))
 }
 
@@ -59,7 +84,11 @@ fn seeds(target: &str) -> anyhow::Result<Vec<String>> {
         "regex" => vec![data.join("conformance/regex.jsonl")],
         "pattern" | "date" => vec![data.join("conformance/dates.jsonl")],
         "selector" => vec![data.join("conformance/markup.jsonl")],
-        _ => data.join("conformance").read_dir()?.map(|entry| Ok(entry?.path())).collect::<anyhow::Result<_>>()?,
+        _ => data
+            .join("conformance")
+            .read_dir()?
+            .map(|entry| Ok(entry?.path()))
+            .collect::<anyhow::Result<_>>()?,
     };
     let seed = |case: &Value| {
         let [expression, value] = ["expr", "value"].map(|key| case[key].as_str().unwrap_or_default());
@@ -74,7 +103,14 @@ fn seeds(target: &str) -> anyhow::Result<Vec<String>> {
             _ => format!("{}\0{value}\0fr", literal('"')),
         }
     };
-    let mut seeds: Vec<String> = suites.iter().map(|path| cases(path)).collect::<anyhow::Result<Vec<_>>>()?.iter().flatten().map(seed).collect();
+    let mut seeds: Vec<String> = suites
+        .iter()
+        .map(|path| cases(path))
+        .collect::<anyhow::Result<Vec<_>>>()?
+        .iter()
+        .flatten()
+        .map(seed)
+        .collect();
     seeds.sort_unstable();
     seeds.dedup();
     Ok(seeds)

@@ -3,8 +3,8 @@
 mod bench;
 mod codegen;
 mod differential;
-mod python;
 mod fuzz;
+mod python;
 mod shell;
 mod snapshots;
 

@@ -71,11 +71,14 @@ impl Default for Arena {
 impl Arena {
     pub fn new(limits: Limits) -> Self {
         let (memory_used, traps) = Default::default();
-        let (memory_left, steps_left) = (Cell::new(budget(limits.memory)), Cell::new(budget(limits.steps)));
+        let [memory, steps] =
+            [limits.memory, limits.steps].map(|limit| limit.min(isize::MAX as usize) as isize);
+        let (budget, memory_left, steps_left) = ((memory, steps), Cell::new(memory), Cell::new(steps));
         Arena {
             bump: Bump::new(),
             kept: FrozenVec::new(),
             limits,
+            budget,
             memory_left,
             memory_used,
             steps_left,

@@ -142,7 +142,14 @@ impl Display for Date {
 /// Digit by digit, since every date that is exported comes this way.
 fn write_to_minute(f: &mut Formatter<'_>, year: i32, civil: Civil) -> fmt::Result {
     let mut text = *b"0000-00-00T00:00";
-    let pairs = [(0, (year / 100) as u8), (2, (year % 100) as u8), (5, civil.month), (8, civil.day), (11, civil.hour), (14, civil.minute)];
+    let pairs = [
+        (0, (year / 100) as u8),
+        (2, (year % 100) as u8),
+        (5, civil.month),
+        (8, civil.day),
+        (11, civil.hour),
+        (14, civil.minute),
+    ];
     for (at, number) in pairs {
         text[at..at + 2].copy_from_slice(&[b'0' + number / 10 % 10, b'0' + number % 10]);
     }

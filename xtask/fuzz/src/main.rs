@@ -9,7 +9,8 @@ use grel_eval::{Compiler, Limits, Program, Value};
 use grel_recipe::{Input, Options, Output, Recipe};
 use grel_stdlib::java::regex::Regex;
 
-static TARGET: LazyLock<String> = LazyLock::new(|| std::env::var("GREL_FUZZ_TARGET").expect("run `cargo xtask fuzz`"));
+static TARGET: LazyLock<String> =
+    LazyLock::new(|| std::env::var("GREL_FUZZ_TARGET").expect("run `cargo xtask fuzz`"));
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let text = String::from_utf8_lossy(bytes);
@@ -18,7 +19,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     match TARGET.as_str() {
         "syntax" => syntax(&text),
         "run" => _ = compiler().compile(first).map(|program| program.run(&[second, third, "7"]).to_string()),
-        "regex" => _ = Regex::new(first, third.len() % 2 == 1, &limits()).map(|regex| run_all(Value::object(regex), second, third)),
+        "regex" => {
+            _ = Regex::new(first, third.len() % 2 == 1, &limits())
+                .map(|regex| run_all(Value::object(regex), second, third))
+        }
         "table" => table(bytes),
         "recipe" => _ = Recipe::parse(&text).map(|recipe| apply(&recipe, TABLE.into(), options())),
         _ => run_all(first.into(), second, third),
@@ -28,7 +32,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 /// Low, so that a slow input is a fault and not a use of the budget.
 fn limits() -> Limits {
     let mut limits = Limits::default();
-    (limits.steps, limits.memory, limits.regex_backtracking, limits.regex_size) = (20_000, 1 << 20, 20_000, 100_000);
+    (limits.steps, limits.memory, limits.regex_backtracking, limits.regex_size) =
+        (20_000, 1 << 20, 20_000, 100_000);
     limits
 }
 
@@ -40,7 +45,13 @@ fn syntax(source: &str) {
     assert_eq!(grel_syntax::parse(source).syntax().to_string(), source);
     for diagnostic in compiler().check(source).0 {
         diagnostic.render(source);
-        assert!(diagnostic.fix.iter().flat_map(|fix| &fix.edits).all(|edit| source.get(edit.span.clone()).is_some()));
+        assert!(
+            diagnostic
+                .fix
+                .iter()
+                .flat_map(|fix| &fix.edits)
+                .all(|edit| source.get(edit.span.clone()).is_some())
+        );
     }
     if let Ok(formatted) = grel_syntax::format(source) {
         assert_eq!(grel_syntax::format(&formatted).ok(), Some(formatted));
@@ -51,7 +62,13 @@ fn syntax(source: &str) {
 fn run_all(pattern: Value, value: &str, other: &str) {
     static PROGRAMS: LazyLock<Vec<Program>> = LazyLock::new(|| {
         let sources: &[&str] = match TARGET.as_str() {
-            "regex" => &["value.replace(@P, @B)", "value.match(@P)", "value.find(@P)", "value.split(@P)", "value.rpartition(@P)"],
+            "regex" => &[
+                "value.replace(@P, @B)",
+                "value.match(@P)",
+                "value.find(@P)",
+                "value.split(@P)",
+                "value.rpartition(@P)",
+            ],
             "pattern" => &[
                 "value.toDate(@P)",
                 "value.toDate(@B, @P)",
@@ -60,10 +77,14 @@ fn run_all(pattern: Value, value: &str, other: &str) {
                 "toString(1234, @P)",
             ],
             "date" => &["@P.toDate().toString()", "@P.toDate(false).inc(1, 'months').datePart('weekday')"],
-            "selector" => &["value.parseHtml().select(@P).toString()", "value.parseXml().select(@P)[0].innerXml()"],
+            "selector" => {
+                &["value.parseHtml().select(@P).toString()", "value.parseXml().select(@P)[0].innerXml()"]
+            }
             other => panic!("there is no target named {other}"),
         };
-        let compile = |source: &&str| compiler().compile(&source.replace("@P", "cells.pattern.value").replace("@B", "cells.b.value"));
+        let compile = |source: &&str| {
+            compiler().compile(&source.replace("@P", "cells.pattern.value").replace("@B", "cells.b.value"))
+        };
         sources.iter().map(compile).collect::<Result<_, _>>().expect("the targets compile")
     });
     let row = [value.into(), other.into(), pattern];
@@ -81,10 +102,22 @@ fn options() -> Options {
 fn table(bytes: &[u8]) {
     let mut options = options();
     options.read.block_size = Some(1 + bytes.len() % 90);
-    apply(&Recipe::map("value + cells[row.columnNames[-1]].value", "id", None, None, grel_recipe::internal::OnError::Store), bytes.into(), options.clone());
+    apply(
+        &Recipe::map(
+            "value + cells[row.columnNames[-1]].value",
+            "id",
+            None,
+            None,
+            grel_recipe::internal::OnError::Store,
+        ),
+        bytes.into(),
+        options.clone(),
+    );
     apply(&Recipe::parse("[]").expect("it is a recipe"), bytes.into(), options);
 }
 
 fn apply(recipe: &Recipe, table: Vec<u8>, options: Options) {
-    _ = recipe.apply(Input::Reader(Box::new(Cursor::new(table))), Output::Writer(Box::new(sink())), &options).map_err(|error| error.to_string());
+    _ = recipe
+        .apply(Input::Reader(Box::new(Cursor::new(table))), Output::Writer(Box::new(sink())), &options)
+        .map_err(|error| error.to_string());
 }

@@ -86,8 +86,12 @@ impl Memories {
         match memory.state {
             _ if memory.asked == 0 => {}
             State::Timing(_) if is_quick() => memory.state = State::Off,
-            State::Timing(batches) => memory.state = if batches > 1 { State::Timing(batches - 1) } else { State::Learning },
-            State::Full if memory.found < memory.asked / 2 => memory = Memory::new(State::Off, self.allowance.clone()),
+            State::Timing(batches) => {
+                memory.state = if batches > 1 { State::Timing(batches - 1) } else { State::Learning }
+            }
+            State::Full if memory.found < memory.asked / 2 => {
+                memory = Memory::new(State::Off, self.allowance.clone())
+            }
             _ => {}
         }
         self.idle.lock().unwrap_or_else(PoisonError::into_inner).push(memory);
@@ -97,7 +101,17 @@ impl Memories {
 impl Memory {
     fn new(state: State, allowance: Allowance) -> Memory {
         let (entries, texts, hasher) = Default::default();
-        Memory { state, entries, texts, hasher, allowance, granted: 0, started: Instant::now(), asked: 0, found: 0 }
+        Memory {
+            state,
+            entries,
+            texts,
+            hasher,
+            allowance,
+            granted: 0,
+            started: Instant::now(),
+            asked: 0,
+            found: 0,
+        }
     }
 
     /// Counts a row, and says whether to ask [`Memory::recall`] about it.
@@ -109,7 +123,9 @@ impl Memory {
 
     #[inline]
     pub(super) fn recall<'a>(&mut self, value: &'a str, arena: &'a Arena) -> Option<(Val<'a>, Traps)> {
-        let entry = self.entries.find(self.hasher.hash_one(value), |entry| text(&self.texts, &entry.value) == value)?;
+        let entry = self
+            .entries
+            .find(self.hasher.hash_one(value), |entry| text(&self.texts, &entry.value) == value)?;
         self.found += 1;
         let result = match &entry.result {
             Kept::Unchanged => Val::Text(value),
@@ -121,7 +137,9 @@ impl Memory {
 
     /// Errors and arrays are worked out each time.
     pub(super) fn learn(&mut self, value: &str, result: Val<'_>, traps: Traps) {
-        if self.state != State::Learning || !self.make_room(value.len() + result.as_text().map_or(0, str::len)) {
+        if self.state != State::Learning
+            || !self.make_room(value.len() + result.as_text().map_or(0, str::len))
+        {
             return;
         }
         let result = match result {
@@ -139,7 +157,9 @@ impl Memory {
             }
         };
         let entry = Entry { value: self.store(value), result, traps };
-        self.entries.insert_unique(self.hasher.hash_one(value), entry, |entry| self.hasher.hash_one(text(&self.texts, &entry.value)));
+        self.entries.insert_unique(self.hasher.hash_one(value), entry, |entry| {
+            self.hasher.hash_one(text(&self.texts, &entry.value))
+        });
     }
 
     fn store(&mut self, text: &str) -> Range<u32> {

@@ -21,7 +21,6 @@ use std::sync::{Arc, Mutex};
 
 pub(crate) use columns::{Need, Unknown};
 pub(crate) use expression::{Evaluated, Expression};
-pub(crate) use runner::Runner;
 use foldhash::HashSet;
 use grel_eval::{Diagnostic, Severity};
 use grel_value::internal::Columns;
@@ -30,6 +29,7 @@ pub use outline::{Outline, Role, Site};
 pub(crate) use partition::Exchange;
 use partition::Partition;
 use run::Run;
+pub(crate) use runner::Runner;
 
 use crate::engine::{InOrder, Parallel, Stage};
 use crate::error::{Error, Problem};

@@ -44,7 +44,9 @@ impl<'a> Runner<'a> {
     }
 
     fn recall(&mut self, row: usize, value: &'a str) -> Val<'a> {
-        if let Some((result, traps)) = self.memory.as_mut().and_then(|memory| memory.recall(value, self.cells)) {
+        if let Some((result, traps)) =
+            self.memory.as_mut().and_then(|memory| memory.recall(value, self.cells))
+        {
             self.traps = traps;
             return result;
         }

@@ -100,7 +100,8 @@ impl Planner<'_> {
         let Some(program) = program.filter(|program| program.current().is_some() && depth < DEEPEST) else {
             return Ok(None);
         };
-        let (expression, counts) = (self.with_tables(program, depth + 1)?, Arc::<Mutex<FacetCounts>>::default());
+        let (expression, counts) =
+            (self.with_tables(program, depth + 1)?, Arc::<Mutex<FacetCounts>>::default());
         self.prepare([&expression], false);
         self.parallel(Count(expression, Arc::clone(&counts)));
         self.barrier()?;
