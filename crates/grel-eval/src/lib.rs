@@ -25,7 +25,8 @@
 //! ```
 //!
 //! The features `markup`, `phonetic` and `language` are on by default. Without one, its functions give an
-//! error that names it.
+//! error that names it. `phonetic` brings in the `smartstring` crate, beside which `string + &other_string`
+//! no longer compiles: write `other_string.as_str()`, or turn the feature off.
 
 mod codegen;
 mod compiler;

@@ -7,7 +7,7 @@ use crate::table::TableArgs;
 #[command(after_help = "Example:\n  grel filter 'cells.price.value.toNumber() > 10' items.csv")]
 pub(crate) struct Args {
     /// The expression
-    #[arg(value_name = "EXPR")]
+    #[arg(value_name = "EXPR", allow_hyphen_values = true)]
     expression: String,
     /// The column that `value` stands for
     #[arg(long, short, value_name = "NAME")]

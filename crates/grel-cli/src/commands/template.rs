@@ -12,6 +12,7 @@ use crate::terminal;
 )]
 pub(crate) struct Args {
     /// A file, or the template itself, with {{expression}} and ${Column} to fill in
+    #[arg(allow_hyphen_values = true)]
     template: String,
     /// Text before the first row
     #[arg(

@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use foldhash::fast::RandomState;
 use grel_value::internal::{Arena, Traps, Val};
@@ -35,6 +35,8 @@ pub(super) struct Memory {
     allowance: Allowance,
     /// The bytes taken from the allowance.
     granted: usize,
+    /// The least time that a row took, in nanoseconds, over the batches that were timed.
+    cost: usize,
     /// In the current batch.
     started: Instant,
     asked: u32,
@@ -63,8 +65,10 @@ enum Kept {
     Plain(Val<'static>),
 }
 
-/// Below this time for a row, looking a result up is no quicker than working it out.
-const SLOW: Duration = Duration::from_nanos(70);
+/// Below so many nanoseconds a row, looking a result up is no quicker than working it out.
+const SLOW: usize = 70;
+/// A slower expression is worth a larger memory, up to the most.
+const BYTES_A_NANOSECOND: usize = 4 << 10;
 const MOST_BYTES: usize = 2 << 20;
 const GRANT: usize = 64 << 10;
 
@@ -82,10 +86,12 @@ impl Memories {
     }
 
     pub(super) fn give_back(&self, mut memory: Memory) {
-        let is_quick = || memory.started.elapsed() < SLOW * memory.asked;
+        if matches!(memory.state, State::Timing(_)) && memory.asked > 0 {
+            memory.cost = memory.cost.min((memory.started.elapsed() / memory.asked).as_nanos() as usize);
+        }
         match memory.state {
             _ if memory.asked == 0 => {}
-            State::Timing(_) if is_quick() => memory.state = State::Off,
+            State::Timing(_) if memory.cost < SLOW => memory.state = State::Off,
             State::Timing(batches) => {
                 memory.state = if batches > 1 { State::Timing(batches - 1) } else { State::Learning }
             }
@@ -107,7 +113,7 @@ impl Memory {
             texts,
             hasher,
             allowance,
-            granted: 0,
+            granted: 0, cost: usize::MAX,
             started: Instant::now(),
             asked: 0,
             found: 0,
@@ -170,8 +176,9 @@ impl Memory {
     fn make_room(&mut self, bytes: usize) -> bool {
         let needed = self.texts.len() + bytes + (self.entries.len() + 1) * size_of::<Entry>() * 3 / 2;
         if needed > self.granted {
+            let most = self.cost.saturating_mul(BYTES_A_NANOSECOND).min(MOST_BYTES);
             let more = (needed - self.granted).max(GRANT);
-            let take = |left: usize| left.checked_sub(more).filter(|_| needed <= MOST_BYTES);
+            let take = |left: usize| left.checked_sub(more).filter(|_| needed <= most);
             match self.allowance.0.fetch_update(Ordering::Relaxed, Ordering::Relaxed, take) {
                 Ok(_) => self.granted += more,
                 Err(_) => self.state = State::Full,

@@ -65,7 +65,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
         .body(with_feature!("markup", |call| read(call, Node::inner_markup))),
     function("innerXml", &[ELEMENT], Type::TEXT)
         .about("The markup of an element's child elements, one a line. Text between them is left out.")
-        .examples(&[(r#""<r>x<a/><b>1</b></r>".parseXml().select("r")[0].innerXml()"#, r#""<a />\n<b>1</b>""#)])
+        .examples(&[(r#""<r>x<a/><b>1</b></r>".parseXml().select("r")[0].innerXml()"#, r#""<a></a>\n<b>1</b>""#)])
         .body(with_feature!("markup", |call| read(call, Node::child_elements_markup))),
     function("parent", &[ELEMENT], Type::ELEMENT.or(Type::NULL))
         .about("The element round an element. The outermost has the document as its parent, and that has null.")

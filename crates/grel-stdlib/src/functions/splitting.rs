@@ -7,6 +7,7 @@ use std::ops::Range;
 use unicode_general_category::{GeneralCategory, get_general_category};
 
 use super::prelude::*;
+use crate::java::character::is_whitespace;
 use crate::java::regex::{Regex, halves, literal};
 
 const PRINTED: Param = Param::required("text", Type::AS_TEXT);
@@ -110,12 +111,6 @@ fn split<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         }
     }
     Ok(pieces.into())
-}
-
-/// Java's `Character.isWhitespace`.
-fn is_whitespace(character: char) -> bool {
-    matches!(character, '\x1C'..='\x1F')
-        || character.is_whitespace() && !matches!(character, '\u{85}' | '\u{A0}' | '\u{2007}' | '\u{202F}')
 }
 
 fn split_by_char_type<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
