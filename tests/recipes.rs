@@ -148,6 +148,16 @@ fn columns_that_depend_on_the_rows_are_checked_once_they_are_known() {
 }
 
 #[test]
+fn a_facet_on_a_column_that_the_table_never_had_removes_nothing() {
+    let facet = json!({"type": "text", "columnName": "b", "query": "x"});
+    let removal = json!({"op": "core/row-removal", "engineConfig": {"facets": [facet]}});
+    assert_eq!(apply(json!([removal]), "a\n1\n", &[]).code, Some(1));
+    let stale = apply(json!([{"op": "core/column-removal", "columnName": "b"}, removal]), "a,b\n1,2\n", &[]);
+    assert!(stale.stderr.contains("this facet is ignored"));
+    assert_eq!(stale.ok(), "a\n");
+}
+
+#[test]
 fn a_scatterplot_selects_by_the_share_of_each_axis() {
     let kept = |turn: &str, to_x: f64| {
         let facet = json!({"type": "scatterplot", "cx": "x", "cy": "y", "ex": "value", "ey": "value", "r": turn,

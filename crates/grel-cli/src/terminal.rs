@@ -2,13 +2,10 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::path::Path;
 use std::process::ExitCode;
 
-use anyhow::Context;
 use clap::builder::styling::{AnsiColor, Style};
 use grel_eval::Diagnostic;
-use grel_recipe::internal::decode_text;
 
 /// A failure whose cause has been shown already.
 #[derive(Debug)]
@@ -52,14 +49,6 @@ pub(crate) fn diagnostics(diagnostics: &[Diagnostic], source: &str, origin: Opti
     for diagnostic in diagnostics {
         say(diagnostic.render_with(source, origin, true));
     }
-}
-
-/// A text file that a person wrote, in whatever encoding their editor chose.
-pub(crate) fn read_text(path: &Path) -> anyhow::Result<String> {
-    let (text, guess) =
-        decode_text(&std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?);
-    guess.into_iter().for_each(|guess| note(format_args!("{} {guess}", path.display())));
-    Ok(text)
 }
 
 fn labelled(label: &str, colour: AnsiColor, message: impl Display) {

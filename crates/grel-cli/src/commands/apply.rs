@@ -4,7 +4,7 @@ use anyhow::Context;
 use grel_recipe::Recipe;
 
 use crate::table::TableArgs;
-use crate::terminal;
+use crate::text_file::TextFile;
 
 /// Replay an OpenRefine recipe on a table
 #[derive(clap::Args)]
@@ -29,7 +29,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let recipe = Recipe::parse(&terminal::read_text(&args.recipe)?)
+    let recipe = Recipe::parse(&TextFile::read(&args.recipe)?.1)
         .with_context(|| args.recipe.display().to_string())?;
     let mut options = args.table.options()?;
     options.renames.clone_from(&args.rename);

@@ -4,9 +4,9 @@ use std::path::Path;
 use anyhow::{Context, bail};
 use grel_eval::Compiler;
 use grel_recipe::internal::decode_text;
-use grel_table::{Output, Sink};
 
 use crate::terminal::{self, Reported};
+use crate::text_file::TextFile;
 
 /// Lay expressions out in the canonical way
 #[derive(clap::Args)]
@@ -64,15 +64,13 @@ impl Args {
     }
 
     fn rewrite(&self, file: &str) -> anyhow::Result<()> {
-        let source = terminal::read_text(file.as_ref())?;
+        let (stored, source) = TextFile::read(file.as_ref())?;
         let formatted = format(&source, Some(file))? + "\n";
         if formatted != source {
             if self.check {
                 bail!("{file} is not formatted");
             }
-            let mut sink = Sink::create(Output::Path(file.into()))?;
-            sink.put(formatted.as_bytes())?;
-            sink.commit()?;
+            stored.write(&formatted)?;
         }
         Ok(())
     }

@@ -3,7 +3,7 @@ use std::path::Path;
 use grel_recipe::internal::Template;
 
 use crate::table::TableArgs;
-use crate::terminal;
+use crate::text_file::TextFile;
 
 /// Write some text for each row, as OpenRefine's templating export does
 #[derive(clap::Args)]
@@ -49,7 +49,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let path = Path::new(&args.template);
     // Text with nothing to fill in is far more likely to be a file's name, mistyped.
     let is_inline = ["{{", "${"].iter().any(|hole| args.template.contains(hole)) && !path.exists();
-    let text = if is_inline { args.template.clone() } else { terminal::read_text(path)? };
+    let text = if is_inline { args.template.clone() } else { TextFile::read(path)?.1 };
     let template = Template {
         prefix: args.prefix.clone(),
         separator: args.separator.clone(),

@@ -58,7 +58,7 @@ fn any_item<'a>(result: Val<'a>, arena: &'a Arena, matches: impl Fn(Val<'a>) -> 
 }
 
 /// OpenRefine drops a facet whose column is missing, so a step can reach every row by mistake.
-const IGNORED: Need = Need::Wanted("this facet is ignored and the step applies to more rows");
+const IGNORED: Need = Need::Relied("this facet is ignored and the step applies to more rows");
 
 impl Facets {
     pub(crate) fn read(operation: Json<'_>) -> Parsed<Facets> {

@@ -31,7 +31,7 @@ struct RemoveDuplicates {
 
 impl Operation for RemoveDuplicates {
     fn plan(&self, plan: &mut Planner<'_>) -> Result<(), Error> {
-        let need = Need::Wanted("rows count as duplicates whatever it held");
+        let need = Need::Relied("rows count as duplicates whatever it held");
         let slots: Vec<usize> = self.columns.iter().filter_map(|name| plan.find(name, need)).collect();
         self.facets.plan(plan, None)?;
         let digest = Digest { slots: slots.clone(), is_exact: plan.options.exact_duplicates };

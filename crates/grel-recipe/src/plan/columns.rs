@@ -25,6 +25,9 @@ pub(crate) enum Need {
     Required,
     /// OpenRefine goes on without it, with this effect. We do too, and warn.
     Wanted(&'static str),
+    /// As `Wanted` if the recipe itself removed the column, which old histories do. Otherwise an error: the
+    /// table is not the one that the recipe was made for, and going on could remove every row.
+    Relied(&'static str),
 }
 
 impl Planner<'_> {
@@ -99,10 +102,10 @@ impl Planner<'_> {
         };
         let message = format!("there is no column named {}", Quoted(name));
         match need {
-            Need::Required => self.error("missing-column", name.span.clone(), message),
-            Need::Wanted(effect) => {
+            Need::Wanted(effect) | Need::Relied(effect) if need == Need::Wanted(effect) || self.gone.contains(&name.text) => {
                 self.warning("missing-column", name.span.clone(), format!("{message}, so {effect}"))
             }
+            _ => self.error("missing-column", name.span.clone(), message),
         }
         .help(help);
         None
