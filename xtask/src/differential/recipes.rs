@@ -33,7 +33,13 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     };
     let mut requests = String::new();
     for [recipe, input, output] in (0..args.cases).map(files) {
-        fs::write(&recipe, (0..rng.usize(1..6)).map(|_| operation(&mut rng)).collect::<Value>().to_string())?;
+        fs::write(
+            &recipe,
+            (0..rng.usize(1..6))
+                .flat_map(|_| without_messages(operation(&mut rng)))
+                .collect::<Value>()
+                .to_string(),
+        )?;
         fs::write(&input, table(&mut rng))?;
         requests += &format!("{}\t{}\t{}\n", recipe.display(), input.display(), output.display());
     }
@@ -267,4 +273,13 @@ fn operation(rng: &mut Rng) -> Value {
         .zip(specific.as_object())
         .for_each(|(common, specific)| common.extend(specific.clone()));
     operation
+}
+
+/// Our errors are worded differently, so one that is stored is replaced straight away.
+fn without_messages(operation: Value) -> Vec<Value> {
+    let column =
+        &operation[if operation["op"] == "core/column-addition" { "newColumnName" } else { "columnName" }];
+    let edit = json!({"op": "core/mass-edit", "columnName": column, "engineConfig": {}, "expression": "value",
+        "edits": [{"from": [], "fromError": true, "to": "failed"}]});
+    if operation["onError"] == "store-error" { vec![operation, edit] } else { vec![operation] }
 }

@@ -29,8 +29,8 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let recipe = Recipe::parse(&TextFile::read(&args.recipe)?.1)
-        .with_context(|| args.recipe.display().to_string())?;
+    let recipe =
+        Recipe::parse(&TextFile::read(&args.recipe)?.1).with_context(|| args.recipe.display().to_string())?;
     let mut options = args.table.options()?;
     options.renames.clone_from(&args.rename);
     options.skip_unsupported = args.skip_unsupported;

@@ -102,7 +102,9 @@ impl Planner<'_> {
         };
         let message = format!("there is no column named {}", Quoted(name));
         match need {
-            Need::Wanted(effect) | Need::Relied(effect) if need == Need::Wanted(effect) || self.gone.contains(&name.text) => {
+            Need::Wanted(effect) | Need::Relied(effect)
+                if need == Need::Wanted(effect) || self.gone.contains(&name.text) =>
+            {
                 self.warning("missing-column", name.span.clone(), format!("{message}, so {effect}"))
             }
             _ => self.error("missing-column", name.span.clone(), message),
