@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::Context;
+use clap::ValueEnum;
 use race::{Runner, race};
 
 use crate::shell;
@@ -32,7 +33,7 @@ pub(crate) struct Args {
     real: Vec<PathBuf>,
 }
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, ValueEnum)]
 enum Part {
     Recipe,
     Map,
@@ -52,18 +53,15 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
             "OpenRefine is left out: name a program that drives it with --oracle (see docs/performance.md)"
         );
     }
-    let parts: [(Part, fn(&Bench<'_>) -> anyhow::Result<()>); 6] = [
-        (Part::Recipe, |bench| bench.recipe()),
-        (Part::Map, |bench| bench.map()),
-        (Part::Scaling, |bench| bench.scaling()),
-        (Part::Startup, |bench| bench.startup()),
-        (Part::Expressions, |bench| bench.expressions()),
-        (Part::Real, |bench| bench.real()),
-    ];
-    parts
-        .iter()
-        .filter(|(part, _)| args.parts.is_empty() || args.parts.contains(part))
-        .try_for_each(|(_, measure)| measure(&bench))
+    let parts = if args.parts.is_empty() { Part::value_variants() } else { &args.parts };
+    parts.iter().try_for_each(|part| match part {
+        Part::Recipe => bench.recipe(),
+        Part::Map => bench.map(),
+        Part::Scaling => bench.scaling(),
+        Part::Startup => bench.startup(),
+        Part::Expressions => bench.expressions(),
+        Part::Real => bench.real(),
+    })
 }
 
 struct Bench<'a> {

@@ -124,7 +124,7 @@ impl<'a> Batch<'a> {
     }
 
     /// Some columns' cells, to look at.
-    pub(crate) fn columns(&mut self, slots: &[usize]) -> Vec<&[Val<'a>]> {
+    pub fn columns(&mut self, slots: &[usize]) -> Vec<&[Val<'a>]> {
         for &slot in slots {
             let cells = self.lend(slot);
             self.give_back(slot, cells);
