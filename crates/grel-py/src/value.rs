@@ -32,12 +32,13 @@ pub(crate) fn from_python(object: &Bound<'_, PyAny>, depth: usize) -> PyResult<V
         let json = Json::parse(&text, &arena)
             .map_err(|error| PyValueError::new_err(format!("the dict is not JSON: {error}")))?;
         Val::Json(json).into()
-    } else if object.hasattr("__index__")? {
+    } else if let Ok(number) = object.extract::<i64>() {
+        number.into()
+    } else if object.is_instance(&py.import("numbers")?.getattr("Integral")?)? {
         // As in a table, an integer that does not fit is text, which loses no digit.
-        object
-            .extract::<i64>()
-            .map(Value::from)
-            .or_else(|_| object.str().map(|digits| digits.to_string().into()))?
+        object.str()?.to_str()?.into()
+    } else if object.get_type().name()? == "NAType" {
+        Value::Null
     } else if object.is_instance(&py.import("datetime")?.getattr("date")?)? {
         date_from_python(object)?
     } else if let Ok(number) = object.extract::<f64>() {

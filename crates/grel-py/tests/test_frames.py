@@ -238,6 +238,30 @@ def test_polars_types_that_arrow_has_not():
     assert result.drop("all").schema == frame.schema
 
 
+def test_polars_nested_nulls_and_an_empty_name():
+    frame = pl.DataFrame({"a": [[{"b": None}]], "x": [1]}).rename({"x": ""})
+    assert grel.map("value", frame, "a").to_dicts() == [{"a": '[{"b":null}]', "": 1}]
+
+
+@pytest.mark.parametrize(
+    ("column", "expected"),
+    [
+        (pd.Series([1, 2.5], dtype=object), ["1", "2.5"]),
+        (pd.Series([2**70, 1], dtype=object), [str(2**70), "1"]),
+        ([date(2020, 1, 1), datetime(2020, 1, 1, 5)], ["2020-01-01T00:00Z", "2020-01-01T05:00Z"]),
+        (pd.period_range("2020", periods=2, freq="M"), ["2020-01", "2020-02"]),
+    ],
+)
+def test_pandas_columns_that_pyarrow_would_misread(column, expected):
+    assert list(grel.map("value + ''", pd.DataFrame({"a": column}), "a")["a"]) == expected
+
+
+def test_types_that_pyarrow_cannot_take_from():
+    table = pa.table({"a": ["y", "x"], "views": pa.array([["v"], []], pa.list_(pa.string_view()))})
+    result = grel.apply([sort("a")], table)
+    assert (result.schema, result.to_pylist()) == (table.schema, table.to_pylist()[::-1])
+
+
 def test_other_threads_run_and_ctrl_c_stops():
     # Hours of work, in a process of its own. The timer can fire only while the GIL is free.
     script = """if True:

@@ -42,6 +42,7 @@ def test_a_value_comes_back_as_it_was(value):
         (date(2020, 2, 29), datetime(2020, 2, 29, tzinfo=timezone.utc)),
         (datetime(2020, 2, 29, 1), datetime(2020, 2, 29, 1, tzinfo=timezone.utc)),
         (pd.NaT, None),
+        (pd.NA, None),
     ],
 )
 def test_a_value_becomes_the_nearest_that_grel_has(value, expected):
@@ -51,6 +52,8 @@ def test_a_value_becomes_the_nearest_that_grel_has(value, expected):
 def test_a_value_that_grel_has_not_is_refused():
     with pytest.raises(TypeError, match="no value for a set"):
         grel.evaluate("value", {1})
+    with pytest.raises(TypeError, match="ndarray"):
+        grel.evaluate("value", np.array([1, 2]))
     endless = []
     endless.append(endless)
     with pytest.raises(ValueError, match="contains itself"):

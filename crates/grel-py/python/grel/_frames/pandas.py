@@ -70,7 +70,11 @@ def _take(column: pd.Series, rows: Any, has_new_rows: bool) -> pd.Series:
 
 
 def _to_arrow(column: pd.Series) -> pa.Array | pa.ChunkedArray:
-    is_mixed = column.dtype == object and pd.api.types.infer_dtype(column).startswith("mixed")
+    if isinstance(column.dtype, pd.PeriodDtype):
+        # Arrow would have only its number.
+        column = column.astype("string")
+    # PyArrow would make floats of integers beside floats, and dates of times beside dates.
+    is_mixed = column.dtype == object and len(set(map(type, column.dropna()))) > 1
     if not is_mixed:
         try:
             return pa.array(column, from_pandas=True)

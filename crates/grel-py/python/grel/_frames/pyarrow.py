@@ -1,11 +1,14 @@
 from __future__ import annotations
 
+import contextlib
 from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
 if TYPE_CHECKING:
     from .._native import Outcome
+
+_CHUNK_ROWS = 1 << 16
 
 
 class ArrowTable:
@@ -26,7 +29,7 @@ class ArrowTable:
                 field = pa.field(name, column.type)
             else:
                 column = self.table.column(origin)
-                column = column if rows is None else take(column, rows)
+                column = column if rows is None else _take(column, rows)
                 field = self.table.field(origin).with_name(name)
             fields.append(field.with_nullable(field.nullable or column.null_count > 0))
             columns.append(column)
@@ -36,25 +39,17 @@ class ArrowTable:
         return table
 
 
-def take(column: pa.Array | pa.ChunkedArray, rows: pa.Array) -> pa.Array | pa.ChunkedArray:
-    kind = column.type
-    wide = _takeable(kind)
-    try:
+def _take(column: pa.Array | pa.ChunkedArray, rows: pa.Array) -> pa.Array | pa.ChunkedArray:
+    # PyArrow cannot take from views or runs, nor from chunks that have more than 2 GiB of text between them.
+    with contextlib.suppress(pa.ArrowNotImplementedError, pa.ArrowInvalid):
         return column.take(rows)
-    except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
-        if wide == kind:
-            raise
-    # PyArrow cannot take from views, nor from chunks that have more than 2 GiB of text between them.
-    column = column.cast(wide)
-    chunks = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
-    starts = range(0, len(rows), _CHUNK_ROWS)
-    return pa.chunked_array([chunks.take(rows.slice(at, _CHUNK_ROWS)).cast(kind) for at in starts], kind)
-
-
-_CHUNK_ROWS = 1 << 16
-
-
-def _takeable(kind: pa.DataType) -> pa.DataType:
-    if kind in (pa.string(), pa.string_view()):
-        return pa.large_string()
-    return pa.large_binary() if kind in (pa.binary(), pa.binary_view()) else kind
+    kind = column.type
+    column = column if isinstance(column, pa.ChunkedArray) else pa.chunked_array([column])
+    large = pa.large_string() if kind in (pa.string(), pa.string_view()) else pa.large_binary()
+    if kind in (pa.string(), pa.string_view(), pa.binary(), pa.binary_view()):
+        whole = column.cast(large).combine_chunks()
+        starts = range(0, len(rows), _CHUNK_ROWS)
+        return pa.chunked_array([whole.take(rows.slice(at, _CHUNK_ROWS)).cast(kind) for at in starts], kind)
+    whole = column.combine_chunks()
+    cells = (pa.nulls(1, kind) if row is None else whole.slice(row, 1) for row in rows.to_pylist())
+    return pa.concat_arrays([whole.slice(0, 0), *cells])
