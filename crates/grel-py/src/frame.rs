@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
-use arrow_array::{ArrayRef, Int64Array, RecordBatch};
+use arrow_array::cast::AsArray;
+use arrow_array::{ArrayRef, Int64Array, RecordBatch, StringViewArray};
 use arrow_schema::DataType;
 use grel_recipe::internal::{Batch, Observer};
 use grel_table::arrow::{Kinds, read_array};
@@ -31,13 +32,19 @@ pub(crate) struct Outcome {
 /// Only the main thread hears of Ctrl-C, so it waits while others work. After Ctrl-C it does not wait for
 /// them: each stops when its batch is done.
 #[pyfunction]
-pub(crate) fn run(py: Python<'_>, job: Py<Job>, table: &Bound<'_, PyAny>) -> PyResult<Outcome> {
+pub(crate) fn run(
+    py: Python<'_>,
+    job: Py<Job>,
+    table: &Bound<'_, PyAny>,
+    wants_views: bool,
+) -> PyResult<Outcome> {
+    let layout = Layout { wants_views };
     let batches = stream::read_all(stream::open(table)?)?;
     let (stop, (done, mut wait)) = (Arc::new(Stop::default()), mpsc::channel::<()>());
     let watch = stop.clone();
     let worker = std::thread::Builder::new().spawn(move || {
         let _done = done;
-        run_here(job.get(), batches, &watch)
+        run_here(job.get(), batches, layout, &watch)
     })?;
     loop {
         let heard;
@@ -58,13 +65,13 @@ impl Observer for Stop {
     }
 }
 
-fn run_here(job: &Job, batches: Vec<RecordBatch>, stop: &Stop) -> PyResult<Outcome> {
+fn run_here(job: &Job, batches: Vec<RecordBatch>, layout: Layout, stop: &Stop) -> PyResult<Outcome> {
     let (pending, mut parts) = (Pending::default(), Vec::new());
     let source = Pieces(batches.into_iter().flat_map(stream::pieces).map(Ok));
     let ran = job.watched_by(stop).start(&job.header, None, Box::new(source)).and_then(|mut plan| {
         let slots = plan.changed_slots();
         plan.drain(
-            |batch, _| Part::of(batch, &slots).map_err(|error| pending.hold(error)),
+            |batch, _| Part::of(batch, &slots, layout).map_err(|error| pending.hold(error)),
             |part| {
                 parts.extend(Some(part).filter(|part| !part.rows.is_empty()));
                 Ok(())
@@ -85,9 +92,10 @@ fn run_here(job: &Job, batches: Vec<RecordBatch>, stop: &Stop) -> PyResult<Outco
     let is_in_place = parts.iter().flat_map(|part| &part.rows).eq((0..report.rows_in as i64).map(Some));
     let rows = parts.iter().map(|part| vec![Arc::new(part.rows.clone()) as ArrayRef]);
     let rows = (!is_in_place).then(|| Batches::new([DataType::Int64], rows)).transpose()?;
-    let widen =
-        |part: Part| part.columns.into_iter().zip(&kinds).map(|(column, &all)| column.widen(all)).collect();
-    let changed = Batches::new(kinds.iter().map(|all| all.data_type()), parts.into_iter().map(widen))?;
+    let widen = |part: Part| {
+        part.columns.into_iter().zip(&kinds).map(|(column, &all)| column.widen(all, layout)).collect()
+    };
+    let changed = Batches::new(kinds.iter().map(|&all| layout.data_type(all)), parts.into_iter().map(widen))?;
     Ok(Outcome { names, origins, changed, rows, report: tell(&report) })
 }
 
@@ -106,29 +114,53 @@ struct Column {
 }
 
 impl Part {
-    fn of(batch: &mut Batch<'_>, slots: &[usize]) -> PyResult<Part> {
+    fn of(batch: &mut Batch<'_>, slots: &[usize], layout: Layout) -> PyResult<Part> {
         let (rows, arena) = (input_rows(batch), batch.arena());
         let column = |cells: &[Val<'_>]| {
             let kinds = Kinds::of(cells);
             let is_lossy = kinds.data_type() == DataType::Float64
                 && cells.iter().any(|cell| matches!(cell, Val::Int(..)));
             let printed = is_lossy.then(|| as_text(kinds).build(cells, arena));
-            Ok(Column { kinds, array: build(kinds, cells, arena)?, printed })
+            Ok(Column { kinds, array: layout.of(build(kinds, cells, arena)?), printed })
         };
         Ok(Part { rows, columns: batch.columns(slots).into_iter().map(column).collect::<PyResult<_>>()? })
     }
 }
 
 impl Column {
-    fn widen(self, all: Kinds) -> ArrayRef {
-        match (all.data_type(), self.printed) {
-            (wanted, _) if wanted == *self.array.data_type() => self.array,
+    fn widen(self, all: Kinds, layout: Layout) -> ArrayRef {
+        if layout.data_type(all) == *self.array.data_type() {
+            return self.array;
+        }
+        layout.of(match (all.data_type(), self.printed) {
             (DataType::Utf8, Some(printed)) => printed,
             _ => {
                 let (arena, mut cells) = (Arena::unlimited(), Vec::new());
                 read_array(&self.array, &Vec::from_iter(0..self.array.len() as u32), &arena, &mut cells);
                 all.build(&cells, &arena)
             }
+        })
+    }
+}
+
+/// Polars holds text as views. Left to itself, it would make them on one thread.
+#[derive(Clone, Copy)]
+struct Layout {
+    wants_views: bool,
+}
+
+impl Layout {
+    fn data_type(self, kinds: Kinds) -> DataType {
+        match kinds.data_type() {
+            DataType::Utf8 if self.wants_views => DataType::Utf8View,
+            other => other,
+        }
+    }
+
+    fn of(self, array: ArrayRef) -> ArrayRef {
+        match array.as_string_opt::<i32>() {
+            Some(texts) if self.wants_views => Arc::new(StringViewArray::from(texts)),
+            _ => array,
         }
     }
 }

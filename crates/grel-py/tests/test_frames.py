@@ -147,7 +147,9 @@ MOMENT = datetime(2020, 2, 29, tzinfo=timezone.utc)
     ],
 )
 def test_the_last_cell_can_decide_a_type(early, late, kind, ends):
-    column = grel.map(f"if(value < 8192, {early}, {late})", pa.table({"a": range(8193)}), "a")["a"]
+    expression, table = f"if(value < 8192, {early}, {late})", pa.table({"a": range(8193)})
+    column = grel.map(expression, table, "a")["a"]
+    assert grel.map(expression, pl.DataFrame(table), "a")["a"].to_list() == column.to_pylist()
     assert (column.type, [column[0].as_py(), column[-1].as_py()]) == (kind, ends)
 
 

@@ -14,14 +14,26 @@ from grel import _native, _report
 from grel._recipe import Settings
 from grel.spark import _executor
 from grel.spark._executor import MESSAGE, FinishTask, Kind, Known, LegTask, Work, source_column
-from support import ACROSS_PARTS, COUNTRIES, cells, counts, generated_cases, quietly, read_csv, records_table
+from support import (
+    ACROSS_PARTS,
+    COUNTRIES,
+    add,
+    cells,
+    counts,
+    generated_cases,
+    quietly,
+    read_csv,
+    records_table,
+)
 
 CASES = [
+    pytest.param([add("n", "city", "value.facetCount('value', 'absent')")], records_table(), id="wrong call"),
     *(pytest.param(recipe, records_table(), id=name) for name, recipe in ACROSS_PARTS.items()),
     *(
         (case["recipe"], read_csv(case["input"]))
         for case in generated_cases()
-        if "key-value-columnize" not in str(case["recipe"])
+        # These are refused.
+        if not any(word in str(case["recipe"]) for word in ("key-value-columnize", 'cross(value, ""'))
     ),
 ]
 

@@ -58,10 +58,15 @@ def _run(source: str, value: object, cells: Mapping[str, object] | None, said: l
     while current in cells:
         current += "_"
     program = _compiled(source, (*cells, current))
+    row = [*cells.values(), value]
     for warning in program.warnings:
-        if warning not in said:
+        # The check of types goes by OpenRefine, where a cell holds no array and no JSON.
+        is_unfounded = "[argument-type]" in warning and any(
+            isinstance(cell, list | tuple | dict) for cell in row
+        )
+        if warning not in said and not is_unfounded:
             warnings.warn(warning, GrelWarning, stacklevel=3)
-    return program.run([*cells.values(), value])
+    return program.run(row)
 
 
 # A program is bound to its columns, which only a call tells.

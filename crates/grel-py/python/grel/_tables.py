@@ -69,7 +69,8 @@ def _run(steps: Steps, frame: Frame, tables: Mapping[str, object] | None, settin
         raise ValueError(f"threads must be 1 or more, not {settings.threads}")
     source = _frames.wrap(frame)
     others = [(name, _frames.wrap(table).to_arrow()) for name, table in (tables or {}).items()]
-    outcome = _native.run(_native.Job(steps, source.names, others, settings), source.to_arrow())
+    job = _native.Job(steps, source.names, others, settings)
+    outcome = _native.run(job, source.to_arrow(), source.wants_views)
     result = source.rebuild(outcome)
     _report.publish(outcome["report"], stacklevel=3)
     return cast(Frame, result)

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 class Wrapped(Protocol):
     names: list[str]
+    # Whether it holds text as Arrow's string views.
+    wants_views: bool
 
     def to_arrow(self) -> object:
         """Something with `__arrow_c_stream__`."""

@@ -26,6 +26,8 @@ _REFUSALS = (pa.ArrowException, OverflowError, TypeError)
 
 
 class PandasFrame:
+    wants_views = False
+
     def __init__(self, frame: pd.DataFrame) -> None:
         self.frame = frame
         self.names = [str(label) for label in frame.columns]

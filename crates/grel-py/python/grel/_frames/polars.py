@@ -12,6 +12,8 @@ _WIDE = ("Int128", "UInt128")
 
 
 class PolarsFrame:
+    wants_views = True
+
     def __init__(self, frame: pl.DataFrame) -> None:
         self.frame = frame
         self.names = frame.columns

@@ -12,6 +12,8 @@ _CHUNK_ROWS = 1 << 16
 
 
 class ArrowTable:
+    wants_views = False
+
     def __init__(self, table: pa.Table | pa.RecordBatch) -> None:
         self.table = table
         self.names: list[str] = table.schema.names
