@@ -1,4 +1,4 @@
-//! The sessions in the README and in `docs/` are real: each `console` block is run, and must print what it shows.
+//! The examples in the README and in `docs/` are real: each `console` block is run, and must print what it shows.
 
 #![cfg(unix)]
 

@@ -2,12 +2,12 @@
 //! table use `grel-recipe`, which takes these types.
 //!
 //! ```
-//! use grel_table::{Format, ReadOptions, WriteOptions};
+//! use grel_table::{Format, ReadOptions};
 //!
 //! let mut reading = ReadOptions::default();
 //! reading.delimiter = Some(b';');
-//! let format = Format::of_path("clean.jsonl.gz".as_ref()).unwrap_or(Format::Csv);
-//! assert_eq!(WriteOptions::new(format).format, Format::JsonLines);
+//! reading.format = Format::of_path("orders.csv.gz".as_ref());
+//! assert_eq!(reading.format, Some(Format::Csv));
 //! ```
 //!
 //! The items that this documentation leaves out are internal: any release may change them.
@@ -41,7 +41,7 @@ mod workbook;
 pub use error::Error;
 pub use format::Format;
 pub use input::Input;
-pub use options::{ReadOptions, TableLimits, WriteOptions};
+pub use options::{ReadOptions, TableLimits};
 pub use output::Output;
 
 #[doc(hidden)]
@@ -49,6 +49,7 @@ pub use {
     block::{Block, Chunk},
     cell::{cell_text, number_in},
     input::Replay,
+    options::WriteOptions,
     output::{Encoded, Encoder, OutColumn, Sink, Writer, discard_unfinished_outputs},
     reader::Reader,
 };

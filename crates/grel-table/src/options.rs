@@ -80,6 +80,7 @@ fn check(size: usize, limit: usize, what: &'static str, line: impl FnOnce() -> u
 }
 
 /// How to write a table.
+#[doc(hidden)]
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct WriteOptions {

@@ -24,7 +24,7 @@ pub(crate) use guess::{Order, guess};
 pub(crate) use locale::Locale;
 pub(crate) use parser::Parser;
 pub use pattern::{LetterRun, letter_runs};
-pub(crate) use printer::Printer;
+pub(crate) use printer::{MONTHS, Printer, WEEKDAYS};
 pub(crate) use standard::read_standard;
 
 /// Finds the first fault in a pattern for `toDate`.

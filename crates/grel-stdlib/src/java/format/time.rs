@@ -4,24 +4,11 @@ use std::fmt::{self, Write};
 
 use grel_value::internal::{Arena, civil_from_days, days_from_civil};
 
+use crate::java::date::{MONTHS, WEEKDAYS};
+
 /// The letters that may follow `%t`.
 pub(super) const PARTS: &str = "HIklMSLNpzZsQBbhAaCYyjmdeRTrDFc";
 
-const MONTHS: [&str; 12] = [
-    "January",
-    "February",
-    "March",
-    "April",
-    "May",
-    "June",
-    "July",
-    "August",
-    "September",
-    "October",
-    "November",
-    "December",
-];
-const WEEKDAYS: [&str; 7] = ["Thursday", "Friday", "Saturday", "Sunday", "Monday", "Tuesday", "Wednesday"];
 const DAY: i64 = 86_400_000;
 
 pub(super) fn print(part: char, milliseconds: i64, arena: &Arena) -> &str {
@@ -32,7 +19,7 @@ fn write_part(f: &mut fmt::Formatter<'_>, part: char, milliseconds: i64) -> fmt:
     let (days, clock) = (milliseconds.div_euclid(DAY), milliseconds.rem_euclid(DAY));
     let (year, month, day, day_of_year) = calendar(days);
     let year = if year > 0 { year } else { 1 - year };
-    let (month_name, weekday) = (MONTHS[month as usize - 1], WEEKDAYS[days.rem_euclid(7) as usize]);
+    let (month_name, weekday) = (MONTHS[month as usize - 1], WEEKDAYS[(days + 3).rem_euclid(7) as usize]);
     let hour = clock / 3_600_000;
     let mut compose = |parts: &str| {
         parts.chars().try_for_each(|part| {
