@@ -29,35 +29,41 @@ fn main() {
     let Some(path) = std::env::var_os("GREL_BENCH_TABLE") else { return };
     let mut reader = csv::Reader::from_path(path).unwrap();
     let header = reader.headers().unwrap().clone();
-    let (arena, mut record, mut cells) = (Arena::unlimited(), csv::StringRecord::new(), Vec::new());
-    while reader.read_record(&mut record).unwrap() {
-        cells.extend(
-            record.iter().map(|text| if text.is_empty() { Val::Null } else { Val::Text(arena.copy(text)) }),
-        );
+    // By column, as the engine holds a batch.
+    let mut texts = vec![(String::new(), vec![0]); header.len()];
+    for record in reader.records() {
+        for ((text, ends), cell) in texts.iter_mut().zip(&record.unwrap()) {
+            *text += cell;
+            ends.push(text.len());
+        }
     }
+    let columns: Vec<Vec<Val<'_>>> = texts.iter().map(|(text, ends)| cells(text, ends)).collect();
     let mut group = criterion.benchmark_group("run");
     group.sampling_mode(SamplingMode::Flat).sample_size(10);
     for fields in &expressions {
         let program = Compiler::new().columns(&header).current_column(fields[1]).compile(fields[2]).unwrap();
-        group.bench_function(fields[0], |timer| timer.iter(|| run(&program, &cells, header.len())));
+        group.bench_function(fields[0], |timer| timer.iter(|| run(&program, &columns)));
     }
 }
 
-/// Every row, bound and evaluated afresh, with the memory reset as often as a recipe resets it.
-fn run(program: &Program, cells: &[Val<'_>], width: usize) {
-    let (mut arena, current) = (Arena::default(), program.current().unwrap());
-    for block in cells.chunks(width * 1_000) {
+fn cells<'t>(text: &'t str, ends: &[usize]) -> Vec<Val<'t>> {
+    ends.windows(2).map(|pair| Some(&text[pair[0]..pair[1]]).filter(|cell| !cell.is_empty()).into()).collect()
+}
+
+/// Every row, bound and evaluated afresh, with the memory reset about as often as a recipe resets it.
+fn run(program: &Program, columns: &[Vec<Val<'_>>]) {
+    let (mut arena, needs_row) = (Arena::default(), program.reads().needs_row());
+    for (block, first) in columns[program.current().unwrap()].chunks(1_000).zip((0..).step_by(1_000)) {
         arena.reset();
         let mut evaluator = program.evaluator(&arena, None);
-        for (index, row) in block.chunks(width).enumerate() {
-            let bind = || {
-                arena.alloc(RowView::new(
-                    program.columns(),
-                    arena.list(program.inputs().iter().map(|&slot| row[slot])),
-                    index,
-                ))
-            };
-            black_box(evaluator.run(row[current], program.reads().needs_row().then(bind)));
+        for (&value, row) in block.iter().zip(first..) {
+            let cells = || arena.list(program.inputs().iter().map(|&slot| columns[slot][row]));
+            black_box(
+                evaluator.run(
+                    value,
+                    needs_row.then(|| arena.alloc(RowView::new(program.columns(), cells(), row))),
+                ),
+            );
         }
     }
 }

@@ -117,7 +117,7 @@ pub struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     /// One evaluation, with a fresh budget. `row` may be `None` unless [`Reads::needs_row`].
-    #[inline]
+    #[inline(always)]
     pub fn run(&mut self, value: Val<'a>, row: Option<&'a RowView<'a>>) -> Val<'a> {
         let arena = self.frame.arena;
         arena.begin();

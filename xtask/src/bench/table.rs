@@ -1,5 +1,6 @@
 //! The benchmark's table: made-up customers, messy in the ways that the recipe cleans.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
@@ -79,5 +80,8 @@ pub(super) fn repeat(input: &Path, bytes: usize, path: &Path) -> anyhow::Result<
     let text = std::fs::read(input)?;
     let (header, rows) = text.split_at(text.iter().position(|&byte| byte == b'\n').map_or(0, |end| end + 1));
     let rows = if rows.ends_with(b"\n") { rows.to_vec() } else { [rows, b"\n"].concat() };
-    Ok(std::fs::write(path, [header, &rows.repeat(bytes.div_ceil(rows.len()))].concat())?)
+    // Piece by piece, since a child's peak memory starts from ours.
+    let mut file = std::fs::File::create(path)?;
+    file.write_all(header)?;
+    Ok((0..bytes.div_ceil(rows.len())).try_for_each(|_| file.write_all(&rows))?)
 }
