@@ -152,6 +152,8 @@ fn a_facet_on_a_column_that_the_table_never_had_removes_nothing() {
     let facet = json!({"type": "text", "columnName": "b", "query": "x"});
     let removal = json!({"op": "core/row-removal", "engineConfig": {"facets": [facet]}});
     assert_eq!(apply(json!([removal]), "a\n1\n", &[]).code, Some(1));
+    let nameless = json!({"op": "core/row-removal", "engineConfig": {"facets": [{"type": "list", "selectBlank": true}]}});
+    assert!(apply(nameless, "a\n1\n", &[]).stderr.contains("\"columnName\" is missing"));
     let stale = apply(json!([{"op": "core/column-removal", "columnName": "b"}, removal]), "a,b\n1,2\n", &[]);
     assert!(stale.stderr.contains("this facet is ignored"));
     assert_eq!(stale.ok(), "a\n");

@@ -137,8 +137,11 @@ fn read_probe(
     column: &'static str,
     expression: &'static str,
 ) -> Parsed<(Option<Text>, Text)> {
-    let column = facet.optional(column, Json::text)?.filter(|column| !column.is_empty());
-    Ok((column, facet.optional(expression, Json::expression)?.unwrap_or_else(|| "value".into())))
+    let expression = facet.optional(expression, Json::expression)?.unwrap_or_else(|| "value".into());
+    // With no column `value` is null, and a facet on blanks would match every row.
+    let is_of_value = expression.trim_start_matches("grel:") == "value";
+    let column = if is_of_value { Some(facet.name(column)?) } else { facet.optional(column, Json::text)? };
+    Ok((column.filter(|column| is_of_value || !column.is_empty()), expression))
 }
 
 fn compile_probe(
