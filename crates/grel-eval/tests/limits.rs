@@ -66,7 +66,7 @@ fn each_limit_is_named() {
         (r"value.contains(/(a+)+\1b/)".into(), "backtracking"),
         ("forRange(0, 50000, 1, i, '[').join('').parseJson()".into(), "depth limit"),
         #[cfg(feature = "markup")]
-        ("forRange(0, 50000, 1, i, '<b>').join('').parseHtml()".into(), "depth limit"),
+        ("forRange(0, 50000, 1, i, '<b>').join('').parseHtml()".into(), "limit of 1000 levels"),
     ];
     for (source, named) in cases {
         let message = outcome(limits, source.clone(), "a".repeat(64));
