@@ -3,10 +3,10 @@
 use std::sync::{Arc, Mutex};
 
 use grel_hir::internal::{Analysis, Catalogue, Database, Document, Expr, ExprId, Meaning};
-use grel_value::internal::{Columns, Signature, Type};
+use grel_value::internal::{Columns, Param, Signature, Type};
 
 fn catalogue() -> Arc<Catalogue> {
-    static TRIM: Signature = Signature::new("trim", &[], Type::TEXT);
+    static TRIM: Signature = Signature::new("trim", &[Param::required("text", Type::ANY)], Type::TEXT);
     let mut catalogue = Catalogue::new([&TRIM], |_, _| Ok(()));
     catalogue.add_function("slug".into(), 0);
     catalogue.add_variable("recon".into());
