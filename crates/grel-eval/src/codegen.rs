@@ -53,7 +53,8 @@ pub(crate) fn generate(
         columns: &columns,
         folding: folds.then(|| Arena::new(limits)),
         locals: HashMap::default(),
-        loops: 0,
+        scopes: 0,
+        regex_bytes: 0,
         depth: 0,
         oldest: NOTHING,
     };
@@ -72,7 +73,10 @@ struct Generator<'g> {
     folding: Option<Arena>,
     /// The slot of each binder.
     locals: HashMap<ExprId, usize>,
-    loops: usize,
+    /// How many controls bind a name round the current expression. Only there can one large value be read
+    /// again and again, so only there is reading counted as steps.
+    scopes: usize,
+    regex_bytes: usize,
     depth: usize,
     /// The oldest thing that the current expression reads: a local's slot, [`ROW`] or [`NOTHING`].
     oldest: isize,
@@ -115,15 +119,15 @@ impl Generator<'_> {
         if let Some(node) = resolution.meaning(id).and_then(|meaning| self.named(meaning)) {
             return Ok(node);
         }
+        let is_metered = self.scopes > 0;
         if !matches!(resolution.callee(id), Some(Callee::Host(_)))
             && let Some((object, name)) = body.member(id)
         {
             return Ok(match (resolution.meaning(object), name) {
                 (Some(Meaning::Column(column)), "value") => self.column(column, Node::Column),
-                _ => node::field(self.node(object)?, name),
+                _ => node::field(self.node(object)?, name, is_metered),
             });
         }
-        let is_metered = self.loops > 0;
         Ok(match &body[id] {
             Expr::Literal(literal) => self.literal(id, literal)?,
             Expr::Array(items) => node::array(self.nodes(items)?),
@@ -184,31 +188,42 @@ impl Generator<'_> {
         node
     }
 
-    fn literal(&self, id: ExprId, literal: &LiteralValue) -> Generated {
+    fn literal(&mut self, id: ExprId, literal: &LiteralValue) -> Generated {
         Ok(Node::constant(match literal {
             &LiteralValue::Integer(number) => number.into(),
             &LiteralValue::Float(number) => number.into(),
             LiteralValue::Text(text) => Val::Text(text),
             LiteralValue::Regex { pattern, case_insensitive } => {
-                let regex = Regex::new(pattern, *case_insensitive, &self.analysis.catalogue.limits).map_err(
-                    |error| {
-                        Diagnostic::new(
-                            "bad-regex",
-                            Severity::Error,
-                            self.analysis.within_literal(id, error.span),
-                            error.message,
-                        )
-                    },
-                )?;
-                return Ok(Node::Constant(Frozen::build(|arena| arena.object(regex))));
+                return self.regex(id, pattern, *case_insensitive);
             }
             _ => Val::Null,
         }))
     }
 
+    fn regex(&mut self, id: ExprId, pattern: &str, case_insensitive: bool) -> Generated {
+        let (analysis, limits) = (self.analysis, &self.analysis.catalogue.limits);
+        let refusal = |span, message: String| {
+            Box::new(Diagnostic::new(
+                "bad-regex",
+                Severity::Error,
+                analysis.within_literal(id, span),
+                message,
+            ))
+        };
+        let regex = Regex::new(pattern, case_insensitive, limits)
+            .map_err(|error| refusal(error.span, error.message))?;
+        self.regex_bytes += regex.size();
+        if self.regex_bytes > limits.memory {
+            let message =
+                format!("the regular expressions need more than the memory limit of {} bytes", limits.memory);
+            return Err(refusal(0..pattern.len(), message));
+        }
+        Ok(Node::Constant(Frozen::build(|arena| arena.object(regex))))
+    }
+
     fn call(&mut self, function: Option<&'static Function>, args: &[ExprId]) -> Generated {
         let function = function.expect("the catalogue was made from the standard library");
-        let call = node::call(function, self.nodes(args)?, self.loops > 0);
+        let call = node::call(function, self.nodes(args)?, self.scopes > 0);
         Ok(if function.signature.purity == Purity::Pure { call } else { self.reading_row(call) })
     }
 
@@ -217,11 +232,9 @@ impl Generator<'_> {
         let mut nodes = self.nodes(&args[..binders.start])?;
         let first_slot = self.locals.len();
         self.locals.extend(args[binders.clone()].iter().copied().zip(first_slot..));
-        let repeats =
-            matches!(control, Control::Filter | Control::ForEach | Control::ForEachIndex | Control::ForRange);
-        self.loops += usize::from(repeats);
+        self.scopes += binders.len();
         nodes.extend(self.nodes(&args[binders.end..])?);
-        self.loops -= usize::from(repeats);
+        self.scopes -= binders.len();
         Ok(node::control(control, first_slot, nodes))
     }
 }

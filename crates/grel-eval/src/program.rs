@@ -10,7 +10,7 @@ use grel_value::internal::{Arena, CellFields, Columns, Record, RowView, Tables, 
 use crate::codegen::Code;
 use crate::node::{Frame, Node};
 use crate::row::{Cell, Row};
-use crate::table::Lookup;
+use crate::table::{Lookup, Table, TableSet};
 
 /// A compiled expression. It owns all that it needs, and any number of threads may run it at once.
 pub struct Program {
@@ -34,7 +34,7 @@ impl Program {
     /// Runs it on a row.
     pub fn run(&self, row: &dyn Row) -> Value {
         let arena = Arena::new(self.code.limits);
-        self.run_in(row, &Lookup::new(&|name| row.table(name), self.code.limits), &arena).into()
+        self.run_in(row, &Lookup::new(&HostTables(row)), &arena).into()
     }
 
     /// What the compiler found suspicious.
@@ -138,5 +138,13 @@ struct HostFields<'a> {
 impl CellFields for HostFields<'_> {
     fn cell_field(&self, slot: usize, name: &str) -> Option<Value> {
         self.row.cell_field(*self.slots.get(slot)?, name)
+    }
+}
+
+struct HostTables<'a>(&'a dyn Row);
+
+impl TableSet for HostTables<'_> {
+    fn table(&self, name: &str) -> Option<&Table> {
+        self.0.table(name)
     }
 }

@@ -1,6 +1,6 @@
 //! Past a limit comes an error that names it, and no stack overflows on a 2 MB thread.
 
-use grel_eval::{Compiler, Limits, Value};
+use grel_eval::{Compiler, Limits, Table, Value};
 
 fn outcome(limits: Limits, source: String, value: String) -> String {
     let run = move || match Compiler::new().limits(limits).compile(&source) {
@@ -72,6 +72,59 @@ fn each_limit_is_named() {
         let message = outcome(limits, source.clone(), "a".repeat(64));
         assert!(message.contains(named) && message.len() < 2_000, "{source:.80} gave {message:.300}");
     }
+}
+
+#[test]
+fn reading_a_large_value_again_and_again_counts_as_steps() {
+    let mut limits = Limits::default();
+    limits.steps = 50_000;
+    let members: Vec<String> = (0..4_000).map(|key| format!("k{key}: 1")).collect();
+    let json = format!("{{{}, text: \"{}\"}}", members.join(","), "x".repeat(200_000));
+    let in_loop =
+        |test: &str| format!("with([value.parseJson()], a, with(a[0], j, filter(range(900), i, {test})))");
+    let repeated = |test: &str| format!("with(value, s, [{}])", [test; 900].join(","));
+    for source in
+        [in_loop("j.k3999 == 2"), in_loop("j != j"), in_loop("value == 'x'"), repeated("s.contains('y')")]
+    {
+        let message = outcome(limits, source.clone(), json.clone());
+        assert!(message.contains("50000 steps"), "{source:.80} gave {message:.300}");
+    }
+    assert_eq!(outcome(limits, in_loop("i == 7"), json), "ok [7]");
+}
+
+#[test]
+fn the_work_inside_facet_count_is_its_callers_too() {
+    let mut limits = Limits::default();
+    limits.steps = 50_000;
+    let run = |source: &str| {
+        let table = Table::new(["a"], [["x"], ["x"]]);
+        let compiler = Compiler::new().limits(limits).columns(["a"]).current_column("a");
+        compiler.compile(source).unwrap().run(&table.rows().next().unwrap()).to_string()
+    };
+    let counting = |times, work| {
+        run(&format!(
+            r#"forRange(0, {times}, 1, i, facetCount(i, "filter(range({work}), n, false).length() + " + i, "a"))"#
+        ))
+    };
+    assert_eq!(counting(3, 9), "[2, 2, 2]");
+    assert!(counting(3, 20_000).contains("50000 steps") && counting(100, 9).contains("50000 steps"));
+}
+
+#[test]
+fn the_regular_expressions_of_a_source_share_the_memory_limit() {
+    let mut limits = Limits::default();
+    limits.memory = 1 << 20;
+    let listing =
+        |count| outcome(limits, format!("[{}].length()", vec![r"/\p{L}/"; count].join(",")), String::new());
+    assert_eq!(listing(10), "ok 10");
+    assert!(listing(1_000).contains("need more than the memory limit"));
+}
+
+#[test]
+fn a_value_deeper_than_its_source_is_handed_over() {
+    let wrap = format!("with({}, a, ", nested("[", "a", "]", 1_000));
+    let source = format!("with(value, a, {})", nested(&wrap, "a", ")", 7));
+    assert_eq!(outcome(Limits::default(), source, "x".into()), format!("ok {}", "[".repeat(20)));
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! What each name means: scopes, shadowing, functions and columns.
 
+use foldhash::HashMap;
 use grel_value::internal::with_stack;
 use la_arena::ArenaMap;
 
@@ -65,7 +66,8 @@ impl Variable {
 
 impl Resolution {
     pub(crate) fn of(body: &Body, catalogue: &Catalogue) -> Resolution {
-        let mut resolver = Resolver { body, catalogue, scope: Vec::new(), resolution: Resolution::default() };
+        let mut resolver =
+            Resolver { body, catalogue, scope: HashMap::default(), resolution: Resolution::default() };
         resolver.visit(body.root);
         resolver.resolution
     }
@@ -83,25 +85,25 @@ impl Resolution {
 struct Resolver<'a> {
     body: &'a Body,
     catalogue: &'a Catalogue,
-    /// Innermost last.
-    scope: Vec<(&'a str, ExprId)>,
+    /// The binders of each name, innermost last.
+    scope: HashMap<&'a str, Vec<ExprId>>,
     resolution: Resolution,
 }
 
 impl<'a> Resolver<'a> {
     fn visit(&mut self, id: ExprId) {
-        let (body, outer) = (self.body, self.scope.len());
+        let body = self.body;
+        // Binders reach only the argument straight after them.
+        let mut binders = Vec::new();
         for &child in body[id].children() {
             if let Expr::Binder(name) = &body[child] {
-                self.scope.push((name, child));
-            } else {
-                with_stack(|| self.visit(child));
-                // Binders reach only the argument straight after them.
-                self.scope.truncate(outer);
+                binders.push((name.as_str(), child));
+                continue;
             }
+            binders.iter().for_each(|&(name, binder)| self.scope.entry(name).or_default().push(binder));
+            with_stack(|| self.visit(child));
+            binders.drain(..).for_each(|(name, _)| _ = self.scope.get_mut(name).and_then(Vec::pop));
         }
-        self.scope.truncate(outer);
-
         if let Expr::Call { name, .. } = &body[id]
             && let Some(callee) = self.catalogue.function(name)
         {
@@ -118,12 +120,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn variable(&self, name: &str) -> Option<Meaning> {
-        let local = self
-            .scope
-            .iter()
-            .rev()
-            .find(|(bound, _)| *bound == name)
-            .map(|&(_, binder)| Meaning::Local(binder));
+        let local = self.scope.get(name).and_then(|binders| binders.last()).copied().map(Meaning::Local);
         let host =
             || self.catalogue.variables().iter().position(|variable| variable == name).map(Meaning::Host);
         let built_in =

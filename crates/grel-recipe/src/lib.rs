@@ -30,6 +30,7 @@ mod plan;
 mod problems;
 mod recipe;
 mod report;
+mod tally;
 #[doc(hidden)]
 mod template;
 

@@ -125,6 +125,11 @@ impl Arena {
         self.memory_used.get().wrapping_add(self.budget.0.abs_diff(self.memory_left.get()))
     }
 
+    /// The steps of the current evaluation.
+    pub fn steps_used(&self) -> usize {
+        self.budget.1.abs_diff(self.steps_left.get())
+    }
+
     /// Counts memory against the budget, and says whether it fits.
     #[inline]
     pub fn charge(&self, bytes: usize) -> bool {

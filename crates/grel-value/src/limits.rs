@@ -13,10 +13,10 @@ pub struct Limits {
     pub source_size: usize,
     /// Depth of an expression: each bracket, operator and chained call is a level. At most 4,000.
     pub nesting: usize,
-    /// Work in one evaluation. A turn of a loop is one step, and so is a call in a loop, plus one for each
-    /// 256 bytes or 16 items that it is given.
+    /// Work in one evaluation. A turn of a loop is one step. So is a call inside a loop or a `with`, plus one
+    /// for each 256 bytes or 16 items that it is given.
     pub steps: usize,
-    /// Bytes that one evaluation may allocate.
+    /// Bytes that one evaluation may allocate, and that the regular expressions of one source may take.
     pub memory: usize,
     /// Bytes that one compiled regular expression may take.
     pub regex_size: usize,

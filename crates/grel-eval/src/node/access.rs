@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use grel_value::internal::{Columns, Part, RowView, Val};
 
-use super::{Frame, Node, Step};
+use super::{Frame, Node, Step, cost};
 
 /// A step that is nothing but a function of the frame.
 struct Read<F>(F);
@@ -48,16 +48,26 @@ pub(crate) fn host_variable(index: usize) -> Node {
     read(move |frame| frame.variables.get(index).copied())
 }
 
-pub(crate) fn field(object: Node, name: &str) -> Node {
-    struct Field(Node, Box<str>);
+pub(crate) fn field(object: Node, name: &str, is_metered: bool) -> Node {
+    struct Field {
+        object: Node,
+        name: Box<str>,
+        is_metered: bool,
+    }
 
     impl Step for Field {
         fn run<'a>(&'a self, frame: &mut Frame<'a>) -> Val<'a> {
-            self.0.run(frame).field(&self.1, frame.arena)
+            let object = self.object.run(frame);
+            if self.is_metered
+                && let Err(overrun) = frame.arena.spend(cost(&object))
+            {
+                return overrun.into();
+            }
+            object.field(&self.name, frame.arena)
         }
     }
 
-    Node::step(Field(object, name.into()))
+    Node::step(Field { object, name: name.into(), is_metered })
 }
 
 pub(crate) fn array(items: Vec<Node>) -> Node {

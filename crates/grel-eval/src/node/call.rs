@@ -4,7 +4,7 @@ use grel_stdlib::{Body, Call, Function, Site};
 use grel_value::Value;
 use grel_value::internal::{Fault, Frozen, Misuse, Val};
 
-use super::{Frame, Node, Step, cost};
+use super::{Frame, Node, Step, cost, whole_cost};
 use crate::compiler::HostFunction;
 
 pub(crate) fn call(function: &'static Function, args: Vec<Node>, is_metered: bool) -> Node {
@@ -111,7 +111,7 @@ pub(crate) fn host_call(function: HostFunction, args: Vec<Node>) -> Node {
     impl Step for HostCall {
         fn run<'a>(&'a self, frame: &mut Frame<'a>) -> Val<'a> {
             let args = run_all(&self.1, frame).and_then(|args| {
-                frame.arena.spend(1 + args.iter().map(cost).sum::<usize>())?;
+                frame.arena.spend(1 + args.iter().map(whole_cost).sum::<usize>())?;
                 Ok(args.iter().map(|&arg| Value::from(arg)).collect::<Vec<_>>())
             });
             args.map_or_else(Val::from, |args| frame.arena.adopt(self.0(&args)))

@@ -10,7 +10,7 @@ mod operator;
 pub(crate) use access::{array, cell, cells, current_cell, field, host_variable, row, row_index};
 pub(crate) use call::{call, host_call};
 pub(crate) use control::control;
-use grel_value::internal::{Arena, CellFields, Frozen, RowView, Tables, Val, with_stack};
+use grel_value::internal::{Arena, CellFields, Frozen, Json, RowView, Tables, Val, with_stack};
 pub(crate) use operator::binary;
 
 /// The commonest leaves are spelled out, so that reading them is no call.
@@ -76,10 +76,9 @@ impl Node {
     }
 }
 
-/// The steps that handling a value costs inside a loop, where big values could otherwise be reread without end.
+/// The steps that reading a value costs, without going into its items.
 #[inline]
 fn cost(value: &Val<'_>) -> usize {
-    use grel_value::internal::Json;
     match *value {
         Val::Text(text) => text.len() / 256,
         Val::Array(items) | Val::List(items) | Val::Selection(items) => items.len() / 16,
@@ -87,6 +86,12 @@ fn cost(value: &Val<'_>) -> usize {
         Val::Json(Json::Object(members)) => members.len() / 16,
         _ => 0,
     }
+}
+
+/// The steps that comparing or copying all of a value costs.
+#[inline]
+fn whole_cost(value: &Val<'_>) -> usize {
+    value.weight() / 256
 }
 
 /// Placed every few levels of a deep tree, so that neither running nor dropping it overflows a stack.

@@ -6,7 +6,7 @@ use grel_hir::internal::Operator;
 use grel_stdlib::java::collation;
 use grel_value::internal::{Arena, Val};
 
-use super::{Frame, Node, Step, cost};
+use super::{Frame, Node, Step, whole_cost};
 
 pub(crate) fn binary(operator: Operator, mut left: Node, right: Node, is_metered: bool) -> Node {
     if let (Operator::Add, Node::Step(step)) = (operator, &mut left)
@@ -85,7 +85,7 @@ impl<F: for<'a> Fn(Val<'a>, Val<'a>, &'a Arena) -> Val<'a> + Send + Sync> Step f
             return right;
         }
         if operands.is_metered
-            && let Err(overrun) = frame.arena.spend(1 + cost(&left).min(cost(&right)))
+            && let Err(overrun) = frame.arena.spend(1 + whole_cost(&left) + whole_cost(&right))
         {
             return overrun.into();
         }

@@ -10,7 +10,8 @@ use grel_value::internal::{Arena, Val};
 use super::batch::{Batch, Tag};
 use super::source::{Piece, Source};
 use crate::error::Error;
-use crate::report::{Event, Sample, Tally};
+use crate::report::Sample;
+use crate::tally::{Event, Tally};
 
 /// A stage that may work on any number of batches at once.
 pub(crate) trait Parallel: Send + Sync {

@@ -72,6 +72,7 @@ struct Pivot<'a> {
     key_places: HashMap<&'a str, usize>,
     /// The keys that have notes, likewise.
     noted: Vec<usize>,
+    note_places: HashMap<usize, usize>,
     rows: Vec<Row<'a>>,
     /// With other columns, rows that agree in all of them are merged.
     by_others: HashMap<Vec<&'a str>, usize>,
@@ -138,8 +139,10 @@ impl<'a> Pivot<'a> {
     }
 
     fn add_note(&mut self, row: usize, key: usize, note: Val<'a>) {
-        let place = self.noted.iter().position(|&noted| noted == key).unwrap_or(self.noted.len());
-        self.noted.extend((place == self.noted.len()).then_some(key));
+        let place = *self.note_places.entry(key).or_insert_with(|| {
+            self.noted.push(key);
+            self.noted.len() - 1
+        });
         self.rows[row].notes.push((place, note));
     }
 

@@ -15,7 +15,8 @@ use crate::error::Error;
 use crate::facets::Facets;
 use crate::json::{Json, Parsed, Text};
 use crate::plan::{Exchange, Need, Planner};
-use crate::report::{Event, TroubleKind};
+use crate::report::TroubleKind;
+use crate::tally::Event;
 
 pub(super) fn read(json: Json<'_>) -> Parsed<Box<dyn Operation>> {
     Ok(Box::new(RemoveDuplicates {

@@ -10,7 +10,8 @@ use crate::engine::{BLANK_ROW, Batch, Boundary, Parallel, Work};
 use crate::error::Error;
 use crate::json::{Json, Parsed, Text};
 use crate::plan::Planner;
-use crate::report::{Event, TroubleKind};
+use crate::report::TroubleKind;
+use crate::tally::Event;
 
 pub(super) fn read(json: Json<'_>) -> Parsed<Box<dyn Operation>> {
     let splitter = match Splitter::read(json, "(?U)")? {

@@ -9,7 +9,8 @@ use crate::error::Error;
 use crate::facets::Facets;
 use crate::json::{Json, Parsed, Text};
 use crate::plan::{Expression, Planner, Role, Runner};
-use crate::report::{Event, Sample, TroubleKind};
+use crate::report::{Sample, TroubleKind};
+use crate::tally::Event;
 
 /// What a cell gets when the expression gives an error.
 #[doc(hidden)]

@@ -12,7 +12,8 @@ use super::{Planner, Role, Site};
 use crate::engine::{Batch, Tag, Work};
 use crate::error::Error;
 use crate::json::Text;
-use crate::report::{Event, TroubleKind};
+use crate::report::TroubleKind;
+use crate::tally::Event;
 
 pub(crate) struct Expression {
     /// `None` in the outline and after an error, when nothing will run.

@@ -47,7 +47,8 @@ impl Planner<'_> {
         self.rows_change();
     }
 
-    /// Makes each batch hold whole records, and know them.
+    /// Makes each batch hold whole records, and know them. Each step asks anew, since any step before it may have
+    /// filled or emptied a key.
     pub(crate) fn group_records(&mut self) {
         let boundary = Boundary::Where(self.key_slot().into_iter().collect(), |key| !key.is_blank());
         self.regroup(boundary.clone());

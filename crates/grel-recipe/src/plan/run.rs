@@ -7,7 +7,8 @@ use super::{Outline, Partition, Planner};
 use crate::engine::{Batch, Packed, Pass, Source, Stage, Store, Work};
 use crate::error::{Error, Problem};
 use crate::job::{Job, Observer};
-use crate::report::{Report, Tally};
+use crate::report::Report;
+use crate::tally::Tally;
 
 pub(super) struct Run<'p> {
     observer: &'p dyn Observer,

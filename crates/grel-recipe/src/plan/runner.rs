@@ -1,13 +1,14 @@
 //! Running an expression over the rows of one batch.
 
 use grel_eval::Program;
-use grel_eval::internal::Evaluator;
+use grel_eval::internal::{Evaluator, Lookup};
 use grel_value::internal::{Arena, Part, Record, RowView, Trap, Traps, Val};
 
 use super::Expression;
 use super::memory::{Memories, Memory};
 use crate::engine::{Batch, Tag, Work};
-use crate::report::{Event, TroubleKind};
+use crate::report::TroubleKind;
+use crate::tally::Event;
 
 pub(crate) struct Runner<'a> {
     expression: &'a Expression,
@@ -30,7 +31,7 @@ impl<'a> Runner<'a> {
         let (program, scratch, cells) = (expression.program(), work.scratch, batch.arena());
         let rows = if program.reads().needs_row() { views(program, batch) } else { &[] };
         scratch.begin();
-        let evaluator = program.evaluator(scratch, Some(&expression.tables));
+        let evaluator = program.evaluator(scratch, Some(cells.alloc(Lookup::new(&expression.tables))));
         let memory = expression.memories.as_ref().map(Memories::take);
         Runner { expression, evaluator, rows, scratch, cells, traps: Traps::default(), memory }
     }
@@ -67,12 +68,9 @@ impl<'a> Runner<'a> {
 
     #[cold]
     fn run_apart(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
-        let scratch = Arena::new(*self.scratch.limits());
-        let result = self
-            .expression
-            .program()
-            .evaluator(&scratch, Some(&self.expression.tables))
-            .run(value, self.rows.get(row));
+        let (scratch, tables) = (Arena::new(*self.scratch.limits()), Lookup::new(&self.expression.tables));
+        let result =
+            self.expression.program().evaluator(&scratch, Some(&tables)).run(value, self.rows.get(row));
         self.traps = scratch.traps();
         match result {
             Val::Part(Part::Cell(..)) => result.field("value", &scratch).copy_to(self.cells),

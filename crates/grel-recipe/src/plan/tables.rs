@@ -2,10 +2,10 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use grel_eval::internal::Lookup;
-use grel_eval::{Diagnostic, Limits, Severity, Table};
+use grel_eval::internal::TableSet;
+use grel_eval::{Diagnostic, Severity, Table};
 use grel_hir::internal::{Reads, TableCall, did_you_mean};
-use grel_value::internal::{Arena, FacetCounts, Fault, Quoted, Tables, Val};
+use grel_value::internal::{FacetCounts, Quoted};
 
 use super::{Exchange, Expression, Planner, Site};
 use crate::engine::{Batch, Parallel, Work, collect_table};
@@ -18,7 +18,6 @@ pub(crate) struct StepTables {
     named: Vec<(String, Arc<Table>)>,
     /// By expression and column.
     counts: Vec<([String; 2], FacetCounts)>,
-    limits: Limits,
 }
 
 /// How many `facetCount`s inside each other are counted in passing.
@@ -50,11 +49,7 @@ impl<'c> Request<'c> {
 impl Planner<'_> {
     /// `depth` counts the `facetCount`s that this expression is inside.
     pub(super) fn tables_for(&mut self, reads: &Reads, depth: usize) -> Result<StepTables, Error> {
-        let mut tables = StepTables {
-            named: self.options.tables.clone(),
-            counts: Vec::new(),
-            limits: self.options.limits,
-        };
+        let mut tables = StepTables { named: self.options.tables.clone(), counts: Vec::new() };
         let (mut needs_itself, mut needs_header) = (false, false);
         for call in &reads.tables {
             match Request::of(call) {
@@ -132,36 +127,13 @@ impl Parallel for Count {
     }
 }
 
-impl StepTables {
+impl TableSet for StepTables {
     fn table(&self, name: &str) -> Option<&Table> {
         self.named.iter().find(|(known, _)| known == name).map(|(_, table)| &**table)
     }
 
     fn counts(&self, expression: &str, column: &str) -> Option<&FacetCounts> {
         self.counts.iter().find(|(key, _)| *key == [expression, column]).map(|(_, counts)| counts)
-    }
-}
-
-impl Tables for StepTables {
-    fn cross<'a>(
-        &'a self,
-        table: &str,
-        column: &str,
-        key: &str,
-        arena: &'a Arena,
-    ) -> Result<&'a [Val<'a>], Fault<'a>> {
-        Lookup::new(&|name| self.table(name), self.limits).find_rows(table, column, key, arena)
-    }
-
-    fn facet_counts<'a>(
-        &'a self,
-        expression: &str,
-        column: &str,
-        arena: &'a Arena,
-    ) -> Result<&'a FacetCounts, Fault<'a>> {
-        let from_table =
-            || Lookup::new(&|name| self.table(name), self.limits).find_counts(expression, column, arena);
-        self.counts(expression, column).map_or_else(from_table, Ok)
     }
 }
 

@@ -9,7 +9,8 @@ use super::{Entry, Exchange, Findings};
 use crate::engine::{Batch, InOrder, Source, Tag, Work, pack_rows};
 use crate::error::Error;
 use crate::plan::Planner;
-use crate::report::{Report, Tally};
+use crate::report::Report;
+use crate::tally::Tally;
 
 /// A batch, as it leaves a leg.
 pub struct Outgoing {

@@ -53,6 +53,11 @@ impl Regex {
         self.engine.source()
     }
 
+    /// Roughly the bytes that it takes.
+    pub fn size(&self) -> usize {
+        self.engine.size()
+    }
+
     /// The number of capturing groups.
     pub fn groups(&self) -> usize {
         self.engine.groups()
