@@ -53,4 +53,7 @@ pub enum ErrorKind {
     /// The expression is deeper than this.
     #[error("the expression is deeper than the nesting limit of {0}")]
     TooDeep(usize),
+    /// The source has 4 GiB or more.
+    #[error("the source is longer than the limit of 4 GiB")]
+    TooLong,
 }

@@ -3,6 +3,8 @@
 //! Any text gives a tree that prints back byte for byte, and a list of errors. The parser recovers, so a
 //! half-typed expression still has structure. It knows no function names and evaluates nothing.
 //!
+//! The tree is [rowan]'s, so its nodes and tokens have that crate's methods.
+//!
 //! ```
 //! use grel_syntax::ast::Expr;
 //!
@@ -39,10 +41,12 @@ pub fn parse(source: &str) -> Parse {
 /// Parses an expression that is at most `depth` deep, where each bracket, operator and chained call is a
 /// level. A depth above 4,000 counts as 4,000, so that a tree can be dropped on any thread's stack.
 ///
-/// # Panics
-///
-/// If the source is 4 GiB or longer, since positions have 32 bits.
+/// Positions have 32 bits, so a source of 4 GiB or more gives an empty tree and [`ErrorKind::TooLong`].
 pub fn parse_to_depth(source: &str, depth: usize) -> Parse {
+    if u32::try_from(source.len()).is_err() {
+        let errors = vec![SyntaxError { kind: ErrorKind::TooLong, range: TextRange::default() }];
+        return Parse { errors, ..parse_to_depth("", depth) };
+    }
     let (green, errors) = parser::parse(source, depth.min(4_000));
     Parse { green, errors }
 }

@@ -122,3 +122,11 @@ proptest! {
         prop_assert_eq!(literal.value(), LiteralValue::Text(text));
     }
 }
+
+#[cfg(target_pointer_width = "64")]
+#[test]
+fn a_source_beyond_32_bits_is_an_error() {
+    // Zeroed pages that are only read take no memory.
+    let source = String::from_utf8(vec![0; 1 << 32]).unwrap();
+    assert_eq!(grel_syntax::parse(&source).errors()[0].kind, grel_syntax::ErrorKind::TooLong);
+}
