@@ -1,4 +1,4 @@
-"""The benchmark recipe on a Polars frame in memory, against its translation: bench.py RECIPE TABLE.csv"""
+"""The benchmark recipe on a Polars frame in memory, against its translation: frames.py RECIPE TABLE.csv"""
 
 import statistics
 import sys
@@ -6,34 +6,19 @@ import time
 from collections.abc import Callable
 
 import polars as pl
+from peers import polars_steps
 
 import grel
 
 ROUNDS = 9
 
 
-def translation(frame: pl.LazyFrame) -> pl.LazyFrame:
-    c = pl.col
-    return frame.filter(c("price") != "n/a").select(
-        "id",
-        c("name").str.strip_chars().str.replace_all(r"\s+", " ").str.to_lowercase(),
-        c("city").str.strip_chars().str.to_uppercase(),
-        c("phone").str.replace_all(r"\D+", ""),
-        "price",
-        (c("price").cast(pl.Float64) * 100).round().cast(pl.Int64).alias("cents"),
-        c("date").str.to_date("%m/%d/%Y"),
-        c("tags").str.split(";").list.unique().list.sort().list.join("|"),
-        c("meta").str.json_path_match("$.sku").alias("sku"),
-        c("note").fill_null("none"),
-    )
-
-
 def main(recipe: str, table: str) -> None:
     frame = pl.read_csv(table, infer_schema=False)
     runners: dict[str, Callable[[], pl.DataFrame]] = {
         "grel.apply": lambda: grel.apply(recipe, frame),
-        "Polars, streaming": lambda: translation(frame.lazy()).collect(engine="streaming"),
-        "Polars, in-memory": lambda: translation(frame.lazy()).collect(engine="in-memory"),
+        "Polars, streaming": lambda: polars_steps(frame.lazy()).collect(engine="streaming"),
+        "Polars, in-memory": lambda: polars_steps(frame.lazy()).collect(engine="in-memory"),
     }
     ours, *theirs = (run() for run in runners.values())
     # The translation is spared printing its dates.

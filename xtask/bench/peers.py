@@ -1,13 +1,20 @@
 """The benchmark's work, as each peer would do it: peers.py WORK INPUT OUTPUT. All write the same bytes."""
 
+from __future__ import annotations
+
 import sys
+from typing import TYPE_CHECKING
+
+# Each peer is imported only when it runs, since its start-up is part of its time.
+if TYPE_CHECKING:
+    import polars as pl
 
 
-def polars_recipe(source: str, target: str) -> None:
+def polars_steps(table: pl.LazyFrame) -> pl.LazyFrame:
     import polars as pl
 
     col = pl.col
-    pl.scan_csv(source, infer_schema=False).filter(col("price") != "n/a").select(
+    return table.filter(col("price") != "n/a").select(
         "id",
         col("name").str.strip_chars().str.replace_all(r"\s+", " ").str.to_lowercase(),
         col("city").str.strip_chars().str.to_uppercase(),
@@ -18,7 +25,13 @@ def polars_recipe(source: str, target: str) -> None:
         col("tags").str.split(";").list.unique().list.sort().list.join("|"),
         col("meta").str.json_path_match("$.sku").alias("sku"),
         col("note").fill_null("none"),
-    ).sink_csv(target)
+    )
+
+
+def polars_recipe(source: str, target: str) -> None:
+    import polars as pl
+
+    polars_steps(pl.scan_csv(source, infer_schema=False)).sink_csv(target)
 
 
 def polars_map(source: str, target: str) -> None:

@@ -4,6 +4,7 @@ mod bench;
 mod codegen;
 mod differential;
 mod fuzz;
+mod install;
 mod python;
 mod shell;
 mod snapshots;
@@ -22,6 +23,8 @@ enum Chore {
     Differential(differential::Args),
     DifferentialRecipes(differential::recipes::Args),
     Python(python::Args),
+    /// Package the crates, and install and depend on the last commit as users do
+    Install,
 }
 
 fn main() -> anyhow::Result<()> {
@@ -30,6 +33,7 @@ fn main() -> anyhow::Result<()> {
         Chore::Bench(args) => bench::run(&args),
         Chore::Python(args) => python::run(&args),
         Chore::Fuzz(args) => fuzz::run(&args),
+        Chore::Install => install::run(),
         Chore::Codegen => codegen::run(),
         Chore::DifferentialRecipes(args) => differential::recipes::run(&args),
         Chore::Differential(args) => differential::run(&args),

@@ -52,7 +52,10 @@ fn test(pytest: &[String]) -> anyhow::Result<()> {
     shell::run(tool("ruff").args(["check", "--no-cache"]).arg(shell::repository()))?;
     shell::run(tool("ruff").args(["format", "--check", "--no-cache"]).arg(shell::repository()))?;
     shell::run(
-        tool("mypy").arg("--cache-dir").arg(environment().join("mypy")).args(["python/grel", "bench.py"]),
+        tool("mypy")
+            .arg("--cache-dir")
+            .arg(environment().join("mypy"))
+            .args(["python/grel", "../../xtask/bench"]),
     )?;
     install("dev")?;
     shell::run(tool("stubtest").arg("grel._native"))?;
@@ -64,9 +67,8 @@ fn time() -> anyhow::Result<()> {
     install("release")?;
     let folder = shell::target().join("bench");
     std::fs::create_dir_all(&folder)?;
-    let (recipe, table) =
-        (shell::repository().join("xtask/bench/recipe.json"), bench::table::make(&folder, 1_000_000)?);
-    shell::run(tool("python").arg("bench.py").arg(recipe).arg(table))
+    let (work, table) = (shell::repository().join("xtask/bench"), bench::table::make(&folder, 1_000_000)?);
+    shell::run(tool("python").args([work.join("frames.py"), work.join("recipe.json"), table]))
 }
 
 /// By way of a wheel, so that the tests see what users get.

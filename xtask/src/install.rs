@@ -1,0 +1,59 @@
+//! `cargo xtask install`: every way in which a user gets grel, tried outside the checkout.
+
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::ensure;
+
+use crate::shell::{self, repository};
+
+pub(crate) fn run() -> anyhow::Result<()> {
+    let folder = tempfile::tempdir()?;
+    let (folder, url) = (folder.path(), format!("file://{}", repository().display()));
+    shell::run(cargo(&["package", "--workspace", "--locked"]).current_dir(repository()))?;
+    let path = repository().join("crates/grel-cli").display().to_string();
+    replay(&folder.join("from-path"), &["--path", &path])?;
+    replay(&folder.join("from-git"), &["--git", &url, "grel-cli"])?;
+    depend(folder, &url, "grel-syntax", r#"grel_syntax::format("1+ 2").unwrap()"#, "1 + 2")?;
+    // The `+` fails to compile beside some crates, and so would in every program that uses this one.
+    let program =
+        r#"grel_eval::compile("value.trim()").unwrap().eval(" a ").to_string() + &String::from("b")"#;
+    depend(folder, &url, "grel-eval", program, "ab")?;
+    println!("the packages build, both installs replay a recipe, and both libraries work alone");
+    Ok(())
+}
+
+fn replay(root: &Path, source: &[&str]) -> anyhow::Result<()> {
+    shell::run(cargo(&["install", "--debug", "--locked"]).args(source).arg("--root").arg(root))?;
+    for file in ["recipe.json", "donors.csv"] {
+        std::fs::copy(repository().join("docs/samples").join(file), root.join(file))?;
+    }
+    let mut grel = Command::new(root.join("bin/grel"));
+    expect(grel.args(["apply", "recipe.json", "donors.csv"]).current_dir(root), "\nAda Lovelace,London,1200,")
+}
+
+/// A new project with that one dependency, and no lock file to help it.
+fn depend(folder: &Path, url: &str, library: &str, expression: &str, printed: &str) -> anyhow::Result<()> {
+    let project = folder.join(format!("uses-{library}"));
+    shell::run(cargo(&["new", "--vcs", "none"]).arg(&project).current_dir(folder))?;
+    shell::run(cargo(&["add", "--git", url, library]).current_dir(&project))?;
+    std::fs::write(project.join("src/main.rs"), format!(r#"fn main() {{ print!("{{}}", {expression}); }}"#))?;
+    expect(cargo(&["run"]).current_dir(&project), printed)
+}
+
+/// The builds share a folder, so that each dependency is compiled once.
+fn cargo(args: &[&str]) -> Command {
+    let mut command = shell::cargo(args);
+    command.arg("--quiet").env("CARGO_TARGET_DIR", repository().join(shell::target()).join("install"));
+    command
+}
+
+fn expect(command: &mut Command, printed: &str) -> anyhow::Result<()> {
+    let output = command.output()?;
+    let [out, errors] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+    ensure!(
+        output.status.success() && out.contains(printed),
+        "{command:?} did not print {printed:?}:\n{out}{errors}"
+    );
+    Ok(())
+}
