@@ -131,7 +131,7 @@ fn fix_prints_an_expression_and_only_suggests_what_may_change_a_result() {
     );
     assert_eq!(run.ok(), "vaule.trim()\n");
     let found: Value = serde_json::from_str(&grel(&["check", "--fix", "--json", "1)"], "").ok()).unwrap();
-    assert_eq!(found, json!({"file": null, "expression": "1", "fixed": 1, "diagnostics": []}));
+    assert_eq!(found, json!({"version": 1, "file": null, "expression": "1", "fixed": 1, "diagnostics": []}));
 }
 
 #[test]

@@ -2,6 +2,8 @@
 
 mod check;
 mod commands;
+#[cfg(unix)]
+mod completions;
 mod conformance;
 mod diagnostics;
 mod examples;
@@ -10,6 +12,7 @@ mod formats;
 mod lsp;
 mod manual;
 mod messy_files;
+mod mistakes;
 mod recipes;
 #[cfg(unix)]
 mod repl;

@@ -100,7 +100,8 @@ fn kept_steps_become_a_recipe_that_gives_what_was_shown() {
         ":undo",
         ":steps",
         ":columns",
-        ":save people.csv",
+        ":save! people.csv",
+        ":save .",
         ":save recipe.json",
         ":save recipe.json",
     ]));

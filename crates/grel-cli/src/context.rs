@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Context as _;
 use grel_ide::Context;
-use grel_recipe::internal::read_table;
-use grel_recipe::{Input, Options, ReadOptions};
+use grel_recipe::{Input, Options};
 use grel_table::Reader;
+
+use crate::table::read_tables;
 
 /// Reads the header of `table`, as `options` say, and those of the `others` that `cross` may search. Also says
 /// what was guessed about `table`.
@@ -23,12 +23,6 @@ pub(crate) fn read(
         context.table_name = path.file_prefix().map(|name| name.to_string_lossy().into_owned());
         notes = reader.take_notes();
     }
-    let mut header_only = ReadOptions::default();
-    header_only.limit = Some(1);
-    for (name, path) in others {
-        let (table, _) = read_table(Input::Path(path.clone()), &header_only)
-            .with_context(|| format!("the table {name}"))?;
-        context.options.tables.push((name.clone(), table.into()));
-    }
+    context.options.tables = read_tables(others, &context.options.read, Some(1))?.0;
     Ok((context, notes))
 }

@@ -3,6 +3,7 @@
 mod args;
 mod commands;
 mod context;
+mod expression;
 mod lsp;
 mod progress;
 mod repl;

@@ -1,5 +1,6 @@
 //! A text file that can be written back in the encoding that it came in.
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
@@ -26,6 +27,14 @@ enum Encoding {
     Utf8,
     Utf16(fn(u16) -> [u8; 2]),
     Windows1252,
+}
+
+pub(crate) fn standard_input() -> anyhow::Result<String> {
+    let mut bytes = Vec::new();
+    std::io::stdin().read_to_end(&mut bytes).context("cannot read standard input")?;
+    let (text, guess) = decode_text(&bytes);
+    guess.inspect(|guess| terminal::note(format_args!("standard input {guess}")));
+    Ok(text)
 }
 
 impl TextFile {

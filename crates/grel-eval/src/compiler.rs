@@ -149,6 +149,16 @@ impl Compiler {
     }
 }
 
+impl std::fmt::Debug for Compiler {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let columns = self.columns.as_ref().map(|columns| columns.names());
+        f.debug_struct("Compiler")
+            .field("columns", &columns)
+            .field("current", &self.current)
+            .finish_non_exhaustive()
+    }
+}
+
 impl CompileError {
     /// The errors, of which there is at least one, and any warnings.
     pub fn diagnostics(&self) -> &[Diagnostic] {

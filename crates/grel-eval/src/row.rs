@@ -34,8 +34,10 @@ pub trait Row: Sync {
 }
 
 /// What is in a cell: borrowed where it can be. Make one with `into()`.
+#[derive(Debug)]
 pub struct Cell<'a>(Content<'a>);
 
+#[derive(Debug)]
 enum Content<'a> {
     Plain(Val<'a>),
     Borrowed(&'a Value),

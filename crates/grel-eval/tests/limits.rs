@@ -6,7 +6,7 @@ fn outcome(limits: Limits, source: String, value: String) -> String {
     let run = move || match Compiler::new().limits(limits).compile(&source) {
         Ok(program) => match program.eval(value) {
             Value::Error(error) => error.to_string(),
-            result => format!("ok {result:.20}"),
+            result => format!("ok {:.20}", std::hint::black_box(result.clone())),
         },
         Err(error) => error.to_string(),
     };
@@ -121,10 +121,11 @@ fn the_regular_expressions_of_a_source_share_the_memory_limit() {
 }
 
 #[test]
-fn a_value_deeper_than_its_source_is_handed_over() {
+fn a_value_may_not_be_much_deeper_than_a_source() {
     let wrap = format!("with({}, a, ", nested("[", "a", "]", 1_000));
-    let source = format!("with(value, a, {})", nested(&wrap, "a", ")", 7));
-    assert_eq!(outcome(Limits::default(), source, "x".into()), format!("ok {}", "[".repeat(20)));
+    let source = |thousands| format!("with(value, a, {})", nested(&wrap, "a", ")", thousands));
+    assert_eq!(outcome(Limits::default(), source(4), "x".into()), format!("ok {}", "[".repeat(20)));
+    assert!(outcome(Limits::default(), source(5), "x".into()).contains("limit of 4000 levels"));
 }
 
 #[test]

@@ -52,6 +52,9 @@ pub struct Edit {
     pub text: String,
 }
 
+/// The bytes of a source that are kept on each side of a caret.
+const SHOWN: usize = 16 << 10;
+
 impl Diagnostic {
     /// The diagnostic as plain text, with the line of `source` that it is about and a caret.
     pub fn render(&self, source: &str) -> String {
@@ -97,10 +100,16 @@ impl Diagnostic {
     /// With the name of the source, and in colour if asked.
     pub fn render_with(&self, source: &str, origin: Option<&str>, colour: bool) -> String {
         let span = source.floor_char_boundary(self.span.start)..source.ceil_char_boundary(self.span.end);
-        self.draw(
-            Some(Snippet::source(source).path(origin).annotation(AnnotationKind::Primary.span(span))),
-            colour,
-        )
+        // The renderer shows only the part of a long line near the caret, but takes time for all that it is given.
+        let end = source.ceil_char_boundary(span.end.min(span.start + SHOWN) + SHOWN);
+        let line_start = source[..span.start].rfind('\n').map_or(0, |line_end| line_end + 1);
+        let start = line_start.max(source.floor_char_boundary(span.start.saturating_sub(SHOWN)));
+        let line = source[..start].matches('\n').count() + 1;
+        let caret = AnnotationKind::Primary.span(span.start - start..span.end.min(end) - start);
+        let snippet = Snippet::source(&source[start..end]).line_start(line);
+        // Its column would count from the cut.
+        let origin = origin.filter(|_| start == line_start);
+        self.draw(Some(snippet.path(origin).annotation(caret)), colour)
     }
 
     /// With no source to show.

@@ -11,6 +11,7 @@
 //! assert!(document.diagnostics(&db).iter().any(|diagnostic| diagnostic.name == "ignored-text"));
 //! ```
 
+// A hidden module has items in `internal`, which need no docs for users.
 #[doc(hidden)]
 mod body;
 #[doc(hidden)]

@@ -68,7 +68,7 @@ impl Observer for Stop {
 fn run_here(job: &Job, batches: Vec<RecordBatch>, layout: Layout, stop: &Stop) -> PyResult<Outcome> {
     let (pending, mut parts) = (Pending::default(), Vec::new());
     let source = Pieces(batches.into_iter().flat_map(stream::pieces).map(Ok));
-    let ran = job.watched_by(stop).start(&job.header, None, Box::new(source)).and_then(|mut plan| {
+    let ran = job.watched_by(stop).start(&job.header, Box::new(source)).and_then(|mut plan| {
         let slots = plan.changed_slots();
         plan.drain(
             |batch, _| Part::of(batch, &slots, layout).map_err(|error| pending.hold(error)),

@@ -41,6 +41,13 @@ pub enum Error {
     /// The run was strict, and had warnings or trouble.
     #[error("the run was strict, so its warnings count as errors")]
     Strict(Box<Report>),
+    /// The output is the input, and writing it would lose data.
+    #[error("the output is the input, so {reason}")]
+    #[non_exhaustive]
+    Overwrite {
+        /// What would happen, and what to do instead.
+        reason: &'static str,
+    },
     /// The table could not be read or written.
     #[error(transparent)]
     Table(#[from] grel_table::Error),

@@ -7,7 +7,8 @@ use grel_value::internal::Columns;
 use crate::engine::{FileSource, Source, collect_table};
 use crate::error::{Error, Problem};
 use crate::options::Options;
-use crate::plan::{Outline, Planner};
+use crate::overlap::Overlap;
+use crate::plan::{Planner, Setting};
 use crate::recipe::Recipe;
 use crate::report::Report;
 use crate::template::Template;
@@ -38,9 +39,9 @@ pub struct Job<'j> {
 
 impl<'j> Job<'j> {
     pub fn write_table(self, input: Input, output: Output) -> Result<Report, Error> {
-        self.with_input(input, output, |reader, name, output| {
+        self.with_input(input, output, |reader, setting, output| {
             let options = self.write_options(&reader, &output);
-            let mut plan = self.start_on_file(reader, name)?;
+            let mut plan = self.start_on_file(reader, setting)?;
             let mut writer = Writer::create(output, &plan.output_names(), &options)?;
             let (encoder, columns) = (writer.encoder(), plan.columns().clone());
             plan.drain(
@@ -58,8 +59,8 @@ impl<'j> Job<'j> {
 
     /// The recipe must be the template's own.
     pub fn write_template(self, template: &Template, input: Input, output: Output) -> Result<Report, Error> {
-        self.with_input(input, output, |reader, name, output| {
-            let mut plan = self.start_on_file(reader, name)?;
+        self.with_input(input, output, |reader, setting, output| {
+            let mut plan = self.start_on_file(reader, setting)?;
             let mut sink = Sink::create(output)?;
             template.write(&mut plan, &mut sink)?;
             let report = plan.report()?;
@@ -72,25 +73,20 @@ impl<'j> Job<'j> {
     pub fn collect(self, input: Input) -> Result<(Table, Report), Error> {
         let mut options = self.options.read.clone();
         options.scan_width = true;
-        let mut plan = self.start_on_file(Reader::open(input, &options)?, None)?;
+        let mut plan = self.start_on_file(Reader::open(input, &options)?, &Setting::of(self, None))?;
         let mut rows = plan.store()?;
         let columns = plan.output_names().into_iter().zip(plan.columns().slots().iter().copied());
         Ok((collect_table(columns.collect(), &mut rows)?, plan.report()?))
     }
 
-    /// Checks the recipe against `header`, and runs all but its last pass. `name` lets `cross` find the table.
-    pub fn start(
-        self,
-        header: &[String],
-        name: Option<String>,
-        source: Box<dyn Source + 'j>,
-    ) -> Result<Planner<'j>, Error> {
-        Planner::start(self, header, name, source, None)
+    /// Checks the recipe against `header`, and runs all but its last pass.
+    pub fn start(self, header: &[String], source: Box<dyn Source + 'j>) -> Result<Planner<'j>, Error> {
+        Planner::start(self, header, &Setting::of(self, None), source, None)
     }
 
-    fn start_on_file(self, reader: Reader, name: Option<String>) -> Result<Planner<'j>, Error> {
+    fn start_on_file(self, reader: Reader, setting: &Setting) -> Result<Planner<'j>, Error> {
         let header = reader.columns().to_vec();
-        self.start(&header, name, Box::new(FileSource(reader)))
+        Planner::start(self, &header, setting, Box::new(FileSource(reader)), None)
     }
 
     /// A row that is longer than the header may come late. Where the output can be begun again we hope that
@@ -99,18 +95,21 @@ impl<'j> Job<'j> {
         self,
         input: Input,
         output: Output,
-        run: impl Fn(Reader, Option<String>, Output) -> Result<Report, Error>,
+        run: impl Fn(Reader, &Setting, Output) -> Result<Report, Error>,
     ) -> Result<Report, Error> {
         let name = match &input {
             Input::Path(path) => path.file_prefix().map(|name| name.to_string_lossy().into_owned()),
             _ => None,
         };
+        let (setting, overlap) = (Setting::of(self, name), Overlap::of(&input, &output));
         let mut options = self.options.read.clone();
-        options.expected_columns.extend(Outline::required_columns(self.recipe, self.options));
+        options.expected_columns.extend_from_slice(&setting.required);
         let attempt = |input, scan_width, output| {
             let mut options = options.clone();
             options.scan_width |= scan_width;
-            run(Reader::open(input, &options)?, name.clone(), output)
+            let reader = Reader::open(input, &options)?;
+            overlap.check(reader.format(), &options)?;
+            run(reader, &setting, output)
         };
         match output {
             Output::Path(path) if path.metadata().map_or(true, |metadata| metadata.is_file()) => {

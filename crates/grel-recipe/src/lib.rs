@@ -15,6 +15,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// A hidden module has items in `internal`, which need no docs for users.
 #[doc(hidden)]
 mod engine;
 mod error;
@@ -24,6 +25,8 @@ mod job;
 mod json;
 mod operations;
 mod options;
+#[doc(hidden)]
+mod overlap;
 #[doc(hidden)]
 mod plan;
 #[doc(hidden)]
@@ -35,7 +38,7 @@ mod tally;
 mod template;
 
 pub use error::{Error, Problem};
-pub use grel_eval::{Diagnostic, Limits, Severity, Table};
+pub use grel_eval::{Diagnostic, Edit, Fix, Limits, Severity, Table};
 pub use grel_table::{Error as TableError, Format, Input, Output, ReadOptions, TableLimits};
 pub use options::Options;
 pub use recipe::Recipe;
@@ -47,6 +50,7 @@ pub mod internal {
     pub use crate::engine::{Batch, Piece, Source, Work, unpack_columns};
     pub use crate::job::{Job, Observer, Silent, read_table};
     pub use crate::operations::OnError;
+    pub use crate::overlap::is_same_file;
     pub use crate::plan::partition::{Ending, Entry, Exchange, Leg, Outgoing, Summary};
     pub use crate::plan::{Outline, Planner, Role, Site};
     pub use crate::problems::{PROBLEM_KINDS, ProblemKind};

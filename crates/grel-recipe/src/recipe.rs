@@ -24,6 +24,8 @@ pub(crate) struct Step {
     pub(crate) name: Option<StepName>,
     pub(crate) span: Range<usize>,
     pub(crate) operation: Parsed<Box<dyn Operation>>,
+    /// The column that it adds, which is known even if it cannot be run.
+    pub(crate) new_column: Option<String>,
 }
 
 impl Recipe {
@@ -106,7 +108,7 @@ impl Recipe {
     }
 
     pub(crate) fn lone(operation: Box<dyn Operation>) -> Recipe {
-        Recipe { steps: vec![Step { name: None, span: 0..0, operation: Ok(operation) }] }
+        Recipe { steps: vec![Step { name: None, span: 0..0, operation: Ok(operation), new_column: None }] }
     }
 }
 
@@ -135,6 +137,7 @@ impl Step {
             name: Some(StepName { number, operation: name.to_owned() }),
             span: op.unwrap_or(json).span(),
             operation,
+            new_column: json.get("newColumnName").and_then(Json::spelling).map(str::to_owned),
         }
     }
 }

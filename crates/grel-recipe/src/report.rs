@@ -69,6 +69,10 @@ pub enum TroubleKind {
     DateRolledOver,
     /// A row was removed as a duplicate only because its hash was that of another.
     FalseDuplicate,
+    /// An operator or a range facet was given text, and would have done otherwise with a number.
+    TextAsNumber,
+    /// A column was read from a row that `cross` found, and its table has no such column.
+    MissingColumn,
 }
 
 /// One cell that had trouble.
@@ -108,6 +112,12 @@ impl TroubleKind {
                 "had day and month read in the opposite order to the others; give toDate a pattern such as \"dd/MM/yyyy\"",
             ),
             DateRolledOver => ("date-rolled-over", "date", "did not exist, and rolled over to a later day"),
+            TextAsNumber => (
+                "text-as-number",
+                "row",
+                "had text where a number is needed; use toNumber(), or --guess-types",
+            ),
+            MissingColumn => ("missing-column", "row", "read a column that the table in cross does not have"),
             FalseDuplicate => (
                 "false-duplicate",
                 "removed row",

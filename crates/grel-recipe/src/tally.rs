@@ -16,7 +16,7 @@ pub(crate) enum Event {
 
 impl Event {
     /// Each travels between machines as its place here.
-    const ALL: [Event; 9] = [
+    const ALL: [Event; 11] = [
         Event::Trouble(TroubleKind::CellError),
         Event::Trouble(TroubleKind::NotStorable),
         Event::Trouble(TroubleKind::ConditionError),
@@ -24,6 +24,8 @@ impl Event {
         Event::Trouble(TroubleKind::CrossMiss),
         Event::Trouble(TroubleKind::DateRolledOver),
         Event::Trouble(TroubleKind::FalseDuplicate),
+        Event::Trouble(TroubleKind::TextAsNumber),
+        Event::Trouble(TroubleKind::MissingColumn),
         Event::DayOrder { is_day_first: false },
         Event::DayOrder { is_day_first: true },
     ];

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use grel_eval::{Diagnostic, Severity};
 use grel_table::Sink;
 use grel_value::internal::Val;
 
@@ -25,6 +26,8 @@ pub struct Template {
 struct Fragment {
     text: String,
     expression: Option<Text>,
+    /// Where in the text something first looks like a hole, and is none.
+    unclosed: Option<usize>,
 }
 
 impl Template {
@@ -59,15 +62,19 @@ impl Template {
 }
 
 fn fragments(template: &str) -> Vec<Fragment> {
-    let (mut fragments, mut text, mut rest) = (Vec::new(), String::new(), template);
+    let (mut fragments, mut text, mut rest, mut unclosed) = (Vec::new(), String::new(), template, None);
     while let Some(next) = rest.chars().next() {
         if let Some((expression, after)) = hole(rest) {
             fragments.push(Fragment {
                 text: std::mem::take(&mut text),
                 expression: Some(expression.as_str().into()),
+                unclosed: unclosed.take(),
             });
             rest = after;
         } else {
+            if rest.starts_with("{{") || rest.starts_with("${") {
+                unclosed.get_or_insert(text.len());
+            }
             let escaped = rest.strip_prefix('\\').filter(|escaped| escaped.starts_with(['\\', '{', '$']));
             let (plain, after) =
                 escaped.map_or_else(|| rest.split_at(next.len_utf8()), |escaped| escaped.split_at(1));
@@ -75,7 +82,7 @@ fn fragments(template: &str) -> Vec<Fragment> {
             rest = after;
         }
     }
-    fragments.push(Fragment { text, expression: None });
+    fragments.push(Fragment { text, expression: None, unclosed });
     fragments
 }
 
@@ -97,7 +104,17 @@ struct Fill(Vec<Fragment>);
 impl Operation for Fill {
     fn plan(&self, plan: &mut Planner<'_>) -> Result<(), Error> {
         let mut parts = Vec::new();
-        for Fragment { text, expression } in &self.0 {
+        for Fragment { text, expression, unclosed } in &self.0 {
+            if let &Some(at) = unclosed {
+                let message = "this is not closed, so it is printed as it stands";
+                plan.problem(
+                    Diagnostic::new("ignored-text", Severity::Warning, at..at + 2, message),
+                    Some(text),
+                )
+                .help(
+                    "inside `{{ }}` write `\\}` for a brace; to print an opening one, write `\\{` or `\\$`",
+                );
+            }
             let expression =
                 expression.as_ref().map(|source| plan.compile(source, None, Role::Other)).transpose()?;
             parts.push((text.clone(), expression));

@@ -57,7 +57,6 @@ impl Declaration {
 }
 
 /// The body of a function that needs a Cargo feature, or an error that names the feature.
-#[allow(unused_macros)]
 macro_rules! with_feature {
     ($feature:literal, $body:expr) => {{
         #[cfg(feature = $feature)]
@@ -68,5 +67,4 @@ macro_rules! with_feature {
         body
     }};
 }
-#[allow(unused_imports)]
 pub(crate) use with_feature;

@@ -12,6 +12,7 @@ use crate::buffers::{ListBuf, TextBuf};
 use crate::fault::{Fault, Message};
 use crate::limits::Limits;
 use crate::object::{Object, ObjectRef};
+use crate::trap::{Trap, Traps};
 use crate::val::Val;
 use crate::value::Value;
 
@@ -31,35 +32,6 @@ pub struct Arena {
     memory_used: Cell<usize>,
     steps_left: Cell<isize>,
     traps: Cell<Traps>,
-}
-
-/// Something that an evaluation did without complaint and a user would want to know.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Trap {
-    /// `cross` found no row for a key.
-    CrossMiss,
-    /// `toDate` guessed that the month comes before the day, in a date of numbers with the year last.
-    MonthFirst,
-    /// `toDate` guessed that the day comes before the month, in a date of numbers with the year last.
-    DayFirst,
-    /// `toDate` turned a date that does not exist, such as 30 February, into a later one.
-    DateRolledOver,
-}
-
-/// A set of [`Trap`]s.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Traps(u8);
-
-impl Traps {
-    #[inline]
-    pub fn is_empty(self) -> bool {
-        self.0 == 0
-    }
-
-    #[inline]
-    pub fn contains(self, trap: Trap) -> bool {
-        self.0 & 1 << trap as u8 != 0
-    }
 }
 
 impl Default for Arena {
@@ -170,7 +142,7 @@ impl Arena {
 
     #[inline]
     pub fn flag(&self, trap: Trap) {
-        self.traps.set(Traps(self.traps.get().0 | 1 << trap as u8));
+        self.traps.set(self.traps.get().with(trap));
     }
 
     #[inline]

@@ -8,6 +8,7 @@
 //! assert_eq!(prices.to_string(), "[1.0E8, n/a]");
 //! ```
 
+// A hidden module has items in `internal`, which need no docs for users.
 #[doc(hidden)]
 mod arena;
 #[doc(hidden)]
@@ -32,6 +33,8 @@ mod signature;
 #[doc(hidden)]
 mod tables;
 #[doc(hidden)]
+mod trap;
+#[doc(hidden)]
 mod types;
 #[doc(hidden)]
 mod val;
@@ -45,7 +48,7 @@ pub use value::{ErrorValue, JsonValue, Value};
 /// What the other grel crates build on. Internal: any release may change it.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::arena::{Arena, Trap, Traps};
+    pub use crate::arena::Arena;
     pub use crate::buffers::{ListBuf, TextBuf};
     pub use crate::date::{Civil, civil_from_days, days_from_civil, days_in_month};
     pub use crate::fault::{Fault, Message, Outcome};
@@ -60,6 +63,7 @@ pub mod internal {
     pub use crate::row::{CellFields, Columns, Marks, Part, Record, RowView};
     pub use crate::signature::{Example, Misuse, Need, Param, PatternError, Purity, Signature};
     pub use crate::tables::{FacetCounts, Tables, Unanswered};
+    pub use crate::trap::{Trap, Traps};
     pub use crate::types::Type;
     pub use crate::val::{Val, Width};
 }

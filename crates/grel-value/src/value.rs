@@ -92,7 +92,18 @@ impl Value {
 #[doc(hidden)]
 impl From<Val<'_>> for Value {
     fn from(value: Val<'_>) -> Value {
-        match value {
+        Value::within(value, DEEPEST).unwrap_or_else(|| {
+            Value::error(format!("the array is deeper than the limit of {DEEPEST} levels"))
+        })
+    }
+}
+
+/// Dropping and cloning a value recurse on the host's stack. No source can spell out a deeper array.
+const DEEPEST: usize = 4_000;
+
+impl Value {
+    fn within(value: Val<'_>, depth: usize) -> Option<Value> {
+        Some(match value {
             Val::Null => Value::Null,
             Val::Bool(flag) => Value::Bool(flag),
             Val::Int(number, _) => Value::Int(number),
@@ -100,7 +111,13 @@ impl From<Val<'_>> for Value {
             Val::Text(text) => Value::Text(text.to_owned()),
             Val::Date(date) => Value::Date(date),
             Val::Array(items) | Val::List(items) | Val::Selection(items) => {
-                Value::Array(items.iter().map(|&item| with_stack(|| item.into())).collect())
+                let depth = depth.checked_sub(1)?;
+                Value::Array(
+                    items
+                        .iter()
+                        .map(|&item| with_stack(|| Value::within(item, depth)))
+                        .collect::<Option<_>>()?,
+                )
             }
             Val::Json(json) => Value::Json(JsonValue(json.to_string())),
             Val::Error(message) => Value::error(message.to_string()),
@@ -114,7 +131,7 @@ impl From<Val<'_>> for Value {
                     None
                 },
             }),
-        }
+        })
     }
 }
 

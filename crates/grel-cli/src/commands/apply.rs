@@ -1,7 +1,7 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use grel_recipe::Recipe;
+use grel_recipe::{Format, Recipe};
 
 use crate::table::TableArgs;
 use crate::text_file::TextFile;
@@ -29,12 +29,19 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let recipe =
-        Recipe::parse(&TextFile::read(&args.recipe)?.1).with_context(|| args.recipe.display().to_string())?;
-    let mut options = args.table.options()?;
+    let recipe = read(&args.recipe)?;
+    let mut options = args.table.options(Some(&args.recipe))?;
     options.renames.clone_from(&args.rename);
     options.skip_unsupported = args.skip_unsupported;
     options.keep_spaces = args.keep_spaces;
     options.exact_duplicates = args.exact_duplicates;
     args.table.run(&recipe, &options, true, |job, input, output| job.write_table(input, output))
+}
+
+fn read(path: &Path) -> anyhow::Result<Recipe> {
+    let is_table = Format::of_path(path).is_some_and(|format| format != Format::Json);
+    Recipe::parse(&TextFile::read(path)?.1).with_context(|| match is_table {
+        true => format!("the recipe comes first, and then the table, but {} is not one", path.display()),
+        false => path.display().to_string(),
+    })
 }

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::table::InputArgs;
 use crate::terminal::{self, Reported};
-use crate::text_file::TextFile;
+use crate::text_file::{self, TextFile};
 
 /// Find the mistakes in an expression or a recipe, without running it
 #[derive(clap::Args)]
@@ -16,15 +16,15 @@ use crate::text_file::TextFile;
     after_help = "Examples:\n  grel check 'value.toUpperCase()'\n  grel check recipe.json --against data.csv"
 )]
 pub(crate) struct Args {
-    /// An expression, a .grel file or a recipe
+    /// An expression, a .grel file or a recipe; `-` is standard input
     #[arg(value_name = "EXPR | FILE.grel | RECIPE.json", allow_hyphen_values = true)]
     target: String,
     /// The table that it is to run on, so that column names are checked too; `-` is standard input
     #[arg(long, value_name = "FILE")]
     against: Option<PathBuf>,
     /// A table for `cross` to search
-    #[arg(long = "table", value_name = "NAME=FILE", value_parser = crate::args::pair)]
-    tables: Vec<(String, String)>,
+    #[arg(long = "table", value_name = "NAME=FILE", value_parser = crate::args::named_file)]
+    tables: Vec<(String, PathBuf)>,
     /// A column has another name than the recipe uses
     #[arg(long, value_name = "OLD=NEW", value_parser = crate::args::pair, requires = "against")]
     rename: Vec<(String, String)>,
@@ -75,6 +75,12 @@ fn open(target: &str) -> anyhow::Result<(File, Option<TextFile>)> {
     let open = |kind, text: &str| {
         File::new(kind, text, Context { header: Some(Vec::new()), ..Context::default() }.into())
     };
+    let either = |text: &str| {
+        Some(open(Kind::Json, text)).filter(File::is_grel).unwrap_or_else(|| open(Kind::Expression, text))
+    };
+    if target == "-" {
+        return Ok((either(&text_file::standard_input()?), None));
+    }
     let path = Path::new(target);
     let extension = path.extension().map(|extension| extension.to_string_lossy().to_lowercase());
     // `recipe.json` is a valid expression too, but hardly meant as one.
@@ -85,9 +91,7 @@ fn open(target: &str) -> anyhow::Result<(File, Option<TextFile>)> {
     let file = match extension.as_deref() {
         Some("grel") => open(Kind::Expression, &text),
         Some("json") => open(Kind::Recipe, &text),
-        _ => Some(open(Kind::Json, &text))
-            .filter(File::is_grel)
-            .unwrap_or_else(|| open(Kind::Expression, &text)),
+        _ => either(&text),
     };
     Ok((file, Some(origin)))
 }
@@ -98,8 +102,7 @@ impl Args {
         (options.renames, options.skip_unsupported) = (self.rename.clone(), self.skip_unsupported);
         options.read = self.input.options();
         (options.read.expected_columns, options.read.scan_width) = (file.required_columns().to_vec(), true);
-        let tables: Vec<_> = self.tables.iter().map(|(name, path)| (name.clone(), path.into())).collect();
-        crate::context::read(self.against.as_deref(), &tables, options)
+        crate::context::read(self.against.as_deref(), &self.tables, options)
     }
 }
 
@@ -164,6 +167,7 @@ impl Checked<'_> {
             })
         });
         json!({
+            "version": 1,
             "file": self.name(),
             "expression": self.origin.is_none().then_some(self.text),
             "fixed": self.fixed,

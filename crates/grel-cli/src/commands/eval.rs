@@ -12,7 +12,7 @@ use crate::terminal::{self, Reported};
     after_help = "Example:\n  grel eval 'value.split(\", \").reverse().join(\" \")' --value 'Lovelace, Ada'"
 )]
 pub(crate) struct Args {
-    /// The expression
+    /// The expression, or a .grel file
     #[arg(value_name = "EXPR", required_unless_present = "batch", allow_hyphen_values = true)]
     expression: Option<String>,
     /// The text in the current cell
@@ -31,6 +31,7 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let Some(expression) = &args.expression else { return batch::run() };
+    let expression = &crate::expression::read(expression)?.0;
     let cells = args.cell.iter().map(|(name, text)| (name.clone(), text.as_str().into()));
     let case = Case::new(cells.collect(), args.value.as_deref().into());
     let compiled = case.compile(expression);

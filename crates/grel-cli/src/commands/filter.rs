@@ -6,7 +6,7 @@ use crate::table::TableArgs;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  grel filter 'cells.price.value.toNumber() > 10' items.csv")]
 pub(crate) struct Args {
-    /// The expression
+    /// The expression, or a .grel file
     #[arg(value_name = "EXPR", allow_hyphen_values = true)]
     expression: String,
     /// The column that `value` stands for
@@ -17,10 +17,11 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    if args.column.is_none() && grel_eval::Compiler::new().check(&args.expression).1.value {
+    let (expression, file) = crate::expression::read(&args.expression)?;
+    if args.column.is_none() && grel_eval::Compiler::new().check(&expression).1.value {
         anyhow::bail!("the expression uses `value` or `cell`, so name their column with --column");
     }
-    let recipe = Recipe::filter(&args.expression, args.column.as_deref());
+    let recipe = Recipe::filter(&expression, args.column.as_deref());
     args.table
-        .run(&recipe, &args.table.options()?, false, |job, input, output| job.write_table(input, output))
+        .run(&recipe, &args.table.options(file)?, false, |job, input, output| job.write_table(input, output))
 }

@@ -1,12 +1,11 @@
-use std::io::{IsTerminal, Read, Write};
+use std::io::{IsTerminal, Write};
 use std::path::Path;
 
-use anyhow::{Context, bail};
+use anyhow::bail;
 use grel_eval::Compiler;
-use grel_recipe::internal::decode_text;
 
 use crate::terminal::{self, Reported};
-use crate::text_file::TextFile;
+use crate::text_file::{self, TextFile};
 
 /// Lay expressions out in the canonical way
 #[derive(clap::Args)]
@@ -46,11 +45,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
 
 impl Args {
     fn standard_input(&self) -> anyhow::Result<()> {
-        let mut bytes = Vec::new();
-        std::io::stdin().read_to_end(&mut bytes).context("cannot read standard input")?;
-        let (text, guess) = decode_text(&bytes);
-        guess.inspect(|guess| terminal::note(format_args!("standard input {guess}")));
-        self.print(&text, "standard input")
+        self.print(&text_file::standard_input()?, "standard input")
     }
 
     fn print(&self, source: &str, name: &str) -> anyhow::Result<()> {

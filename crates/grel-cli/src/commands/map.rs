@@ -1,22 +1,23 @@
 use grel_recipe::Recipe;
 use grel_recipe::internal::OnError;
 
+use crate::expression;
 use crate::table::TableArgs;
 
 /// Transform a column with an expression, or make a new one
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  grel map 'value.trim().toTitlecase()' people.csv --column name")]
 pub(crate) struct Args {
-    /// The expression
+    /// The expression, or a .grel file
     #[arg(value_name = "EXPR", allow_hyphen_values = true)]
     expression: String,
     /// The column that `value` stands for
     #[arg(long, short, value_name = "NAME")]
     column: String,
     /// Put the results in a new column, after that one
-    #[arg(long, value_name = "NEW")]
+    #[arg(long, value_name = "NEW", value_parser = clap::builder::NonEmptyStringValueParser::new())]
     into: Option<String>,
-    /// Only the rows on which this expression is true
+    /// Change only the rows on which this expression is true
     #[arg(long = "where", value_name = "EXPR")]
     condition: Option<String>,
     /// What a cell gets if the expression fails [default: keep, or blank with --into]
@@ -46,13 +47,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
             Fallback::Store => OnError::Store,
             Fallback::Fail => OnError::Fail,
         };
-    let recipe = Recipe::map(
-        &args.expression,
-        &args.column,
-        args.into.as_deref(),
-        args.condition.as_deref(),
-        on_error,
-    );
+    let (expression, file) = expression::read(&args.expression)?;
+    let condition = args.condition.as_deref().map(expression::read).transpose()?.map(|(text, _)| text);
+    let recipe = Recipe::map(&expression, &args.column, args.into.as_deref(), condition.as_deref(), on_error);
     args.table
-        .run(&recipe, &args.table.options()?, false, |job, input, output| job.write_table(input, output))
+        .run(&recipe, &args.table.options(file)?, false, |job, input, output| job.write_table(input, output))
 }

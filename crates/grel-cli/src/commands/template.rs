@@ -1,5 +1,6 @@
 use std::path::Path;
 
+use anyhow::ensure;
 use grel_recipe::internal::Template;
 
 use crate::table::TableArgs;
@@ -15,32 +16,14 @@ pub(crate) struct Args {
     #[arg(allow_hyphen_values = true)]
     template: String,
     /// Text before the first row
-    #[arg(
-        long,
-        value_name = "TEXT",
-        default_value = "",
-        hide_default_value = true,
-        allow_hyphen_values = true
-    )]
-    prefix: String,
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    prefix: Option<String>,
     /// Text between rows
-    #[arg(
-        long,
-        value_name = "TEXT",
-        default_value = "",
-        hide_default_value = true,
-        allow_hyphen_values = true
-    )]
-    separator: String,
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    separator: Option<String>,
     /// Text after the last row
-    #[arg(
-        long,
-        value_name = "TEXT",
-        default_value = "",
-        hide_default_value = true,
-        allow_hyphen_values = true
-    )]
-    suffix: String,
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    suffix: Option<String>,
     #[command(flatten)]
     table: TableArgs,
 }
@@ -49,14 +32,22 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let path = Path::new(&args.template);
     // Text with nothing to fill in is far more likely to be a file's name, mistyped.
     let is_inline = ["{{", "${"].iter().any(|hole| args.template.contains(hole)) && !path.exists();
+    ensure!(
+        is_inline || path.exists(),
+        "cannot read {}: it is not a file, and has no {{{{expression}}}} or ${{Column}}; put a template in single quotes",
+        args.template
+    );
     let text = if is_inline { args.template.clone() } else { TextFile::read(path)?.1 };
     let template = Template {
-        prefix: args.prefix.clone(),
-        separator: args.separator.clone(),
-        suffix: args.suffix.clone(),
+        prefix: args.prefix.clone().unwrap_or_default(),
+        separator: args.separator.clone().unwrap_or_default(),
+        suffix: args.suffix.clone().unwrap_or_default(),
         ..Template::parse(&text)
     };
-    args.table.run(&template.recipe, &args.table.options()?, false, |job, input, output| {
-        job.write_template(&template, input, output)
-    })
+    args.table.run(
+        &template.recipe,
+        &args.table.options((!is_inline).then_some(path))?,
+        false,
+        |job, input, output| job.write_template(&template, input, output),
+    )
 }

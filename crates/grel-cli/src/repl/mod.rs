@@ -80,6 +80,7 @@ impl Repl {
         let argument = Some(unquote(argument.trim())).filter(|argument| !argument.is_empty());
         match (command, argument.as_deref()) {
             ("", _) => Ok(()),
+            ("help" | "quit" | "exit", None) => bail!("commands start with a colon: try `:help` or `:quit`"),
             _ if !command.starts_with(':') => self.evaluate(line),
             (":column", Some(name)) => {
                 self.session()?.choose(name)?;
@@ -177,8 +178,4 @@ impl std::fmt::Display for Unwritable {
 
 fn print(text: impl std::fmt::Display) -> anyhow::Result<()> {
     writeln!(anstream::stdout(), "{text}").context(Unwritable)
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -7,7 +7,8 @@ use grel_eval::{Program, Value};
 use unicode_general_category::{GeneralCategory, get_general_category};
 use unicode_width::UnicodeWidthChar;
 
-use super::{Session, counted};
+use super::Session;
+use crate::terminal::counted;
 
 /// How long the count of changes may keep someone waiting.
 const PATIENCE: Duration = Duration::from_secs(1);

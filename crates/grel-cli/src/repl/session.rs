@@ -6,16 +6,16 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail};
 use grel_eval::{Compiler, Table};
 use grel_hir::internal::did_you_mean;
-use grel_recipe::internal::{Job, Silent};
+use grel_recipe::internal::{Job, Silent, is_same_file};
 use grel_recipe::{Error, Input, Options, Output, ReadOptions, Recipe, Report};
 use grel_table::{Replay, Sink};
 use grel_value::internal::Quoted;
 
-use super::counted;
 use super::step::{Step, recipe};
-use crate::terminal::{self, Reported};
+use crate::terminal::{self, Reported, counted};
 
 pub(crate) struct Session {
+    path: PathBuf,
     file: Replay,
     options: Options,
     table: Table,
@@ -35,7 +35,15 @@ impl Session {
         let (table, report) = replay(&file, &options, &[])?;
         report.notes.iter().for_each(terminal::note);
         let first = table.columns().first().context("the table has no columns")?.clone();
-        let mut session = Session { file, options, table, column: first, steps: Vec::new(), saved: None };
+        let mut session = Session {
+            path: path.into(),
+            file,
+            options,
+            table,
+            column: first,
+            steps: Vec::new(),
+            saved: None,
+        };
         column.map(|column| session.choose(column)).transpose()?;
         Ok(session)
     }
@@ -110,6 +118,9 @@ impl Session {
         // No shell has seen this name.
         let in_home = path.strip_prefix("~").ok().and_then(|rest| Some(std::env::home_dir()?.join(rest)));
         let path = in_home.as_deref().unwrap_or(path);
+        if is_same_file(path, &self.path) {
+            bail!("{} is the table, and `:save` writes a recipe: try `:save clean.json`", path.display());
+        }
         if !replaces && path.exists() && self.saved.as_ref().is_none_or(|(saved, _)| saved != path) {
             bail!("{0} exists already; `:save! {0}` replaces it", path.display());
         }

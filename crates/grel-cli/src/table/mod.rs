@@ -1,23 +1,29 @@
 //! What the table commands share: their options, and running a job and telling of it.
 
+mod cross;
+mod format;
+
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, bail};
-use grel_recipe::internal::{Job, read_table};
-use grel_recipe::{Error, Format, Input, Options, Output, ReadOptions, Recipe, Report};
+use anyhow::{bail, ensure};
+use grel_recipe::internal::{Job, is_same_file};
+use grel_recipe::{Error, Format, Input, Options, Output, Recipe, Report};
 use grel_table::Sink;
 
+pub(crate) use self::cross::read_tables;
+pub(crate) use self::format::InputArgs;
+use self::format::OutputArgs;
 use crate::progress::Progress;
-use crate::terminal::{self, Reported};
+use crate::terminal::{self, Reported, counted};
 
 #[derive(clap::Args)]
 pub(crate) struct TableArgs {
     /// The table; standard input if it is left out or `-`
     file: Option<PathBuf>,
     /// A table for `cross` to search
-    #[arg(long = "table", value_name = "NAME=FILE", value_parser = crate::args::pair)]
-    tables: Vec<(String, String)>,
+    #[arg(long = "table", value_name = "NAME=FILE", value_parser = crate::args::named_file)]
+    tables: Vec<(String, PathBuf)>,
     /// Fail on any warning or cell error
     #[arg(long)]
     strict: bool,
@@ -39,84 +45,11 @@ pub(crate) struct TableArgs {
     output: OutputArgs,
 }
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "Input")]
-pub(crate) struct InputArgs {
-    /// csv, tsv, jsonl, json, xlsx, xls, ods or parquet [default: found out]
-    #[arg(long, value_name = "FORMAT")]
-    from: Option<Format>,
-    /// The character between cells, or `tab` [default: found out]
-    #[arg(long, short, value_name = "CHAR", value_parser = delimiter)]
-    delimiter: Option<u8>,
-    /// Such as windows-1252 or utf-16 [default: found out]
-    #[arg(long, value_name = "NAME")]
-    encoding: Option<String>,
-    /// A workbook's sheet, by name or by number from 1
-    #[arg(long, value_name = "NAME")]
-    sheet: Option<String>,
-    /// Lines above the header [default: found out]
-    #[arg(long, value_name = "N")]
-    skip: Option<usize>,
-    /// The first line is a row; the columns are "Column 1", "Column 2" and so on
-    #[arg(long)]
-    no_header: bool,
-    /// A quote is a character like any other
-    #[arg(long)]
-    no_quotes: bool,
-    /// The table has at least this many columns
-    #[arg(long, value_name = "N")]
-    columns: Option<usize>,
-    /// Remove white space from both ends of each cell
-    #[arg(long)]
-    trim: bool,
-    /// Read cells that look like numbers as numbers
-    #[arg(long)]
-    guess_types: bool,
-    /// Read only the first N rows
-    #[arg(long, value_name = "N")]
-    limit: Option<usize>,
-}
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Output")]
-struct OutputArgs {
-    /// Write here, and only if all goes well; it may be the input
-    #[arg(long, short, value_name = "FILE")]
-    output: Option<PathBuf>,
-    /// csv, tsv, jsonl, json, xlsx, parquet or table [default: as -o names, else as the input]
-    #[arg(long, value_name = "FORMAT")]
-    to: Option<Format>,
-    /// The character between cells, or `tab`
-    #[arg(long, value_name = "CHAR", value_parser = delimiter)]
-    out_delimiter: Option<u8>,
-    /// In CSV and TSV, put ' before text that a spreadsheet would run
-    #[arg(long)]
-    escape_formulas: bool,
-}
-
-fn delimiter(text: &str) -> Result<u8, &'static str> {
-    match text.as_bytes() {
-        b"tab" | b"\\t" => Ok(b'\t'),
-        &[byte] if !matches!(byte, b'"' | b'\n' | b'\r') => Ok(byte),
-        _ => Err("it must be `tab`, or one ASCII character other than a quote or a line end"),
-    }
-}
-
-impl InputArgs {
-    pub(crate) fn options(&self) -> ReadOptions {
-        let mut read = ReadOptions::default();
-        (read.format, read.delimiter, read.skip, read.columns, read.limit) =
-            (self.from, self.delimiter, self.skip, self.columns, self.limit);
-        (read.encoding, read.sheet) = (self.encoding.clone(), self.sheet.clone());
-        (read.no_header, read.no_quotes, read.trim, read.guess_types) =
-            (self.no_header, self.no_quotes, self.trim, self.guess_types);
-        read
-    }
-}
-
 impl TableArgs {
-    /// Reads the tables for `cross` too. Cells keep their spaces unless `apply` says otherwise.
-    pub(crate) fn options(&self) -> anyhow::Result<Options> {
+    /// Reads the tables for `cross` too. Cells keep their spaces unless `apply` says otherwise. `source` is the file
+    /// that the recipe, the expression or the template came from.
+    pub(crate) fn options(&self, source: Option<&Path>) -> anyhow::Result<Options> {
+        self.spare(source)?;
         let mut options = Options::default();
         options.read = self.input.options();
         (options.format, options.delimiter) = (self.output.to, self.output.out_delimiter);
@@ -125,19 +58,48 @@ impl TableArgs {
         options.threads = self.threads.map(usize::from);
         options.memory_budget =
             self.memory.map_or(options.memory_budget, |megabytes| (megabytes as usize) << 20);
-        for (name, file) in &self.tables {
-            // What is said of the input's layout is not about these. Keys must be cleaned alike, though.
-            let mut read = ReadOptions::default();
-            (read.trim, read.guess_types) = (self.input.trim, self.input.guess_types);
-            let (table, notes) =
-                read_table(Input::Path(file.into()), &read).with_context(|| format!("--table {name}"))?;
-            notes
-                .iter()
-                .filter(|_| !self.quiet)
-                .for_each(|note| terminal::note(format_args!("{file}: {note}")));
-            options.tables.push((name.clone(), table.into()));
+        if named(&self.output.output).is_none() && std::io::stdout().is_terminal() {
+            let is_binary =
+                |format| matches!(format, Format::Xlsx | Format::Xls | Format::Ods | Format::Parquet);
+            ensure!(
+                !options.format.is_some_and(is_binary),
+                "that format is not for a screen; name a file with -o"
+            );
+            let input = options.read.format.or_else(|| Format::of_path(self.file.as_deref()?));
+            options.format = options.format.or(input.is_some_and(is_binary).then_some(Format::Table));
         }
+        let (tables, notes) = read_tables(&self.tables, &options.read, None)?;
+        notes.iter().filter(|_| !self.quiet).for_each(terminal::note);
+        options.tables = tables;
         Ok(options)
+    }
+
+    /// Refuses an output or a report that would replace another file of the run, such as its `source`.
+    fn spare(&self, source: Option<&Path>) -> anyhow::Result<()> {
+        let read: Vec<&Path> = self.tables.iter().map(|(_, file)| &**file).chain(source).collect();
+        let (input, output) = (named(&self.file), named(&self.output.output));
+        let is_one = |one: &Path, other: &Path| {
+            is_same_file(one, other)
+                || !one.exists() && std::path::absolute(one).ok() == std::path::absolute(other).ok()
+        };
+        // The input may be replaced by its result, even if `cross` searches it too.
+        if let Some(output) = output.filter(|&output| !input.is_some_and(|input| is_one(input, output))) {
+            let is_read = read.iter().any(|file| is_one(file, output));
+            ensure!(
+                !is_read,
+                "-o would replace {}, which this run reads; name another file",
+                output.display()
+            );
+        }
+        match named(&self.report) {
+            Some(report) if read.into_iter().chain(input).chain(output).any(|file| is_one(file, report)) => {
+                bail!("--report would replace {}, which this run uses; name another file", report.display())
+            }
+            None if self.report.is_some() && output.is_none() => {
+                bail!("the report and the table cannot both go to standard output; name a file for one")
+            }
+            _ => Ok(()),
+        }
     }
 
     /// `counts_rows` asks for the rows in and out even when there is nothing else to say.
@@ -148,7 +110,6 @@ impl TableArgs {
         counts_rows: bool,
         write: impl FnOnce(Job<'_>, Input, Output) -> Result<Report, Error>,
     ) -> anyhow::Result<()> {
-        let named = |path: &Option<PathBuf>| path.clone().filter(|path| path != Path::new("-"));
         let (input, output) = (named(&self.file), named(&self.output.output));
         if input.is_none() && self.file.is_none() && std::io::stdin().is_terminal() {
             bail!("name a table to read, or pipe one in");
@@ -161,12 +122,12 @@ impl TableArgs {
             });
         }
         // Opened first, so that a bad name is found before the work is done.
-        let report_file = self.report.clone().map(|path| Sink::create(Output::Path(path))).transpose()?;
+        let to = |path: Option<&Path>| path.map_or(Output::Stdout, |path| Output::Path(path.into()));
+        let report_file = self.report.as_ref().map(|_| Sink::create(to(named(&self.report)))).transpose()?;
 
         let progress = Progress::new(self.quiet, output.is_none());
         let job = Job { recipe, options, observer: &progress };
-        let outcome =
-            write(job, input.map_or(Input::Stdin, Input::Path), output.map_or(Output::Stdout, Output::Path));
+        let outcome = write(job, input.map_or(Input::Stdin, |path| Input::Path(path.into())), to(output));
         drop(progress);
 
         let report = match &outcome {
@@ -187,8 +148,11 @@ impl TableArgs {
                 .for_each(|warning| terminal::say(warning.render(true)));
             report.troubles.iter().for_each(terminal::warning);
             if counts_rows && outcome.is_ok() {
-                let rows = |count: u64| format!("{count} row{}", if count == 1 { "" } else { "s" });
-                terminal::say(format_args!("{} in, {} out", rows(report.rows_in), rows(report.rows_out)));
+                terminal::say(format_args!(
+                    "{} in, {} out",
+                    counted(report.rows_in, "row"),
+                    counted(report.rows_out, "row")
+                ));
             }
         }
         if let Some(mut file) = report_file {
@@ -197,4 +161,9 @@ impl TableArgs {
         }
         Ok(outcome.map(drop)?)
     }
+}
+
+/// `-` stands for standard input or output.
+fn named(path: &Option<PathBuf>) -> Option<&Path> {
+    path.as_deref().filter(|&path| path != "-")
 }

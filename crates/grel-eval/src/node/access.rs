@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use grel_value::internal::{Columns, Part, RowView, Val};
+use grel_value::internal::{Columns, Part, RowView, Trap, Val};
 
 use super::{Frame, Node, Step, cost};
 
@@ -63,11 +63,25 @@ pub(crate) fn field(object: Node, name: &str, is_metered: bool) -> Node {
             {
                 return overrun.into();
             }
+            if lacks_column(object, &self.name) {
+                frame.arena.flag(Trap::MissingColumn);
+            }
             object.field(&self.name, frame.arena)
         }
     }
 
     Node::step(Field { object, name: name.into(), is_metered })
+}
+
+/// The lints know only the current table's columns, and not those of the rows that `cross` finds.
+#[inline]
+fn lacks_column(object: Val<'_>, name: &str) -> bool {
+    match object {
+        Val::Part(Part::Cells(row)) | Val::List(&[Val::Part(Part::Cells(row)), ..]) => {
+            row.columns.slot(name).is_none()
+        }
+        _ => false,
+    }
 }
 
 pub(crate) fn array(items: Vec<Node>) -> Node {

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use grel_hir::internal::Operator;
 use grel_stdlib::java::collation;
-use grel_value::internal::{Arena, Val};
+use grel_value::internal::{Arena, Trap, Val, parse_float};
 
 use super::{Frame, Node, Step, whole_cost};
 
@@ -26,8 +26,8 @@ pub(crate) fn binary(operator: Operator, mut left: Node, right: Node, is_metered
         Operator::LessOrEqual => operands.comparison(Ordering::is_le),
         Operator::Greater => operands.comparison(Ordering::is_gt),
         Operator::GreaterOrEqual => operands.comparison(Ordering::is_ge),
-        Operator::Equal => operands.apply(|left, right, _| equal(left, right).into()),
-        Operator::NotEqual => operands.apply(|left, right, _| (!equal(left, right)).into()),
+        Operator::Equal => operands.apply(|left, right, arena| equal(left, right, arena).into()),
+        Operator::NotEqual => operands.apply(|left, right, arena| (!equal(left, right, arena)).into()),
         _ => operands.apply(|_, _, _| Val::Null),
     }
 }
@@ -57,14 +57,28 @@ impl Operands {
         self.apply(move |left, right, arena| match (left, right) {
             (Val::Int(left, _), Val::Int(right, _)) => integers(left, right)
                 .map_or_else(|| arena.fault("cannot divide an integer by zero").into(), Val::from),
+            (Val::Text(_), _) | (_, Val::Text(_)) => {
+                flag_if(!left.is_blank() && !right.is_blank(), arena);
+                Val::Null
+            }
             _ => left.as_float().zip(right.as_float()).map(|(left, right)| floats(left, right)).into(),
         })
     }
 
     fn comparison(self, holds: impl Fn(Ordering) -> bool + Send + Sync + 'static) -> Node {
-        self.apply(move |left, right, _| match (left, right) {
+        self.apply(move |left, right, arena| match (left, right) {
             (Val::Int(left, _), Val::Int(right, _)) => holds(left.cmp(&right)).into(),
-            (Val::Text(left), Val::Text(right)) => holds(collation::compare(left, right)).into(),
+            (Val::Text(left), Val::Text(right)) => {
+                let result = holds(collation::compare(left, right));
+                let as_numbers = || spelled(left)?.partial_cmp(&spelled(right)?);
+                flag_if(as_numbers().is_some_and(|order| holds(order) != result), arena);
+                result.into()
+            }
+            (Val::Text(text), Val::Int(..) | Val::Float(_))
+            | (Val::Int(..) | Val::Float(_), Val::Text(text)) => {
+                flag_if(!text.is_empty(), arena);
+                Val::Null
+            }
             _ => match left.as_float().zip(right.as_float()) {
                 Some((left, right)) => left.partial_cmp(&right).is_some_and(&holds).into(),
                 None => left.natural_order(&right).map(&holds).into(),
@@ -94,10 +108,14 @@ impl<F: for<'a> Fn(Val<'a>, Val<'a>, &'a Arena) -> Val<'a> + Send + Sync> Step f
 }
 
 #[inline]
-fn equal<'a>(left: Val<'a>, right: Val<'a>) -> bool {
+fn equal<'a>(left: Val<'a>, right: Val<'a>, arena: &Arena) -> bool {
     match (left, right) {
         (Val::Text(left), Val::Text(right)) => collation::equal(left, right),
         (Val::Int(left, _), Val::Int(right, _)) => left == right,
+        (Val::Text(text), other) | (other, Val::Text(text)) => {
+            flag_if(other.as_float().is_some_and(|number| spelled(text) == Some(number)), arena);
+            false
+        }
         _ => {
             left.as_float().zip(right.as_float()).map_or_else(|| left == right, |(left, right)| left == right)
         }
@@ -131,6 +149,12 @@ impl Step for Sum {
 /// Numbers are added until text is met; from there on everything is joined.
 #[inline]
 fn add<'a>(operands: &[Val<'a>], arena: &'a Arena) -> Val<'a> {
+    // A longer chain is mostly meant to join, as in `id + "-" + 1`.
+    if let [Val::Text(text), Val::Int(..) | Val::Float(_)] | [Val::Int(..) | Val::Float(_), Val::Text(text)] =
+        operands
+    {
+        flag_if(spelled(text).is_some(), arena);
+    }
     let mut sum = operands[0];
     for (index, &next) in operands.iter().enumerate().skip(1) {
         sum = match (sum, next) {
@@ -152,4 +176,18 @@ fn join<'a>(first: Val<'a>, rest: &[Val<'a>], arena: &'a Arena) -> Val<'a> {
     joined.push_val(first);
     rest.iter().for_each(|&part| joined.push_val(part));
     joined.into()
+}
+
+/// The number that some text plainly is.
+#[inline]
+fn spelled(text: &str) -> Option<f64> {
+    text.ends_with(|last: char| last.is_ascii_digit()).then(|| parse_float(text))?
+}
+
+/// A file's cells are text, and no operator reads a number out of text. Only a run can tell that it mattered.
+#[inline]
+fn flag_if(is_text_as_number: bool, arena: &Arena) {
+    if is_text_as_number {
+        arena.flag(Trap::TextAsNumber);
+    }
 }

@@ -6,6 +6,7 @@ import re
 _ADVICE = [
     (r'--rename "(.*)=NEW"', r'rename={"\1": "NEW"}'),
     (r'--table "(.*)=FILE"', r'tables={"\1": frame}'),
+    (r", or --guess-types\b", ", or a column of numbers"),
     (r"--rename\b", "rename="),
     (r"--skip-unsupported\b", "skip_unsupported=True"),
     (r"--exact-duplicates\b", "exact_duplicates=True"),

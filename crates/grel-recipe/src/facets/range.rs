@@ -1,9 +1,10 @@
 //! The numeric and timeline facets: rows whose result lies in a range.
 
-use grel_value::internal::{Arena, Fault, Val};
+use grel_value::internal::{Arena, Fault, Val, parse_float};
 
 use super::{Facet, Plain, Test, any_item};
 use crate::json::{Json, Parsed};
+use crate::report::TroubleKind;
 
 pub(super) fn read_numbers(facet: Json<'_>) -> Parsed<Option<Facet>> {
     let kept = |key| Ok(facet.optional(key, Json::boolean)?.unwrap_or(true));
@@ -53,6 +54,14 @@ impl Range {
         })
     }
 
+    fn keeps(&self, number: f64) -> bool {
+        if number.is_finite() {
+            self.keeps_in_range && (self.from..self.to).contains(&number)
+        } else {
+            self.keeps_errors
+        }
+    }
+
     fn facet(self, facet: Json<'_>, is_bounded: bool) -> Parsed<Option<Facet>> {
         let keeps_all = !is_bounded
             && self.keeps_in_range
@@ -71,12 +80,14 @@ impl Test for Range {
             (Val::Date(date), _) if self.is_time => {
                 self.keeps_in_range && (self.from..=self.to).contains(&milliseconds(date))
             }
-            (_, Some(number)) if !self.is_time && !number.is_finite() => self.keeps_errors,
-            (_, Some(number)) if !self.is_time => {
-                self.keeps_in_range && (self.from..self.to).contains(&number)
-            }
+            (_, Some(number)) if !self.is_time => self.keeps(number),
             _ => self.keeps_other_types,
         }))
+    }
+
+    fn trouble(&self, result: Val<'_>) -> Option<TroubleKind> {
+        let number = parse_float(result.as_text().filter(|_| !self.is_time)?)?;
+        (self.keeps(number) != self.keeps_other_types).then_some(TroubleKind::TextAsNumber)
     }
 }
 

@@ -7,6 +7,7 @@ use grel_value::internal::{Columns, Quoted};
 
 use super::Planner;
 use crate::json::Text;
+use crate::report::StepName;
 
 /// Columns whose names the outline cannot know.
 #[derive(PartialEq)]
@@ -91,6 +92,8 @@ impl Planner<'_> {
         }
         let help = if self.gone.contains(&name.text) {
             "an earlier step removed or renamed it".to_owned()
+        } else if let Some(skipped) = self.skipped_maker(name) {
+            format!("{skipped} would have made it, but is left out")
         } else if self.step_name(self.step).is_some() {
             format!(
                 "{}\nif it has another name, say so with --rename {}",
@@ -111,6 +114,12 @@ impl Planner<'_> {
         }
         .help(help);
         None
+    }
+
+    fn skipped_maker(&self, column: &str) -> Option<StepName> {
+        let earlier = &self.recipe.steps[..self.step];
+        let maker = earlier.iter().rfind(|step| step.new_column.as_deref() == Some(column))?;
+        maker.name.clone().filter(|_| maker.operation.is_err())
     }
 
     pub(super) fn may_exist(&self, name: &str) -> bool {

@@ -29,6 +29,7 @@ pub use outline::{Outline, Role, Site};
 pub(crate) use partition::Exchange;
 use partition::Partition;
 use run::Run;
+pub(crate) use run::Setting;
 pub(crate) use runner::Runner;
 
 use crate::engine::{InOrder, Parallel, Stage};
@@ -115,7 +116,7 @@ impl<'p> Planner<'p> {
         self.recipe.steps.get(step)?.name.clone()
     }
 
-    fn problem(&mut self, diagnostic: Diagnostic, expression: Option<&str>) -> &mut Diagnostic {
+    pub(crate) fn problem(&mut self, diagnostic: Diagnostic, expression: Option<&str>) -> &mut Diagnostic {
         let problem = Problem {
             step: self.step_name(self.step),
             diagnostic,

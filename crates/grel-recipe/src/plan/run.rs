@@ -21,6 +21,20 @@ pub(super) struct Run<'p> {
     pub(super) report: Report,
 }
 
+/// What is known of the input before it is opened.
+pub(crate) struct Setting {
+    /// The name by which `cross` may ask for the table itself.
+    name: Option<String>,
+    /// The columns that the recipe takes from it.
+    pub(crate) required: Vec<String>,
+}
+
+impl Setting {
+    pub(crate) fn of(job: Job<'_>, name: Option<String>) -> Setting {
+        Setting { name, required: Outline::required_columns(job.recipe, job.options) }
+    }
+}
+
 impl Run<'_> {
     pub(super) fn note(&self, note: String) {
         note_to(self.observer, &self.notes, note);
@@ -36,22 +50,29 @@ impl<'p> Planner<'p> {
     pub(crate) fn start(
         job: Job<'p>,
         header: &[String],
-        name: Option<String>,
+        Setting { name, required }: &Setting,
         mut source: Box<dyn Source + 'p>,
         partition: Option<Partition<'p>>,
     ) -> Result<Self, Error> {
         let Job { recipe, options, observer } = job;
-        let Names { header, restored, notes, mut problems } =
-            Names::of(header, &Outline::required_columns(recipe, options), &options.renames);
+        let Names { header, restored, notes, mut problems } = Names::of(header, required, &options.renames);
         problems.extend(Outline::of(recipe, Some(&header), options).check(options, name.as_deref()));
 
+        // Every column is missing from an empty file, and once is enough to say so.
+        if let Some(missing) = problems.iter().find(|problem| {
+            header.is_empty() && problem.diagnostic.name == "missing-column" && problem.diagnostic.is_error()
+        }) {
+            let mut missing = missing.clone();
+            missing.diagnostic.help("the table is empty: it has not even a header");
+            problems = vec![missing];
+        }
         let notes: Vec<String> = source.take_notes().into_iter().chain(notes).collect();
         notes.iter().for_each(|note| observer.note(note));
         let (stages, tally, report) = Default::default();
         let run = Run { observer, source, stages, passes: 0, restored, notes: notes.into(), tally, report };
         let mut planner = Planner {
             run: Some(run),
-            table_name: name,
+            table_name: name.clone(),
             partition,
             ..Planner::new(recipe, options, Some(&header))
         };

@@ -82,17 +82,25 @@ impl<'a> Runner<'a> {
     /// Counts what the latest evaluation did without complaint.
     #[inline]
     pub(crate) fn count_traps(&self, work: &mut Work<'_>, tag: Tag, cell: Option<Val<'_>>, result: Val<'_>) {
-        const EVENTS: [(Trap, Event); 4] = [
+        const EVENTS: [(Trap, Event); 6] = [
+            (Trap::TextAsNumber, Event::Trouble(TroubleKind::TextAsNumber)),
+            (Trap::MissingColumn, Event::Trouble(TroubleKind::MissingColumn)),
             (Trap::CrossMiss, Event::Trouble(TroubleKind::CrossMiss)),
             (Trap::DateRolledOver, Event::Trouble(TroubleKind::DateRolledOver)),
             (Trap::DayFirst, Event::DayOrder { is_day_first: true }),
             (Trap::MonthFirst, Event::DayOrder { is_day_first: false }),
         ];
-        if !self.traps.is_empty() {
-            EVENTS
-                .iter()
-                .filter(|(trap, _)| self.traps.contains(*trap))
-                .for_each(|&(_, event)| work.count(event, tag, cell, result));
+        if self.traps.is_empty() {
+            return;
+        }
+        for &(trap, event) in EVENTS.iter().filter(|(trap, _)| self.traps.contains(*trap)) {
+            // What a miss leads to is mostly an error, which is counted in its own right.
+            work.count(
+                event,
+                tag,
+                cell,
+                if trap == Trap::CrossMiss { Val::Error(&"no match") } else { result },
+            );
         }
     }
 }

@@ -15,7 +15,7 @@ pub use border::{Exchange, Summary};
 use grel_value::internal::Unanswered;
 pub use leg::{Ending, Outgoing};
 
-use super::Planner;
+use super::{Planner, Setting};
 use crate::engine::{Batch, Piece, Source, Stage};
 use crate::error::Error;
 use crate::job::Job;
@@ -75,7 +75,7 @@ impl<'j> Job<'j> {
     fn start_partition(self, header: &[String], leg: &'j Leg, is_survey: bool) -> Result<Planner<'j>, Error> {
         let (borders_passed, entrance, exit, unanswered) = Default::default();
         let partition = Partition { leg, is_survey, borders_passed, entrance, exit, unanswered };
-        Planner::start(self, header, None, Box::new(NoRows), Some(partition))
+        Planner::start(self, header, &Setting::of(self, None), Box::new(NoRows), Some(partition))
     }
 }
 

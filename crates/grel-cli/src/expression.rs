@@ -1,0 +1,23 @@
+//! An expression as a command's argument: the text itself, or a `.grel` file that holds it.
+
+use std::path::Path;
+
+use anyhow::ensure;
+use grel_recipe::Format;
+
+use crate::text_file::TextFile;
+
+/// The expression, and the file that it came from. A file's name is a valid expression too, which gives null.
+pub(crate) fn read(argument: &str) -> anyhow::Result<(String, Option<&Path>)> {
+    let path = Path::new(argument);
+    // Not `value.parseJson().grel`.
+    if argument.ends_with(".grel") && (path.exists() || !argument.contains(['(', '[', '"', '\''])) {
+        return Ok((TextFile::read(path)?.1, Some(path)));
+    }
+    let is_table = path.is_file() && Format::of_path(path).is_some();
+    ensure!(
+        !is_table,
+        "{argument} is a file, and not an expression; the expression comes first, and then the table"
+    );
+    Ok((argument.to_owned(), None))
+}

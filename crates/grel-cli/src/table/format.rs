@@ -1,0 +1,88 @@
+//! The options that say how a table is stored.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use grel_recipe::{Format, ReadOptions};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
+pub(crate) struct InputArgs {
+    /// [default: found out]
+    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = formats(&["xls", "ods"]))]
+    from: Option<Format>,
+    /// The character between cells, or `tab` [default: found out]
+    #[arg(long, short, value_name = "CHAR", value_parser = delimiter)]
+    delimiter: Option<u8>,
+    /// Such as windows-1252 or utf-16 [default: found out]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// A workbook's sheet, by name or by number from 1
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// Lines above the header [default: found out]
+    #[arg(long, value_name = "N")]
+    skip: Option<usize>,
+    /// The first line is a row; the columns are "Column 1", "Column 2" and so on
+    #[arg(long)]
+    no_header: bool,
+    /// A quote is a character like any other
+    #[arg(long)]
+    no_quotes: bool,
+    /// The table has at least this many columns
+    #[arg(long, value_name = "N")]
+    columns: Option<usize>,
+    /// Remove white space from both ends of each cell
+    #[arg(long)]
+    trim: bool,
+    /// Read cells that look like numbers as numbers
+    #[arg(long)]
+    guess_types: bool,
+    /// Read only the first N rows
+    #[arg(long, value_name = "N")]
+    limit: Option<usize>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct OutputArgs {
+    /// Write here, and only if all goes well; it may be the input
+    #[arg(long, short, value_name = "FILE")]
+    pub(super) output: Option<PathBuf>,
+    /// [default: as -o names, else as the input]
+    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = formats(&["table"]))]
+    pub(super) to: Option<Format>,
+    /// The character between cells, or `tab`
+    #[arg(long, value_name = "CHAR", value_parser = delimiter)]
+    pub(super) out_delimiter: Option<u8>,
+    /// In CSV and TSV, put ' before text that a spreadsheet would run
+    #[arg(long)]
+    pub(super) escape_formulas: bool,
+}
+
+/// The formats that can be both read and written, and these.
+fn formats(more: &[&'static str]) -> impl TypedValueParser<Value = Format> {
+    let named = ["csv", "tsv", "jsonl", "json", "xlsx", "parquet"].iter().chain(more).map(PossibleValue::new);
+    let aliases = ["tab", "ndjson", "pq"].map(|alias| PossibleValue::new(alias).hide(true));
+    PossibleValuesParser::new(named.chain(aliases)).try_map(|name| name.parse::<Format>())
+}
+
+fn delimiter(text: &str) -> Result<u8, &'static str> {
+    match text.as_bytes() {
+        b"tab" | b"\\t" => Ok(b'\t'),
+        &[byte] if !matches!(byte, b'"' | b'\n' | b'\r') => Ok(byte),
+        _ => Err("it must be `tab`, or one ASCII character other than a quote or a line end"),
+    }
+}
+
+impl InputArgs {
+    pub(crate) fn options(&self) -> ReadOptions {
+        let mut read = ReadOptions::default();
+        (read.format, read.delimiter, read.skip, read.columns, read.limit) =
+            (self.from, self.delimiter, self.skip, self.columns, self.limit);
+        (read.encoding, read.sheet) = (self.encoding.clone(), self.sheet.clone());
+        (read.no_header, read.no_quotes, read.trim, read.guess_types) =
+            (self.no_header, self.no_quotes, self.trim, self.guess_types);
+        read
+    }
+}

@@ -1,0 +1,64 @@
+//! An output that is also the input. That is fine, unless the output would lack something that the input has.
+
+use std::path::Path;
+
+use grel_table::{Format, Input, Output, ReadOptions};
+use same_file::Handle;
+
+use crate::error::Error;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Overlap {
+    None,
+    /// The output will replace the input once it is whole.
+    Replaces,
+    /// The shell has pointed standard output at the input.
+    Appends,
+}
+
+impl Overlap {
+    pub(crate) fn of(input: &Input, output: &Output) -> Overlap {
+        let read = match input {
+            Input::Path(path) => regular_file(path),
+            Input::Stdin => Handle::stdin().ok().filter(is_regular),
+            _ => None,
+        };
+        match (read, output) {
+            (Some(read), Output::Path(path)) if regular_file(path).as_ref() == Some(&read) => {
+                Overlap::Replaces
+            }
+            (Some(read), Output::Stdout) if Handle::stdout().is_ok_and(|written| written == read) => {
+                Overlap::Appends
+            }
+            _ => Overlap::None,
+        }
+    }
+
+    pub(crate) fn check(self, format: Format, options: &ReadOptions) -> Result<(), Error> {
+        let reason = match self {
+            Overlap::Appends => "the run would read its own rows without end; use -o to replace the file",
+            Overlap::Replaces if options.limit.is_some() => {
+                "the rows past --limit would be lost; write to another file"
+            }
+            Overlap::Replaces if matches!(format, Format::Xlsx | Format::Xls | Format::Ods) => {
+                "the workbook would lose its other sheets, formulas and formatting; write to another file"
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::Overwrite { reason })
+    }
+}
+
+/// Whether two paths lead to one regular file.
+pub fn is_same_file(one: &Path, other: &Path) -> bool {
+    regular_file(one).is_some_and(|one| Some(one) == regular_file(other))
+}
+
+/// Asks first, since opening a named pipe would wait for its other end.
+fn regular_file(path: &Path) -> Option<Handle> {
+    path.is_file().then(|| Handle::from_path(path).ok())?
+}
+
+fn is_regular(handle: &Handle) -> bool {
+    handle.as_file().metadata().is_ok_and(|metadata| metadata.is_file())
+}

@@ -1,0 +1,168 @@
+//! Slips that people make at the command line. None may lose a file, or give a wrong table without a word.
+
+use crate::support::{Run, Scratch, grel};
+
+const PRICES: &str = "item,price,cost\na,5,10\nb,200,100\nc,,\n";
+const RECIPE: &str = r#"[{"op": "core/fill-down", "columnName": "price"}]"#;
+
+fn scratch() -> Scratch {
+    Scratch::new().with("t.csv", PRICES).with("r.json", RECIPE).with("k.csv", "item,label\na,A\nb,B\nc,C\n")
+}
+
+fn words(line: &str) -> Vec<&str> {
+    line.split(' ').collect()
+}
+
+#[track_caller]
+fn assert_refused(run: Run, cause: &str) {
+    assert!(run.code == Some(1) && run.stdout.is_empty() && run.stderr.contains(cause), "{}", run.stderr);
+}
+
+#[test]
+fn text_that_is_used_as_a_number_is_counted() {
+    let warning = |expression: &str, flags: &[&str]| {
+        grel(&[&["map", expression, "-c", "price"], flags].concat(), PRICES).stderr
+    };
+    let cases = [
+        ("value * 2", "2 rows"),
+        ("value - cells.cost.value", "2 rows"),
+        ("value + 1", "2 rows"),
+        ("10 < value", "2 rows"),
+        ("value == 200", "1 row"),
+        ("value > cells.cost.value", "1 row"),
+    ];
+    for (expression, rows) in cases {
+        let said = warning(expression, &[]);
+        assert!(said.contains(&format!("{rows} had text where a number is needed")), "{expression}: {said}");
+        assert_eq!(warning(expression, &["--guess-types"]), "", "{expression}");
+    }
+    for meant in ["cells.item.value + 1", "value + '-' + 1", "value == 7", "cells.item.value < 'b'"] {
+        assert_eq!(warning(meant, &[]), "", "{meant}");
+    }
+}
+
+#[test]
+fn a_range_facet_on_text_is_counted() {
+    let facet = r#"{"type": "range", "columnName": "price", "from": 100, "to": 300, "selectBlank": false}"#;
+    let recipe = format!(r#"[{{"op": "core/row-removal", "engineConfig": {{"facets": [{facet}]}}}}]"#);
+    let scratch = scratch().with("r.json", recipe);
+    let run = scratch.run(&words("apply r.json t.csv"), "");
+    assert!(run.stderr.contains("1 row had text where a number is needed"), "{}", run.stderr);
+    assert_eq!(
+        scratch.run(&words("apply r.json t.csv --guess-types --strict"), "").ok(),
+        "item,price,cost\na,5,10\nc,,\n"
+    );
+}
+
+#[test]
+fn a_misspelt_column_of_another_table_is_counted() {
+    for path in ["[0].cells.lable.value", ".cells['lable'].value[0]"] {
+        let map = |path: &str| {
+            scratch()
+                .run(&words(&format!("map value.cross('k','item'){path} t.csv -c item --table k=k.csv")), "")
+        };
+        assert!(map(path).stderr.contains("3 rows read a column that the table in cross does not have"));
+        assert_eq!(map(&path.replace("lable", "label")).stderr, "");
+    }
+}
+
+#[test]
+fn no_file_of_a_run_is_replaced_by_another() {
+    let cases = [
+        ("apply r.json t.csv --report t.csv", "--report would replace t.csv"),
+        ("apply r.json t.csv --report ./r.json", "--report would replace ./r.json"),
+        ("apply r.json t.csv --report new.csv -o ./new.csv", "--report would replace new.csv"),
+        ("apply r.json t.csv --report -", "cannot both go to standard output"),
+        ("apply r.json t.csv -o r.json", "-o would replace r.json"),
+        ("apply r.json t.csv --table k=k.csv -o k.csv", "-o would replace k.csv"),
+        ("apply r.json t.csv --limit 1 -o ./t.csv", "the rows past --limit would be lost"),
+    ];
+    let scratch = scratch();
+    for (line, cause) in cases {
+        assert_refused(scratch.run(&words(line), ""), cause);
+        assert_eq!([scratch.read("t.csv"), scratch.read("r.json")], [PRICES, RECIPE], "{line}");
+    }
+    let report = scratch.run(&words("apply r.json t.csv --table t=t.csv -o t.csv --report -"), "").ok();
+    assert!(report.contains(r#""rows_out": 3"#) && scratch.read("t.csv").ends_with("c,200,\n"));
+}
+
+#[cfg(feature = "excel")]
+#[test]
+fn a_workbook_is_not_replaced_by_one_of_its_sheets() {
+    let scratch = scratch();
+    scratch.run(&words("filter true t.csv -o t.xlsx"), "").ok();
+    assert_refused(scratch.run(&words("filter false t.xlsx -o t.xlsx"), ""), "would lose its other sheets");
+    assert_eq!(scratch.run(&words("filter true t.xlsx --to csv"), "").ok(), PRICES);
+}
+
+#[test]
+fn the_input_is_not_appended_to() {
+    let scratch = scratch();
+    let open = || std::fs::File::options().read(true).append(true).open(scratch.path("t.csv")).unwrap();
+    for line in ["filter true t.csv", "filter true"] {
+        let run = scratch.command(&words(line)).stdin(open()).stdout(open()).output().unwrap();
+        assert!(String::from_utf8(run.stderr).unwrap().contains("read its own rows"));
+        assert_eq!(scratch.read("t.csv"), PRICES);
+    }
+}
+
+#[test]
+fn a_grel_file_stands_for_its_expression() {
+    let scratch = scratch().with("up.grel", "value.toUppercase()\n").with("first.grel", "rowIndex == 0");
+    let run = |line| scratch.run(&words(line), "");
+    assert_eq!(run("map up.grel k.csv -c item --where first.grel").ok(), "item,label\nA,A\nb,B\nc,C\n");
+    assert_eq!(run("filter first.grel k.csv").ok(), "item,label\na,A\n");
+    assert_eq!(run("eval up.grel --value x").ok(), "X\n");
+    assert_eq!(run("eval '{grel:1}'.parseJson().grel").ok(), "1\n");
+    assert_refused(run("map down.grel k.csv -c item"), "cannot read down.grel");
+}
+
+#[test]
+fn a_slip_is_named() {
+    let scratch = scratch().with("empty.csv", "").with(
+        "jython.json",
+        r#"[{"op": "core/column-addition", "baseColumnName": "item", "newColumnName": "k", "expression": "jython:1"},
+            {"op": "core/fill-down", "columnName": "k"}]"#,
+    );
+    let cases = [
+        ("apply t.csv r.json", "the recipe comes first"),
+        ("map t.csv value -c item", "the expression comes first"),
+        ("template Item: t.csv", "single quotes"),
+        ("template {{cells.item.value} t.csv --strict", "this is not closed"),
+        ("template {{value.match(/a{1}/)}} t.csv --strict", "this is not closed"),
+        ("apply r.json empty.csv", "the table is empty"),
+        ("apply jython.json t.csv --skip-unsupported", "step 1 (core/column-addition) would have made it"),
+        ("filter true t.csv --table k=k.csv --table k=t.csv", "--table k is given twice"),
+    ];
+    for (line, cause) in cases {
+        assert_refused(scratch.run(&words(line), ""), cause);
+    }
+    for line in
+        ["filter true t.csv --to ods", "filter true t.csv --from table", "map 1 t.csv -c item --into="]
+    {
+        assert_eq!(scratch.run(&words(line), "").code, Some(2), "{line}");
+    }
+}
+
+#[test]
+fn a_table_for_cross_takes_the_option_that_its_error_asks_for() {
+    let scratch = scratch().with("tie.csv", "item,x;y\na,1;2\nb,3;4\nc,5;6\n");
+    let line = "map value.cross('k','item')[0].cells['x;y'].value k.csv -c item --table k=tie.csv";
+    assert_refused(scratch.run(&words(line), ""), "--delimiter");
+    assert_eq!(scratch.run(&words(&format!("{line} -d ,")), "").ok(), "item,label\n1;2,A\n3;4,B\n5;6,C\n");
+}
+
+#[test]
+fn check_reads_standard_input() {
+    assert!(grel(&["check", "-"], r#"[{"op": "core/fill-down"}]"#).stderr.contains("malformed-step"));
+    assert!(grel(&["check", "-"], "value.tirm()").stderr.contains("did you mean `trim`"));
+}
+
+#[test]
+fn a_warning_far_along_a_line_shows_its_own_part() {
+    let filler = "1, ".repeat(30_000);
+    let said = grel(&["check", "-"], format!("\n[{filler}vaule, {filler}1].join('')")).stderr;
+    let (source, caret) =
+        said.lines().zip(said.lines().skip(1)).find(|(_, next)| next.contains('^')).unwrap();
+    assert!(source.starts_with("2 |") && source.find("vaule") == caret.find("^^^^^"), "{said}");
+}
