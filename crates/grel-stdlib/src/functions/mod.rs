@@ -20,7 +20,6 @@ mod text;
 use crate::function::Function;
 
 /// What every table of functions needs.
-#[allow(unused_imports)]
 mod prelude {
     pub(super) use grel_value::fault;
     pub(super) use grel_value::internal::{Fault, Misuse, Outcome, Param, Purity, Quoted, Type, Val};

@@ -133,15 +133,8 @@ fn normalize<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     if text.bytes().all(|byte| byte.is_ascii() && byte != b'^' && byte != b'`') {
         return Ok(text.into());
     }
-    let is_accent = |character: char| {
-        matches!(character, '\u{300}'..='\u{36F}')
-            || matches!(
-                get_general_category(character),
-                GeneralCategory::ModifierLetter | GeneralCategory::ModifierSymbol
-            )
-    };
     let mut plain = call.arena.text_buf(text.len());
-    plain.extend(text.nfkd().filter(|&character| !is_accent(character)));
+    plain.extend(text.nfkd().filter(|&character| !character::is_accent(character)));
     Ok(plain.into())
 }
 

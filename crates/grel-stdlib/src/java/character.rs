@@ -16,6 +16,19 @@ pub(crate) fn is_letter(character: char) -> bool {
     )
 }
 
+/// A combining accent, or a letter or symbol that modifies its neighbour, as OpenRefine strips them.
+pub(crate) fn is_accent(character: char) -> bool {
+    matches!(character, '\u{300}'..='\u{36F}')
+        || matches!(get_general_category(character), ModifierLetter | ModifierSymbol)
+}
+
+/// What `equalsIgnoreCase` compares. It goes through upper case, so that Turkish `ı` meets `I` and Greek `ς`
+/// meets `Σ`.
+pub(crate) fn fold_case(character: char) -> Option<char> {
+    let mut upper = character.to_uppercase();
+    if upper.len() == 1 { upper.next()? } else { character }.to_lowercase().next()
+}
+
 /// `String.toLowerCase`. A sigma takes its final form if it is the last cased letter of a word, but not the
 /// only one. Unlike Unicode's, Java's words run on over digits and a hyphen.
 pub(crate) fn lower_case(text: &str) -> impl Iterator<Item = char> {

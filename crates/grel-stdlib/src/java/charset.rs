@@ -3,6 +3,8 @@
 use encoding_rs::{EncoderResult, Encoding};
 use grel_value::internal::{Arena, TextBuf};
 
+use super::utf16;
+
 const UNKNOWN: char = char::REPLACEMENT_CHARACTER;
 
 pub(crate) enum Charset {
@@ -173,7 +175,7 @@ fn decode_wide(width: usize, declared: Option<Order>, bytes: &[u8], out: &mut Te
         let code = match whole(chunk) {
             Some(high @ 0xD800..0xDC00) if width == 2 => (chunks.next().and_then(whole))
                 .filter(|low| (0xDC00..0xE000).contains(low))
-                .map(|low| 0x10000 + ((high - 0xD800) << 10) + (low - 0xDC00)),
+                .map(|low| utf16::join_pair(high, low)),
             unit => unit,
         };
         out.push(code.and_then(char::from_u32).unwrap_or(UNKNOWN));

@@ -7,6 +7,7 @@ pub mod date;
 pub mod format;
 pub(crate) mod math;
 pub mod regex;
+pub(crate) mod string;
 pub(crate) mod uri;
 pub(crate) mod url;
 pub mod utf16;

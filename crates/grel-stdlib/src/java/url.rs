@@ -4,6 +4,8 @@ use std::fmt;
 
 use grel_value::internal::Arena;
 
+use super::string::{strip_in_any_case, trim};
+
 const SCHEMES: [&str; 8] = ["http", "https", "ftp", "file", "mailto", "jar", "jmod", "jrt"];
 
 #[derive(Clone, Copy, Default)]
@@ -24,11 +26,8 @@ impl<'a> Url<'a> {
         base: Option<&Url<'a>>,
         arena: &'a Arena,
     ) -> Result<Self, &'static str> {
-        let text = text.trim_matches(|c| c <= ' ');
-        let text = text
-            .split_at_checked(4)
-            .filter(|(start, _)| start.eq_ignore_ascii_case("url:"))
-            .map_or(text, |(_, rest)| rest);
+        let text = trim(text);
+        let text = strip_in_any_case(text, "url:").unwrap_or(text);
         let (mut url, rest) = match (split_scheme(text), base) {
             (Some((scheme, rest)), Some(base))
                 if scheme.eq_ignore_ascii_case(base.scheme) && base.path.starts_with('/') =>

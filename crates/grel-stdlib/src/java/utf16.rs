@@ -34,6 +34,16 @@ pub fn slice<'a>(text: &'a str, range: Range<usize>, arena: &'a Arena) -> &'a st
     }
 }
 
+/// The characters that units spell. Half a surrogate pair becomes U+FFFD.
+pub(crate) fn decode(units: impl Iterator<Item = u16>) -> impl Iterator<Item = char> {
+    char::decode_utf16(units).map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER))
+}
+
+/// The code point that two surrogates spell.
+pub(crate) fn join_pair(high: u32, low: u32) -> u32 {
+    0x10000 + ((high & 0x3FF) << 10 | low & 0x3FF)
+}
+
 /// The byte where the character at `unit` starts, and whether `unit` is its second half.
 fn seek(text: &str, unit: usize) -> (usize, bool) {
     let mut passed = 0;

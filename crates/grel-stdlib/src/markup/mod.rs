@@ -24,6 +24,8 @@ use document::{Document, Kind, NodeId};
 pub(crate) use document::{Node, Syntax};
 pub(crate) use selector::Selector;
 
+use crate::java::character::fold_case;
+
 /// Whether `select` would accept a selector.
 pub fn check_selector(selector: &str) -> Result<(), PatternError> {
     Selector::new(selector, &Limits::default()).map(drop)
@@ -91,11 +93,6 @@ impl Object for Element {
     }
 }
 
-/// Drops spaces and control characters from both ends, as Java's `trim` does.
-fn trim(text: &str) -> &str {
-    text.trim_matches(|c| c <= ' ')
-}
-
 /// Whether there is nothing but HTML's white space.
 fn is_blank(text: &str) -> bool {
     text.bytes().all(|byte| byte.is_ascii_whitespace())
@@ -110,8 +107,5 @@ fn same_ignoring_case(left: &str, right: &str) -> bool {
     if left.is_ascii() && right.is_ascii() {
         return left.eq_ignore_ascii_case(right);
     }
-    let fold = |c: char| {
-        c.to_uppercase().next().filter(|_| c.to_uppercase().len() == 1).unwrap_or(c).to_lowercase().next()
-    };
-    left.chars().map(fold).eq(right.chars().map(fold))
+    left.chars().map(fold_case).eq(right.chars().map(fold_case))
 }

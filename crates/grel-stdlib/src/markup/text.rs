@@ -3,7 +3,7 @@
 use std::iter::successors;
 
 use super::document::{Kind, Node, Visit};
-use super::trim;
+use crate::java::string::trim;
 
 impl Node<'_> {
     /// All its text as a reader sees it: white space collapsed, and a space between blocks.

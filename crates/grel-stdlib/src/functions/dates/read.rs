@@ -3,7 +3,8 @@
 use grel_value::internal::PatternError;
 
 use crate::functions::prelude::*;
-use crate::java::date::{Locale, Order, Parser, guess, read_standard, trim_argument};
+use crate::java::date::{Locale, Order, Parser, guess, read_standard};
+use crate::java::string::trim;
 
 /// What the arguments after the value ask for.
 struct Plan {
@@ -61,8 +62,7 @@ impl Plan {
             Val::Bool(false) => (Plan::guessing(Order::DayFirst), 2),
             _ => (Plan { guess: None, parsers: Vec::new(), fault: None }, 1),
         };
-        let texts =
-            (first_text..args.len()).map(|index| args[index].as_text().map(trim_argument).ok_or(index));
+        let texts = (first_text..args.len()).map(|index| args[index].as_text().map(trim).ok_or(index));
         plan.fault = plan.compile(&texts.collect::<Result<Vec<_>, _>>()?).err();
         Ok(plan)
     }

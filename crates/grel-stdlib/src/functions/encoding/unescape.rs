@@ -6,6 +6,7 @@ use grel_value::internal::{Fault, Quoted};
 use super::entities;
 use crate::call::Call;
 use crate::java::uri::percent_decode;
+use crate::java::utf16;
 
 pub(super) fn unescape<'a>(text: &'a str, mode: &str, call: &Call<'a, '_>) -> Result<&'a str, Fault<'a>> {
     match mode {
@@ -56,7 +57,7 @@ fn expand<'a>(
                     // Past the budget, the stand-in may not be there.
                     call.arena.spend(1)?;
                     out.truncate(end - char::REPLACEMENT_CHARACTER.len_utf8());
-                    code = 0x10000 + ((high - 0xD800) << 10) + (code - 0xDC00);
+                    code = utf16::join_pair(high, code);
                 }
                 out.push(char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER));
                 first_half = (0xD800..0xDC00).contains(&code).then(|| (code, out.len()));

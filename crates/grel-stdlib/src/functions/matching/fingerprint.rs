@@ -10,7 +10,8 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::canonical_combining_class;
 
 use super::join_words;
-use crate::java::character::lower_case;
+use crate::java::character::{is_accent, lower_case};
+use crate::java::utf16;
 
 /// The distinct words, sorted.
 pub(super) fn of_words<'a>(text: &str, arena: &'a Arena) -> &'a str {
@@ -78,8 +79,7 @@ pub(super) fn of_runs<'a>(text: &str, size: usize, arena: &'a Arena) -> Result<&
     runs.sort_unstable();
     let runs = distinct(&mut runs);
     let mut key = arena.text_buf(runs.len() * size);
-    let characters = char::decode_utf16(runs.iter().flat_map(|run| run.iter().copied()));
-    key.extend(characters.map(|character| character.unwrap_or(char::REPLACEMENT_CHARACTER)));
+    key.extend(utf16::decode(runs.iter().flat_map(|run| run.iter().copied())));
     Ok(key.finish())
 }
 
@@ -142,12 +142,10 @@ fn plain_letters(character: char) -> Option<&'static str> {
 
 fn is_ignored(character: char) -> bool {
     use GeneralCategory::*;
-    matches!(character, '\u{300}'..='\u{36F}')
+    is_accent(character)
         || matches!(
             get_general_category(character),
             Control
-                | ModifierLetter
-                | ModifierSymbol
                 | ConnectorPunctuation
                 | DashPunctuation
                 | OpenPunctuation

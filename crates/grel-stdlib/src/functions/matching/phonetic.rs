@@ -13,6 +13,7 @@ use verbora_phonetics::{BeiderMorse, Cologne, NameType, RuleType};
 use super::fingerprint;
 use crate::functions::prelude::*;
 use crate::java::character::{is_letter, is_whitespace};
+use crate::java::string::trim;
 use crate::java::utf16;
 
 /// Where OpenRefine cuts a Metaphone or Double Metaphone key.
@@ -28,7 +29,7 @@ pub(super) fn phonetic<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         "soundex" => return soundex(text, call),
         "fingerprint" => return Ok(fingerprint::of_words(text, arena).into()),
         "ngram-fingerprint" => return fingerprint::of_runs(text, 2, arena).map(Val::Text),
-        "doublemetaphone" if text.bytes().all(|byte| byte <= b' ') => return Ok(Val::Null),
+        "doublemetaphone" if trim(text).is_empty() => return Ok(Val::Null),
         "beider-morse" if text.chars().nth(LONGEST_BEIDER_MORSE_TEXT).is_some() => {
             return Err(fault!(
                 call,
@@ -97,7 +98,7 @@ fn double_metaphone<'a>(text: &str, arena: &'a Arena) -> &'a str {
         'Ñ' => Some("?N?"),
         _ => None,
     };
-    let upper = upper_case(text.trim_matches(|character| character <= ' '), stand_in, arena);
+    let upper = upper_case(trim(text), stand_in, arena);
     arena.copy(&DoubleMetaphone::new(Some(LONGEST_KEY)).encode(respell(upper, arena)))
 }
 

@@ -2,6 +2,8 @@
 
 use grel_value::internal::Arena;
 
+use crate::java::utf16;
+
 /// Units, and what becomes of each: another unit, or nothing.
 pub(super) struct Substitutes {
     /// In order of the first.
@@ -44,8 +46,7 @@ impl Substitutes {
     fn apply_to_units<'a>(&self, text: &str, arena: &'a Arena) -> &'a str {
         let units = text.encode_utf16().filter_map(|unit| self.substitute(unit).unwrap_or(Some(unit)));
         let mut result = arena.text_buf(text.len());
-        result
-            .extend(char::decode_utf16(units).map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER)));
+        result.extend(utf16::decode(units));
         result.finish()
     }
 

@@ -39,10 +39,5 @@ pub fn check_format_pattern(pattern: &str) -> Result<(), PatternError> {
 
 /// Whether `toDate` takes this as a language, and not as a pattern, when it is the first text after the value.
 pub fn is_language_tag(text: &str) -> bool {
-    Locale::find(trim_argument(text)).is_some()
-}
-
-/// `toDate` trims its patterns as Java does.
-pub(crate) fn trim_argument(text: &str) -> &str {
-    text.trim_matches(|character| character <= ' ')
+    Locale::find(super::string::trim(text)).is_some()
 }

@@ -1,5 +1,7 @@
 //! Finding which of many names a text starts with, in any letter case.
 
+use crate::java::character::fold_case;
+
 /// Names and what they stand for, longest first.
 pub(super) struct Names<T = i32>(Vec<Entry<T>>);
 
@@ -70,14 +72,8 @@ pub(super) fn match_name(text: &str, name: &str) -> Option<usize> {
 
 fn match_any_script(text: &str, name: &str) -> Option<usize> {
     let mut rest = text.chars();
-    let is_next = |own| rest.next().is_some_and(|other| own == other || fold(own) == fold(other));
+    let is_next = |own| rest.next().is_some_and(|other| own == other || fold_case(own) == fold_case(other));
     name.chars().all(is_next).then(|| text.len() - rest.as_str().len())
-}
-
-/// Through upper case, so that Turkish `ı` meets `I` and Greek `ς` meets `Σ`.
-fn fold(character: char) -> Option<char> {
-    let mut upper = character.to_uppercase();
-    if upper.len() == 1 { upper.next()? } else { character }.to_lowercase().next()
 }
 
 #[cfg(test)]

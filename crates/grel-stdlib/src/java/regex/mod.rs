@@ -49,19 +49,24 @@ impl Regex {
         Ok(Regex { engine: Engine::new(&tree, pattern, case_insensitive, limits), group_names: tree.names })
     }
 
-    pub fn source(&self) -> &str {
+    fn source(&self) -> &str {
         self.engine.source()
     }
 
     /// The number of capturing groups.
-    pub fn groups(&self) -> usize {
+    pub(crate) fn groups(&self) -> usize {
         self.engine.groups()
     }
 
     /// Whether the pattern matches anywhere in `text`.
     #[inline]
     pub fn is_match<'a>(&self, text: &str, arena: &'a Arena) -> Result<bool, Fault<'a>> {
-        Ok(self.find(text, arena)?.is_some())
+        let mut is_found = false;
+        self.each_match(text, arena, |_| {
+            is_found = true;
+            false
+        })?;
+        Ok(is_found)
     }
 
     /// Java's `Pattern.split`. A positive `limit` is the most pieces, and 0 drops empty pieces at the end.
@@ -98,17 +103,6 @@ impl Regex {
         }
         visit(halves::slice(text, start..text.len(), arena));
         Ok(())
-    }
-
-    /// The first match.
-    #[inline]
-    pub(crate) fn find<'a>(&self, text: &str, arena: &'a Arena) -> Result<Option<Range<usize>>, Fault<'a>> {
-        let mut first = None;
-        self.each_match(text, arena, |found| {
-            first = Some(found.range());
-            false
-        })?;
-        Ok(first)
     }
 
     /// Visits the matches in order while `visit`, which must not search, returns true.

@@ -6,9 +6,9 @@ use foldhash::HashSet;
 use grel_value::internal::{Arena, Fault};
 
 use super::tokens::Tag;
+use crate::java::string::trim;
 use crate::markup::document::{Document, Kind, NodeId, Syntax, check_depth};
 use crate::markup::layout::Layout;
-use crate::markup::trim;
 
 pub(super) struct Draft<'a> {
     nodes: Vec<DraftNode<'a>>,

@@ -5,9 +5,9 @@ use grel_value::internal::{Arena, Fault};
 use super::draft::Draft;
 use super::tokens::{Token, Tokenizer};
 use super::{SEARCH_DEPTH, find_last};
+use crate::java::string::trim;
 use crate::markup::document::{Document, Kind, NodeId, Syntax, check_depth};
 use crate::markup::print::Printer;
-use crate::markup::trim;
 
 pub(super) fn parse<'a>(text: &'a str, arena: &'a Arena) -> Result<Draft<'a>, Fault<'a>> {
     let (mut tokens, mut draft) = (Tokenizer::new(text, arena), Draft::new(arena));

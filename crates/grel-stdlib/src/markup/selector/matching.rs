@@ -8,8 +8,10 @@ use foldhash::HashMap;
 use grel_value::internal::{Arena, Fault, with_stack};
 
 use super::{Comparison, Nth, Relation, Selector, Step, Test, Text};
+use crate::java::character::is_whitespace;
+use crate::java::string::trim;
 use crate::markup::document::{Kind, Node, NodeId, Syntax};
-use crate::markup::{attributes, same_ignoring_case, trim};
+use crate::markup::{attributes, same_ignoring_case};
 
 pub(in crate::markup) struct Found {
     pub(in crate::markup) matches: Vec<NodeId>,
@@ -111,7 +113,7 @@ impl<'a> Search<'a> {
             Test::NameEnding(ending) => lowercase_name(element).ends_with(ending),
             Test::Id(id) => written("id") == id,
             Test::Class(class) => {
-                written("class").split(is_class_gap).any(|own| same_ignoring_case(own, class))
+                written("class").split(is_whitespace).any(|own| same_ignoring_case(own, class))
             }
             Test::AttributeStarting(prefix) => {
                 element.attributes().any(|own| lowercase(own.name).starts_with(prefix))
@@ -219,10 +221,4 @@ fn lowercase_name(element: Node<'_>) -> Cow<'_, str> {
 fn lowercase(text: &str) -> Cow<'_, str> {
     let is_lowercase = text.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase());
     if is_lowercase { text.into() } else { text.to_lowercase().into() }
-}
-
-/// Java's `isWhitespace`, which leaves out the spaces that do not break.
-fn is_class_gap(character: char) -> bool {
-    matches!(character, '\u{1C}'..='\u{1F}')
-        || character.is_whitespace() && !matches!(character, '\u{85}' | '\u{A0}' | '\u{2007}' | '\u{202F}')
 }

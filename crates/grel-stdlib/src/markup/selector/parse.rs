@@ -9,8 +9,8 @@ use grel_value::internal::{PatternError, Quoted};
 use super::scan::{self, COMBINATORS};
 use super::{Comparison, Nth, Relation, Selector, Step, Test, Text};
 use crate::java::regex::Regex;
+use crate::java::string::{strip_in_any_case, trim};
 use crate::markup::text::push_collapsed;
-use crate::markup::trim;
 
 const DEEPEST: usize = 32;
 const MOST_TESTS: usize = 10_000;
@@ -170,7 +170,7 @@ impl<'s> Parser<'s> {
     }
 
     fn pseudo(&mut self, text: &'s str, tests: &mut Vec<Test>) -> Parsed<&'s str> {
-        let known = |&(name, pseudo): &(&str, _)| Some((pseudo, scan::strip_in_any_case(text, name)?));
+        let known = |&(name, pseudo): &(&str, _)| Some((pseudo, strip_in_any_case(text, name)?));
         let (pseudo, after) = PSEUDOS.iter().find_map(known).ok_or_else(|| self.unknown(text))?;
         let (argument, rest) = match pseudo {
             Pseudo::Plain(_) | Pseudo::Outermost(..) => ("", after),
@@ -275,7 +275,7 @@ impl<'s> Parser<'s> {
     fn unknown(&self, text: &'s str) -> PatternError {
         let first = text.ceil_char_boundary(1);
         let word = &text[..first + scan::name(&text[first..]).0.len()];
-        let needs_argument = PSEUDOS.iter().any(|(name, _)| scan::strip_in_any_case(name, word) == Some("("));
+        let needs_argument = PSEUDOS.iter().any(|(name, _)| strip_in_any_case(name, word) == Some("("));
         let cure = match word.strip_prefix(':') {
             Some(_) if needs_argument => "needs an argument in brackets".to_owned(),
             Some("first") => "is not known; use :first-child, or [0] after select".to_owned(),

@@ -58,9 +58,3 @@ pub(super) fn unescape(text: &str) -> String {
     let mut previous = ' ';
     text.chars().filter(|&c| std::mem::replace(&mut previous, c) == '\\' || c != '\\').collect()
 }
-
-pub(super) fn strip_in_any_case<'t>(text: &'t str, prefix: &str) -> Option<&'t str> {
-    text.split_at_checked(prefix.len())
-        .filter(|(start, _)| start.eq_ignore_ascii_case(prefix))
-        .map(|(_, rest)| rest)
-}

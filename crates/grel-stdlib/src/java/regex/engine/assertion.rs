@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use unicode_general_category::{GeneralCategory, get_general_category};
 
 use super::Query;
+use crate::java::character::is_letter;
 use crate::java::regex::syntax::{Assertion, Class, Lines, properties};
 
 static UNICODE_WORD: LazyLock<Class> = LazyLock::new(|| properties::shorthand('w', true));
@@ -53,22 +54,13 @@ fn is_ascii_word(byte: u8) -> bool {
 /// A combining mark counts as part of a word if it stands on a letter or a digit of any script. Java looks for
 /// that base by UTF-16 units, and so finds none across a surrogate pair.
 fn is_word_edge(text: &str, at: usize, unicode: bool, fuel: &mut isize) -> bool {
-    use GeneralCategory::*;
     let Some((before, after)) = text.split_at_checked(at) else { return false };
     let mut has_base = || {
         let base =
             before.chars().rev().inspect(|_| *fuel -= 1).find(|&it| !is_mark(it) || it.len_utf16() == 2);
-        matches!(
-            base.filter(|base| base.len_utf16() == 1).map(get_general_category),
-            Some(
-                UppercaseLetter
-                    | LowercaseLetter
-                    | TitlecaseLetter
-                    | ModifierLetter
-                    | OtherLetter
-                    | DecimalNumber
-            )
-        )
+        base.filter(|base| base.len_utf16() == 1).is_some_and(|base| {
+            is_letter(base) || get_general_category(base) == GeneralCategory::DecimalNumber
+        })
     };
     let mut is_word = |character: Option<char>| match character {
         None => false,

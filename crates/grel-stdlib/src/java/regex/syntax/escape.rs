@@ -1,6 +1,7 @@
 //! All that starts with a backslash.
 
 use super::{Assertion, Class, LOOKUP, Node, Parsed, Parser, properties};
+use crate::java::utf16;
 
 pub(super) enum Escape {
     Character(u32),
@@ -142,7 +143,7 @@ impl Parser<'_> {
             && self.cursor.eat('u')
             && let low @ 0xDC00..0xE000 = self.digits(4)?
         {
-            return Some(0x10000 + ((high & 0x3FF) << 10 | low & 0x3FF));
+            return Some(utf16::join_pair(high, low));
         }
         self.cursor.rewind(mark);
         Some(high)

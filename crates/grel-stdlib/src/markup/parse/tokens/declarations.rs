@@ -3,9 +3,10 @@
 use grel_value::internal::Arena;
 
 use super::{Token, Tokenizer};
+use crate::java::string::{strip_in_any_case, trim};
 use crate::markup::document::{Kind, Syntax};
+use crate::markup::is_blank;
 use crate::markup::parse::lowercase;
-use crate::markup::{is_blank, trim};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Doctype<'a> {
@@ -106,8 +107,6 @@ impl<'a> Tokenizer<'a> {
     }
 
     fn skip_in_any_case(&mut self, prefix: &str) -> bool {
-        let is_there = self.rest.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix));
-        self.take(if is_there { prefix.len() } else { 0 });
-        is_there
+        strip_in_any_case(self.rest, prefix).inspect(|rest| self.rest = rest).is_some()
     }
 }

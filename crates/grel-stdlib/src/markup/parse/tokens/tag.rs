@@ -3,9 +3,9 @@
 use grel_value::internal::Arena;
 
 use super::{Tokenizer, references};
+use crate::java::string::trim;
 use crate::markup::attributes::Attribute;
 use crate::markup::parse::lowercase;
-use crate::markup::trim;
 
 /// jsoup drops any more.
 const MOST_ATTRIBUTES: usize = 512;

@@ -1,0 +1,14 @@
+//! Methods of Java's `String` that many of its libraries lean on.
+
+/// `String.trim`, which drops spaces and control characters.
+#[inline]
+pub(crate) fn trim(text: &str) -> &str {
+    text.trim_matches(|character| character <= ' ')
+}
+
+/// What follows an ASCII `prefix`, written in any letter case.
+#[inline]
+pub(crate) fn strip_in_any_case<'t>(text: &'t str, prefix: &str) -> Option<&'t str> {
+    let (start, rest) = text.split_at_checked(prefix.len())?;
+    start.eq_ignore_ascii_case(prefix).then_some(rest)
+}
