@@ -6,6 +6,8 @@ pub mod collation;
 pub mod date;
 pub mod format;
 pub(crate) mod math;
+#[cfg(feature = "language")]
+pub(crate) mod random;
 pub mod regex;
 pub(crate) mod string;
 pub(crate) mod uri;

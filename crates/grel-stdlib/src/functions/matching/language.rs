@@ -8,6 +8,7 @@ use langdetect::{DetectorFactory, text};
 use unicode_script::{Script, UnicodeScript};
 
 use crate::functions::prelude::*;
+use crate::java::random::Random;
 
 const LONGEST_TEXT: usize = 10_000;
 const LONGEST_SHORT_TEXT: usize = 50;
@@ -125,7 +126,7 @@ impl Profiles {
     /// The mean of seven trials on runs drawn at random, with OpenRefine's seed.
     fn weigh_samples(&self, runs: &[Run]) -> Vec<f64> {
         const TRIALS: usize = 7;
-        let (mut mean, mut random) = (vec![0.0; self.codes.len()], JavaRandom::new(41));
+        let (mut mean, mut random) = (vec![0.0; self.codes.len()], Random::new(41));
         for _ in 0..TRIALS {
             let (mut odds, smoothing) =
                 (vec![1.0; self.codes.len()], SMOOTHING * (1.0 + random.gaussian() / 10.0));
@@ -154,49 +155,9 @@ fn scale(odds: &mut [f64]) -> f64 {
     odds.iter().copied().fold(0.0, f64::max)
 }
 
-/// The sequence of Java's `Random`.
-struct JavaRandom {
-    state: u64,
-    spare_gaussian: Option<f64>,
-}
-
-impl JavaRandom {
-    const MULTIPLIER: u64 = 0x5_DEEC_E66D;
-
-    fn new(seed: u64) -> JavaRandom {
-        JavaRandom { state: seed ^ Self::MULTIPLIER, spare_gaussian: None }
-    }
-
-    fn bits(&mut self, count: u32) -> u64 {
-        self.state = self.state.wrapping_mul(Self::MULTIPLIER).wrapping_add(11) & ((1 << 48) - 1);
-        self.state >> (48 - count)
-    }
-
-    /// Java also draws again in the last, partial lap, which with our bounds is once in 100,000 at most.
-    fn below(&mut self, bound: usize) -> usize {
-        let (draw, bound) = (self.bits(31), bound as u64);
-        (if bound.is_power_of_two() { (draw * bound) >> 31 } else { draw % bound }) as usize
-    }
-
-    fn gaussian(&mut self) -> f64 {
-        self.spare_gaussian.take().unwrap_or_else(|| {
-            loop {
-                let [x, y] = [(); 2]
-                    .map(|()| (self.bits(26) << 27 | self.bits(27)) as f64 / (1_u64 << 52) as f64 - 1.0);
-                let square = x * x + y * y;
-                if square > 0.0 && square < 1.0 {
-                    let factor = (-2.0 * libm::log(square) / square).sqrt();
-                    self.spare_gaussian = Some(y * factor);
-                    return x * factor;
-                }
-            }
-        })
-    }
-}
-
 #[cfg(test)]
 mod tests {
-    use super::*;
+
     use crate::functions::testing::run;
 
     fn detect(text: &str) -> String {
@@ -221,12 +182,5 @@ mod tests {
         for text in ["", "12345", "Anna", &"👍".repeat(100)] {
             assert!(detect(text).contains("not certain"), "{text}");
         }
-    }
-
-    #[test]
-    fn draws_what_java_draws() {
-        assert_eq!(JavaRandom::new(42).gaussian(), 1.141_905_315_473_054_7);
-        let mut random = JavaRandom::new(42);
-        assert_eq!([10; 4].map(|bound| random.below(bound)), [0, 3, 8, 4]);
     }
 }

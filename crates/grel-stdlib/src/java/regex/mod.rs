@@ -8,6 +8,7 @@ mod engine;
 pub(crate) mod halves;
 pub(crate) mod literal;
 mod replace;
+mod splice;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -20,7 +21,8 @@ use grel_value::internal::{Arena, Fault, PatternError};
 use grel_value::{Limits, Object};
 
 use self::engine::Engine;
-pub(crate) use self::replace::{Splice, Template, replace_literal};
+pub(crate) use self::replace::{Template, replace_literal};
+pub(crate) use self::splice::Splice;
 
 /// A compiled `java.util.regex.Pattern`.
 pub struct Regex {

@@ -1,11 +1,14 @@
 //! A parsed document: its nodes in one array, in document order, so that no depth needs recursion.
 
-use std::iter::successors;
+mod node;
+
 use std::ops::Range;
 
 use grel_value::fault;
 use grel_value::internal::{Arena, Fault};
 
+pub(crate) use self::node::Node;
+pub(super) use self::node::Visit;
 use super::attributes::Attribute;
 use super::layout::Layout;
 
@@ -161,124 +164,5 @@ pub(super) fn check_depth(depth: usize, arena: &Arena) -> Result<(), Fault<'_>> 
             Err(fault!(arena, "the markup is nested deeper than the limit of {limit} levels"))
         }
         _ => Ok(()),
-    }
-}
-
-/// A place in a document.
-#[derive(Clone, Copy)]
-pub(crate) struct Node<'d> {
-    pub(super) document: &'d Document,
-    pub(super) id: NodeId,
-}
-
-/// A stop on a walk through a tree, which comes to each node twice.
-#[derive(Clone, Copy)]
-pub(super) enum Visit<'d> {
-    Enter(Node<'d>),
-    Leave(Node<'d>),
-}
-
-impl<'d> Node<'d> {
-    fn entry(self) -> &'d Entry {
-        &self.document.entries[self.id]
-    }
-
-    pub(super) fn address(self) -> usize {
-        std::ptr::from_ref(self.entry()).addr()
-    }
-
-    pub(super) fn syntax(self) -> Syntax {
-        self.document.syntax
-    }
-
-    pub(super) fn kind(self) -> Kind {
-        self.entry().kind
-    }
-
-    pub(super) fn is_element(self) -> bool {
-        matches!(self.kind(), Kind::Root | Kind::Element | Kind::TextElement)
-    }
-
-    pub(super) fn is_text(self) -> bool {
-        matches!(self.kind(), Kind::Text | Kind::CData)
-    }
-
-    pub(super) fn layout(self) -> Layout {
-        self.entry().layout
-    }
-
-    /// What a node that is not an element holds.
-    pub(super) fn content(self) -> &'d str {
-        &self.document.strings[self.entry().text.clone()]
-    }
-
-    /// An element's name: in small letters in HTML, and as written in XML.
-    pub(super) fn name(self) -> &'d str {
-        self.content()
-    }
-
-    pub(super) fn attributes(self) -> impl ExactSizeIterator<Item = Attribute<'d>> {
-        let string = move |span: &Range<usize>| &self.document.strings[span.clone()];
-        let spans = self.document.attributes[self.entry().attributes.clone()].iter();
-        spans.map(move |(name, value)| Attribute { name: string(name), value: value.as_ref().map(string) })
-    }
-
-    pub(super) fn parent(self) -> Option<Self> {
-        (self.id != Document::ROOT).then(|| self.document.node(self.entry().parent))
-    }
-
-    pub(super) fn first_child(self) -> Option<Self> {
-        (self.id + 1 < self.entry().end).then(|| self.document.node(self.id + 1))
-    }
-
-    pub(super) fn next_sibling(self) -> Option<Self> {
-        let next = self.entry().end;
-        (next < self.parent()?.entry().end).then(|| self.document.node(next))
-    }
-
-    pub(super) fn is_first_child(self) -> bool {
-        self.id == self.entry().parent + 1
-    }
-
-    pub(super) fn previous_element(self) -> Option<Self> {
-        (self.entry().elements_before > 0).then(|| self.document.node(self.entry().previous_element))
-    }
-
-    /// How many of its siblings before it, and how many after it, are elements.
-    pub(super) fn elements_around(self) -> (u32, u32) {
-        let before = self.entry().elements_before;
-        (before, self.parent().map_or(0, |parent| parent.entry().elements_inside - before - 1))
-    }
-
-    pub(super) fn children(self) -> impl Iterator<Item = Self> {
-        successors(self.first_child(), |child| child.next_sibling())
-    }
-
-    /// This node and all inside it, in document order.
-    pub(super) fn subtree(self) -> impl ExactSizeIterator<Item = Self> {
-        (self.id..self.entry().end).map(move |id| self.document.node(id))
-    }
-
-    pub(super) fn walk(self) -> impl Iterator<Item = Visit<'d>> {
-        successors(Some(Visit::Enter(self)), move |visit| match *visit {
-            Visit::Enter(node) => Some(node.first_child().map_or(Visit::Leave(node), Visit::Enter)),
-            Visit::Leave(node) if node.id == self.id => None,
-            Visit::Leave(node) => node.next_sibling().map(Visit::Enter).or(node.parent().map(Visit::Leave)),
-        })
-    }
-
-    /// Roughly the length of its markup.
-    pub(crate) fn weight(self) -> usize {
-        self.bytes_before(self.entry().end) + 16 * self.subtree().len()
-    }
-
-    /// The bytes in its own name and attributes.
-    pub(super) fn tag_weight(self) -> usize {
-        self.bytes_before(self.id + 1) + 4 * self.attributes().len()
-    }
-
-    fn bytes_before(self, end: NodeId) -> usize {
-        let Document { entries, strings, .. } = self.document;
-        entries.get(end).map_or(strings.len(), |next| next.text.start) - self.entry().text.start
     }
 }
