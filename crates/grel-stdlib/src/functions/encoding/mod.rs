@@ -78,7 +78,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
         &[
             Param::required("text", Type::AS_TEXT),
             Param::required("right", Type::TEXT),
-            Param::required("wrong", Type::TEXT.or(Type::NULL)),
+            Param::optional("wrong", Type::TEXT.or(Type::NULL)),
         ],
         Type::TEXT,
     )
@@ -151,6 +151,12 @@ fn decode<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 
 fn reinterpret<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let text = call.as_text(0)?;
+    if call.args.len() < 3 {
+        return Err(call.fault(
+            "add the encoding that the text was wrongly read in, as in reinterpret(value, \"UTF-8\", \
+             \"windows-1252\"); OpenRefine takes it from the project's settings, and there is no project here",
+));
+    }
     let names = [call.text(1)?, if call.arg(2).is_null() { "" } else { call.text(2)? }];
     let charsets = call.prepared(1..=2, || names.map(Charset::named));
     let charset = |index: usize| {
@@ -203,4 +209,15 @@ fn fragment_parameters<'a>(fragment: &'a str, call: &Call<'a, '_>) -> Result<(&'
         }
     }
     Ok((page, Json::Object(members.finish())))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::functions::testing::run;
+
+    #[test]
+    fn reinterpret_says_why_it_needs_both_encodings() {
+        let message = run("reinterpret", &["cafÃ©".into(), "UTF-8".into()]);
+        assert!(message.contains("wrongly read in") && message.contains("project's settings"), "{message}");
+    }
 }
