@@ -13,6 +13,7 @@ use sha1::Sha1;
 
 use super::prelude::*;
 use crate::java::charset::{Charset, push_utf8};
+use crate::java::guard::guarded;
 use crate::java::uri::Uri;
 
 const ESCAPES: &[&str] = &["html", "xml", "csv", "javascript", "url", "urlpath", "urlform", "urlfragment"];
@@ -167,7 +168,8 @@ fn reinterpret<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     };
     let (right, wrong) = (charset(0)?, charset(1)?);
     let mut mended = call.arena.text_buf(text.len());
-    right.decode(wrong.encode(text, call.arena), &mut mended);
+    guarded(|| right.decode(wrong.encode(text, call.arena), &mut mended))
+        .ok_or_else(|| fault!(call, "cannot convert {}", Quoted(text)))?;
     Ok(mended.into())
 }
 

@@ -2,7 +2,6 @@
 //! is handed text that it reads as Java reads the original.
 
 use std::cell::RefCell;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::LazyLock;
 
 use grel_value::internal::Arena;
@@ -13,6 +12,7 @@ use verbora_phonetics::{BeiderMorse, Cologne, NameType, RuleType};
 use super::fingerprint;
 use crate::functions::prelude::*;
 use crate::java::character::{is_letter, is_whitespace};
+use crate::java::guard::guarded;
 use crate::java::string::trim;
 use crate::java::utf16;
 
@@ -45,8 +45,8 @@ pub(super) fn phonetic<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         _ => (metaphone3, 8 * length),
     };
     arena.spend(steps)?;
-    catch_unwind(AssertUnwindSafe(|| Val::Text(encode(text, arena))))
-        .map_err(|_| fault!(call, "{encoding} cannot encode {}", Quoted(text)))
+    guarded(|| Val::Text(encode(text, arena)))
+        .ok_or_else(|| fault!(call, "{encoding} cannot encode {}", Quoted(text)))
 }
 
 fn soundex<'a>(text: &str, call: &Call<'a, '_>) -> Outcome<'a> {

@@ -52,7 +52,7 @@ pub(crate) fn guess(text: &str, order: Order, arena: &Arena) -> Option<Date> {
         }
         _ => {}
     }
-    calendar::in_utc(clock.instant(found))
+    calendar::in_utc(clock.instant(found)?)
 }
 
 #[inline]
@@ -246,9 +246,9 @@ impl Clock {
 
     /// Milliseconds since 1970. Without minutes, the hour and the zone do not count.
     #[inline]
-    fn instant(&self, day: i64) -> i64 {
+    fn instant(&self, day: i64) -> Option<i64> {
         let (Some(hour), Some(minute)) = (self.hour, self.minute) else {
-            return calendar::milliseconds(day, 0);
+            return Some(calendar::milliseconds(day, 0));
         };
         let time = ((hour * 60 + minute) * 60 + self.second) * 1000 + self.millisecond;
         self.zone.unwrap_or(Zone::UTC).instant(calendar::milliseconds(day, time.into()))

@@ -112,7 +112,8 @@ impl Parser {
         let zone = zone.unwrap_or(Zone::UTC);
         let mut resolved = self.resolver.resolve(&fields);
         if is_in_edge_year
-            && self.century.as_ref().is_some_and(|century| zone.instant(resolved.local) < century.start)
+            && let Some(century) = &self.century
+            && zone.instant(resolved.local)? < century.start
         {
             for year in [Field::Year, Field::WeekYear] {
                 fields[year] = fields[year].wrapping_add(100);
@@ -122,7 +123,7 @@ impl Parser {
         if resolved.rolled_over {
             arena.flag(Trap::DateRolledOver);
         }
-        in_utc(zone.instant(resolved.local))
+        in_utc(zone.instant(resolved.local)?)
     }
 
     /// Takes a step that is not about numbers, and gives the bytes that it read.

@@ -10,6 +10,7 @@ use jiff::tz::{AmbiguousOffset, Offset, TimeZone, TimeZoneDatabase};
 
 use super::locale::Locale;
 use super::names::{Names, match_name};
+use crate::java::guard::guarded;
 
 /// The zones that a guess knows, which are Java's old three-letter identifiers. Some surprise: `BST` is
 /// Bangladesh, `EST` has no summer time, and `UTC` is missing.
@@ -99,12 +100,12 @@ impl Zone {
 
     /// The instant at which the zone's clocks show `local`. Both are milliseconds since 1970.
     #[inline]
-    pub(super) fn instant(self, local: i64) -> i64 {
+    pub(super) fn instant(self, local: i64) -> Option<i64> {
         let offset = match self {
             Zone::Fixed(offset) => offset,
-            Zone::Named(rules, saving) => rules.offset(local.div_euclid(1000), saving).unwrap_or_default(),
+            Zone::Named(rules, saving) => guarded(|| rules.offset(local.div_euclid(1000), saving))??,
         };
-        local.wrapping_sub(i64::from(offset) * 1000)
+        Some(local.wrapping_sub(i64::from(offset) * 1000))
     }
 }
 

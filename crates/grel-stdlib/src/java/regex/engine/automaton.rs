@@ -7,6 +7,7 @@ use regex_automata::{Input, meta};
 use regex_syntax::hir::{self, ClassUnicode, ClassUnicodeRange, Hir, Look};
 
 use super::{Query, assertion};
+use crate::java::guard::guarded;
 use crate::java::regex::UNSET;
 use crate::java::regex::syntax::{Assertion, Class, Greed, Id, Lines, Node, Repeat, Tree, UNBOUNDED};
 
@@ -47,7 +48,9 @@ impl Automaton {
                 hir = Hir::concat(vec![Hir::look(Look::Start), hir, Hir::look(Look::End)]);
             }
             let config = meta::Config::new().nfa_size_limit(Some(limits.regex_size / (tree.groups + 1)));
-            meta::Builder::new().configure(config.auto_prefilter(false)).build_from_hir(&hir).ok()
+            guarded(|| {
+                meta::Builder::new().configure(config.auto_prefilter(false)).build_from_hir(&hir).ok()
+            })?
         })?;
         Some(Automaton { regex, assumes, width })
     }
@@ -64,15 +67,16 @@ impl Automaton {
         query.text.len().saturating_mul(self.width.max(8)) / 4
     }
 
-    /// Leaves the match, if there is one, in the registers.
-    pub(super) fn search(&self, query: Query<'_>, registers: &mut [usize]) -> bool {
+    /// Leaves the match, if there is one, in the registers. `None` if the crate fails.
+    pub(super) fn search(&self, query: Query<'_>, registers: &mut [usize]) -> Option<bool> {
         let mut slots = vec![None; 2 * self.regex.captures_len()];
-        let found = self.regex.search_slots(&Input::new(query.text).range(query.from..), &mut slots);
+        let found =
+            guarded(|| self.regex.search_slots(&Input::new(query.text).range(query.from..), &mut slots))?;
         registers.fill(UNSET);
         for (register, slot) in registers.iter_mut().zip(slots) {
             *register = slot.map_or(UNSET, |position: NonMaxUsize| position.get());
         }
-        found.is_some()
+        Some(found.is_some())
     }
 }
 

@@ -171,7 +171,9 @@ impl Engine {
     ) -> Result<bool, Fault<'a>> {
         if let Some(automaton) = self.automaton(query.whole).filter(|automaton| automaton.suits(query.text)) {
             arena.spend(automaton.cost(query) / FUEL_PER_STEP)?;
-            return Ok(automaton.search(query, &mut scratch.registers));
+            if let Some(found) = automaton.search(query, &mut scratch.registers) {
+                return Ok(found);
+            }
         }
         // A long text is no fault, so reading through it once is free.
         let limit = arena.limits().regex_backtracking;
