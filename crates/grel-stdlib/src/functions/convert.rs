@@ -60,12 +60,17 @@ fn to_string<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         return Ok(value.to_text(call.arena).into());
     };
     match value {
-        Val::Int(..) | Val::Float(_) => match call.prepared(1..2, || Format::parse(pattern)) {
-            Ok(format) => format.apply(value, call).map(Val::Text),
-            Err(error) => Err(fault!(call, "in the format {}, {error}", Quoted(pattern))),
-        },
-        Val::Date(date) => match call.prepared(1..2, || Printer::new(pattern)) {
-            Ok(printer) => printer.print(date, call).map(Val::Text),
+        Val::Int(..) | Val::Float(_) => {
+            match call.compiled(1..2, || Format::size(pattern), || Format::parse(pattern))? {
+                Ok(format) => format.apply(value, call).map(Val::Text),
+                Err(error) => Err(fault!(call, "in the format {}, {error}", Quoted(pattern))),
+            }
+        }
+        Val::Date(date) => match call.compiled(1..2, || Printer::size(pattern), || Printer::new(pattern))? {
+            Ok(printer) => printer
+                .print(date, call.arena)
+                .map(Val::Text)
+                .ok_or_else(|| call.fault("a field is wider than the padding that `p` gives it")),
             Err(error) => Err(fault!(call, "in the pattern {}, {error}", Quoted(pattern))),
         },
         Val::Text(_) => Err(fault!(

@@ -81,6 +81,7 @@ use bodies::*;
 #[cfg(feature = "markup")]
 mod bodies {
     use super::*;
+    use crate::java::regex::Regex;
 
     pub(super) fn parse<'a>(call: &Call<'a, '_>, syntax: Syntax) -> Outcome<'a> {
         let document =
@@ -90,11 +91,19 @@ mod bodies {
 
     pub(super) fn select<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         let (element, text) = (element(call)?, call.text(1)?);
+        let selector = call.compiled(
+            1..=1,
+            || text.len().saturating_mul(64),
+            || Selector::new(text, call.arena.limits()),
+        )?;
         if !call.is_constant(1..=1) {
-            // It stays compiled until the row is done, at about this size.
-            call.arena.afford(text.len() * 64)?;
+            // What its regular expressions take cannot be told from their text.
+            match selector {
+                Ok(selector) => call.arena.afford(selector.regex_size())?,
+                Err(_) => call.arena.spend(Regex::steps_to_refuse(text))?,
+            }
         }
-        match call.prepared(1..=1, || Selector::new(text, call.arena.limits())) {
+        match selector {
             Ok(selector) => element.select(selector, call.arena).map_err(|fault| named(call, fault)),
             Err(error) => Err(fault!(call, "{} is not a selector: {error}", Quoted(text))),
         }

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod boolean;
+mod compiled;
 mod convert;
 mod dates;
 mod encoding;

@@ -43,11 +43,8 @@ pub(super) fn to_date<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 
 #[inline]
 fn prepare<'a>(call: &Call<'a, '_>) -> Result<&'a Plan, Fault<'a>> {
-    if !call.is_constant(1..) {
-        // Each call then keeps its own compiled patterns.
-        call.arena.afford(call.args[1..].iter().map(|pattern| 256 + 64 * pattern.weight()).sum())?;
-    }
-    call.prepared(1.., || Plan::new(call.args)).as_ref().map_err(|&index| call.mismatch(index))
+    let bytes = || call.args[1..].iter().map(|pattern| 256 + 64 * pattern.weight()).sum();
+    call.compiled(1.., bytes, || Plan::new(call.args))?.as_ref().map_err(|&index| call.mismatch(index))
 }
 
 impl Plan {

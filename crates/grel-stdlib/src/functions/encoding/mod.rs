@@ -159,7 +159,7 @@ fn reinterpret<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 ));
     }
     let names = [call.text(1)?, if call.arg(2).is_null() { "" } else { call.text(2)? }];
-    let charsets = call.prepared(1..=2, || names.map(Charset::named));
+    let charsets = call.compiled(1..=2, || 2 * size_of::<[char; 128]>(), || names.map(Charset::named))?;
     let charset = |index: usize| {
         let name = Quoted(names[index]);
         charsets[index].as_ref().ok_or_else(|| {

@@ -28,6 +28,11 @@ impl Substitutes {
         Substitutes { pairs, ascii, has_halves }
     }
 
+    /// Roughly the bytes that the pairs take.
+    pub(super) fn size(find: &str) -> usize {
+        find.len().saturating_mul(size_of::<(u16, Option<u16>)>())
+    }
+
     pub(super) fn apply<'a>(&self, text: &'a str, arena: &'a Arena) -> &'a str {
         if self.has_halves {
             return self.apply_to_units(text, arena);

@@ -138,7 +138,7 @@ fn replace<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     if Template::is_plain(replacement) {
         return Ok(regex.replace_with_text(text, replacement, arena)?.into());
     }
-    match call.prepared(1..3, || Template::new(replacement, regex)) {
+    match call.compiled(1..3, || Template::size(replacement), || Template::new(replacement, regex))? {
         Ok(template) => Ok(regex.replace(text, template, arena)?.into()),
         Err(fault) if regex.is_match(text, arena)? => {
             Err(fault!(call, "the replacement {} is faulty: {fault}", Quoted(replacement)))
@@ -149,7 +149,9 @@ fn replace<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 
 fn replace_chars<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let (text, find, replacements) = (call.as_text(0)?, call.text(1)?, call.text(2)?);
-    Ok(call.prepared(1..3, || Substitutes::new(find, replacements)).apply(text, call.arena).into())
+    let substitutes =
+        call.compiled(1..3, || Substitutes::size(find), || Substitutes::new(find, replacements))?;
+    Ok(substitutes.apply(text, call.arena).into())
 }
 
 /// OpenRefine answers an argument of the wrong type with null.

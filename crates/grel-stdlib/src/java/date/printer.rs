@@ -1,11 +1,10 @@
 //! Printing by a `DateTimeFormatter` pattern, in the English of the United States.
 
 use grel_value::Date;
-use grel_value::internal::{Arena, Civil, Fault, PatternError, TextBuf, civil_from_days, days_from_civil};
+use grel_value::internal::{Arena, Civil, PatternError, TextBuf, civil_from_days, days_from_civil};
 
 use super::calendar::{local_day, week_of_month, weekday};
 use super::layout::{self, Name, OffsetStyle, Quantity, Step, Style};
-use crate::call::Call;
 
 pub(crate) const MONTHS: [&str; 12] = [
     "January",
@@ -34,18 +33,14 @@ impl Printer {
         Ok(Printer { steps: layout::compile(pattern)?, usual_length: pattern.len() + 6 })
     }
 
-    #[inline]
-    pub(crate) fn print<'a>(&self, date: Date, call: &Call<'a, '_>) -> Result<&'a str, Fault<'a>> {
-        if !call.is_constant(1..2) {
-            // Each call then keeps its own compiled pattern.
-            call.arena.afford(size_of_val(&*self.steps))?;
-        }
-        self.write(date, call.arena)
-            .ok_or_else(|| call.fault("a field is wider than the padding that `p` gives it"))
+    /// The most bytes that a pattern takes once compiled.
+    pub(crate) fn size(pattern: &str) -> usize {
+        pattern.len().saturating_mul(size_of::<Step>())
     }
 
+    /// `None` if a field is wider than its padding.
     #[inline]
-    fn write<'a>(&self, date: Date, arena: &'a Arena) -> Option<&'a str> {
+    pub(crate) fn print<'a>(&self, date: Date, arena: &'a Arena) -> Option<&'a str> {
         let (moment, mut text) = (Moment { date, civil: date.civil() }, arena.text_buf(self.usual_length));
         for step in &self.steps {
             match *step {
@@ -215,7 +210,7 @@ mod tests {
             write_any_number(year.abs() % 100, 2, false, &mut expected);
             expected.push(' ');
             write_any_number(year, 4, true, &mut expected);
-            assert_eq!(printer.write(date, &arena), Some(expected.finish()));
+            assert_eq!(printer.print(date, &arena), Some(expected.finish()));
         }
     }
 }

@@ -39,6 +39,11 @@ struct Field {
 }
 
 impl Format {
+    /// Roughly the bytes that a pattern takes once compiled.
+    pub(crate) fn size(pattern: &str) -> usize {
+        pattern.matches('%').count().saturating_mul(2 * size_of::<Piece>()).saturating_add(pattern.len())
+    }
+
     pub(crate) fn apply<'a>(&self, number: Val<'a>, call: &Call<'a, '_>) -> Result<&'a str, Fault<'a>> {
         let mut text = call.arena.text_buf(32);
         for piece in &self.pieces {

@@ -30,8 +30,10 @@ impl Regex {
     pub(crate) fn cached<'a>(pattern: &str, arena: &'a Arena) -> Result<Compiled, Fault<'a>> {
         let compiled = CACHE.with_borrow_mut(|cache| cache.get(pattern, arena.limits()));
         // Hit or miss costs the same, so that no result depends on which rows a thread has seen.
-        let bytes = (*compiled).as_ref().map_or(0, |regex| regex.engine.size());
-        arena.spend(pattern.len() + bytes / 256)?;
+        arena.spend(match &*compiled {
+            Ok(regex) => pattern.len() + regex.size() / 256,
+            Err(_) => Regex::steps_to_refuse(pattern),
+        })?;
         Ok(compiled)
     }
 }
@@ -46,7 +48,7 @@ impl Cache {
         }
         let compiled = Regex::new(pattern, false, limits);
         self.bytes += size_of::<Regex>() + 2 * pattern.len();
-        self.bytes += compiled.as_ref().map_or(0, |regex| regex.engine.size());
+        self.bytes += compiled.as_ref().map_or(0, Regex::size);
         self.patterns.entry(pattern.into()).or_insert(Rc::new(compiled)).clone()
     }
 }

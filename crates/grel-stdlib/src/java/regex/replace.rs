@@ -115,6 +115,15 @@ impl Template {
         !replacement.bytes().any(|byte| matches!(byte, b'$' | b'\\'))
     }
 
+    /// Roughly the bytes that a replacement takes once read.
+    pub(crate) fn size(replacement: &str) -> usize {
+        replacement
+            .matches('$')
+            .count()
+            .saturating_mul(2 * size_of::<Piece>())
+            .saturating_add(replacement.len())
+    }
+
     /// Reads a replacement. Java minds a faulty one only once there is a match to replace.
     pub(crate) fn new(replacement: &str, regex: &Regex) -> Result<Template, String> {
         let mut pieces = Vec::new();

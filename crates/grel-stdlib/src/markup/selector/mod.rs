@@ -16,6 +16,16 @@ impl Selector {
     pub(crate) fn new(text: &str, limits: &Limits) -> Result<Selector, PatternError> {
         parse::parse(text, limits)
     }
+
+    /// Roughly the bytes of the regular expressions in it.
+    pub(crate) fn regex_size(&self) -> usize {
+        let size = |test: &Test| match test {
+            Test::Matches(_, regex) | Test::Attribute(_, Comparison::Matching(regex)) => regex.size(),
+            Test::Is(inner) | Test::Not(inner) | Test::Has(inner) => inner.regex_size(),
+            _ => 0,
+        };
+        self.0.iter().flatten().flat_map(|step| &step.tests).map(size).sum()
+    }
 }
 
 /// One element of `div > p.note`.
