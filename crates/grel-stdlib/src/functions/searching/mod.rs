@@ -3,6 +3,8 @@
 mod characters;
 mod each;
 
+use grel_value::internal::Arena;
+
 use self::characters::Substitutes;
 use super::prelude::*;
 use crate::java::regex::{Regex, Template, halves, literal, replace_literal};
@@ -179,6 +181,7 @@ fn match_whole<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         for (index, group) in groups.iter_mut().enumerate() {
             *group = found.group(index + 1).map(|range| halves::slice(text, range, arena)).into();
         }
+        charge_overlap(groups, text, arena);
         &*groups
     })?;
     Ok(groups.into())
@@ -205,6 +208,14 @@ fn find<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
             matches.push(part.into());
             from = start + 1;
         }
+        charge_overlap(&matches, text, arena);
     }
     Ok(matches.into())
+}
+
+/// Pieces that overlap share memory here, but not once they are copied out.
+#[inline]
+fn charge_overlap(pieces: &[Val<'_>], text: &str, arena: &Arena) {
+    let bytes = pieces.iter().filter_map(Val::as_text).map(str::len).fold(0, usize::saturating_add);
+    arena.charge(bytes.saturating_sub(text.len()));
 }

@@ -7,17 +7,21 @@ use foldhash::HashMap;
 use grel_value::Limits;
 use grel_value::internal::{Arena, Fault, PatternError};
 
-use super::Regex;
+use super::{Regex, engine};
 
 type Compiled = Rc<Result<Regex, PatternError>>;
 
 /// The cache starts afresh once it holds more bytes than this.
 const CAPACITY: usize = 1 << 20;
+/// It also does once automata have been built for so many times the size limit.
+const AUTOMATA: usize = 8;
 
 #[derive(Default)]
 struct Cache {
     patterns: HashMap<Box<str>, Compiled>,
     bytes: usize,
+    /// What [`engine::automata_built`] was at the start. A pattern may gain an automaton long after it came in.
+    automata_before: usize,
     limits: Limits,
 }
 
@@ -28,10 +32,11 @@ thread_local! {
 impl Regex {
     /// As [`Regex::new`], for a pattern that is likely to come again.
     pub(crate) fn cached<'a>(pattern: &str, arena: &'a Arena) -> Result<Compiled, Fault<'a>> {
+        arena.spend(pattern.len())?;
         let compiled = CACHE.with_borrow_mut(|cache| cache.get(pattern, arena.limits()));
         // Hit or miss costs the same, so that no result depends on which rows a thread has seen.
         arena.spend(match &*compiled {
-            Ok(regex) => pattern.len() + regex.size() / 256,
+            Ok(regex) => regex.size() / 256,
             Err(_) => Regex::steps_to_refuse(pattern),
         })?;
         Ok(compiled)
@@ -40,15 +45,23 @@ impl Regex {
 
 impl Cache {
     fn get(&mut self, pattern: &str, limits: &Limits) -> Compiled {
-        if let Some(compiled) = self.patterns.get(pattern).filter(|_| self.limits == *limits) {
+        let automata = engine::automata_built().wrapping_sub(self.automata_before);
+        if self.limits != *limits || automata / AUTOMATA > limits.regex_size {
+            self.clear(limits);
+        }
+        if let Some(compiled) = self.patterns.get(pattern) {
             return compiled.clone();
         }
-        if self.bytes > CAPACITY || self.limits != *limits {
-            *self = Cache { limits: *limits, ..Cache::default() };
+        if self.bytes > CAPACITY {
+            self.clear(limits);
         }
         let compiled = Regex::new(pattern, false, limits);
         self.bytes += size_of::<Regex>() + 2 * pattern.len();
         self.bytes += compiled.as_ref().map_or(0, Regex::size);
         self.patterns.entry(pattern.into()).or_insert(Rc::new(compiled)).clone()
+    }
+
+    fn clear(&mut self, limits: &Limits) {
+        *self = Cache { limits: *limits, automata_before: engine::automata_built(), ..Cache::default() };
     }
 }

@@ -1,5 +1,7 @@
 //! Searching in linear time with `regex-automata`, for the patterns and texts on which it agrees with Java.
 
+use std::cell::Cell;
+
 use grel_value::Limits;
 use grel_value::internal::with_stack;
 use regex_automata::util::primitives::NonMaxUsize;
@@ -13,6 +15,15 @@ use crate::java::regex::syntax::{Assertion, Class, Greed, Id, Lines, Node, Repea
 
 /// `regex-automata` compiles by recursion, so deeper patterns are left to the machine.
 const DEEPEST: usize = 40;
+
+thread_local! {
+static BUILT: Cell<usize> = const { Cell::new(0) };
+}
+
+/// The bytes of all the automata that this thread has built. The count wraps.
+pub(crate) fn automata_built() -> usize {
+    BUILT.get()
+}
 
 pub(super) struct Automaton {
     regex: meta::Regex,
@@ -33,26 +44,34 @@ struct Assumptions {
 }
 
 impl Automaton {
-    /// `None` if the pattern needs backtracking, or the automaton would be too large.
-    pub(super) fn new(tree: &Tree, whole: bool, limits: &Limits) -> Option<Automaton> {
-        let width = (tree.depth <= DEEPEST).then(|| width(tree, tree.root))?;
+    /// Fails if the pattern needs backtracking or the automaton would be too large, with the bytes that were built
+    /// in vain.
+    pub(super) fn new(tree: &Tree, whole: bool, limits: &Limits) -> Result<Automaton, usize> {
+        let width = (tree.depth <= DEEPEST).then(|| width(tree, tree.root)).ok_or(0_usize)?;
         // A search keeps every group's position for every state.
         if width.saturating_mul(64 * (tree.groups + 1)) > limits.regex_size {
-            return None;
+            return Err(0);
         }
         let no_pairs = !tree.facts(tree.root).consumes || tree.starts_inside_pairs();
         let mut assumes = Assumptions { no_pairs, ..Assumptions::default() };
         let regex = with_stack(|| {
-            let mut hir = translate(tree, tree.root, &mut assumes)?;
+            let mut hir = translate(tree, tree.root, &mut assumes).ok_or(0_usize)?;
             if whole {
                 hir = Hir::concat(vec![Hir::look(Look::Start), hir, Hir::look(Look::End)]);
             }
-            let config = meta::Config::new().nfa_size_limit(Some(limits.regex_size / (tree.groups + 1)));
-            guarded(|| {
-                meta::Builder::new().configure(config.auto_prefilter(false)).build_from_hir(&hir).ok()
-            })?
+            let limit = limits.regex_size / (tree.groups + 1);
+            let config = meta::Config::new().nfa_size_limit(Some(limit)).auto_prefilter(false);
+            guarded(|| meta::Builder::new().configure(config).build_from_hir(&hir).ok())
+                .flatten()
+                .ok_or(limit)
         })?;
-        Some(Automaton { regex, assumes, width })
+        BUILT.set(BUILT.get().wrapping_add(regex.memory_usage()));
+        Ok(Automaton { regex, assumes, width })
+    }
+
+    /// In bytes.
+    pub(super) fn size(&self) -> usize {
+        self.regex.memory_usage()
     }
 
     pub(super) fn suits(&self, text: &str) -> bool {

@@ -23,6 +23,7 @@ use grel_value::internal::{Arena, Fault};
 use grel_value::{Limits, fault};
 
 use self::automaton::Automaton;
+pub(super) use self::automaton::automata_built;
 use self::machine::{Machine, OutOfFuel, Scratch};
 use self::program::Program;
 use self::shortcut::Shortcut;
@@ -31,6 +32,8 @@ use super::{Match, halves};
 
 /// How much fuel counts as one step of an evaluation.
 const FUEL_PER_STEP: usize = 16;
+/// How much of an automaton counts as one.
+const BYTES_BUILT_PER_STEP: usize = 64;
 
 thread_local! {
     static SCRATCH: RefCell<Scratch> = const { RefCell::new(Scratch::new()) };
@@ -40,7 +43,7 @@ pub(super) struct Engine {
     shortcut: Option<Shortcut>,
     program: Program,
     /// For finding, and for matching the whole text. Few patterns ever need them.
-    automata: [OnceLock<Option<Box<Automaton>>>; 2],
+    automata: [OnceLock<Result<Box<Automaton>, usize>>; 2],
     source: Box<str>,
     case_insensitive: bool,
     limits: Limits,
@@ -169,7 +172,12 @@ impl Engine {
         scratch: &mut Scratch,
         arena: &'a Arena,
     ) -> Result<bool, Fault<'a>> {
-        if let Some(automaton) = self.automaton(query.whole).filter(|automaton| automaton.suits(query.text)) {
+        let automaton = self.automaton(query.whole);
+        // Every search pays for the building, so that no result depends on which row came first.
+        arena.spend(automaton.map_or_else(|wasted| wasted, Automaton::size) / BYTES_BUILT_PER_STEP)?;
+        if let Ok(automaton) = automaton
+            && automaton.suits(query.text)
+        {
             arena.spend(automaton.cost(query) / FUEL_PER_STEP)?;
             if let Some(found) = automaton.search(query, &mut scratch.registers) {
                 return Ok(found);
@@ -192,13 +200,17 @@ impl Engine {
         })
     }
 
-    fn automaton(&self, whole: bool) -> Option<&Automaton> {
+    /// Fails as [`Automaton::new`] does.
+    fn automaton(&self, whole: bool) -> Result<&Automaton, usize> {
+        if self.program.leaks_captures || self.program.pins_captures {
+            return Err(0);
+        }
         let build = || {
-            let tree = syntax::parse(&self.source, self.case_insensitive, &self.limits).ok()?;
+            let tree =
+                syntax::parse(&self.source, self.case_insensitive, &self.limits).map_err(|_| 0_usize)?;
             Automaton::new(&tree, whole, &self.limits).map(Box::new)
         };
-        let is_regular = !self.program.leaks_captures && !self.program.pins_captures;
-        is_regular.then(|| self.automata[usize::from(whole)].get_or_init(build).as_deref())?
+        self.automata[usize::from(whole)].get_or_init(build).as_deref().map_err(|&wasted| wasted)
     }
 }
 

@@ -7,6 +7,9 @@ use crate::java::regex::syntax::case::Case;
 use crate::java::regex::syntax::{Assertion, Greed, Reach, UNBOUNDED};
 use crate::java::regex::{halves, literal};
 
+/// Looking for a start burns no fuel, so it may compare only so many bytes at each place.
+const LONGEST_START: usize = 64;
+
 pub(super) struct Program {
     pub steps: Vec<Step>,
     /// For each step, what must come next in the text for a match to go on from there.
@@ -136,7 +139,9 @@ impl Program {
             match (first, self.steps.iter().find(|step| !matches!(step, Step::Save(_) | Step::Assert(_)))) {
                 (Some(Step::Assert(Assertion::Start)), _) => Starts::TextStart,
                 (_, Some(&Step::Byte(byte))) => Starts::Text(char::from(byte).to_string().into()),
-                (_, Some(Step::Text(text))) => Starts::Text(text.clone()),
+                (_, Some(Step::Text(text))) => {
+                    Starts::Text(text[..text.floor_char_boundary(LONGEST_START)].into())
+                }
                 _ if inside_pairs && self.needs[0].has(0x80) => Starts::EveryUnit,
                 _ => Starts::Bytes(Box::new(std::array::from_fn(|byte| can_start(byte as u8)))),
             };

@@ -119,8 +119,7 @@ fn a_hard_search_finds_what_an_easy_one_does() {
                 let hard = engine.search_hard(query, &mut scratch, &arena).unwrap();
                 let hard = hard.then(|| groups(engine, &scratch.registers));
                 assert_eq!(hard, easy, "{} {text:?} {from} {whole}", engine.source);
-                automata +=
-                    usize::from(engine.automaton(whole).is_some_and(|automaton| automaton.suits(text)));
+                automata += usize::from(engine.automaton(whole).is_ok_and(|automaton| automaton.suits(text)));
             }
         },
     );

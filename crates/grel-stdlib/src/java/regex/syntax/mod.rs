@@ -26,6 +26,10 @@ const LOOKUP: usize = 1024;
 type Parsed<T> = Result<T, PatternError>;
 
 pub(super) fn parse(pattern: &str, case_insensitive: bool, limits: &Limits) -> Parsed<Tree> {
+    // The cursor takes many times the bytes of the pattern.
+    if pattern.len() > limits.regex_size {
+        return Err(PatternError { span: 0..pattern.len(), message: too_large(limits) });
+    }
     let cursor = Cursor::new(pattern, Flags { case_insensitive, ..Flags::default() });
     let mut parser = Parser { cursor, tree: Tree::default(), depth: 0, limits };
     parser.tree.whole_characters = parser.cursor.has_pair_after(0);
@@ -35,6 +39,10 @@ pub(super) fn parse(pattern: &str, case_insensitive: bool, limits: &Limits) -> P
         Some(_) => Err(parser.cursor.error(start, r"this `)` closes no group; write `\)` to match one")),
         None => Ok(parser.tree),
     }
+}
+
+fn too_large(limits: &Limits) -> String {
+    format!("the pattern needs more than the size limit of {} bytes", limits.regex_size)
 }
 
 struct Parser<'p> {
@@ -212,12 +220,10 @@ impl Parser<'_> {
     /// Counts bytes against the size limit.
     fn count(&mut self, bytes: usize) -> Parsed<()> {
         self.tree.size += bytes;
-        match self.limits.regex_size {
-            limit if self.tree.size > limit => Err(self
-                .cursor
-                .error(0, format!("the pattern needs more than the size limit of {limit} bytes"))),
-            _ => Ok(()),
+        if self.tree.size > self.limits.regex_size {
+            return Err(self.cursor.error(0, too_large(self.limits)));
         }
+        Ok(())
     }
 
     /// Reads what stands in brackets of any kind.
