@@ -1,9 +1,10 @@
 //! Arrays. Most of these take a JSON array too.
 
 use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
 
 use foldhash::HashSet;
-use grel_value::internal::{Json, parse_integer};
+use grel_value::internal::{Json, parse_integer, with_stack};
 
 use super::prelude::*;
 
@@ -72,8 +73,16 @@ fn join<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     Ok(joined.into())
 }
 
-fn sort<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
+/// The items, for a function that compares them with each other. A call pays for their number, not their size.
+#[inline]
+fn compared_items<'a>(call: &Call<'a, '_>) -> Result<&'a [Val<'a>], Fault<'a>> {
     let items = call.items(0)?;
+    call.arena.spend(items.iter().map(|item| item.weight() / 256).sum())?;
+    Ok(items)
+}
+
+fn sort<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
+    let items = compared_items(call)?;
     let mut present = items.iter().copied().filter(|item| !item.is_null());
     if let Some(first) = present.clone().next()
         && let Some(odd) = present.find(|item| item.natural_order(&first).is_none())
@@ -93,20 +102,46 @@ fn sort<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 }
 
 fn uniques<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
-    let items = call.items(0)?;
+    let items = compared_items(call)?;
     let mut kept = call.arena.list_buf(items.len());
     // A few items are quicker to search than to hash.
     let mut seen = (items.len() > 16).then(HashSet::default);
     for &item in items {
         let is_new = match &mut seen {
             None => !kept.contains(&item),
-            Some(seen) => matches!(item, Val::Array(_) | Val::Part(_)) || seen.insert(item),
+            Some(seen) => equals_nothing(&item) || seen.insert(Whole(item)),
         };
         if is_new {
             kept.push(item);
         }
     }
     Ok(kept.into())
+}
+
+/// Whether a value differs even from itself. Many such would all collide in a set.
+fn equals_nothing(value: &Val<'_>) -> bool {
+    match value {
+        Val::Array(_) | Val::Part(_) => true,
+        Val::List(items) | Val::Selection(items) => with_stack(|| items.iter().any(equals_nothing)),
+        _ => false,
+    }
+}
+
+/// A value that is hashed by all that it is compared by. `Val` itself hashes all errors alike, and all lists.
+#[derive(PartialEq, Eq)]
+struct Whole<'a>(Val<'a>);
+
+impl Hash for Whole<'_> {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match self.0 {
+            Val::Error(message) => message.to_string().hash(state),
+            Val::List(items) | Val::Selection(items) => {
+                with_stack(|| items.iter().for_each(|&item| Whole(item).hash(state)))
+            }
+            other => other.hash(state),
+        }
+    }
 }
 
 fn zip<'a>(call: &Call<'a, '_>) -> Outcome<'a> {

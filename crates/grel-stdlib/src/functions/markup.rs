@@ -110,14 +110,19 @@ mod bodies {
     }
 
     pub(super) fn attribute<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
-        match (element(call)?.node(), call.text(1)?) {
-            (_, "abs:") => Err(call.fault("`abs:` needs an attribute's name after it, as in abs:href")),
-            (node, name) => Ok(node.attribute(name, call.arena).unwrap_or_default().into()),
+        let (node, name) = (element(call)?.node(), call.text(1)?);
+        call.arena.spend(node.tag_weight() / 256)?;
+        match name {
+            "abs:" => Err(call.fault("`abs:` needs an attribute's name after it, as in abs:href")),
+            _ => Ok(node.attribute(name, call.arena).unwrap_or_default().into()),
         }
     }
 
     pub(super) fn read<'a>(call: &Call<'a, '_>, read: fn(Node<'a>) -> String) -> Outcome<'a> {
-        Ok(Val::Text(call.arena.copy(&read(element(call)?.node()))))
+        let node = element(call)?.node();
+        // A large element may have next to no text, so the memory of the result does not pay for the walk.
+        call.arena.spend(node.weight() / 256)?;
+        Ok(Val::Text(call.arena.copy(&read(node))))
     }
 
     pub(super) fn element<'a>(call: &Call<'a, '_>) -> Result<&'a Element, Fault<'a>> {

@@ -8,6 +8,8 @@ mod dates;
 mod encoding;
 mod general;
 mod json;
+#[cfg(test)]
+mod limits;
 mod markup;
 mod matching;
 mod maths;

@@ -6,8 +6,13 @@ use crate::call::{Call, Site};
 
 /// The result as examples print it, or `error: ` and the message.
 pub(crate) fn run(name: &str, args: &[Val<'_>]) -> String {
+    run_in(&Arena::default(), name, args)
+}
+
+/// As [`run`], on what is left of an arena's budget.
+pub(crate) fn run_in(arena: &Arena, name: &str, args: &[Val<'_>]) -> String {
     let function = super::functions().find(|function| function.signature.name == name).unwrap();
-    let (arena, site) = (Arena::default(), Site::new(&function.signature, args.iter().map(|_| false)));
-    let outcome = (function.body)(&Call { args, arena: &arena, site: &site, tables: None });
+    let site = Site::new(&function.signature, args.iter().map(|_| false));
+    let outcome = (function.body)(&Call { args, arena, site: &site, tables: None });
     format!("{:?}", arena.overrun().map_or(outcome, Err).unwrap_or_else(Val::from))
 }

@@ -34,6 +34,8 @@ pub(super) fn to_date<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         if let Some(date) = parser.parse(text, call.arena) {
             return Ok(date.into());
         }
+        // Any of them may read the whole text before it fails.
+        call.arena.spend(text.len() / 32)?;
     }
     if let Some(fault) = &plan.fault {
         return Err(call.fault(fault));

@@ -203,8 +203,8 @@ fn fragment_parameters<'a>(fragment: &'a str, call: &Call<'a, '_>) -> Result<(&'
     let (page, query) = if fragment.contains('?') { first_two(fragment, '?')? } else { (fragment, "") };
     let mut members = call.arena.list_buf::<(&str, Json)>(0);
     for pair in query.trim_end_matches('&').split_terminator('&') {
-        call.arena.spend(members.len())?;
         let (name, value) = first_two(pair, '=')?;
+        call.arena.spend(members.len().saturating_mul(1 + name.len() / 256))?;
         match members.iter_mut().find(|member| member.0 == name) {
             Some(member) => member.1 = Json::Text(value),
             None => _ = members.push((name, Json::Text(value))),

@@ -135,8 +135,7 @@ impl Parser {
         zone: &mut Option<Zone>,
     ) -> Option<usize> {
         let next = text.chars().next()?;
-        let blanks = skip_blanks(text, 0);
-        let (read, length) = match step {
+        let blanks = match step {
             Step::Space => return is_space(next).then_some(next.len_utf8()),
             Step::Character(wanted) => return (next == wanted).then_some(next.len_utf8()),
             Step::Name(field, names) => {
@@ -144,6 +143,9 @@ impl Parser {
                 fields[field] = value;
                 return Some(length);
             }
+            _ => skip_blanks(text, 0),
+        };
+        let (read, length) = match step {
             Step::Offset(_) if text[blanks..].starts_with('Z') => (Zone::UTC, 1),
             Step::Offset(count) => read_offset(&text[blanks..], [&["hh"], &["hhmm"], &["hh:mm"]][count - 1])?,
             _ if text[blanks..].starts_with(['+', '-']) => read_offset(&text[blanks..], &["hhmm"])?,

@@ -100,7 +100,10 @@ fn hexadecimal(size: f64, precision: Option<usize>, arena: &Arena) -> Printed<'_
         biased => (1, biased - bias),
     };
     let fraction = arena.print(format_args!("{:013x}", bits & FRACTION));
-    let fraction = &fraction[..fraction.trim_end_matches('0').len().max(1)];
+    let fraction = match fraction.trim_end_matches('0') {
+        "" => "0",
+        digits => digits,
+    };
     let filler = places.saturating_sub(fraction.len());
     let mut body = arena.text_buf(32);
     body.push_str(if whole == 0 { "0." } else { "1." });

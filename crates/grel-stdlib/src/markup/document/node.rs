@@ -116,7 +116,7 @@ impl<'d> Node<'d> {
     }
 
     /// The bytes in its own name and attributes.
-    pub(in crate::markup) fn tag_weight(self) -> usize {
+    pub(crate) fn tag_weight(self) -> usize {
         self.bytes_before(self.id + 1) + 4 * self.attributes().len()
     }
 

@@ -23,6 +23,8 @@ impl Selector {
     pub(in crate::markup) fn find<'a>(&self, start: Node<'_>, arena: &'a Arena) -> Result<Found, Fault<'a>> {
         let mut search = Search { arena, of_type: HashMap::default(), text_owners: Vec::new() };
         let mut matches = Vec::new();
+        // Texts and comments are passed over, and meet no test that would pay for them.
+        arena.spend(start.subtree().len() / 32)?;
         for element in start.subtree().filter(|node| node.is_element()) {
             if search.selector(self, element, start)? {
                 matches.push(element.id);

@@ -44,6 +44,10 @@ impl<'a> Builder<'a> {
         for index in first..self.formatting.len() {
             if let Some(closed) = self.formatting[index] {
                 let tag = Tag { self_closing: false, ..*self.draft.tag(closed.id) };
+                // Each copy has its names read again.
+                if self.arena.spend(tag.bytes_in_names() / 64).is_err() {
+                    return;
+                }
                 self.formatting[index] = Some(Open { id: self.insert(tag).id, ..closed });
             }
         }
@@ -126,11 +130,12 @@ impl<'a> Builder<'a> {
     /// No more than three equal elements are remembered.
     fn remember_formatting(&mut self, element: Open<'a>, index: usize) {
         let own = self.draft.tag(element.id).attributes;
+        let bytes = || own.iter().map(|own| own.name.len() + own.value.map_or(0, str::len)).sum::<usize>();
         let recent = self.formatting.iter().rev().take(REMEMBERED + 1).map_while(|entry| *entry);
         let mut equals = recent.filter(|other| {
             let theirs = self.draft.tag(other.id).attributes;
             (other.name, other.is_mended, theirs.len()) == (element.name, element.is_mended, own.len())
-                && self.arena.spend(own.len().pow(2) / 32).is_ok()
+                && self.arena.spend(own.len().pow(2) / 32 + bytes() / 256).is_ok()
                 && own.iter().all(|attribute| theirs.contains(attribute))
         });
         if let Some(third) = equals.nth(2) {

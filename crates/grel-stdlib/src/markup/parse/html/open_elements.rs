@@ -79,9 +79,9 @@ impl<'a> Builder<'a> {
     /// A second `<html>` or `<body>` adds the attributes that the first lacks.
     pub(super) fn merge_attributes(&mut self, id: NodeId, tag: Tag<'a>) {
         let old = self.draft.tag(id).attributes;
-        if tag.attributes.is_empty()
-            || self.arena.spend(tag.attributes.len() * (old.len() + tag.attributes.len()) / 32).is_err()
-        {
+        // Each new name is compared with every other, a character at a time.
+        let work = tag.bytes_in_names().saturating_mul(old.len() + tag.attributes.len());
+        if tag.attributes.is_empty() || self.arena.spend(work / 16).is_err() {
             return;
         }
         let mut all = old.to_vec();

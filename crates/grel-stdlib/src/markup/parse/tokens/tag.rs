@@ -24,6 +24,11 @@ impl<'a> Tag<'a> {
         Tag { name, spelling: name, attributes: &[], self_closing: false }
     }
 
+    /// The bytes in the names of its attributes.
+    pub(crate) fn bytes_in_names(self) -> usize {
+        self.attributes.iter().map(|attribute| attribute.name.len()).sum()
+    }
+
     /// With only the first attribute of each name.
     pub(crate) fn without_repeats(self, arena: &'a Arena) -> Self {
         let all = self.attributes;
