@@ -127,3 +127,14 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn the_deepest_selector_and_rules_fit_a_small_stack() {
+    let page = "<template><table><td>".repeat(11) + "<p>x";
+    let selector = format!("{}p{}", ":not(".repeat(30), ")".repeat(30));
+    let work = move || select(&page, Syntax::Html, &selector);
+    assert_eq!(
+        std::thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap().join().unwrap(),
+        "<p>x</p>"
+    );
+}

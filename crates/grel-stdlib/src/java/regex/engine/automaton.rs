@@ -3,7 +3,6 @@
 use std::cell::Cell;
 
 use grel_value::Limits;
-use grel_value::internal::with_stack;
 use regex_automata::util::primitives::NonMaxUsize;
 use regex_automata::{Input, meta};
 use regex_syntax::hir::{self, ClassUnicode, ClassUnicodeRange, Hir, Look};
@@ -15,6 +14,8 @@ use crate::java::regex::syntax::{Assertion, Class, Greed, Id, Lines, Node, Repea
 
 /// `regex-automata` compiles by recursion, so deeper patterns are left to the machine.
 const DEEPEST: usize = 40;
+/// In a debug build that recursion takes more than `with_stack` leaves, so it gets a stack of its own.
+const STACK: usize = 4 << 20;
 
 thread_local! {
 static BUILT: Cell<usize> = const { Cell::new(0) };
@@ -44,8 +45,8 @@ struct Assumptions {
 }
 
 impl Automaton {
-    /// Fails if the pattern needs backtracking or the automaton would be too large, with the bytes that were built
-    /// in vain.
+    /// Fails if the pattern needs backtracking or the automaton would be too large, with the bytes that were
+    /// built in vain.
     pub(super) fn new(tree: &Tree, whole: bool, limits: &Limits) -> Result<Automaton, usize> {
         let width = (tree.depth <= DEEPEST).then(|| width(tree, tree.root)).ok_or(0_usize)?;
         // A search keeps every group's position for every state.
@@ -54,7 +55,7 @@ impl Automaton {
         }
         let no_pairs = !tree.facts(tree.root).consumes || tree.starts_inside_pairs();
         let mut assumes = Assumptions { no_pairs, ..Assumptions::default() };
-        let regex = with_stack(|| {
+        let regex = stacker::grow(STACK, || {
             let mut hir = translate(tree, tree.root, &mut assumes).ok_or(0_usize)?;
             if whole {
                 hir = Hir::concat(vec![Hir::look(Look::Start), hir, Hir::look(Look::End)]);

@@ -125,3 +125,12 @@ fn a_hard_search_finds_what_an_easy_one_does() {
     );
     assert!(automata > 10_000, "{automata}");
 }
+
+/// `with_stack` leaves at least 256 KiB, and on a thread with little more it does not grow the stack.
+#[test]
+fn the_deepest_automaton_is_built_on_a_small_stack() {
+    let (pattern, limits) = (format!("{}{}c", "(x|a".repeat(40), ")*".repeat(40)), Limits::default());
+    let engine = Engine::new(&syntax::parse(&pattern, false, &limits).unwrap(), &pattern, false, &limits);
+    let build = move || engine.automaton(true).is_ok();
+    assert!(std::thread::Builder::new().stack_size(290 << 10).spawn(build).unwrap().join().unwrap());
+}
