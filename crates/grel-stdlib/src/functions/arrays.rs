@@ -73,7 +73,7 @@ fn join<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     Ok(joined.into())
 }
 
-/// The items, for a function that compares them with each other. A call pays for their number, not their size.
+/// The items, with their size paid for: the call itself pays only for their number.
 #[inline]
 fn compared_items<'a>(call: &Call<'a, '_>) -> Result<&'a [Val<'a>], Fault<'a>> {
     let items = call.items(0)?;

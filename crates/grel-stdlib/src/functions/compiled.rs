@@ -8,8 +8,9 @@ use grel_value::internal::Fault;
 use crate::call::Call;
 
 impl<'a> Call<'a, '_> {
-    /// As [`Call::prepared`], for something that takes up to `bytes` of its own. What is made of varying arguments
-    /// stays until the row is done, so each call pays for it. What is made of constants need only fit the limit.
+    /// As [`Call::prepared`], for something that takes up to `bytes` of its own. What is made of varying
+    /// arguments stays until the row is done, so each call pays for it. What is made of constants need only
+    /// fit the limit.
     #[inline]
     pub(super) fn compiled<T: Any + Send + Sync>(
         &self,

@@ -101,6 +101,7 @@ fn markup_pays_for_what_it_reads_again() {
     let document = values.object(Element::parse(&comments, Syntax::Xml, &values).unwrap());
     assert_stopped("steps", 100, "htmlText", &[document]);
     assert_stopped("steps", 100, "select", &[document, "a".into()]);
+    let document = values.object(Element::parse("", Syntax::Xml, &values).unwrap());
     assert_stopped(
         "memory",
         20,

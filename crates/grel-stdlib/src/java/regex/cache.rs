@@ -20,7 +20,7 @@ const AUTOMATA: usize = 8;
 struct Cache {
     patterns: HashMap<Box<str>, Compiled>,
     bytes: usize,
-    /// What [`engine::automata_built`] was at the start. A pattern may gain an automaton long after it came in.
+    /// What [`engine::automata_built`] was at the start. A pattern may gain one long after it came in.
     automata_before: usize,
     limits: Limits,
 }
@@ -63,5 +63,22 @@ impl Cache {
 
     fn clear(&mut self, limits: &Limits) {
         *self = Cache { limits: *limits, automata_before: engine::automata_built(), ..Cache::default() };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn automata_that_come_later_count_too() {
+        let (mut cache, mut limits) = (Cache::default(), Limits::default());
+        limits.regex_size = 50_000;
+        for index in 0..100 {
+            let compiled = cache.get(&format!("(?:a|a)*b{{300}}{index}"), &limits);
+            let regex = (*compiled).as_ref().unwrap();
+            assert!(regex.match_whole(&"a".repeat(28), &Arena::new(limits), |_| ()).unwrap().is_none());
+        }
+        assert!((1..100).contains(&cache.patterns.len()));
     }
 }
