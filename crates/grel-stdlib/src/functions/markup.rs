@@ -81,6 +81,7 @@ use bodies::*;
 #[cfg(feature = "markup")]
 mod bodies {
     use super::*;
+    use crate::java::regex::Regex;
 
     pub(super) fn parse<'a>(call: &Call<'a, '_>, syntax: Syntax) -> Outcome<'a> {
         let document =
@@ -90,25 +91,38 @@ mod bodies {
 
     pub(super) fn select<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         let (element, text) = (element(call)?, call.text(1)?);
+        let selector = call.compiled(
+            1..=1,
+            || text.len().saturating_mul(64),
+            || Selector::new(text, call.arena.limits()),
+        )?;
         if !call.is_constant(1..=1) {
-            // It stays compiled until the row is done, at about this size.
-            call.arena.afford(text.len() * 64)?;
+            // What its regular expressions take cannot be told from their text.
+            match selector {
+                Ok(selector) => call.arena.afford(selector.regex_size())?,
+                Err(_) => call.arena.spend(Regex::steps_to_refuse(text))?,
+            }
         }
-        match call.prepared(1..=1, || Selector::new(text, call.arena.limits())) {
+        match selector {
             Ok(selector) => element.select(selector, call.arena).map_err(|fault| named(call, fault)),
             Err(error) => Err(fault!(call, "{} is not a selector: {error}", Quoted(text))),
         }
     }
 
     pub(super) fn attribute<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
-        match (element(call)?.node(), call.text(1)?) {
-            (_, "abs:") => Err(call.fault("`abs:` needs an attribute's name after it, as in abs:href")),
-            (node, name) => Ok(node.attribute(name, call.arena).unwrap_or_default().into()),
+        let (node, name) = (element(call)?.node(), call.text(1)?);
+        call.arena.spend(node.tag_weight() / 256)?;
+        match name {
+            "abs:" => Err(call.fault("`abs:` needs an attribute's name after it, as in abs:href")),
+            _ => Ok(node.attribute(name, call.arena).unwrap_or_default().into()),
         }
     }
 
     pub(super) fn read<'a>(call: &Call<'a, '_>, read: fn(Node<'a>) -> String) -> Outcome<'a> {
-        Ok(Val::Text(call.arena.copy(&read(element(call)?.node()))))
+        let node = element(call)?.node();
+        // A large element may have next to no text, so the memory of the result does not pay for the walk.
+        call.arena.spend(node.weight() / 256)?;
+        Ok(Val::Text(call.arena.copy(&read(node))))
     }
 
     pub(super) fn element<'a>(call: &Call<'a, '_>) -> Result<&'a Element, Fault<'a>> {

@@ -2,11 +2,14 @@
 
 mod arrays;
 mod boolean;
+mod compiled;
 mod convert;
 mod dates;
 mod encoding;
 mod general;
 mod json;
+#[cfg(test)]
+mod limits;
 mod markup;
 mod matching;
 mod maths;
@@ -20,7 +23,6 @@ mod text;
 use crate::function::Function;
 
 /// What every table of functions needs.
-#[allow(unused_imports)]
 mod prelude {
     pub(super) use grel_value::fault;
     pub(super) use grel_value::internal::{Fault, Misuse, Outcome, Param, Purity, Quoted, Type, Val};

@@ -5,8 +5,12 @@ pub(crate) mod charset;
 pub mod collation;
 pub mod date;
 pub mod format;
+pub(crate) mod guard;
 pub(crate) mod math;
+#[cfg(feature = "language")]
+pub(crate) mod random;
 pub mod regex;
+pub(crate) mod string;
 pub(crate) mod uri;
 pub(crate) mod url;
 pub mod utf16;

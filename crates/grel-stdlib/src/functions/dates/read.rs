@@ -3,7 +3,8 @@
 use grel_value::internal::PatternError;
 
 use crate::functions::prelude::*;
-use crate::java::date::{Locale, Order, Parser, guess, read_standard, trim_argument};
+use crate::java::date::{Locale, Order, Parser, guess, read_standard};
+use crate::java::string::trim;
 
 /// What the arguments after the value ask for.
 struct Plan {
@@ -33,6 +34,8 @@ pub(super) fn to_date<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         if let Some(date) = parser.parse(text, call.arena) {
             return Ok(date.into());
         }
+        // Any of them may read the whole text before it fails.
+        call.arena.spend(text.len() / 32)?;
     }
     if let Some(fault) = &plan.fault {
         return Err(call.fault(fault));
@@ -42,11 +45,8 @@ pub(super) fn to_date<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 
 #[inline]
 fn prepare<'a>(call: &Call<'a, '_>) -> Result<&'a Plan, Fault<'a>> {
-    if !call.is_constant(1..) {
-        // Each call then keeps its own compiled patterns.
-        call.arena.afford(call.args[1..].iter().map(|pattern| 256 + 64 * pattern.weight()).sum())?;
-    }
-    call.prepared(1.., || Plan::new(call.args)).as_ref().map_err(|&index| call.mismatch(index))
+    let bytes = || call.args[1..].iter().map(|pattern| 256 + 64 * pattern.weight()).sum();
+    call.compiled(1.., bytes, || Plan::new(call.args))?.as_ref().map_err(|&index| call.mismatch(index))
 }
 
 impl Plan {
@@ -61,8 +61,7 @@ impl Plan {
             Val::Bool(false) => (Plan::guessing(Order::DayFirst), 2),
             _ => (Plan { guess: None, parsers: Vec::new(), fault: None }, 1),
         };
-        let texts =
-            (first_text..args.len()).map(|index| args[index].as_text().map(trim_argument).ok_or(index));
+        let texts = (first_text..args.len()).map(|index| args[index].as_text().map(trim).ok_or(index));
         plan.fault = plan.compile(&texts.collect::<Result<Vec<_>, _>>()?).err();
         Ok(plan)
     }

@@ -13,6 +13,7 @@ use sha1::Sha1;
 
 use super::prelude::*;
 use crate::java::charset::{Charset, push_utf8};
+use crate::java::guard::guarded;
 use crate::java::uri::Uri;
 
 const ESCAPES: &[&str] = &["html", "xml", "csv", "javascript", "url", "urlpath", "urlform", "urlfragment"];
@@ -78,7 +79,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
         &[
             Param::required("text", Type::AS_TEXT),
             Param::required("right", Type::TEXT),
-            Param::required("wrong", Type::TEXT.or(Type::NULL)),
+            Param::optional("wrong", Type::TEXT.or(Type::NULL)),
         ],
         Type::TEXT,
     )
@@ -151,8 +152,14 @@ fn decode<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 
 fn reinterpret<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let text = call.as_text(0)?;
+    if call.args.len() < 3 {
+        return Err(call.fault(
+            "add the encoding that the text was wrongly read in, as in reinterpret(value, \"UTF-8\", \
+             \"windows-1252\"); OpenRefine takes it from the project's settings, and there is no project here",
+));
+    }
     let names = [call.text(1)?, if call.arg(2).is_null() { "" } else { call.text(2)? }];
-    let charsets = call.prepared(1..=2, || names.map(Charset::named));
+    let charsets = call.compiled(1..=2, || 2 * size_of::<[char; 128]>(), || names.map(Charset::named))?;
     let charset = |index: usize| {
         let name = Quoted(names[index]);
         charsets[index].as_ref().ok_or_else(|| {
@@ -161,7 +168,8 @@ fn reinterpret<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     };
     let (right, wrong) = (charset(0)?, charset(1)?);
     let mut mended = call.arena.text_buf(text.len());
-    right.decode(wrong.encode(text, call.arena), &mut mended);
+    guarded(|| right.decode(wrong.encode(text, call.arena), &mut mended))
+        .ok_or_else(|| fault!(call, "cannot convert {}", Quoted(text)))?;
     Ok(mended.into())
 }
 
@@ -195,12 +203,23 @@ fn fragment_parameters<'a>(fragment: &'a str, call: &Call<'a, '_>) -> Result<(&'
     let (page, query) = if fragment.contains('?') { first_two(fragment, '?')? } else { (fragment, "") };
     let mut members = call.arena.list_buf::<(&str, Json)>(0);
     for pair in query.trim_end_matches('&').split_terminator('&') {
-        call.arena.spend(members.len())?;
         let (name, value) = first_two(pair, '=')?;
+        call.arena.spend(members.len().saturating_mul(1 + name.len() / 256))?;
         match members.iter_mut().find(|member| member.0 == name) {
             Some(member) => member.1 = Json::Text(value),
             None => _ = members.push((name, Json::Text(value))),
         }
     }
     Ok((page, Json::Object(members.finish())))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::functions::testing::run;
+
+    #[test]
+    fn reinterpret_says_why_it_needs_both_encodings() {
+        let message = run("reinterpret", &["cafÃ©".into(), "UTF-8".into()]);
+        assert!(message.contains("wrongly read in") && message.contains("project's settings"), "{message}");
+    }
 }

@@ -2,6 +2,8 @@
 
 use grel_value::internal::Arena;
 
+use crate::java::utf16;
+
 /// Units, and what becomes of each: another unit, or nothing.
 pub(super) struct Substitutes {
     /// In order of the first.
@@ -26,6 +28,11 @@ impl Substitutes {
         Substitutes { pairs, ascii, has_halves }
     }
 
+    /// Roughly the bytes that the pairs take.
+    pub(super) fn size(find: &str) -> usize {
+        find.len().saturating_mul(size_of::<(u16, Option<u16>)>())
+    }
+
     pub(super) fn apply<'a>(&self, text: &'a str, arena: &'a Arena) -> &'a str {
         if self.has_halves {
             return self.apply_to_units(text, arena);
@@ -44,8 +51,7 @@ impl Substitutes {
     fn apply_to_units<'a>(&self, text: &str, arena: &'a Arena) -> &'a str {
         let units = text.encode_utf16().filter_map(|unit| self.substitute(unit).unwrap_or(Some(unit)));
         let mut result = arena.text_buf(text.len());
-        result
-            .extend(char::decode_utf16(units).map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER)));
+        result.extend(utf16::decode(units));
         result.finish()
     }
 

@@ -112,7 +112,8 @@ impl Parser {
         let zone = zone.unwrap_or(Zone::UTC);
         let mut resolved = self.resolver.resolve(&fields);
         if is_in_edge_year
-            && self.century.as_ref().is_some_and(|century| zone.instant(resolved.local) < century.start)
+            && let Some(century) = &self.century
+            && zone.instant(resolved.local)? < century.start
         {
             for year in [Field::Year, Field::WeekYear] {
                 fields[year] = fields[year].wrapping_add(100);
@@ -122,7 +123,7 @@ impl Parser {
         if resolved.rolled_over {
             arena.flag(Trap::DateRolledOver);
         }
-        in_utc(zone.instant(resolved.local))
+        in_utc(zone.instant(resolved.local)?)
     }
 
     /// Takes a step that is not about numbers, and gives the bytes that it read.
@@ -134,8 +135,7 @@ impl Parser {
         zone: &mut Option<Zone>,
     ) -> Option<usize> {
         let next = text.chars().next()?;
-        let blanks = skip_blanks(text, 0);
-        let (read, length) = match step {
+        let blanks = match step {
             Step::Space => return is_space(next).then_some(next.len_utf8()),
             Step::Character(wanted) => return (next == wanted).then_some(next.len_utf8()),
             Step::Name(field, names) => {
@@ -143,6 +143,9 @@ impl Parser {
                 fields[field] = value;
                 return Some(length);
             }
+            _ => skip_blanks(text, 0),
+        };
+        let (read, length) = match step {
             Step::Offset(_) if text[blanks..].starts_with('Z') => (Zone::UTC, 1),
             Step::Offset(count) => read_offset(&text[blanks..], [&["hh"], &["hhmm"], &["hh:mm"]][count - 1])?,
             _ if text[blanks..].starts_with(['+', '-']) => read_offset(&text[blanks..], &["hhmm"])?,

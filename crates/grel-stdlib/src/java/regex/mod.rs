@@ -8,6 +8,7 @@ mod engine;
 pub(crate) mod halves;
 pub(crate) mod literal;
 mod replace;
+mod splice;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -20,7 +21,8 @@ use grel_value::internal::{Arena, Fault, PatternError};
 use grel_value::{Limits, Object};
 
 use self::engine::Engine;
-pub(crate) use self::replace::{Splice, Template, replace_literal};
+pub(crate) use self::replace::{Template, replace_literal};
+pub(crate) use self::splice::Splice;
 
 /// A compiled `java.util.regex.Pattern`.
 pub struct Regex {
@@ -49,7 +51,7 @@ impl Regex {
         Ok(Regex { engine: Engine::new(&tree, pattern, case_insensitive, limits), group_names: tree.names })
     }
 
-    pub fn source(&self) -> &str {
+    fn source(&self) -> &str {
         self.engine.source()
     }
 
@@ -59,14 +61,29 @@ impl Regex {
     }
 
     /// The number of capturing groups.
-    pub fn groups(&self) -> usize {
+    pub(crate) fn groups(&self) -> usize {
         self.engine.groups()
+    }
+
+    /// Roughly, in bytes.
+    pub(crate) fn size(&self) -> usize {
+        self.engine.size()
+    }
+
+    /// The steps to charge for a faulty pattern, whose fault may come after any number of large classes.
+    pub(crate) fn steps_to_refuse(pattern: &str) -> usize {
+        pattern.len().saturating_mul(16)
     }
 
     /// Whether the pattern matches anywhere in `text`.
     #[inline]
     pub fn is_match<'a>(&self, text: &str, arena: &'a Arena) -> Result<bool, Fault<'a>> {
-        Ok(self.find(text, arena)?.is_some())
+        let mut is_found = false;
+        self.each_match(text, arena, |_| {
+            is_found = true;
+            false
+        })?;
+        Ok(is_found)
     }
 
     /// Java's `Pattern.split`. A positive `limit` is the most pieces, and 0 drops empty pieces at the end.
@@ -103,17 +120,6 @@ impl Regex {
         }
         visit(halves::slice(text, start..text.len(), arena));
         Ok(())
-    }
-
-    /// The first match.
-    #[inline]
-    pub(crate) fn find<'a>(&self, text: &str, arena: &'a Arena) -> Result<Option<Range<usize>>, Fault<'a>> {
-        let mut first = None;
-        self.each_match(text, arena, |found| {
-            first = Some(found.range());
-            false
-        })?;
-        Ok(first)
     }
 
     /// Visits the matches in order while `visit`, which must not search, returns true.

@@ -119,10 +119,18 @@ fn a_hard_search_finds_what_an_easy_one_does() {
                 let hard = engine.search_hard(query, &mut scratch, &arena).unwrap();
                 let hard = hard.then(|| groups(engine, &scratch.registers));
                 assert_eq!(hard, easy, "{} {text:?} {from} {whole}", engine.source);
-                automata +=
-                    usize::from(engine.automaton(whole).is_some_and(|automaton| automaton.suits(text)));
+                automata += usize::from(engine.automaton(whole).is_ok_and(|automaton| automaton.suits(text)));
             }
         },
     );
     assert!(automata > 10_000, "{automata}");
+}
+
+/// `with_stack` leaves at least 256 KiB, and on a thread with little more it does not grow the stack.
+#[test]
+fn the_deepest_automaton_is_built_on_a_small_stack() {
+    let (pattern, limits) = (format!("{}{}c", "(x|a".repeat(40), ")*".repeat(40)), Limits::default());
+    let engine = Engine::new(&syntax::parse(&pattern, false, &limits).unwrap(), &pattern, false, &limits);
+    let build = move || engine.automaton(true).is_ok();
+    assert!(std::thread::Builder::new().stack_size(290 << 10).spawn(build).unwrap().join().unwrap());
 }

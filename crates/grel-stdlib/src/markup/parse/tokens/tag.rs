@@ -3,9 +3,9 @@
 use grel_value::internal::Arena;
 
 use super::{Tokenizer, references};
+use crate::java::string::trim;
 use crate::markup::attributes::Attribute;
 use crate::markup::parse::lowercase;
-use crate::markup::trim;
 
 /// jsoup drops any more.
 const MOST_ATTRIBUTES: usize = 512;
@@ -22,6 +22,11 @@ pub(crate) struct Tag<'a> {
 impl<'a> Tag<'a> {
     pub(crate) fn named(name: &'a str) -> Self {
         Tag { name, spelling: name, attributes: &[], self_closing: false }
+    }
+
+    /// The bytes in the names of its attributes.
+    pub(crate) fn bytes_in_names(self) -> usize {
+        self.attributes.iter().map(|attribute| attribute.name.len()).sum()
     }
 
     /// With only the first attribute of each name.

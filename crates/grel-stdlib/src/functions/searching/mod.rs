@@ -3,6 +3,8 @@
 mod characters;
 mod each;
 
+use grel_value::internal::Arena;
+
 use self::characters::Substitutes;
 use super::prelude::*;
 use crate::java::regex::{Regex, Template, halves, literal, replace_literal};
@@ -138,7 +140,7 @@ fn replace<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     if Template::is_plain(replacement) {
         return Ok(regex.replace_with_text(text, replacement, arena)?.into());
     }
-    match call.prepared(1..3, || Template::new(replacement, regex)) {
+    match call.compiled(1..3, || Template::size(replacement), || Template::new(replacement, regex))? {
         Ok(template) => Ok(regex.replace(text, template, arena)?.into()),
         Err(fault) if regex.is_match(text, arena)? => {
             Err(fault!(call, "the replacement {} is faulty: {fault}", Quoted(replacement)))
@@ -149,7 +151,9 @@ fn replace<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 
 fn replace_chars<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let (text, find, replacements) = (call.as_text(0)?, call.text(1)?, call.text(2)?);
-    Ok(call.prepared(1..3, || Substitutes::new(find, replacements)).apply(text, call.arena).into())
+    let substitutes =
+        call.compiled(1..3, || Substitutes::size(find), || Substitutes::new(find, replacements))?;
+    Ok(substitutes.apply(text, call.arena).into())
 }
 
 /// OpenRefine answers an argument of the wrong type with null.
@@ -177,6 +181,7 @@ fn match_whole<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         for (index, group) in groups.iter_mut().enumerate() {
             *group = found.group(index + 1).map(|range| halves::slice(text, range, arena)).into();
         }
+        charge_overlap(groups, text, arena);
         &*groups
     })?;
     Ok(groups.into())
@@ -203,6 +208,14 @@ fn find<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
             matches.push(part.into());
             from = start + 1;
         }
+        charge_overlap(&matches, text, arena);
     }
     Ok(matches.into())
+}
+
+/// Pieces that overlap share memory here, but not once they are copied out.
+#[inline]
+fn charge_overlap(pieces: &[Val<'_>], text: &str, arena: &Arena) {
+    let bytes = pieces.iter().filter_map(Val::as_text).map(str::len).fold(0, usize::saturating_add);
+    arena.charge(bytes.saturating_sub(text.len()));
 }
