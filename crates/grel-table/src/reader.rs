@@ -1,7 +1,6 @@
 //! Opening a table in any format.
 
 use crate::cell::Cleaning;
-
 use crate::input::{Bytes, Progress, Source, Text};
 use crate::{Block, Error, Format, Input, ReadOptions, delimited, json};
 

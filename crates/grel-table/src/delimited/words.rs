@@ -28,10 +28,8 @@ pub(super) struct Words {
 struct Last {
     field_ends: u64,
     line_ends: u64,
-
     closes: u64,
     bare_closes: u64,
-
     is_bare: bool,
 }
 

@@ -4,23 +4,21 @@ mod ahead;
 mod decode;
 mod guess;
 mod pieces;
+mod progress;
 #[doc(hidden)]
 mod replay;
+mod source;
 mod text;
 
-use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::io::Read;
+use std::path::PathBuf;
 
 pub(crate) use ahead::Ahead;
 pub(crate) use pieces::{Pieces, TextFormat};
+pub(crate) use progress::Progress;
 pub use replay::Replay;
+pub(crate) use source::{Bytes, Source};
 pub(crate) use text::{Cut, Piece, Text, count_lines};
-
-use crate::format::Compression;
-use crate::{Error, Format};
 
 /// Where a table is read from.
 #[non_exhaustive]
@@ -33,181 +31,4 @@ pub enum Input {
     Reader(Box<dyn Read + Send>),
     #[doc(hidden)]
     Replay(Replay),
-}
-
-type Stream = Box<dyn Read + Send>;
-pub(crate) type Bytes = Ahead<Stream>;
-
-/// An opened input.
-pub(crate) struct Source {
-    origin: Origin,
-    /// What the file's extension says.
-    pub(crate) named_format: Option<Format>,
-    /// Whether the caller can open this input again after a failure.
-    pub(crate) can_retry: bool,
-    pub(crate) progress: Progress,
-    is_compressed: bool,
-}
-
-enum Origin {
-    /// Standard input may be a file of which the shell has read the start.
-    File {
-        file: File,
-        start: u64,
-    },
-    Stream(Stream),
-}
-
-/// How much of the input, as it is stored, has been read.
-#[derive(Clone, Default)]
-pub(crate) struct Progress {
-    read: Arc<AtomicU64>,
-    total: Option<u64>,
-}
-
-impl Source {
-    pub(crate) fn open(input: Input, whole: bool) -> Result<Source, Error> {
-        match input {
-            Input::Path(path) => Source::of_path(&path).map_err(|cause| Error::Open { path, cause }),
-            Input::Stdin => Ok(Source::of_stdin()),
-            Input::Reader(reader) => Ok(Source::of_stream(reader)),
-            Input::Replay(replay) => replay.open(whole).map_err(Error::Read),
-        }
-    }
-
-    fn of_path(path: &Path) -> io::Result<Source> {
-        if path.is_dir() {
-            return Err(io::ErrorKind::IsADirectory.into());
-        }
-        Ok(Source { named_format: Format::of_path(path), ..Source::of_file(File::open(path)?)? })
-    }
-
-    fn of_stdin() -> Source {
-        #[cfg(unix)]
-        if let Ok(source) = std::os::fd::AsFd::as_fd(&io::stdin())
-            .try_clone_to_owned()
-            .and_then(|descriptor| Source::of_file(descriptor.into()))
-        {
-            return source;
-        }
-        Source::of_stream(Box::new(io::stdin()))
-    }
-
-    fn of_file(mut file: File) -> io::Result<Source> {
-        let metadata = file.metadata()?;
-        if !metadata.is_file() {
-            return Ok(Source::of_stream(Box::new(file)));
-        }
-        let start = file.stream_position()?;
-        let progress = Progress { total: Some(metadata.len().saturating_sub(start)), ..Progress::default() };
-        Ok(Source { can_retry: true, progress, ..Source::new(Origin::File { file, start }) })
-    }
-
-    fn of_stream(stream: Stream) -> Source {
-        Source::new(Origin::Stream(stream))
-    }
-
-    fn new(origin: Origin) -> Source {
-        Source {
-            origin,
-            named_format: None,
-            can_retry: false,
-            progress: Progress::default(),
-            is_compressed: false,
-        }
-    }
-
-    pub(crate) fn can_rewind(&self) -> bool {
-        matches!(self.origin, Origin::File { .. })
-    }
-
-    /// The decompressed bytes from the start. Only a source that can rewind has them a second time.
-    pub(crate) fn bytes(&mut self) -> io::Result<Bytes> {
-        let stream: Stream = match &mut self.origin {
-            Origin::File { file, start } => {
-                file.seek(SeekFrom::Start(*start))?;
-                Box::new(file.try_clone()?)
-            }
-            Origin::Stream(stream) => std::mem::replace(stream, Box::new(io::empty())),
-        };
-        self.progress.set(0);
-        let mut bytes: Bytes = Ahead::new(Box::new(Counted { stream, progress: self.progress.clone() }));
-        let compression = Compression::of_content(bytes.peek(4)?);
-        self.is_compressed = compression.is_some();
-        Ok(match compression {
-            None => bytes,
-            Some(Compression::Gzip) => decompressed("gzip", flate2::read::MultiGzDecoder::new(bytes)),
-            Some(Compression::Zstd) => decompressed("zstd", zstd::Decoder::new(bytes)?),
-        })
-    }
-}
-
-#[cfg(any(feature = "excel", feature = "parquet"))]
-impl Source {
-    /// The same bytes as a file, for a format that is read out of order.
-    pub(crate) fn to_file(&self, mut bytes: Bytes) -> io::Result<File> {
-        let mut file = match &self.origin {
-            Origin::File { file, start: 0 } if !self.is_compressed => file.try_clone()?,
-            _ => {
-                let mut copy = tempfile::tempfile()?;
-                io::copy(&mut bytes, &mut copy)?;
-                copy
-            }
-        };
-        file.rewind()?;
-        Ok(file)
-    }
-}
-
-impl Progress {
-    /// For a format that counts its progress in rows.
-    #[cfg(any(feature = "excel", feature = "parquet"))]
-    pub(crate) fn set_share(&self, done: usize, all: usize) {
-        if let Some(total) = self.total {
-            self.set((total as f64 * done as f64 / all.max(1) as f64) as u64);
-        }
-    }
-
-    pub(crate) fn get(&self) -> (u64, Option<u64>) {
-        (self.read.load(Ordering::Relaxed), self.total)
-    }
-
-    fn set(&self, read: u64) {
-        self.read.store(read, Ordering::Relaxed);
-    }
-}
-
-struct Counted {
-    stream: Stream,
-    progress: Progress,
-}
-
-impl Read for Counted {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.stream.read(buffer)?;
-        self.progress.read.fetch_add(count as u64, Ordering::Relaxed);
-        Ok(count)
-    }
-}
-
-fn decompressed(method: &'static str, stream: impl Read + Send + 'static) -> Bytes {
-    Ahead::new(Box::new(Decompressed { method, stream }))
-}
-
-/// Says which method's complaint an error is.
-struct Decompressed<R> {
-    method: &'static str,
-    stream: R,
-}
-
-impl<R: Read> Read for Decompressed<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.stream.read(buffer).map_err(|cause| match cause.raw_os_error() {
-            Some(_) => cause,
-            None => io::Error::new(
-                cause.kind(),
-                format!("its {} data is cut short or damaged ({cause})", self.method),
-            ),
-        })
-    }
 }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::{Origin, Source, Stream};
+use super::source::{Origin, Source, Stream};
 use crate::{Error, Format, Input};
 
 /// An input that can be opened again after [`Error::is_long_row`], even if it is a pipe. A pipe is still read

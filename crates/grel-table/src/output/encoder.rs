@@ -6,7 +6,6 @@ use std::sync::Arc;
 use grel_value::internal::{Arena, Val};
 
 use crate::buffer::Buffer;
-
 use crate::{Chunk, Error};
 
 /// Where the cells of an output column come from.

@@ -1,6 +1,7 @@
 //! Writing a table in any format: rows are encoded in parallel, then written in order.
 
 mod aligned;
+mod draft;
 #[doc(hidden)]
 mod encoder;
 #[doc(hidden)]
@@ -11,9 +12,10 @@ mod writer;
 use std::io::Write;
 use std::path::PathBuf;
 
+pub use draft::discard_unfinished_outputs;
 pub(crate) use encoder::{Encode, Rows, encode_header};
 pub use encoder::{Encoded, Encoder, OutColumn};
-pub use sink::{Sink, discard_unfinished_outputs};
+pub use sink::Sink;
 pub(crate) use writer::Target;
 pub use writer::Writer;
 
