@@ -8,7 +8,7 @@ use grel_value::internal::Quoted;
 use crate::Format;
 
 /// Why a table could not be read or written. The message names the line, and the flag that settles the
-/// matter where there is one.
+/// matter where there is one. In a workbook or a Parquet file, a line is a row. The wording may change.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each message says what its fields are")]
@@ -84,7 +84,7 @@ pub enum Error {
     /// The input is past one of the [`TableLimits`](crate::TableLimits).
     #[error("line {line} is past the limit of {limit} {what}")]
     #[non_exhaustive]
-    Limit { line: u64, limit: usize, what: &'static str },
+    Limit { line: u64, limit: u64, what: &'static str },
 
     /// A workbook is past its limit in [`TableLimits`](crate::TableLimits).
     #[error("the workbook is past the limit of {limit} bytes once decompressed")]
@@ -108,8 +108,8 @@ impl Error {
         matches!(self, Error::Write { cause, .. } if cause.kind() == io::ErrorKind::BrokenPipe)
     }
 
-    /// Whether a column turned up too late, so that reading again with
-    /// [`scan_width`](crate::ReadOptions::scan_width) would succeed.
+    /// Internal: whether a column turned up too late, so that reading again with `scan_width` would succeed.
+    #[doc(hidden)]
     pub fn is_long_row(&self) -> bool {
         matches!(self, Error::LongRow { .. } | Error::LateKey { .. })
     }

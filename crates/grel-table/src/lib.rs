@@ -6,11 +6,23 @@
 //!
 //! let mut reading = ReadOptions::default();
 //! reading.delimiter = Some(b';');
+//! reading.limits.cell = 1 << 20;
 //! reading.format = Format::of_path("orders.csv.gz".as_ref());
 //! assert_eq!(reading.format, Some(Format::Csv));
+//!
+//! let unknown = "docx".parse::<Format>().unwrap_err();
+//! assert!(unknown.to_string().starts_with("\"docx\" is not a format"));
 //! ```
 //!
-//! The items that this documentation leaves out are internal: any release may change them.
+//! CSV, TSV and JSON, plain or compressed, are always built. The other formats are features:
+//!
+//! | Feature | Formats |
+//! | --- | --- |
+//! | `excel` | xlsx in and out; xls and ods in |
+//! | `parquet` | Parquet in and out |
+//!
+//! The `arrow` feature and the items that this documentation leaves out are internal: any release may change
+//! them.
 
 #[cfg(feature = "arrow")]
 #[doc(hidden)]

@@ -30,11 +30,12 @@ pub struct ReadOptions {
     pub expected_columns: Vec<String>,
     /// The table has at least this many columns (`--columns`).
     pub columns: Option<usize>,
-    /// Reads a file through once beforehand, so that a long row or a new JSON key anywhere in it gets its
-    /// column. Otherwise, and for a pipe, the first 4 MB decide.
-    pub scan_width: bool,
     /// What is too large to read.
     pub limits: TableLimits,
+    /// Internal: reads a file through once beforehand, so that a long row or a new JSON key anywhere in it
+    /// gets its column. Otherwise, and for a pipe, the first 4 MB decide.
+    #[doc(hidden)]
+    pub scan_width: bool,
     /// Internal: the bytes in a block, so that tests can put a border anywhere.
     #[doc(hidden)]
     pub block_size: Option<usize>,
@@ -76,7 +77,7 @@ impl TableLimits {
 }
 
 fn check(size: usize, limit: usize, what: &'static str, line: impl FnOnce() -> u64) -> Result<(), Error> {
-    if size <= limit { Ok(()) } else { Err(Error::Limit { line: line(), limit, what }) }
+    if size <= limit { Ok(()) } else { Err(Error::Limit { line: line(), limit: limit as u64, what }) }
 }
 
 /// How to write a table.

@@ -10,6 +10,7 @@ mod replay;
 mod source;
 mod text;
 
+use std::fmt::{self, Debug, Formatter};
 use std::io::Read;
 use std::path::PathBuf;
 
@@ -29,6 +30,17 @@ pub enum Input {
     Stdin,
     /// Any stream of bytes.
     Reader(Box<dyn Read + Send>),
+    /// Internal: an input that can be read twice.
     #[doc(hidden)]
     Replay(Replay),
+}
+
+impl Debug for Input {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Input::Path(path) => f.debug_tuple("Path").field(path).finish(),
+            Input::Stdin => f.write_str("Stdin"),
+            Input::Reader(_) | Input::Replay(_) => f.write_str("Reader(..)"),
+        }
+    }
 }

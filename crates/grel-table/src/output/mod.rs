@@ -9,6 +9,7 @@ mod sink;
 #[doc(hidden)]
 mod writer;
 
+use std::fmt::{self, Debug, Formatter};
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -29,4 +30,14 @@ pub enum Output {
     Stdout,
     /// Any stream of bytes.
     Writer(Box<dyn Write + Send>),
+}
+
+impl Debug for Output {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Output::Path(path) => f.debug_tuple("Path").field(path).finish(),
+            Output::Stdout => f.write_str("Stdout"),
+            Output::Writer(_) => f.write_str("Writer(..)"),
+        }
+    }
 }
