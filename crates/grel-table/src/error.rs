@@ -86,10 +86,10 @@ pub enum Error {
     #[non_exhaustive]
     Limit { line: u64, limit: u64, what: &'static str },
 
-    /// A workbook is past its limit in [`TableLimits`](crate::TableLimits).
-    #[error("the workbook is past the limit of {limit} bytes once decompressed")]
+    /// A workbook is past a limit, at no line that is known.
+    #[error("the workbook is past the limit of {limit} {what}")]
     #[non_exhaustive]
-    LargeWorkbook { limit: u64 },
+    LargeWorkbook { limit: u64, what: &'static str },
 
     /// The output format cannot hold the table.
     #[error("cannot write the table as {format}: {reason}")]

@@ -49,15 +49,19 @@ pub struct TableLimits {
     pub cell: usize,
     /// Bytes in one row of text. The default is 128 MiB, and more than 1 GiB counts as 1 GiB.
     pub row: usize,
-    /// Bytes in a workbook once it is decompressed. The default is 2 GiB.
+    /// Bytes in a workbook once it is decompressed, with its shared and repeated cells written out. The
+    /// default is 2 GiB.
     pub workbook: u64,
+    /// Bytes in the Parquet pages that are open together, one or two of each column, once they are
+    /// decompressed and beyond the size of the file itself. The default is 1 GiB.
+    pub pages: u64,
     /// Columns in a table. The default is 100,000.
     pub columns: usize,
 }
 
 impl Default for TableLimits {
     fn default() -> Self {
-        TableLimits { cell: 64 << 20, row: 128 << 20, workbook: 2 << 30, columns: 100_000 }
+        TableLimits { cell: 64 << 20, row: 128 << 20, workbook: 2 << 30, pages: 1 << 30, columns: 100_000 }
     }
 }
 
@@ -73,6 +77,17 @@ impl TableLimits {
 
     pub(crate) fn check_columns(&self, count: usize, line: impl FnOnce() -> u64) -> Result<(), Error> {
         check(count, self.columns, "columns", line)
+    }
+}
+
+#[cfg(feature = "excel")]
+impl TableLimits {
+    pub(crate) fn check_workbook(&self, bytes: u64) -> Result<(), Error> {
+        if bytes <= self.workbook { Ok(()) } else { Err(self.large_workbook()) }
+    }
+
+    pub(crate) fn large_workbook(&self) -> Error {
+        Error::LargeWorkbook { limit: self.workbook, what: "bytes once decompressed" }
     }
 }
 

@@ -110,7 +110,7 @@ impl Source {
 #[cfg(any(feature = "excel", feature = "parquet"))]
 impl Source {
     /// The same bytes as a file, for a format that is read out of order.
-    pub(crate) fn to_file(&self, mut bytes: Bytes) -> io::Result<File> {
+    pub(crate) fn to_file(&self, mut bytes: impl Read) -> io::Result<File> {
         let mut file = match &self.origin {
             Origin::File { file, start: 0 } if !self.is_compressed => file.try_clone()?,
             _ => {

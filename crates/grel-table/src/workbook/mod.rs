@@ -2,9 +2,11 @@
 
 mod book;
 mod cell;
+mod ods;
 mod reader;
 mod sheet;
 mod writer;
+mod xls;
 
 pub(crate) use reader::open;
 pub(crate) use writer::create;

@@ -1,23 +1,29 @@
 //! Choosing a workbook's sheet, finding the table on it, and handing out its rows.
 
-use std::io::BufReader;
+use std::io::{BufReader, Read};
 use std::ops::Range;
 use std::sync::Arc;
 
 use grel_value::internal::{Arena, Quoted, Val};
 
 use super::book::Book;
-use super::sheet::Sheet;
+use super::sheet::{Sheet, Unsolved};
 use crate::block::{Cells, most_rows};
+use crate::cell::counted;
 use crate::header::{Line, SAMPLE_LINES, Top, column_names};
 use crate::input::{Bytes, Progress, Source};
 use crate::reader::{Blocks, Opened};
 use crate::{Block, Error, ReadOptions, cell_text};
 
 const BLOCK_ROWS: usize = 2048;
+/// The most text in a block of several rows.
+const BLOCK_BYTES: usize = 16 << 20;
+/// The most text that is copied to look for the header.
+const SAMPLE_BYTES: usize = 256 << 20;
 
 pub(crate) fn open(bytes: Bytes, source: &Source, options: &ReadOptions) -> Result<Opened, Error> {
-    let mut book = Book::open(BufReader::new(source.to_file(bytes).map_err(Error::Read)?), options.limits)?;
+    let file = source.to_file(bytes.take(options.limits.workbook.saturating_add(1))).map_err(Error::Read)?;
+    let mut book = Book::open(BufReader::new(file), options.limits)?;
     let mut notes = Vec::new();
     let name = choose_sheet(&mut book, options, &mut notes)?;
     let sheet = book.load(&name, options.limit.unwrap_or(usize::MAX).saturating_add(sample_rows(options)))?;
@@ -33,11 +39,18 @@ pub(crate) fn open(bytes: Bytes, source: &Source, options: &ReadOptions) -> Resu
     let keeps_margin = !sample.top.has_header || options.expected_columns.iter().any(|name| name == "Column");
     let left = extents().map(|extent| extent.start).min().filter(|_| !keeps_margin).unwrap_or(0);
     let width = extents().map(|extent| extent.end - left).max().unwrap_or(0);
+    // One stray cell in the far corner makes a table of 17 billion empty ones.
+    if rows.len() as u64 * width as u64 > options.limits.workbook {
+        let what = "cells in a sheet, counting the empty ones; clear any stray cell far from the table";
+        return Err(Error::Limit { line: rows.end as u64, limit: options.limits.workbook, what });
+    }
+    notes.extend(sheet.unsolved.as_ref().map(unsolved_note));
     let header = extents().next().filter(|_| sample.top.has_header).map(|extent| left..extent.end);
     let header = line(&sheet, top_row, header.unwrap_or_default());
     let columns = column_names(&header, width.max(options.columns.unwrap_or(0)));
 
-    let block_rows = most_rows(columns.len()).min(BLOCK_ROWS);
+    let block_rows =
+        most_rows(columns.len()).min((BLOCK_BYTES / sheet.longest_row.max(1)).clamp(1, BLOCK_ROWS));
     let blocks =
         SheetBlocks { sheet: Arc::new(sheet), rows, left, block_rows, progress: source.progress.clone() };
     Ok(Opened { format: book.format, delimiter: None, columns, notes, blocks: Box::new(blocks) })
@@ -73,6 +86,17 @@ fn choose_sheet(book: &mut Book, options: &ReadOptions, notes: &mut Vec<String>)
     Ok(name.clone())
 }
 
+fn unsolved_note(&Unsolved { count, row, column }: &Unsolved) -> String {
+    let letters = std::iter::successors(Some(column), |column| (column / 26).checked_sub(1));
+    let name = letters
+        .fold(String::new(), |rest, column| format!("{}{rest}", char::from(b'A' + (column % 26) as u8)));
+    format!(
+        "read {} with no stored result as null, from {name}{} on; open the file in a spreadsheet and save it",
+        counted(count, "formula"),
+        u64::from(row) + 1
+    )
+}
+
 fn sample_rows(options: &ReadOptions) -> usize {
     SAMPLE_LINES.saturating_add(options.skip.unwrap_or(0))
 }
@@ -92,6 +116,7 @@ impl Sample {
         let extents = rows.clone().filter_map(|row| sheet.extent(row));
         let columns = extents.reduce(|one, other| one.start.min(other.start)..one.end.max(other.end));
         let lines: Vec<Line> = rows
+            .take((SAMPLE_BYTES / sheet.longest_row.max(1)).max(2))
             .map(|row| line(sheet, row, sheet.extent(row).and(columns.clone()).unwrap_or_default()))
             .collect();
         Sample { first_row, top: Top::find(&lines, options), lines }

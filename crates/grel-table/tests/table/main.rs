@@ -6,6 +6,8 @@ mod detection;
 mod json;
 mod late_columns;
 mod limits;
+#[cfg(feature = "excel")]
+mod ods;
 #[cfg(feature = "parquet")]
 mod parquet;
 #[cfg(unix)]
@@ -13,3 +15,5 @@ mod sink;
 mod support;
 #[cfg(feature = "excel")]
 mod workbook;
+#[cfg(feature = "excel")]
+mod xls;

@@ -40,6 +40,29 @@ pub(crate) fn read(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Tab
     read_as(stream(bytes), options, |cell, arena| cell_text(cell, arena).into())
 }
 
+/// The message of the error that reading must give.
+pub(crate) fn failure(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> String {
+    read(bytes, options).map(|table| table.rows.len()).unwrap_err().to_string()
+}
+
+/// The rows in each block.
+pub(crate) fn block_sizes(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Vec<usize> {
+    let mut reader = Reader::open(stream(bytes), options).unwrap();
+    Vec::from_iter(
+        std::iter::from_fn(|| reader.next_block().unwrap()).map(|block| block.parse().unwrap().len()),
+    )
+}
+
+#[cfg(feature = "excel")]
+pub(crate) fn zipped(entries: &[(&str, &str)]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(io::Cursor::new(Vec::new()));
+    for (name, text) in entries {
+        archive.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(text.as_bytes()).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
 /// With each cell as the expression that gives it, so that its type shows.
 pub(crate) fn read_typed(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Table, Error> {
     read_as(stream(bytes), options, |cell, _| format!("{cell:?}"))

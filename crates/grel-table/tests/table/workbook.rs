@@ -4,7 +4,7 @@ use grel_table::{Format, ReadOptions};
 use grel_value::internal::Val;
 use rust_xlsxwriter::Workbook;
 
-use crate::support::{date, expecting, options, read, read_typed, write_cells};
+use crate::support::{block_sizes, date, expecting, failure, options, read, read_typed, write_cells, zipped};
 
 /// A sheet's name, and the row, the column and the text of its cells.
 type Sheet<'a> = (&'a str, &'a [(u32, u16, &'a str)]);
@@ -76,4 +76,59 @@ fn a_workbook_past_its_limit_is_not_parsed() {
     assert!(bytes.len() < 20_000);
     let error = read(bytes, &options(|options| options.limits.workbook = 20_000)).unwrap_err();
     assert_eq!(error.to_string(), "the workbook is past the limit of 20000 bytes once decompressed");
+}
+
+/// A workbook with these rows of XML.
+fn with_rows(rows: &str) -> Vec<u8> {
+    let link = |kind, target| {
+        let kind = format!("http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}");
+        format!(r#"<Relationships><Relationship Id="one" Type="{kind}" Target="{target}"/></Relationships>"#)
+    };
+    zipped(&[
+        ("_rels/.rels", &link("officeDocument", "xl/workbook.xml")),
+        (
+            "xl/workbook.xml",
+            r#"<workbook><sheets><sheet name="One" sheetId="1" r:id="one"/></sheets></workbook>"#,
+        ),
+        ("xl/_rels/workbook.xml.rels", &link("worksheet", "worksheets/sheet1.xml")),
+        ("xl/worksheets/sheet1.xml", &format!("<worksheet><sheetData>{rows}</sheetData></worksheet>")),
+    ])
+}
+
+#[test]
+fn formulas_with_no_result_get_a_note() {
+    let rows = r#"<row><c t="str"><v>a</v></c></row><row><c><f>1+1</f><v>2</v></c></row>
+        <row><c t="str"><f>""</f><v></v></c><c r="AB3"><f>A2</f><v/></c></row><row><c><f>A2</f></c></row>"#;
+    let table = read(with_rows(rows), &ReadOptions::default()).unwrap();
+    assert_eq!(table.shown(), "a / 2");
+    assert_eq!(
+        table.notes,
+        [
+            "read 2 formulas with no stored result as null, from AB3 on; open the file in a spreadsheet and save it"
+        ]
+    );
+}
+
+#[test]
+fn a_cell_in_the_far_corner_is_an_error_unless_it_is_not_reached() {
+    let bytes = workbook(&[("One", &[(0, 0, "a"), (1, 0, "x"), (1_048_575, 16_383, "z")])]);
+    let error = failure(&bytes, &ReadOptions::default());
+    assert!(error.starts_with("line 1048576 is past the limit of 2147483648 cells in a sheet"), "{error}");
+    assert_eq!(read(bytes, &options(|options| options.limit = Some(1))).unwrap().shown(), "a / x");
+}
+
+#[test]
+fn a_shared_string_counts_in_every_cell_that_has_it() {
+    let text = "x".repeat(32_000);
+    let bytes = workbook(&[("One", &Vec::from_iter((0..1001).map(|row| (row, 0, text.as_str()))))]);
+    assert_eq!(block_sizes(&bytes, &ReadOptions::default()), [524, 476]);
+    let error = failure(bytes, &options(|options| options.limits.workbook = 1_000_000));
+    assert_eq!(error, "the workbook is past the limit of 1000000 bytes once decompressed");
+}
+
+#[test]
+fn a_huge_text_is_not_parsed() {
+    let bytes = with_rows(&format!(r#"<row><c t="str"><v>{}</v></c></row>"#, "x".repeat(2_000_000)));
+    let error = failure(bytes, &options(|options| options.limits.cell = 1_500_000));
+    assert_eq!(error, "the workbook is past the limit of 1500000 bytes in a cell");
 }
