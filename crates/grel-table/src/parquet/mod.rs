@@ -2,6 +2,8 @@
 
 mod reader;
 mod spool;
+mod survey;
+mod thrift;
 mod writer;
 
 pub(crate) use reader::open;

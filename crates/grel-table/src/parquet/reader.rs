@@ -1,17 +1,20 @@
 //! A Parquet file as record batches.
 
+use std::fs::File;
+
 use arrow_array::RecordBatch;
 use grel_value::internal::Arena;
-use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder};
+use parquet::arrow::arrow_reader::{
+    ArrowReaderMetadata, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
+};
 
+use super::survey;
 use crate::arrow::read_array;
 use crate::block::most_rows;
 use crate::header::column_names;
 use crate::input::{Bytes, Progress, Source};
 use crate::reader::{Blocks, Opened};
 use crate::{Block, Error, Format, ReadOptions, TableLimits, guard};
-
-const BLOCK_BYTES: usize = 256 << 10;
 
 pub(crate) fn open(bytes: Bytes, source: &Source, options: &ReadOptions) -> Result<Opened, Error> {
     if options.skip.is_some_and(|lines| lines > 0) || options.no_header {
@@ -21,18 +24,26 @@ pub(crate) fn open(bytes: Bytes, source: &Source, options: &ReadOptions) -> Resu
     }
     let file = source.to_file(bytes).map_err(Error::Read)?;
     guard::reading(Format::Parquet, || {
-        let builder = ParquetRecordBatchReaderBuilder::try_new(file)
+        survey::check_footer(&file)?;
+        let metadata = ArrowReaderMetadata::load(&file, Default::default())
             .map_err(|cause| format!("it is cut short or damaged ({cause})"))?;
-        let names: Vec<String> = builder.schema().fields().iter().map(|field| field.name().clone()).collect();
+        let names: Vec<String> =
+            metadata.schema().fields().iter().map(|field| field.name().clone()).collect();
         options.limits.check_columns(names.len(), || 1)?;
-        let groups = builder.metadata().row_groups();
-        let rows = usize::try_from(groups.iter().map(|group| group.num_rows()).sum::<i64>())?;
-        let size = usize::try_from(groups.iter().map(|group| group.total_byte_size()).sum::<i64>())?;
-        let block_rows = (BLOCK_BYTES / (size / rows.max(1)).max(64)).clamp(1, most_rows(names.len()));
-        let rows = rows.min(options.limit.unwrap_or(usize::MAX));
-        let batches = builder.with_batch_size(block_rows).with_limit(rows).build()?;
-        let blocks =
-            Batches { batches, rows, done: 0, limits: options.limits, progress: source.progress.clone() };
+        let mut groups = metadata.metadata().row_groups().iter();
+        let rows =
+            groups.try_fold(0_usize, |rows, group| rows.checked_add(group.num_rows().try_into().ok()?));
+        let blocks = Batches {
+            file,
+            metadata,
+            group: None,
+            groups_opened: 0,
+            group_end: 0,
+            rows: rows.ok_or("its count of rows is damaged")?.min(options.limit.unwrap_or(usize::MAX)),
+            done: 0,
+            limits: options.limits,
+            progress: source.progress.clone(),
+        };
         let columns = column_names(&names, options.columns.unwrap_or(0));
         Ok(Opened {
             format: Format::Parquet,
@@ -44,8 +55,14 @@ pub(crate) fn open(bytes: Bytes, source: &Source, options: &ReadOptions) -> Resu
     })
 }
 
+/// Reads one row group at a time, since each has its own size of block.
 struct Batches {
-    batches: ParquetRecordBatchReader,
+    file: File,
+    metadata: ArrowReaderMetadata,
+    group: Option<ParquetRecordBatchReader>,
+    groups_opened: usize,
+    /// The rows up to the end of the open group, and of the table.
+    group_end: usize,
     rows: usize,
     done: usize,
     limits: TableLimits,
@@ -55,9 +72,15 @@ struct Batches {
 impl Blocks for Batches {
     fn next_block(&mut self) -> Result<Option<Block>, Error> {
         guard::reading(Format::Parquet, || {
-            let Some(batch) = self.batches.next().transpose()?.filter(|batch| batch.num_rows() > 0) else {
-                let short = format!("it ends after {} of its {} rows", self.done, self.rows);
-                return if self.done < self.rows { Err(short.into()) } else { Ok(None) };
+            if self.done >= self.rows {
+                return Ok(None);
+            }
+            while self.done >= self.group_end {
+                self.open_next_group()?;
+            }
+            let batch = self.group.as_mut().and_then(Iterator::next).transpose()?;
+            let Some(batch) = batch.filter(|batch| batch.num_rows() > 0) else {
+                return Err(format!("it ends after {} of its {} rows", self.done, self.rows).into());
             };
             self.check(&batch)?;
             self.done += batch.num_rows();
@@ -68,6 +91,24 @@ impl Blocks for Batches {
 }
 
 impl Batches {
+    fn open_next_group(&mut self) -> Result<(), guard::Failure> {
+        let index = self.groups_opened;
+        let group = self.metadata.metadata().row_group(index);
+        let rows = usize::try_from(group.num_rows())?.min(self.rows - self.done);
+        (self.group, self.groups_opened, self.group_end) = (None, index + 1, self.done + rows);
+        if rows > 0 {
+            let block_rows = survey::block_rows(&self.file, group, self.done as u64 + 1, self.limits)?;
+            let block_rows = block_rows.min(most_rows(group.num_columns())).min(rows);
+            let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(
+                self.file.try_clone()?,
+                self.metadata.clone(),
+            );
+            let builder = builder.with_row_groups(vec![index]).with_batch_size(block_rows);
+            self.group = Some(builder.with_limit(rows).build()?);
+        }
+        Ok(())
+    }
+
     fn check(&self, batch: &RecordBatch) -> Result<(), guard::Failure> {
         for array in batch.columns() {
             // The decoder trusts the file in places, and a bad offset or key would be a panic later on.

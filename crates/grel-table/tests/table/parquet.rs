@@ -5,7 +5,7 @@ use std::sync::Arc;
 use arrow_array::types::{Int8Type, Int32Type};
 use arrow_array::{
     ArrayRef, Date32Array, Decimal128Array, DictionaryArray, Float32Array, Int8Array, ListArray, RecordBatch,
-    Time64MicrosecondArray, UInt64Array,
+    StringArray, Time64MicrosecondArray, UInt64Array,
 };
 use arrow_schema::{DataType, TimeUnit};
 use grel_table::arrow::Kinds;
@@ -13,11 +13,17 @@ use grel_table::{Format, ReadOptions, WriteOptions};
 use grel_value::internal::Val;
 use parquet::arrow::ArrowWriter;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
+use parquet::basic::Compression;
+use parquet::file::properties::WriterProperties;
 
-use crate::support::{convert, date, read, read_typed, write_cells};
+use crate::support::{block_sizes, convert, date, failure, options, read, read_typed, write_cells};
 
 fn file_of(batch: &RecordBatch) -> Vec<u8> {
-    let mut writer = ArrowWriter::try_new(Vec::new(), batch.schema(), None).unwrap();
+    file_with(batch, WriterProperties::default())
+}
+
+fn file_with(batch: &RecordBatch, properties: WriterProperties) -> Vec<u8> {
+    let mut writer = ArrowWriter::try_new(Vec::new(), batch.schema(), Some(properties)).unwrap();
     writer.write(batch).unwrap();
     writer.into_inner().unwrap()
 }
@@ -117,4 +123,57 @@ fn a_damaged_file_never_causes_a_panic() {
         failures += usize::from(read(bytes, &ReadOptions::default()).is_err());
     }
     assert!(failures > 300, "{failures} files were refused");
+}
+
+fn table_of(array: impl arrow_array::Array + 'static) -> RecordBatch {
+    RecordBatch::try_from_iter([("a", Arc::new(array) as ArrayRef)]).unwrap()
+}
+
+#[test]
+fn rows_go_on_from_one_group_to_the_next() {
+    let properties = WriterProperties::builder().set_max_row_group_row_count(Some(2)).build();
+    let bytes = file_with(&table_of(Int8Array::from_iter_values(1..=5)), properties);
+    assert_eq!(read(&bytes, &ReadOptions::default()).unwrap().shown(), "a / 1 / 2 / 3 / 4 / 5");
+    assert_eq!(read(&bytes, &options(|options| options.limit = Some(3))).unwrap().shown(), "a / 1 / 2 / 3");
+}
+
+#[test]
+fn pages_past_the_limit_are_not_decoded() {
+    let text = table_of(StringArray::from(vec!["x".repeat(200_000)]));
+    let nulls = table_of(ListArray::from_iter_primitive::<Int32Type, _, _>([Some(vec![None; 200_000])]));
+    for (table, has_dictionary) in [(&text, false), (&text, true), (&nulls, false)] {
+        let properties = WriterProperties::builder()
+            .set_compression(Compression::SNAPPY)
+            .set_dictionary_enabled(has_dictionary);
+        let bytes = file_with(table, properties.build());
+        assert_eq!(block_sizes(&bytes, &ReadOptions::default()), [1]);
+        assert_eq!(
+            failure(bytes, &options(|options| options.limits.pages = 100_000)),
+            "line 1 is past the limit of 100000 bytes in decompressed Parquet pages"
+        );
+    }
+}
+
+#[test]
+fn a_long_entry_in_a_dictionary_makes_blocks_short() {
+    let long = "x".repeat(1 << 19);
+    let texts = StringArray::from_iter_values((0..300).map(|row| if row == 0 { long.as_str() } else { "y" }));
+    assert_eq!(block_sizes(file_of(&table_of(texts)), &ReadOptions::default()), [128, 128, 44]);
+}
+
+#[test]
+fn a_footer_is_checked_before_it_is_believed() {
+    let error = |footer: &[&[u8]]| {
+        let footer = footer.concat();
+        let bytes = [b"PAR1", &footer[..], &(footer.len() as u32).to_le_bytes(), b"PAR1"].concat();
+        failure(bytes, &ReadOptions::default()).replace("cannot read the input as parquet: ", "")
+    };
+    let (group, leaf) = (b"\x35\x00\x18\x01a\x15\x02\x00", b"\x15\x02\x25\x00\x18\x01a\x00");
+    let (start, end) = (b"\x15\x02\x19", b"\x16\x00\x19\x0C\x00");
+    // A list of 16,384 parts, each inside the one before.
+    let deep = error(&[start, b"\xFC\x80\x80\x01", &group.repeat(16_383), leaf, end]);
+    assert_eq!(deep, "its schema is past the limit of 100 levels");
+    // A group that claims a billion children.
+    let wide = error(&[start, b"\x2C\x48\x01a\x15\x80\x80\x80\x80\x08\x00", leaf, end]);
+    assert_eq!(wide, "its footer is damaged");
 }
