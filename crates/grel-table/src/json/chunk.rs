@@ -28,7 +28,7 @@ impl JsonChunk {
         for (row, object) in objects.layout.objects(&piece.bytes).enumerate() {
             let line = || piece.line_at(object.start);
             objects.limits.check_row(object.len(), line)?;
-            read_members(piece, text, object.clone(), &mut members)?;
+            read_members(piece, text, object.clone(), objects.limits, &mut members)?;
             for (position, (key, value)) in members.iter().enumerate() {
                 let late = || Error::LateKey { line: line(), key: key.to_string() };
                 let slot = &mut values[row * width + objects.keys.column(key, position).ok_or_else(late)?];

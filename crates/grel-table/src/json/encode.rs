@@ -9,6 +9,11 @@ use crate::buffer::Buffer;
 use crate::output::{Encode, Rows, Target};
 use crate::{Encoded, Encoder, Error, Format, OutColumn, Sink, cell_text};
 
+/// Every row repeats every key, so a block of short rows with a huge key would be huge too. A key longer than
+/// this is encoded as a mark that JSON never holds, and put in as the rows are written.
+const LONGEST_KEY: usize = 256;
+const KEY_MARK: char = '\0';
+
 pub(crate) fn create(columns: &[String], format: Format) -> (Encoder, Box<dyn Target>) {
     let key = |(position, name): (usize, &String)| {
         let mut key = String::from(if position == 0 { "" } else { "," });
@@ -16,8 +21,13 @@ pub(crate) fn create(columns: &[String], format: Format) -> (Encoder, Box<dyn Ta
         key + ":"
     };
     let is_array = format == Format::Json;
-    let encoder = JsonEncoder { keys: columns.iter().enumerate().map(key).collect(), is_array };
-    (Encoder::new(encoder), Box::new(JsonTarget { is_array, has_rows: false }))
+    let mut keys: Vec<String> = columns.iter().enumerate().map(key).collect();
+    let long_keys = keys.iter_mut().filter(|key| key.len() > LONGEST_KEY);
+    let long_keys = long_keys.map(|key| std::mem::replace(key, KEY_MARK.into())).collect();
+    (
+        Encoder::new(JsonEncoder { keys, is_array }),
+        Box::new(JsonTarget { long_keys, is_array, has_rows: false }),
+    )
 }
 
 struct JsonEncoder {
@@ -73,6 +83,7 @@ pub(crate) fn write_cell(out: &mut impl Write, cell: Val<'_>, arena: &Arena) -> 
 }
 
 struct JsonTarget {
+    long_keys: Vec<String>,
     is_array: bool,
     has_rows: bool,
 }
@@ -82,7 +93,14 @@ impl Target for JsonTarget {
         if let Some(comma) = encoded.bytes.first_mut().filter(|_| self.is_array && !self.has_rows) {
             (*comma, self.has_rows) = (b'[', true);
         }
-        sink.put(&encoded.bytes)
+        let mut start = 0;
+        let marks = memchr::memchr_iter(KEY_MARK as u8, &encoded.bytes);
+        for (key, mark) in self.long_keys.iter().cycle().zip(marks) {
+            sink.put(&encoded.bytes[start..mark])?;
+            sink.put(key.as_bytes())?;
+            start = mark + 1;
+        }
+        sink.put(&encoded.bytes[start..])
     }
 
     fn finish(self: Box<Self>, sink: &mut Sink) -> Result<Vec<String>, Error> {

@@ -7,21 +7,24 @@ use std::ops::Range;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::Error;
 use crate::input::Piece;
+use crate::{Error, TableLimits};
 
 pub(super) type Member<'a> = (Cow<'a, str>, &'a str);
 
 /// Checks the object at `range` of the piece's `text`, and puts its members in place of those in `members`.
+/// It keeps one more than the limit on columns, which is enough to fail for a repeated key or for too many.
 pub(super) fn read_members<'a>(
     piece: &Piece,
     text: &'a str,
     range: Range<usize>,
+    limits: TableLimits,
     members: &mut Vec<Member<'a>>,
 ) -> Result<(), Error> {
     members.clear();
     let mut parser = serde_json::Deserializer::from_str(&text[range.clone()]);
-    let parsed = parser.deserialize_map(Members(members)).and_then(|()| parser.end());
+    let parsed =
+        parser.deserialize_map(Members { members, most: limits.columns }).and_then(|()| parser.end());
     parsed.map_err(|error| invalid(piece, range.start, &error))
 }
 
@@ -35,7 +38,10 @@ pub(super) fn invalid(piece: &Piece, offset: usize, error: &serde_json::Error) -
     Error::Json { line: piece.line_at(offset) + error.line().saturating_sub(1) as u64, reason: reason.into() }
 }
 
-struct Members<'a, 'b>(&'b mut Vec<Member<'a>>);
+struct Members<'a, 'b> {
+    members: &'b mut Vec<Member<'a>>,
+    most: usize,
+}
 
 impl<'a> Visitor<'a> for Members<'a, '_> {
     type Value = ();
@@ -46,7 +52,9 @@ impl<'a> Visitor<'a> for Members<'a, '_> {
 
     fn visit_map<A: MapAccess<'a>>(self, mut object: A) -> Result<(), A::Error> {
         while let Some((Key(key), value)) = object.next_entry::<Key, &RawValue>()? {
-            self.0.push((key, value.get()));
+            if self.members.len() <= self.most {
+                self.members.push((key, value.get()));
+            }
         }
         Ok(())
     }

@@ -54,6 +54,8 @@ pub(super) struct Objects {
 pub(super) struct Keys {
     names: Vec<String>,
     columns: HashMap<String, usize>,
+    /// The bytes of the names, which make the header's row.
+    size: usize,
 }
 
 impl Keys {
@@ -92,12 +94,15 @@ impl TextFormat for Objects {
     fn learn_columns(&mut self, piece: &Piece) -> Result<(), Error> {
         let (text, keys, mut members) = (piece.text()?, Arc::make_mut(&mut self.keys), Vec::new());
         for object in self.layout.objects(&piece.bytes) {
-            read_members(piece, text, object.clone(), &mut members)?;
+            read_members(piece, text, object.clone(), self.limits, &mut members)?;
             for (position, (key, _)) in members.iter().enumerate() {
                 if keys.column(key, position).is_none() {
                     keys.columns.insert(key.to_string(), keys.names.len());
                     keys.names.push(key.to_string());
-                    self.limits.check_columns(keys.names.len(), || piece.line_at(object.start))?;
+                    keys.size += key.len();
+                    let line = || piece.line_at(object.start);
+                    self.limits.check_columns(keys.names.len(), line)?;
+                    self.limits.check_row(keys.size, line)?;
                 }
             }
         }

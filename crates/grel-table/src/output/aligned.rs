@@ -11,6 +11,7 @@ use crate::{Encoded, Encoder, Error, Sink, cell_text};
 /// The rows that decide the widths, after which the table streams. A wider cell is never cut: it pushes the
 /// rest of its row along.
 const SAMPLE_ROWS: usize = 1000;
+const SAMPLE_BYTES: usize = 16 << 20;
 const WIDEST: usize = 80;
 
 pub(super) fn create(columns: &[String]) -> Result<(Encoder, Box<dyn Target>), Error> {
@@ -61,7 +62,9 @@ struct Column {
 impl Target for Aligned {
     fn write(&mut self, encoded: Encoded, sink: &mut Sink) -> Result<(), Error> {
         self.waiting.push_str(&String::from_utf8_lossy(&encoded.bytes));
-        if self.columns.is_some() || self.waiting.lines().nth(SAMPLE_ROWS).is_some() {
+        let has_sample =
+            || self.waiting.len() > SAMPLE_BYTES || self.waiting.lines().nth(SAMPLE_ROWS).is_some();
+        if self.columns.is_some() || has_sample() {
             self.flush(sink)?;
         }
         Ok(())
@@ -83,9 +86,11 @@ impl Aligned {
                 let dashes: Vec<String> = columns.iter().map(|column| "-".repeat(column.width)).collect();
                 align(&dashes.join("\t"), columns, &mut out);
             }
+            sink.put(out.as_bytes())?;
+            out.clear();
         }
         self.waiting.clear();
-        sink.put(out.as_bytes())
+        Ok(())
     }
 }
 

@@ -82,3 +82,14 @@ fn what_json_cannot_hold_is_a_string() {
         r#"1.0E8 "NaN" "2020-02-29T00:00:00Z" "\n\u0001" "#
     );
 }
+
+#[test]
+fn long_keys_are_written_like_any_other() {
+    let (one, other) = ("k".repeat(300), "l".repeat(400));
+    let text = format!("{one},b,{other}\n1,\0,3\n4,5,\n");
+    let (bytes, _) =
+        convert(text, &ReadOptions::default(), &WriteOptions::new(Format::Json), |_, _| false).unwrap();
+    let expected =
+        serde_json::json!([{&one: "1", "b": "\0", &other: "3"}, {&one: "4", "b": "5", &other: null}]);
+    assert_eq!(serde_json::from_slice::<serde_json::Value>(&bytes).unwrap(), expected);
+}

@@ -2,9 +2,9 @@
 
 use std::io::{self, Read};
 
-use grel_table::{Input, ReadOptions, Reader, TableLimits};
+use grel_table::{Input, ReadOptions, TableLimits};
 
-use crate::support::{options, read, read_input, stream};
+use crate::support::{block_sizes, failure, options, read, read_input};
 
 fn limited(change: impl FnOnce(&mut TableLimits)) -> ReadOptions {
     options(|options| change(&mut options.limits))
@@ -42,12 +42,31 @@ fn a_row_without_end_is_not_read_to_its_end() {
 #[test]
 fn short_rows_of_a_wide_table_come_in_small_blocks() {
     let text = format!("a\n{}{}\n", "1\n".repeat(5000), ",".repeat(19_999));
-    let mut reader = Reader::open(stream(text), &options(|options| options.skip = Some(0))).unwrap();
-    assert_eq!(reader.columns().len(), 20_000);
-    let sizes = Vec::from_iter(
-        std::iter::from_fn(|| reader.next_block().unwrap()).map(|block| block.parse().unwrap().len()),
-    );
+    let sizes = block_sizes(text, &options(|options| options.skip = Some(0)));
     assert_eq!((sizes.iter().sum::<usize>(), sizes.iter().max()), (5001, Some(&26)));
+}
+
+#[test]
+fn compression_hides_nothing_from_the_limits() {
+    let text = format!("a\n{}", "x".repeat(3_000_000));
+    let mut gzip = Vec::new();
+    flate2::read::GzEncoder::new(text.as_bytes(), Default::default()).read_to_end(&mut gzip).unwrap();
+    for bytes in [gzip, zstd::encode_all(text.as_bytes(), 1).unwrap()] {
+        let error = failure(bytes, &limited(|limits| limits.row = 1_000_000));
+        assert_eq!(error, "line 2 is past the limit of 1000000 bytes in a row");
+    }
+}
+
+#[test]
+fn json_keys_count_as_a_header_row() {
+    let text = "{\"abcdefgh\":1}\n{\"ijklmnop\":1}\n{\"qrstuvwx\":1}\n";
+    assert_eq!(
+        failure(text, &limited(|limits| limits.row = 16)),
+        "line 3 is past the limit of 16 bytes in a row"
+    );
+    let narrow = limited(|limits| limits.columns = 2);
+    assert_eq!(failure(r#"{"a":1,"b":2,"c":3,"d":4}"#, &narrow), "line 1 is past the limit of 2 columns");
+    assert!(failure(r#"{"a":1,"b":2,"a":3,"d":4}"#, &narrow).ends_with(r#"it has the key "a" twice"#));
 }
 
 #[test]
