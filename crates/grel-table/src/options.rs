@@ -30,11 +30,12 @@ pub struct ReadOptions {
     pub expected_columns: Vec<String>,
     /// The table has at least this many columns (`--columns`).
     pub columns: Option<usize>,
-    /// Reads a file through once beforehand, so that a long row or a new JSON key anywhere in it gets its
-    /// column. Otherwise, and for a pipe, the first 4 MB decide.
-    pub scan_width: bool,
     /// What is too large to read.
     pub limits: TableLimits,
+    /// Internal: reads a file through once beforehand, so that a long row or a new JSON key anywhere in it
+    /// gets its column. Otherwise, and for a pipe, the first 4 MB decide.
+    #[doc(hidden)]
+    pub scan_width: bool,
     /// Internal: the bytes in a block, so that tests can put a border anywhere.
     #[doc(hidden)]
     pub block_size: Option<usize>,
@@ -48,15 +49,19 @@ pub struct TableLimits {
     pub cell: usize,
     /// Bytes in one row of text. The default is 128 MiB, and more than 1 GiB counts as 1 GiB.
     pub row: usize,
-    /// Bytes in a workbook once it is decompressed. The default is 2 GiB.
+    /// Bytes in a workbook once it is decompressed, with its shared and repeated cells written out. The
+    /// default is 2 GiB.
     pub workbook: u64,
+    /// Bytes in the Parquet pages that are open together, one or two of each column, once they are
+    /// decompressed and beyond the size of the file itself. The default is 1 GiB.
+    pub pages: u64,
     /// Columns in a table. The default is 100,000.
     pub columns: usize,
 }
 
 impl Default for TableLimits {
     fn default() -> Self {
-        TableLimits { cell: 64 << 20, row: 128 << 20, workbook: 2 << 30, columns: 100_000 }
+        TableLimits { cell: 64 << 20, row: 128 << 20, workbook: 2 << 30, pages: 1 << 30, columns: 100_000 }
     }
 }
 
@@ -75,8 +80,19 @@ impl TableLimits {
     }
 }
 
+#[cfg(feature = "excel")]
+impl TableLimits {
+    pub(crate) fn check_workbook(&self, bytes: u64) -> Result<(), Error> {
+        if bytes <= self.workbook { Ok(()) } else { Err(self.large_workbook()) }
+    }
+
+    pub(crate) fn large_workbook(&self) -> Error {
+        Error::LargeWorkbook { limit: self.workbook, what: "bytes once decompressed" }
+    }
+}
+
 fn check(size: usize, limit: usize, what: &'static str, line: impl FnOnce() -> u64) -> Result<(), Error> {
-    if size <= limit { Ok(()) } else { Err(Error::Limit { line: line(), limit, what }) }
+    if size <= limit { Ok(()) } else { Err(Error::Limit { line: line(), limit: limit as u64, what }) }
 }
 
 /// How to write a table.

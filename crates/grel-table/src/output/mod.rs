@@ -1,6 +1,7 @@
 //! Writing a table in any format: rows are encoded in parallel, then written in order.
 
 mod aligned;
+mod draft;
 #[doc(hidden)]
 mod encoder;
 #[doc(hidden)]
@@ -8,12 +9,14 @@ mod sink;
 #[doc(hidden)]
 mod writer;
 
+use std::fmt::{self, Debug, Formatter};
 use std::io::Write;
 use std::path::PathBuf;
 
+pub use draft::discard_unfinished_outputs;
 pub(crate) use encoder::{Encode, Rows, encode_header};
 pub use encoder::{Encoded, Encoder, OutColumn};
-pub use sink::{Sink, discard_unfinished_outputs};
+pub use sink::Sink;
 pub(crate) use writer::Target;
 pub use writer::Writer;
 
@@ -27,4 +30,14 @@ pub enum Output {
     Stdout,
     /// Any stream of bytes.
     Writer(Box<dyn Write + Send>),
+}
+
+impl Debug for Output {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Output::Path(path) => f.debug_tuple("Path").field(path).finish(),
+            Output::Stdout => f.write_str("Stdout"),
+            Output::Writer(_) => f.write_str("Writer(..)"),
+        }
+    }
 }
