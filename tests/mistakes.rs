@@ -127,6 +127,7 @@ fn a_slip_is_named() {
     let cases = [
         ("apply t.csv r.json", "the recipe comes first"),
         ("map t.csv value -c item", "the expression comes first"),
+        ("filter true t.csv -o t.csv.bz2", "only to .gz and .zst"),
         ("template Item: t.csv", "single quotes"),
         ("template {{cells.item.value} t.csv --strict", "this is not closed"),
         ("template {{value.match(/a{1}/)}} t.csv --strict", "this is not closed"),

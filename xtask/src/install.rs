@@ -15,10 +15,8 @@ pub(crate) fn run() -> anyhow::Result<()> {
     replay(&folder.join("from-path"), &["--path", &path])?;
     replay(&folder.join("from-git"), &["--git", &url, "grel-cli"])?;
     depend(folder, &url, "grel-syntax", r#"grel_syntax::format("1+ 2").unwrap()"#, "1 + 2")?;
-    // The `+` fails to compile beside some crates, and so would in every program that uses this one.
-    let program =
-        r#"grel_eval::compile("value.trim()").unwrap().eval(" a ").to_string() + &String::from("b")"#;
-    depend(folder, &url, "grel-eval", program, "ab")?;
+    let program = r#"grel_eval::compile("value.trim() + 1").unwrap().eval(" a ")"#;
+    depend(folder, &url, "grel-eval", program, "a1")?;
     println!("the packages build, both installs replay a recipe, and both libraries work alone");
     Ok(())
 }

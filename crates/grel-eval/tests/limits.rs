@@ -92,6 +92,20 @@ fn reading_a_large_value_again_and_again_counts_as_steps() {
     assert_eq!(outcome(limits, in_loop("i == 7"), json), "ok [7]");
 }
 
+#[cfg(feature = "markup")]
+#[test]
+fn printing_a_page_of_blanks_counts_as_steps() {
+    let mut limits = Limits::default();
+    limits.steps = 5_000;
+    for printing in ["page.toString()", "'' + page", "'' + [page]"] {
+        let source = format!("with(value.parseHtml(), page, filter(range(100), i, {printing} == 'x'))");
+        assert!(
+            outcome(limits, source, format!("<p>{}", " ".repeat(100_000))).contains("5000 steps"),
+            "{printing}"
+        );
+    }
+}
+
 #[test]
 fn the_work_inside_facet_count_is_its_callers_too() {
     let mut limits = Limits::default();

@@ -153,6 +153,26 @@ impl<'a> Call<'a, '_> {
         self.arena.keep(make())
     }
 
+    /// As [`Call::prepared`], for something that takes up to `bytes` of its own. What is made of varying
+    /// arguments stays until the row is done, so each call pays for it. What is made of constants need only
+    /// fit the limit.
+    #[inline]
+    pub fn compiled<T: Any + Send + Sync>(
+        &self,
+        arguments: impl RangeBounds<usize> + Clone,
+        bytes: impl Fn() -> usize,
+        make: impl Fn() -> T,
+    ) -> Result<&'a T, Fault<'a>> {
+        if self.is_constant(arguments.clone())
+            && let Some(compiled) =
+                self.prepared(arguments, || (bytes() <= self.arena.limits().memory).then(&make))
+        {
+            return Ok(compiled);
+        }
+        self.arena.afford(bytes())?;
+        Ok(self.arena.keep(make()))
+    }
+
     /// An error that starts with the function's name. See [`fault!`].
     #[inline]
     pub fn fault(&self, message: impl Display + Sync + 'a) -> Fault<'a> {

@@ -32,7 +32,9 @@ pub enum Error {
     Options(String),
 
     /// The input is in no format that is known here.
-    #[error("the input is not text, a workbook or Parquet; if it is text, name its encoding with --encoding")]
+    #[error(
+        "the input is not text, a workbook or Parquet; unpack it if it is an archive, or if it is text, name its encoding with --encoding"
+    )]
     Binary,
 
     /// Some bytes are no character in the input's encoding.

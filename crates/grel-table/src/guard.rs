@@ -1,9 +1,8 @@
 //! Calling the libraries behind the binary formats, which may panic on a damaged file or a full disk.
 
-use std::cell::Cell;
 use std::io::{self, Write};
-use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
+
+use grel_value::internal::guarded;
 
 use crate::{Error, Format, Sink};
 
@@ -11,11 +10,11 @@ use crate::{Error, Format, Sink};
 pub(crate) type Failure = Box<dyn std::error::Error + Send + Sync>;
 
 pub(crate) fn reading<T>(format: Format, work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Error> {
-    guarded(work).map_err(|failure| ours_or(failure, |reason| Error::Damaged { format, reason }))
+    caught(work).map_err(|failure| ours_or(failure, |reason| Error::Damaged { format, reason }))
 }
 
 pub(crate) fn writing<T>(format: Format, work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Error> {
-    guarded(work).map_err(|failure| ours_or(failure, |reason| Error::Unwritable { format, reason }))
+    caught(work).map_err(|failure| ours_or(failure, |reason| Error::Unwritable { format, reason }))
 }
 
 /// The reason may quote the file, so its control characters are escaped.
@@ -27,28 +26,8 @@ fn ours_or(failure: Failure, error: impl FnOnce(String) -> Error) -> Error {
     }
 }
 
-thread_local! {
-    static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
-}
-
-fn guarded<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
-    // A panic that becomes an error must not be printed as well. Every other still goes to the host's hook.
-    static QUIETEN: Once = Once::new();
-    QUIETEN.call_once(|| {
-        let hook = panic::take_hook();
-        panic::set_hook(Box::new(move |panic| {
-            if !IS_GUARDED.get() {
-                hook(panic);
-            }
-        }));
-    });
-    let was_guarded = IS_GUARDED.replace(true);
-    let outcome = panic::catch_unwind(AssertUnwindSafe(work));
-    IS_GUARDED.set(was_guarded);
-    outcome.unwrap_or_else(|panic| {
-        let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
-        Err(format!("its library failed ({})", message.unwrap_or("with no reason")).into())
-    })
+fn caught<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
+    guarded(work).unwrap_or_else(|message| Err(format!("its library failed ({message})").into()))
 }
 
 /// Lets a library write to the sink. The library never sees a write fail, since it would hide a closed pipe

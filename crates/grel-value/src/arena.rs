@@ -124,6 +124,12 @@ impl Arena {
         self.overrun().map_or(Ok(()), Err)
     }
 
+    /// A large element may print as almost nothing, so its output does not pay for the work.
+    #[inline]
+    pub(crate) fn spend_on_printing(&self, value: &Val<'_>) {
+        _ = self.spend(value.weight() / 256);
+    }
+
     /// The error for a budget that this evaluation has exceeded.
     #[inline]
     pub fn overrun(&self) -> Option<Fault<'_>> {

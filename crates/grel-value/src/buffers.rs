@@ -56,8 +56,11 @@ impl<'a> TextBuf<'a> {
         match value {
             Val::Text(text) => self.push_str(text),
             Val::Int(number, _) => self.push_str(itoa::Buffer::new().format(number)),
-            // The only failure is an overrun, which the arena remembers.
-            _ => _ = fmt::Write::write_fmt(self, format_args!("{value}")),
+            _ => {
+                self.arena.spend_on_printing(&value);
+                // The only failure is an overrun, which the arena remembers.
+                _ = fmt::Write::write_fmt(self, format_args!("{value}"));
+            }
         }
     }
 

@@ -19,6 +19,8 @@ mod fault;
 #[doc(hidden)]
 mod frozen;
 #[doc(hidden)]
+mod guard;
+#[doc(hidden)]
 mod json;
 mod limits;
 #[doc(hidden)]
@@ -53,6 +55,7 @@ pub mod internal {
     pub use crate::date::{Civil, civil_from_days, days_from_civil, days_in_month};
     pub use crate::fault::{Fault, Message, Outcome};
     pub use crate::frozen::Frozen;
+    pub use crate::guard::guarded;
     pub use crate::json::{Json, JsonError, write_json_text};
     pub use crate::limits::with_stack;
     pub use crate::number::{

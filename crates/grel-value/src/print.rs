@@ -68,7 +68,10 @@ impl<'a> Val<'a> {
         match *self {
             Val::Text(text) => text,
             Val::Int(number, _) => arena.copy(itoa::Buffer::new().format(number)),
-            _ => arena.print(self),
+            _ => {
+                arena.spend_on_printing(self);
+                arena.print(self)
+            }
         }
     }
 

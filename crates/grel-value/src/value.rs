@@ -12,7 +12,7 @@ use crate::row::Part;
 use crate::val::Val;
 
 /// A GREL value. It prints as GREL's `toString` does.
-#[derive(Clone, Default)]
+#[derive(Default)]
 #[non_exhaustive]
 pub enum Value {
     /// No value: an empty cell, or a field that does not exist.
@@ -98,7 +98,7 @@ impl From<Val<'_>> for Value {
     }
 }
 
-/// Dropping and cloning a value recurse on the host's stack. No source can spell out a deeper array.
+/// Dropping a value recurses on the host's stack. No source can spell out a deeper array.
 const DEEPEST: usize = 4_000;
 
 impl Value {
@@ -154,6 +154,24 @@ impl Object for Departed {
 
     fn print(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "<{}>", self.name)
+    }
+}
+
+// Not derived, since that would overflow a thread's stack on the deepest arrays.
+impl Clone for Value {
+    fn clone(&self) -> Value {
+        match self {
+            Value::Null => Value::Null,
+            Value::Bool(flag) => Value::Bool(*flag),
+            Value::Int(number) => Value::Int(*number),
+            Value::Float(number) => Value::Float(*number),
+            Value::Text(text) => Value::Text(text.clone()),
+            Value::Date(date) => Value::Date(*date),
+            Value::Array(items) => Value::Array(with_stack(|| items.clone())),
+            Value::Json(json) => Value::Json(json.clone()),
+            Value::Error(error) => Value::Error(error.clone()),
+            Value::Object(object) => Value::Object(object.clone()),
+        }
     }
 }
 

@@ -8,7 +8,13 @@ pub(super) const LINT: Lint = Lint {
     severity: Severity::Warning,
     about: "A function has too few or too many arguments. What stands before the dot counts as the first. OpenRefine \
             runs such a call, and most functions then give an error on every row.",
-    examples: &["value.replace(\"a\")", "value.trim(value)", "value.substring()", "xor(true, false, true)"],
+    examples: &[
+        "value.replace(\"a\")",
+        "value.trim(value)",
+        "value.substring()",
+        "xor(true, false, true)",
+        "value.reinterpret(\"UTF-8\")",
+    ],
     check,
 };
 
@@ -16,6 +22,15 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
     report.each(analysis, |report, id| {
         let Expr::Call { name, args } = &analysis.body[id] else { return None };
         let signature = analysis.called(id)?;
+        if (signature.name, args.len()) == ("reinterpret", 2) {
+            report
+                .add(
+                    analysis.map.focus(id),
+                    "with no project to take the wrong encoding from, `reinterpret` fails",
+                )
+                .help("add the encoding that the text was read in, such as \"windows-1252\"");
+            return None;
+        }
         let effect = match signature.misuse {
             _ if signature.takes(args.len()) => {
                 signature.most_arguments().filter(|&most| args.len() > most).map(|_| "the rest is ignored")?

@@ -2,7 +2,6 @@
 
 mod arrays;
 mod boolean;
-mod compiled;
 mod convert;
 mod dates;
 mod encoding;

@@ -5,7 +5,6 @@ pub(crate) mod charset;
 pub mod collation;
 pub mod date;
 pub mod format;
-pub(crate) mod guard;
 pub(crate) mod math;
 #[cfg(feature = "language")]
 pub(crate) mod random;

@@ -78,6 +78,10 @@ fn open(output: Output) -> io::Result<(Stream, Option<Draft>)> {
         Output::Stdout => (standard_output(), None, None),
         Output::Writer(writer) => (writer, None, None),
         Output::Path(path) => {
+            let extension = path.extension().unwrap_or_default();
+            if ["7z", "bz2", "xz", "zip"].iter().any(|packed| extension.eq_ignore_ascii_case(packed)) {
+                return Err(io::Error::other("grel compresses only to .gz and .zst"));
+            }
             let (file, draft) = open_file(&path)?;
             (Box::new(file), draft, Compression::of_path(&path))
         }

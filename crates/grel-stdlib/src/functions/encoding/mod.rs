@@ -7,13 +7,12 @@ mod unescape;
 use std::sync::LazyLock;
 
 use data_encoding::{BASE32, BASE32HEX, BASE64, BASE64URL, DecodeKind, Encoding, HEXLOWER, HEXUPPER};
-use grel_value::internal::Json;
+use grel_value::internal::{Json, guarded};
 use md5::{Digest, Md5};
 use sha1::Sha1;
 
 use super::prelude::*;
 use crate::java::charset::{Charset, push_utf8};
-use crate::java::guard::guarded;
 use crate::java::uri::Uri;
 
 const ESCAPES: &[&str] = &["html", "xml", "csv", "javascript", "url", "urlpath", "urlform", "urlfragment"];
@@ -169,7 +168,7 @@ fn reinterpret<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let (right, wrong) = (charset(0)?, charset(1)?);
     let mut mended = call.arena.text_buf(text.len());
     guarded(|| right.decode(wrong.encode(text, call.arena), &mut mended))
-        .ok_or_else(|| fault!(call, "cannot convert {}", Quoted(text)))?;
+        .map_err(|_| fault!(call, "cannot convert {}", Quoted(text)))?;
     Ok(mended.into())
 }
 

@@ -4,11 +4,11 @@
 use std::sync::LazyLock;
 
 use foldhash::HashMap;
+use grel_value::internal::guarded;
 use langdetect::{DetectorFactory, text};
 use unicode_script::{Script, UnicodeScript};
 
 use crate::functions::prelude::*;
-use crate::java::guard::guarded;
 use crate::java::random::Random;
 
 const LONGEST_TEXT: usize = 10_000;
@@ -28,7 +28,7 @@ pub(super) fn detect_language<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let profiles = PROFILES.as_ref().ok_or_else(|| call.fault("the language profiles cannot be read"))?;
     let given = call.text(0)?;
     call.arena.spend(1000 + given.len())?;
-    let letters = guarded(|| letters(given)).ok_or_else(|| fault!(call, "cannot read {}", Quoted(given)))?;
+    let letters = guarded(|| letters(given)).map_err(|_| fault!(call, "cannot read {}", Quoted(given)))?;
     let runs = runs(&letters);
     let odds = if letters.len() <= LONGEST_SHORT_TEXT {
         profiles.weigh_in_order(&runs)

@@ -4,7 +4,7 @@
 use std::cell::RefCell;
 use std::sync::LazyLock;
 
-use grel_value::internal::Arena;
+use grel_value::internal::{Arena, guarded};
 use metaphone3::Metaphone3;
 use rphonetic::{DaitchMokotoffSoundex, DaitchMokotoffSoundexBuilder, DoubleMetaphone, Encoder, Metaphone};
 use verbora_phonetics::{BeiderMorse, Cologne, NameType, RuleType};
@@ -12,7 +12,6 @@ use verbora_phonetics::{BeiderMorse, Cologne, NameType, RuleType};
 use super::fingerprint;
 use crate::functions::prelude::*;
 use crate::java::character::{is_letter, is_whitespace};
-use crate::java::guard::guarded;
 use crate::java::string::trim;
 use crate::java::utf16;
 
@@ -46,7 +45,7 @@ pub(super) fn phonetic<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     };
     arena.spend(steps)?;
     guarded(|| Val::Text(encode(text, arena)))
-        .ok_or_else(|| fault!(call, "{encoding} cannot encode {}", Quoted(text)))
+        .map_err(|_| fault!(call, "{encoding} cannot encode {}", Quoted(text)))
 }
 
 fn soundex<'a>(text: &str, call: &Call<'a, '_>) -> Outcome<'a> {

@@ -5,12 +5,12 @@
 
 use std::sync::{LazyLock, OnceLock};
 
+use grel_value::internal::guarded;
 use jiff::Timestamp;
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone, TimeZoneDatabase};
 
 use super::locale::Locale;
 use super::names::{Names, match_name};
-use crate::java::guard::guarded;
 
 /// The zones that a guess knows, which are Java's old three-letter identifiers. Some surprise: `BST` is
 /// Bangladesh, `EST` has no summer time, and `UTC` is missing.
@@ -103,7 +103,7 @@ impl Zone {
     pub(super) fn instant(self, local: i64) -> Option<i64> {
         let offset = match self {
             Zone::Fixed(offset) => offset,
-            Zone::Named(rules, saving) => guarded(|| rules.offset(local.div_euclid(1000), saving))??,
+            Zone::Named(rules, saving) => guarded(|| rules.offset(local.div_euclid(1000), saving)).ok()??,
         };
         Some(local.wrapping_sub(i64::from(offset) * 1000))
     }

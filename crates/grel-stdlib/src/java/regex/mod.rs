@@ -65,11 +65,6 @@ impl Regex {
         self.engine.groups()
     }
 
-    /// Roughly, in bytes.
-    pub(crate) fn size(&self) -> usize {
-        self.engine.size()
-    }
-
     /// The steps to charge for a faulty pattern, whose fault may come after any number of large classes.
     pub(crate) fn steps_to_refuse(pattern: &str) -> usize {
         pattern.len().saturating_mul(16)

@@ -3,12 +3,12 @@
 use std::cell::Cell;
 
 use grel_value::Limits;
+use grel_value::internal::guarded;
 use regex_automata::util::primitives::NonMaxUsize;
 use regex_automata::{Input, meta};
 use regex_syntax::hir::{self, ClassUnicode, ClassUnicodeRange, Hir, Look};
 
 use super::{Query, assertion};
-use crate::java::guard::guarded;
 use crate::java::regex::UNSET;
 use crate::java::regex::syntax::{Assertion, Class, Greed, Id, Lines, Node, Repeat, Tree, UNBOUNDED};
 
@@ -63,6 +63,7 @@ impl Automaton {
             let limit = limits.regex_size / (tree.groups + 1);
             let config = meta::Config::new().nfa_size_limit(Some(limit)).auto_prefilter(false);
             guarded(|| meta::Builder::new().configure(config).build_from_hir(&hir).ok())
+                .ok()
                 .flatten()
                 .ok_or(limit)
         })?;
@@ -91,7 +92,8 @@ impl Automaton {
     pub(super) fn search(&self, query: Query<'_>, registers: &mut [usize]) -> Option<bool> {
         let mut slots = vec![None; 2 * self.regex.captures_len()];
         let found =
-            guarded(|| self.regex.search_slots(&Input::new(query.text).range(query.from..), &mut slots))?;
+            guarded(|| self.regex.search_slots(&Input::new(query.text).range(query.from..), &mut slots))
+                .ok()?;
         registers.fill(UNSET);
         for (register, slot) in registers.iter_mut().zip(slots) {
             *register = slot.map_or(UNSET, |position: NonMaxUsize| position.get());

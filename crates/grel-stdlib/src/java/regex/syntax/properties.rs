@@ -4,13 +4,13 @@
 
 use std::sync::LazyLock;
 
+use grel_value::internal::guarded;
 use regex_syntax::hir::{self, HirKind};
 use unicode_blocks::{UnicodeBlock, find_unicode_block};
 use unicode_general_category::{GeneralCategory, get_general_category};
 
 use super::Class;
 use super::cursor::Flags;
-use crate::java::guard::guarded;
 
 const SURROGATES: (u32, u32) = (0xD800, 0xDFFF);
 const CATEGORIES: &str = "L Lu Ll Lt Lm Lo LC M Mn Me Mc N Nd Nl No Z Zs Zl Zp Cc Cf Co Cn \
@@ -147,7 +147,7 @@ fn script(name: &str) -> Option<Class> {
         return Some(with_surrogates(r"\p{Cn}\p{Co}"));
     }
     let is_word = name.bytes().all(|byte| byte.is_ascii_alphabetic() || byte == b'_');
-    is_word.then(|| guarded(|| lookup(&format!(r"\p{{sc={name}}}")))?)?
+    is_word.then(|| guarded(|| lookup(&format!(r"\p{{sc={name}}}"))).ok()?)?
 }
 
 /// Java knows a block by its Unicode name, with or without spaces, and by the name of its own constant.
