@@ -185,3 +185,20 @@ fn rows_come_out_before_standard_input_ends() {
     child.wait().unwrap();
     assert!(feeder.join().unwrap().is_err(), "all 200 MB were read first");
 }
+
+#[cfg(all(unix, feature = "excel"))]
+#[test]
+fn a_workbook_is_shown_on_a_terminal_as_a_table() {
+    use std::io::{BufRead, BufReader};
+
+    let scratch = Scratch::new();
+    scratch.run(&["filter", "true", "-o", "t.xlsx"], "item,price\ntea,3\n").ok();
+    let screen = nix::pty::openpty(None, None).unwrap();
+    let run =
+        |args: &[&str]| scratch.command(args).stdout(screen.slave.try_clone().unwrap()).output().unwrap();
+    let refusal = run(&["filter", "true", "t.xlsx", "--to", "xlsx"]).stderr;
+    assert!(String::from_utf8(refusal).unwrap().contains("not for a screen"));
+    assert!(run(&["filter", "true", "t.xlsx"]).status.success());
+    let first = BufReader::new(std::fs::File::from(screen.master)).lines().next().unwrap().unwrap();
+    assert_eq!(first.trim_end(), "item  price");
+}

@@ -1,5 +1,7 @@
 //! `cargo xtask fuzz`: libFuzzer on our own parsers, seeded from the recorded cases. It needs a C++ compiler.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -19,7 +21,8 @@ pub(crate) struct Args {
     seconds: u32,
 }
 
-const TARGETS: [&str; 8] = ["syntax", "run", "regex", "pattern", "date", "selector", "table", "recipe"];
+const TARGETS: [&str; 9] =
+    ["syntax", "run", "regex", "pattern", "date", "selector", "table", "binary", "recipe"];
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let fuzzer = build()?;
@@ -30,7 +33,10 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     {
         let folder = shell::target().join("fuzz").join(target);
         std::fs::create_dir_all(folder.join("corpus"))?;
-        for (number, seed) in seeds(target)?.into_iter().enumerate() {
+        let seeds =
+            if target == "binary" { files()? } else { texts(target)?.into_iter().map(Vec::from).collect() };
+        let longest = if target == "binary" { "-max_len=8192" } else { "-max_len=2048" };
+        for (number, seed) in seeds.into_iter().enumerate() {
             std::fs::write(folder.join(format!("corpus/seed-{number}")), seed)?;
         }
         let mut command = Command::new(&fuzzer);
@@ -38,8 +44,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
             .current_dir(&folder)
             .env("GREL_FUZZ_TARGET", target)
             .arg(format!("-max_total_time={}", args.seconds));
-        let output =
-            command.args(["-timeout=10", "-max_len=2048", "-rss_limit_mb=2048", "corpus"]).output()?;
+        let output = command.args(["-timeout=10", longest, "-rss_limit_mb=2048", "corpus"]).output()?;
         let log = String::from_utf8_lossy(&output.stderr);
         let told: Vec<&str> =
             log.lines().filter(|line| !line.starts_with(['#', '"']) && !line.starts_with("INFO:")).collect();
@@ -77,7 +82,14 @@ fn build() -> anyhow::Result<PathBuf> {
     Ok(shell::target().join(host.trim()).join("fuzz/grel-fuzz"))
 }
 
-fn seeds(target: &str) -> anyhow::Result<Vec<String>> {
+fn files() -> anyhow::Result<Vec<Vec<u8>>> {
+    let sample = |format| shell::repository().join("tests/data/formats/stock").with_extension(format);
+    let mut content = Vec::new();
+    zip::ZipArchive::new(File::open(sample("ods"))?)?.by_name("content.xml")?.read_to_end(&mut content)?;
+    Ok(vec![content, std::fs::read(sample("xls"))?, std::fs::read(sample("parquet"))?])
+}
+
+fn texts(target: &str) -> anyhow::Result<Vec<String>> {
     let data = shell::repository().join("tests/data");
     let suites: Vec<PathBuf> = match target {
         "table" | "recipe" => vec![data.join("recipes.jsonl")],

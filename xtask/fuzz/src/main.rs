@@ -2,11 +2,11 @@
 
 #![no_main]
 
-use std::io::{Cursor, sink};
+use std::io::{Cursor, Write, sink};
 use std::sync::LazyLock;
 
 use grel_eval::{Compiler, Limits, Program, Value};
-use grel_recipe::{Input, Options, Output, Recipe};
+use grel_recipe::{Format, Input, Options, Output, Recipe};
 use grel_stdlib::java::regex::Regex;
 
 static TARGET: LazyLock<String> =
@@ -24,6 +24,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
                 .map(|regex| run_all(Value::object(regex), second, third))
         }
         "table" => table(bytes),
+        "binary" => binary(bytes),
         "recipe" => _ = Recipe::parse(&text).map(|recipe| apply(&recipe, TABLE.into(), options())),
         _ => run_all(first.into(), second, third),
     }
@@ -114,6 +115,24 @@ fn table(bytes: &[u8]) {
         options.clone(),
     );
     apply(&Recipe::parse("[]").expect("it is a recipe"), bytes.into(), options);
+}
+
+/// XML is taken for the content of an ods file, since a changed archive would only fail its checksum.
+fn binary(bytes: &[u8]) {
+    let mut file = bytes.to_vec();
+    if bytes.starts_with(b"<") {
+        let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+        let stored =
+            zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+        archive.start_file("content.xml", stored).expect("it is in memory");
+        archive.write_all(bytes).expect("it is in memory");
+        file = archive.finish().expect("it is in memory").into_inner();
+    }
+    let mut options = options();
+    (options.read.limits.workbook, options.read.limits.pages, options.read.limit) =
+        (1 << 20, 1 << 20, Some(1_000));
+    options.format = Some(Format::Csv);
+    apply(&Recipe::parse("[]").expect("it is a recipe"), file, options);
 }
 
 fn apply(recipe: &Recipe, table: Vec<u8>, options: Options) {

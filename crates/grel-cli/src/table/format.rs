@@ -8,7 +8,7 @@ use grel_recipe::{Format, ReadOptions};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
 pub(crate) struct InputArgs {
-    /// [default: found out]
+    /// The input's format [default: found out]
     #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = formats(&["xls", "ods"]))]
     from: Option<Format>,
     /// The character between cells, or `tab` [default: found out]
@@ -49,7 +49,7 @@ pub(super) struct OutputArgs {
     /// Write here, and only if all goes well; it may be the input
     #[arg(long, short, value_name = "FILE")]
     pub(super) output: Option<PathBuf>,
-    /// [default: as -o names, else as the input]
+    /// The output's format [default: as -o names, else as the input]
     #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = formats(&["table"]))]
     pub(super) to: Option<Format>,
     /// The character between cells, or `tab`
