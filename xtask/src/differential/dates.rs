@@ -1,5 +1,7 @@
 //! Dates: guesses, both kinds of pattern, languages, zones and arithmetic.
 
+use std::sync::LazyLock;
+
 use fastrand::Rng;
 use serde_json::{Value, json};
 
@@ -7,8 +9,8 @@ use super::pick;
 
 const MONTHS: &str = "January February March April May June July August September October November December";
 const WEEKDAYS: &str = "Monday Tuesday Wednesday Thursday Friday Saturday Sunday";
-const LOCALES: &str = include_str!("../../../crates/grel-stdlib/src/java/date/locales.tsv");
-const ZONES: &str = include_str!("../../../crates/grel-stdlib/src/java/date/zones.tsv");
+static LOCALES: LazyLock<String> = LazyLock::new(|| library_table("locales.tsv"));
+static ZONES: LazyLock<String> = LazyLock::new(|| library_table("zones.tsv"));
 const ABBREVIATIONS: &str = "GMT gmt UTC Z EST EDT CST CDT MST PST PDT pst CET CEST EET BST IST JST AST NST HST \
                              AEST AEDT MSK WET ACT AET AGT ART BET CAT CNT CTT EAT ECT IET MET MIT NET PLT PNT \
                              PRC PRT ROK SST VST";
@@ -298,4 +300,10 @@ fn arithmetic(rng: &mut Rng) -> String {
             format!("{function}({})", arguments.join(", "))
         }
     }
+}
+
+/// Read and not included, since `cargo package --workspace` builds this crate apart from the others.
+fn library_table(name: &str) -> String {
+    let path = crate::shell::repository().join("crates/grel-stdlib/src/java/date").join(name);
+    std::fs::read_to_string(path).expect("the table is in the repository")
 }
