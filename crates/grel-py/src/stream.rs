@@ -14,7 +14,8 @@ use crate::errors;
 const CAPSULE: &CStr = c"arrow_array_stream";
 
 pub(crate) fn open(table: &Bound<'_, PyAny>) -> PyResult<RecordBatchStreamReader> {
-    let capsule = table.call_method0("__arrow_c_stream__")?.cast_into::<PyCapsule>()?;
+    // Older releases of Polars have no default for the requested schema.
+    let capsule = table.call_method1("__arrow_c_stream__", (table.py().None(),))?.cast_into::<PyCapsule>()?;
     let stream = capsule.pointer_checked(Some(CAPSULE))?;
     #[allow(unsafe_code)]
     // SAFETY: a capsule of this name holds a stream, which its consumer may move out. The capsule is alive,

@@ -51,7 +51,14 @@ def _take(column: pa.Array | pa.ChunkedArray, rows: pa.Array) -> pa.Array | pa.C
     if kind in (pa.string(), pa.string_view(), pa.binary(), pa.binary_view()):
         whole = column.cast(large).combine_chunks()
         starts = range(0, len(rows), _CHUNK_ROWS)
-        return pa.chunked_array([whole.take(rows.slice(at, _CHUNK_ROWS)).cast(kind) for at in starts], kind)
+        return pa.chunked_array([_cast(whole.take(rows.slice(at, _CHUNK_ROWS)), kind) for at in starts], kind)
     whole = column.combine_chunks()
     cells = (pa.nulls(1, kind) if row is None else whole.slice(row, 1) for row in rows.to_pylist())
     return pa.concat_arrays([whole.slice(0, 0), *cells])
+
+
+def _cast(cells: pa.Array, kind: pa.DataType) -> pa.Array:
+    """Older releases give short views a null data buffer, and then crash when they export them."""
+    validity, places, *data = cells.cast(kind).buffers()
+    buffers = [validity, places, *(buffer for buffer in data if buffer is not None)]
+    return pa.Array.from_buffers(kind, len(cells), buffers)
