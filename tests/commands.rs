@@ -147,7 +147,7 @@ fn a_template_is_filled_in_for_each_row() {
 }
 
 #[test]
-fn every_command_has_an_example_and_completes() {
+fn every_command_has_an_example_and_keeps_its_options() {
     let help = grel(&["--help"], "").ok();
     let commands =
         help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
@@ -156,7 +156,7 @@ fn every_command_has_an_example_and_completes() {
         .filter(|name| !["", "help"].contains(name))
         .collect();
     assert!(commands.len() >= 7, "{help}");
-    let completions = grel(&["completions", "bash"], "").ok();
+    let mut options = String::new();
     for command in commands {
         let help = grel(&[command, "--help"], "").ok();
         assert!(
@@ -165,6 +165,11 @@ fn every_command_has_an_example_and_completes() {
                 .is_some_and(|example| example.contains(&format!("grel {command}"))),
             "{help}"
         );
-        assert!(completions.contains(&format!("grel,{command})")));
+        let declared = help.lines().filter(|line| line.starts_with("  -") || line.starts_with("      --"));
+        let names =
+            declared.flat_map(|line| line.split_whitespace().take_while(|word| word.starts_with('-')));
+        options += &format!("{command}: {}\n", names.collect::<Vec<_>>().join(" "));
     }
+    // These are promised to scripts: the list may only grow.
+    insta::assert_snapshot!(options);
 }
