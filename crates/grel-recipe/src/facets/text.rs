@@ -1,6 +1,7 @@
 //! The text filter: rows whose cell contains some text or matches a regular expression.
 
 use grel_stdlib::java::regex::Regex;
+use grel_stdlib::java::string::to_lower_case;
 use grel_value::internal::{Arena, Fault, Val};
 
 use super::{Facet, Plain, Test};
@@ -14,7 +15,7 @@ pub(super) fn read(facet: Json<'_>) -> Parsed<Option<Facet>> {
     let search = match facet.get("mode").and_then(Json::spelling) {
         Some("regex") => Search::Regex(facet.field("query")?.regex("", !is_case_sensitive)?),
         _ if is_case_sensitive => Search::Exact(query.text),
-        _ => Search::Lowercase(query.to_lowercase()),
+        _ => Search::Lowercase(to_lower_case(&query)),
     };
     let plain = Plain::new(Some(facet.name("columnName")?), "value".into(), search);
     Ok(Some(Facet::Plain(Plain { is_inverted: facet.flag("invert")?, ..plain })))
@@ -38,7 +39,7 @@ impl Test for Search {
                 .as_bytes()
                 .windows(query.len())
                 .any(|window| window.eq_ignore_ascii_case(query.as_bytes())),
-            Search::Lowercase(query) => text.to_lowercase().contains(query),
+            Search::Lowercase(query) => to_lower_case(text).contains(query),
             Search::Regex(regex) => regex.is_match(text, arena)?,
         })
     }

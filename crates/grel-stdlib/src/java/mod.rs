@@ -9,7 +9,7 @@ pub(crate) mod math;
 #[cfg(feature = "language")]
 pub(crate) mod random;
 pub mod regex;
-pub(crate) mod string;
+pub mod string;
 pub(crate) mod uri;
 pub(crate) mod url;
 pub mod utf16;

@@ -12,3 +12,8 @@ pub(crate) fn strip_in_any_case<'t>(text: &'t str, prefix: &str) -> Option<&'t s
     let (start, rest) = text.split_at_checked(prefix.len())?;
     start.eq_ignore_ascii_case(prefix).then_some(rest)
 }
+
+/// `String.toLowerCase`, which differs from Rust's in where a sigma is final.
+pub fn to_lower_case(text: &str) -> String {
+    if text.contains('Σ') { super::character::lower_case(text).collect() } else { text.to_lowercase() }
+}

@@ -34,6 +34,7 @@ fn html_has_jsoups_tree_and_indentation() {
         ("<script><!--<script></script>--></script>x", "script", "<script><!--<script></script>--></script>"),
         ("<a href='?a&copy=1'>&copy &notit; &#x80;", "a", "<a href=\"?a&amp;copy=1\">© &amp;notit; €</a>"),
         ("<p>One<br>Two", "p:matchText:contains(two)", "Two"),
+        ("<i>ΟΣ-Α</i><i>ΟΣ</i>", "i:contains(ος)", "<i>ΟΣ</i>"),
         ("<p>One<br>Two", "p:matchText", "One\nTwo"),
     ] {
         assert_eq!(select(text, Syntax::Html, selector), printed, "{text}");

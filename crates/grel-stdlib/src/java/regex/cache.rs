@@ -36,7 +36,7 @@ impl Regex {
         let compiled = CACHE.with_borrow_mut(|cache| cache.get(pattern, arena.limits()));
         // Hit or miss costs the same, so that no result depends on which rows a thread has seen.
         arena.spend(match &*compiled {
-            Ok(regex) => regex.size() / 256,
+            Ok(regex) => regex.size() / 32,
             Err(_) => Regex::steps_to_refuse(pattern),
         })?;
         Ok(compiled)

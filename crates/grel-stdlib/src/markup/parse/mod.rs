@@ -8,6 +8,7 @@ mod xml;
 use grel_value::internal::{Arena, Fault};
 
 use super::document::{Document, Syntax};
+use crate::java::string::to_lower_case;
 
 pub(super) fn parse<'a>(text: &'a str, syntax: Syntax, arena: &'a Arena) -> Result<Document, Fault<'a>> {
     let draft = match syntax {
@@ -29,7 +30,7 @@ fn find_last<T>(items: &[T], depth: usize, passes: impl Fn(&T) -> bool) -> Optio
 /// Copies nothing if the name is in small ASCII letters already.
 fn lowercase<'a>(name: &'a str, arena: &'a Arena) -> &'a str {
     if name.bytes().any(|byte| byte.is_ascii_uppercase() || !byte.is_ascii()) {
-        arena.copy(&name.to_lowercase())
+        arena.copy(&to_lower_case(name))
     } else {
         name
     }

@@ -9,7 +9,7 @@ use grel_value::internal::{Arena, Fault, with_stack};
 
 use super::{Comparison, Nth, Relation, Selector, Step, Test, Text};
 use crate::java::character::is_whitespace;
-use crate::java::string::trim;
+use crate::java::string::{to_lower_case, trim};
 use crate::markup::document::{Kind, Node, NodeId, Syntax};
 use crate::markup::{attributes, same_ignoring_case};
 
@@ -222,5 +222,5 @@ fn lowercase_name(element: Node<'_>) -> Cow<'_, str> {
 
 fn lowercase(text: &str) -> Cow<'_, str> {
     let is_lowercase = text.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase());
-    if is_lowercase { text.into() } else { text.to_lowercase().into() }
+    if is_lowercase { text.into() } else { to_lower_case(text).into() }
 }

@@ -9,7 +9,7 @@ use grel_value::internal::{PatternError, Quoted};
 use super::scan::{self, COMBINATORS};
 use super::{Comparison, Nth, Relation, Selector, Step, Test, Text};
 use crate::java::regex::Regex;
-use crate::java::string::{strip_in_any_case, trim};
+use crate::java::string::{strip_in_any_case, to_lower_case, trim};
 use crate::markup::text::push_collapsed;
 
 const DEEPEST: usize = 32;
@@ -156,7 +156,7 @@ impl<'s> Parser<'s> {
             }
         } else if text.starts_with(scan::is_word) || text.starts_with("*|") {
             let (name, rest) = scan::tag_name(text);
-            (name_test(&name.to_lowercase()), rest)
+            (name_test(&to_lower_case(name)), rest)
         } else if let Some(rest) = text.strip_prefix('*') {
             (Test::Anything, rest)
         } else if text.starts_with('[') {
@@ -221,7 +221,7 @@ impl<'s> Parser<'s> {
         let comparison = match (operator, value) {
             (_, None) => {
                 let starting =
-                    name.strip_prefix('^').map(|start| Test::AttributeStarting(start.to_lowercase()));
+                    name.strip_prefix('^').map(|start| Test::AttributeStarting(to_lower_case(start)));
                 return Ok(starting.unwrap_or(Test::Attribute(name.to_owned(), Comparison::Anything)));
             }
             ("~", Some(pattern)) => Comparison::Matching(self.regex(pattern)?),
@@ -229,7 +229,7 @@ impl<'s> Parser<'s> {
             (_, Some(value)) => {
                 let quoted =
                     ['"', '\''].into_iter().find_map(|quote| value.strip_prefix(quote)?.strip_suffix(quote));
-                let exact = quoted.unwrap_or(trim(value)).to_lowercase();
+                let exact = to_lower_case(quoted.unwrap_or(trim(value)));
                 match operator {
                     "^" => Comparison::Starting(exact),
                     "$" => Comparison::Ending(exact),
@@ -239,7 +239,7 @@ impl<'s> Parser<'s> {
                 }
             }
         };
-        Ok(Test::Attribute(trim(name).to_lowercase(), comparison))
+        Ok(Test::Attribute(to_lower_case(trim(name)), comparison))
     }
 
     fn regex(&mut self, pattern: &'s str) -> Parsed<Box<Regex>> {
@@ -300,12 +300,12 @@ fn name_test(name: &str) -> Test {
 fn needle(kind: Text, text: String) -> String {
     match kind {
         Text::Whole | Text::WholeOwn => text,
-        Text::Data => text.to_lowercase(),
+        Text::Data => to_lower_case(&text),
         Text::All | Text::Own => {
             // The stand-in keeps a space at the start.
             let mut collapsed = String::from("|");
             push_collapsed(&mut collapsed, &text);
-            collapsed[1..].to_lowercase()
+            to_lower_case(&collapsed[1..])
         }
     }
 }
