@@ -10,7 +10,10 @@ use crate::shell::{self, repository};
 pub(crate) fn run() -> anyhow::Result<()> {
     let folder = tempfile::tempdir()?;
     let (folder, url) = (folder.path(), format!("file://{}", repository().display()));
-    shell::run(cargo(&["package", "--workspace", "--locked"]).current_dir(repository()))?;
+    // A new folder each time: Cargo would take the crates that it unpacked for an old one, if their version is the same.
+    shell::run(
+        cargo(&["package", "--workspace", "--locked"]).env("CARGO_TARGET_DIR", folder.join("package")),
+    )?;
     let path = repository().join("crates/grel-cli").display().to_string();
     replay(&folder.join("from-path"), &["--path", &path])?;
     replay(&folder.join("from-git"), &["--git", &url, "grel-cli"])?;
@@ -39,7 +42,7 @@ fn depend(folder: &Path, url: &str, library: &str, expression: &str, printed: &s
     expect(cargo(&["run"]).current_dir(&project), printed)
 }
 
-/// The builds share a folder, so that each dependency is compiled once.
+/// The other builds share a folder, so that each dependency is compiled once.
 fn cargo(args: &[&str]) -> Command {
     let mut command = shell::cargo(args);
     command.arg("--quiet").env("CARGO_TARGET_DIR", repository().join(shell::target()).join("install"));
