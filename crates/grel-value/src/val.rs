@@ -242,7 +242,9 @@ impl Hash for Val<'_> {
             Val::Date(date) => date.hash(state),
             Val::Json(json) => json.hash(state),
             Val::Object(object) => object.identity().hash(state),
-            Val::Null | Val::Array(_) | Val::Part(_) | Val::List(_) | Val::Selection(_) | Val::Error(_) => {}
+            Val::Error(message) => message.to_string().hash(state),
+            Val::List(items) | Val::Selection(items) => crate::limits::with_stack(|| items.hash(state)),
+            Val::Null | Val::Array(_) | Val::Part(_) => {}
         }
     }
 }

@@ -1,7 +1,6 @@
 //! Arrays. Most of these take a JSON array too.
 
 use std::cmp::Ordering;
-use std::hash::{Hash, Hasher};
 
 use foldhash::HashSet;
 use grel_value::internal::{Json, parse_integer, with_stack};
@@ -109,7 +108,7 @@ fn uniques<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     for &item in items {
         let is_new = match &mut seen {
             None => !kept.contains(&item),
-            Some(seen) => equals_nothing(&item) || seen.insert(Whole(item)),
+            Some(seen) => equals_nothing(&item) || seen.insert(item),
         };
         if is_new {
             kept.push(item);
@@ -124,23 +123,6 @@ fn equals_nothing(value: &Val<'_>) -> bool {
         Val::Array(_) | Val::Part(_) => true,
         Val::List(items) | Val::Selection(items) => with_stack(|| items.iter().any(equals_nothing)),
         _ => false,
-    }
-}
-
-/// A value that is hashed by all that it is compared by. `Val` itself hashes all errors alike, and all lists.
-#[derive(PartialEq, Eq)]
-struct Whole<'a>(Val<'a>);
-
-impl Hash for Whole<'_> {
-    #[inline]
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        match self.0 {
-            Val::Error(message) => message.to_string().hash(state),
-            Val::List(items) | Val::Selection(items) => {
-                with_stack(|| items.iter().for_each(|&item| Whole(item).hash(state)))
-            }
-            other => other.hash(state),
-        }
     }
 }
 
