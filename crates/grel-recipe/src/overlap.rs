@@ -40,7 +40,7 @@ impl Overlap {
             Overlap::Replaces if options.limit.is_some() => {
                 "the rows past --limit would be lost; write to another file"
             }
-            Overlap::Replaces if matches!(format, Format::Xlsx | Format::Xls | Format::Ods) => {
+            Overlap::Replaces if format.is_workbook() => {
                 "the workbook would lose its other sheets, formulas and formatting; write to another file"
             }
             _ => return Ok(()),

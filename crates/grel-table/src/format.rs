@@ -64,11 +64,15 @@ impl Format {
         }
     }
 
-    pub(crate) fn is_text(self) -> bool {
+    /// Internal.
+    #[doc(hidden)]
+    pub fn is_text(self) -> bool {
         !self.is_workbook() && self != Format::Parquet
     }
 
-    pub(crate) fn is_workbook(self) -> bool {
+    /// Internal.
+    #[doc(hidden)]
+    pub fn is_workbook(self) -> bool {
         matches!(self, Format::Xlsx | Format::Xls | Format::Ods)
     }
 

@@ -46,7 +46,7 @@ pub(crate) struct InputArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 pub(super) struct OutputArgs {
-    /// Write here, and only if all goes well; it may be the input
+    /// Write here, and only if all goes well; it may be the input, but not a workbook or with --limit
     #[arg(long, short, value_name = "FILE")]
     pub(super) output: Option<PathBuf>,
     /// The output's format [default: as -o names, else as the input]

@@ -59,8 +59,7 @@ impl TableArgs {
         options.memory_budget =
             self.memory.map_or(options.memory_budget, |megabytes| (megabytes as usize) << 20);
         if named(&self.output.output).is_none() && std::io::stdout().is_terminal() {
-            let is_binary =
-                |format| matches!(format, Format::Xlsx | Format::Xls | Format::Ods | Format::Parquet);
+            let is_binary = |format: Format| !format.is_text();
             ensure!(
                 !options.format.is_some_and(is_binary),
                 "that format is not for a screen; name a file with -o"
@@ -111,7 +110,7 @@ impl TableArgs {
         write: impl FnOnce(Job<'_>, Input, Output) -> Result<Report, Error>,
     ) -> anyhow::Result<()> {
         let (input, output) = (named(&self.file), named(&self.output.output));
-        if input.is_none() && self.file.is_none() && std::io::stdin().is_terminal() {
+        if self.file.is_none() && std::io::stdin().is_terminal() {
             bail!("name a table to read, or pipe one in");
         }
         if output.is_some() || self.report.is_some() {
