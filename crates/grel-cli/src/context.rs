@@ -21,7 +21,7 @@ pub(crate) fn read(
         let mut reader = Reader::open(input, &context.options.read)?;
         context.header = Some(reader.columns().to_vec());
         context.table_name = path.file_prefix().map(|name| name.to_string_lossy().into_owned());
-        notes = reader.take_notes();
+        notes = reader.take_notes().into_iter().map(|note| note.text).collect();
     }
     context.options.tables = read_tables(others, &context.options.read, Some(1))?.0;
     Ok((context, notes))

@@ -3,8 +3,8 @@
 use foldhash::{HashMap, HashSet};
 use grel_value::internal::parse_float;
 
-use crate::ReadOptions;
 use crate::cell::counted;
+use crate::{Note, NoteKind, ReadOptions};
 
 /// How many lines at the top are looked at. A title longer than this needs `--skip`.
 pub(crate) const SAMPLE_LINES: usize = 100;
@@ -64,19 +64,19 @@ impl Top {
     }
 
     /// What was guessed. `number` is the file's own number for the line.
-    pub(crate) fn note(self, lines: &[Line], number: u64, options: &ReadOptions) -> Option<String> {
+    pub(crate) fn note(self, lines: &[Line], number: u64, options: &ReadOptions) -> Option<Note> {
         if !self.has_header && !options.no_header {
-            return Some(format!(
-                "took line {number} as a row, since \"Column 1\" is asked for (--no-header)"
-            ));
+            return Some(
+                format!("took line {number} as a row, since \"Column 1\" is asked for (--no-header)").into(),
+            );
         }
         let skipped = lines[..self.line].iter().filter(|line| !line.is_empty()).count();
         (skipped > 0).then(|| {
             let skipped = counted(skipped, "line");
-            format!(
+            NoteKind::LeftOut.note(format!(
                 "took line {number} as the header and left out {skipped} above it (--skip {})",
                 number - 1
-            )
+            ))
         })
     }
 }

@@ -39,6 +39,8 @@ mod guard;
 mod header;
 mod input;
 mod json;
+#[doc(hidden)]
+mod note;
 mod options;
 mod output;
 #[cfg(any(feature = "excel", feature = "parquet"))]
@@ -61,6 +63,7 @@ pub use {
     block::{Block, Chunk},
     cell::{cell_text, number_in},
     input::Replay,
+    note::{Note, NoteKind},
     options::WriteOptions,
     output::{Encoded, Encoder, OutColumn, Sink, Writer, discard_unfinished_outputs},
     reader::Reader,

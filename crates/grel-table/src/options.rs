@@ -24,6 +24,9 @@ pub struct ReadOptions {
     pub trim: bool,
     /// Reads text that is a number as that number (`--guess-types`).
     pub guess_types: bool,
+    /// Reads the cells that OpenRefine 3.10 imports by default (`--like-openrefine`). A recipe that runs on them
+    /// also drops its empty rows, as OpenRefine's export does.
+    pub like_openrefine: bool,
     /// The most rows to read (`--limit`).
     pub limit: Option<usize>,
     /// The columns that the caller needs. They tell the header from a title, and settle the delimiter.

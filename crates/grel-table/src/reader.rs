@@ -2,7 +2,7 @@
 
 use crate::cell::Cleaning;
 use crate::input::{Bytes, Progress, Source, Text};
-use crate::{Block, Error, Format, Input, ReadOptions, delimited, json};
+use crate::{Block, Error, Format, Input, Note, ReadOptions, delimited, json};
 
 /// Hands out a table in blocks of whole rows, the same ones on every run.
 pub struct Reader {
@@ -16,7 +16,7 @@ pub(crate) struct Opened {
     pub(crate) format: Format,
     pub(crate) delimiter: Option<u8>,
     pub(crate) columns: Vec<String>,
-    pub(crate) notes: Vec<String>,
+    pub(crate) notes: Vec<Note>,
     pub(crate) blocks: Box<dyn Blocks>,
 }
 
@@ -24,7 +24,7 @@ pub(crate) struct Opened {
 pub(crate) trait Blocks: Send {
     fn next_block(&mut self) -> Result<Option<Block>, Error>;
 
-    fn take_notes(&mut self) -> Vec<String> {
+    fn take_notes(&mut self) -> Vec<Note> {
         Vec::new()
     }
 }
@@ -74,7 +74,7 @@ impl Reader {
     }
 
     /// What was guessed since the last call. An encoding may be guessed late.
-    pub fn take_notes(&mut self) -> Vec<String> {
+    pub fn take_notes(&mut self) -> Vec<Note> {
         let mut notes = self.opened.blocks.take_notes();
         notes.append(&mut self.opened.notes);
         notes
@@ -129,6 +129,6 @@ fn open_false_workbook(
     let mut opened = open_text(None, text, source, options)?;
     opened
         .notes
-        .insert(0, format!("read the file as {}, since it is not a workbook (--from)", opened.format));
+        .insert(0, format!("read the file as {}, since it is not a workbook (--from)", opened.format).into());
     Ok(opened)
 }

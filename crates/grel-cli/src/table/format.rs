@@ -38,6 +38,9 @@ pub(crate) struct InputArgs {
     /// Read cells that look like numbers as numbers
     #[arg(long)]
     guess_types: bool,
+    /// Read and write cells as OpenRefine 3.10 does by default, for a recipe that was recorded there
+    #[arg(long)]
+    like_openrefine: bool,
     /// Read only the first N rows
     #[arg(long, value_name = "N")]
     limit: Option<usize>,
@@ -83,6 +86,7 @@ impl InputArgs {
         (read.encoding, read.sheet) = (self.encoding.clone(), self.sheet.clone());
         (read.no_header, read.no_quotes, read.trim, read.guess_types) =
             (self.no_header, self.no_quotes, self.trim, self.guess_types);
+        read.like_openrefine = self.like_openrefine;
         read
     }
 }

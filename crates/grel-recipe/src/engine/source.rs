@@ -67,7 +67,7 @@ impl Source for FileSource {
     }
 
     fn take_notes(&mut self) -> Vec<String> {
-        self.0.take_notes()
+        self.0.take_notes().into_iter().map(|note| note.text).collect()
     }
 }
 

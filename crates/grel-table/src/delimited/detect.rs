@@ -5,7 +5,7 @@ use super::{Dialect, is_line_end};
 use crate::header::{Line, SAMPLE_LINES, Top};
 use crate::input::{Text, count_lines};
 use crate::options::checked_delimiter;
-use crate::{Error, Format, ReadOptions};
+use crate::{Error, Format, Note, ReadOptions};
 
 const CANDIDATES: [u8; 4] = *b",;\t|";
 const SAMPLE_BYTES: usize = 256 << 10;
@@ -15,7 +15,7 @@ pub(super) fn detect(
     text: &mut Text,
     format: Format,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    notes: &mut Vec<Note>,
 ) -> Result<(Dialect, bool), Error> {
     let declared = declared_delimiter(text.peek(16)?);
     text.skip_to_line((options.skip.unwrap_or(0) as u64).max(declared.is_some().into()).saturating_add(1))?;
@@ -45,7 +45,7 @@ pub(super) fn detect(
         });
     }
     if options.delimiter.is_none() && best.dialect.delimiter != usual {
-        notes.push(format!("split the cells at {delimiter:?} (--delimiter)"));
+        notes.push(format!("split the cells at {delimiter:?} (--delimiter)").into());
     }
     notes.extend(best.top.note(&best.lines, line, options));
     text.skip(start)?;

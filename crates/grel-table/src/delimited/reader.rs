@@ -30,7 +30,7 @@ pub(crate) fn open(
     let columns = column_names(&header, pieces.format.width);
     if let Some(first) = columns.get(layout.width).filter(|_| has_header) {
         let added = counted(columns.len() - layout.width, "column");
-        notes.push(format!("some rows are longer than the header: added {added}, from {first:?} on"));
+        notes.push(format!("some rows are longer than the header: added {added}, from {first:?} on").into());
     }
     let format = format.unwrap_or(if dialect.delimiter == b'\t' { Format::Tsv } else { Format::Csv });
     Ok(Opened { format, delimiter: Some(dialect.delimiter), columns, notes, blocks: Box::new(pieces) })

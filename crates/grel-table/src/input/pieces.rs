@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::{Cut, Piece, Source, Text};
 use crate::block::most_rows;
 use crate::reader::Blocks;
-use crate::{Block, Error, ReadOptions};
+use crate::{Block, Error, Note, ReadOptions};
 
 /// How many blocks are read before the columns are named: 4 MiB.
 const BLOCKS_AHEAD: usize = 32;
@@ -91,7 +91,7 @@ impl<F: TextFormat> Blocks for Pieces<F> {
         Ok(Some(self.format.block(piece)))
     }
 
-    fn take_notes(&mut self) -> Vec<String> {
-        self.text.take_notes()
+    fn take_notes(&mut self) -> Vec<Note> {
+        self.text.take_notes().into_iter().map(Note::from).collect()
     }
 }

@@ -13,7 +13,7 @@ use crate::cell::counted;
 use crate::header::{Line, SAMPLE_LINES, Top, column_names};
 use crate::input::{Bytes, Progress, Source};
 use crate::reader::{Blocks, Opened};
-use crate::{Block, Error, ReadOptions, cell_text};
+use crate::{Block, Error, Note, ReadOptions, cell_text};
 
 const BLOCK_ROWS: usize = 2048;
 /// The most text in a block of several rows.
@@ -44,7 +44,7 @@ pub(crate) fn open(bytes: Bytes, source: &Source, options: &ReadOptions) -> Resu
         let what = "cells in a sheet, counting the empty ones; clear any stray cell far from the table";
         return Err(Error::Limit { line: rows.end as u64, limit: options.limits.workbook, what });
     }
-    notes.extend(sheet.unsolved.as_ref().map(unsolved_note));
+    notes.extend(sheet.unsolved.as_ref().map(unsolved_note).map(Note::from));
     let header = extents().next().filter(|_| sample.top.has_header).map(|extent| left..extent.end);
     let header = line(&sheet, top_row, header.unwrap_or_default());
     let columns = column_names(&header, width.max(options.columns.unwrap_or(0)));
@@ -57,7 +57,7 @@ pub(crate) fn open(bytes: Bytes, source: &Source, options: &ReadOptions) -> Resu
 }
 
 /// The sheet that is asked for, or else the first visible one with the most of the expected columns.
-fn choose_sheet(book: &mut Book, options: &ReadOptions, notes: &mut Vec<String>) -> Result<String, Error> {
+fn choose_sheet(book: &mut Book, options: &ReadOptions, notes: &mut Vec<Note>) -> Result<String, Error> {
     let sheets = book.sheets();
     let names = || sheets.iter().map(|(name, _)| name);
     let list = || names().map(|name| Quoted(name).to_string()).collect::<Vec<_>>().join(", ");
@@ -82,7 +82,7 @@ fn choose_sheet(book: &mut Book, options: &ReadOptions, notes: &mut Vec<String>)
         }
     }
     let (_, name) = best.ok_or(Error::Damaged { format: book.format, reason: "it has no sheet".into() })?;
-    notes.push(format!("read the sheet {} of {} (--sheet)", Quoted(name), list()));
+    notes.push(format!("read the sheet {} of {} (--sheet)", Quoted(name), list()).into());
     Ok(name.clone())
 }
 

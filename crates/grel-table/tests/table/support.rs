@@ -90,7 +90,7 @@ fn read_as(
             rows[first..].iter_mut().zip(cells).for_each(|(row, cell)| row.push(show(cell, &arena)));
         }
     }
-    Ok(Table { columns, rows, notes: reader.take_notes() })
+    Ok(Table { columns, rows, notes: reader.take_notes().into_iter().map(|note| note.text).collect() })
 }
 
 #[derive(Clone, Default)]

@@ -1,0 +1,38 @@
+//! What the user should know of how a table was read.
+
+use std::fmt::{self, Display, Formatter};
+
+/// A guess or a finding. Its text names the flag that overrides it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Note {
+    pub text: String,
+    pub kind: NoteKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NoteKind {
+    /// Everything in the file is in the table.
+    Remark,
+    /// OpenRefine would have read other cells, which matters only to a recipe that was recorded there.
+    UnlikeOpenRefine,
+    /// A guess left some of the file out. This is a warning, and the file must not be replaced.
+    LeftOut,
+}
+
+impl NoteKind {
+    pub(crate) fn note(self, text: String) -> Note {
+        Note { text, kind: self }
+    }
+}
+
+impl From<String> for Note {
+    fn from(text: String) -> Note {
+        NoteKind::Remark.note(text)
+    }
+}
+
+impl Display for Note {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
