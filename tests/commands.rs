@@ -1,6 +1,6 @@
 //! `eval`, `map`, `filter` and `template`, and what all commands share.
 
-use std::io::{Read, Write};
+use std::io::Read;
 
 use crate::support::{Scratch, grel};
 
@@ -117,19 +117,6 @@ fn a_closed_pipe_ends_quietly() {
     child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
-}
-
-#[cfg(unix)]
-#[test]
-fn an_interrupt_leaves_the_old_file_and_no_other() {
-    let scratch = Scratch::new().with("out.csv", "old");
-    let mut child = scratch.command(&["map", "value", "-c", "a", "-o", "out.csv"]).spawn().unwrap();
-    // More than is read ahead, so that writing has begun once the pipe has taken it all.
-    let mut input = child.stdin.take().unwrap();
-    input.write_all(format!("a\n{}", format!("{}\n", "x".repeat(999)).repeat(12_000)).as_bytes()).unwrap();
-    std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
-    assert_eq!(child.wait().unwrap().code(), Some(130));
-    assert_eq!((scratch.read("out.csv").as_str(), scratch.path("").read_dir().unwrap().count()), ("old", 1));
 }
 
 #[test]

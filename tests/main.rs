@@ -13,6 +13,8 @@ mod lsp;
 mod manual;
 mod messy_files;
 mod mistakes;
+#[cfg(unix)]
+mod output_files;
 mod recipes;
 #[cfg(unix)]
 mod repl;

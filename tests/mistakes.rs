@@ -76,14 +76,60 @@ fn no_file_of_a_run_is_replaced_by_another() {
         ("apply r.json t.csv -o r.json", "-o would replace r.json"),
         ("apply r.json t.csv --table k=k.csv -o k.csv", "-o would replace k.csv"),
         ("apply r.json t.csv --limit 1 -o ./t.csv", "the rows past --limit would be lost"),
+        ("map 1 t.csv -c item --where w.grel -o w.grel", "-o would replace w.grel"),
+        ("map 1 t.csv -c item --where w.grel --report w.grel", "--report would replace w.grel"),
+        ("map w.grel t.csv -c item --where true -o w.grel", "-o would replace w.grel"),
+        ("filter true t.csv -o new.csv --report sub/../new.csv", "--report would replace sub/../new.csv"),
     ];
-    let scratch = scratch();
+    let scratch = scratch().with("w.grel", "true");
+    std::fs::create_dir(scratch.path("sub")).unwrap();
     for (line, cause) in cases {
         assert_refused(scratch.run(&words(line), ""), cause);
+        assert_eq!(scratch.read("w.grel"), "true", "{line}");
         assert_eq!([scratch.read("t.csv"), scratch.read("r.json")], [PRICES, RECIPE], "{line}");
     }
     let report = scratch.run(&words("apply r.json t.csv --table t=t.csv -o t.csv --report -"), "").ok();
     assert!(report.contains(r#""rows_out": 3"#) && scratch.read("t.csv").ends_with("c,200,\n"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_report_spares_the_files_behind_standard_input_and_output() {
+    let scratch = scratch();
+    let open = || std::fs::File::options().read(true).append(true).open(scratch.path("t.csv")).unwrap();
+    let reads = scratch.command(&words("filter true --report t.csv")).stdin(open()).output();
+    let writes = scratch.command(&words("filter true k.csv --report t.csv")).stdout(open()).output();
+    for run in [reads, writes] {
+        assert!(String::from_utf8(run.unwrap().stderr).unwrap().contains("--report would replace t.csv"));
+    }
+    assert_eq!(scratch.read("t.csv"), PRICES);
+}
+
+#[test]
+fn an_output_is_not_named_after_what_it_does_not_hold() {
+    let scratch = scratch();
+    let run = |command: &str, name: &str| scratch.run(&words(&format!("{command} t.csv -o {name}")), "");
+    for name in ["a.xlsm", "a.HTML", "a.sql", "a.xml.gz", "a.feather", "a.sqlite"] {
+        assert_refused(run("filter true", name), ".csv, .tsv, .jsonl, .json, .xlsx, .parquet");
+        assert!(!scratch.path(name).exists());
+        run("filter true --to csv", name).ok();
+    }
+    for name in ["b.csv.lz4", "b.zip", "b.bz2", "b.tar.gz", "b.tgz"] {
+        for command in ["filter true", "filter true --to csv", "template ${item}"] {
+            assert_refused(run(command, name), "only to .gz and .zst");
+        }
+    }
+    for name in ["c.txt", "c.dat", "c.out", "c", "c.2024", "html"] {
+        run("filter true", name).ok();
+        assert_eq!(scratch.read(name), PRICES);
+    }
+    for name in ["d.html", "d.sql", "d.xml", "d.json"] {
+        run("template ${item}", name).ok();
+        assert_eq!(scratch.read(name), "abc");
+    }
+    for name in ["d.xlsx", "d.sqlite"] {
+        assert_refused(run("template ${item}", name), "the output is text");
+    }
 }
 
 #[cfg(feature = "excel")]
@@ -127,7 +173,6 @@ fn a_slip_is_named() {
     let cases = [
         ("apply t.csv r.json", "the recipe comes first"),
         ("map t.csv value -c item", "the expression comes first"),
-        ("filter true t.csv -o t.csv.bz2", "only to .gz and .zst"),
         ("template Item: t.csv", "single quotes"),
         ("template {{cells.item.value} t.csv --strict", "this is not closed"),
         ("template {{value.match(/a{1}/)}} t.csv --strict", "this is not closed"),

@@ -7,6 +7,7 @@ mod expression;
 mod lsp;
 mod progress;
 mod repl;
+mod signals;
 mod table;
 mod terminal;
 mod text_file;

@@ -51,12 +51,6 @@ pub(crate) fn diagnostics(diagnostics: &[Diagnostic], source: &str, origin: Opti
     }
 }
 
-/// "1 row", "2 rows".
-pub(crate) fn counted(count: impl Display, noun: &str) -> String {
-    let count = count.to_string();
-    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
-}
-
 fn labelled(label: &str, colour: AnsiColor, message: impl Display) {
     let style = Style::new().fg_color(Some(colour.into())).bold();
     // A message may quote a cell, and a cell must not be able to drive the terminal.

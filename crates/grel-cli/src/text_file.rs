@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use grel_recipe::internal::decode_text;
-use grel_table::{Output, Sink};
 
 use crate::terminal;
 
@@ -68,9 +67,7 @@ impl TextFile {
                 self.path.display()
             )
         })?;
-        let mut sink = Sink::create(Output::Path(self.path.clone()))?;
-        sink.put(&bytes)?;
-        Ok(sink.commit()?)
+        Ok(crate::signals::write_whole(&self.path, &bytes)?)
     }
 
     fn encode(&self, text: &str) -> Option<Vec<u8>> {

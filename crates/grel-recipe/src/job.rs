@@ -7,7 +7,7 @@ use grel_value::internal::Columns;
 use crate::engine::{FileSource, Source, collect_table};
 use crate::error::{Error, Problem};
 use crate::options::Options;
-use crate::overlap::Overlap;
+use crate::overlap::{self, Overlap};
 use crate::plan::{Planner, Setting};
 use crate::recipe::Recipe;
 use crate::report::Report;
@@ -39,8 +39,13 @@ pub struct Job<'j> {
 
 impl<'j> Job<'j> {
     pub fn write_table(self, input: Input, output: Output) -> Result<Report, Error> {
-        self.with_input(input, output, |reader, setting, output| {
-            let options = self.write_options(&reader, &output);
+        if let (Output::Path(path), None) = (&output, self.options.format) {
+            grel_table::check_table_name(path)?;
+        }
+        let stake = overlap::stake(&input, &output);
+        let (report, sink) = self.with_input(input, output, |reader, setting, output| {
+            let mut options = self.write_options(&reader, &output);
+            options.stake = stake;
             let mut plan = self.start_on_file(reader, setting)?;
             let mut writer = Writer::create(output, &plan.output_names(), &options)?;
             let (encoder, columns) = (writer.encoder(), plan.columns().clone());
@@ -49,24 +54,31 @@ impl<'j> Job<'j> {
                 |encoded| Ok(writer.write(encoded)?),
             )?;
             let mut report = plan.report()?;
-            for note in writer.finish()? {
+            let (sink, notes) = writer.end()?;
+            for note in notes {
                 self.observer.note(&note);
                 report.notes.push(note);
             }
-            Ok(report)
-        })
+            Ok((report, sink))
+        })?;
+        sink.commit()?;
+        Ok(report)
     }
 
     /// The recipe must be the template's own.
     pub fn write_template(self, template: &Template, input: Input, output: Output) -> Result<Report, Error> {
-        self.with_input(input, output, |reader, setting, output| {
+        if let Output::Path(path) = &output {
+            grel_table::check_text_name(path)?;
+        }
+        let stake = overlap::stake(&input, &output);
+        let (report, sink) = self.with_input(input, output, |reader, setting, output| {
             let mut plan = self.start_on_file(reader, setting)?;
-            let mut sink = Sink::create(output)?;
+            let mut sink = Sink::with_stake(output, stake)?;
             template.write(&mut plan, &mut sink)?;
-            let report = plan.report()?;
-            sink.commit()?;
-            Ok(report)
-        })
+            Ok((plan.report()?, sink))
+        })?;
+        sink.commit()?;
+        Ok(report)
     }
 
     /// Runs the recipe, and holds the result in memory.
@@ -90,13 +102,14 @@ impl<'j> Job<'j> {
     }
 
     /// A row that is longer than the header may come late. Where the output can be begun again we hope that
-    /// none does; elsewhere we look through the input first.
+    /// none does; elsewhere we look through the input first. The input is closed by the time that the output
+    /// comes back to be committed, since Windows cannot rename over an open file.
     fn with_input(
         self,
         input: Input,
         output: Output,
-        run: impl Fn(Reader, &Setting, Output) -> Result<Report, Error>,
-    ) -> Result<Report, Error> {
+        run: impl Fn(Reader, &Setting, Output) -> Result<(Report, Sink), Error>,
+    ) -> Result<(Report, Sink), Error> {
         let name = match &input {
             Input::Path(path) => path.file_prefix().map(|name| name.to_string_lossy().into_owned()),
             _ => None,
@@ -127,9 +140,7 @@ impl<'j> Job<'j> {
 
     fn write_options(self, reader: &Reader, output: &Output) -> WriteOptions {
         let named = if let Output::Path(path) = output { Format::of_path(path) } else { None };
-        // The older workbook formats can only be read.
-        let same =
-            if matches!(reader.format(), Format::Xls | Format::Ods) { Format::Xlsx } else { reader.format() };
+        let same = if reader.format().can_be_written() { reader.format() } else { Format::Xlsx };
         let mut options = WriteOptions::new(self.options.format.or(named).unwrap_or(same));
         // `-o clean.csv` keeps the semicolons of a CSV input. `--to csv` asks for the format's own commas.
         let inherits = self.options.format.is_none() && options.format == reader.format();

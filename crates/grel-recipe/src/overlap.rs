@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use grel_table::{Format, Input, Output, ReadOptions};
+use grel_table::{Format, Input, Output, ReadOptions, Stake};
 use same_file::Handle;
 
 use crate::error::Error;
@@ -46,6 +46,16 @@ impl Overlap {
             _ => return Ok(()),
         };
         Err(Error::Overwrite { reason })
+    }
+}
+
+/// A run can be repeated only from a file that it leaves as it is. A pipe may come from the very file that is replaced.
+pub(crate) fn stake(input: &Input, output: &Output) -> Stake {
+    match (input, output) {
+        (Input::Path(read), Output::Path(written)) if read.is_file() && !is_same_file(read, written) => {
+            Stake::Repeatable
+        }
+        _ => Stake::OnlyCopy,
     }
 }
 

@@ -74,7 +74,7 @@ pub(crate) fn clock(nanoseconds: i128) -> String {
 }
 
 /// "1 line" or "2 lines".
-pub(crate) fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     let count = count.try_into().unwrap_or(u64::MAX);
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -1,5 +1,6 @@
 //! The formats, and their names.
 
+use std::ffi::OsStr;
 use std::fmt::{self, Display, Formatter};
 use std::path::Path;
 use std::str::FromStr;
@@ -30,27 +31,33 @@ pub enum Format {
     Table,
 }
 
-/// A format prints as the first of its names.
-const NAMES: [(&str, Format); 12] = [
-    ("csv", Format::Csv),
-    ("tsv", Format::Tsv),
-    ("jsonl", Format::JsonLines),
-    ("json", Format::Json),
-    ("xlsx", Format::Xlsx),
-    ("xls", Format::Xls),
-    ("ods", Format::Ods),
-    ("parquet", Format::Parquet),
-    ("table", Format::Table),
-    ("tab", Format::Tsv),
-    ("ndjson", Format::JsonLines),
-    ("pq", Format::Parquet),
-];
-
 impl Format {
+    /// Internal.
+    #[doc(hidden)]
+    pub const ALL: [Format; 9] = {
+        use Format::*;
+        [Csv, Tsv, JsonLines, Json, Xlsx, Xls, Ods, Parquet, Table]
+    };
+
+    /// Internal: the name that it prints as, and the others that it goes by.
+    #[doc(hidden)]
+    pub fn names(self) -> (&'static str, &'static [&'static str]) {
+        match self {
+            Format::Csv => ("csv", &[]),
+            Format::Tsv => ("tsv", &["tab"]),
+            Format::JsonLines => ("jsonl", &["ndjson"]),
+            Format::Json => ("json", &[]),
+            Format::Xlsx => ("xlsx", &[]),
+            Format::Xls => ("xls", &[]),
+            Format::Ods => ("ods", &[]),
+            Format::Parquet => ("parquet", &["pq"]),
+            Format::Table => ("table", &[]),
+        }
+    }
+
     /// The format that a file's extension names. A last `.gz` or `.zst` is passed over.
     pub fn of_path(path: &Path) -> Option<Format> {
-        let name = if Compression::of_path(path).is_some() { Path::new(path.file_stem()?) } else { path };
-        name.extension()?.to_str()?.parse().ok()
+        Compression::extension_under(path)?.to_str()?.parse().ok()
     }
 
     /// The binary format that begins with these bytes. Any zip archive counts as xlsx until it is opened.
@@ -76,6 +83,18 @@ impl Format {
         matches!(self, Format::Xlsx | Format::Xls | Format::Ods)
     }
 
+    /// Internal.
+    #[doc(hidden)]
+    pub fn can_be_read(self) -> bool {
+        self != Format::Table
+    }
+
+    /// Internal.
+    #[doc(hidden)]
+    pub fn can_be_written(self) -> bool {
+        !matches!(self, Format::Xls | Format::Ods)
+    }
+
     pub(crate) fn usual_delimiter(self) -> u8 {
         if self == Format::Tsv { b'\t' } else { b',' }
     }
@@ -85,18 +104,20 @@ impl FromStr for Format {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Format, Error> {
-        let known = NAMES.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
-        known.map(|&(_, format)| format).ok_or_else(|| {
-            Error::Options(format!(
-                "{text:?} is not a format: choose csv, tsv, jsonl, json, xlsx, xls, ods, parquet or table"
-            ))
+        let is_named = |format: &Format| {
+            let (name, others) = format.names();
+            others.iter().chain([&name]).any(|name| name.eq_ignore_ascii_case(text))
+        };
+        Format::ALL.into_iter().find(is_named).ok_or_else(|| {
+            let [most @ .., last] = Format::ALL.map(|format| format.names().0);
+            Error::Options(format!("{text:?} is not a format: choose {} or {last}", most.join(", ")))
         })
     }
 }
 
 impl Display for Format {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        f.write_str(NAMES.iter().find(|(_, format)| format == self).map_or("", |(name, _)| name))
+        f.write_str(self.names().0)
     }
 }
 
@@ -113,6 +134,11 @@ impl Compression {
             "zst" | "zstd" => Some(Compression::Zstd),
             _ => None,
         }
+    }
+
+    /// The extension that the file has once it is decompressed.
+    pub(crate) fn extension_under(path: &Path) -> Option<&OsStr> {
+        if Compression::of_path(path).is_some() { Path::new(path.file_stem()?) } else { path }.extension()
     }
 
     pub(crate) fn of_content(start: &[u8]) -> Option<Compression> {

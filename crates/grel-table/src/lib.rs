@@ -61,10 +61,13 @@ pub use output::Output;
 #[doc(hidden)]
 pub use {
     block::{Block, Chunk},
-    cell::{cell_text, number_in},
+    cell::{cell_text, counted, number_in},
     input::Replay,
     note::{Note, NoteKind},
     options::WriteOptions,
-    output::{Encoded, Encoder, OutColumn, Sink, Writer, discard_unfinished_outputs},
+    output::{
+        Encoded, Encoder, OutColumn, Sink, Stake, Writer, check_table_name, check_text_name,
+        exit_without_unfinished_outputs,
+    },
     reader::Reader,
 };

@@ -1,6 +1,6 @@
 //! What the user may say about a table that is read or written.
 
-use crate::{Error, Format};
+use crate::{Error, Format, Stake};
 
 /// How to read a table. Whatever is left unset is found out from the input.
 #[derive(Clone, Debug, Default)]
@@ -112,12 +112,14 @@ pub struct WriteOptions {
     /// In CSV and TSV, drops spaces and control characters from both ends of every cell and column name.
     /// OpenRefine's export does, so a replayed recipe needs this to end with the same file.
     pub trim: bool,
+    /// Whether a large file waits for the disk.
+    pub stake: Stake,
 }
 
 impl WriteOptions {
     /// The format with its usual delimiter, and every cell as it is.
     pub fn new(format: Format) -> Self {
-        WriteOptions { format, delimiter: None, escape_formulas: false, trim: false }
+        WriteOptions { format, delimiter: None, escape_formulas: false, trim: false, stake: Stake::OnlyCopy }
     }
 }
 

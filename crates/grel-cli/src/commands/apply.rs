@@ -30,7 +30,7 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let recipe = read(&args.recipe)?;
-    let mut options = args.table.options(Some(&args.recipe))?;
+    let mut options = args.table.options([&*args.recipe])?;
     options.renames.clone_from(&args.rename);
     options.skip_unsupported = args.skip_unsupported;
     options.keep_spaces = args.keep_spaces;

@@ -48,8 +48,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
             Fallback::Fail => OnError::Fail,
         };
     let (expression, file) = expression::read(&args.expression)?;
-    let condition = args.condition.as_deref().map(expression::read).transpose()?.map(|(text, _)| text);
+    let (condition, condition_file) = args.condition.as_deref().map(expression::read).transpose()?.unzip();
     let recipe = Recipe::map(&expression, &args.column, args.into.as_deref(), condition.as_deref(), on_error);
-    args.table
-        .run(&recipe, &args.table.options(file)?, false, |job, input, output| job.write_table(input, output))
+    let options = args.table.options(file.into_iter().chain(condition_file.flatten()))?;
+    args.table.run(&recipe, &options, false, |job, input, output| job.write_table(input, output))
 }

@@ -8,7 +8,7 @@ use unicode_general_category::{GeneralCategory, get_general_category};
 use unicode_width::UnicodeWidthChar;
 
 use super::Session;
-use crate::terminal::counted;
+use grel_table::counted;
 
 /// How long the count of changes may keep someone waiting.
 const PATIENCE: Duration = Duration::from_secs(1);

@@ -7,12 +7,12 @@ use anyhow::{Context, bail};
 use grel_eval::{Compiler, Table};
 use grel_hir::internal::did_you_mean;
 use grel_recipe::internal::{Job, Silent, is_same_file};
-use grel_recipe::{Error, Input, Options, Output, ReadOptions, Recipe, Report};
-use grel_table::{Replay, Sink};
+use grel_recipe::{Error, Input, Options, ReadOptions, Recipe, Report};
+use grel_table::{Replay, counted};
 use grel_value::internal::Quoted;
 
 use super::step::{Step, recipe};
-use crate::terminal::{self, Reported, counted};
+use crate::terminal::{self, Reported};
 
 pub(crate) struct Session {
     path: PathBuf,
@@ -125,9 +125,7 @@ impl Session {
             bail!("{0} exists already; `:save! {0}` replaces it", path.display());
         }
         let text = recipe(&self.steps);
-        let mut sink = Sink::create(Output::Path(path.to_owned()))?;
-        sink.put(text.as_bytes())?;
-        sink.commit()?;
+        crate::signals::write_whole(path, text.as_bytes())?;
         self.saved = Some((path.to_owned(), text));
         Ok(format!("saved {} to {}", counted(self.steps.len(), "step"), path.display()))
     }

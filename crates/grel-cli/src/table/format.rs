@@ -9,7 +9,7 @@ use grel_recipe::{Format, ReadOptions};
 #[command(next_help_heading = "Input")]
 pub(crate) struct InputArgs {
     /// The input's format [default: found out]
-    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = formats(&["xls", "ods"]))]
+    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = formats(Format::can_be_read))]
     from: Option<Format>,
     /// The character between cells, or `tab` [default: found out]
     #[arg(long, short, value_name = "CHAR", value_parser = delimiter)]
@@ -53,7 +53,7 @@ pub(super) struct OutputArgs {
     #[arg(long, short, value_name = "FILE")]
     pub(super) output: Option<PathBuf>,
     /// The output's format [default: as -o names, else as the input]
-    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = formats(&["table"]))]
+    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = formats(Format::can_be_written))]
     pub(super) to: Option<Format>,
     /// The character between cells, or `tab`
     #[arg(long, value_name = "CHAR", value_parser = delimiter)]
@@ -63,11 +63,10 @@ pub(super) struct OutputArgs {
     pub(super) escape_formulas: bool,
 }
 
-/// The formats that can be both read and written, and these.
-fn formats(more: &[&'static str]) -> impl TypedValueParser<Value = Format> {
-    let named = ["csv", "tsv", "jsonl", "json", "xlsx", "parquet"].iter().chain(more).map(PossibleValue::new);
-    let aliases = ["tab", "ndjson", "pq"].map(|alias| PossibleValue::new(alias).hide(true));
-    PossibleValuesParser::new(named.chain(aliases)).try_map(|name| name.parse::<Format>())
+fn formats(is_offered: fn(Format) -> bool) -> impl TypedValueParser<Value = Format> {
+    let names = Format::ALL.into_iter().filter(|&format| is_offered(format)).map(Format::names);
+    let values = names.map(|(name, others)| PossibleValue::new(name).aliases(others));
+    PossibleValuesParser::new(values).try_map(|name| name.parse::<Format>())
 }
 
 fn delimiter(text: &str) -> Result<u8, &'static str> {

@@ -2,20 +2,21 @@
 
 mod cross;
 mod format;
+mod spare;
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use anyhow::{bail, ensure};
-use grel_recipe::internal::{Job, is_same_file};
+use grel_recipe::internal::Job;
 use grel_recipe::{Error, Format, Input, Options, Output, Recipe, Report};
-use grel_table::Sink;
+use grel_table::{Sink, counted};
 
 pub(crate) use self::cross::read_tables;
 pub(crate) use self::format::InputArgs;
 use self::format::OutputArgs;
 use crate::progress::Progress;
-use crate::terminal::{self, Reported, counted};
+use crate::terminal::{self, Reported};
 
 #[derive(clap::Args)]
 pub(crate) struct TableArgs {
@@ -46,10 +47,13 @@ pub(crate) struct TableArgs {
 }
 
 impl TableArgs {
-    /// Reads the tables for `cross` too. Cells keep their spaces unless `apply` says otherwise. `source` is the file
-    /// that the recipe, the expression or the template came from.
-    pub(crate) fn options(&self, source: Option<&Path>) -> anyhow::Result<Options> {
-        self.spare(source)?;
+    /// Reads the tables for `cross` too. Cells keep their spaces unless `apply` says otherwise. `sources` are the
+    /// files that the recipe, the expressions or the template came from.
+    pub(crate) fn options<'a>(
+        &'a self,
+        sources: impl IntoIterator<Item = &'a Path>,
+    ) -> anyhow::Result<Options> {
+        self.spare(sources.into_iter())?;
         let mut options = Options::default();
         options.read = self.input.options();
         (options.format, options.delimiter) = (self.output.to, self.output.out_delimiter);
@@ -73,34 +77,6 @@ impl TableArgs {
         Ok(options)
     }
 
-    /// Refuses an output or a report that would replace another file of the run, such as its `source`.
-    fn spare(&self, source: Option<&Path>) -> anyhow::Result<()> {
-        let read: Vec<&Path> = self.tables.iter().map(|(_, file)| &**file).chain(source).collect();
-        let (input, output) = (named(&self.file), named(&self.output.output));
-        let is_one = |one: &Path, other: &Path| {
-            is_same_file(one, other)
-                || !one.exists() && std::path::absolute(one).ok() == std::path::absolute(other).ok()
-        };
-        // The input may be replaced by its result, even if `cross` searches it too.
-        if let Some(output) = output.filter(|&output| !input.is_some_and(|input| is_one(input, output))) {
-            let is_read = read.iter().any(|file| is_one(file, output));
-            ensure!(
-                !is_read,
-                "-o would replace {}, which this run reads; name another file",
-                output.display()
-            );
-        }
-        match named(&self.report) {
-            Some(report) if read.into_iter().chain(input).chain(output).any(|file| is_one(file, report)) => {
-                bail!("--report would replace {}, which this run uses; name another file", report.display())
-            }
-            None if self.report.is_some() && output.is_none() => {
-                bail!("the report and the table cannot both go to standard output; name a file for one")
-            }
-            _ => Ok(()),
-        }
-    }
-
     /// `counts_rows` asks for the rows in and out even when there is nothing else to say.
     pub(crate) fn run(
         &self,
@@ -114,11 +90,7 @@ impl TableArgs {
             bail!("name a table to read, or pipe one in");
         }
         if output.is_some() || self.report.is_some() {
-            // If this fails, only the tidying after an interrupt is lost.
-            _ = ctrlc::set_handler(|| {
-                grel_table::discard_unfinished_outputs();
-                std::process::exit(130);
-            });
+            crate::signals::watch();
         }
         // Opened first, so that a bad name is found before the work is done.
         let to = |path: Option<&Path>| path.map_or(Output::Stdout, |path| Output::Path(path.into()));

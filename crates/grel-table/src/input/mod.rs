@@ -2,6 +2,7 @@
 
 mod ahead;
 mod decode;
+mod decompress;
 mod guess;
 mod pieces;
 mod progress;

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
+use super::decompress::decompress;
 use super::{Ahead, Input, Progress};
 use crate::format::Compression;
 use crate::{Error, Format};
@@ -101,8 +102,7 @@ impl Source {
         self.is_compressed = compression.is_some();
         Ok(match compression {
             None => bytes,
-            Some(Compression::Gzip) => decompressed("gzip", flate2::read::MultiGzDecoder::new(bytes)),
-            Some(Compression::Zstd) => decompressed("zstd", zstd::Decoder::new(bytes)?),
+            Some(method) => Ahead::new(decompress(method, Box::new(bytes))?),
         })
     }
 }
@@ -121,27 +121,5 @@ impl Source {
         };
         file.rewind()?;
         Ok(file)
-    }
-}
-
-fn decompressed(method: &'static str, stream: impl Read + Send + 'static) -> Bytes {
-    Ahead::new(Box::new(Decompressed { method, stream }))
-}
-
-/// Says which method's complaint an error is.
-struct Decompressed<R> {
-    method: &'static str,
-    stream: R,
-}
-
-impl<R: Read> Read for Decompressed<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.stream.read(buffer).map_err(|cause| match cause.raw_os_error() {
-            Some(_) => cause,
-            None => io::Error::new(
-                cause.kind(),
-                format!("its {} data is cut short or damaged ({cause})", self.method),
-            ),
-        })
     }
 }

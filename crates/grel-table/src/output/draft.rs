@@ -1,28 +1,64 @@
 //! A file that is written beside its target, and takes its place once it is whole.
 
 use std::fs::{self, File, OpenOptions};
-use std::io;
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// The file to write to, and its draft unless it is the target itself.
-pub(super) fn open_file(path: &Path) -> io::Result<(File, Option<Draft>)> {
-    let old = match fs::metadata(path) {
-        Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
-        found => Some(found?),
-    };
-    let target = follow_links(path);
-    // A device, a pipe or an open descriptor such as /dev/stdout cannot be replaced.
-    let is_descriptor = target.starts_with("/proc") || target.starts_with("/dev/fd");
-    if is_descriptor || old.as_ref().is_some_and(|old| !old.is_file()) {
-        return Ok((OpenOptions::new().append(true).open(path)?, None));
+use super::access;
+use super::disk::{DiskFile, Stake, sync};
+
+/// Where the bytes of an output go.
+pub(super) enum Destination {
+    Draft(Draft),
+    Direct(Box<dyn Write + Send>),
+}
+
+impl Destination {
+    pub(super) fn of_path(path: &Path, stake: Stake) -> io::Result<Destination> {
+        let old = match fs::metadata(path) {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
+            found => Some(found?),
+        };
+        let target = follow_links(path);
+        // A device, a pipe or an open descriptor such as /dev/stdout cannot be replaced.
+        if is_descriptor(&target) || old.as_ref().is_some_and(|old| !old.is_file()) {
+            return Ok(Destination::Direct(Box::new(OpenOptions::new().append(true).open(path)?)));
+        }
+        if old.is_some() {
+            // Renaming would replace even a file that is protected from writing.
+            OpenOptions::new().write(true).open(path)?;
+        }
+        Ok(Destination::Draft(Draft::create(target, old.is_some(), stake)?))
     }
-    if old.is_some() {
-        // Renaming would replace even a file that is protected from writing.
-        OpenOptions::new().write(true).open(path)?;
+
+    pub(super) fn finish(self) -> io::Result<()> {
+        match self {
+            Destination::Draft(draft) => draft.publish(),
+            Destination::Direct(mut writer) => writer.flush(),
+        }
     }
-    let (file, draft) = Draft::create(target, old.as_ref())?;
-    Ok((file, Some(draft)))
+
+    fn writer(&mut self) -> &mut dyn Write {
+        match self {
+            Destination::Draft(draft) => &mut draft.disk,
+            Destination::Direct(writer) => writer,
+        }
+    }
+}
+
+impl Write for Destination {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writer().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer().flush()
+    }
+}
+
+fn is_descriptor(path: &Path) -> bool {
+    path.starts_with("/proc") || path.starts_with("/dev/fd")
 }
 
 /// Where a symbolic link leads, whether or not a file is there yet.
@@ -30,9 +66,7 @@ fn follow_links(path: &Path) -> PathBuf {
     let mut path = path.to_owned();
     for _ in 0..40 {
         match fs::read_link(&path) {
-            Ok(next) if !path.starts_with("/proc") && !path.starts_with("/dev/fd") => {
-                path = path.parent().unwrap_or(&path).join(next);
-            }
+            Ok(next) if !is_descriptor(&path) => path = path.parent().unwrap_or(&path).join(next),
             _ => break,
         }
     }
@@ -41,80 +75,110 @@ fn follow_links(path: &Path) -> PathBuf {
 
 /// A file that is removed unless it is published.
 pub(super) struct Draft {
-    path: PathBuf,
+    /// First, so that it is closed before it is removed.
+    disk: DiskFile,
+    name: Name,
     target: PathBuf,
 }
 
-/// The drafts that exist, or `None` once the process is on its way out.
-static DRAFTS: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
+/// A draft's entry in [`DRAFTS`].
+struct Name(PathBuf);
 
-fn drafts() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
+/// The drafts that exist. Whoever makes, removes or publishes one holds the lock.
+static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn drafts() -> MutexGuard<'static, Vec<PathBuf>> {
     DRAFTS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Removes the file of every [`Sink`](super::Sink) that is not committed, and lets no other begin or finish. For the
-/// thread that handles Ctrl-C to call before it exits; it takes a lock, so not for a raw signal handler.
-pub fn discard_unfinished_outputs() {
-    let mut drafts = drafts();
-    for path in drafts.take().unwrap_or_default() {
-        let _ = fs::remove_file(path);
+/// Removes the file of every [`Sink`](super::Sink) that is not committed, and ends the process before another can
+/// begin or finish. It takes a lock, so it is for a thread and not for a raw signal handler.
+pub fn exit_without_unfinished_outputs(code: i32) -> ! {
+    let drafts = drafts();
+    for path in drafts.iter() {
+        _ = fs::remove_file(path);
     }
+    std::process::exit(code)
 }
 
 impl Draft {
-    fn create(target: PathBuf, old: Option<&fs::Metadata>) -> io::Result<(File, Draft)> {
+    fn create(target: PathBuf, replaces: bool, stake: Stake) -> io::Result<Draft> {
         let mut options = OpenOptions::new();
-        options.write(true).create_new(true);
-        #[cfg(unix)]
-        if old.is_some() {
+        options.read(true).write(true).create_new(true);
+        if replaces {
+            // Private until it is whole. This also overrules a default ACL on the folder.
+            #[cfg(unix)]
             std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
         }
-        let (file, draft) = {
-            let mut drafts = drafts();
-            let drafts = drafts.as_mut().ok_or(io::ErrorKind::Interrupted)?;
-            let mut attempt = 0;
-            loop {
-                let path = target.with_file_name(format!(".grel-{}-{attempt}.tmp", std::process::id()));
-                match options.open(&path) {
-                    Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => attempt += 1,
-                    file => {
-                        let file = file?;
-                        drafts.push(path.clone());
-                        break (file, Draft { path, target });
-                    }
+        let (mut drafts, mut attempt) = (drafts(), 0);
+        loop {
+            let path = target.with_file_name(format!(".grel-{}-{attempt}.tmp", std::process::id()));
+            match options.open(&path) {
+                Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => attempt += 1,
+                file => {
+                    let disk = DiskFile::new(file?, stake);
+                    drafts.push(path.clone());
+                    return Ok(Draft { disk, name: Name(path), target });
                 }
             }
-        };
-        if let Some(old) = old {
-            // Only a privileged user may give a file away, and some file systems have no permissions.
-            #[cfg(unix)]
-            {
-                use std::os::unix::fs::{MetadataExt, fchown};
-                let _ =
-                    fchown(&file, Some(old.uid()), Some(old.gid())).or(fchown(&file, None, Some(old.gid())));
-            }
-            let _ = file.set_permissions(old.permissions());
         }
-        Ok((file, draft))
     }
 
-    pub(super) fn publish(mut self) -> io::Result<()> {
+    fn publish(self) -> io::Result<()> {
+        let Draft { mut disk, mut name, target } = self;
+        let old = fs::metadata(&target).ok().filter(fs::Metadata::is_file);
+        let can_replace = old.is_none_or(|old| access::copy(&target, &old, &disk.file).is_ok());
+        disk.settle()?;
+        if !can_replace {
+            // Such as a colleague's file: renaming would take it from its owner, and give its rights to others.
+            return name.pour(&disk.file, &target);
+        }
+        disk.close()?;
         let mut drafts = drafts();
-        let drafts = drafts.as_mut().ok_or(io::ErrorKind::Interrupted)?;
-        fs::rename(&self.path, &self.target)?;
-        // The name is free for another draft now.
-        let path = std::mem::take(&mut self.path);
-        drafts.retain(|other| *other != path);
+        fs::rename(&name.0, &target)?;
+        name.release(&mut drafts);
         Ok(())
     }
 }
 
-impl Drop for Draft {
-    fn drop(&mut self) {
-        if let Some(drafts) = drafts().as_mut()
-            && let Some(position) = drafts.iter().position(|path| *path == self.path)
+impl Name {
+    /// Copies the draft into the old file. That is not one step, so what can fail is tried first.
+    fn pour(&mut self, mut draft: &File, target: &Path) -> io::Result<()> {
+        sync(draft)?;
+        let mut old = OpenOptions::new().write(true).open(target)?;
+        let (length, old_length) = (draft.metadata()?.len(), old.metadata()?.len());
+        let mut drafts = drafts();
+        let mut copy = |start: u64, end: u64| {
+            draft.seek(SeekFrom::Start(start))?;
+            old.seek(SeekFrom::Start(start))?;
+            io::copy(&mut draft.take(end - start), &mut old)?;
+            old.set_len(end)?;
+            sync(&old)
+        };
+        // The end, which needs more room on the disk.
+        if length > old_length
+            && let Err(cause) = copy(old_length, length)
         {
-            let _ = fs::remove_file(drafts.swap_remove(position));
+            return copy(old_length, old_length).and(Err(cause));
+        }
+        copy(0, length).map_err(|cause| {
+            let kept = self.release(&mut drafts);
+            io::Error::new(cause.kind(), format!("{cause}; the whole output is in {}", kept.display()))
+        })
+    }
+
+    /// The file is not to be removed, and its name may become another draft's.
+    fn release(&mut self, drafts: &mut Vec<PathBuf>) -> PathBuf {
+        drafts.retain(|other| *other != self.0);
+        std::mem::take(&mut self.0)
+    }
+}
+
+impl Drop for Name {
+    fn drop(&mut self) {
+        let mut drafts = drafts();
+        if drafts.contains(&self.0) {
+            _ = fs::remove_file(self.release(&mut drafts));
         }
     }
 }

@@ -1,9 +1,13 @@
 //! Writing a table in any format: rows are encoded in parallel, then written in order.
 
+mod access;
 mod aligned;
+#[doc(hidden)]
+mod disk;
 mod draft;
 #[doc(hidden)]
 mod encoder;
+mod name;
 #[doc(hidden)]
 mod sink;
 #[doc(hidden)]
@@ -13,9 +17,11 @@ use std::fmt::{self, Debug, Formatter};
 use std::io::Write;
 use std::path::PathBuf;
 
-pub use draft::discard_unfinished_outputs;
+pub use disk::Stake;
+pub use draft::exit_without_unfinished_outputs;
 pub(crate) use encoder::{Encode, Rows, encode_header};
 pub use encoder::{Encoded, Encoder, OutColumn};
+pub use name::{check_table_name, check_text_name};
 pub use sink::Sink;
 pub(crate) use writer::Target;
 pub use writer::Writer;

@@ -2,20 +2,20 @@
 
 use std::io::{self, BufWriter, Write};
 
-use super::draft::{Draft, open_file};
+use super::draft::Destination;
+use super::name::check_packing;
 use crate::format::Compression;
-use crate::{Error, Output};
+use crate::{Error, Output, Stake};
 
 /// Bytes on their way to an [`Output`]. A file is written beside its target and renamed by
 /// [`Sink::commit`], so it may be the input too, and dropping the sink leaves the old file whole.
 pub struct Sink {
     stream: Stream,
-    draft: Option<Draft>,
     /// The output, for a message.
     name: String,
 }
 
-type Plain = BufWriter<Box<dyn Write + Send>>;
+type Plain = BufWriter<Destination>;
 
 enum Stream {
     Plain(Plain),
@@ -25,13 +25,17 @@ enum Stream {
 
 impl Sink {
     pub fn create(output: Output) -> Result<Sink, Error> {
+        Sink::with_stake(output, Stake::OnlyCopy)
+    }
+
+    pub fn with_stake(output: Output, stake: Stake) -> Result<Sink, Error> {
         let name = match &output {
             Output::Path(path) => path.display().to_string(),
             Output::Stdout => "to standard output".into(),
             Output::Writer(_) => "the output".into(),
         };
-        match open(output) {
-            Ok((stream, draft)) => Ok(Sink { stream, draft, name }),
+        match open(output, stake) {
+            Ok(stream) => Ok(Sink { stream, name }),
             Err(cause) => Err(Error::Write { target: name, cause }),
         }
     }
@@ -41,7 +45,7 @@ impl Sink {
         self.write_all(bytes).map_err(|cause| Error::Write { target: self.name.clone(), cause })
     }
 
-    /// Completes the output, and puts a file in its place.
+    /// Completes the output, and puts a file in its place. Windows wants the old one closed by then.
     pub fn commit(self) -> Result<(), Error> {
         let plain = match self.stream {
             Stream::Plain(plain) => Ok(plain),
@@ -49,8 +53,7 @@ impl Sink {
             Stream::Zstd(encoder) => encoder.finish(),
         };
         plain
-            .and_then(|mut plain| plain.flush())
-            .and_then(|()| self.draft.map_or(Ok(()), Draft::publish))
+            .and_then(|plain| plain.into_inner()?.finish())
             .map_err(|cause| Error::Write { target: self.name, cause })
     }
 
@@ -73,22 +76,18 @@ impl Write for Sink {
     }
 }
 
-fn open(output: Output) -> io::Result<(Stream, Option<Draft>)> {
-    let (writer, draft, compression): (Box<dyn Write + Send>, _, _) = match output {
-        Output::Stdout => (standard_output(), None, None),
-        Output::Writer(writer) => (writer, None, None),
+fn open(output: Output, stake: Stake) -> io::Result<Stream> {
+    let (destination, compression) = match output {
+        Output::Stdout => (Destination::Direct(standard_output()), None),
+        Output::Writer(writer) => (Destination::Direct(writer), None),
         Output::Path(path) => {
-            let extension = path.extension().unwrap_or_default();
-            if ["7z", "bz2", "xz", "zip"].iter().any(|packed| extension.eq_ignore_ascii_case(packed)) {
-                return Err(io::Error::other("grel compresses only to .gz and .zst"));
-            }
-            let (file, draft) = open_file(&path)?;
-            (Box::new(file), draft, Compression::of_path(&path))
+            check_packing(&path)?;
+            (Destination::of_path(&path, stake)?, Compression::of_path(&path))
         }
     };
     // Smaller than a block, so that blocks are not copied.
-    let plain = BufWriter::with_capacity(32 << 10, writer);
-    let stream = match compression {
+    let plain = BufWriter::with_capacity(32 << 10, destination);
+    Ok(match compression {
         None => Stream::Plain(plain),
         Some(Compression::Gzip) => Stream::Gzip(flate2::write::GzEncoder::new(plain, Default::default())),
         Some(Compression::Zstd) => {
@@ -96,8 +95,7 @@ fn open(output: Output) -> io::Result<(Stream, Option<Draft>)> {
             encoder.include_checksum(true)?;
             Stream::Zstd(encoder)
         }
-    };
-    Ok((stream, draft))
+    })
 }
 
 /// Without the standard library's line buffer, which splits every block in two.

@@ -35,7 +35,7 @@ impl Writer {
             #[cfg(not(all(feature = "excel", feature = "parquet")))]
             format => return Err(Error::not_built(format)),
         };
-        Ok(Writer { sink: Sink::create(output)?, encoder, target })
+        Ok(Writer { sink: Sink::with_stake(output, options.stake)?, encoder, target })
     }
 
     pub fn encoder(&self) -> Encoder {
@@ -47,9 +47,15 @@ impl Writer {
     }
 
     /// Completes the output, and tells what the format could not keep as it was.
-    pub fn finish(mut self) -> Result<Vec<String>, Error> {
-        let notes = self.target.finish(&mut self.sink)?;
-        self.sink.commit()?;
+    pub fn finish(self) -> Result<Vec<String>, Error> {
+        let (sink, notes) = self.end()?;
+        sink.commit()?;
         Ok(notes)
+    }
+
+    /// As [`Writer::finish`], but leaves the commit to the caller.
+    pub fn end(mut self) -> Result<(Sink, Vec<String>), Error> {
+        let notes = self.target.finish(&mut self.sink)?;
+        Ok((self.sink, notes))
     }
 }

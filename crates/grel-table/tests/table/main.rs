@@ -1,6 +1,7 @@
 //! The crate through its own interface. `tests/formats.rs` and `tests/messy_files.rs` at the top of the
 //! repository drive it through the binary.
 
+mod compression;
 mod delimited;
 mod detection;
 mod json;

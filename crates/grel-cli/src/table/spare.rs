@@ -1,0 +1,50 @@
+//! Refusing an output or a report that would replace another file of the run.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{bail, ensure};
+use grel_recipe::internal::is_same_file;
+
+use super::{TableArgs, named};
+
+impl TableArgs {
+    /// `sources` are the files that the command reads besides its tables.
+    pub(super) fn spare<'a>(&'a self, sources: impl Iterator<Item = &'a Path>) -> anyhow::Result<()> {
+        let read: Vec<&Path> = self.tables.iter().map(|(_, file)| &**file).chain(sources).collect();
+        // The shell may have put a file behind standard input or output.
+        let input = named(&self.file).unwrap_or("/dev/stdin".as_ref());
+        let output = named(&self.output.output);
+        // The input may be replaced by its result, even if `cross` searches it too.
+        if let Some(output) = output.filter(|output| !is_one(input, output)) {
+            let is_read = read.iter().any(|file| is_one(file, output));
+            ensure!(
+                !is_read,
+                "-o would replace {}, which this run reads; name another file",
+                output.display()
+            );
+        }
+        let Some(report) = named(&self.report) else {
+            ensure!(
+                self.report.is_none() || output.is_some(),
+                "the report and the table cannot both go to standard output; name a file for one"
+            );
+            return Ok(());
+        };
+        // A report to /dev/stderr is added to what is there.
+        let output = output.or((!report.starts_with("/dev")).then_some("/dev/stdout".as_ref()));
+        if read.into_iter().chain([input]).chain(output).any(|file| is_one(file, report)) {
+            bail!("--report would replace {}, which this run uses; name another file", report.display());
+        }
+        Ok(())
+    }
+}
+
+fn is_one(one: &Path, other: &Path) -> bool {
+    is_same_file(one, other) || !one.exists() && place(one).is_some_and(|one| Some(one) == place(other))
+}
+
+/// Where a file that is not there yet will be.
+fn place(path: &Path) -> Option<PathBuf> {
+    let path = std::path::absolute(path).ok()?;
+    Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
+}

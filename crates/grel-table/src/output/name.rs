@@ -1,0 +1,58 @@
+//! Refusing an output whose name promises what it would not hold.
+
+use std::ffi::OsStr;
+use std::io;
+use std::path::Path;
+
+use crate::format::Compression;
+use crate::{Error, Format};
+
+/// Compressions and archives that we do not write.
+const PACKED: &str = "7z bgz br bz bz2 bzip2 cab gzip lz lz4 lzma lzo rar snappy sz tar taz tbz tbz2 tgz txz tzst xz z zip \
+    zlib zz";
+/// Formats that we do not write, and that a template can.
+const TEXT: &str = "arff atom bib dif fods geojson gpx htm html ics jsonld kml latex markdown marcxml md mrk n3 nq nt owl \
+    rdf ris rss rtf slk sql svg tex toml trig ttl vcf xhtml xml yaml yml";
+/// Formats that we do not write, and that are not text.
+const BINARY: &str = "accdb arrow arrows avro bson cbor db db3 dbf doc docx dta duckdb feather fst gpkg h5 hdf hdf5 ipc kmz \
+    marc mat mdb mrc msgpack nc npy npz numbers odb odt orc ots pdf pickle pkl por pptx rda rdata rds sas7bdat sav shp \
+    sqlite sqlite3 xlam xlsb xlsm xlt xltm xltx xpt zsav";
+
+/// For a table whose format is left to the name.
+pub fn check_table_name(path: &Path) -> Result<(), Error> {
+    check_packing(path).map_err(|cause| failure(path, cause))?;
+    let Some(extension) = extension_among(path, &[TEXT, BINARY]) else { return Ok(()) };
+    let ours: Vec<_> = Format::ALL.iter().filter(|format| format.can_be_written()).collect();
+    let ours: Vec<_> = ours.iter().map(|format| format!(".{format}")).collect();
+    let reason = format!(
+        "grel does not write .{extension} files; end the name in one of {}, or say what to write with --to",
+        ours.join(", ")
+    );
+    Err(failure(path, io::Error::other(reason)))
+}
+
+/// For free text, such as a template's.
+pub fn check_text_name(path: &Path) -> Result<(), Error> {
+    check_packing(path).map_err(|cause| failure(path, cause))?;
+    let ours = Format::of_path(path).filter(|format| !format.is_text()).map(|format| format.to_string());
+    let Some(extension) = ours.as_deref().or_else(|| extension_among(path, &[BINARY])) else { return Ok(()) };
+    let reason = format!("the output is text, which a .{extension} file is not; choose another name");
+    Err(failure(path, io::Error::other(reason)))
+}
+
+/// For any output.
+pub(super) fn check_packing(path: &Path) -> io::Result<()> {
+    let Some(extension) = extension_among(path, &[PACKED]) else { return Ok(()) };
+    Err(io::Error::other(format!(
+        "grel does not write .{extension} files; it compresses only to .gz and .zst"
+    )))
+}
+
+fn extension_among(path: &Path, lists: &[&'static str]) -> Option<&'static str> {
+    let extension: &OsStr = Compression::extension_under(path)?;
+    lists.iter().flat_map(|list| list.split(' ')).find(|known| extension.eq_ignore_ascii_case(known))
+}
+
+fn failure(path: &Path, cause: io::Error) -> Error {
+    Error::Write { target: path.display().to_string(), cause }
+}
