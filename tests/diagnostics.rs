@@ -55,7 +55,7 @@ fn each_problem_of_a_recipe_comes_from_its_example() {
         let scratch = Scratch::new();
         std::fs::write(scratch.path("recipe.json"), kind.step).unwrap();
         let command = if kind.name == "malformed-recipe" { "check" } else { "apply" };
-        let run = scratch.run(&[&[command, "recipe.json"], kind.flags].concat(), TABLE);
+        let run = scratch.run(&[&[command, "recipe.json"], kind.flags].concat(), kind.margins.join(TABLE));
         assert!(run.stderr.contains(&format!("[{}]", kind.name)), "{}", run.stderr);
         insta::assert_snapshot!(kind.name, run.stderr);
     }

@@ -81,7 +81,7 @@ fn delimiters() {
 
 #[test]
 fn two_delimiters_that_fit_alike() {
-    let run = grel(&["filter", "rowIndex < 5"], "a;b,c\n1;2,5\n");
+    let run = grel(&["filter", "rowIndex < 5"], "a;b,c\n1;x,5\n");
     assert!(run.code == Some(1) && run.stderr.contains("--delimiter"), "{}", run.stderr);
 }
 
@@ -118,6 +118,80 @@ fn a_title_above_the_header() {
     assert_clean(format!("Staff, spring 2020\n\n{CLEAN}"), "--skip 2");
     assert_clean(format!("Staff;;\n;;\n{}", with_delimiter(";")), "--skip 2");
     assert_eq!(upper(&["--skip", "2"], format!("id,name\n\"\n{CLEAN}")).ok(), EXPECTED);
+}
+
+#[test]
+fn a_guess_that_leaves_lines_out_never_replaces_the_file() {
+    let (scratch, table) = (Scratch::new(), "Staff\n\nid,name\n1,a\n");
+    assert_fails(&["--strict"], table, &["lines-left-out", "\"Staff\"", "--skip 2"]);
+    assert_eq!(upper(&["--strict", "--skip", "2"], table).ok(), "id,name\n1,A\n");
+
+    fs::write(scratch.path("in.csv"), table).unwrap();
+    let in_place = |more: &[&str]| scratch.run(&[&UPPER[..], &["in.csv", "-o", "in.csv"], more].concat(), "");
+    let refused = in_place(&[]);
+    assert!(refused.code == Some(1) && refused.stderr.contains("--skip 2"), "{}", refused.stderr);
+    assert_eq!(fs::read_to_string(scratch.path("in.csv")).unwrap(), table);
+    let searched = scratch.run(&["filter", "true", "--strict", "--table", "staff=in.csv"], "a\n1\n");
+    assert!(
+        searched.code == Some(1) && searched.stderr.contains("in.csv: took line 3"),
+        "{}",
+        searched.stderr
+    );
+    in_place(&["--skip", "2"]).ok();
+    assert_eq!(fs::read_to_string(scratch.path("in.csv")).unwrap(), "id,name\n1,A\n");
+}
+
+#[test]
+fn odd_quotes_that_come_late() {
+    let table = long_table(r#"2,"the \"big\" one""#);
+    assert_fails(&["--strict"], &table, &["doubtful-quotes", "line 25002", "--escape"]);
+    assert!(upper(&["--strict", "--escape", "\\"], &table).ok().ends_with("2,\"THE \"\"BIG\"\" ONE\"\n"));
+    let tabs = long_table("2,\"tall\n3,5\"").replace(',', "\t");
+    assert_fails(&[], &tabs, &["line 25002", "--no-quotes"]);
+    assert!(upper(&["--no-quotes"], &tabs).ok().ends_with("2,\"\"\"TALL\"\n3,\"5\"\"\"\n"));
+}
+
+#[test]
+fn a_file_keeps_its_quoting_when_it_is_replaced() {
+    for (table, flags) in [
+        ("id\td\n1\t5\" disk\n", &["--no-quotes"][..]),
+        ("id,d\n1,\"5 disk\n", &["--no-quotes"]),
+        ("id\td\n1\t\"tall\n2\t5\"\n", &[]),
+        ("id,d\n1,'it''s, \"so\"'\n", &["--quote", "'"]),
+        ("id,d\n1,\"a \\\"b\\\", c:\\\\\"\n", &[]),
+        ("id\td\n1\t\"a\\tb\\\\\n", &["--like-openrefine"]),
+    ] {
+        let scratch = Scratch::new();
+        fs::write(scratch.path("in.txt"), table).unwrap();
+        scratch.run(&[&["map", "value + ''", "in.txt", "-c", "d", "-o", "in.txt"], flags].concat(), "").ok();
+        assert_eq!(fs::read_to_string(scratch.path("in.txt")).unwrap(), table);
+    }
+    let run = grel(&["map", r#"value + "\t""#, "-c", "d", "--no-quotes"], "id\td\n1\tx\n");
+    assert!(run.code == Some(1) && run.stderr.contains("--to tsv"), "{}", run.stderr);
+}
+
+#[test]
+fn like_openrefine() {
+    let like = |table: &str| upper(&["--like-openrefine"], table).ok();
+    assert_eq!(
+        like("# made, by me\nid,name\n#1,\"a\n 2 , b \n,\n3,\"c\n#d\"\n# end"),
+        "id,name\n2,B\n3,\"C\n#D\"\n"
+    );
+    assert_eq!(like("id\tname\n1\t\"a\"\n2\tb\\tc\\d\n"), "id,name\n1,\"\"\"A\"\"\"\n2,B\tC\\D\n");
+}
+
+#[test]
+fn the_words_that_python_writes_for_numbers() {
+    let lines = "{\"v\":NaN,\"s\":\"NaN\"}\n{\"v\": -Infinity, \"s\": [Infinity, \"a NaN\"]}\n";
+    assert_eq!(
+        grel(&["map", "value.type()", "-c", "v", "--to", "csv"], lines).ok().lines().nth(1),
+        Some("number,NaN")
+    );
+    assert_eq!(
+        grel(&["filter", "true"], lines).ok(),
+        "{\"v\":\"NaN\",\"s\":\"NaN\"}\n{\"v\":\"-Infinity\",\"s\":[\"Infinity\",\"a NaN\"]}\n"
+    );
+    assert!(grel(&["filter", "true"], "{\"v\":NaNa}\n").stderr.contains("line 1 is not a JSON object"));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use grel_ide::Context;
 use grel_recipe::{Input, Options};
-use grel_table::Reader;
+use grel_table::{Note, Reader};
 
 use crate::table::read_tables;
 
@@ -14,14 +14,14 @@ pub(crate) fn read(
     table: Option<&Path>,
     others: &[(String, PathBuf)],
     options: Options,
-) -> anyhow::Result<(Context, Vec<String>)> {
+) -> anyhow::Result<(Context, Vec<Note>)> {
     let (mut context, mut notes) = (Context { options, ..Context::default() }, Vec::new());
     if let Some(path) = table {
         let input = if path == Path::new("-") { Input::Stdin } else { Input::Path(path.into()) };
         let mut reader = Reader::open(input, &context.options.read)?;
         context.header = Some(reader.columns().to_vec());
         context.table_name = path.file_prefix().map(|name| name.to_string_lossy().into_owned());
-        notes = reader.take_notes().into_iter().map(|note| note.text).collect();
+        notes = reader.take_notes();
     }
     context.options.tables = read_tables(others, &context.options.read, Some(1))?.0;
     Ok((context, notes))

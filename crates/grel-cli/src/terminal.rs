@@ -6,6 +6,8 @@ use std::process::ExitCode;
 
 use clap::builder::styling::{AnsiColor, Style};
 use grel_eval::Diagnostic;
+use grel_recipe::Problem;
+use grel_table::Note;
 
 /// A failure whose cause has been shown already.
 #[derive(Debug)]
@@ -43,6 +45,11 @@ pub(crate) fn warning(message: impl Display) {
 
 pub(crate) fn note(message: impl Display) {
     labelled("note", AnsiColor::BrightGreen, message);
+}
+
+/// A note on how a table was read, which may be a warning.
+pub(crate) fn input_note(found: &Note) {
+    Problem::of_note(found).map_or_else(|| note(found), |warning| say(warning.render(true)));
 }
 
 pub(crate) fn diagnostics(diagnostics: &[Diagnostic], source: &str, origin: Option<&str>) {

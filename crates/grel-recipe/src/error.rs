@@ -4,7 +4,8 @@ use std::fmt;
 use std::io;
 use std::path::PathBuf;
 
-use grel_eval::Diagnostic;
+use grel_eval::{Diagnostic, Severity};
+use grel_table::Note;
 
 use crate::report::{Report, Sample, StepName};
 
@@ -72,6 +73,13 @@ pub struct Problem {
 }
 
 impl Problem {
+    /// Internal: the warning that a note on the input is, if it is one.
+    #[doc(hidden)]
+    pub fn of_note(note: &Note) -> Option<Problem> {
+        let diagnostic = Diagnostic::new(note.kind.warning()?, Severity::Warning, 0..0, &note.text);
+        Some(Problem { step: None, diagnostic, expression: None })
+    }
+
     /// Internal: as it prints, but in colour if asked.
     #[doc(hidden)]
     pub fn render(&self, colour: bool) -> String {

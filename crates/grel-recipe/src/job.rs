@@ -1,7 +1,7 @@
 //! One run, from opening the input to committing the output.
 
 use grel_eval::Table;
-use grel_table::{Format, Input, Output, ReadOptions, Reader, Replay, Sink, WriteOptions, Writer};
+use grel_table::{Format, Input, Note, Output, ReadOptions, Reader, Replay, Sink, WriteOptions, Writer};
 use grel_value::internal::Columns;
 
 use crate::engine::{FileSource, Source, collect_table};
@@ -43,17 +43,24 @@ impl<'j> Job<'j> {
             grel_table::check_table_name(path)?;
         }
         let stake = overlap::stake(&input, &output);
-        let (report, sink) = self.with_input(input, output, |reader, setting, output| {
-            let mut options = self.write_options(&reader, &output);
+        let (report, sink) = self.with_input(input, output, |reader, setting, output, overlap| {
+            let mut options = self.write_options(&reader, &output, overlap);
             options.stake = stake;
             let mut plan = self.start_on_file(reader, setting)?;
+            overlap.check_guesses(&plan.report()?)?;
             let mut writer = Writer::create(output, &plan.output_names(), &options)?;
             let (encoder, columns) = (writer.encoder(), plan.columns().clone());
             plan.drain(
-                |batch, _| Ok(batch.encode(&encoder, columns.slots())?),
+                |batch, _| {
+                    if self.options.read.like_openrefine {
+                        batch.drop_empty_rows(columns.slots());
+                    }
+                    Ok(batch.encode(&encoder, columns.slots())?)
+                },
                 |encoded| Ok(writer.write(encoded)?),
             )?;
             let mut report = plan.report()?;
+            overlap.check_guesses(&report)?;
             let (sink, notes) = writer.end()?;
             for note in notes {
                 self.observer.note(&note);
@@ -71,11 +78,13 @@ impl<'j> Job<'j> {
             grel_table::check_text_name(path)?;
         }
         let stake = overlap::stake(&input, &output);
-        let (report, sink) = self.with_input(input, output, |reader, setting, output| {
+        let (report, sink) = self.with_input(input, output, |reader, setting, output, overlap| {
             let mut plan = self.start_on_file(reader, setting)?;
             let mut sink = Sink::with_stake(output, stake)?;
             template.write(&mut plan, &mut sink)?;
-            Ok((plan.report()?, sink))
+            let report = plan.report()?;
+overlap.check_guesses(&report)?;
+Ok((report, sink))
         })?;
         sink.commit()?;
         Ok(report)
@@ -108,7 +117,7 @@ impl<'j> Job<'j> {
         self,
         input: Input,
         output: Output,
-        run: impl Fn(Reader, &Setting, Output) -> Result<(Report, Sink), Error>,
+        run: impl Fn(Reader, &Setting, Output, Overlap) -> Result<(Report, Sink), Error>,
     ) -> Result<(Report, Sink), Error> {
         let name = match &input {
             Input::Path(path) => path.file_prefix().map(|name| name.to_string_lossy().into_owned()),
@@ -122,7 +131,7 @@ impl<'j> Job<'j> {
             options.scan_width |= scan_width;
             let reader = Reader::open(input, &options)?;
             overlap.check(reader.format(), &options)?;
-            run(reader, &setting, output)
+            run(reader, &setting, output, overlap)
         };
         match output {
             Output::Path(path) if path.metadata().map_or(true, |metadata| metadata.is_file()) => {
@@ -138,13 +147,17 @@ impl<'j> Job<'j> {
         }
     }
 
-    fn write_options(self, reader: &Reader, output: &Output) -> WriteOptions {
+    fn write_options(self, reader: &Reader, output: &Output, overlap: Overlap) -> WriteOptions {
         let named = if let Output::Path(path) = output { Format::of_path(path) } else { None };
         let same = if reader.format().can_be_written() { reader.format() } else { Format::Xlsx };
         let mut options = WriteOptions::new(self.options.format.or(named).unwrap_or(same));
         // `-o clean.csv` keeps the semicolons of a CSV input. `--to csv` asks for the format's own commas.
         let inherits = self.options.format.is_none() && options.format == reader.format();
         options.delimiter = self.options.delimiter.or(reader.delimiter().filter(|_| inherits));
+        if let Some(dialect) = reader.dialect().filter(|_| inherits) {
+            options.keep_quoting(dialect, matches!(overlap, Overlap::Replaces));
+        }
+        options.like_openrefine = self.options.read.like_openrefine;
         options.escape_formulas = self.options.escape_formulas;
         options.trim = !self.options.keep_spaces;
         options
@@ -152,7 +165,7 @@ impl<'j> Job<'j> {
 }
 
 /// Reads a whole table for `cross`, and says what was guessed about it.
-pub fn read_table(input: Input, options: &ReadOptions) -> Result<(Table, Vec<String>), Error> {
+pub fn read_table(input: Input, options: &ReadOptions) -> Result<(Table, Vec<Note>), Error> {
     let mut options = options.clone();
     options.scan_width = true;
     let mut source = FileSource(Reader::open(input, &options)?);

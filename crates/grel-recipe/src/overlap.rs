@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use grel_table::{Format, Input, Output, ReadOptions, Stake};
+use grel_table::{Format, Input, NoteKind, Output, ReadOptions, Stake};
 use same_file::Handle;
 
 use crate::error::Error;
+use crate::report::Report;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Overlap {
@@ -42,6 +43,23 @@ impl Overlap {
             }
             Overlap::Replaces if format.is_workbook() => {
                 "the workbook would lose its other sheets, formulas and formatting; write to another file"
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::Overwrite { reason })
+    }
+
+    /// A guess must never cost the only copy of a file.
+    pub(crate) fn check_guesses(self, report: &Report) -> Result<(), Error> {
+        let has =
+            |kind: NoteKind| report.warnings.iter().any(|one| Some(one.diagnostic.name) == kind.warning());
+        let reason = match self {
+            Overlap::Replaces if has(NoteKind::LeftOut) => {
+                "the lines above the header would be lost; confirm that with --skip, or write to another file"
+            }
+            Overlap::Replaces if has(NoteKind::DoubtfulQuotes) => {
+                "a row that may be misread would be lost; say how it is quoted with --quote, --escape or --no-quotes, \
+                 or write to another file"
             }
             _ => return Ok(()),
         };

@@ -9,6 +9,8 @@ pub struct ProblemKind {
     pub step: &'static str,
     /// The flags that `grel apply` needs for that.
     pub flags: &'static [&'static str],
+    /// The lines that the table needs above its header, and below its rows.
+    pub margins: [&'static str; 2],
 }
 
 const RECONCILE: &str = r#"{"op": "core/recon", "columnName": "name"}"#;
@@ -19,12 +21,14 @@ pub static PROBLEM_KINDS: &[ProblemKind] = &[
         about: "Error. The file is not JSON, or not a list of operations. `grel check` and the editor give it this name.",
         step: r#"{"op" "core/fill-down"}"#,
         flags: &[],
+        margins: ["", ""],
     },
     ProblemKind {
         name: "malformed-step",
         about: "Error. A step lacks a field that its operation needs, or a field holds the wrong kind of value.",
         step: r#"{"op": "core/text-transform", "columnName": "name"}"#,
         flags: &[],
+        margins: ["", ""],
     },
     ProblemKind {
         name: "unsupported-step",
@@ -32,12 +36,14 @@ pub static PROBLEM_KINDS: &[ProblemKind] = &[
                 an extension. `--skip-unsupported` leaves it out.",
         step: RECONCILE,
         flags: &[],
+        margins: ["", ""],
     },
     ProblemKind {
         name: "skipped-step",
         about: "Warning. The step was left out as asked, so the table may differ from OpenRefine's.",
         step: RECONCILE,
         flags: &["--skip-unsupported"],
+        margins: ["", ""],
     },
     ProblemKind {
         name: "missing-column",
@@ -45,35 +51,57 @@ pub static PROBLEM_KINDS: &[ProblemKind] = &[
                 column that the table does not have at that point. `--rename` maps it to one that is there.",
         step: r#"{"op": "core/fill-down", "columnName": "prices"}"#,
         flags: &[],
+        margins: ["", ""],
     },
     ProblemKind {
         name: "column-exists",
         about: "Error. A step would make a second column of the same name. Often the recipe was applied already.",
         step: r#"{"op": "core/column-rename", "oldColumnName": "First Name", "newColumnName": "name"}"#,
         flags: &[],
+        margins: ["", ""],
     },
     ProblemKind {
         name: "column-index",
         about: "Warning. A step puts a column beyond the last one, so the recipe was made for a wider table.",
         step: r#"{"op": "core/column-move", "columnName": "name", "index": 7}"#,
         flags: &[],
+        margins: ["", ""],
     },
     ProblemKind {
         name: "too-wide",
         about: "Error. A step would make more columns than a table may have.",
         step: r#"{"op": "core/transpose-rows-into-columns", "columnName": "price", "rowCount": 9000000}"#,
         flags: &[],
+        margins: ["", ""],
     },
     ProblemKind {
         name: "missing-table",
         about: "Error. `cross` names another project. Supply it with `--table NAME=FILE`.",
         step: r#"{"op": "core/text-transform", "columnName": "name", "expression": "value.cross('people', 'name').length()"}"#,
         flags: &[],
+        margins: ["", ""],
     },
     ProblemKind {
         name: "bad-rename",
         about: "Error. A `--rename` does not fit the table's columns.",
         step: r#"{"op": "core/fill-down", "columnName": "cost"}"#,
         flags: &["--rename", "cost=prize"],
+        margins: ["", ""],
+    },
+    ProblemKind {
+        name: "lines-left-out",
+        about: "Warning. The first lines of the table look like a title, and were left out. `--skip N` confirms that, and \
+                `--skip 0` keeps them. Until then the file cannot be replaced with `-o`.",
+        step: r#"{"op": "core/fill-down", "columnName": "price"}"#,
+        flags: &[],
+        margins: ["Prices in 2020\n\n", ""],
+    },
+    ProblemKind {
+        name: "doubtful-quotes",
+        about: "Warning. A row's quotes do not fit the way the file is read, so its cells are likely wrong. Say how the \
+                file is quoted with `--quote`, `--escape` or `--no-quotes`.",
+        step: r#"{"op": "core/fill-down", "columnName": "price"}"#,
+        flags: &[],
+        margins: ["", "\"a \"big\", red pot\",Emmy,3\n"],
     },
 ];

@@ -107,6 +107,11 @@ impl Recipe {
         self.steps.iter().filter_map(|step| step.name.as_ref()).any(|name| name.operation.contains('/'))
     }
 
+    /// Whether it is OpenRefine's JSON, and not a lone expression.
+    pub(crate) fn is_recorded(&self) -> bool {
+        self.steps.iter().all(|step| step.name.is_some())
+    }
+
     pub(crate) fn lone(operation: Box<dyn Operation>) -> Recipe {
         Recipe { steps: vec![Step { name: None, span: 0..0, operation: Ok(operation), new_column: None }] }
     }

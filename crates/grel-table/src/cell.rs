@@ -15,8 +15,11 @@ pub(crate) struct Cleaning {
 }
 
 impl Cleaning {
-    pub(crate) fn new(options: &ReadOptions) -> Self {
-        Cleaning { trim: options.trim, guess_types: options.guess_types }
+    pub(crate) fn new(options: &ReadOptions, is_delimited: bool) -> Self {
+        Cleaning {
+            trim: options.trim || options.like_openrefine && is_delimited,
+            guess_types: options.guess_types,
+        }
     }
 
     pub(crate) fn is_none(self) -> bool {

@@ -53,10 +53,17 @@ pub enum Error {
 
     /// A quoted cell has no end, and would swallow the rows below it.
     #[error(
-        "the quote that opens on line {line} never closes; mend it, or read quotes as text with --no-quotes"
+        "the quote that opens on line {line} never closes; mend it, or read quotes as text with --no-quotes, or if the file has \\\" for a quote, add --escape '\\'"
     )]
     #[non_exhaustive]
     UnclosedQuote { line: u64 },
+
+    /// A quoted cell of a TSV file holds lines that would be whole rows if its quotes were text.
+    #[error(
+        "a quoted cell on line {line} holds lines that look like whole rows; read quotes as text with --no-quotes, or confirm them with --quote '\"'"
+    )]
+    #[non_exhaustive]
+    SwallowedRows { line: u64 },
 
     /// A row has more cells than any before it, too late to give them columns.
     #[error(

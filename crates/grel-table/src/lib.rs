@@ -31,6 +31,7 @@ pub mod arrow;
 mod block;
 mod buffer;
 mod cell;
+#[doc(hidden)]
 mod delimited;
 mod error;
 mod format;
@@ -62,6 +63,7 @@ pub use output::Output;
 pub use {
     block::{Block, Chunk},
     cell::{cell_text, counted, number_in},
+    delimited::Dialect,
     input::Replay,
     note::{Note, NoteKind},
     options::WriteOptions,

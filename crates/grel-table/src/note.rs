@@ -17,9 +17,20 @@ pub enum NoteKind {
     UnlikeOpenRefine,
     /// A guess left some of the file out. This is a warning, and the file must not be replaced.
     LeftOut,
+    /// A row's quotes do not fit the reading, and its cells are likely wrong. This is a warning too.
+    DoubtfulQuotes,
 }
 
 impl NoteKind {
+    /// The name of the warning, if it is one.
+    pub fn warning(self) -> Option<&'static str> {
+        match self {
+            NoteKind::Remark | NoteKind::UnlikeOpenRefine => None,
+            NoteKind::LeftOut => Some("lines-left-out"),
+            NoteKind::DoubtfulQuotes => Some("doubtful-quotes"),
+        }
+    }
+
     pub(crate) fn note(self, text: String) -> Note {
         Note { text, kind: self }
     }

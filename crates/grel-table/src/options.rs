@@ -1,6 +1,6 @@
 //! What the user may say about a table that is read or written.
 
-use crate::{Error, Format, Stake};
+use crate::{Dialect, Error, Format, Stake};
 
 /// How to read a table. Whatever is left unset is found out from the input.
 #[derive(Clone, Debug, Default)]
@@ -20,6 +20,10 @@ pub struct ReadOptions {
     pub no_header: bool,
     /// A quote is a character like any other (`--no-quotes`).
     pub no_quotes: bool,
+    /// The ASCII sign round a quoted cell, if not `"` (`--quote`).
+    pub quote: Option<u8>,
+    /// The ASCII sign that makes a quote, a delimiter or a line end after it text (`--escape`).
+    pub escape: Option<u8>,
     /// Removes white space from both ends of each text (`--trim`).
     pub trim: bool,
     /// Reads text that is a number as that number (`--guess-types`).
@@ -114,12 +118,32 @@ pub struct WriteOptions {
     pub trim: bool,
     /// Whether a large file waits for the disk.
     pub stake: Stake,
+    /// In CSV and TSV, the input's dialect, if its quoting is to be kept.
+    pub(crate) quoting: Option<Dialect>,
+    /// Writes TSV as OpenRefine does, with backslashes and no quotes.
+    pub like_openrefine: bool,
 }
 
 impl WriteOptions {
     /// The format with its usual delimiter, and every cell as it is.
     pub fn new(format: Format) -> Self {
-        WriteOptions { format, delimiter: None, escape_formulas: false, trim: false, stake: Stake::OnlyCopy }
+        WriteOptions {
+            format,
+            delimiter: None,
+            escape_formulas: false,
+            trim: false,
+            stake: Stake::OnlyCopy,
+            quoting: None,
+            like_openrefine: false,
+        }
+    }
+
+    /// Keeps the input's own quoting where the output must read as the input did: when it takes the input's place,
+    /// and in TSV, whose readers often know no quotes.
+    pub fn keep_quoting(&mut self, input: Dialect, is_in_place: bool) {
+        let is_bare_tsv = input.delimiter == b'\t' && !input.has_quotes();
+        let is_alike = self.delimiter == Some(input.delimiter);
+        self.quoting = (is_alike && (is_in_place || is_bare_tsv)).then_some(input);
     }
 }
 

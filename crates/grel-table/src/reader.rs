@@ -2,7 +2,7 @@
 
 use crate::cell::Cleaning;
 use crate::input::{Bytes, Progress, Source, Text};
-use crate::{Block, Error, Format, Input, Note, ReadOptions, delimited, json};
+use crate::{Block, Dialect, Error, Format, Input, Note, ReadOptions, delimited, json};
 
 /// Hands out a table in blocks of whole rows, the same ones on every run.
 pub struct Reader {
@@ -14,7 +14,7 @@ pub struct Reader {
 /// What a format finds when it opens a table.
 pub(crate) struct Opened {
     pub(crate) format: Format,
-    pub(crate) delimiter: Option<u8>,
+    pub(crate) dialect: Option<Dialect>,
     pub(crate) columns: Vec<String>,
     pub(crate) notes: Vec<Note>,
     pub(crate) blocks: Box<dyn Blocks>,
@@ -57,7 +57,8 @@ impl Reader {
                 opened.format
             )));
         }
-        Ok(Reader { opened, cleaning: Cleaning::new(options), progress: source.progress })
+        let cleaning = Cleaning::new(options, opened.dialect.is_some());
+        Ok(Reader { opened, cleaning, progress: source.progress })
     }
 
     /// The names, each different and none blank.
@@ -70,13 +71,18 @@ impl Reader {
     }
 
     pub fn delimiter(&self) -> Option<u8> {
-        self.opened.delimiter
+        self.dialect().map(|dialect| dialect.delimiter)
+    }
+
+    /// How the file is written, if it is CSV or TSV.
+    pub fn dialect(&self) -> Option<Dialect> {
+        self.opened.dialect
     }
 
     /// What was guessed since the last call. An encoding may be guessed late.
     pub fn take_notes(&mut self) -> Vec<Note> {
-        let mut notes = self.opened.blocks.take_notes();
-        notes.append(&mut self.opened.notes);
+        let mut notes = std::mem::take(&mut self.opened.notes);
+        notes.append(&mut self.opened.blocks.take_notes());
         notes
     }
 

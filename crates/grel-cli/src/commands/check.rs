@@ -48,7 +48,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let (mut file, origin) = open(&args.target)?;
     let (context, notes) = args.context(&file)?;
     file.use_context(context.into());
-    notes.iter().chain(file.notes()).for_each(terminal::note);
+    notes.iter().for_each(terminal::input_note);
+    file.notes().iter().for_each(terminal::note);
 
     let fixed = if args.fix { file.fix_safely() } else { 0 };
     if let Some(origin) = origin.as_ref().filter(|_| fixed > 0) {
@@ -62,7 +63,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         if args.fix && origin.is_none() { writeln!(std::io::stdout(), "{}", file.text()) } else { Ok(()) }
     };
     // The verdict stands even if nobody read the output to its end.
-    match checked.findings.iter().any(|finding| args.strict || finding.diagnostic.is_error()) {
+    let is_doubted = args.strict && notes.iter().any(|note| note.kind.warning().is_some());
+    match is_doubted || checked.findings.iter().any(|finding| args.strict || finding.diagnostic.is_error()) {
         true if printed.as_ref().err().is_none_or(|error| error.kind() == std::io::ErrorKind::BrokenPipe) => {
             Err(Reported.into())
         }
@@ -97,7 +99,7 @@ fn open(target: &str) -> anyhow::Result<(File, Option<TextFile>)> {
 }
 
 impl Args {
-    fn context(&self, file: &File) -> anyhow::Result<(Context, Vec<String>)> {
+    fn context(&self, file: &File) -> anyhow::Result<(Context, Vec<grel_table::Note>)> {
         let mut options = Options::default();
         (options.renames, options.skip_unsupported) = (self.rename.clone(), self.skip_unsupported);
         options.read = self.input.options();

@@ -34,6 +34,7 @@ impl Session {
         options.read = read;
         let (table, report) = replay(&file, &options, &[])?;
         report.notes.iter().for_each(terminal::note);
+        report.warnings.iter().for_each(|warning| terminal::say(warning.render(true)));
         let first = table.columns().first().context("the table has no columns")?.clone();
         let mut session = Session {
             path: path.into(),

@@ -29,6 +29,12 @@ pub(crate) struct InputArgs {
     /// A quote is a character like any other
     #[arg(long)]
     no_quotes: bool,
+    /// The character round a quoted cell [default: "]
+    #[arg(long, value_name = "CHAR", value_parser = sign, conflicts_with = "no_quotes")]
+    quote: Option<u8>,
+    /// The character before a quote that is text, such as \ [default: found out]
+    #[arg(long, value_name = "CHAR", value_parser = sign)]
+    escape: Option<u8>,
     /// The table has at least this many columns
     #[arg(long, value_name = "N")]
     columns: Option<usize>,
@@ -70,10 +76,22 @@ fn formats(is_offered: fn(Format) -> bool) -> impl TypedValueParser<Value = Form
 }
 
 fn delimiter(text: &str) -> Result<u8, &'static str> {
+    let byte = match text.as_bytes() {
+        b"tab" | b"\\t" => Some(b'\t'),
+        &[byte] => Some(byte),
+        _ => text.strip_prefix("0x").and_then(|code| u8::from_str_radix(code, 16).ok()),
+    };
+    byte.filter(|byte| byte.is_ascii() && !matches!(byte, b'"' | b'\n' | b'\r')).ok_or(
+        "it must be `tab`, a code such as 0x1F, or one ASCII character other than a quote or a line end",
+    )
+}
+
+fn sign(text: &str) -> Result<u8, &'static str> {
     match text.as_bytes() {
-        b"tab" | b"\\t" => Ok(b'\t'),
-        &[byte] if !matches!(byte, b'"' | b'\n' | b'\r') => Ok(byte),
-        _ => Err("it must be `tab`, or one ASCII character other than a quote or a line end"),
+        // Shells differ on whether a backslash must be doubled.
+        b"\\\\" => Ok(b'\\'),
+        &[byte] if byte.is_ascii_punctuation() => Ok(byte),
+        _ => Err("it must be one ASCII sign, such as ' or \\"),
     }
 }
 
@@ -85,7 +103,7 @@ impl InputArgs {
         (read.encoding, read.sheet) = (self.encoding.clone(), self.sheet.clone());
         (read.no_header, read.no_quotes, read.trim, read.guess_types) =
             (self.no_header, self.no_quotes, self.trim, self.guess_types);
-        read.like_openrefine = self.like_openrefine;
+        (read.quote, read.escape, read.like_openrefine) = (self.quote, self.escape, self.like_openrefine);
         read
     }
 }

@@ -72,7 +72,9 @@ impl TableArgs {
             options.format = options.format.or(input.is_some_and(is_binary).then_some(Format::Table));
         }
         let (tables, notes) = read_tables(&self.tables, &options.read, None)?;
-        notes.iter().filter(|_| !self.quiet).for_each(terminal::note);
+        let fails = self.strict && notes.iter().any(|note| note.kind.warning().is_some());
+        notes.iter().filter(|_| !self.quiet || fails).for_each(terminal::input_note);
+        ensure!(!fails, "the run was strict, so its warnings count as errors");
         options.tables = tables;
         Ok(options)
     }

@@ -184,6 +184,20 @@ impl<'a> Batch<'a> {
         );
     }
 
+    /// Drops the rows that have no cell in any of `slots`.
+    pub(crate) fn drop_empty_rows(&mut self, slots: &[usize]) {
+        let mut empty: Vec<u32> = (0..self.len() as u32).collect();
+        for &slot in slots {
+            if empty.is_empty() {
+                return;
+            }
+            let cells = self.lend(slot);
+            empty.retain(|&row| cells[row as usize].is_null());
+            self.give_back(slot, cells);
+        }
+        self.remove(&empty);
+    }
+
     /// Makes new rows: each a copy of the cells in `slots` of an old row, or [`BLANK_ROW`]. Other slots go.
     pub(crate) fn spread(&mut self, slots: &[usize], rows: &[u32]) {
         let mut spread = Batch { is_last: self.is_last, ..Batch::empty(self.arena) };

@@ -157,8 +157,9 @@ where
                 batch.is_last = opened.is_none();
                 let mut work = Work { scratch: &scratch, tally: &mut totals.tally, step: 0, batch: number };
                 self.run_stages(&mut batch, &mut work)?;
+                let part = (self.prepare)(&mut batch, &mut work);
                 totals.output_rows += batch.len() as u64;
-                (self.prepare)(&mut batch, &mut work)
+                part
             };
             match carry() {
                 Ok(part) => self.hand_in(number, part),

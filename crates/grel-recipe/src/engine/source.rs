@@ -1,7 +1,7 @@
 //! Where the rows of a pass come from.
 
 use grel_eval::Table;
-use grel_table::{Block, Chunk, Reader};
+use grel_table::{Block, Chunk, Note, Reader};
 use grel_value::internal::{Arena, Columns, Val};
 
 use super::batch::{Batch, Tag};
@@ -16,7 +16,7 @@ pub trait Source: Send {
     fn progress(&self) -> (u64, Option<u64>);
 
     /// What was guessed since the last call.
-    fn take_notes(&mut self) -> Vec<String> {
+    fn take_notes(&mut self) -> Vec<Note> {
         Vec::new()
     }
 }
@@ -66,8 +66,8 @@ impl Source for FileSource {
         self.0.progress()
     }
 
-    fn take_notes(&mut self) -> Vec<String> {
-        self.0.take_notes().into_iter().map(|note| note.text).collect()
+    fn take_notes(&mut self) -> Vec<Note> {
+        self.0.take_notes()
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::sync::{Mutex, PoisonError};
 
+use grel_table::{Note, NoteKind};
+
 use super::names::Names;
 use super::{Outline, Partition, Planner};
 use crate::engine::{Batch, Packed, Pass, Source, Stage, Store, Work};
@@ -16,7 +18,7 @@ pub(super) struct Run<'p> {
     pub(super) stages: Vec<(usize, Stage)>,
     passes: usize,
     restored: Vec<(String, String)>,
-    notes: Mutex<Vec<String>>,
+    notes: Mutex<Vec<Note>>,
     pub(super) tally: Tally,
     pub(super) report: Report,
 }
@@ -37,12 +39,12 @@ impl Setting {
 
 impl Run<'_> {
     pub(super) fn note(&self, note: String) {
-        note_to(self.observer, &self.notes, note);
+        note_to(self.observer, &self.notes, note.into());
     }
 }
 
-fn note_to(observer: &dyn Observer, notes: &Mutex<Vec<String>>, note: String) {
-    observer.note(&note);
+fn note_to(observer: &dyn Observer, notes: &Mutex<Vec<Note>>, note: Note) {
+    Problem::of_note(&note).map_or_else(|| observer.note(&note.text), |warning| observer.warning(&warning));
     notes.lock().unwrap_or_else(PoisonError::into_inner).push(note);
 }
 
@@ -66,10 +68,11 @@ impl<'p> Planner<'p> {
             missing.diagnostic.help("the table is empty: it has not even a header");
             problems = vec![missing];
         }
-        let notes: Vec<String> = source.take_notes().into_iter().chain(notes).collect();
-        notes.iter().for_each(|note| observer.note(note));
-        let (stages, tally, report) = Default::default();
-        let run = Run { observer, source, stages, passes: 0, restored, notes: notes.into(), tally, report };
+        let matters = |note: &Note| note.kind != NoteKind::UnlikeOpenRefine || recipe.is_recorded();
+        let found = source.take_notes().into_iter().filter(matters).chain(notes.into_iter().map(Note::from));
+        let (stages, notes, tally, report) = Default::default();
+        let run = Run { observer, source, stages, passes: 0, restored, notes, tally, report };
+        found.for_each(|note| note_to(observer, &run.notes, note));
         let mut planner = Planner {
             run: Some(run),
             table_name: name.clone(),
@@ -97,7 +100,7 @@ impl<'p> Planner<'p> {
         }
         new.iter().for_each(|warning| run.observer.warning(warning));
         run.report.warnings.append(&mut new);
-        if self.options.strict && !run.report.warnings.is_empty() { self.report().map(drop) } else { Ok(()) }
+        if self.options.strict && run.passes == 0 { self.report().map(drop) } else { Ok(()) }
     }
 
     /// The names of the columns, with the input's own spelling where the recipe had another.
@@ -183,8 +186,16 @@ impl<'p> Planner<'p> {
     pub fn report(&self) -> Result<Report, Error> {
         let Some(run) = &self.run else { return Ok(Report::default()) };
         let notes = run.notes.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        let report =
-            Report { notes, troubles: run.tally.troubles(|step| self.step_name(step)), ..run.report.clone() };
+        let report = Report {
+            warnings: notes.iter().filter_map(Problem::of_note).chain(run.report.warnings.clone()).collect(),
+            notes: notes
+                .into_iter()
+                .filter(|note| note.kind.warning().is_none())
+                .map(|note| note.text)
+                .collect(),
+            troubles: run.tally.troubles(|step| self.step_name(step)),
+            ..run.report.clone()
+        };
         let is_clean = report.warnings.is_empty() && report.troubles.is_empty();
         if is_clean || !self.options.strict { Ok(report) } else { Err(Error::Strict(report.into())) }
     }

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use grel_value::internal::{Arena, Val};
 
 use super::Dialect;
+use super::doubts::swallows_rows;
 use super::index::{Fields, FindFields, Index};
 use super::plain::unquote;
 use super::reader::Layout;
@@ -29,12 +30,24 @@ impl DelimitedChunk {
         if piece.bytes.len() > 1 << 20 {
             layout.widest(&piece)?;
         }
+        // An escape at the very end of the file would take the line end that is added here.
+        if let Some(escape) = layout.dialect.escape_outside()
+            && piece.bytes.iter().rev().take_while(|&&byte| byte == escape).count() % 2 == 1
+        {
+            piece.bytes.push(escape);
+        }
         piece.bytes.extend(&[b'\n'; WORD]);
         let index =
             vectors::run(FindFields { bytes: &piece.bytes, rows: piece.rows, dialect: layout.dialect });
         if index.widest() > layout.width || piece.bytes.len() > layout.limits.cell.min(layout.limits.row) {
             (0..piece.rows as u32)
                 .try_for_each(|row| check_row(index.fields().starts(row), &piece, layout))?;
+        }
+        if let Some(width) = layout.doubted_width.filter(|_| piece.bytes.contains(&b'"')) {
+            let mut rows = (0..piece.rows as u32).map(|row| index.fields().span(row, 0..layout.width).0);
+            if let Some(row) = rows.find(|row| swallows_rows(&piece.bytes[row.clone()], width)) {
+                return Err(Error::SwallowedRows { line: piece.line_at(row.start) });
+            }
         }
         Ok(DelimitedChunk { bytes: piece.bytes, index, dialect: layout.dialect })
     }

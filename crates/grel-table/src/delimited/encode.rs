@@ -6,8 +6,10 @@ use std::ops::Range;
 
 use grel_value::internal::{Arena, JavaFloat, Val};
 
+use super::Dialect;
 use super::chunk::{DelimitedChunk, is_padded};
 use super::index::Fields;
+use super::unusual::write_unusually;
 use super::vectors::{self, Pass, Vectors, WORD};
 use crate::buffer::Buffer;
 use crate::cell::{cell_text, counted};
@@ -20,8 +22,11 @@ pub(crate) fn create(
     options: &WriteOptions,
 ) -> Result<(Encoder, Box<dyn Target>), Error> {
     let delimiter = checked_delimiter(options.delimiter.unwrap_or(options.format.usual_delimiter()))?;
+    let is_openrefine_tsv = options.like_openrefine && delimiter == b'\t';
+    let quoting = options.quoting.or(is_openrefine_tsv.then(Dialect::openrefine_tsv));
+    let unusual = quoting.filter(|dialect| !dialect.quotes_as_usual());
     let encoder =
-        DelimitedEncoder { delimiter, escape_formulas: options.escape_formulas, trim: options.trim };
+        DelimitedEncoder { delimiter, unusual, escape_formulas: options.escape_formulas, trim: options.trim };
     let target = DelimitedTarget { header: Some(encode_header(&encoder, columns)?), trimmed: 0 };
     Ok((Encoder::new(encoder), Box::new(target)))
 }
@@ -54,6 +59,8 @@ impl Target for DelimitedTarget {
 #[derive(Clone, Copy)]
 struct DelimitedEncoder {
     delimiter: u8,
+    /// The quoting, unless it is the usual kind.
+    unusual: Option<Dialect>,
     escape_formulas: bool,
     trim: bool,
 }
@@ -72,7 +79,7 @@ enum Step<'a> {
 impl Encode for DelimitedEncoder {
     fn encode(&self, table: Rows<'_>) -> Result<Encoded, Error> {
         let rows = if table.columns.is_empty() { &[] } else { table.rows };
-        Ok(vectors::run(WriteRows { encoder: *self, steps: &self.plan(table), rows, arena: table.arena }))
+        vectors::run(WriteRows { encoder: *self, steps: &self.plan(table), rows, arena: table.arena })
     }
 }
 
@@ -84,10 +91,10 @@ struct WriteRows<'a> {
 }
 
 impl Pass for WriteRows<'_> {
-    type Output = Encoded;
+    type Output = Result<Encoded, Error>;
 
     #[inline(always)]
-    fn run(self, vectors: impl Vectors) -> Encoded {
+    fn run(self, vectors: impl Vectors) -> Self::Output {
         let WriteRows { encoder, steps, rows, arena } = self;
         let (mut out, mut changed_cells) = (Buffer::new(), 0);
         let mut number = String::new();
@@ -112,23 +119,28 @@ impl Pass for WriteRows<'_> {
                 if encoder.escape_formulas {
                     text = escape_formula(text, arena);
                 }
-                encoder.write_text(text.as_bytes(), &mut out, vectors);
+                match encoder.unusual {
+                    None => encoder.write_text(text.as_bytes(), &mut out, vectors),
+                    Some(dialect) => write_unusually(text, dialect, &mut out)?,
+                }
             }
             out.truncate(out.len() - 1);
             // An empty line would be no row at all.
-            if out.len() == start {
-                out.extend(b"\"\"");
+            if out.len() == start && encoder.unusual.is_none_or(Dialect::has_quotes) {
+                out.extend(&[encoder.unusual.map_or(b'"', |dialect| dialect.quote); 2]);
             }
             out.push(b'\n');
         }
-        Encoded { bytes: out, changed_cells }
+        Ok(Encoded { bytes: out, changed_cells })
     }
 }
 
 impl DelimitedEncoder {
     fn plan(self, table: Rows<'_>) -> Vec<Step<'_>> {
-        let source =
-            table.source.and_then(Chunk::untouched_as::<DelimitedChunk>).filter(|_| !self.escape_formulas);
+        let source = table
+            .source
+            .and_then(Chunk::untouched_as::<DelimitedChunk>)
+            .filter(|_| !self.escape_formulas && self.unusual.is_none());
         let mut steps = Vec::new();
         for &column in table.columns {
             match (column, source) {

@@ -13,7 +13,7 @@ pub(super) struct Index {
     /// every empty line and for the LF of every CRLF, which belong to no row.
     starts: Buffer<u32>,
     rows: Rows<Vec<[u32; 2]>>,
-    /// No quote is stray.
+    /// Quoting is the usual kind, and no quote is stray.
     pub(super) is_regular: bool,
     /// Every field is as it would be written, if no quote is stray.
     pub(super) is_canonical: bool,
@@ -105,6 +105,7 @@ impl Pass for FindFields<'_> {
     #[inline(always)]
     fn run(self, vectors: impl Vectors) -> Index {
         let FindFields { bytes, rows, dialect } = self;
+        let dialect = dialect.as_needed(bytes);
         let (mut starts, mut is_regular) = (Buffer::new(), true);
         let (mut rewritten, mut line_ends) = (0, 0);
         starts.push(0);
@@ -113,7 +114,7 @@ impl Pass for FindFields<'_> {
             let start = starts[starts.len() - 1];
             let mut words = Words::new(dialect);
             let mut base = start + 1;
-            for word in bytes[start as usize..].as_chunks().0 {
+            for word in dialect.by_words(&bytes[start as usize..]).as_chunks().0 {
                 let Some(word) = words.next(word, vectors) else { break };
                 let slots = starts.spare(WORD).first_chunk_mut().expect("a word was asked for");
                 vectors.positions(word.field_ends, base, slots);
@@ -133,8 +134,9 @@ impl Pass for FindFields<'_> {
             starts.extend(&ends);
             line_ends += 1;
         }
-        let rows = even_rows(bytes, &starts, rows, line_ends).unwrap_or_else(|| uneven_rows(bytes, &starts));
-        let is_regular = is_regular && dialect.quote != Dialect::NO_QUOTE;
+        let even = (!dialect.has_comments).then(|| even_rows(bytes, &starts, rows, line_ends)).flatten();
+        let rows = even.unwrap_or_else(|| uneven_rows(bytes, &starts, dialect));
+        let is_regular = is_regular && dialect.quotes_as_usual();
         Index { starts, rows, is_regular, is_canonical: rewritten == 0 }
     }
 }
@@ -159,11 +161,11 @@ fn even_rows<List>(bytes: &[u8], starts: &[u32], rows: usize, line_ends: usize) 
     is_even.then_some(Rows::Even { first, stride, width })
 }
 
-fn uneven_rows(bytes: &[u8], starts: &[u32]) -> Rows<Vec<[u32; 2]>> {
+fn uneven_rows(bytes: &[u8], starts: &[u32], dialect: Dialect) -> Rows<Vec<[u32; 2]>> {
     let (mut list, mut first) = (Vec::new(), 0);
     for (end, &next) in starts.iter().enumerate().skip(1) {
         if is_line_end(bytes[next as usize - 1]) {
-            if next - starts[first] > 1 {
+            if next - starts[first] > 1 && !dialect.is_comment(&bytes[starts[first] as usize..]) {
                 list.push([first as u32, end as u32]);
             }
             first = end;

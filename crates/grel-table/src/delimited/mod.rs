@@ -3,30 +3,21 @@
 
 mod chunk;
 mod detect;
+mod dialect;
+mod doubts;
 mod encode;
 mod index;
 mod plain;
 mod reader;
 mod scan;
+mod unusual;
 mod vectors;
 mod words;
 
+pub use dialect::Dialect;
+use dialect::Escape;
 pub(crate) use encode::create;
 pub(crate) use reader::open;
-
-/// How one file writes its cells.
-#[derive(Clone, Copy, Debug)]
-struct Dialect {
-    delimiter: u8,
-    quote: u8,
-    /// The file's own line end where it is not LF. In a quoted cell it reads as LF, as in OpenRefine.
-    line_end: Option<&'static str>,
-}
-
-impl Dialect {
-    /// Turns quoting off, since no UTF-8 text holds this byte.
-    const NO_QUOTE: u8 = 0xFE;
-}
 
 #[inline(always)]
 fn is_line_end(byte: u8) -> bool {

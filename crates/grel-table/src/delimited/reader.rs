@@ -1,15 +1,18 @@
 //! Opening delimited text, and cutting it into whole rows.
 
+use std::ops::Range;
+
 use super::chunk::DelimitedChunk;
 use super::detect::detect;
+use super::doubts::Doubts;
 use super::plain::{RowEnd, cells, scan_row, skip_line_ends};
 use super::scan::{FindRows, Widest};
-use super::{Dialect, vectors};
+use super::{Dialect, is_line_end, vectors};
 use crate::cell::counted;
 use crate::header::{column_names, column_number};
 use crate::input::{Cut, Piece, Pieces, Source, Text, TextFormat, count_lines};
 use crate::reader::Opened;
-use crate::{Block, Error, Format, ReadOptions, TableLimits};
+use crate::{Block, Error, Format, Note, ReadOptions, TableLimits};
 
 pub(crate) fn open(
     mut text: Text,
@@ -19,21 +22,44 @@ pub(crate) fn open(
 ) -> Result<Opened, Error> {
     let mut notes = Vec::new();
     let (dialect, has_header) = detect(&mut text, format.unwrap_or(Format::Csv), options, &mut notes)?;
-    let width = options.columns.unwrap_or(0);
-    let mut layout = Layout { dialect, width, limits: options.limits, drops_blank_excess: !source.can_retry };
+    let mut rows = Rows {
+        layout: Layout {
+            dialect,
+            width: options.columns.unwrap_or(0),
+            limits: options.limits,
+            drops_blank_excess: !source.can_retry,
+            doubted_width: None,
+        },
+        doubts: Doubts::new(options),
+    };
     let mut header = Vec::new();
-    if has_header && let Some(piece) = text.cut(&layout, 1)? {
-        layout.learn_columns(&piece)?;
-        header = cells(piece.text()?.as_bytes(), skip_line_ends(&piece.bytes, 0), dialect).0;
+    if has_header && let Some(piece) = text.cut(&mut rows, 1)? {
+        rows.learn_columns(&piece)?;
+        header = cells(piece.text()?.as_bytes(), first_row(&piece.bytes, dialect), dialect);
+        rows.doubts.width = Some(header.len());
+        let may_lack_quotes = dialect.delimiter == b'\t' && dialect.has_quotes() && options.quote.is_none();
+        rows.layout.doubted_width = may_lack_quotes.then_some(header.len());
     }
-    let pieces = Pieces::open(layout, text, source, options)?;
-    let columns = column_names(&header, pieces.format.width);
-    if let Some(first) = columns.get(layout.width).filter(|_| has_header) {
-        let added = counted(columns.len() - layout.width, "column");
+    let named = rows.width();
+    let pieces = Pieces::open(rows, text, source, options)?;
+    let columns = column_names(&header, pieces.format.width());
+    if let Some(first) = columns.get(named).filter(|_| has_header) {
+        let added = counted(columns.len() - named, "column");
         notes.push(format!("some rows are longer than the header: added {added}, from {first:?} on").into());
     }
     let format = format.unwrap_or(if dialect.delimiter == b'\t' { Format::Tsv } else { Format::Csv });
-    Ok(Opened { format, delimiter: Some(dialect.delimiter), columns, notes, blocks: Box::new(pieces) })
+    Ok(Opened { format, dialect: Some(dialect), columns, notes, blocks: Box::new(pieces) })
+}
+
+/// The offset of the first row that is no comment.
+fn first_row(bytes: &[u8], dialect: Dialect) -> usize {
+    let lines = bytes.split_inclusive(|&byte| is_line_end(byte));
+    lines.take_while(|line| is_line_end(line[0]) || dialect.is_comment(line)).map(<[u8]>::len).sum()
+}
+
+struct Rows {
+    layout: Layout,
+    doubts: Doubts,
 }
 
 /// What every block of one file has in common.
@@ -44,13 +70,18 @@ pub(super) struct Layout {
     pub(super) limits: TableLimits,
     /// Where the input cannot be read again, empty cells past the last column are not worth failing for.
     pub(super) drops_blank_excess: bool,
+    /// The header's width, in TSV whose quotes may yet turn out to be text.
+    pub(super) doubted_width: Option<usize>,
 }
 
-impl TextFormat for Layout {
-    fn find_rows(&self, bytes: &[u8], line: u64, is_last: bool, most_rows: usize) -> Result<Cut, Error> {
-        let (cut, stop) = vectors::run(FindRows { bytes, dialect: self.dialect, is_last, most_rows });
-        let unclosed = |at| Error::UnclosedQuote { line: line + count_lines(&bytes[..at]) };
-        let is_hopeless = is_last || self.limits.check_row(bytes.len(), || line).is_err();
+impl TextFormat for Rows {
+    fn find_rows(&mut self, bytes: &[u8], line: u64, is_last: bool, most_rows: usize) -> Result<Cut, Error> {
+        let (Layout { dialect, limits, .. }, line_at) = (self.layout, |at| line + count_lines(&bytes[..at]));
+        let on_plain =
+            &mut |row: Range<usize>| self.doubts.look_at(&bytes[row.clone()], dialect, || line_at(row.start));
+        let (cut, stop) = vectors::run(FindRows { bytes, dialect, is_last, most_rows, on_plain });
+        let unclosed = |at| Error::UnclosedQuote { line: line_at(at) };
+        let is_hopeless = is_last || limits.check_row(bytes.len(), || line).is_err();
         match stop {
             _ if cut.length > 0 => Ok(cut),
             RowEnd::Runaway(at) => Err(unclosed(at)),
@@ -60,21 +91,25 @@ impl TextFormat for Layout {
     }
 
     fn learn_columns(&mut self, piece: &Piece) -> Result<(), Error> {
-        self.width = self.width.max(self.widest(piece)?);
+        self.layout.width = self.width().max(self.layout.widest(piece)?);
         Ok(())
     }
 
     fn width(&self) -> usize {
-        self.width
+        self.layout.width
     }
 
     fn may_gain(&self, name: &str) -> bool {
-        column_number(name).is_some_and(|number| number > self.width)
+        column_number(name).is_some_and(|number| number > self.width())
     }
 
     fn block(&self, piece: Piece) -> Block {
-        let layout = *self;
+        let layout = self.layout;
         Block::new(piece.rows, move || DelimitedChunk::parse(piece, layout))
+    }
+
+    fn take_notes(&mut self) -> Vec<Note> {
+        std::mem::take(&mut self.doubts.notes)
     }
 }
 

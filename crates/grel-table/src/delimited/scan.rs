@@ -1,6 +1,8 @@
 //! Where rows end, and how wide they are. Each pass takes words until a stray quote or the end, then one row
 //! the plain way, and so on.
 
+use std::ops::Range;
+
 use super::Dialect;
 use super::plain::{RowEnd, scan_row, skip_line_ends};
 use super::vectors::{Pass, Vectors, WORD};
@@ -13,6 +15,8 @@ pub(super) struct FindRows<'a> {
     pub(super) dialect: Dialect,
     pub(super) is_last: bool,
     pub(super) most_rows: usize,
+    /// Hears of each row and comment that is read the plain way.
+    pub(super) on_plain: &'a mut dyn FnMut(Range<usize>),
 }
 
 impl Pass for FindRows<'_> {
@@ -20,12 +24,15 @@ impl Pass for FindRows<'_> {
 
     #[inline(always)]
     fn run(self, vectors: impl Vectors) -> (Cut, RowEnd) {
-        let FindRows { bytes, dialect, is_last, most_rows } = self;
+        let FindRows { bytes, dialect, is_last, most_rows, on_plain } = self;
+        let dialect = dialect.as_needed(bytes);
         let (mut length, mut rows) = (0, 0);
         loop {
             let mut words = Words::new(dialect);
             let (mut last_ends, mut last_base) = (1, length);
-            for (word, base) in bytes[length..].as_chunks().0.iter().zip((length..).step_by(WORD)) {
+            for (word, base) in
+                dialect.by_words(&bytes[length..]).as_chunks().0.iter().zip((length..).step_by(WORD))
+            {
                 let Some(word) = words.next(word, vectors) else { break };
                 let more_rows = rows + word.row_ends.count_ones() as usize;
                 if more_rows > most_rows {
@@ -41,7 +48,10 @@ impl Pass for FindRows<'_> {
                 return (Cut { length, rows }, RowEnd::Beyond);
             }
             match scan_row(bytes, length, is_last, dialect, |_| {}) {
-                RowEnd::At(end) => (length, rows) = (end, rows + 1),
+                RowEnd::At(end) => {
+                    on_plain(length..end);
+                    (length, rows) = (end, rows + usize::from(!dialect.is_comment(&bytes[length..])));
+                }
                 stop => return (Cut { length, rows }, stop),
             }
         }
@@ -60,11 +70,14 @@ impl Pass for Widest<'_> {
     #[inline(always)]
     fn run(self, vectors: impl Vectors) -> usize {
         let Widest { bytes, dialect } = self;
+        let dialect = dialect.as_needed(bytes);
         let (mut start, mut widest) = (0, 0);
         loop {
             let mut words = Words::new(dialect);
             let mut delimiters = 0;
-            for (word, base) in bytes[start..].as_chunks().0.iter().zip((start..).step_by(WORD)) {
+            for (word, base) in
+                dialect.by_words(&bytes[start..]).as_chunks().0.iter().zip((start..).step_by(WORD))
+            {
                 let Some(word) = words.next(word, vectors) else { break };
                 let (mut uncounted, mut row_ends) = (word.field_ends & !word.line_ends, word.row_ends);
                 while row_ends != 0 {

@@ -1,9 +1,8 @@
 //! From a file or a pipe to UTF-8 text in pieces of whole rows.
 
 mod ahead;
-mod decode;
 mod decompress;
-mod guess;
+mod encoding;
 mod pieces;
 mod progress;
 #[doc(hidden)]
@@ -20,7 +19,7 @@ pub(crate) use pieces::{Pieces, TextFormat};
 pub(crate) use progress::Progress;
 pub use replay::Replay;
 pub(crate) use source::{Bytes, Source};
-pub(crate) use text::{Cut, Piece, Text, count_lines};
+pub(crate) use text::{Cut, Piece, Text, count_lines, without_filler};
 
 /// Where a table is read from.
 #[non_exhaustive]

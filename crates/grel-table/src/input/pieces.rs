@@ -13,7 +13,7 @@ const BLOCKS_AHEAD: usize = 32;
 /// A format that keeps its rows in text.
 pub(crate) trait TextFormat: Send {
     /// The rows at the start of `bytes`, which begin on `line`. See [`Text::cut`].
-    fn find_rows(&self, bytes: &[u8], line: u64, is_last: bool, most_rows: usize) -> Result<Cut, Error>;
+    fn find_rows(&mut self, bytes: &[u8], line: u64, is_last: bool, most_rows: usize) -> Result<Cut, Error>;
 
     /// Adds the columns that these rows need.
     fn learn_columns(&mut self, piece: &Piece) -> Result<(), Error>;
@@ -24,6 +24,10 @@ pub(crate) trait TextFormat: Send {
     fn may_gain(&self, name: &str) -> bool;
 
     fn block(&self, piece: Piece) -> Block;
+
+    fn take_notes(&mut self) -> Vec<Note> {
+        Vec::new()
+    }
 }
 
 pub(crate) struct Pieces<F> {
@@ -64,7 +68,8 @@ impl<F: TextFormat> Pieces<F> {
         if self.rows_left == 0 {
             return Ok(None);
         }
-        let piece = self.text.cut(&self.format, self.rows_left.min(most_rows(self.format.width())))?;
+        let most_rows = self.rows_left.min(most_rows(self.format.width()));
+        let piece = self.text.cut(&mut self.format, most_rows)?;
         self.rows_left -= piece.as_ref().map_or(0, |piece| piece.rows);
         Ok(piece)
     }
@@ -92,6 +97,6 @@ impl<F: TextFormat> Blocks for Pieces<F> {
     }
 
     fn take_notes(&mut self) -> Vec<Note> {
-        self.text.take_notes().into_iter().map(Note::from).collect()
+        self.text.take_notes().into_iter().map(Note::from).chain(self.format.take_notes()).collect()
     }
 }

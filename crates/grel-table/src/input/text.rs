@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use super::decode::Decoded;
+use super::encoding::{Decoded, Unmarked};
 use super::{Ahead, Bytes, Source, TextFormat};
 use crate::buffer::Buffer;
 use crate::{Error, ReadOptions, TableLimits};
@@ -12,7 +12,7 @@ const BLOCK_SIZE: usize = 128 << 10;
 
 /// Decoded text, and the line that reading has reached.
 pub(crate) struct Text {
-    stream: Ahead<Decoded>,
+    stream: Ahead<Unmarked<Decoded>>,
     pub(crate) line: u64,
     offset: u64,
     block_size: usize,
@@ -36,13 +36,13 @@ pub(crate) struct Piece {
 
 impl Text {
     pub(crate) fn new(bytes: Bytes, options: &ReadOptions) -> Result<Text, Error> {
-        let stream = Ahead::new(Decoded::new(bytes, options)?);
+        let stream = Ahead::new(Unmarked::new(Decoded::new(bytes, options)?));
         let block_size = options.block_size.unwrap_or(BLOCK_SIZE).max(1);
         Ok(Text { stream, line: 1, offset: 0, block_size, limits: options.limits })
     }
 
     pub(super) fn take_notes(&mut self) -> Vec<String> {
-        std::mem::take(&mut self.stream.inner.notes)
+        std::mem::take(&mut self.stream.inner.source().notes)
     }
 
     /// How far reading has come, as a line and an offset.
@@ -90,16 +90,23 @@ impl Text {
 
     /// The next piece with a row in it. The format is asked again with more text for as long as it takes
     /// none, so at the end of the input it must take something or fail.
-    pub(crate) fn cut(&mut self, format: &impl TextFormat, most_rows: usize) -> Result<Option<Piece>, Error> {
+    pub(crate) fn cut(
+        &mut self,
+        format: &mut impl TextFormat,
+        most_rows: usize,
+    ) -> Result<Option<Piece>, Error> {
         let mut bytes = Buffer::new();
         let mut wanted = self.block_size;
         loop {
             let filled = self.stream.fill(bytes.spare(wanted)).map_err(Error::Read)?;
             bytes.advance(filled);
+            let is_last = filled < wanted;
+            if is_last {
+                bytes.truncate(without_filler(&bytes).len());
+            }
             if bytes.is_empty() {
                 return Ok(None);
             }
-            let is_last = filled < wanted;
             // A CR at the end may be half of a line end.
             let settled = bytes.strip_suffix(b"\r").filter(|_| !is_last).unwrap_or(&bytes);
             let Cut { length, rows } = format.find_rows(settled, self.line, is_last, most_rows)?;
@@ -114,7 +121,12 @@ impl Text {
             self.line += count_lines(&bytes);
             self.offset += length as u64;
             if rows > 0 {
-                return Ok(Some(Piece { bytes, rows, line, encoding: self.stream.inner.encoding() }));
+                return Ok(Some(Piece {
+                    bytes,
+                    rows,
+                    line,
+                    encoding: self.stream.inner.source().encoding(),
+                }));
             }
             bytes.truncate(0);
             wanted = self.block_size;
@@ -143,6 +155,12 @@ impl Piece {
             encoding: self.encoding,
         })
     }
+}
+
+/// The end of a file without the zeros or the Ctrl-Z that fill up its last block on old systems.
+pub(crate) fn without_filler(bytes: &[u8]) -> &[u8] {
+    let length = bytes.iter().rposition(|byte| !matches!(byte, 0 | 0x1A)).map_or(0, |last| last + 1);
+    if matches!(bytes[..length].last(), None | Some(b'\n' | b'\r')) { &bytes[..length] } else { bytes }
 }
 
 /// Counts line ends: LF, CRLF and CR.

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use grel_value::internal::{Arena, Quoted, Val};
 
-use super::members::{invalid, read_members};
+use super::members::{invalid, non_finite_words, read_members};
 use super::reader::Objects;
 use super::split::string_length;
 use crate::Error;
@@ -68,7 +68,7 @@ impl Cells for JsonChunk {
     }
 
     fn read_json<'a>(&'a self, column: usize, rows: &[u32], arena: &'a Arena) -> Option<Vec<&'a str>> {
-        Some(rows.iter().map(|&row| compact(self.value(row, column), arena)).collect())
+        Some(rows.iter().map(|&row| lawful(self.value(row, column), arena)).collect())
     }
 }
 
@@ -81,7 +81,8 @@ fn cell<'a>(value: &'a str, arena: &'a Arena) -> Val<'a> {
         },
         b'n' => Val::Null,
         first @ (b't' | b'f') => Val::Bool(first == b't'),
-        b'{' | b'[' => Val::Text(compact(value, arena)),
+        b'{' | b'[' => Val::Text(lawful(value, arena)),
+        _ if value.ends_with(['N', 'y']) => value.parse().map_or(Val::Text(value), Val::Float),
         _ if value.contains(['.', 'e', 'E']) => {
             value.parse().ok().filter(|number: &f64| number.is_finite()).map_or(Val::Text(value), Val::Float)
         }
@@ -96,11 +97,29 @@ fn unescape(string: &str) -> Result<Cow<'_, str>, serde_json::Error> {
     Ok(string[1..string.len() - 1].into())
 }
 
-/// The value with no white space between its parts.
-fn compact<'a>(value: &'a str, arena: &'a Arena) -> &'a str {
-    if !value.starts_with(['{', '[']) {
+/// The value as compact JSON, in which `NaN` and the infinities can only be strings.
+fn lawful<'a>(value: &'a str, arena: &'a Arena) -> &'a str {
+    let value = match value.as_bytes() {
+        [b'{' | b'[', ..] => compact(value, arena),
+        [.., b'N' | b'y'] => value,
+        _ => return value,
+    };
+    if !value.contains("NaN") && !value.contains("Infinity") {
         return value;
     }
+    let (mut text, mut start) = (arena.text_buf(value.len()), 0);
+    for word in non_finite_words(value) {
+        [&value[start..word.start], "\"", &value[word.clone()], "\""]
+            .into_iter()
+            .for_each(|part| text.push_str(part));
+        start = word.end;
+    }
+    text.push_str(&value[start..]);
+    text.finish()
+}
+
+/// An object or an array with no white space between its parts.
+fn compact<'a>(value: &'a str, arena: &'a Arena) -> &'a str {
     let (mut rest, mut text) = (value, arena.text_buf(value.len()));
     while let Some(at) = rest.bytes().position(|byte| byte == b'"' || byte <= b' ') {
         let is_string = rest[at..].starts_with('"');

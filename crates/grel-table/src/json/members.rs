@@ -7,6 +7,7 @@ use std::ops::Range;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::split::string_length;
 use crate::input::Piece;
 use crate::{Error, TableLimits};
 
@@ -21,11 +22,41 @@ pub(super) fn read_members<'a>(
     limits: TableLimits,
     members: &mut Vec<Member<'a>>,
 ) -> Result<(), Error> {
+    let object = &text[range.clone()];
+    if parse(object, limits, members).is_ok() {
+        return Ok(());
+    }
+    // Numbers of the same length stand in for Python's words, so that each value is found in the same place.
+    let (mut lawful, mut stand_ins) = (object.to_owned(), Vec::new());
+    non_finite_words(object).for_each(|word| lawful.replace_range(word.clone(), &"1".repeat(word.len())));
+    parse(&lawful, limits, &mut stand_ins).map_err(|error| invalid(piece, range.start, &error))?;
+    let original = |value: &str| &object[value.as_ptr().addr() - lawful.as_ptr().addr()..][..value.len()];
+    *members = stand_ins.into_iter().map(|(key, value)| (key.into_owned().into(), original(value))).collect();
+    Ok(())
+}
+
+fn parse<'a>(object: &'a str, limits: TableLimits, members: &mut Vec<Member<'a>>) -> serde_json::Result<()> {
     members.clear();
-    let mut parser = serde_json::Deserializer::from_str(&text[range.clone()]);
-    let parsed =
-        parser.deserialize_map(Members { members, most: limits.columns }).and_then(|()| parser.end());
-    parsed.map_err(|error| invalid(piece, range.start, &error))
+    let mut parser = serde_json::Deserializer::from_str(object);
+    parser.deserialize_map(Members { members, most: limits.columns }).and_then(|()| parser.end())
+}
+
+/// Where some JSON has `NaN`, `Infinity` or `-Infinity` for a value, as Python writes them.
+pub(super) fn non_finite_words(json: &str) -> impl Iterator<Item = Range<usize>> {
+    let (bytes, mut at) = (json.as_bytes(), 0);
+    std::iter::from_fn(move || {
+        while at < bytes.len() {
+            let (start, is_sign) = (at, |byte: &u8| b"\"{}[],:".contains(byte) || byte.is_ascii_whitespace());
+            at += match bytes[at] {
+                b'"' => string_length(&bytes[at..])?,
+                _ => bytes[at..].iter().position(is_sign).unwrap_or(bytes.len() - at).max(1),
+            };
+            if matches!(&bytes[start..at], b"NaN" | b"Infinity" | b"-Infinity") {
+                return Some(start..at);
+            }
+        }
+        None
+    })
 }
 
 /// The error for JSON that starts at `offset`, with the file's own line in place of the parser's.

@@ -34,7 +34,7 @@ pub(crate) fn open(mut text: Text, source: &mut Source, options: &ReadOptions) -
     let pieces = Pieces::open(objects, text, source, options)?;
     Ok(Opened {
         format: if layout == Layout::Array { Format::Json } else { Format::JsonLines },
-        delimiter: None,
+        dialect: None,
         columns: column_names(&pieces.format.keys.names, options.columns.unwrap_or(0)),
         notes: Vec::new(),
         blocks: Box::new(pieces),
@@ -67,7 +67,7 @@ impl Keys {
 }
 
 impl TextFormat for Objects {
-    fn find_rows(&self, bytes: &[u8], line: u64, is_last: bool, most_rows: usize) -> Result<Cut, Error> {
+    fn find_rows(&mut self, bytes: &[u8], line: u64, is_last: bool, most_rows: usize) -> Result<Cut, Error> {
         let invalid =
             |at, reason: &str| Error::Json { line: line + count_lines(&bytes[..at]), reason: reason.into() };
         // What follows an array's last object is left for a last call, which looks for the closing bracket.

@@ -47,7 +47,7 @@ pub(crate) fn open(bytes: Bytes, source: &Source, options: &ReadOptions) -> Resu
         let columns = column_names(&names, options.columns.unwrap_or(0));
         Ok(Opened {
             format: Format::Parquet,
-            delimiter: None,
+            dialect: None,
             columns,
             notes: Vec::new(),
             blocks: Box::new(blocks),

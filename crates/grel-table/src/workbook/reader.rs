@@ -53,7 +53,7 @@ pub(crate) fn open(bytes: Bytes, source: &Source, options: &ReadOptions) -> Resu
         most_rows(columns.len()).min((BLOCK_BYTES / sheet.longest_row.max(1)).clamp(1, BLOCK_ROWS));
     let blocks =
         SheetBlocks { sheet: Arc::new(sheet), rows, left, block_rows, progress: source.progress.clone() };
-    Ok(Opened { format: book.format, delimiter: None, columns, notes, blocks: Box::new(blocks) })
+    Ok(Opened { format: book.format, dialect: None, columns, notes, blocks: Box::new(blocks) })
 }
 
 /// The sheet that is asked for, or else the first visible one with the most of the expected columns.

@@ -88,7 +88,7 @@ fn random_text(random: &mut Rng, delimiter: char) -> (String, bool) {
 fn reading(random: &mut Rng, delimiter: char) -> ReadOptions {
     options(|options| {
         (options.delimiter, options.skip) = (Some(delimiter as u8), Some(0));
-        options.columns = Some(WIDTH);
+        (options.quote, options.escape, options.columns) = (Some(b'"'), Some(b'"'), Some(WIDTH));
         options.block_size = Some([1, 7, 63, 64, 200, 1000, 1 << 16][random.usize(..7)]);
     })
 }

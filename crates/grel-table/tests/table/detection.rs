@@ -22,6 +22,12 @@ fn tells_code_pages_from_a_few_words() {
         ("windows-1250", "Łódź i Gdańsk są piękne"),
         ("windows-1250", "Příliš žluťoučký kůň"),
         ("windows-1250", "Wrocław"),
+        ("windows-1250", "Kučera, Novák"),
+        ("windows-1250", "Győr és Hódmezővásárhely"),
+        ("windows-1257", "Rīga, Liepāja un Jēkabpils"),
+        ("windows-1257", "Panevėžys ir Šiauliai, Klaipėda"),
+        ("macintosh", "Réanimation générale"),
+        ("macintosh", "Müller aus Köln, Bäcker"),
         ("windows-1251", "Москва и Санкт-Петербург"),
         ("windows-1253", "Αθήνα και Θεσσαλονίκη"),
         ("windows-1254", "İstanbul ve Şanlıurfa güzel şehirler"),
@@ -56,15 +62,55 @@ fn names_the_line_of_a_byte_that_is_no_character() {
 }
 
 #[test]
-fn tells_of_utf8_in_a_file_that_began_in_a_code_page() {
-    let bytes = [b"a\n".as_slice(), &b"caf\xE9\n".repeat(50), "café\n".as_bytes()].concat();
-    assert!(read(bytes, &ReadOptions::default()).unwrap().notes[1].contains("seems to be UTF-8"));
+fn keeps_utf8_among_text_in_a_code_page() {
+    let western = b"caf\xE9 \x91no\x92\n".repeat(50);
+    let late = [b"a\n".as_slice(), &western, "café “it’s” Москва\n".as_bytes(), b"CAF\xC9\x94 Fu\xDF\x93\n"]
+        .concat();
+    let table = read(&late, &ReadOptions::default()).unwrap();
+    assert_eq!(table.rows[49..].concat(), ["café ‘no’", "café “it’s” Москва", "CAFÉ” Fuß“"]);
+    assert!(table.notes[1].contains("is UTF-8"), "{:?}", table.notes);
+    let early = ["a\nit’s “fine”\n".as_bytes(), &western].concat();
+    assert_eq!(
+        read(early, &ReadOptions::default()).unwrap().rows[..2].concat(),
+        ["it’s “fine”", "café ‘no’"]
+    );
+
+    let named = read(late, &options(|options| options.encoding = Some("latin1".into()))).unwrap();
+    assert!(named.rows[50][0].starts_with("cafÃ©") && named.notes[0].contains("seems to be UTF-8"));
+}
+
+#[test]
+fn reads_dos_code_pages() {
+    let named =
+        |name: &str, bytes: &[u8]| read(bytes, &options(|options| options.encoding = Some(name.into())));
+    assert_eq!(named("IBM850", b"a\nGr\x94\xE1e \x9D\n").unwrap().shown(), "a / Größe Ø");
+    assert_eq!(named("437", b"a\n\x9D\n").unwrap().shown(), "a / ¥");
+    assert_eq!(named("cp852", b"a\n\x9D\xA2d\xAB\n").unwrap().shown(), "a / Łódź");
+    assert_eq!(shown(b"a\nT\x81r f\x81r K\x81che\nGr\x94\xE1e\n", &[]), "a / Tür für Küche / Größe");
+}
+
+#[test]
+fn refuses_a_guess_that_gives_control_characters() {
+    let bytes = [b"a\n".as_slice(), &b"caf\xE9 cr\xE8me\n".repeat(50), b"x \x81\n"].concat();
+    assert!(shown(bytes, &[]).starts_with("line 52 is not valid windows-1252"));
+}
+
+#[test]
+fn drops_marks_and_filler_but_no_cell() {
+    let joined = "\u{feff}a,b\n1,x\u{feff}y\n\u{feff}\"2\",\u{ff21}\n\u{feff}3,z\n\0\0\0\0\0\0";
+    for block_size in 1..40 {
+        let table = read(joined, &options(|options| options.block_size = Some(block_size))).unwrap();
+        assert_eq!(table.shown(), "a|b / 1|x\u{feff}y / 2|\u{ff21} / 3|z");
+    }
+    assert_eq!(shown("{\"a\":1}\n\u{feff}{\"a\":2}\n", &[]), "a / 1 / 2");
+    assert_eq!(shown("id\0\0,v\n1,A\0\0\0\n2,B\0\0\0\r\n\x1a", &[]), "id|v / 1|A\0\0\0 / 2|B\0\0\0");
 }
 
 #[test]
 fn finds_the_delimiter() {
     assert_eq!(shown("a;b\n1,5;2,5\n", &[]), "a|b / 1,5|2,5");
     assert_eq!(shown("a;b, c;d\n1;2,5;3\n", &[]), "a|b, c|d / 1|2,5|3");
+    assert_eq!(shown("a;b,net\nx;1,80\ny;12,50 EUR\n", &[]), "a|b,net / x|1,80 / y|12,50 EUR");
     assert_eq!(shown("a,b\nx;y;z,1\n", &[]), "a|b / x;y;z|1");
     assert_eq!(shown("a, b\tc\nx, y\tz\n", &[]), "a, b|c / x, y|z");
     assert_eq!(shown("\"a,b\";\"c\"\n\"1,2\";\"3\"\n", &[]), "a,b|c / 1,2|3");
@@ -74,13 +120,13 @@ fn finds_the_delimiter() {
 
 #[test]
 fn lets_the_expected_columns_settle_the_delimiter() {
-    let text = "a;b,c\n1;2,5\n";
+    let text = "a;b,c\n1;x,5\n";
     assert_eq!(
         shown(text, &[]),
         "line 1 and those below split as well at ',' as at ';'; choose with --delimiter"
     );
-    assert_eq!(shown(text, &["a"]), "a|b,c / 1|2,5");
-    assert_eq!(shown(text, &["C"]), "a;b|c / 1;2|5");
+    assert_eq!(shown(text, &["a"]), "a|b,c / 1|x,5");
+    assert_eq!(shown(text, &["C"]), "a;b|c / 1;x|5");
     assert_eq!(shown("a;b\n1;2\n", &["a;b"]), "a;b / 1;2");
 }
 
@@ -101,10 +147,66 @@ fn finds_the_header_below_a_title() {
 }
 
 #[test]
+fn finds_the_header_below_a_padded_or_a_short_title() {
+    assert_eq!(
+        shown("Meetings,,,\nwho,why,,\nAda,tea,,\nEmmy,maths,,\n", &[]),
+        "who|why|Column|Column2 / Ada|tea|| / Emmy|maths||"
+    );
+    assert_eq!(shown("USERS\nuser;host\nada;alpha\nemmy;beta\n", &[]), "user|host / ada|alpha / emmy|beta");
+    assert_eq!(shown("Prices, 2020\nname;price\nA;1,5\n", &[]), "name|price / A|1,5");
+    assert_eq!(shown("Yields\n\nland,2019,2020\nA,1,2\n", &[]), "land|2019|2020 / A|1|2");
+    let preamble = "# about the station, its site and its instruments\n".repeat(9000);
+    assert_eq!(shown(format!("{preamble}year,v\n1990,3\n"), &[]), "year|v / 1990|3");
+    assert_eq!(shown("# made by\n# year,v\n1990,3\n", &[]), "# year|v / 1990|3");
+}
+
+#[test]
+fn keeps_a_table_above_its_footnotes() {
+    assert_eq!(shown("a,b\n1,2\n\nSource: x; y\n", &[]), "a|b / 1|2 / Source: x; y|");
+    let notes = "Note: x; y\n".repeat(5);
+    assert!(shown(format!("a,b\n1,2\n\n{notes}"), &[]).starts_with("a|b / 1|2 / Note"));
+    assert_eq!(
+        shown("name\nAda\n\nSource: x, y\nNote: p, q\n", &[]),
+        "name|Column 2 / Ada| / Source: x| y / Note: p| q"
+    );
+}
+
+#[test]
+fn names_the_flag_for_another_reading() {
+    for (text, flag) in [
+        ("1.5,2\n3,4\n", "--no-header"),
+        ("2020-01-01,x\n2020-01-02,y\n", "--no-header"),
+        ("id name\n1 Ada\n2 Emmy\n", "--delimiter ' '"),
+        ("id#name\n1#Ada\n", "--delimiter '#'"),
+        ("id\x1fname\n1\x1fAda\n", "--delimiter 0x1F"),
+        ("tags\na;b\nc;d\na;e\n", "--delimiter ';' --skip 1"),
+        ("id,name\n1,'Ada'\n2,'Emmy'\n", "--quote"),
+        ("id,name\n1,\"the \"big\" one\"\n", "--no-quotes"),
+        ("a,b,c\n1,\"x,2\n3,y\",4\n", "--no-quotes"),
+        ("a,b\n1, \"x\"\n", "--trim"),
+        ("From,x\nTo,y\n\nid,name,n\n1,a,2\n2,b,3\n3,c,4\n", "--skip"),
+    ] {
+        let notes = read(text, &ReadOptions::default()).unwrap().notes;
+        assert!(notes.iter().any(|note| note.contains(flag)), "{text:?} gave {notes:?}");
+    }
+    for text in [
+        "land,2019,2020\nA,1,2\n",
+        "name\nAda Lovelace\nEmmy\n",
+        "a,b\n'tis,x\ny,z\nq,r\n",
+        "a,b\n5\" disk,\"x\ny\"\n",
+    ] {
+        assert_eq!(read(text, &ReadOptions::default()).unwrap().notes, [""; 0], "{text:?}");
+    }
+}
+
+#[test]
 fn takes_no_row_for_the_header() {
     assert_eq!(shown("key,value\nname,x\ncity,y\n", &["city"]), "key|value / name|x / city|y");
     assert_eq!(shown("id,tags\n1,a|city|b\n2,c\n3,d\n", &["city"]), "id|tags / 1|a|city|b / 2|c / 3|d");
     assert_eq!(shown("Sales,\n\ntown,sum\n", &["Column"]), "Sales|Column / town|sum");
+    assert_eq!(shown("# of visits,city\nmany,Oslo\n", &[]), "# of visits|city / many|Oslo");
+    assert_eq!(shown("#,colour\n#1,red\n#2,blue\n", &[]), "#|colour / #1|red / #2|blue");
+    assert_eq!(shown("#tag\n#rust\nplain\n", &[]), "#tag / #rust / plain");
     assert_eq!(shown(",b\nx,y\n1,2\n", &[]), "Column|b / x|y / 1|2");
     assert_eq!(shown("1,2\n3,4\n", &["Column 1"]), "Column 1|Column 2 / 1|2 / 3|4");
 }

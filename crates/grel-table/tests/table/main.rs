@@ -4,6 +4,7 @@
 mod compression;
 mod delimited;
 mod detection;
+mod habits;
 mod json;
 mod late_columns;
 mod limits;

@@ -13,6 +13,8 @@ pub(crate) struct Table {
     pub(crate) columns: Vec<String>,
     pub(crate) rows: Vec<Vec<String>>,
     pub(crate) notes: Vec<String>,
+    /// Whether a note is a warning.
+    pub(crate) is_doubted: bool,
 }
 
 impl Table {
@@ -90,7 +92,9 @@ fn read_as(
             rows[first..].iter_mut().zip(cells).for_each(|(row, cell)| row.push(show(cell, &arena)));
         }
     }
-    Ok(Table { columns, rows, notes: reader.take_notes().into_iter().map(|note| note.text).collect() })
+    let notes = reader.take_notes();
+    let is_doubted = notes.iter().any(|note| note.kind.warning().is_some());
+    Ok(Table { columns, rows, is_doubted, notes: notes.into_iter().map(|note| note.text).collect() })
 }
 
 #[derive(Clone, Default)]

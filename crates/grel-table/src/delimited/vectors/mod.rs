@@ -175,7 +175,7 @@ mod tests {
                 let delimiter = b";\0"[random.usize(..2)];
                 let mask = |wanted| (0..WORD).map(|at| u64::from(word[at] == wanted) << at).sum();
                 let (quotes, line_feeds, returns) = (mask(b'"'), mask(b'\n'), mask(b'\r'));
-                let classes = vectors.classify(word, Dialect { delimiter, quote: b'"', line_end: None });
+                let classes = vectors.classify(word, Dialect::usual(delimiter));
                 assert_eq!(classes, Classes { quotes, delimiters: mask(delimiter), line_feeds, returns });
 
                 let bits = [quotes, !quotes, random.u64(..)][random.usize(..3)];

@@ -1,0 +1,32 @@
+//! What the columns are called.
+
+use foldhash::{HashMap, HashSet};
+
+/// The N of `Column N`.
+pub(crate) fn column_number(name: &str) -> Option<usize> {
+    name.strip_prefix("Column ")?.parse().ok()
+}
+
+/// Names `width` columns as OpenRefine does: a blank name is `Column`, a repeated one is numbered from 2,
+/// and a column past the header is `Column N`. Where OpenRefine would then have two columns of one name, and
+/// lose the cells of one, the number goes up.
+pub(crate) fn column_names(header: &[String], width: usize) -> Vec<String> {
+    let mut names = Vec::with_capacity(width);
+    let mut taken = HashSet::default();
+    let mut next_numbers = HashMap::default();
+    for cell in header {
+        let cell = cell.trim_matches('\0').trim();
+        let unquoted = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).map_or(cell, str::trim);
+        let stem = if unquoted.is_empty() { "Column" } else { unquoted };
+        let number = next_numbers.entry(stem).or_insert(2);
+        let mut name = stem.to_owned();
+        while !taken.insert(name.clone()) {
+            name = format!("{stem}{}{number}", if stem.contains(' ') { " " } else { "" });
+            *number += 1;
+        }
+        names.push(name);
+    }
+    let numbered = (header.len() + 1..).map(|number| format!("Column {number}"));
+    names.extend(numbered.filter(|name| !taken.contains(name)).take(width.saturating_sub(header.len())));
+    names
+}
