@@ -83,8 +83,8 @@ impl<'j> Job<'j> {
             let mut sink = Sink::with_stake(output, stake)?;
             template.write(&mut plan, &mut sink)?;
             let report = plan.report()?;
-overlap.check_guesses(&report)?;
-Ok((report, sink))
+            overlap.check_guesses(&report)?;
+            Ok((report, sink))
         })?;
         sink.commit()?;
         Ok(report)

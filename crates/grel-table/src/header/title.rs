@@ -48,7 +48,11 @@ fn is_title(lines: &[Line], width: usize) -> bool {
     let is_sentence = is_prose(line) && !below.first().is_some_and(is_like);
     if is_comment(line) {
         // A header may start with `#` too, and so may its rows, but then all of them are as wide as the table.
-        let heads_rows = below.iter().take(SAMPLE_LINES).find(|row| !is_comment(row)).is_some_and(|row| row.len() == line.len());
+        let heads_rows = below
+            .iter()
+            .take(SAMPLE_LINES)
+            .find(|row| !is_comment(row))
+            .is_some_and(|row| row.len() == line.len());
         let width = if heads_rows && line.len() > width { line.len() } else { width };
         let is_full = |line: &Line| line.len() == width && (filled(line) > 1 || width == 1);
         let mut run = lines.iter().take(SAMPLE_LINES).take_while(|line| is_comment(line));

@@ -133,11 +133,6 @@ fn every_cell_comes_out_or_a_flag_is_named() {
         }
     }
     wrong.sort_by_key(|case| case.0);
-    assert!(
-        wrong.is_empty(),
-        "{} were misread, such as {:#?}",
-        wrong.len(),
-        wrong.first()
-    );
+    assert!(wrong.is_empty(), "{} were misread, such as {:#?}", wrong.len(), wrong.first());
     assert!(failures < 15, "{failures} tables were refused");
 }

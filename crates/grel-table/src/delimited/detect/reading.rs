@@ -219,7 +219,7 @@ impl Row {
                     (true, b'#') => 0,
                     (true, _) => PROSE,
                     _ if row.strays > 0 => USUAL,
-_ => EVEN,
+                    _ => EVEN,
                 };
                 (Row { worth: if splits_numbers { RAGGED } else { worth }, ..row }, end)
             }
