@@ -18,11 +18,11 @@ struct Editor {
 }
 
 impl Editor {
-    fn spawn() -> Editor {
+    fn spawn(flags: &[&str]) -> Editor {
         let scratch = Scratch::new();
         std::fs::create_dir(scratch.path("my work")).unwrap();
         std::fs::write(scratch.path("my work/data.csv"), "name,First Name,price\n").unwrap();
-        let mut server = scratch.command(&["lsp"]).spawn().unwrap();
+        let mut server = scratch.command(&["lsp"]).args(flags).spawn().unwrap();
         let (mut output, (sender, messages)) = (BufReader::new(server.stdout.take().unwrap()), channel());
         std::thread::spawn(move || {
             while let Some(Ok(header)) = output.by_ref().lines().next() {
@@ -36,13 +36,31 @@ impl Editor {
     }
 
     fn start() -> Editor {
-        let mut editor = Editor::spawn();
-        let root = format!("file://{}", editor.scratch.path("my%20work").display());
-        let params =
-            json!({"rootUri": root, "capabilities": {}, "initializationOptions": {"table": "data.csv"}});
-        assert_eq!(editor.request("initialize", params)["result"]["serverInfo"]["name"], "grel");
-        editor.notify("initialized", json!({}));
-        editor
+        let capabilities = json!({"textDocument": {
+            "codeAction": {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": ["quickfix"]}}},
+            "signatureHelp": {"signatureInformation": {"parameterInformation": {"labelOffsetSupport": true}}},
+        }});
+        Editor::with(capabilities).0
+    }
+
+    /// Also gives the server's capabilities.
+    fn with(capabilities: Value) -> (Editor, Value) {
+        let mut editor = Editor::spawn(&[]);
+        let offered = editor.initialize("file://", capabilities);
+        (editor, offered)
+    }
+
+    fn initialize(&mut self, scheme: &str, capabilities: Value) -> Value {
+        let root = format!("{scheme}{}", self.scratch.path("my%20work").display());
+        let params = json!({"rootUri": root, "capabilities": capabilities, "initializationOptions": {"table": "data.csv"}});
+        let answer = self.request("initialize", params);
+        assert_eq!(answer["result"]["serverInfo"]["name"], "grel");
+        self.notify("initialized", json!({}));
+        answer["result"]["capabilities"].clone()
+    }
+
+    fn reply(&mut self, request: &Value, result: Value) {
+        self.send(json!({"jsonrpc": "2.0", "id": request["id"], "result": result}).to_string().as_bytes());
     }
 
     fn write(&mut self, bytes: &[u8]) {
@@ -324,9 +342,163 @@ fn no_stage_of_typing_ends_the_server() {
 
 #[test]
 fn it_keeps_to_the_life_cycle() {
-    let mut editor = Editor::spawn();
+    let mut editor = Editor::spawn(&[]);
     assert_eq!(editor.request("textDocument/hover", at(0, 0))["error"]["code"], -32002);
     editor.notify("exit", Value::Null);
     assert_eq!(editor.server.wait().unwrap().code(), Some(1));
     assert_eq!(Scratch::new().run(&["lsp", "--stdio"], "").ok(), "");
+}
+
+#[test]
+fn an_editor_that_announces_little_gets_the_plainest_forms() {
+    let (mut editor, offered) = Editor::with(json!({"workspace": {"applyEdit": true}}));
+    assert_eq!([&offered["codeActionProvider"], &offered["renameProvider"]], [true, true]);
+    editor.open("a.grel", "vaule.escape('')");
+    let hover = editor.ask("hover", at(0, 8))["contents"].clone();
+    let text = hover["value"].as_str().unwrap();
+    assert!(hover["kind"] == "plaintext" && text.starts_with("escape(") && !text.contains('`'), "{hover}");
+    assert!(editor.ask("completion", at(0, 9))["items"][0]["documentation"].is_string());
+    assert_eq!(editor.ask("completion", at(0, 14))["items"][0]["kind"], 12);
+    let signature = editor.ask("signatureHelp", at(0, 14))["signatures"][0].clone();
+    let label = signature["parameters"][1]["label"].as_str().unwrap();
+    assert!(signature["label"].as_str().unwrap().contains(label) && signature["documentation"].is_string());
+
+    let command =
+        editor.ask("codeAction", json!({"range": range(0, 0, 0), "context": {"diagnostics": []}}))[0].clone();
+    assert_eq!(offered["executeCommandProvider"]["commands"], json!([command["command"]]));
+    editor.request("workspace/executeCommand", command);
+    let request = editor.next();
+    assert_eq!(request["method"], "workspace/applyEdit");
+    assert_eq!(request["params"]["edit"]["changes"][&editor.uri], json!([edit(range(0, 0, 5), "value")]));
+    editor.reply(&request, json!({"applied": true}));
+    editor.finish();
+}
+
+#[test]
+fn an_editor_that_announces_more_gets_it() {
+    let formats = json!(["markdown", "plaintext"]);
+    let (mut editor, offered) = Editor::with(json!({
+        "workspace": {"workspaceEdit": {"documentChanges": true}},
+        "textDocument": {
+            "hover": {"contentFormat": formats},
+            "completion": {"completionItem": {"documentationFormat": formats}, "completionItemKind": {"valueSet": [20]}},
+            "signatureHelp": {"signatureInformation": {"documentationFormat": ["plaintext", "markdown"]}},
+            "codeAction": {"codeActionLiteralSupport": {}, "isPreferredSupport": true},
+            "rename": {"prepareSupport": true},
+            "publishDiagnostics": {"versionSupport": true, "tagSupport": {"valueSet": [1, 2]}},
+            "semanticTokens": {"tokenTypes": ["string", "class", "function"]},
+        },
+    }));
+    assert_eq!(offered["renameProvider"]["prepareProvider"], true);
+    editor.open("a.grel", "vaule.escape('')");
+    assert_eq!(editor.ask("hover", at(0, 8))["contents"]["kind"], "markdown");
+    assert_eq!(editor.ask("completion", at(0, 9))["items"][0]["documentation"]["kind"], "markdown");
+    assert_eq!(editor.ask("completion", at(0, 14))["items"][0]["kind"], 20);
+    assert!(editor.ask("signatureHelp", at(0, 14))["signatures"][0]["documentation"].is_string());
+    let actions = editor.ask("codeAction", json!({"range": range(0, 0, 0), "context": {"diagnostics": []}}));
+    let change =
+        json!({"textDocument": {"uri": editor.uri, "version": 1}, "edits": [edit(range(0, 0, 5), "value")]});
+    assert!(
+        actions[0]["edit"] == json!({"documentChanges": [change]}) && actions[0]["isPreferred"].is_boolean()
+    );
+    assert_eq!(offered["semanticTokensProvider"]["legend"]["tokenTypes"], json!(["function", "string"]));
+    assert_eq!(editor.ask("semanticTokens/full", json!({}))["data"], json!([0, 6, 6, 0, 0, 0, 7, 2, 1, 0]));
+
+    let file = json!({"uri": editor.uri, "version": 7});
+    editor.notify(
+        "textDocument/didChange",
+        json!({"textDocument": file, "contentChanges": [{"text": "value 1"}]}),
+    );
+    let published = &editor.next()["params"];
+    assert_eq!((&published["version"], &published["diagnostics"][0]["tags"]), (&json!(7), &json!([1])));
+    editor.finish();
+}
+
+#[test]
+fn positions_count_in_the_encoding_that_the_editor_prefers() {
+    for (name, start) in [("utf-8", 11), ("utf-16", 8), ("utf-32", 7)] {
+        let (mut editor, offered) =
+            Editor::with(json!({"general": {"positionEncodings": ["ebcdic", name, "utf-16"]}}));
+        assert_eq!(offered["positionEncoding"], name);
+        let word = range(0, start, start + 5);
+        assert_eq!(editor.open("a.grel", "'😀é' + vaule + 1")[0].1, word);
+        assert_eq!(editor.change(json!([{"range": word, "text": "value"}])), []);
+        editor.finish();
+    }
+}
+
+#[test]
+fn a_lone_surrogate_keeps_its_place() {
+    let mut editor = Editor::start();
+    editor.open("a.grel", "");
+    let mut change = |place: Value, text: &[u8]| {
+        let changes = json!([{"range": place, "text": "TEXT"}]);
+        let params = json!({"textDocument": {"uri": editor.uri, "version": 2}, "contentChanges": changes});
+        let message = json!({"method": "textDocument/didChange", "params": params}).to_string();
+        let (before, after) = message.split_once("TEXT").unwrap();
+        editor.send(&[before.as_bytes(), text, after.as_bytes()].concat());
+        editor.diagnostics().pop().unwrap().1
+    };
+    assert_eq!(change(range(0, 0, 0), br"'\ud800\ud83d\ude00\uDC00\\ud800'+vaule"), range(0, 13, 18));
+    assert_eq!(change(range(0, 1, 1), b"\xED\xA0\x80"), range(0, 14, 19));
+    // Half of the emoji.
+    assert_eq!(change(range(0, 4, 5), b""), range(0, 13, 18));
+    assert_eq!(editor.ask("formatting", json!({})), json!([]));
+    editor.finish();
+}
+
+#[test]
+fn the_editor_is_asked_for_its_settings() {
+    let workspace = json!({"configuration": true, "didChangeConfiguration": {"dynamicRegistration": true}});
+    let (mut editor, _) = Editor::with(json!({"workspace": workspace}));
+    std::fs::write(editor.scratch.path("my work/other.csv"), "city\n").unwrap();
+    let (registration, first) = (editor.next(), editor.next());
+    assert_eq!(registration["params"]["registrations"][0]["method"], "workspace/didChangeConfiguration");
+    assert_eq!(
+        (&first["method"], &first["params"]["items"]),
+        (&json!("workspace/configuration"), &json!([{"section": "grel"}]))
+    );
+    editor.reply(&registration, Value::Null);
+    assert_eq!(editor.open("a.grel", "cells.city.value").len(), 1);
+    editor.reply(&first, json!([{"table": "other.csv"}]));
+    assert_eq!(editor.diagnostics(), []);
+
+    // With the setting gone, the initialization options hold again.
+    let [stale, last] = [(); 2].map(|()| {
+        editor.notify("workspace/didChangeConfiguration", json!({"settings": null}));
+        editor.next()
+    });
+    editor.reply(&stale, json!([{"table": 7}]));
+    editor.reply(&last, json!([null]));
+    assert_eq!(editor.diagnostics().len(), 1);
+    editor.finish();
+}
+
+#[test]
+fn a_file_is_known_by_every_spelling() {
+    for scheme in ["file:", "file://localhost", "FILE://"] {
+        let mut editor = Editor::spawn(&[]);
+        editor.initialize(scheme, json!({}));
+        assert_eq!(editor.open("c%3A/a.grel", "cells.prise.value")[0].0, "unknown-column");
+        editor.uri = format!("{scheme}/C:/%61.grel");
+        assert_eq!(editor.change(json!([{"text": "cells.price.value"}])), []);
+        editor.finish();
+    }
+}
+
+#[test]
+fn it_ends_with_the_editor() {
+    for is_flag in [true, false] {
+        let mut parent = Editor::spawn(&[]).server;
+        let flag = format!("--clientProcessId={}", parent.id());
+        let mut editor = Editor::spawn(&["--stdio", &flag][..1 + usize::from(is_flag)]);
+        editor.request(
+            "initialize",
+            json!({"processId": (!is_flag).then_some(parent.id()), "capabilities": {}}),
+        );
+        parent.wait().unwrap();
+        let end = editor.messages.recv_timeout(Duration::from_secs(60));
+        assert_eq!(end, Err(std::sync::mpsc::RecvTimeoutError::Disconnected));
+        assert_eq!(editor.server.wait().unwrap().code(), Some(1));
+    }
 }

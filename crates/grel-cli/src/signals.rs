@@ -49,7 +49,7 @@ fn is_ignored(signal: i32) -> bool {
     }
 }
 
-#[cfg(not(unix))]
+#[cfg(windows)]
 fn listen() -> anyhow::Result<()> {
     Ok(ctrlc::set_handler(|| exit_without_unfinished_outputs(130))?)
 }

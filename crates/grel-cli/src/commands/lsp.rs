@@ -7,8 +7,11 @@ pub(crate) struct Args {
     /// Some editors always pass this
     #[arg(long, hide = true)]
     stdio: bool,
+    /// The editor's process, with which the server ends
+    #[arg(long = "clientProcessId", value_name = "PID", hide = true)]
+    editor: Option<u32>,
 }
 
-pub(crate) fn run(_: &Args) -> anyhow::Result<()> {
-    crate::lsp::serve(std::io::stdin().lock())
+pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
+    crate::lsp::serve(std::io::stdin().lock(), args.editor)
 }

@@ -1,4 +1,4 @@
-//! An open file, with its positions as the protocol counts them: in lines and UTF-16 units.
+//! An open file, with its positions as the protocol counts them: in lines, and in the units that the editor chose.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -6,24 +6,29 @@ use std::sync::Arc;
 use gen_lsp_types::{self as lsp, TextDocumentContentChangeEvent as Change};
 use grel_eval::Diagnostic;
 use grel_ide::{Context, File, Kind};
-use line_index::{LineIndex, TextSize, WideEncoding, WideLineCol};
+use line_index::{LineIndex, TextSize, WideLineCol};
 use lsp_server::Notification;
+use serde_json::{Value, json};
+
+use super::client::{Client, Encoding};
+use super::uri::Key;
 
 pub(super) struct Document {
+    /// As the editor spelt it.
     pub(super) uri: lsp::Uri,
+    pub(super) client: Arc<Client>,
     version: i32,
     pub(super) file: File,
     lines: LineIndex,
 }
 
 impl Document {
-    pub(super) fn open(item: lsp::TextDocumentItem, context: Arc<Context>) -> Document {
-        let is_named = item.uri.0.to_lowercase().ends_with(".grel");
-        let is_grel = is_named
+    pub(super) fn open(item: lsp::TextDocumentItem, context: Arc<Context>, client: Arc<Client>) -> Document {
+        let is_grel = Key::of(&item.uri.0).is_grel()
             || matches!(&item.language_id, lsp::LanguageKind::Custom(language) if language == "grel");
         let lines = lines_of(&item.text);
         let file = File::new(if is_grel { Kind::Expression } else { Kind::Json }, item.text, context);
-        Document { uri: item.uri, version: item.version, file, lines }
+        Document { uri: item.uri, client, version: item.version, file, lines }
     }
 
     pub(super) fn change(&mut self, version: i32, changes: Vec<Change>) {
@@ -32,7 +37,10 @@ impl Document {
             match change {
                 Change::TextDocumentContentChangeWholeDocument(whole) => text = whole.text,
                 Change::TextDocumentContentChangePartial(part) => {
-                    text.replace_range(span(&text, &self.lines, part.range), &part.text);
+                    for end in [part.range.start, part.range.end] {
+                        self.split_pair(&mut text, end);
+                    }
+                    text.replace_range(self.span_in(&text, part.range), &part.text);
                 }
             }
             self.lines = lines_of(&text);
@@ -41,26 +49,64 @@ impl Document {
         self.file.edit(text);
     }
 
+    /// An edit may begin or end between the two UTF-16 units of a character. Each half then keeps its place.
+    fn split_pair(&mut self, text: &mut String, position: lsp::Position) {
+        let start = self.offset_in(text, position);
+        if self.client.encoding == Encoding::Utf16
+            && text[start..].starts_with(|character: char| character.len_utf16() == 2)
+            && self.position(start) != position
+        {
+            text.replace_range(start..start + 4, "\u{FFFD}\u{FFFD}");
+            self.lines = lines_of(text);
+        }
+    }
+
     pub(super) fn offset(&self, position: lsp::Position) -> usize {
-        offset(self.file.text(), &self.lines, position)
+        self.offset_in(self.file.text(), position)
+    }
+
+    /// A position beyond its line is the end of that line, and one beyond the text is the end of the text.
+    fn offset_in(&self, text: &str, lsp::Position { line, character }: lsp::Position) -> usize {
+        let Some(whole) = self.lines.line(line).map(Range::<usize>::from) else { return text.len() };
+        let length = text[whole.clone()].trim_end_matches(['\r', '\n']).len();
+        let column = self.client.encoding.wide().map_or(character, |wide| {
+            self.lines.to_utf8(wide, WideLineCol { line, col: character }).map_or(u32::MAX, |place| place.col)
+        });
+        text.floor_char_boundary(whole.start + length.min(column as usize))
     }
 
     pub(super) fn span(&self, range: lsp::Range) -> Range<usize> {
-        span(self.file.text(), &self.lines, range)
+        self.span_in(self.file.text(), range)
+    }
+
+    fn span_in(&self, text: &str, range: lsp::Range) -> Range<usize> {
+        let [start, end] = [range.start, range.end].map(|position| self.offset_in(text, position));
+        start.min(end)..start.max(end)
+    }
+
+    fn position(&self, offset: usize) -> lsp::Position {
+        let place = self.lines.line_col(TextSize::new(offset as u32));
+        let wide = self.client.encoding.wide().and_then(|wide| self.lines.to_wide(wide, place));
+        lsp::Position { line: place.line, character: wide.map_or(place.col, |wide| wide.col) }
     }
 
     pub(super) fn range(&self, span: Range<usize>) -> lsp::Range {
-        let position = |offset| {
-            let place =
-                self.lines.line_col(TextSize::new(self.file.text().floor_char_boundary(offset) as u32));
-            let character = self.lines.to_wide(WideEncoding::Utf16, place).map_or(place.col, |wide| wide.col);
-            lsp::Position { line: place.line, character }
-        };
+        let position = |offset| self.position(self.file.text().floor_char_boundary(offset));
         lsp::Range { start: position(span.start), end: position(span.end) }
     }
 
     pub(super) fn edit(&self, span: Range<usize>, new_text: String) -> lsp::TextEdit {
         lsp::TextEdit { range: self.range(span), new_text }
+    }
+
+    /// With the version where the editor takes one, so that it can refuse an edit of older text.
+    pub(super) fn workspace_edit(&self, edits: &[lsp::TextEdit]) -> Value {
+        if self.client.takes_document_changes {
+            let document = json!({"uri": self.uri, "version": self.version});
+            json!({"documentChanges": [{"textDocument": document, "edits": edits}]})
+        } else {
+            json!({"changes": {&self.uri.0: edits}})
+        }
     }
 
     pub(super) fn diagnostic(&self, diagnostic: &Diagnostic) -> lsp::Diagnostic {
@@ -76,6 +122,8 @@ impl Document {
             code: Some(lsp::Code::String(diagnostic.name.into())),
             source: Some("grel".into()),
             message: lsp::Message::String(format!("{}{help}", diagnostic.message)),
+            tags: (self.client.takes_unnecessary_tag && diagnostic.name == "ignored-text")
+                .then(|| vec![lsp::DiagnosticTag::Unnecessary]),
             ..lsp::Diagnostic::default()
         }
     }
@@ -88,8 +136,8 @@ impl Document {
     }
 
     pub(super) fn publish(&self, diagnostics: Vec<lsp::Diagnostic>) -> Notification {
-        let params =
-            lsp::PublishDiagnosticsParams { uri: self.uri.clone(), version: Some(self.version), diagnostics };
+        let version = self.client.takes_diagnostic_versions.then_some(self.version);
+        let params = lsp::PublishDiagnosticsParams { uri: self.uri.clone(), version, diagnostics };
         Notification::new("textDocument/publishDiagnostics".into(), params)
     }
 }
@@ -97,18 +145,4 @@ impl Document {
 /// A lone CR ends a line in the protocol, but not in line-index.
 fn lines_of(text: &str) -> LineIndex {
     LineIndex::new(&text.replace("\r\n", " \n").replace('\r', "\n"))
-}
-
-/// A position beyond its line is the end of that line, and one beyond the text is the end of the text.
-fn offset(text: &str, lines: &LineIndex, position: lsp::Position) -> usize {
-    let Some(line) = lines.line(position.line).map(Range::<usize>::from) else { return text.len() };
-    let length = text[line.clone()].trim_end_matches(['\r', '\n']).len();
-    let place =
-        lines.to_utf8(WideEncoding::Utf16, WideLineCol { line: position.line, col: position.character });
-    text.floor_char_boundary(line.start + place.map_or(length, |place| length.min(place.col as usize)))
-}
-
-fn span(text: &str, lines: &LineIndex, range: lsp::Range) -> Range<usize> {
-    let [start, end] = [range.start, range.end].map(|position| offset(text, lines, position));
-    start.min(end)..start.max(end)
 }

@@ -1,9 +1,13 @@
 //! The language server. It keeps the open files and translates; `grel-ide` has the logic.
 
+mod client;
 mod document;
+mod process;
 mod requests;
 mod settings;
+mod tokens;
 mod transport;
+mod uri;
 
 use std::collections::HashMap;
 use std::io::BufRead;
@@ -13,15 +17,18 @@ use std::sync::Arc;
 use anyhow::{Context as _, bail};
 use gen_lsp_types as lsp;
 use grel_ide::Context;
-use lsp_server::{ErrorCode, Message, Notification, Request, Response};
+use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
 use serde_json::{Value, from_value, json};
 
+use self::client::Client;
 use self::document::Document;
 use self::requests::Refusal;
 use self::settings::Settings;
+use self::uri::Key;
 
 /// Ends only when it is told to, or when the editor has gone.
-pub(crate) fn serve(mut input: impl BufRead) -> anyhow::Result<()> {
+pub(crate) fn serve(mut input: impl BufRead, editor: Option<u32>) -> anyhow::Result<()> {
+    editor.into_iter().for_each(process::exit_after);
     let (mut server, mut output) = (Server::default(), std::io::stdout().lock());
     while let Some(message) = transport::read(&mut input).context("cannot read standard input")? {
         match message {
@@ -32,12 +39,9 @@ pub(crate) fn serve(mut input: impl BufRead) -> anyhow::Result<()> {
             },
             Ok(Message::Notification(notification)) => server.on_notification(notification),
             Ok(Message::Request(request)) => Message::from(server.on_request(request)).write(&mut output)?,
-            Ok(Message::Response(_)) => {}
+            Ok(Message::Response(response)) => server.on_response(response),
         }
-        server
-            .outbox
-            .drain(..)
-            .try_for_each(|notification| Message::from(notification).write(&mut output))?;
+        server.outbox.drain(..).try_for_each(|message| message.write(&mut output))?;
     }
     Ok(())
 }
@@ -45,10 +49,14 @@ pub(crate) fn serve(mut input: impl BufRead) -> anyhow::Result<()> {
 #[derive(Default)]
 struct Server {
     stage: Stage,
+    client: Arc<Client>,
     settings: Settings,
     context: Arc<Context>,
-    documents: HashMap<lsp::Uri, Document>,
-    outbox: Vec<Notification>,
+    documents: HashMap<Key, Document>,
+    outbox: Vec<Message>,
+    requests_sent: i32,
+    /// The last question about the settings. An answer to an earlier one is stale.
+    settings_request: Option<RequestId>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -73,9 +81,13 @@ impl Server {
         match (self.stage, method) {
             (Stage::New, "initialize") => {
                 (self.stage, self.settings) = (Stage::Running, Settings::in_workspace(&params));
-                self.configure(&params["initializationOptions"]);
+                self.client = Arc::new(Client::new(&params["capabilities"]));
+                // One that is unknown from the start is outside our container, or on another machine.
+                let editor = from_value(params["processId"].clone()).ok().filter(|&id| process::is_alive(id));
+                editor.into_iter().for_each(process::exit_after);
+                self.configure(Settings::give, &params["initializationOptions"]);
                 let about = json!({"name": "grel", "version": env!("CARGO_PKG_VERSION")});
-                Ok(json!({"capabilities": requests::capabilities(), "serverInfo": about}))
+                Ok(json!({"capabilities": requests::capabilities(&self.client), "serverInfo": about}))
             }
             (Stage::New, _) => {
                 Err(Refusal::new(ErrorCode::ServerNotInitialized, "`initialize` must come first"))
@@ -88,14 +100,40 @@ impl Server {
                 self.stage = Stage::ShutDown;
                 Ok(Value::Null)
             }
+            (_, "workspace/executeCommand") => {
+                let edit = &params["arguments"][0];
+                if params["command"] != requests::APPLY_FIX || !edit.is_object() || !self.client.applies_edits
+                {
+                    return Err(Refusal::new(
+                        ErrorCode::InvalidParams,
+                        "this is not one of grel's quick fixes",
+                    ));
+                }
+                self.ask("workspace/applyEdit", json!({"edit": edit}));
+                Ok(Value::Null)
+            }
             _ => requests::answer(&self.documents, method, params),
         }
     }
 
     fn on_notification(&mut self, Notification { method, params }: Notification) {
+        self.while_running(&method, |server| server.take_in(&method, params));
+    }
+
+    fn on_response(&mut self, Response { id, response_result }: Response) {
+        if self.settings_request.as_ref() == Some(&id) {
+            self.while_running("workspace/configuration", |server| {
+                let sections = response_result.map_err(|error| anyhow::anyhow!(error.message))?;
+                server.configure(Settings::answer, &sections[0]);
+                Ok(())
+            });
+        }
+    }
+
+    fn while_running(&mut self, method: &str, work: impl FnOnce(&mut Server) -> anyhow::Result<()>) {
         // A panic has been reported on standard error, which editors keep as the server's log.
         if self.stage == Stage::Running
-            && let Ok(Err(error)) = catch_unwind(AssertUnwindSafe(|| self.take_in(&method, params)))
+            && let Ok(Err(error)) = catch_unwind(AssertUnwindSafe(|| work(self)))
         {
             self.tell("window/logMessage", format!("ignored {method}: {error}"));
         }
@@ -103,36 +141,54 @@ impl Server {
 
     fn take_in(&mut self, method: &str, params: Value) -> anyhow::Result<()> {
         match method {
+            "initialized" => {
+                if self.client.registers_for_settings {
+                    let registration = json!({"id": "settings", "method": "workspace/didChangeConfiguration", "registerOptions": {"section": "grel"}});
+                    self.ask("client/registerCapability", json!({"registrations": [registration]}));
+                }
+                self.ask_for_settings();
+            }
             "textDocument/didOpen" => {
                 self.read_tables_if_changed();
                 let lsp::DidOpenTextDocumentParams { text_document } = from_value(params)?;
-                let document = Document::open(text_document, self.context.clone());
-                self.outbox.push(document.publication());
-                self.documents.insert(document.uri.clone(), document);
+                let document = Document::open(text_document, self.context.clone(), self.client.clone());
+                self.outbox.push(document.publication().into());
+                self.documents.insert(Key::of(&document.uri.0), document);
             }
             "textDocument/didChange" => {
                 let lsp::DidChangeTextDocumentParams { text_document, content_changes } = from_value(params)?;
                 let document = self
                     .documents
-                    .get_mut(&text_document.text_document_identifier.uri)
+                    .get_mut(&Key::of(&text_document.text_document_identifier.uri.0))
                     .context("the file is not open")?;
                 document.change(text_document.version, content_changes);
-                self.outbox.push(document.publication());
+                self.outbox.push(document.publication().into());
             }
             "textDocument/didClose" => {
                 let lsp::DidCloseTextDocumentParams { text_document } = from_value(params)?;
-                let closed = self.documents.remove(&text_document.uri).context("the file is not open")?;
-                self.outbox.push(closed.publish(Vec::new()));
+                let closed =
+                    self.documents.remove(&Key::of(&text_document.uri.0)).context("the file is not open")?;
+                self.outbox.push(closed.publish(Vec::new()).into());
             }
             "textDocument/didSave" => self.read_tables_if_changed(),
-            "workspace/didChangeConfiguration" => self.configure(&params["settings"]),
+            "workspace/didChangeConfiguration" => {
+                self.configure(Settings::give, &params["settings"]);
+                self.ask_for_settings();
+            }
             _ => {}
         }
         Ok(())
     }
 
-    fn configure(&mut self, settings: &Value) {
-        match self.settings.update(settings) {
+    fn ask_for_settings(&mut self) {
+        if self.client.gives_settings {
+            let params = json!({"items": [{"section": "grel"}]});
+            self.settings_request = Some(self.ask("workspace/configuration", params));
+        }
+    }
+
+    fn configure(&mut self, take: fn(&mut Settings, &Value) -> anyhow::Result<()>, settings: &Value) {
+        match take(&mut self.settings, settings) {
             Ok(()) => self.read_tables_if_changed(),
             Err(error) => self.tell("window/showMessage", format!("grel: {error}")),
         }
@@ -146,14 +202,18 @@ impl Server {
         }));
         for document in self.documents.values_mut() {
             document.file.use_context(self.context.clone());
-            self.outbox.push(document.publication());
+            self.outbox.push(document.publication().into());
         }
     }
 
+    fn ask(&mut self, method: &str, params: Value) -> RequestId {
+        self.requests_sent += 1;
+        self.outbox.push(Request::new(self.requests_sent.into(), method.into(), params).into());
+        self.requests_sent.into()
+    }
+
     fn tell(&mut self, method: &str, message: String) {
-        self.outbox.push(Notification::new(
-            method.into(),
-            lsp::ShowMessageParams { kind: lsp::MessageType::Warning, message },
-        ));
+        let params = lsp::ShowMessageParams { kind: lsp::MessageType::Warning, message };
+        self.outbox.push(Notification::new(method.into(), params).into());
     }
 }

@@ -3,33 +3,30 @@
 use std::collections::HashMap;
 
 use gen_lsp_types as lsp;
-use grel_ide::{CompletionKind, HighlightKind, reference};
+use grel_ide::{CompletionKind, reference};
 use lsp_server::ErrorCode;
 use serde_json::{Value, from_value, json};
 
+use super::client::Client;
 use super::document::Document;
+use super::tokens;
+use super::uri::Key;
 
 pub(super) struct Refusal {
     pub(super) code: ErrorCode,
     pub(super) message: String,
 }
 
-const TOKEN_TYPES: [(HighlightKind, &str); 10] = [
-    (HighlightKind::Keyword, "keyword"),
-    (HighlightKind::Function, "function"),
-    (HighlightKind::Variable, "variable"),
-    (HighlightKind::Local, "parameter"),
-    (HighlightKind::Field, "property"),
-    (HighlightKind::Text, "string"),
-    (HighlightKind::Number, "number"),
-    (HighlightKind::Regex, "regexp"),
-    (HighlightKind::Operator, "operator"),
-    (HighlightKind::Ignored, "comment"),
-];
+/// Carries a quick fix to an editor that takes only commands. Its argument is the edit.
+pub(super) const APPLY_FIX: &str = "grel.applyFix";
 
-pub(super) fn capabilities() -> Value {
-    json!({
-        "positionEncoding": "utf-16",
+/// Stands for a lone surrogate in the editor's text, which an edit of ours must not overwrite.
+const UNKNOWN: char = char::REPLACEMENT_CHARACTER;
+
+pub(super) fn capabilities(client: &Client) -> Value {
+    let token_types: Vec<_> = tokens::legend(client).map(|(_, name)| name).collect();
+    let mut capabilities = json!({
+        "positionEncoding": client.encoding.name(),
         // 2 is incremental.
         "textDocumentSync": {"openClose": true, "change": 2, "save": {"includeText": false}},
         "codeActionProvider": {"codeActionKinds": ["quickfix"]},
@@ -40,21 +37,30 @@ pub(super) fn capabilities() -> Value {
         "renameProvider": {"prepareProvider": true},
         "documentFormattingProvider": true,
         "semanticTokensProvider": {
-            "legend": {"tokenTypes": TOKEN_TYPES.map(|(_, name)| name), "tokenModifiers": []},
+            "legend": {"tokenTypes": token_types, "tokenModifiers": []},
             "full": true,
         },
-    })
+    });
+    // The protocol allows these options only where the editor has announced their feature.
+    if !client.prepares_renames {
+        capabilities["renameProvider"] = true.into();
+    }
+    if !client.takes_action_literals {
+        capabilities["codeActionProvider"] = client.applies_edits.into();
+        capabilities["executeCommandProvider"] = json!({"commands": [APPLY_FIX]});
+    }
+    capabilities
 }
 
 pub(super) fn answer(
-    documents: &HashMap<lsp::Uri, Document>,
+    documents: &HashMap<Key, Document>,
     method: &str,
     params: Value,
 ) -> Result<Value, Refusal> {
     let document = || {
         let uri: lsp::Uri = from_value(params["textDocument"]["uri"].clone())?;
         documents
-            .get(&uri)
+            .get(&Key::of(&uri.0))
             .ok_or_else(|| Refusal::new(ErrorCode::InvalidParams, format!("{uri} is not open")))
     };
     let offset = || Ok::<_, Refusal>(document()?.offset(from_value(params["position"].clone())?));
@@ -67,13 +73,15 @@ pub(super) fn answer(
         "prepareRename" => json!(prepare_rename(document()?, offset()?)),
         "rename" => json!(rename(document()?, offset()?, from_value(params["newName"].clone())?)?),
         "formatting" => json!(formatting(document()?)),
-        "semanticTokens/full" => json!(semantic_tokens(document()?)),
+        "semanticTokens/full" => json!(tokens::of(document()?)),
         _ => return Err(Refusal::new(ErrorCode::MethodNotFound, format!("grel does not offer {method}"))),
     })
 }
 
-fn quick_fixes(document: &Document, params: lsp::CodeActionParams) -> Vec<lsp::CodeAction> {
-    if params.context.only.is_some_and(|kinds| !kinds.contains(&lsp::CodeActionKind::QuickFix)) {
+fn quick_fixes(document: &Document, params: lsp::CodeActionParams) -> Vec<Value> {
+    let client = &document.client;
+    let is_wanted = params.context.only.is_none_or(|kinds| kinds.contains(&lsp::CodeActionKind::QuickFix));
+    if !is_wanted || !(client.takes_action_literals || client.applies_edits) {
         return Vec::new();
     }
     let asked = document.span(params.range);
@@ -81,16 +89,24 @@ fn quick_fixes(document: &Document, params: lsp::CodeActionParams) -> Vec<lsp::C
         let diagnostic = finding.diagnostic;
         let touches = diagnostic.span.start <= asked.end && asked.start <= diagnostic.span.end;
         let fix = diagnostic.fix.as_ref().filter(|_| touches)?;
-        let edits = fix.edits.iter().map(|edit| document.edit(edit.span.clone(), edit.text.clone()));
-        Some(lsp::CodeAction {
-            title: diagnostic.help.as_ref().unwrap_or(&diagnostic.message).lines().next()?.to_owned(),
-            kind: Some(lsp::CodeActionKind::QuickFix),
-            diagnostics: Some(vec![document.diagnostic(&diagnostic)]),
+        if fix.edits.iter().any(|edit| edit.text.contains(UNKNOWN)) {
+            return None;
+        }
+        let edits: Vec<_> =
+            fix.edits.iter().map(|edit| document.edit(edit.span.clone(), edit.text.clone())).collect();
+        let edit = document.workspace_edit(&edits);
+        let title = diagnostic.help.as_ref().unwrap_or(&diagnostic.message).lines().next()?;
+        if !client.takes_action_literals {
+            return Some(json!({"title": title, "command": APPLY_FIX, "arguments": [edit]}));
+        }
+        let diagnostics = [document.diagnostic(&diagnostic)];
+        let mut action =
+            json!({"title": title, "kind": "quickfix", "diagnostics": diagnostics, "edit": edit});
+        if client.takes_preferred_actions {
             // Editors apply a preferred fix without showing it.
-            is_preferred: Some(fix.is_safe),
-            edit: Some(workspace_edit(document, edits.collect())),
-            ..lsp::CodeAction::default()
-        })
+            action["isPreferred"] = fix.is_safe.into();
+        }
+        Some(action)
     });
     actions.collect()
 }
@@ -105,11 +121,12 @@ fn completion(document: &Document, offset: usize) -> Value {
             CompletionKind::Column => lsp::CompletionItemKind::Field,
             CompletionKind::Control => lsp::CompletionItemKind::Keyword,
             CompletionKind::Function => lsp::CompletionItemKind::Function,
-            CompletionKind::Word => lsp::CompletionItemKind::EnumMember,
+            CompletionKind::Word if document.client.takes_enum_members => lsp::CompletionItemKind::EnumMember,
+            CompletionKind::Word => lsp::CompletionItemKind::Value,
         }),
         detail: Some(item.detail).filter(|detail| !detail.is_empty()),
         documentation: (!item.about.is_empty())
-            .then(|| lsp::Documentation::MarkupContent(markdown(item.about))),
+            .then(|| document.client.completion.documentation(item.about.into())),
         sort_text: Some(format!("{rank:06}")),
         text_edit: Some(lsp::CompletionItemTextEdit::TextEdit(document.edit(found.span.clone(), item.text))),
         ..lsp::CompletionItem::default()
@@ -121,16 +138,20 @@ fn completion(document: &Document, offset: usize) -> Value {
 fn signature_help(document: &Document, offset: usize) -> Option<lsp::SignatureHelp> {
     let help = document.file.signature_help(offset)?;
     let (signature, mut start) = (help.signature, help.signature.name.len() + "(".len());
-    // By place, since one parameter's text may be part of another's. Signatures are ASCII.
+    // By place if possible, since one parameter's text may be part of another's. Signatures are ASCII.
     let parameters = signature.params.iter().map(|param| {
         let end = start + param.to_string().len();
-        let label = lsp::ParameterInformationLabel::Tuple((start as u32, end as u32));
+        let label = if document.client.takes_label_offsets {
+            lsp::ParameterInformationLabel::Tuple((start as u32, end as u32))
+        } else {
+            lsp::ParameterInformationLabel::String(param.to_string())
+        };
         start = end + ", ".len();
         lsp::ParameterInformation { label, documentation: None }
     });
     let information = lsp::SignatureInformation {
         label: signature.to_string(),
-        documentation: Some(lsp::Documentation::MarkupContent(markdown(reference::description(signature)))),
+        documentation: Some(document.client.signature.documentation(reference::description(signature))),
         parameters: Some(parameters.collect()),
         active_parameter: None,
     };
@@ -145,7 +166,7 @@ fn signature_help(document: &Document, offset: usize) -> Option<lsp::SignatureHe
 fn hover(document: &Document, offset: usize) -> Option<lsp::Hover> {
     let hover = document.file.hover(offset)?;
     Some(lsp::Hover {
-        contents: lsp::Contents::MarkupContent(markdown(hover.markdown)),
+        contents: lsp::Contents::MarkupContent(document.client.hover.content(hover.markdown)),
         range: Some(document.range(hover.span)),
     })
 }
@@ -162,7 +183,7 @@ fn prepare_rename(document: &Document, offset: usize) -> Option<lsp::Range> {
     Some(document.range(here))
 }
 
-fn rename(document: &Document, offset: usize, name: String) -> Result<Option<lsp::WorkspaceEdit>, Refusal> {
+fn rename(document: &Document, offset: usize, name: String) -> Result<Option<Value>, Refusal> {
     if !document.file.is_grel() {
         return Ok(None);
     }
@@ -170,50 +191,13 @@ fn rename(document: &Document, offset: usize, name: String) -> Result<Option<lsp
         .file
         .rename(offset, &name)
         .map_err(|reason| Refusal::new(ErrorCode::RequestFailed, reason))?;
-    Ok(Some(workspace_edit(
-        document,
-        edits.into_iter().map(|edit| document.edit(edit.span, edit.text)).collect(),
-    )))
+    let edits: Vec<_> = edits.into_iter().map(|edit| document.edit(edit.span, edit.text)).collect();
+    Ok(Some(document.workspace_edit(&edits)))
 }
 
 fn formatting(document: &Document) -> Vec<lsp::TextEdit> {
-    document.file.format().into_iter().map(|edit| document.edit(edit.span, edit.text)).collect()
-}
-
-fn semantic_tokens(document: &Document) -> lsp::SemanticTokens {
-    let (mut data, mut last) = (Vec::new(), lsp::Position::default());
-    for highlight in document.file.highlights() {
-        let token_type =
-            TOKEN_TYPES.iter().position(|&(kind, _)| kind == highlight.kind).unwrap_or_default() as u32;
-        let mut next = highlight.span.start;
-        // Few editors take a token that crosses lines.
-        for line in document.file.text()[highlight.span].split(['\r', '\n']) {
-            let lsp::Range { start, end } = document.range(next..next + line.len());
-            next += line.len() + 1;
-            if !line.is_empty() {
-                data.push(lsp::SemanticToken {
-                    delta_line: start.line - last.line,
-                    delta_start: start.character - if start.line == last.line { last.character } else { 0 },
-                    length: end.character - start.character,
-                    token_type,
-                    token_modifiers_bitset: 0,
-                });
-                last = start;
-            }
-        }
-    }
-    lsp::SemanticTokens { result_id: None, data }
-}
-
-fn workspace_edit(document: &Document, edits: Vec<lsp::TextEdit>) -> lsp::WorkspaceEdit {
-    lsp::WorkspaceEdit {
-        changes: Some([(document.uri.clone(), edits)].into()),
-        ..lsp::WorkspaceEdit::default()
-    }
-}
-
-fn markdown(text: impl Into<String>) -> lsp::MarkupContent {
-    lsp::MarkupContent { kind: lsp::MarkupKind::Markdown, value: text.into() }
+    let edits = document.file.format().into_iter().filter(|edit| !edit.text.contains(UNKNOWN));
+    edits.map(|edit| document.edit(edit.span, edit.text)).collect()
 }
 
 impl Refusal {

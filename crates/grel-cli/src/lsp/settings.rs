@@ -8,11 +8,17 @@ use grel_ide::Context;
 use grel_recipe::Options;
 use serde_json::Value;
 
+use super::uri;
+
 #[derive(Default)]
 pub(super) struct Settings {
     /// What relative paths start from.
     root: PathBuf,
     chosen: Chosen,
+    /// What the editor last sent of its own accord. It holds where the editor, asked, has nothing.
+    given: Value,
+    /// What was last put into effect, or found wrong.
+    latest: Value,
     /// When each table had last been changed, if they have been read under these settings.
     stamps: Option<Vec<Option<SystemTime>>>,
 }
@@ -28,22 +34,30 @@ impl Settings {
     /// Takes the parameters of `initialize`.
     pub(super) fn in_workspace(params: &Value) -> Settings {
         let uri = params["workspaceFolders"][0]["uri"].as_str().or(params["rootUri"].as_str());
-        // On Windows a slash stands before the drive.
-        let path = uri.and_then(|uri| uri.strip_prefix(if cfg!(windows) { "file:///" } else { "file://" }));
-        let root = percent_encoding::percent_decode_str(path.unwrap_or(".")).decode_utf8_lossy();
-        Settings { root: root.as_ref().into(), ..Settings::default() }
+        let root = uri.and_then(uri::to_path).or_else(|| params["rootPath"].as_str().map(PathBuf::from));
+        Settings { root: root.unwrap_or_else(|| ".".into()), ..Settings::default() }
     }
 
-    /// Takes our settings, bare or under `grel`. Those of other servers, or none, change nothing.
-    pub(super) fn update(&mut self, settings: &Value) -> anyhow::Result<()> {
-        let ours = match settings.get("grel") {
-            Some(ours) => ours,
-            None if ["table", "tables", "skipUnsupported"].iter().any(|key| settings.get(key).is_some()) => {
-                settings
-            }
-            None => return Ok(()),
+    /// Takes what the editor sends of its own accord. Other servers' settings, or none, change nothing.
+    pub(super) fn give(&mut self, settings: &Value) -> anyhow::Result<()> {
+        let Some(ours) = settings.get("grel").or(has_ours(settings).then_some(settings)) else {
+            return Ok(());
         };
-        let path = |value: &Value| value.as_str().map(|path| self.root.join(path));
+        self.given = ours.clone();
+        self.choose(ours)
+    }
+
+    /// Takes the editor's answer on the section `grel`.
+    pub(super) fn answer(&mut self, section: &Value) -> anyhow::Result<()> {
+        let ours = if has_ours(section) { section } else { &self.given }.clone();
+        if ours == self.latest { Ok(()) } else { self.choose(&ours) }
+    }
+
+    fn choose(&mut self, ours: &Value) -> anyhow::Result<()> {
+        self.latest = ours.clone();
+        let path = |value: &Value| {
+            value.as_str().map(|path| uri::to_path(path).unwrap_or_else(|| self.root.join(path)))
+        };
         let table = match &ours["table"] {
             none if none.is_null() || none == "" => None,
             table => Some(path(table).context("the setting `table` must be a file name")?),
@@ -82,4 +96,8 @@ impl Settings {
         options.skip_unsupported = *skip_unsupported;
         Some(crate::context::read(table.as_deref(), tables, options).map(|(context, _)| context))
     }
+}
+
+fn has_ours(settings: &Value) -> bool {
+    ["table", "tables", "skipUnsupported"].iter().any(|key| settings.get(key).is_some())
 }

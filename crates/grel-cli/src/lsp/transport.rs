@@ -39,7 +39,33 @@ pub(super) fn read(input: &mut impl BufRead) -> io::Result<Option<Result<Message
     };
     let mut body = Vec::new();
     input.take(length).read_to_end(&mut body)?;
+    replace_lone_surrogates(&mut body);
     Ok(Some(parse(&body)))
+}
+
+/// An editor's text may hold half of a UTF-16 pair, and ours cannot. U+FFFD is as long in every encoding, so the
+/// positions after it stay right.
+fn replace_lone_surrogates(json: &mut [u8]) {
+    let escaped_unit = |bytes: &[u8]| {
+        u16::from_str_radix(str::from_utf8(bytes.strip_prefix(b"\\u")?.get(..4)?).ok()?, 16).ok()
+    };
+    let mut next = 0;
+    while let Some(rest @ [_, ..]) = json.get_mut(next..) {
+        next += match (escaped_unit(rest), &*rest) {
+            (Some(0xD800..0xDC00), _) if matches!(escaped_unit(&rest[6..]), Some(0xDC00..0xE000)) => 12,
+            (Some(0xD800..0xE000), _) => {
+                rest[..6].copy_from_slice(br"\uFFFD");
+                6
+            }
+            // Encoded as if it were a character, as Vim does.
+            (_, [0xED, 0xA0..=0xBF, 0x80..=0xBF, ..]) => {
+                rest[..3].copy_from_slice("\u{FFFD}".as_bytes());
+                3
+            }
+            (_, [b'\\', ..]) => 2,
+            _ => 1,
+        };
+    }
 }
 
 fn parse(body: &[u8]) -> Result<Message, Malformed> {
