@@ -171,6 +171,13 @@ fn a_file_keeps_its_quoting_when_it_is_replaced() {
 }
 
 #[test]
+fn a_recipe_sees_the_marks_that_a_program_put_on_every_row() {
+    let apply = |table: &str| Scratch::new().with("r.json", "[]").run(&["apply", "r.json"], table).ok();
+    assert_eq!(apply("a\n\u{feff}1\n\u{feff}2\n"), "a\n\u{feff}1\n\u{feff}2\n");
+    assert_eq!(apply("a\n1\n\u{feff}2\n"), "a\n1\n2\n");
+}
+
+#[test]
 fn like_openrefine() {
     let like = |table: &str| upper(&["--like-openrefine"], table).ok();
     assert_eq!(

@@ -125,6 +125,7 @@ impl<'j> Job<'j> {
         };
         let (setting, overlap) = (Setting::of(self, name), Overlap::of(&input, &output));
         let mut options = self.options.read.clone();
+        options.is_replay = self.recipe.is_recorded();
         options.expected_columns.extend_from_slice(&setting.required);
         let attempt = |input, scan_width, output| {
             let mut options = options.clone();

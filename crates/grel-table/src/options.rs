@@ -43,6 +43,9 @@ pub struct ReadOptions {
     /// gets its column. Otherwise, and for a pipe, the first 4 MB decide.
     #[doc(hidden)]
     pub scan_width: bool,
+    /// Internal: a recipe that OpenRefine recorded is to run on the table.
+    #[doc(hidden)]
+    pub is_replay: bool,
     /// Internal: the bytes in a block, so that tests can put a border anywhere.
     #[doc(hidden)]
     pub block_size: Option<usize>,

@@ -36,7 +36,7 @@ pub(crate) struct Piece {
 
 impl Text {
     pub(crate) fn new(bytes: Bytes, options: &ReadOptions) -> Result<Text, Error> {
-        let stream = Ahead::new(Unmarked::new(Decoded::new(bytes, options)?));
+        let stream = Ahead::new(Unmarked::new(Decoded::new(bytes, options)?, options).map_err(Error::Read)?);
         let block_size = options.block_size.unwrap_or(BLOCK_SIZE).max(1);
         Ok(Text { stream, line: 1, offset: 0, block_size, limits: options.limits })
     }

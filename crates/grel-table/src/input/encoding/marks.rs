@@ -2,6 +2,7 @@
 
 use std::io::{self, Read};
 
+use crate::ReadOptions;
 use crate::input::Ahead;
 
 const MARK: &[u8] = "\u{FEFF}".as_bytes();
@@ -10,11 +11,22 @@ pub(crate) struct Unmarked<R> {
     text: Ahead<R>,
     /// The last byte that was handed out.
     last: u8,
+    keeps_marks: bool,
 }
 
 impl<R: Read> Unmarked<R> {
-    pub(crate) fn new(text: R) -> Self {
-        Unmarked { text: Ahead::new(text), last: b'\n' }
+    /// OpenRefine keeps such marks. Where even the first row has one, they are the habit of the program that wrote
+    /// the file, and a recipe was recorded on cells that have them.
+    pub(crate) fn new(text: R, options: &ReadOptions) -> io::Result<Self> {
+        let mut text = Ahead::new(text);
+        let start = text.peek(1 << 16)?;
+        let second_line = start.split(|&byte| byte == b'\n').nth(1).filter(|_| !start.starts_with(b"{"));
+        let is_habit = second_line.is_some_and(|line| line.starts_with(MARK));
+        Ok(Unmarked {
+            text,
+            last: b'\n',
+            keeps_marks: is_habit && (options.is_replay || options.like_openrefine),
+        })
     }
 
     pub(crate) fn source(&mut self) -> &mut R {
@@ -49,7 +61,7 @@ impl<R: Read> Read for Unmarked<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             let count = self.text.read(buffer)?;
-            let kept = self.unmark(&mut buffer[..count])?;
+            let kept = if self.keeps_marks { count } else { self.unmark(&mut buffer[..count])? };
             if kept > 0 || count == 0 {
                 self.last = buffer[..kept].last().copied().unwrap_or(self.last);
                 return Ok(kept);
