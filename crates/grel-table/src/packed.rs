@@ -26,15 +26,6 @@ pub(crate) fn pack(cell: Val<'_>, arena: &Arena, out: &mut Buffer<u8>) {
     }
 }
 
-/// The length of the first cell if it is text, and otherwise 0.
-#[cfg(feature = "excel")]
-pub(crate) fn text_length(bytes: &[u8]) -> usize {
-    bytes
-        .strip_prefix(b"s")
-        .and_then(<[u8]>::first_chunk)
-        .map_or(0, |&length| u64::from_le_bytes(length) as usize)
-}
-
 /// The cells that were packed into these bytes. Dates come back in UTC.
 pub(crate) fn unpack(mut bytes: &[u8]) -> impl Iterator<Item = Val<'_>> {
     fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {

@@ -15,6 +15,8 @@ use std::io::Read;
 use std::path::PathBuf;
 
 pub(crate) use ahead::Ahead;
+#[cfg(feature = "excel")]
+pub(crate) use encoding::{charset::Charset, guess::by_content};
 pub(crate) use pieces::{Pieces, TextFormat};
 pub(crate) use progress::Progress;
 pub use replay::Replay;

@@ -1,53 +1,96 @@
-//! A spreadsheet's cell as a value.
+//! A cell as a workbook stores it, and the tables that its cells refer to.
 
-use calamine::{Data, ExcelDateTime};
-use grel_value::Date;
-use grel_value::internal::{Arena, Civil, Val};
+use std::collections::TryReserveError;
 
-use crate::cell::text_cell;
+use super::number_format::Styles;
+use crate::Format;
 
-/// A whole number is an integer, as in OpenRefine. An error such as `#DIV/0!` is kept as text.
-pub(super) fn value<'a>(cell: &'a Data, arena: &'a Arena) -> Val<'a> {
-    match cell {
-        Data::Empty => Val::Null,
-        Data::Bool(flag) => Val::Bool(*flag),
-        Data::Int(number) => Val::from(*number),
-        Data::Float(number) => whole_or_not(*number),
-        Data::String(text) => text_cell(text),
-        Data::Error(error) => Val::Text(arena.print(error)),
-        Data::DateTime(serial) => moment(serial, arena),
-        Data::DateTimeIso(text) => {
-            let date = ["", "Z", "T00:00Z"].iter().find_map(|rest| format!("{text}{rest}").parse().ok());
-            date.map_or(text_cell(text), Val::Date)
+/// `T` is its text, or where to find that.
+#[derive(Clone, Copy)]
+pub(super) enum Cell<T> {
+    Blank,
+    /// A formula with no stored result.
+    Unsolved,
+    Bool(bool),
+    /// With the index of its style, which may make it a date.
+    Number(f64, u32),
+    Text(T),
+    /// The index of one of the workbook's shared strings.
+    Shared(u32),
+    /// Such as `#DIV/0!`.
+    Error(T),
+    /// Microseconds since 1970 began.
+    Moment(i64),
+    /// A time of day or a duration in seconds, and the text that the sheet shows if the file has that.
+    Time(f64, T),
+}
+
+impl<T> Cell<T> {
+    #[inline]
+    pub(super) fn map<'a, U>(&'a self, change: impl FnOnce(&'a T) -> U) -> Cell<U> {
+        match *self {
+            Cell::Blank => Cell::Blank,
+            Cell::Unsolved => Cell::Unsolved,
+            Cell::Bool(flag) => Cell::Bool(flag),
+            Cell::Number(number, style) => Cell::Number(number, style),
+            Cell::Text(ref text) => Cell::Text(change(text)),
+            Cell::Shared(index) => Cell::Shared(index),
+            Cell::Error(ref text) => Cell::Error(change(text)),
+            Cell::Moment(microseconds) => Cell::Moment(microseconds),
+            Cell::Time(seconds, ref shown) => Cell::Time(seconds, change(shown)),
         }
-        Data::DurationIso(text) => iso_seconds(text).map_or(text_cell(text), |seconds| clock(seconds, arena)),
     }
 }
 
-fn whole_or_not(number: f64) -> Val<'static> {
-    if number.fract() == 0.0 && number.abs() < 9e18 { Val::from(number as i64) } else { Val::Float(number) }
-}
-
-fn moment<'a>(serial: &ExcelDateTime, arena: &'a Arena) -> Val<'a> {
-    const YEAR_10000: f64 = 2_958_466.0;
-    let days = serial.as_f64();
-    if serial.is_duration() || (0.0..1.0).contains(&days) {
-        return clock(days * 86_400.0, arena);
+impl<'a> Cell<&'a str> {
+    /// The text that it holds itself.
+    #[inline]
+    pub(super) fn text(self) -> &'a str {
+        match self {
+            Cell::Text(text) | Cell::Error(text) | Cell::Time(_, text) => text,
+            _ => "",
+        }
     }
-    let (year, month, day, hour, minute, second, milli) = serial.to_ymd_hms_milli();
-    let nanosecond = u32::from(milli) * 1_000_000;
-    let date = Date::from_civil(Civil { year: year.into(), month, day, hour, minute, second, nanosecond }, 0);
-    date.filter(|_| (1.0..YEAR_10000).contains(&days)).map_or(whole_or_not(days), Val::Date)
 }
 
-/// Rounded to the millisecond, which is all that a spreadsheet keeps.
-fn clock(seconds: f64, arena: &Arena) -> Val<'_> {
-    Val::Text(arena.copy(&crate::cell::clock(i128::from((seconds * 1000.0).round() as i64) * 1_000_000)))
+/// What all the sheets of a workbook have in common.
+pub(super) struct Common {
+    pub(super) format: Format,
+    pub(super) strings: Texts,
+    pub(super) styles: Styles,
+    /// Days are counted from 1904, as on old Macs, and not from 1900.
+    pub(super) is_1904: bool,
 }
 
-/// The seconds in `PT13H05M09S`, which is how ods writes a time.
-fn iso_seconds(text: &str) -> Option<f64> {
-    let (hours, rest) = text.strip_prefix("PT")?.split_once('H')?;
-    let (minutes, seconds) = rest.strip_suffix('S')?.split_once('M')?;
-    [hours, minutes, seconds].iter().try_fold(0.0, |sum, part| Some(sum * 60.0 + part.parse::<f64>().ok()?))
+impl Common {
+    pub(super) fn new(format: Format) -> Common {
+        Common { format, strings: Texts::default(), styles: Styles::default(), is_1904: false }
+    }
+}
+
+/// A list of texts in one piece of memory.
+#[derive(Default)]
+pub(super) struct Texts {
+    all: String,
+    ends: Vec<usize>,
+}
+
+impl Texts {
+    pub(super) fn push(&mut self, text: &str) -> Result<(), TryReserveError> {
+        self.all.try_reserve(text.len())?;
+        self.ends.try_reserve(1)?;
+        self.all.push_str(text);
+        self.ends.push(self.all.len());
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn get(&self, index: u32) -> Option<&str> {
+        let end = *self.ends.get(index as usize)?;
+        self.all.get(index.checked_sub(1).map_or(0, |before| self.ends[before as usize])..end)
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.ends.len()
+    }
 }

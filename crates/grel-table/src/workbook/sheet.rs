@@ -1,29 +1,30 @@
 //! The cells of one sheet, in memory that grows only with the cells that are filled.
 
-use std::collections::TryReserveError;
-use std::hash::BuildHasher;
 use std::ops::Range;
+use std::sync::Arc;
 
-use calamine::Data;
-use foldhash::HashMap;
 use grel_value::internal::{Arena, Val};
 
-use super::{MOST_ROWS, cell};
-use crate::buffer::Buffer;
+use super::MOST_ROWS;
+use super::cell::{Cell, Common, Texts};
+use super::value::Reading;
 use crate::guard::Failure;
-use crate::packed::{pack, text_length, unpack};
 use crate::{Error, TableLimits};
 
 /// Some programs write past Excel's last row, but none by much.
 const MOST_SHEET_ROWS: u32 = 16 * MOST_ROWS;
 
-#[derive(Default)]
 pub(super) struct Sheet {
-    values: Vec<u8>,
+    common: Arc<Common>,
+    texts: Texts,
     /// In reading order.
-    cells: Vec<Cell>,
+    cells: Vec<Placed>,
     /// Each row's first cell, and one more for the end.
     row_starts: Vec<usize>,
+    /// For each row that stores cells with nothing in them: the row, and the column after the last such.
+    blank_ends: Vec<(u32, u32)>,
+    /// The bytes of the cells, with every shared or repeated value written out.
+    pub(super) size: u64,
     /// The most bytes of text in a row.
     pub(super) longest_row: usize,
     pub(super) unsolved: Option<Unsolved>,
@@ -36,11 +37,12 @@ pub(super) struct Unsolved {
     pub(super) column: u32,
 }
 
-struct Cell {
+#[derive(Clone, Copy)]
+struct Placed {
     row: u32,
     column: u32,
-    /// Where its packed value starts.
-    offset: usize,
+    /// Its text is an index into the sheet's own.
+    cell: Cell<u32>,
 }
 
 impl Sheet {
@@ -55,117 +57,146 @@ impl Sheet {
         Some(cells.first()?.column as usize..cells.last()?.column as usize + 1)
     }
 
-    pub(super) fn get(&self, row: usize, column: usize) -> Val<'_> {
+    /// The column after the last cell in these rows that has only a style, such as a border.
+    pub(super) fn blank_end(&self, rows: Range<usize>) -> usize {
+        let ends = self.blank_ends.iter().filter(|&&(row, _)| rows.contains(&(row as usize)));
+        ends.map(|&(_, end)| end as usize).max().unwrap_or(0)
+    }
+
+    #[inline]
+    pub(super) fn get<'a>(&'a self, row: usize, column: usize, read: Reading, arena: &'a Arena) -> Val<'a> {
         let cells = self.row(row);
-        let found = cells.binary_search_by_key(&column, |cell| cell.column as usize).ok();
-        found.and_then(|index| unpack(&self.values[cells[index].offset..]).next()).unwrap_or_default()
+        let found = cells.binary_search_by_key(&column, |cell| cell.column as usize);
+        found.map_or(Val::Null, |index| read(self.with_text(cells[index].cell), &self.common, arena))
     }
 
-    pub(super) fn size_in_bytes(&self) -> usize {
-        self.values.len() + size_of_val(self.cells.as_slice())
+    /// The rows and columns of the cells that are no plain text, which is the same in every reading.
+    pub(super) fn typed_cells(&self, rows: Range<usize>) -> impl Iterator<Item = (usize, usize)> {
+        let cells = self.cells[self.row_starts[rows.start]..self.row_starts[rows.end]].iter();
+        cells
+            .filter(|placed| !matches!(placed.cell, Cell::Text(_) | Cell::Shared(_)))
+            .map(|placed| (placed.row as usize, placed.column as usize))
     }
 
-    fn row(&self, row: usize) -> &[Cell] {
+    fn row(&self, row: usize) -> &[Placed] {
         &self.cells[self.row_starts[row]..self.row_starts[row + 1]]
+    }
+
+    #[inline]
+    fn with_text(&self, cell: Cell<u32>) -> Cell<&str> {
+        cell.map(|&index| self.texts.get(index).unwrap_or_default())
+    }
+
+    /// `None` for a shared string that the workbook does not have.
+    #[inline]
+    fn text_length(&self, cell: Cell<&str>) -> Option<usize> {
+        match cell {
+            Cell::Shared(index) => self.common.strings.get(index).map(str::len),
+            _ => Some(cell.text().len()),
+        }
     }
 }
 
 /// What a filled cell counts for against the workbook limit, beside its text: about what it takes in xlsx.
 const CELL_BYTES: u64 = 32;
-/// Longer values are kept once, however many cells have them.
-const LONGEST_REPEATED: usize = 256;
 
 pub(super) struct SheetBuilder {
     sheet: Sheet,
     /// How many more rows with cells are wanted, and the row after the last such.
     rows_wanted: u32,
     next_row: u32,
-    /// The bytes of the cells so far, with every shared or repeated value written out.
-    size: u64,
-    /// The offsets of long values, by their hash.
-    long_values: HashMap<u64, usize>,
-    packed: Buffer<u8>,
     limits: TableLimits,
-    arena: Arena,
 }
 
 impl SheetBuilder {
-    pub(super) fn new(rows: usize, limits: TableLimits) -> SheetBuilder {
-        SheetBuilder {
-            sheet: Sheet::default(),
-            // One more, since a row is known to be whole only when the next begins.
-            rows_wanted: rows.saturating_add(1).try_into().unwrap_or(u32::MAX),
-            next_row: 0,
+    pub(super) fn new(common: Arc<Common>, rows: usize, limits: TableLimits) -> SheetBuilder {
+        let sheet = Sheet {
+            common,
+            texts: Texts::default(),
+            cells: Vec::new(),
+            row_starts: Vec::new(),
+            blank_ends: Vec::new(),
             size: 0,
-            long_values: HashMap::default(),
-            packed: Buffer::new(),
-            limits,
-            arena: Arena::unlimited(),
-        }
+            longest_row: 0,
+            unsolved: None,
+        };
+        // One more, since a row is known to be whole only when the next begins.
+        let rows_wanted = rows.saturating_add(1).try_into().unwrap_or(u32::MAX);
+        SheetBuilder { sheet, rows_wanted, next_row: 0, limits }
     }
 
     pub(super) fn rows_wanted(&self) -> u32 {
         self.rows_wanted
     }
 
+    #[inline]
+    pub(super) fn put(&mut self, row: u32, column: u32, cell: Cell<&str>) -> Result<(), Failure> {
+        let one = |index: u32| index.min(u32::MAX - 1)..index.saturating_add(1);
+        self.fill(one(row), one(column), cell)
+    }
+
     /// Gives one value to every cell of these rows and columns.
-    pub(super) fn fill(&mut self, rows: Range<u32>, columns: Range<u32>, cell: &Data) -> Result<(), Failure> {
-        self.arena.reset();
-        let (value, line) = (cell::value(cell, &self.arena), || u64::from(rows.start) + 1);
-        if value.is_null() {
-            return Ok(());
+    pub(super) fn fill(
+        &mut self,
+        rows: Range<u32>,
+        columns: Range<u32>,
+        cell: Cell<&str>,
+    ) -> Result<(), Failure> {
+        let (sheet, line) = (&mut self.sheet, || u64::from(rows.start) + 1);
+        let area = u64::from(rows.end - rows.start) * u64::from(columns.end - columns.start);
+        let missing = || format!("row {} refers to a text that it does not have", line());
+        let length = sheet.text_length(cell).ok_or_else(missing)?;
+        match cell {
+            Cell::Unsolved => {
+                let first = Unsolved { count: 0, row: rows.start, column: columns.start };
+                let unsolved = sheet.unsolved.get_or_insert(first);
+                unsolved.count = unsolved.count.saturating_add(area);
+                return Ok(());
+            }
+            Cell::Blank | Cell::Text(_) | Cell::Shared(_) | Cell::Error(_) if length == 0 => {
+                sheet.blank_ends.pop_if(|&mut (row, end)| row == rows.start && end <= columns.end);
+                sheet.blank_ends.push((rows.start, columns.end));
+                return Ok(());
+            }
+            _ => {}
         }
-        self.limits.check_cell(value.weight(), line)?;
+        self.limits.check_cell(length, line)?;
         self.limits.check_columns(columns.end as usize, line)?;
-        let size = area(&rows, &columns).saturating_mul(CELL_BYTES + value.weight() as u64);
-        self.size = self.size.saturating_add(size);
-        self.limits.check_workbook(self.size)?;
+        sheet.size = sheet.size.saturating_add(area.saturating_mul(CELL_BYTES + length as u64));
+        self.limits.check_workbook(sheet.size)?;
         if rows.end > MOST_SHEET_ROWS {
             return Err(
                 Error::LargeWorkbook { limit: MOST_SHEET_ROWS.into(), what: "rows in a sheet" }.into()
             );
         }
-        self.packed.truncate(0);
-        pack(value, &self.arena, &mut self.packed);
-        let offset = self.keep_packed()?;
         if rows.end != self.next_row {
             self.rows_wanted = self.rows_wanted.saturating_sub(rows.end - rows.start);
             self.next_row = rows.end;
         }
-        self.sheet.cells.try_reserve(area(&rows, &columns).try_into()?)?;
+        let (index, mut kept) = (sheet.texts.len().try_into()?, Ok(()));
+        let cell = cell.map(|text| {
+            kept = sheet.texts.push(text);
+            index
+        });
+        kept?;
+        sheet.cells.try_reserve(area.try_into()?)?;
         for row in rows {
-            self.sheet.cells.extend(columns.clone().map(|column| Cell { row, column, offset }));
+            sheet.cells.extend(columns.clone().map(|column| Placed { row, column, cell }));
         }
         Ok(())
     }
 
-    /// Counts these cells as formulas with no stored result.
-    pub(super) fn lack_result(&mut self, rows: Range<u32>, columns: Range<u32>) {
-        let first = Unsolved { count: 0, row: rows.start, column: columns.start };
-        let unsolved = self.sheet.unsolved.get_or_insert(first);
-        unsolved.count = unsolved.count.saturating_add(area(&rows, &columns));
-    }
-
-    fn keep_packed(&mut self) -> Result<usize, TryReserveError> {
-        let (values, packed) = (&mut self.sheet.values, &self.packed[..]);
-        let offset = values.len();
-        if packed.len() > LONGEST_REPEATED {
-            let hash = self.long_values.hasher().hash_one(packed);
-            let known = *self.long_values.entry(hash).or_insert(offset);
-            if values[known..].starts_with(packed) {
-                return Ok(known);
-            }
-        }
-        values.try_reserve(packed.len())?;
-        values.extend_from_slice(packed);
-        Ok(offset)
-    }
-
     pub(super) fn finish(self) -> Result<Sheet, Error> {
-        let mut sheet = self.sheet;
-        sheet.cells.sort_unstable_by_key(|cell| (cell.row, cell.column));
+        let (mut sheet, place) = (self.sheet, |cell: &Placed| (cell.row, cell.column));
+        if !sheet.cells.is_sorted_by(|one, next| place(one) < place(next)) {
+            // Of two cells in one place, the later counts.
+            sheet.cells.reverse();
+            sheet.cells.sort_by_key(place);
+            sheet.cells.dedup_by_key(|cell| place(cell));
+        }
         for cells in sheet.cells.chunk_by(|one, next| one.row == next.row) {
-            let text = cells.iter().map(|cell| text_length(&sheet.values[cell.offset..])).sum();
+            let text =
+                cells.iter().filter_map(|placed| sheet.text_length(sheet.with_text(placed.cell))).sum();
             self.limits.check_row(text, || u64::from(cells[0].row) + 1)?;
             sheet.longest_row = sheet.longest_row.max(text);
         }
@@ -175,8 +206,4 @@ impl SheetBuilder {
         sheet.row_starts.push(sheet.cells.len());
         Ok(sheet)
     }
-}
-
-fn area(rows: &Range<u32>, columns: &Range<u32>) -> u64 {
-    u64::from(rows.end - rows.start) * u64::from(columns.end - columns.start)
 }

@@ -2,6 +2,7 @@
 
 use grel_table::ReadOptions;
 
+use crate::books::{cells, like_openrefine};
 use crate::support::{failure, options, read, read_typed, zipped};
 
 fn document(styles: &str, tables: &str) -> Vec<u8> {
@@ -138,4 +139,52 @@ fn what_is_no_whole_spreadsheet_says_so() {
             format!("cannot read the input as ods: {reason}")
         );
     }
+}
+
+#[test]
+fn the_type_says_which_value_counts() {
+    for (kind, attributes, shown, expected) in [
+        ("string", r#"office:value="7""#, "007", r#""007""#),
+        ("string", r#"office:date-value="2020-02-29""#, "soon", r#""soon""#),
+        ("date", r#"office:date-value="2020-02-29" office:value="43890""#, "", "date 2020-02-29T00:00:00Z"),
+        ("float", r#"office:value="7" office:string-value="seven""#, "", "7"),
+        ("boolean", r#"office:value="1""#, "", "true"),
+        ("time", r#"office:time-value="-P0Y0M1DT30M""#, "", r#""-24:30:00""#),
+        ("float", "", "7,5", r#""7,5""#),
+        ("float", r#"office:value="12""#, "#12", "12"),
+        ("float", r#"office:value="0" table:formula="of:=1/0""#, "#DIV/0!", r##""#DIV/0!""##),
+        ("float", r#"office:value="0""#, "Err:502", r#""Err:502""#),
+        ("currency", r#"office:value="0""#, "#WERT!", r##""#WERT!""##),
+        ("date", r#"office:date-value="1899-12-30""#, "#N/A", r##""#N/A""##),
+        ("float", r#"office:value="0" calcext:value-type="error""#, "", r##""#N/A""##),
+        ("error", r##"office:string-value="#REF!""##, "", r##""#REF!""##),
+    ] {
+        let cell = cell(
+            &format!(r#"office:value-type="{kind}" {attributes}"#),
+            &format!("<text:p>{shown}</text:p>"),
+        );
+        assert_eq!(cells(sheet(&[row(1, &cell)]), &ReadOptions::default()), expected, "{cell}");
+    }
+}
+
+#[test]
+fn names_go_by_their_namespaces() {
+    let content = r#"<o:document-content xmlns:o="ODF:office:1.0" xmlns:t="ODF:table:1.0" xmlns:office="urn:other">
+        <o:body><o:spreadsheet><t:table t:name="One"><t:table-row t:number-rows-repeated="2">
+        <t:table-cell><o:annotation>no</o:annotation><p xmlns="ODF:text:1.0">a<tab/>b</p><tab/></t:table-cell>
+        <t:table-cell office:value="1" o:value="7"/><t:table-cell o:string-value='"&amp;'/>
+        </t:table-row></t:table></o:spreadsheet></o:body></o:document-content>"#;
+    let bytes = zipped(&[("content.xml", &content.replace("ODF", "urn:oasis:names:tc:opendocument:xmlns"))]);
+    assert_eq!(read(bytes, &ReadOptions::default()).unwrap().rows, [["a\tb", "7", "\"&"]]);
+}
+
+#[test]
+fn openrefine_has_floats_days_and_shown_times() {
+    let rows = [
+        cell(r#"office:value="7""#, ""),
+        cell(r#"office:date-value="2020-02-29T13:05:09""#, ""),
+        cell(r#"office:time-value="PT13H05M00S""#, "<text:p>1:05 PM</text:p>"),
+    ];
+    let bytes = sheet(&rows.map(|cell| row(1, &cell)));
+    assert_eq!(cells(bytes, &like_openrefine()), r#"7.0 date 2020-02-29T00:00:00Z "1:05 PM""#);
 }

@@ -4,7 +4,8 @@ use grel_table::{Format, ReadOptions};
 use grel_value::internal::Val;
 use rust_xlsxwriter::Workbook;
 
-use crate::support::{block_sizes, date, expecting, failure, options, read, read_typed, write_cells, zipped};
+use crate::books::xlsx;
+use crate::support::{block_sizes, date, expecting, failure, options, read, read_typed, write_cells};
 
 /// A sheet's name, and the row, the column and the text of its cells.
 type Sheet<'a> = (&'a str, &'a [(u32, u16, &'a str)]);
@@ -78,28 +79,11 @@ fn a_workbook_past_its_limit_is_not_parsed() {
     assert_eq!(error.to_string(), "the workbook is past the limit of 20000 bytes once decompressed");
 }
 
-/// A workbook with these rows of XML.
-fn with_rows(rows: &str) -> Vec<u8> {
-    let link = |kind, target| {
-        let kind = format!("http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}");
-        format!(r#"<Relationships><Relationship Id="one" Type="{kind}" Target="{target}"/></Relationships>"#)
-    };
-    zipped(&[
-        ("_rels/.rels", &link("officeDocument", "xl/workbook.xml")),
-        (
-            "xl/workbook.xml",
-            r#"<workbook><sheets><sheet name="One" sheetId="1" r:id="one"/></sheets></workbook>"#,
-        ),
-        ("xl/_rels/workbook.xml.rels", &link("worksheet", "worksheets/sheet1.xml")),
-        ("xl/worksheets/sheet1.xml", &format!("<worksheet><sheetData>{rows}</sheetData></worksheet>")),
-    ])
-}
-
 #[test]
 fn formulas_with_no_result_get_a_note() {
     let rows = r#"<row><c t="str"><v>a</v></c></row><row><c><f>1+1</f><v>2</v></c></row>
         <row><c t="str"><f>""</f><v></v></c><c r="AB3"><f>A2</f><v/></c></row><row><c><f>A2</f></c></row>"#;
-    let table = read(with_rows(rows), &ReadOptions::default()).unwrap();
+    let table = read(xlsx("", "", rows), &ReadOptions::default()).unwrap();
     assert_eq!(table.shown(), "a / 2");
     assert_eq!(
         table.notes,
@@ -128,7 +112,7 @@ fn a_shared_string_counts_in_every_cell_that_has_it() {
 
 #[test]
 fn a_huge_text_is_not_parsed() {
-    let bytes = with_rows(&format!(r#"<row><c t="str"><v>{}</v></c></row>"#, "x".repeat(2_000_000)));
+    let bytes = xlsx("", "", &format!(r#"<row><c t="str"><v>{}</v></c></row>"#, "x".repeat(2_000_000)));
     let error = failure(bytes, &options(|options| options.limits.cell = 1_500_000));
     assert_eq!(error, "the workbook is past the limit of 1500000 bytes in a cell");
 }

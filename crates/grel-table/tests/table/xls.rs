@@ -1,29 +1,16 @@
 //! Old Excel workbooks in.
 
-use std::io::{Cursor, Write};
-
 use grel_table::ReadOptions;
 
+use crate::books::{cells, record, xls};
 use crate::support::{failure, options, read};
-
-fn record(kind: u16, data: &[u8]) -> Vec<u8> {
-    [&kind.to_le_bytes(), &(data.len() as u16).to_le_bytes(), data].concat()
-}
 
 /// A workbook with one sheet. Its shared strings are `a`, and 9,000 `x` over two records.
 fn workbook(cells: &[Vec<u8>]) -> Vec<u8> {
-    let (begin, end) = (record(0x0809, &[0, 6, 5, 0]), record(0x000A, &[]));
     let first = [&[2, 0, 0, 0, 2, 0, 0, 0, 1, 0, 0, b'a'][..], &9000_u16.to_le_bytes(), &[0], &[b'x'; 8000]];
     let strings =
         [record(0x00FC, &first.concat()), record(0x003C, &[&[0][..], &[b'x'; 1000]].concat())].concat();
-    let top = |start: usize| {
-        let sheet = record(0x0085, &[&(start as u32).to_le_bytes()[..], &[0, 0, 1, 0, b'S']].concat());
-        [&begin[..], &sheet, &strings, &end].concat()
-    };
-    let stream = [&top(top(0).len())[..], &begin, &shared(0, 0, 0), &cells.concat(), &end].concat();
-    let mut container = cfb::CompoundFile::create(Cursor::new(Vec::new())).unwrap();
-    container.create_stream("Workbook").unwrap().write_all(&stream).unwrap();
-    container.into_inner().into_inner()
+    xls(6, &strings, &[shared(0, 0, 0), cells.concat()].concat())
 }
 
 fn cell(kind: u16, row: u16, column: u16, value: &[u8]) -> Vec<u8> {
@@ -40,19 +27,22 @@ fn formula(row: u16, result: [u8; 8]) -> Vec<u8> {
 }
 
 #[test]
-fn a_grid_past_the_limit_is_not_made() {
-    let error = failure(workbook(&[shared(65_535, 1000, 0)]), &ReadOptions::default());
-    assert_eq!(error, "the workbook is past the limit of 2147483648 bytes once decompressed");
+fn only_the_filled_cells_take_memory() {
+    let bytes = workbook(&[shared(1, 0, 0), shared(65_535, 1000, 0)]);
+    let first = options(|options| (options.limit, options.limits.workbook) = (Some(1), 100_000));
+    assert_eq!(read(&bytes, &first).unwrap().shown(), "a / a");
+    let error = failure(bytes, &options(|options| options.limits.workbook = 1_000_000));
+    assert!(error.starts_with("line 65536 is past the limit of 1000000 cells in a sheet"), "{error}");
 }
 
 #[test]
-fn a_shared_string_is_weighed_before_it_is_copied() {
+fn a_shared_string_counts_in_every_cell_that_has_it() {
     let bytes = workbook(&Vec::from_iter((1..=100).map(|row| shared(row, 0, 1))));
     let within = |limit| options(|options| options.limits.workbook = limit);
-    assert_eq!(read(&bytes, &within(1_900_000)).unwrap().rows, vec![vec!["x".repeat(9000)]; 100]);
+    assert_eq!(read(&bytes, &within(1_000_000)).unwrap().rows, vec![vec!["x".repeat(9000)]; 100]);
     assert_eq!(
-        failure(bytes, &within(1_700_000)),
-        "the workbook is past the limit of 1700000 bytes once decompressed"
+        failure(bytes, &within(800_000)),
+        "the workbook is past the limit of 800000 bytes once decompressed"
     );
 }
 
@@ -64,4 +54,64 @@ fn formulas_get_a_note_if_none_has_a_result() {
     assert!(table(EMPTY).notes[0].starts_with("read 2 formulas with no stored result as null, from A2 on"));
     let solved = table(7_f64.to_le_bytes());
     assert_eq!((solved.shown().as_str(), solved.notes.len()), ("a /  / 7", 0));
+}
+
+#[test]
+fn numbers_go_by_their_formats() {
+    for version in [5, 6] {
+        let format = |id: u8, code: &str| {
+            let length: &[u8] = &[code.len() as u8, 0, 0];
+            record(0x041E, &[&[id, 0], &length[..if version == 5 { 1 } else { 3 }], code.as_bytes()].concat())
+        };
+        let styles = [164, 165, 166, 14].map(|id| record(0x00E0, &[0, 0, id, 0])).concat();
+        let common = [format(164, "0.0 kg"), format(165, "00000"), format(166, "GENERAL"), styles].concat();
+        // One record of four short numbers, each 501 in the next style.
+        let numbers = [0, 1, 2, 3].map(|style| [&[style, 0], &(501_u32 << 2 | 2).to_le_bytes()[..]].concat());
+        let bytes =
+            xls(version, &common, &record(0x00BD, &[&[0; 4], &numbers.concat()[..], &[3, 0]].concat()));
+        let all = options(|options| options.no_header = true);
+        assert_eq!(cells(bytes, &all), r#"501 "00501" 501 date 1901-05-15T00:00:00Z"#);
+    }
+}
+
+#[test]
+fn a_formula_gives_its_stored_result() {
+    let special = |row, kind, value| formula(row, [kind, 0, value, 0, 0, 0, 0xFF, 0xFF]);
+    let text = [record(0x0207, &[2, 0, 0, b'a']), record(0x003C, &[1, 0x16, 0x04])].concat();
+    let chart = [record(0x0809, &[0, 6, 0x20, 0]), shared(1, 0, 0), record(0x000A, &[])].concat();
+    let bytes = workbook(&[special(3, 2, 7), special(1, 0, 0), text, chart, special(2, 1, 1)]);
+    assert_eq!(cells(bytes, &ReadOptions::default()), r##""aЖ" true "#DIV/0!""##);
+}
+
+#[test]
+fn excel_95_text_is_in_the_encoding_that_is_named_or_stored_or_guessed() {
+    let words = "Болт стальной и гайка медная";
+    let text = encoding_rs::WINDOWS_1251.encode(words).0;
+    let label = cell(0x0204, 0, 0, &[&[text.len() as u8, 0], &text[..]].concat());
+    let stored = |page: u16| record(0x0042, &page.to_le_bytes());
+    for (common, named, notes) in [
+        (stored(1251), None, &[][..]),
+        (stored(1252), Some("cp1251"), &[]),
+        (Vec::new(), Some("windows-1251"), &[]),
+        (Vec::new(), None, &["read the text as windows-1251 (--encoding)"]),
+    ] {
+        let table =
+            read(xls(5, &common, &label), &options(|options| options.encoding = named.map(Into::into)))
+                .unwrap();
+        assert_eq!(table.shown(), words);
+        assert_eq!(table.notes, notes);
+    }
+    for (page, letter) in [(10_000, 0x8E), (850, 0x82)] {
+        let bytes = xls(5, &stored(page), &cell(0x0204, 0, 0, &[1, 0, letter]));
+        assert_eq!(read(bytes, &ReadOptions::default()).unwrap().shown(), "é");
+    }
+}
+
+#[test]
+fn what_cannot_be_read_whole_says_why() {
+    let reason =
+        |bytes| failure(bytes, &ReadOptions::default()).replace("cannot read the input as xls: ", "");
+    assert_eq!(reason(xls(6, &record(0x002F, &[0; 6]), &[])), "it has a password");
+    assert_eq!(reason(workbook(&[vec![3, 2, 99, 0]])), "it is cut short or damaged");
+    assert_eq!(reason(workbook(&[shared(1, 0, 2)])), "row 2 refers to a text that it does not have");
 }

@@ -6,7 +6,7 @@ use oem_cp::code_table::DECODING_TABLE_CP_MAP;
 use crate::Error;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Charset {
+pub(crate) enum Charset {
     Web(&'static Encoding),
     Dos(&'static str),
 }
@@ -22,7 +22,7 @@ const DOS_PAGES: [&str; 15] = [
 
 impl Charset {
     /// Takes the web's labels, and the spellings of Python and Java.
-    pub(super) fn named(name: &str) -> Result<Charset, Error> {
+    pub(crate) fn named(name: &str) -> Result<Charset, Error> {
         let dashed = name.to_ascii_lowercase().replace('_', "-");
         let joined = dashed.replace('-', "");
         let number =
@@ -54,7 +54,7 @@ impl Charset {
         })
     }
 
-    pub(super) fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Charset::Web(encoding) => encoding.name(),
             Charset::Dos(name) => name,
@@ -68,7 +68,7 @@ impl Charset {
     }
 
     /// With U+FFFD for what is no character.
-    pub(super) fn decode(self, bytes: &[u8]) -> String {
+    pub(crate) fn decode(self, bytes: &[u8]) -> String {
         match self {
             Charset::Web(encoding) => encoding.decode_without_bom_handling(bytes).0.into_owned(),
             Charset::Dos(name) => {

@@ -45,7 +45,7 @@ pub(super) fn is_binary(start: &[u8], delimiter: Option<u8>) -> bool {
 
 /// The encoding of text that is not all ASCII. Text that is mostly UTF-8 counts as UTF-8, so that its stray
 /// bytes are an error: any code page would garble the rest.
-pub(super) fn by_content(sample: &[u8], is_whole: bool) -> Charset {
+pub(crate) fn by_content(sample: &[u8], is_whole: bool) -> Charset {
     match simdutf8::compat::from_utf8(sample) {
         Err(error) if error.error_len().is_some() || is_whole => {}
         _ => return Charset::Web(UTF_8),

@@ -1,8 +1,8 @@
 //! Text in any encoding as UTF-8.
 
-mod charset;
+pub(super) mod charset;
 mod decode;
-mod guess;
+pub(super) mod guess;
 mod marks;
 mod spelling;
 mod transcode;

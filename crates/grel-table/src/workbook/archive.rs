@@ -1,0 +1,79 @@
+//! The zip archive that an xlsx or ods workbook is.
+
+use std::fs::File;
+use std::io::{self, BufReader, Read};
+
+use foldhash::HashMap;
+use zip::{ZipArchive, ZipReadOptions};
+
+use super::CUT_SHORT;
+use super::xml::Xml;
+use crate::TableLimits;
+use crate::guard::Failure;
+
+pub(super) struct Archive {
+    zip: ZipArchive<BufReader<File>>,
+    /// The index of each entry, by its [`key`].
+    entries: HashMap<String, usize>,
+    limits: TableLimits,
+}
+
+impl Archive {
+    pub(super) fn open(file: BufReader<File>, limits: TableLimits) -> Result<Archive, Failure> {
+        let zip = ZipArchive::new(file).map_err(|cause| format!("{CUT_SHORT} ({cause})"))?;
+        let (mut entries, mut size) = (HashMap::default(), 0_u64);
+        for (index, name) in zip.file_names_raw().enumerate() {
+            size = size.saturating_add(zip.by_index_data(index)?.size());
+            entries.insert(key(name), index);
+        }
+        limits.check_workbook(size)?;
+        Ok(Archive { zip, entries, limits })
+    }
+
+    pub(super) fn find(&self, name: &str) -> Option<usize> {
+        let exact = self.zip.index_for_name(name.trim_start_matches('/'));
+        exact.or_else(|| self.entries.get(&key(name.as_bytes())).copied())
+    }
+
+    pub(super) fn xml(&mut self, index: usize) -> Result<Xml<'_>, Failure> {
+        // An entry has two headers, which many programs fill in differently. Its checksum still guards it.
+        let options = ZipReadOptions::new().enforce_header_consistency(false);
+        let entry = self.zip.by_index_with_options(index, options)?;
+        Xml::new(Declared { left: entry.size(), entry }, self.limits)
+    }
+}
+
+/// A name without what programs spell differently: case, slashes, `..` and `%20`.
+fn key(mut name: &[u8]) -> String {
+    let mut bytes = Vec::new();
+    while let Some(&byte) = name.split_off_first() {
+        let digits = name.get(..2).filter(|_| byte == b'%').and_then(|digits| str::from_utf8(digits).ok());
+        let escaped = digits.and_then(|digits| u8::from_str_radix(digits, 16).ok());
+        name = &name[escaped.map_or(0, |_| 2)..];
+        bytes.push(escaped.unwrap_or(byte));
+    }
+    let (name, mut steps) = (String::from_utf8_lossy(&bytes).to_lowercase(), Vec::new());
+    for step in name.split(['/', '\\']) {
+        match step {
+            "" | "." => {}
+            ".." => _ = steps.pop(),
+            _ => steps.push(step),
+        }
+    }
+    steps.join("/")
+}
+
+/// Holds an entry to the size that it declares, which is what was checked against the limit.
+struct Declared<R> {
+    entry: R,
+    left: u64,
+}
+
+impl<R: Read> Read for Declared<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.entry.read(buffer)?;
+        let too_long = || io::Error::other("a part of it is larger than it says");
+        self.left = self.left.checked_sub(count as u64).ok_or_else(too_long)?;
+        Ok(count)
+    }
+}

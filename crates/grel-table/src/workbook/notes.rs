@@ -1,0 +1,76 @@
+//! What the user should know about the cells of a sheet.
+
+use std::ops::Range;
+
+use grel_value::internal::{Arena, Quoted, Val};
+
+use super::sheet::{Sheet, Unsolved};
+use super::{openrefine, value};
+use crate::cell::counted;
+use crate::{Note, NoteKind, ReadOptions, cell_text};
+
+pub(super) fn unsolved(&Unsolved { count, row, column }: &Unsolved) -> Note {
+    let (formulas, first) = (counted(count, "formula"), address(row as usize, column as usize));
+    format!("read {formulas} with no stored result as null, from {first} on; open the file in a spreadsheet and save it")
+        .into()
+}
+
+/// Names the first cell that OpenRefine reads otherwise in a column that is needed, or with
+/// `--like-openrefine` the first that it gets wrong. `columns` begin at the sheet's column `left`.
+pub(super) fn on_openrefine(
+    sheet: &Sheet,
+    rows: Range<usize>,
+    (left, columns): (usize, &[String]),
+    options: &ReadOptions,
+) -> Option<Note> {
+    let matters = |name| options.like_openrefine || options.expected_columns.contains(name);
+    let names = Vec::from_iter(columns.iter().map(|name| matters(name).then_some(name)));
+    names.iter().find(|name| name.is_some())?;
+    let mut arena = Arena::unlimited();
+    sheet.typed_cells(rows).find_map(|(row, column)| {
+        let name = Quoted((*names.get(column.checked_sub(left)?)?)?);
+        arena.reset();
+        let ours = sheet.get(row, column, value::read, &arena);
+        let theirs = sheet.get(row, column, openrefine::read, &arena);
+        let is_told = if options.like_openrefine { openrefine::is_wrong(ours, theirs) } else { !is_same(ours, theirs) };
+        let [ours, theirs] = is_told.then(|| [ours, theirs].map(|cell| described(cell, &arena)))?;
+        let cell = address(row, column);
+        Some(if options.like_openrefine {
+            NoteKind::Remark.note(format!(
+                "read {cell} of {name} as {theirs}, as OpenRefine does, but it holds {ours} (--like-openrefine)"
+            ))
+        } else {
+            NoteKind::UnlikeOpenRefine.note(format!(
+                "read {cell} of {name} as {ours}, where OpenRefine has {theirs}; if the recipe relies on that, add --like-openrefine"
+            ))
+        })
+    })
+}
+
+fn is_same(one: Val<'_>, other: Val<'_>) -> bool {
+    match (one, other) {
+        (Val::Null, Val::Null) | (Val::Bool(_), Val::Bool(_)) => true,
+        (Val::Int(one, _), Val::Int(other, _)) => one == other,
+        (Val::Float(one), Val::Float(other)) => one.to_bits() == other.to_bits(),
+        (Val::Date(one), Val::Date(other)) => one == other,
+        (Val::Text(one), Val::Text(other)) => one == other,
+        _ => false,
+    }
+}
+
+fn described<'a>(cell: Val<'a>, arena: &'a Arena) -> String {
+    match cell {
+        Val::Null => "null".into(),
+        Val::Text(text) => format!("the text {}", Quoted(text)),
+        Val::Date(_) => format!("the date {}", cell_text(cell, arena)),
+        _ => format!("the number {}", cell_text(cell, arena)),
+    }
+}
+
+/// Such as `AB3`.
+fn address(row: usize, column: usize) -> String {
+    let letters = std::iter::successors(Some(column), |column| (column / 26).checked_sub(1));
+    letters.fold((row + 1).to_string(), |rest, column| {
+        format!("{}{rest}", char::from(b'A' + (column % 26) as u8))
+    })
+}

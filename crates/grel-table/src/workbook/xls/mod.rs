@@ -1,0 +1,124 @@
+//! Workbooks of Excel 5 to 2003.
+
+mod cells;
+mod code_page;
+mod records;
+
+use std::cmp::Reverse;
+use std::io::{Read, Seek};
+use std::ops::Range;
+use std::sync::Arc;
+
+use self::code_page::Letters;
+use self::records::{BEGIN, Record, part};
+use super::book::{Book, Sheets, Tab};
+use super::cell::Common;
+use super::number_format::StylesBuilder;
+use super::sheet::SheetBuilder;
+use super::{CUT_SHORT, LOCKED, NO_SPREADSHEET};
+use crate::guard::Failure;
+use crate::{Format, ReadOptions};
+
+const DATE_SYSTEM: u16 = 0x0022;
+const PASSWORD: u16 = 0x002F;
+const SHEET: u16 = 0x0085;
+const STYLE: u16 = 0x00E0;
+const SHARED_STRINGS: u16 = 0x00FC;
+const NUMBER_FORMAT: u16 = 0x041E;
+
+struct Xls {
+    stream: Vec<u8>,
+    /// Where each tab's records are.
+    parts: Vec<Range<usize>>,
+    letters: Letters,
+}
+
+pub(super) fn open(file: impl Read + Seek, options: &ReadOptions) -> Result<Book, Failure> {
+    let stream = read_stream(file)?;
+    let first = part(&stream).next().flatten().filter(|record| record.kind == BEGIN);
+    let version = first.and_then(|mut record| record.short());
+    let version = version.ok_or("it is damaged, or older than Excel 5; save it as xlsx")?;
+    if part(&stream).flatten().any(|record| record.kind == PASSWORD) {
+        return Err(LOCKED.into());
+    }
+    let mut notes = Vec::new();
+    let letters = if (0x0500..0x0600).contains(&version) {
+        Letters::of_excel_95(&stream, options, &mut notes)?
+    } else {
+        Letters::Unicode
+    };
+
+    let (mut common, mut styles) = (Common::new(Format::Xls), StylesBuilder::default());
+    let (mut tabs, mut starts) = (Vec::new(), Vec::new());
+    for record in part(&stream) {
+        let mut record = record.ok_or(CUT_SHORT)?;
+        match record.kind {
+            DATE_SYSTEM => common.is_1904 = record.short() == Some(1),
+            STYLE => styles.ids.push(record.long().map_or(0, |font_and_format| font_and_format >> 16)),
+            NUMBER_FORMAT => styles.codes.extend(number_format(record, letters)),
+            SHEET => {
+                let (start, tab) = tab(record, letters).ok_or(CUT_SHORT)?;
+                starts.push(start);
+                tabs.push(tab);
+            }
+            SHARED_STRINGS => {
+                // The two counts that come first are often wrong.
+                record.bytes::<8>();
+                while let Some(text) = record.short().and_then(|length| record.wide_text(length)) {
+                    common.strings.push(&text)?;
+                }
+            }
+            _ => {}
+        }
+    }
+    common.styles = styles.finish()?;
+    Ok(Book {
+        tabs,
+        common: Arc::new(common),
+        sheets: Box::new(Xls { parts: parts(&starts, stream.len()), stream, letters }),
+        notes,
+    })
+}
+
+impl Sheets for Xls {
+    fn load(&mut self, tab: usize, sheet: &mut SheetBuilder) -> Result<(), Failure> {
+        cells::load(self.stream.get(self.parts[tab].clone()).ok_or(CUT_SHORT)?, self.letters, sheet)
+    }
+}
+
+/// Each ends where the next begins, since tabs that shared their records would have them read for each.
+fn parts(starts: &[usize], mut end: usize) -> Vec<Range<usize>> {
+    let (mut parts, mut tabs) = (vec![0..0; starts.len()], Vec::from_iter(0..starts.len()));
+    tabs.sort_by_key(|&tab| Reverse(starts[tab]));
+    for tab in tabs {
+        (parts[tab], end) = (starts[tab]..end, end.min(starts[tab]));
+    }
+    parts
+}
+
+fn read_stream(file: impl Read + Seek) -> Result<Vec<u8>, Failure> {
+    let damaged = |cause| format!("{CUT_SHORT} ({cause})");
+    let mut container = cfb::CompoundFile::open(file).map_err(damaged)?;
+    // An xlsx workbook with a password is in the same kind of container.
+    if container.is_stream("EncryptedPackage") {
+        return Err(LOCKED.into());
+    }
+    let name = ["Workbook", "Book"].into_iter().find(|name| container.is_stream(name));
+    let (mut stream, mut bytes) =
+        (container.open_stream(name.ok_or(NO_SPREADSHEET)?).map_err(damaged)?, Vec::new());
+    stream.read_to_end(&mut bytes).map_err(damaged)?;
+    Ok(bytes)
+}
+
+fn number_format(mut record: Record<'_>, letters: Letters) -> Option<(u32, String)> {
+    let id = record.short()?;
+    let length = if matches!(letters, Letters::Unicode) { record.short()? } else { record.byte()?.into() };
+    Some((id.into(), letters.read(&mut record, length)?))
+}
+
+/// Where its records begin, and the tab.
+fn tab(mut record: Record<'_>, letters: Letters) -> Option<(usize, Tab)> {
+    let (start, [state, kind, length]) = (record.long()?, record.bytes()?);
+    let name = letters.read(&mut record, length.into())?;
+    Some((start as usize, Tab { name, is_visible: state & 3 == 0, has_cells: kind == 0 }))
+}

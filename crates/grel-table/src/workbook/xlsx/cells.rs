@@ -1,0 +1,189 @@
+//! The cells of a worksheet, one at a time, as its XML is inflated.
+
+use grel_value::internal::days_from_civil;
+use quick_xml::events::{BytesStart, Event};
+
+use super::text;
+use crate::guard::Failure;
+use crate::workbook::cell::{Cell, Common};
+use crate::workbook::number_format::Meaning;
+use crate::workbook::value::DAY;
+use crate::workbook::xml::{Xml, attribute};
+use crate::workbook::{CUT_SHORT, iso};
+
+pub(super) struct Cells<'a> {
+    xml: Xml<'a>,
+    common: &'a Common,
+    keeps_spaces: bool,
+    is_in_data: bool,
+    /// Where a row or a cell stands that does not say so, from 0.
+    next_row: u32,
+    row: u32,
+    next_column: u32,
+    /// The value of the cell at hand.
+    text: String,
+}
+
+/// A row, a column and the cell there.
+type Found<'a> = (u32, u32, Cell<&'a str>);
+
+/// What a cell's start tag says.
+#[derive(Default)]
+struct Head {
+    row: Option<u32>,
+    column: Option<u32>,
+    style: u32,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Kind {
+    #[default]
+    Number,
+    Shared,
+    Text,
+    Bool,
+    Error,
+    Iso,
+}
+
+impl<'a> Cells<'a> {
+    pub(super) fn new(xml: Xml<'a>, common: &'a Common, keeps_spaces: bool) -> Cells<'a> {
+        let text = String::new();
+        Cells { xml, common, keeps_spaces, is_in_data: false, next_row: 0, row: 0, next_column: 0, text }
+    }
+
+    /// In the order of the file. Not to be called again after `None`.
+    pub(super) fn next(&mut self) -> Result<Option<Found<'_>>, Failure> {
+        loop {
+            match self.xml.next()? {
+                Event::Start(tag) => match tag.local_name().into_inner() {
+                    "c" if self.is_in_data => {
+                        let head = Head::read(&tag)?;
+                        let column = head.column.unwrap_or(self.next_column);
+                        self.next_column = column.saturating_add(1);
+                        return Ok(Some((head.row.unwrap_or(self.row), column, self.cell(&head)?)));
+                    }
+                    "row" if self.is_in_data => {
+                        let number = attribute(&tag, "r")?.and_then(|number| index(number.trim()));
+                        self.row = number.unwrap_or(self.next_row);
+                        (self.next_row, self.next_column) = (self.row.saturating_add(1), 0);
+                    }
+                    "sheetData" => self.is_in_data = true,
+                    _ => {}
+                },
+                Event::End(tag) if matches!(tag.local_name().into_inner(), "sheetData" | "worksheet") => {
+                    return self.xml.finish().map(|()| None);
+                }
+                Event::Eof => return Err(CUT_SHORT.into()),
+                _ => {}
+            }
+        }
+    }
+
+    /// Reads to the end of the cell.
+    fn cell(&mut self, head: &Head) -> Result<Cell<&str>, Failure> {
+        let (mut has_formula, mut has_value, mut is_inline) = (false, false, false);
+        self.text.clear();
+        loop {
+            match self.xml.next()? {
+                Event::Start(tag) => match tag.local_name().into_inner() {
+                    "v" if !has_value && !is_inline => {
+                        has_value = true;
+                        self.xml.text(&mut self.text)?;
+                    }
+                    "is" if head.kind == Kind::Text || self.text.is_empty() => {
+                        is_inline = true;
+                        self.text.clear();
+                        text::read_runs(&mut self.xml, self.keeps_spaces, &mut self.text)?;
+                    }
+                    name => {
+                        has_formula |= name == "f";
+                        self.xml.skip()?;
+                    }
+                },
+                Event::End(_) => break,
+                Event::Eof => return Err(CUT_SHORT.into()),
+                _ => {}
+            }
+        }
+        if head.kind == Kind::Text && has_value && !is_inline && self.text.contains("_x") {
+            self.text = text::unescaped(&self.text).into();
+        }
+        let (text, value) = (self.text.as_str(), self.text.trim_ascii());
+        let typed = match head.kind {
+            _ if is_inline => None,
+            Kind::Text if has_value => None,
+            _ if value.is_empty() => Some(if has_formula { Cell::Unsolved } else { Cell::Blank }),
+            Kind::Number => value
+                .parse()
+                .ok()
+                .filter(|number: &f64| number.is_finite())
+                .map(|number| Cell::Number(number, head.style)),
+            Kind::Shared => Some(Cell::Shared(value.parse().unwrap_or(u32::MAX))),
+            Kind::Bool => Some(Cell::Bool(value != "0" && !value.eq_ignore_ascii_case("false"))),
+            Kind::Error => Some(Cell::Error(value)),
+            Kind::Iso => self.iso_cell(value, head.style),
+            Kind::Text => None,
+        };
+        // What is not as its type says is kept as text.
+        Ok(typed.unwrap_or(Cell::Text(text)))
+    }
+
+    /// Some programs write a time or a duration as a moment, counted from the day before Excel's first.
+    fn iso_cell(&self, text: &str, style: u32) -> Option<Cell<&'static str>> {
+        let Some(moment) = iso::moment(text) else {
+            let serial = || text.parse().ok().map(|days| Cell::Number(days, style));
+            return iso::seconds(text).map(|seconds| Cell::Time(seconds, "")).or_else(serial);
+        };
+        let since = |year, month, day| (moment as f64) / 1e6 - days_from_civil(year, month, day) as f64 * DAY;
+        let seconds = if self.common.is_1904 { since(1904, 1, 1) } else { since(1899, 12, 30) };
+        let format = self.common.styles.get(style);
+        Some(match format.meaning {
+            Meaning::Duration => Cell::Time(seconds, ""),
+            Meaning::Date if !format.has_day() && (0.0..2.0 * DAY).contains(&seconds) => {
+                Cell::Time(seconds % DAY, "")
+            }
+            _ => Cell::Moment(moment),
+        })
+    }
+}
+
+impl Head {
+    #[inline]
+    fn read(tag: &BytesStart<'_>) -> Result<Head, Failure> {
+        let mut head = Head::default();
+        for attribute in tag.attributes().with_checks(false) {
+            let attribute = attribute?;
+            let value = attribute.value.trim_ascii();
+            match attribute.key.local_name().into_inner() {
+                "r" => {
+                    let (letters, digits) =
+                        value.split_at(value.bytes().take_while(u8::is_ascii_alphabetic).count());
+                    let column = letters.bytes().fold(0_u32, |column, letter| {
+                        column.saturating_mul(26).saturating_add(u32::from(letter & 31))
+                    });
+                    (head.row, head.column) = (index(digits), column.checked_sub(1));
+                }
+                "s" => head.style = value.parse().unwrap_or(0),
+                "t" => {
+                    head.kind = match value {
+                        "s" => Kind::Shared,
+                        "n" | "" => Kind::Number,
+                        "b" => Kind::Bool,
+                        "e" => Kind::Error,
+                        "d" => Kind::Iso,
+                        _ => Kind::Text,
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(head)
+    }
+}
+
+/// A row's number, from 0. One that is too large stays too large.
+fn index(digits: &str) -> Option<u32> {
+    Some(digits.parse::<u64>().ok()?.checked_sub(1)?.try_into().unwrap_or(u32::MAX))
+}
