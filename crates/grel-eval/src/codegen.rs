@@ -4,8 +4,8 @@
 use foldhash::HashMap;
 use grel_hir::internal::{Analysis, Callee, Control, Expr, ExprId, LiteralValue, Meaning, Reads, Variable};
 use grel_hir::{Diagnostic, Severity};
+use grel_java::regex::Regex;
 use grel_stdlib::Function;
-use grel_stdlib::java::regex::Regex;
 use grel_value::Limits;
 use grel_value::internal::{Arena, Columns, Frozen, Purity, Val, with_stack};
 

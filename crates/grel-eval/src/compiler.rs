@@ -4,7 +4,7 @@ use std::sync::{Arc, LazyLock};
 
 use grel_hir::Diagnostic;
 use grel_hir::internal::{Catalogue, Database, Document, Patterns, Reads};
-use grel_stdlib::java::{date, format, regex};
+use grel_java::{date, format, regex};
 use grel_value::internal::Columns;
 use grel_value::{Limits, Value};
 
@@ -41,7 +41,7 @@ pub fn standard_catalogue() -> Arc<Catalogue> {
             date_to_read: date::check_parse_pattern,
             date_to_print: date::check_format_pattern,
             number: format::check,
-            selector: grel_stdlib::markup::check_selector,
+            selector: grel_stdlib::check_selector,
             replacement: regex::check_replacement,
             is_language_tag: date::is_language_tag,
             date_fields: |pattern| date::letter_runs(pattern).map(|run| (run.letter, run.span)).collect(),

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use grel_eval::{Diagnostic, Limits, Severity, Value};
-use grel_stdlib::java::regex::Regex;
+use grel_java::regex::Regex;
 use jsonc_parser::ast;
 use jsonc_parser::common::Ranged;
 

@@ -27,9 +27,13 @@ impl Site {
 
 /// One call of a function. The typed getters fail as the signature says that misuse does.
 pub struct Call<'a, 'args> {
+    /// The arguments, already evaluated.
     pub args: &'args [Val<'a>],
+    /// Where results go, and the budget.
     pub arena: &'a Arena,
+    /// Where in the program the call is.
     pub site: &'a Site,
+    /// What the host lets a function look up.
     pub tables: Option<&'a dyn Tables>,
 }
 
@@ -101,6 +105,7 @@ impl<'a> Call<'a, '_> {
         self.args.get(index).and_then(Val::as_int32).ok_or_else(|| self.mismatch(index))
     }
 
+    /// A boolean, and nothing else.
     #[inline]
     pub fn boolean(&self, index: usize) -> Result<bool, Fault<'a>> {
         match self.args.get(index) {
@@ -109,6 +114,7 @@ impl<'a> Call<'a, '_> {
         }
     }
 
+    /// A date, and nothing else.
     #[inline]
     pub fn date(&self, index: usize) -> Result<Date, Fault<'a>> {
         match self.args.get(index) {

@@ -7,9 +7,12 @@ use crate::call::Call;
 /// Runs a call. No argument is an error, and their number fits the signature.
 pub type Body = for<'a> fn(&Call<'a, '_>) -> Outcome<'a>;
 
+/// A built-in function.
 #[derive(Clone, Copy)]
 pub struct Function {
+    /// What the lints, the editor and the manual know of it.
     pub signature: Signature,
+    /// What it does.
     pub body: Body,
 }
 

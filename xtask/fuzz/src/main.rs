@@ -6,8 +6,8 @@ use std::io::{Cursor, Write, sink};
 use std::sync::LazyLock;
 
 use grel_eval::{Compiler, Limits, Program, Value};
+use grel_java::regex::Regex;
 use grel_recipe::{Format, Input, Options, Output, Recipe};
-use grel_stdlib::java::regex::Regex;
 
 static TARGET: LazyLock<String> =
     LazyLock::new(|| std::env::var("GREL_FUZZ_TARGET").expect("run `cargo xtask fuzz`"));

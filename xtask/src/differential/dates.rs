@@ -304,6 +304,6 @@ fn arithmetic(rng: &mut Rng) -> String {
 
 /// Read and not included, since `cargo package --workspace` builds this crate apart from the others.
 fn library_table(name: &str) -> String {
-    let path = crate::shell::repository().join("crates/grel-stdlib/src/java/date").join(name);
+    let path = crate::shell::repository().join("crates/grel-java/src/date").join(name);
     std::fs::read_to_string(path).expect("the table is in the repository")
 }

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use grel_hir::internal::Operator;
-use grel_stdlib::java::collation;
+use grel_java::collation;
 use grel_value::internal::{Arena, Trap, Val, parse_float};
 
 use super::{Frame, Node, Step, whole_cost};

@@ -1,7 +1,7 @@
 //! The text filter: rows whose cell contains some text or matches a regular expression.
 
-use grel_stdlib::java::regex::Regex;
-use grel_stdlib::java::string::to_lower_case;
+use grel_java::regex::Regex;
+use grel_java::string::to_lower_case;
 use grel_value::internal::{Arena, Fault, Val};
 
 use super::{Facet, Plain, Test};

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use grel_stdlib::java::collation;
+use grel_java::collation;
 use grel_value::internal::{Arena, Val, parse_float};
 
 use super::Operation;

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use grel_stdlib::java::regex::Regex;
-use grel_stdlib::java::{character, utf16};
+use grel_java::regex::Regex;
+use grel_java::{character, utf16};
 use grel_value::internal::{Arena, Fault};
 
 use crate::json::{Json, Parsed};

@@ -2,11 +2,11 @@
 
 use std::fmt::{self, Display};
 
+use grel_java::date::Printer;
+use grel_java::format::Format;
 use grel_value::internal::parse_number;
 
 use super::prelude::*;
-use crate::java::date::Printer;
-use crate::java::format::Format;
 
 pub(super) const FUNCTIONS: &[Function] = &[
     function("toNumber", &[Param::required("value", Type::AS_TEXT)], Type::NUMBER)
@@ -62,7 +62,9 @@ fn to_string<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     match value {
         Val::Int(..) | Val::Float(_) => {
             match call.compiled(1..2, || Format::size(pattern), || Format::parse(pattern))? {
-                Ok(format) => format.apply(value, call).map(Val::Text),
+                Ok(format) => {
+                    format.apply(value, call.arena, &|conversion| refusal(call, conversion)).map(Val::Text)
+                }
                 Err(error) => Err(fault!(call, "in the format {}, {error}", Quoted(pattern))),
             }
         }
@@ -80,6 +82,20 @@ fn to_string<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         )),
         _ => Err(fault!(call, "a format is for a number or a date, but this is {}", value.describe())),
     }
+}
+
+/// The error of a conversion in a format that does not take this kind of number.
+#[cold]
+fn refusal<'a>(call: &Call<'a, '_>, conversion: char) -> Fault<'a> {
+    let (wanted, cure) = match conversion {
+        'e' | 'f' | 'g' | 'a' => ("a float", "; multiply it by 1.0 first"),
+        'c' => ("a code point as unicode() gives it", ""),
+        't' => ("milliseconds as an integer", "; use round() first"),
+        _ => ("an integer", "; use round() first, or %.0f"),
+    };
+    let number = call.arg(0);
+    let kind = if let Val::Int(..) = number { "integer" } else { "float" };
+    fault!(call, "%{conversion} takes {wanted}, but got the {kind} {number}{cure}")
 }
 
 /// Works out the cure only when someone reads the message.
@@ -123,6 +139,13 @@ fn cure(text: &str) -> Option<&'static str> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::functions::testing::run;
+
+    #[test]
+    fn the_wrong_kind_of_number_gets_its_cure() {
+        let expected = "error: toString: %f takes a float, but got the integer 5; multiply it by 1.0 first";
+        assert_eq!(run("toString", &[5_i64.into(), "%.2f".into()]), expected);
+    }
 
     #[test]
     fn text_that_is_nearly_a_number_gets_its_cure() {

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
+use grel_java::utf16;
 use grel_value::internal::Json;
 
 use super::prelude::*;
-use crate::java::utf16;
 
 const SUBJECT: Param = Param::required("subject", Type::ANY);
 const TO: Param = Param::optional("to", Type::NUMBER.or(Type::NULL));

@@ -1,10 +1,10 @@
 //! Tests that work and memory which outgrow a function's arguments are paid for, or are not needed.
 
+use grel_java::regex::Regex;
 use grel_value::Limits;
 use grel_value::internal::{Arena, Val};
 
 use super::testing::{run, run_in};
-use crate::java::regex::Regex;
 
 fn arena(steps: usize, memory: usize) -> Arena {
     let mut limits = Limits::default();
@@ -45,7 +45,7 @@ fn a_pattern_pays_for_its_automaton_and_its_faults() {
 #[test]
 fn a_pattern_beyond_the_size_limit_is_not_read() {
     let pattern = "(".repeat(Limits::default().regex_size + 1);
-    assert!(crate::java::regex::check(&pattern, false).unwrap_err().message.contains("size limit"));
+    assert!(grel_java::regex::check(&pattern, false).unwrap_err().message.contains("size limit"));
 }
 
 #[test]
@@ -90,7 +90,7 @@ fn uniques_tells_errors_and_lists_apart() {
 #[cfg(feature = "markup")]
 #[test]
 fn markup_pays_for_what_it_reads_again() {
-    use crate::markup::{Element, Syntax};
+    use grel_markup::{Element, Syntax};
 
     let reopened = format!("<p><b {}></p>{}", "a".repeat(50_000), "<p>x</p>".repeat(100));
     assert_stopped("steps", 1, "parseHtml", &[Val::Text(&reopened)]);

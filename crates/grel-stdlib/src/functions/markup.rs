@@ -1,8 +1,9 @@
 //! HTML and XML.
 
-use super::prelude::*;
 #[cfg(feature = "markup")]
-use crate::markup::{Element, Node, Selector, Syntax};
+use grel_markup::{Element, Node, Selector, Syntax};
+
+use super::prelude::*;
 
 const SOURCE: &[Param] = &[Param::required("text", Type::TEXT)];
 const ELEMENT: Param = Param::required("element", Type::ELEMENT);
@@ -81,7 +82,7 @@ use bodies::*;
 #[cfg(feature = "markup")]
 mod bodies {
     use super::*;
-    use crate::java::regex::Regex;
+    use grel_java::regex::Regex;
 
     pub(super) fn parse<'a>(call: &Call<'a, '_>, syntax: Syntax) -> Outcome<'a> {
         let document =

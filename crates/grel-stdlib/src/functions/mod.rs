@@ -32,10 +32,13 @@ mod prelude {
 
 /// A section of the function reference.
 pub struct Theme {
+    /// Its heading.
     pub title: &'static str,
+    /// In the order of the reference.
     pub functions: &'static [Function],
 }
 
+/// Every section, in order.
 pub static THEMES: &[Theme] = &[
     Theme { title: "General", functions: general::FUNCTIONS },
     Theme { title: "Conversion", functions: convert::FUNCTIONS },

@@ -1,11 +1,11 @@
 //! Letter case, white space and single characters.
 
+use grel_java::character;
 use grel_value::internal::Arena;
 use unicode_general_category::{GeneralCategory, get_general_category};
 use unicode_normalization::UnicodeNormalization;
 
 use super::prelude::*;
-use crate::java::character;
 
 const TEXT: Param = Param::required("text", Type::TEXT);
 const AS_TEXT: Param = Param::required("text", Type::AS_TEXT);

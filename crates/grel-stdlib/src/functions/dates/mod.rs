@@ -5,12 +5,12 @@ mod read;
 #[cfg(test)]
 mod tests;
 
+use grel_java::{date, utf16};
 use grel_value::Date;
 use grel_value::internal::Width;
 
 use self::arithmetic::Unit;
 use super::prelude::*;
-use crate::java::{date, utf16};
 
 /// The units of `inc`, and then what only `datePart` takes.
 const PARTS: &[&str] = &[

@@ -1,10 +1,10 @@
 //! `toDate`: which ways of reading are tried, and in what order.
 
+use grel_java::date::{Locale, Order, Parser, guess, read_standard};
+use grel_java::string::trim;
 use grel_value::internal::PatternError;
 
 use crate::functions::prelude::*;
-use crate::java::date::{Locale, Order, Parser, guess, read_standard};
-use crate::java::string::trim;
 
 /// What the arguments after the value ask for.
 struct Plan {

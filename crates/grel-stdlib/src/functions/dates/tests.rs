@@ -1,11 +1,11 @@
 //! Each result is the one that OpenRefine gives.
 
+use grel_java::date::{check_format_pattern, check_parse_pattern, is_language_tag};
 use grel_value::Date;
 use grel_value::internal::{Arena, Trap, Val};
 
 use crate::call::{Call, Site};
 use crate::functions::testing::run;
-use crate::java::date::{check_format_pattern, check_parse_pattern, is_language_tag};
 
 fn date(text: &str) -> Val<'static> {
     Val::Date(text.parse().unwrap())

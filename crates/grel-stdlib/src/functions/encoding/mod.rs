@@ -7,13 +7,13 @@ mod unescape;
 use std::sync::LazyLock;
 
 use data_encoding::{BASE32, BASE32HEX, BASE64, BASE64URL, DecodeKind, Encoding, HEXLOWER, HEXUPPER};
+use grel_java::charset::{Charset, push_utf8};
+use grel_java::uri::Uri;
 use grel_value::internal::{Json, guarded};
 use md5::{Digest, Md5};
 use sha1::Sha1;
 
 use super::prelude::*;
-use crate::java::charset::{Charset, push_utf8};
-use crate::java::uri::Uri;
 
 const ESCAPES: &[&str] = &["html", "xml", "csv", "javascript", "url", "urlpath", "urlform", "urlfragment"];
 const BASE_NAMES: &[&str] = &["base16", "base32", "base32hex", "base64", "base64url"];

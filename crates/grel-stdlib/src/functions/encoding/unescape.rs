@@ -1,12 +1,12 @@
 //! The modes of `unescape`.
 
+use grel_java::uri::percent_decode;
+use grel_java::utf16;
 use grel_value::fault;
 use grel_value::internal::{Fault, Quoted};
 
 use super::entities;
 use crate::call::Call;
-use crate::java::uri::percent_decode;
-use crate::java::utf16;
 
 pub(super) fn unescape<'a>(text: &'a str, mode: &str, call: &Call<'a, '_>) -> Result<&'a str, Fault<'a>> {
     match mode {

@@ -4,14 +4,14 @@ use std::cmp::Ordering;
 use std::num::NonZero;
 use std::sync::LazyLock;
 
+use grel_java::character::{is_accent, lower_case};
+use grel_java::utf16;
 use grel_value::internal::{Arena, Fault, Val};
 use unicode_general_category::{GeneralCategory, get_general_category};
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::canonical_combining_class;
 
 use super::join_words;
-use crate::java::character::{is_accent, lower_case};
-use crate::java::utf16;
 
 /// The distinct words, sorted.
 pub(super) fn of_words<'a>(text: &str, arena: &'a Arena) -> &'a str {

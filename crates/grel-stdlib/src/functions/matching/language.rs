@@ -4,12 +4,12 @@
 use std::sync::LazyLock;
 
 use foldhash::HashMap;
+use grel_java::random::Random;
 use grel_value::internal::guarded;
 use langdetect::{DetectorFactory, text};
 use unicode_script::{Script, UnicodeScript};
 
 use crate::functions::prelude::*;
-use crate::java::random::Random;
 
 const LONGEST_TEXT: usize = 10_000;
 const LONGEST_SHORT_TEXT: usize = 50;

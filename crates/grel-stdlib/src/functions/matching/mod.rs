@@ -6,10 +6,10 @@ mod language;
 #[cfg(feature = "phonetic")]
 mod phonetic;
 
+use grel_java::character::is_whitespace;
 use grel_value::internal::{Arena, parse_integer};
 
 use super::prelude::*;
-use crate::java::character::is_whitespace;
 
 const ENCODINGS: &[&str] = &[
     "metaphone3",

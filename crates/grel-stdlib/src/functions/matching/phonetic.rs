@@ -4,6 +4,9 @@
 use std::cell::RefCell;
 use std::sync::LazyLock;
 
+use grel_java::character::{is_letter, is_whitespace};
+use grel_java::string::trim;
+use grel_java::utf16;
 use grel_value::internal::{Arena, guarded};
 use metaphone3::Metaphone3;
 use rphonetic::{DaitchMokotoffSoundex, DaitchMokotoffSoundexBuilder, DoubleMetaphone, Encoder, Metaphone};
@@ -11,9 +14,6 @@ use verbora_phonetics::{BeiderMorse, Cologne, NameType, RuleType};
 
 use super::fingerprint;
 use crate::functions::prelude::*;
-use crate::java::character::{is_letter, is_whitespace};
-use crate::java::string::trim;
-use crate::java::utf16;
 
 /// Where OpenRefine cuts a Metaphone or Double Metaphone key.
 const LONGEST_KEY: usize = 2000;

@@ -2,10 +2,10 @@
 
 mod counting;
 
+use grel_java::math;
 use grel_value::internal::Width;
 
 use super::prelude::*;
-use crate::java::math;
 
 const NUMBER: &[Param] = &[number("number")];
 const ANGLE: &[Param] = &[number("radians")];

@@ -1,8 +1,7 @@
 //! `replaceChars`, which pairs off UTF-16 units.
 
+use grel_java::utf16;
 use grel_value::internal::Arena;
-
-use crate::java::utf16;
 
 /// Units, and what becomes of each: another unit, or nothing.
 pub(super) struct Substitutes {

@@ -1,9 +1,9 @@
 //! `replaceEach`, which goes over its own result again.
 
+use grel_java::regex::{Splice, literal};
 use grel_value::internal::{Arena, ListBuf};
 
 use crate::functions::prelude::*;
-use crate::java::regex::{Splice, literal};
 
 #[derive(Clone, Copy)]
 struct Rule<'a> {

@@ -3,12 +3,12 @@
 mod characters;
 mod each;
 
+use grel_java::regex::{Regex, Template, halves, literal, replace_literal};
+use grel_java::utf16;
 use grel_value::internal::Arena;
 
 use self::characters::Substitutes;
 use super::prelude::*;
-use crate::java::regex::{Regex, Template, halves, literal, replace_literal};
-use crate::java::utf16;
 
 const TEXT: Param = Param::required("text", Type::TEXT);
 const PRINTED: Param = Param::required("text", Type::AS_TEXT);

@@ -4,11 +4,11 @@ mod smart;
 
 use std::ops::Range;
 
+use grel_java::character::is_whitespace;
+use grel_java::regex::{Regex, halves, literal};
 use unicode_general_category::{GeneralCategory, get_general_category};
 
 use super::prelude::*;
-use crate::java::character::is_whitespace;
-use crate::java::regex::{Regex, halves, literal};
 
 const PRINTED: Param = Param::required("text", Type::AS_TEXT);
 const SEPARATOR: Param = Param::required("separator", Type::TEXT.or(Type::REGEX));

@@ -1,9 +1,9 @@
 //! `smartSplit`: one line of CSV, read as OpenRefine's CSV library reads it, faulty quoting included.
 
+use grel_java::utf16;
 use grel_value::internal::{Arena, TextBuf};
 
 use crate::functions::prelude::*;
-use crate::java::utf16;
 
 /// OpenRefine's bounds. The second is in UTF-16 units.
 const MOST_FIELDS: usize = 512;
