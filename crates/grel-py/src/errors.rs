@@ -1,6 +1,8 @@
 //! Failures, as the exceptions that the package defines.
 
 use grel_recipe::Error as RunError;
+use grel_table::arrow::Fault;
+use grel_value::internal::Quoted;
 use pyo3::exceptions::PyOSError;
 use pyo3::{PyErr, import_exception};
 
@@ -20,6 +22,15 @@ pub(crate) fn from_run(error: RunError) -> PyErr {
 
 pub(crate) fn from_arrow(error: arrow_schema::ArrowError) -> PyErr {
     Error::new_err(format!("cannot exchange the table through Arrow: {error}"))
+}
+
+pub(crate) fn from_fault(column: &str, fault: &Fault) -> PyErr {
+    let reason = match fault {
+        Fault::NotUtf8(None) => "has text that is not valid UTF-8".into(),
+        Fault::NotUtf8(Some(example)) => format!("has text that is not valid UTF-8, such as b'{example}'"),
+        Fault::Malformed(reason) => format!("is not a valid Arrow array ({reason})"),
+    };
+    Error::new_err(format!("the column {} {reason}", Quoted(column)))
 }
 
 /// Keeps a Python exception while the engine, which cannot carry one, unwinds as if it were cancelled.

@@ -1,15 +1,16 @@
 //! Running a job on a table in memory. Only the columns that a step wrote to are built: the caller takes the
 //! others from its own frame.
 
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use arrow_array::cast::AsArray;
 use arrow_array::{ArrayRef, Int64Array, RecordBatch, StringViewArray};
-use arrow_schema::DataType;
+use arrow_schema::{DataType, Metadata};
 use grel_recipe::internal::{Batch, Observer};
-use grel_table::arrow::{Kinds, read_array};
+use grel_table::arrow::{Change, Foreign, Heir, Kinds, read_array};
 use grel_value::internal::{Arena, Quoted, Val};
 use pyo3::prelude::*;
 
@@ -26,6 +27,8 @@ pub(crate) struct Outcome {
     changed: Batches,
     /// For each row, its row in the input, or null for a new one. `None` if the rows are as they were.
     rows: Option<Batches>,
+    /// That of the input's schema, as it is true of the result.
+    metadata: BTreeMap<String, String>,
     report: Told,
 }
 
@@ -39,12 +42,13 @@ pub(crate) fn run(
     wants_views: bool,
 ) -> PyResult<Outcome> {
     let layout = Layout { wants_views };
-    let batches = stream::read_all(stream::open(table)?)?;
+    let reader = stream::open(table)?;
+    let (schema, batches) = (arrow_array::RecordBatchReader::schema(&reader), stream::read_all(reader)?);
     let (stop, (done, mut wait)) = (Arc::new(Stop::default()), mpsc::channel::<()>());
     let watch = stop.clone();
     let worker = std::thread::Builder::new().spawn(move || {
         let _done = done;
-        run_here(job.get(), batches, layout, &watch)
+        run_here(job.get(), batches, schema.metadata(), layout, &watch)
     })?;
     loop {
         let heard;
@@ -65,9 +69,15 @@ impl Observer for Stop {
     }
 }
 
-fn run_here(job: &Job, batches: Vec<RecordBatch>, layout: Layout, stop: &Stop) -> PyResult<Outcome> {
-    let (pending, mut parts) = (Pending::default(), Vec::new());
-    let source = Pieces(batches.into_iter().flat_map(stream::pieces).map(Ok));
+fn run_here(
+    job: &Job,
+    batches: Vec<RecordBatch>,
+    metadata: &Metadata,
+    layout: Layout,
+    stop: &Stop,
+) -> PyResult<Outcome> {
+    let (pending, input, mut parts) = (Pending::default(), Foreign::default(), Vec::new());
+    let source = Pieces(batches.into_iter().flat_map(|batch| stream::pieces(batch, &input)).map(Ok));
     let ran = job.watched_by(stop).start(&job.header, Box::new(source)).and_then(|mut plan| {
         let slots = plan.changed_slots();
         plan.drain(
@@ -79,6 +89,7 @@ fn run_here(job: &Job, batches: Vec<RecordBatch>, layout: Layout, stop: &Stop) -
         )?;
         Ok((plan.output_names(), plan.origins(), plan.report()?))
     });
+    job.check(&input, ran.as_ref().map_or(&[], |(_, origins, _)| origins))?;
     let (names, origins, mut report) = ran.map_err(|error| pending.or(error))?;
 
     let mut kinds = Vec::new();
@@ -92,11 +103,20 @@ fn run_here(job: &Job, batches: Vec<RecordBatch>, layout: Layout, stop: &Stop) -
     let is_in_place = parts.iter().flat_map(|part| &part.rows).eq((0..report.rows_in as i64).map(Some));
     let rows = parts.iter().map(|part| vec![Arc::new(part.rows.clone()) as ArrayRef]);
     let rows = (!is_in_place).then(|| Batches::new([DataType::Int64], rows)).transpose()?;
+    let mut new_types = kinds.iter().map(|all| all.data_type());
+    let after = names.iter().zip(&origins).map(|(name, &origin)| Heir {
+        name,
+        origin,
+        new_type: if origin.is_none() { new_types.next() } else { None },
+    });
+    let before = job.header.iter().map(String::as_str).collect();
+    let change = Change { before, after: after.collect(), rows: (!is_in_place).then_some(report.rows_out) };
+    let metadata = change.metadata(metadata).into();
     let widen = |part: Part| {
         part.columns.into_iter().zip(&kinds).map(|(column, &all)| column.widen(all, layout)).collect()
     };
     let changed = Batches::new(kinds.iter().map(|&all| layout.data_type(all)), parts.into_iter().map(widen))?;
-    Ok(Outcome { names, origins, changed, rows, report: tell(&report) })
+    Ok(Outcome { names, origins, changed, rows, metadata, report: tell(&report) })
 }
 
 /// One batch of the result.

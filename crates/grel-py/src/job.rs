@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use arrow_array::RecordBatchReader;
-use grel_recipe::internal::{self, Observer, OnError, Silent};
+use grel_eval::Compiler;
+use grel_recipe::internal::{self, Observer, OnError, Outline, Silent};
 use grel_recipe::{Options, Recipe, Report, Table};
-use grel_table::arrow::read_array;
+use grel_table::Block;
+use grel_table::arrow::{Fault, Foreign};
 use grel_value::internal::{Arena, Columns, Marks};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -72,6 +74,27 @@ impl Job {
     pub(crate) fn unwatched(&self) -> internal::Job<'_> {
         self.watched_by(&Silent)
     }
+
+    /// Fails if a column that was read is at fault. Bad text may pass through a step that only moves its rows,
+    /// as a sort does, since the caller then takes the column from its own frame.
+    pub(crate) fn check(&self, input: &Foreign, origins: &[Option<usize>]) -> PyResult<()> {
+        let matters = |(column, fault): &(usize, Fault)| {
+            matches!(fault, Fault::Malformed(_))
+                || !origins.contains(&Some(*column))
+                || self.names(&self.header[*column])
+        };
+        let fault = input.faults().into_iter().find(matters);
+        fault.map_or(Ok(()), |(column, fault)| Err(errors::from_fault(&self.header[column], &fault)))
+    }
+
+    /// Whether a step may name this column of the input. Case and spaces do not count when a run matches them.
+    fn names(&self, column: &str) -> bool {
+        let letters = |name: &str| name.to_lowercase().replace(char::is_whitespace, "");
+        let named = |source: &str| Compiler::new().check(source).1.columns;
+        let required = Outline::required_columns_given(&self.recipe, &self.options, &named);
+        let renamed = self.options.renames.iter().flat_map(|(old, new)| [old, new]);
+        required.iter().chain(renamed).any(|name| letters(name) == letters(column))
+    }
 }
 
 #[pyfunction]
@@ -102,16 +125,18 @@ fn fallback(word: &str) -> PyResult<OnError> {
 }
 
 fn cross_table(table: &Bound<'_, PyAny>) -> PyResult<Arc<Table>> {
-    let reader = stream::open(table)?;
+    let (reader, foreign) = (stream::open(table)?, Foreign::default());
     let columns = Columns::new(reader.schema().fields().iter().map(|field| field.name()));
-    let batches = stream::read_all(reader)?;
+    let blocks = stream::read_all(reader)?.into_iter().flat_map(|batch| foreign.blocks(batch, 4096));
+    let chunks = blocks.map(Block::parse).collect::<Result<Vec<_>, _>>();
+    let (chunks, names) = (chunks.map_err(|error| errors::from_run(error.into()))?, columns.names().to_vec());
     let build = || {
         Table::build(columns, |arena| {
             let mut rows = Vec::new();
-            for batch in &batches {
-                let (all, scratch) = (Vec::from_iter(0..batch.num_rows() as u32), Arena::unlimited());
+            for chunk in &chunks {
+                let (all, scratch) = (Vec::from_iter(0..chunk.len() as u32), Arena::unlimited());
                 let mut cells = Vec::new();
-                batch.columns().iter().for_each(|column| read_array(column, &all, &scratch, &mut cells));
+                (0..names.len()).for_each(|column| chunk.read_column(column, &all, &scratch, &mut cells));
                 let row = |row| {
                     arena.list(cells.iter().skip(row).step_by(all.len()).map(|cell| cell.copy_to(arena)))
                 };
@@ -120,5 +145,9 @@ fn cross_table(table: &Bound<'_, PyAny>) -> PyResult<Arc<Table>> {
             rows
         })
     };
-    Ok(table.py().detach(build).into())
+    let table = table.py().detach(build);
+    match foreign.faults().pop_first() {
+        Some((column, fault)) => Err(errors::from_fault(&names[column], &fault)),
+        None => Ok(table.into()),
+    }
 }

@@ -8,7 +8,7 @@ use arrow_array::cast::AsArray;
 use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::{DataType, TimeUnit};
 use grel_recipe::internal::{self, Entry, Outgoing, Piece, Planner, Summary, unpack_columns};
-use grel_table::arrow::Kinds;
+use grel_table::arrow::{Foreign, Kinds};
 use grel_value::internal::Arena;
 use pyo3::prelude::*;
 
@@ -81,19 +81,22 @@ impl Leg {
             let plan = self.plan().map_err(|error| pending.hold(error))?;
             let (entrance, is_last) = (plan.entrance(), plan.exchange().is_none());
             let slots = if is_last { plan.changed_slots() } else { Vec::new() };
-            let pieces = reader.flat_map(|batch| match (batch, &entrance) {
-                (Ok(batch), None) => stream::pieces(batch).map(Ok).collect(),
+            let (input, origins) = (Foreign::default(), plan.exit_origins());
+            let pieces = stream::batches(reader).flat_map(|batch| match (batch, &entrance) {
+                (Ok(batch), None) => stream::pieces(batch, &input).map(Ok).collect(),
                 (Ok(batch), Some(slots)) => vec![Ok(Piece::of_rows(packed_rows(&batch), slots.clone()))],
-                (Err(error), _) => vec![Err(pending.hold(errors::from_arrow(error)))],
+                (Err(error), _) => vec![Err(pending.hold(error))],
             });
             let mut kinds = vec![0; slots.len()];
-            let mut ending = plan.run_leg(Pieces(pieces), |batch, outgoing| {
+            let ending = plan.run_leg(Pieces(pieces), |batch, outgoing| {
                 kinds
                     .iter_mut()
                     .zip(batch.columns(&slots))
                     .for_each(|(all, cells)| *all |= Kinds::of(cells).0);
                 send(Messages::of(input_rows(batch).iter(), &outgoing)).map_err(|error| pending.hold(error))
-            })?;
+            });
+            self.job.get().check(&input, &origins).map_err(|error| pending.hold(error))?;
+            let mut ending = ending?;
             if is_last {
                 ending.summary = kinds;
             }

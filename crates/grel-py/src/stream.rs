@@ -4,8 +4,10 @@ use std::ffi::CStr;
 
 use arrow_array::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
 use arrow_array::{ArrayRef, RecordBatch, RecordBatchIterator, RecordBatchOptions};
-use arrow_schema::{DataType, Field, Schema, SchemaRef};
+use arrow_schema::{ArrowError, DataType, Field, Schema, SchemaRef};
 use grel_recipe::internal::{Piece, Source};
+use grel_table::arrow::Foreign;
+use grel_value::internal::guarded;
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
@@ -24,17 +26,22 @@ pub(crate) fn open(table: &Bound<'_, PyAny>) -> PyResult<RecordBatchStreamReader
 }
 
 /// The batches point into the table's own memory.
+pub(crate) fn batches(mut reader: RecordBatchStreamReader) -> impl Iterator<Item = PyResult<RecordBatch>> {
+    // The library panics at some broken arrays.
+    let next =
+        move || guarded(|| reader.next()).unwrap_or_else(|why| Some(Err(ArrowError::CDataInterface(why))));
+    std::iter::from_fn(next).map(|batch| batch.map_err(errors::from_arrow))
+}
+
 pub(crate) fn read_all(reader: RecordBatchStreamReader) -> PyResult<Vec<RecordBatch>> {
-    reader.collect::<Result<_, _>>().map_err(errors::from_arrow)
+    batches(reader).collect()
 }
 
 /// Cuts a batch into pieces that fit in a core's cache.
-pub(crate) fn pieces(batch: RecordBatch) -> impl Iterator<Item = Piece> + Send {
-    let (rows, width) = (batch.num_rows(), batch.num_columns());
-    let step = ((1 << 16) / width.max(1)).clamp(64, 4096);
-    (0..rows)
-        .step_by(step)
-        .map(move |start| Piece::Block(batch.slice(start, step.min(rows - start)).into(), width))
+pub(crate) fn pieces(batch: RecordBatch, foreign: &Foreign) -> impl Iterator<Item = Piece> + Send + use<> {
+    let width = batch.num_columns();
+    let rows = ((1 << 16) / width.max(1)).clamp(64, 4096);
+    foreign.blocks(batch, rows).map(move |block| Piece::Block(block, width))
 }
 
 pub(crate) struct Pieces<I>(pub(crate) I);

@@ -48,6 +48,7 @@ impl<'j> Job<'j> {
             options.stake = stake;
             let mut plan = self.start_on_file(reader, setting)?;
             overlap.check_guesses(&plan.report()?)?;
+            options.lineage.origins = plan.origins();
             let mut writer = Writer::create(output, &plan.output_names(), &options)?;
             let (encoder, columns) = (writer.encoder(), plan.columns().clone());
             plan.drain(
@@ -161,6 +162,7 @@ impl<'j> Job<'j> {
         options.like_openrefine = self.options.read.like_openrefine;
         options.escape_formulas = self.options.escape_formulas;
         options.trim = !self.options.keep_spaces;
+        (options.lineage, options.threads) = (reader.lineage(), self.options.threads);
         options
     }
 }

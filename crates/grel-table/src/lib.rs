@@ -41,6 +41,8 @@ mod header;
 mod input;
 mod json;
 #[doc(hidden)]
+mod lineage;
+#[doc(hidden)]
 mod note;
 mod options;
 mod output;
@@ -65,6 +67,7 @@ pub use {
     cell::{cell_text, counted, number_in},
     delimited::Dialect,
     input::Replay,
+    lineage::Lineage,
     note::{Note, NoteKind},
     options::WriteOptions,
     output::{

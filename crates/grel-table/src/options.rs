@@ -125,6 +125,10 @@ pub struct WriteOptions {
     pub(crate) quoting: Option<Dialect>,
     /// Writes TSV as OpenRefine does, with backslashes and no quotes.
     pub like_openrefine: bool,
+    /// Parquet copies untouched columns and the metadata from a Parquet input.
+    pub lineage: crate::Lineage,
+    /// How many threads may copy those columns. By default, one for each core.
+    pub threads: Option<usize>,
 }
 
 impl WriteOptions {
@@ -138,6 +142,8 @@ impl WriteOptions {
             stake: Stake::OnlyCopy,
             quoting: None,
             like_openrefine: false,
+            lineage: Default::default(),
+            threads: None,
         }
     }
 

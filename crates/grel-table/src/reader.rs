@@ -2,7 +2,7 @@
 
 use crate::cell::Cleaning;
 use crate::input::{Bytes, Progress, Source, Text};
-use crate::{Block, Dialect, Error, Format, Input, Note, ReadOptions, delimited, json};
+use crate::{Block, Dialect, Error, Format, Input, Lineage, Note, ReadOptions, delimited, json};
 
 /// Hands out a table in blocks of whole rows, the same ones on every run.
 pub struct Reader {
@@ -26,6 +26,10 @@ pub(crate) trait Blocks: Send {
 
     fn take_notes(&mut self) -> Vec<Note> {
         Vec::new()
+    }
+
+    fn lineage(&self) -> Lineage {
+        Lineage::default()
     }
 }
 
@@ -77,6 +81,10 @@ impl Reader {
     /// How the file is written, if it is CSV or TSV.
     pub fn dialect(&self) -> Option<Dialect> {
         self.opened.dialect
+    }
+
+    pub fn lineage(&self) -> Lineage {
+        self.opened.blocks.lineage()
     }
 
     /// What was guessed since the last call. An encoding may be guessed late.

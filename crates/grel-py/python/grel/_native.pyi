@@ -59,6 +59,7 @@ class Outcome(TypedDict):
     origins: list[int | None]
     changed: Batches
     rows: Batches | None
+    metadata: dict[str, str]
     report: Told
 
 def run(job: Job, table: object, wants_views: bool) -> Outcome: ...

@@ -5,16 +5,26 @@ use std::fmt::{self, Write};
 use arrow_array::cast::AsArray;
 use arrow_array::types::*;
 use arrow_array::{Array, ArrayRef, downcast_dictionary_array, downcast_run_array};
-use arrow_schema::{DataType, IntervalUnit, TimeUnit};
+use arrow_schema::{DataType, Field, IntervalUnit, TimeUnit};
 use grel_value::Date;
 use grel_value::internal::{Arena, Val, write_json_text};
 
+use super::extension;
 use crate::cell_text;
 use crate::json::write_cell;
 
-pub(super) fn value<'a>(array: &'a dyn Array, row: usize, arena: &'a Arena) -> Val<'a> {
+/// The field counts only for its extension type.
+pub(super) fn value<'a>(field: &Field, array: &'a dyn Array, row: usize, arena: &'a Arena) -> Val<'a> {
     use TimeUnit::{Microsecond, Millisecond, Nanosecond, Second};
     let (array, row) = resolve(array, row);
+    if array.is_null(row) {
+        return Val::Null;
+    }
+    if !field.metadata().is_empty()
+        && let Some(value) = extension::value(field, array, row, arena)
+    {
+        return value;
+    }
     macro_rules! get {
         ($kind:ty) => {
             array.as_primitive::<$kind>().value(row)
@@ -25,9 +35,7 @@ pub(super) fn value<'a>(array: &'a dyn Array, row: usize, arena: &'a Arena) -> V
             decimal(&array.as_primitive::<$kind>().value_as_string(row), arena)
         };
     }
-    let text = |text: fmt::Arguments| Val::Text(arena.print(text));
     match array.data_type() {
-        _ if array.is_null(row) => Val::Null,
         DataType::Null => Val::Null,
         DataType::Boolean => array.as_boolean().value(row).into(),
         DataType::Int8 => i64::from(get!(Int8Type)).into(),
@@ -37,10 +45,7 @@ pub(super) fn value<'a>(array: &'a dyn Array, row: usize, arena: &'a Arena) -> V
         DataType::UInt8 => i64::from(get!(UInt8Type)).into(),
         DataType::UInt16 => i64::from(get!(UInt16Type)).into(),
         DataType::UInt32 => i64::from(get!(UInt32Type)).into(),
-        DataType::UInt64 => {
-            let number = get!(UInt64Type);
-            i64::try_from(number).map_or_else(|_| text(format_args!("{number}")), Val::from)
-        }
+        DataType::UInt64 => extension::integer(get!(UInt64Type), arena),
         DataType::Float16 => widen(get!(Float16Type).to_f32()),
         DataType::Float32 => widen(get!(Float32Type)),
         DataType::Float64 => get!(Float64Type).into(),
@@ -63,15 +68,15 @@ pub(super) fn value<'a>(array: &'a dyn Array, row: usize, arena: &'a Arena) -> V
         DataType::Duration(Microsecond) => clock(get!(DurationMicrosecondType), Microsecond, arena),
         DataType::Duration(Nanosecond) => clock(get!(DurationNanosecondType), Nanosecond, arena),
         DataType::Interval(IntervalUnit::YearMonth) => {
-            text(format_args!("P{}M", get!(IntervalYearMonthType)))
+            Val::Text(arena.print(format_args!("P{}M", get!(IntervalYearMonthType))))
         }
         DataType::Interval(IntervalUnit::DayTime) => {
             let span = get!(IntervalDayTimeType);
-            text(format_args!("P{}DT{}S", span.days, f64::from(span.milliseconds) / 1e3))
+            Val::Text(arena.print(format_args!("P{}DT{}S", span.days, f64::from(span.milliseconds) / 1e3)))
         }
         DataType::Interval(IntervalUnit::MonthDayNano) => {
             let span = get!(IntervalMonthDayNanoType);
-            text(format_args!("P{}M{}DT{}S", span.months, span.days, span.nanoseconds as f64 / 1e9))
+            interval(span.months, span.days, span.nanoseconds, arena)
         }
         DataType::Utf8 => array.as_string::<i32>().value(row).into(),
         DataType::LargeUtf8 => array.as_string::<i64>().value(row).into(),
@@ -86,7 +91,7 @@ pub(super) fn value<'a>(array: &'a dyn Array, row: usize, arena: &'a Arena) -> V
         | DataType::LargeListView(_)
         | DataType::FixedSizeList(..)
         | DataType::Struct(_)
-        | DataType::Map(..) => json(array, row, arena).into(),
+        | DataType::Map(..) => json(field, array, row, arena).into(),
         DataType::Dictionary(..) | DataType::RunEndEncoded(..) | DataType::Union(..) => {
             unreachable!("`resolve` looks through these, unless the value is null")
         }
@@ -147,60 +152,80 @@ fn clock(ticks: i64, unit: TimeUnit, arena: &Arena) -> Val<'_> {
     Val::Text(arena.print(crate::cell::clock(nanoseconds)))
 }
 
-/// Text if it is UTF-8, as old Parquet files store it, and hexadecimal otherwise.
-fn binary<'a>(bytes: &'a [u8], arena: &'a Arena) -> Val<'a> {
-    let hexadecimal = fmt::from_fn(|f| bytes.iter().try_for_each(|byte| write!(f, "{byte:02x}")));
-    Val::Text(str::from_utf8(bytes).unwrap_or_else(|_| arena.print(hexadecimal)))
+/// As ISO 8601 writes a duration.
+pub(super) fn interval(months: i32, days: i32, nanoseconds: i64, arena: &Arena) -> Val<'_> {
+    let (sign, size) = (if nanoseconds < 0 { "-" } else { "" }, nanoseconds.unsigned_abs());
+    let fraction = format!(".{:09}", size % 1_000_000_000);
+    let (seconds, fraction) = (size / 1_000_000_000, fraction.trim_end_matches(['0', '.']));
+    Val::Text(arena.print(format_args!("P{months}M{days}DT{sign}{seconds}{fraction}S")))
 }
 
-pub(super) fn json<'a>(array: &dyn Array, row: usize, arena: &'a Arena) -> &'a str {
+pub(super) fn hexadecimal(bytes: &[u8]) -> impl fmt::Display {
+    fmt::from_fn(move |f| bytes.iter().try_for_each(|byte| write!(f, "{byte:02x}")))
+}
+
+/// Text if it is UTF-8, as old Parquet files store it, and hexadecimal otherwise.
+fn binary<'a>(bytes: &'a [u8], arena: &'a Arena) -> Val<'a> {
+    Val::Text(str::from_utf8(bytes).unwrap_or_else(|_| arena.print(hexadecimal(bytes))))
+}
+
+pub(crate) fn json<'a>(field: &Field, array: &dyn Array, row: usize, arena: &'a Arena) -> &'a str {
     let mut text = String::new();
-    let _ = write_json(&mut text, array, row, arena);
+    let _ = write_json(&mut text, field, array, row, arena);
     arena.copy(&text)
 }
 
-fn write_json(out: &mut String, array: &dyn Array, row: usize, arena: &Arena) -> fmt::Result {
+fn write_json(out: &mut String, field: &Field, array: &dyn Array, row: usize, arena: &Arena) -> fmt::Result {
     let (array, row) = resolve(array, row);
     match array.data_type() {
         _ if array.is_null(row) => out.write_str("null"),
-        DataType::List(_) => write_list(out, &array.as_list::<i32>().value(row), arena),
-        DataType::LargeList(_) => write_list(out, &array.as_list::<i64>().value(row), arena),
-        DataType::ListView(_) => write_list(out, &array.as_list_view::<i32>().value(row), arena),
-        DataType::LargeListView(_) => write_list(out, &array.as_list_view::<i64>().value(row), arena),
-        DataType::FixedSizeList(..) => write_list(out, &array.as_fixed_size_list().value(row), arena),
+        DataType::List(item) => write_list(out, item, &array.as_list::<i32>().value(row), arena),
+        DataType::LargeList(item) => write_list(out, item, &array.as_list::<i64>().value(row), arena),
+        DataType::ListView(item) => write_list(out, item, &array.as_list_view::<i32>().value(row), arena),
+        DataType::LargeListView(item) => {
+            write_list(out, item, &array.as_list_view::<i64>().value(row), arena)
+        }
+        DataType::FixedSizeList(item, _) => {
+            write_list(out, item, &array.as_fixed_size_list().value(row), arena)
+        }
         DataType::Struct(fields) => {
             let members = fields.iter().zip(array.as_struct().columns());
-            write_object(out, members.map(|(field, values)| (field.name().as_str(), values, row)), arena)
+            write_object(
+                out,
+                members.map(|(field, values)| (field.name().as_str(), &**field, values, row)),
+                arena,
+            )
         }
         DataType::Map(..) => {
             let entries = array.as_map().value(row);
-            let key = |row| cell_text(value(entries.column(0), row, arena), arena);
-            write_object(out, (0..entries.len()).map(|row| (key(row), entries.column(1), row)), arena)
+            let (fields, columns) = (entries.fields(), entries.columns());
+            let key = |row| cell_text(value(&fields[0], &columns[0], row, arena), arena);
+            write_object(out, (0..entries.len()).map(|row| (key(row), &*fields[1], &columns[1], row)), arena)
         }
-        _ => write_cell(out, value(array, row, arena), arena),
+        _ => write_cell(out, value(field, array, row, arena), arena),
     }
 }
 
-fn write_list(out: &mut String, items: &ArrayRef, arena: &Arena) -> fmt::Result {
+fn write_list(out: &mut String, item: &Field, items: &ArrayRef, arena: &Arena) -> fmt::Result {
     out.push('[');
     for row in 0..items.len() {
         out.push_str(if row == 0 { "" } else { "," });
-        write_json(out, items, row, arena)?;
+        write_json(out, item, items, row, arena)?;
     }
     out.write_char(']')
 }
 
 fn write_object<'a>(
     out: &mut String,
-    members: impl Iterator<Item = (&'a str, &'a ArrayRef, usize)>,
+    members: impl Iterator<Item = (&'a str, &'a Field, &'a ArrayRef, usize)>,
     arena: &Arena,
 ) -> fmt::Result {
     out.push('{');
-    for (position, (key, values, row)) in members.enumerate() {
+    for (position, (key, field, values, row)) in members.enumerate() {
         out.push_str(if position == 0 { "" } else { "," });
         write_json_text(out, key)?;
         out.push(':');
-        write_json(out, values, row, arena)?;
+        write_json(out, field, values, row, arena)?;
     }
     out.write_char('}')
 }

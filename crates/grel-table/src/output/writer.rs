@@ -31,7 +31,7 @@ impl Writer {
             #[cfg(feature = "excel")]
             Format::Xlsx => crate::workbook::create(columns)?,
             #[cfg(feature = "parquet")]
-            Format::Parquet => crate::parquet::create(columns)?,
+            Format::Parquet => crate::parquet::create(columns, options)?,
             #[cfg(not(all(feature = "excel", feature = "parquet")))]
             format => return Err(Error::not_built(format)),
         };

@@ -1,10 +1,20 @@
-//! Parquet, by way of Arrow.
+//! Parquet. Cells come and go by way of Arrow. An untouched column never does: it is copied from the input
+//! file, since Arrow has no exact match for several of Parquet's types.
 
+mod categories;
+mod copy;
+mod footer;
+mod groups;
+mod hint;
+mod original;
 mod reader;
+mod schema;
+mod sieve;
 mod spool;
 mod survey;
 mod thrift;
 mod writer;
 
+pub(crate) use original::Original;
 pub(crate) use reader::open;
 pub(crate) use writer::create;

@@ -1,20 +1,20 @@
 //! A Parquet file as record batches.
 
-use std::fs::File;
+use std::sync::Arc;
 
-use arrow_array::RecordBatch;
-use grel_value::internal::Arena;
-use parquet::arrow::arrow_reader::{
-    ArrowReaderMetadata, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
-};
+use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions, make_array};
+use arrow_schema::FieldRef;
+use grel_value::internal::{Arena, Val};
+use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder};
 
-use super::survey;
-use crate::arrow::read_array;
-use crate::block::most_rows;
+use super::{Original, survey};
+use crate::arrow::{read_field, read_json, retyped};
+use crate::block::{Cells, most_rows};
+use crate::guard::{self, Failure};
 use crate::header::column_names;
 use crate::input::{Bytes, Progress, Source};
 use crate::reader::{Blocks, Opened};
-use crate::{Block, Error, Format, ReadOptions, TableLimits, guard};
+use crate::{Block, Error, Format, Lineage, ReadOptions};
 
 pub(crate) fn open(bytes: Bytes, source: &Source, options: &ReadOptions) -> Result<Opened, Error> {
     if options.skip.is_some_and(|lines| lines > 0) || options.no_header {
@@ -23,109 +23,137 @@ pub(crate) fn open(bytes: Bytes, source: &Source, options: &ReadOptions) -> Resu
         ));
     }
     let file = source.to_file(bytes).map_err(Error::Read)?;
-    guard::reading(Format::Parquet, || {
-        survey::check_footer(&file)?;
-        let metadata = ArrowReaderMetadata::load(&file, Default::default())
-            .map_err(|cause| format!("it is cut short or damaged ({cause})"))?;
-        let names: Vec<String> =
-            metadata.schema().fields().iter().map(|field| field.name().clone()).collect();
-        options.limits.check_columns(names.len(), || 1)?;
-        let mut groups = metadata.metadata().row_groups().iter();
-        let rows =
-            groups.try_fold(0_usize, |rows, group| rows.checked_add(group.num_rows().try_into().ok()?));
-        let blocks = Batches {
-            file,
-            metadata,
-            group: None,
-            groups_opened: 0,
-            group_end: 0,
-            rows: rows.ok_or("its count of rows is damaged")?.min(options.limit.unwrap_or(usize::MAX)),
-            done: 0,
-            limits: options.limits,
-            progress: source.progress.clone(),
-        };
-        let columns = column_names(&names, options.columns.unwrap_or(0));
-        Ok(Opened {
-            format: Format::Parquet,
-            dialect: None,
-            columns,
-            notes: Vec::new(),
-            blocks: Box::new(blocks),
-        })
+    let original = guard::reading(Format::Parquet, || Original::open(file, options.limits))?;
+    let names: Vec<String> = original.names().map(String::from).collect();
+    options.limits.check_columns(names.len(), || 1)?;
+    let mut batches = Batches::new(original.into(), source.progress.clone());
+    batches.rows = batches.rows.min(options.limit.map_or(u64::MAX, |limit| limit as u64));
+    Ok(Opened {
+        format: Format::Parquet,
+        dialect: None,
+        columns: column_names(&names, options.columns.unwrap_or(0)),
+        notes: Vec::new(),
+        blocks: Box::new(batches),
     })
 }
 
 /// Reads one row group at a time, since each has its own size of block.
-struct Batches {
-    file: File,
-    metadata: ArrowReaderMetadata,
+pub(super) struct Batches {
+    original: Arc<Original>,
     group: Option<ParquetRecordBatchReader>,
-    groups_opened: usize,
     /// The rows up to the end of the open group, and of the table.
-    group_end: usize,
-    rows: usize,
-    done: usize,
-    limits: TableLimits,
+    group_end: u64,
+    rows: u64,
+    done: u64,
     progress: Progress,
 }
 
 impl Blocks for Batches {
     fn next_block(&mut self) -> Result<Option<Block>, Error> {
-        guard::reading(Format::Parquet, || {
-            if self.done >= self.rows {
-                return Ok(None);
-            }
-            while self.done >= self.group_end {
-                self.open_next_group()?;
-            }
-            let batch = self.group.as_mut().and_then(Iterator::next).transpose()?;
-            let Some(batch) = batch.filter(|batch| batch.num_rows() > 0) else {
-                return Err(format!("it ends after {} of its {} rows", self.done, self.rows).into());
-            };
-            self.check(&batch)?;
-            self.done += batch.num_rows();
-            self.progress.set_share(self.done, self.rows);
-            Ok(Some(batch.into()))
-        })
+        let chunk = guard::reading(Format::Parquet, || self.next_chunk())?;
+        Ok(chunk.map(|chunk| Block::new(chunk.batch.num_rows(), || Ok(chunk))))
+    }
+
+    fn lineage(&self) -> Lineage {
+        Lineage { parquet: Some(self.original.clone()), ..Lineage::default() }
     }
 }
 
 impl Batches {
-    fn open_next_group(&mut self) -> Result<(), guard::Failure> {
-        let index = self.groups_opened;
-        let group = self.metadata.metadata().row_group(index);
-        let rows = usize::try_from(group.num_rows())?.min(self.rows - self.done);
-        (self.group, self.groups_opened, self.group_end) = (None, index + 1, self.done + rows);
-        if rows > 0 {
-            let block_rows = survey::block_rows(&self.file, group, self.done as u64 + 1, self.limits)?;
-            let block_rows = block_rows.min(most_rows(group.num_columns())).min(rows);
-            let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(
-                self.file.try_clone()?,
-                self.metadata.clone(),
-            );
-            let builder = builder.with_row_groups(vec![index]).with_batch_size(block_rows);
-            self.group = Some(builder.with_limit(rows).build()?);
+    pub(super) fn new(original: Arc<Original>, progress: Progress) -> Batches {
+        Batches { rows: original.rows(), original, group: None, group_end: 0, done: 0, progress }
+    }
+
+    pub(super) fn next_chunk(&mut self) -> Result<Option<ParquetChunk>, Failure> {
+        if self.done >= self.rows {
+            return Ok(None);
         }
+        if self.done >= self.group_end {
+            self.open_next_group()?;
+        }
+        let batch = self.group.as_mut().and_then(Iterator::next).transpose()?;
+        let Some(batch) = batch.filter(|batch| batch.num_rows() > 0) else {
+            return Err(format!("it ends after {} of its {} rows", self.done, self.rows).into());
+        };
+        let schema = self.original.meanings.clone();
+        let columns =
+            schema.fields().iter().zip(batch.columns()).map(|(field, array)| self.checked(field, array));
+        let (columns, size) = (columns.collect::<Result<_, _>>()?, Some(batch.num_rows()));
+        let batch = RecordBatch::try_new_with_options(
+            schema,
+            columns,
+            &RecordBatchOptions::new().with_row_count(size),
+        )?;
+        let first_row = self.done;
+        self.done += batch.num_rows() as u64;
+        self.progress.set_share(self.done as usize, self.rows as usize);
+        Ok(Some(ParquetChunk { batch, original: self.original.clone(), first_row }))
+    }
+
+    fn open_next_group(&mut self) -> Result<(), Failure> {
+        let original = &self.original;
+        let index = original.group_of(self.done);
+        (self.group, self.group_end) = (None, original.rows_of(index).end.min(self.rows));
+        let (group, rows) = (original.group(index), usize::try_from(self.group_end - self.done)?);
+        let block_rows = survey::block_rows(&original.file.lock(), group, self.done + 1, original.limits)?;
+        let block_rows = block_rows.min(most_rows(group.num_columns())).min(rows);
+        let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(
+            original.file.clone(),
+            original.decoding.clone(),
+        );
+        self.group =
+            Some(builder.with_row_groups(vec![index]).with_batch_size(block_rows).with_limit(rows).build()?);
         Ok(())
     }
 
-    fn check(&self, batch: &RecordBatch) -> Result<(), guard::Failure> {
-        for array in batch.columns() {
-            // The decoder trusts the file in places, and a bad offset or key would be a panic later on.
-            if array.data_type().is_nested()
-                || matches!(array.data_type(), arrow_schema::DataType::Dictionary(..))
-            {
-                array.to_data().validate_full()?;
-            }
-            if array.get_buffer_memory_size() > self.limits.cell {
-                let (arena, rows) = (Arena::unlimited(), Vec::from_iter(0..array.len() as u32));
-                let mut cells = Vec::new();
-                read_array(array, &rows, &arena, &mut cells);
-                for (row, cell) in cells.iter().enumerate() {
-                    self.limits.check_cell(cell.weight(), || (self.done + row + 1) as u64)?;
-                }
+    /// The array with the type of its field.
+    fn checked(&self, field: &FieldRef, array: &ArrayRef) -> Result<ArrayRef, Failure> {
+        // The decoder trusts the file in places, and a bad offset would be a panic later on.
+        let array = if field.data_type().is_nested() || field.data_type() != array.data_type() {
+            make_array(retyped(array.to_data(), field.data_type())?)
+        } else {
+            array.clone()
+        };
+        let limits = self.original.limits;
+        if array.get_buffer_memory_size() > limits.cell {
+            let (arena, rows) = (Arena::unlimited(), Vec::from_iter(0..array.len() as u32));
+            let mut cells = Vec::new();
+            read_field(field, &array, &rows, &arena, &mut cells);
+            for (line, cell) in (self.done + 1..).zip(cells) {
+                limits.check_cell(cell.weight(), || line)?;
             }
         }
-        Ok(())
+        Ok(array)
+    }
+}
+
+/// Rows of one row group, which know their place in the file.
+pub(super) struct ParquetChunk {
+    pub(super) batch: RecordBatch,
+    pub(super) original: Arc<Original>,
+    pub(super) first_row: u64,
+}
+
+impl ParquetChunk {
+    fn column(&self, column: usize) -> Option<(&FieldRef, &ArrayRef)> {
+        self.batch.schema_ref().fields().get(column).zip(self.batch.columns().get(column))
+    }
+}
+
+impl Cells for ParquetChunk {
+    fn read_column<'a>(&'a self, column: usize, rows: &[u32], arena: &'a Arena, out: &mut Vec<Val<'a>>) {
+        match self.column(column) {
+            Some((field, array)) => read_field(field, array, rows, arena, out),
+            None => out.extend(rows.iter().map(|_| Val::Null)),
+        }
+    }
+
+    fn size_in_bytes(&self) -> usize {
+        self.batch.get_array_memory_size()
+    }
+
+    fn read_json<'a>(&'a self, column: usize, rows: &[u32], arena: &'a Arena) -> Option<Vec<&'a str>> {
+        let (field, array) = self.column(column).filter(|(_, array)| array.data_type().is_nested())?;
+        Some(rows.iter().map(|&row| read_json(field, array, row as usize, arena)).collect())
     }
 }

@@ -144,10 +144,13 @@ fn longest_entry(file: &File, column: &ColumnChunkMetaData) -> Result<u64, Failu
     }
     let mut pages = SerializedPageReader::new(Arc::new(file.try_clone()?), column, 0, None)?;
     let Some(Page::DictionaryPage { buf, .. }) = pages.get_next_page()? else { return Ok(0) };
-    let mut entries = &buf[..];
-    let lengths = std::iter::from_fn(|| {
-        let length = u32::from_le_bytes(*entries.split_off(..4)?.first_chunk()?);
-        entries.split_off(..length as usize).map(|_| u64::from(length))
-    });
-    Ok(lengths.max().unwrap_or(0))
+    Ok(dictionary_entries(&buf).map(<[u8]>::len).max().unwrap_or(0) as u64)
+}
+
+/// The byte arrays in a dictionary page.
+pub(super) fn dictionary_entries(mut page: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        let length = u32::from_le_bytes(*page.split_off(..4)?.first_chunk()?);
+        page.split_off(..length as usize)
+    })
 }

@@ -11,9 +11,12 @@ use arrow_schema::{DataType, TimeUnit};
 use grel_table::arrow::Kinds;
 use grel_table::{Format, ReadOptions, WriteOptions};
 use grel_value::internal::Val;
-use parquet::arrow::ArrowWriter;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
+use parquet::arrow::{ARROW_SCHEMA_META_KEY, ArrowWriter, encode_arrow_schema};
 use parquet::basic::Compression;
+use parquet::file::metadata::{
+    FileMetaData, KeyValue, ParquetMetaData, ParquetMetaDataReader, ParquetMetaDataWriter, RowGroupMetaData,
+};
 use parquet::file::properties::WriterProperties;
 
 use crate::support::{block_sizes, convert, date, failure, options, read, read_typed, write_cells};
@@ -135,6 +138,53 @@ fn rows_go_on_from_one_group_to_the_next() {
     let bytes = file_with(&table_of(Int8Array::from_iter_values(1..=5)), properties);
     assert_eq!(read(&bytes, &ReadOptions::default()).unwrap().shown(), "a / 1 / 2 / 3 / 4 / 5");
     assert_eq!(read(&bytes, &options(|options| options.limit = Some(3))).unwrap().shown(), "a / 1 / 2 / 3");
+}
+
+/// The file with its footer made anew.
+fn with_footer(
+    bytes: &[u8],
+    edit: impl FnOnce(FileMetaData, Vec<RowGroupMetaData>) -> ParquetMetaData,
+) -> Vec<u8> {
+    let old = ParquetMetaDataReader::new().parse_and_finish(&bytes::Bytes::copy_from_slice(bytes)).unwrap();
+    let mut bytes = bytes.to_vec();
+    let new = edit(old.file_metadata().clone(), old.row_groups().to_vec());
+    ParquetMetaDataWriter::new(&mut bytes, &new).finish().unwrap();
+    bytes
+}
+
+#[test]
+fn the_row_groups_are_trusted_over_the_footers_count() {
+    let whole = file_of(&table_of(Int8Array::from_iter_values(1..=3)));
+    // The count is a 64-bit field just before the list of row groups.
+    let at = whole.windows(4).position(|bytes| bytes == b"\x16\x06\x19\x1C").unwrap() + 1;
+    for count in [0, 2, 9] {
+        let mut bytes = whole.clone();
+        bytes[at] = count * 2;
+        assert_eq!(read(bytes, &ReadOptions::default()).unwrap().shown(), "a / 1 / 2 / 3");
+    }
+}
+
+#[test]
+fn a_dictionary_at_the_start_of_the_file_is_none() {
+    let properties = WriterProperties::builder().set_dictionary_enabled(false).build();
+    let bytes =
+        with_footer(&file_with(&table_of(Int8Array::from(vec![7])), properties), |file, mut groups| {
+            let chunk = &mut groups[0].columns_mut()[0];
+            *chunk = chunk.clone().into_builder().set_dictionary_page_offset(Some(0)).build().unwrap();
+            ParquetMetaData::new(file, groups)
+        });
+    assert_eq!(read(bytes, &ReadOptions::default()).unwrap().shown(), "a / 7");
+}
+
+#[test]
+fn an_arrow_schema_that_does_not_fit_is_ignored() {
+    for hint in ["not base 64".into(), encode_arrow_schema(&many_types().schema())] {
+        let bytes = with_footer(&file_of(&table_of(Int8Array::from(vec![7]))), |file, groups| {
+            let entries = vec![KeyValue::new(ARROW_SCHEMA_META_KEY.into(), hint)];
+            ParquetMetaData::new(file, groups).into_builder().set_key_value_metadata(Some(entries)).build()
+        });
+        assert_eq!(read(bytes, &ReadOptions::default()).unwrap().shown(), "a / 7");
+    }
 }
 
 #[test]

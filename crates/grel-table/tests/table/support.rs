@@ -134,7 +134,10 @@ pub(crate) fn convert(
 ) -> Written {
     let mut reader = Reader::open(stream(bytes), reading)?;
     let names = reader.columns().to_vec();
-    written(&names, writing, |writer| {
+    let mut writing = writing.clone();
+    writing.lineage = reader.lineage();
+    writing.lineage.origins = (0..names.len()).map(Some).collect();
+    written(&names, &writing, |writer| {
         for number in 0.. {
             let Some(block) = reader.next_block()? else { break };
             let (chunk, arena) = (block.parse()?, Arena::unlimited());
