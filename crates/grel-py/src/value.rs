@@ -5,7 +5,7 @@ use grel_value::internal::{Arena, Civil, Json, Val, with_stack};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyFloat, PyList, PyString, PyTuple};
+use pyo3::types::{PyDict, PyFloat, PyInt, PyList, PyString, PyTuple};
 
 use crate::errors::EvaluationError;
 
@@ -32,6 +32,8 @@ pub(crate) fn from_python(object: &Bound<'_, PyAny>, depth: usize) -> PyResult<V
         let json = Json::parse(&text, &arena)
             .map_err(|error| PyValueError::new_err(format!("the dict is not JSON: {error}")))?;
         Val::Json(json).into()
+    } else if !object.is_instance_of::<PyInt>() && object.get_type().module()? == "numpy" {
+        from_numpy(object, depth)?
     } else if let Ok(number) = object.extract::<i64>() {
         number.into()
     } else if object.is_instance(&py.import("numbers")?.getattr("Integral")?)? {
@@ -40,17 +42,40 @@ pub(crate) fn from_python(object: &Bound<'_, PyAny>, depth: usize) -> PyResult<V
     } else if object.get_type().name()? == "NAType" {
         Value::Null
     } else if object.is_instance(&py.import("datetime")?.getattr("date")?)? {
-        date_from_python(object)?
+        // In its text a pandas timestamp has its nanoseconds.
+        date_from_text(&object.call_method0("isoformat")?.to_string())?
     } else if let Ok(number) = object.extract::<f64>() {
         number.into()
     } else {
-        return Err(PyTypeError::new_err(format!("GREL has no value for a {}", object.get_type().name()?)));
+        return Err(refusal(object));
     })
 }
 
-/// By way of its text, in which a pandas timestamp has its nanoseconds. With no zone it is in UTC.
-fn date_from_python(date: &Bound<'_, PyAny>) -> PyResult<Value> {
-    let text = date.call_method0("isoformat")?.to_string();
+fn refusal(object: &Bound<'_, PyAny>) -> PyErr {
+    let refuse = |name| PyTypeError::new_err(format!("GREL has no value for a {name}"));
+    object.get_type().name().map_or_else(|error| error, refuse)
+}
+
+/// Nearly all of NumPy's types will turn into a number if asked, though a date or a duration is none.
+fn from_numpy(object: &Bound<'_, PyAny>, depth: usize) -> PyResult<Value> {
+    if !object.getattr("ndim").is_ok_and(|count| count.eq(0).unwrap_or(false)) {
+        return Err(refusal(object));
+    }
+    match object.getattr("dtype")?.getattr("kind")?.extract()? {
+        'b' | 'i' | 'u' | 'U' => from_python(&object.call_method0("item")?, depth),
+        // By way of its digits, as in a table.
+        'f' => Ok(object.str()?.to_str()?.parse::<f64>()?.into()),
+        'M' => {
+            // A year, a week or an hour does not print as a whole date.
+            let seconds = object.py().import("numpy")?.call_method1("timedelta64", (0, "s"))?;
+            date_from_text(object.add(seconds)?.str()?.to_str()?)
+        }
+        _ => Err(refusal(object)),
+    }
+}
+
+/// With no zone it is in UTC.
+fn date_from_text(text: &str) -> PyResult<Value> {
     if text == "NaT" {
         return Ok(Value::Null);
     }

@@ -4,6 +4,7 @@ from decimal import Decimal
 
 import pyarrow as pa
 import pytest
+from pyspark.sql import DataFrame
 
 import grel
 from support import (
@@ -70,6 +71,54 @@ def test_untouched_columns_keep_their_types(spark):
         )
     assert result.dtypes == [dataframe.dtypes[0], ("A.B", "double"), *dataframe.dtypes[1:]]
     assert [(row[0], *row[2:]) for row in result.collect()] == rows[::-1]
+
+
+ODD_TYPES = [
+    "array()",
+    "map()",
+    "null",
+    "array(null)",
+    "named_struct('none', array(), 'n', if(id = 0, 1, null))",
+    "map('k', array())",
+    "interval '1-2' year to month",
+    "interval '-3' year",
+    "array(named_struct('span', interval '5' month))",
+    "make_interval(1, 2, 3, 4, 5, 6, 7.000008)",
+    "interval '1 2' day to hour",
+    "named_struct('a', 1, 'a', 2)",
+    "parse_json('{\"a\": 1}')",
+    "timestamp'9999-12-31 00:00:00Z'",
+    "'a' collate utf8_lcase",
+    "cast(x'f0' as string)",
+]
+
+
+def test_any_column_passes_through_with_its_metadata(spark):
+    columns = [f"{value} c{at}" for at, value in enumerate(ODD_TYPES)]
+    dataframe = spark.range(2).selectExpr("id", *columns).withMetadata("id", {"comment": "the key"})
+    recipe = [add("text", "c6", "value"), sort("id", "number", reverse=True)]
+    result = grel.spark.apply(recipe, dataframe, order="id")
+    assert result.dtypes == [dataframe.dtypes[0], ("text", "string"), *dataframe.dtypes[1:]]
+    for name in ["id", "c6", "c8", "c11"]:
+        assert result.schema[name] == dataframe.schema[name]
+    shown = [f"hex(string({name}))" for name in dataframe.columns]
+    assert result.selectExpr(*shown).collect() == dataframe.selectExpr(*shown).collect()[::-1]
+    assert result.select("text").first().text == "INTERVAL '1-2' YEAR TO MONTH"
+
+    longer = grel.spark.apply([step("row-addition", addedRows=[{}], index=0)], dataframe, order="id")
+    assert set(longer.selectExpr(*shown).first()) == {None}
+
+
+def test_text_that_is_not_utf8_is_refused(spark):
+    with pytest.raises(Exception, match='the column "a" has text that is not valid UTF-8'):
+        grel.spark.apply([transform("a", "value.toUppercase()")], spark.sql("select cast(x'f0' as string) a"))
+
+
+def test_spark_connect_is_refused_by_name():
+    # The real class needs gRPC and a server.
+    remote = type("DataFrame", (DataFrame,), {"__module__": "pyspark.sql.connect.dataframe"})
+    with pytest.raises(TypeError, match="Spark Connect"):
+        grel.spark.apply([], object.__new__(remote))
 
 
 def test_a_spark_table_for_cross_and_warnings_from_executors(spark):

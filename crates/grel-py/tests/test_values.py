@@ -41,6 +41,12 @@ def test_a_value_comes_back_as_it_was(value):
         (np.bool_(True), True),
         (date(2020, 2, 29), datetime(2020, 2, 29, tzinfo=timezone.utc)),
         (datetime(2020, 2, 29, 1), datetime(2020, 2, 29, 1, tzinfo=timezone.utc)),
+        (np.float32(0.1), 0.1),
+        (np.uint64(2**63), "9223372036854775808"),
+        (np.array(1.5), 1.5),
+        (np.datetime64("2020-02-29T01", "ns"), datetime(2020, 2, 29, 1, tzinfo=timezone.utc)),
+        (np.datetime64("2020-02"), datetime(2020, 2, 1, tzinfo=timezone.utc)),
+        (np.datetime64("NaT", "ns"), None),
         (pd.NaT, None),
         (pd.NA, None),
     ],
@@ -54,6 +60,9 @@ def test_a_value_that_grel_has_not_is_refused():
         grel.evaluate("value", {1})
     with pytest.raises(TypeError, match="ndarray"):
         grel.evaluate("value", np.array([1, 2]))
+    for value in [np.timedelta64(1, "ns"), np.complex64(1j), np.bytes_(b"1"), np.array([1.5])]:
+        with pytest.raises(TypeError, match=type(value).__name__):
+            grel.evaluate("value", value)
     endless = []
     endless.append(endless)
     with pytest.raises(ValueError, match="contains itself"):

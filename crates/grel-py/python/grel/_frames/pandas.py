@@ -9,20 +9,10 @@ try:
 except ImportError as error:
     raise ImportError("pandas hands over its frames through PyArrow: pip install pyarrow") from error
 
+from .series import as_series, from_arrow, to_arrow
+
 if TYPE_CHECKING:
     from .._native import Outcome
-
-_HAS_STR = int(pd.__version__.partition(".")[0]) >= 3
-
-# These tell null from NaN, keep integers beside nulls exact, and make no Python object for a cell.
-_DTYPES = {
-    pa.bool_(): pd.BooleanDtype(),
-    pa.int64(): pd.Int64Dtype(),
-    pa.float64(): pd.Float64Dtype(),
-    pa.string(): pd.StringDtype("pyarrow", na_value=float("nan")) if _HAS_STR else pd.StringDtype("pyarrow"),
-}
-
-_REFUSALS = (pa.ArrowException, OverflowError, TypeError)
 
 
 class PandasFrame:
@@ -30,31 +20,45 @@ class PandasFrame:
 
     def __init__(self, frame: pd.DataFrame) -> None:
         self.frame = frame
-        self.names = [str(label) for label in frame.columns]
+        self.names = [str(label).encode(errors="backslashreplace").decode() for label in frame.columns]
 
     def to_arrow(self) -> object:
-        return pa.table([_to_arrow(column) for _, column in self.frame.items()], names=self.names)
+        return pa.table([to_arrow(column) for _, column in self.frame.items()], names=self.names)
 
     def rebuild(self, outcome: Outcome) -> object:
         index, rows, has_new_rows = self.frame.index, None, False
         if outcome["rows"] is not None:
             sources = pa.table(outcome["rows"]).column(0)
             rows, has_new_rows = sources.fill_null(-1).to_numpy(), sources.null_count > 0
-            index = pd.RangeIndex(len(rows)) if has_new_rows else index.take(rows)
+            index = _with_gaps(index, rows) if has_new_rows else index.take(rows)
         changed = iter(pa.table(outcome["changed"]).columns)
-        labels = dict(zip(self.names, self.frame.columns, strict=True))
-        columns = {}
-        for name, origin in zip(outcome["names"], outcome["origins"], strict=True):
-            if origin is None:
-                column = next(changed).to_pandas(types_mapper=_DTYPES.get)
-            else:
-                column = self.frame.iloc[:, origin]
-                if rows is not None:
-                    column = _take(column, rows, has_new_rows)
-            columns[labels.get(name, name)] = _unlabelled(column)
-        result = pd.DataFrame(columns, index=pd.RangeIndex(len(index)), copy=False)
-        result.index = index
-        return result
+        columns = []
+        for origin in outcome["origins"]:
+            column = from_arrow(next(changed)) if origin is None else self.frame.iloc[:, origin]
+            if origin is not None and rows is not None:
+                column = _take(column, rows, has_new_rows)
+            columns.append(_unlabelled(column))
+        result = pd.DataFrame(dict(enumerate(columns)), index=pd.RangeIndex(len(index)), copy=False)
+        result.index, result.columns = index, self._labels(outcome["names"])
+        # This is how pandas itself passes on a subclass, `attrs` and the flags.
+        if type(self.frame) is not pd.DataFrame:
+            result = self.frame._constructor(result)
+        return result.__finalize__(self.frame)
+
+    def _labels(self, names: list[str]) -> pd.Index:
+        old, places = self.frame.columns, {name: place for place, name in enumerate(self.names)}
+        if names == self.names:
+            return old
+        if all(name in places for name in names):
+            return old.take([places[name] for name in names])
+        if isinstance(old, pd.MultiIndex):
+            blanks = ("",) * (old.nlevels - 1)
+            labels = [old[places[name]] if name in places else (name, *blanks) for name in names]
+            return pd.MultiIndex.from_tuples(labels, names=old.names)
+        labels = [old[places[name]] if name in places else name for name in names]
+        return pd.Index(
+            labels, old.dtype if old.dtype == object else None, name=old.name, tupleize_cols=False
+        )
 
 
 def _unlabelled(column: pd.Series) -> pd.Series:
@@ -71,35 +75,10 @@ def _take(column: pd.Series, rows: Any, has_new_rows: bool) -> pd.Series:
     return _unlabelled(column).reindex(rows)
 
 
-def _to_arrow(column: pd.Series) -> pa.Array | pa.ChunkedArray:
-    if isinstance(column.dtype, pd.PeriodDtype):
-        # Arrow would have only its number.
-        column = column.astype("string")
-    # PyArrow would make floats of integers beside floats, and dates of times beside dates.
-    is_mixed = column.dtype == object and len(set(map(type, column.dropna()))) > 1
-    if not is_mixed:
-        try:
-            return pa.array(column, from_pandas=True)
-        except _REFUSALS:
-            pass
-    return _union(column)
-
-
-def _union(column: pd.Series) -> pa.Array:
-    """A column of objects of several types, as a spreadsheet gives. Each cell keeps its own."""
-    groups: dict[type, tuple[int, list[object]]] = {}
-    codes, offsets = [], []
-    for cell in column:
-        code, cells = groups.setdefault(type(cell), (len(groups), []))
-        codes.append(code)
-        offsets.append(len(cells))
-        cells.append(cell)
-    members = [_member(cells) for _, cells in groups.values()]
-    return pa.UnionArray.from_dense(pa.array(codes, pa.int8()), pa.array(offsets, pa.int32()), members)
-
-
-def _member(cells: list[object]) -> pa.Array:
-    try:
-        return pa.array(cells, from_pandas=True)
-    except _REFUSALS:
-        return pa.array([str(cell) for cell in cells], pa.large_string())
+def _with_gaps(index: pd.Index, rows: Any) -> pd.Index:
+    """Unless the index only numbers the rows it is data, which a new row lacks."""
+    if index.nlevels == 1 and index.name is None and index.dtype.kind in "iu":
+        return pd.RangeIndex(len(rows))
+    levels = (_take(as_series(index.get_level_values(level)), rows, True) for level in range(index.nlevels))
+    levels = (pd.Index(level, level.dtype, name=level.name, tupleize_cols=False) for level in levels)
+    return pd.MultiIndex.from_arrays([*levels]) if isinstance(index, pd.MultiIndex) else next(levels)

@@ -43,7 +43,8 @@ def _frame(names: list[str], columns: Iterable[pl.Series]) -> pl.DataFrame:
 def _standard(column: pl.Series) -> pl.Series:
     """The column in a type that Arrow has too."""
     if column.dtype == pl.Object:
-        return pl.Series([None if cell is None else str(cell) for cell in column], dtype=pl.String)
+        texts = [None if cell is None else str(cell).encode(errors="backslashreplace") for cell in column]
+        return pl.Series(texts, dtype=pl.Binary)
     if str(column.dtype) in _WIDE:
         narrow = column.cast(pl.Int64, strict=False)
         if narrow.null_count() == column.null_count():

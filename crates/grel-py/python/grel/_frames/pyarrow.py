@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 import contextlib
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
@@ -19,7 +19,10 @@ class ArrowTable:
         self.names: list[str] = table.schema.names
 
     def to_arrow(self) -> object:
-        return self.table
+        # The engine takes no metadata that is not text.
+        fields = [field.with_metadata(_split(field.metadata)[0]) for field in self.table.schema]
+        schema = pa.schema(fields, _split(self.table.schema.metadata)[0])
+        return type(self.table).from_arrays(self.table.columns, schema=schema) if fields else self.table
 
     def rebuild(self, outcome: Outcome) -> object:
         rows = None if outcome["rows"] is None else pa.table(outcome["rows"]).column(0).combine_chunks()
@@ -35,10 +38,22 @@ class ArrowTable:
                 field = self.table.field(origin).with_name(name)
             fields.append(field.with_nullable(field.nullable or column.null_count > 0))
             columns.append(column)
-        table = pa.table(columns, schema=pa.schema(fields))
+        metadata = outcome["metadata"] | _split(self.table.schema.metadata)[1]
+        table = pa.table(columns, schema=pa.schema(fields, metadata or None))
         if isinstance(self.table, pa.RecordBatch):
             return pa.record_batch([column.combine_chunks() for column in table.columns], schema=table.schema)
         return table
+
+
+def _split(metadata: dict[bytes, bytes] | None) -> tuple[dict[str, str], dict[Any, Any]]:
+    """The entries that are UTF-8, and the others."""
+    texts, others = {}, {}
+    for key, value in (metadata or {}).items():
+        try:
+            texts[key.decode()] = value.decode()
+        except UnicodeDecodeError:
+            others[key] = value
+    return texts, others
 
 
 def _take(column: pa.Array | pa.ChunkedArray, rows: pa.Array) -> pa.Array | pa.ChunkedArray:

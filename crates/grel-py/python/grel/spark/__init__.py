@@ -42,6 +42,11 @@ def apply(
         exact_duplicates: As in `grel.apply`.
     """
     _report.forget()
+    if type(dataframe).__module__.startswith("pyspark.sql.connect."):
+        raise TypeError(
+            "grel.spark.apply does not work with Spark Connect, which has no broadcasts; use a classic "
+            "session, or grel.apply on dataframe.toArrow()"
+        )
     if not _frames.is_instance(dataframe, "pyspark.sql", "DataFrame"):
         raise TypeError(f"expected a Spark DataFrame, not a {type(dataframe).__name__}; use grel.apply")
     from ._driver import run

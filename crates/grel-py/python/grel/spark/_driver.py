@@ -9,11 +9,11 @@ from __future__ import annotations
 import dataclasses
 import functools
 import operator
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import pyarrow as pa
-from pyspark.sql import DataFrame, Window
+from pyspark.sql import Column, DataFrame, Window
 from pyspark.sql import functions as F
 from pyspark.sql.pandas.types import to_arrow_schema
 from pyspark.sql.types import DataType, StructField, StructType
@@ -22,7 +22,8 @@ from .. import _frames, _native
 from .._errors import Error
 from .._recipe import Settings
 from .._report import Told
-from ._executor import MESSAGE_DDL, FinishTask, Kind, Known, LegTask, Work, source_column
+from . import _types
+from ._executor import MESSAGE_DDL, FinishTask, Kind, Known, LegTask, Work, readable_column, source_column
 
 # Up to so many counts of a facet are broadcast. Beyond that, each part gets only those that it asks for.
 BROADCAST_COUNTS = 100_000
@@ -67,9 +68,15 @@ def run(
 def _cross_table(table: object, with_rows: bool = True) -> pa.Table:
     if isinstance(table, DataFrame):
         _frames.check_names(table.columns)
+        numbered = table.toDF(*map(source_column, range(len(table.columns))))
+        table = numbered.select(*_cast(numbered, _types.readable).values()).toDF(*table.columns)
         return table.toArrow() if with_rows else to_arrow_schema(table.schema).empty_table()
     local = pa.table(_frames.wrap(table).to_arrow())
     return local if with_rows else local.slice(0, 0)
+
+
+def _cast(rows: DataFrame, stand_in: Callable[[DataType], DataType]) -> dict[str, Column]:
+    return {f.name: _types.cast(rows[f.name], f.dataType, stand_in(f.dataType)) for f in rows.schema}
 
 
 def _in_order(rows: DataFrame, column: str, name: str) -> DataFrame:
@@ -85,8 +92,14 @@ class _Run:
         self.spark = rows.sparkSession
         self.job, self.is_ordered = job, work.is_ordered
         self.work = self.spark.sparkContext.broadcast(work)
-        self.types = {field.name: field.dataType for field in rows.schema}
-        self.messages = rows.withColumns({"part": F.lit(None).cast("long"), "kind": F.lit(Kind.ROW)})
+        self.fields = {field.name: field for field in rows.schema}
+        self.types = {field.name: _types.carrier(field.dataType) for field in rows.schema}
+        columns = _cast(rows, _types.carrier)
+        for name, column in _cast(rows, _types.readable).items():
+            if _types.readable(self.fields[name].dataType) != self.types[name]:
+                columns[readable_column(name)] = column
+        columns |= {"part": F.lit(None).cast("long"), "kind": F.lit(Kind.ROW)}
+        self.messages = rows.select(*(column.alias(name) for name, column in columns.items()))
         self.history: list[list[tuple[int, bytes]]] = []
         self.accounts: list[bytes] = []
         self.small_counts: list[tuple[bytes, int]] = []
@@ -106,17 +119,24 @@ class _Run:
             functools.reduce(operator.or_, (summary[place] for _, summary in summaries), 0)
             for place in range(origins.count(None))
         )
-        changed, notes = iter(_native.column_types(kinds)), []
+        changed, notes, rows = iter(_native.column_types(kinds)), [], _only(Kind.ROW, output)
+        full = self._never_null(rows)
         fields: list[StructField] = []
         for name, origin in zip(names, origins, strict=True):
             if origin is None:
                 ddl, is_mixed = next(changed)
                 notes += [f'made "{name}" text, since it mixes types'] * is_mixed
-            kind = DataType.fromDDL(ddl) if origin is None else self.types[source_column(origin)]
-            fields.append(StructField(str(len(fields)), kind))
-        rows = _only(Kind.ROW, output)
-        result = rows.mapInArrow(FinishTask(origins, kinds), StructType(fields)) if fields else rows.select()
-        return result.toDF(*names), leg.report(self.accounts), notes
+                fields.append(StructField(name, DataType.fromDDL(ddl)))
+            else:
+                old = self.fields[source_column(origin)]
+                fields.append(StructField(name, old.dataType, old.name not in full, old.metadata))
+        result = _typed(rows, FinishTask(origins, kinds), fields) if fields else rows.select()
+        return result, leg.report(self.accounts), notes
+
+    def _never_null(self, rows: DataFrame) -> list[str]:
+        """The untouched columns that could not be null, unless a step added blank rows."""
+        names = [name for name in rows.columns if name in self.fields and not self.fields[name].nullable]
+        return names if names and rows.where(F.col(names[0]).isNull()).isEmpty() else []
 
     def _run_leg(self, kept: list[str]) -> tuple[DataFrame, list[tuple[int, bytes]]]:
         known = self.spark.sparkContext.broadcast(Known(self.history, self.small_counts))
@@ -182,6 +202,13 @@ class _Run:
         target = F.coalesce(F.when(F.col("key").isNotNull(), F.col("target")), F.col("part"))
         moved = _with_places(rows).join(targets, "part", "left").withColumn("part", target)
         return _gather_parts(moved.drop("target"))
+
+
+def _typed(rows: DataFrame, task: FinishTask, fields: list[StructField]) -> DataFrame:
+    carried = [StructField(str(at), _types.carrier(f.dataType), f.nullable) for at, f in enumerate(fields)]
+    rows = rows.mapInArrow(task, StructType(carried))
+    columns = (_types.restore(rows[str(at)], field.dataType) for at, field in enumerate(fields))
+    return rows.select(*map(_types.named, columns, fields))
 
 
 def _only(kind: int, messages: DataFrame) -> DataFrame:

@@ -43,6 +43,11 @@ def source_column(origin: int) -> str:
     return f"source{origin}"
 
 
+def readable_column(source: str) -> str:
+    """What the first leg reads instead, where a source column holds a stand-in for its type."""
+    return f"readable_{source}"
+
+
 @dataclass(frozen=True)
 class Work:
     """What all the legs share."""
@@ -91,6 +96,8 @@ class LegTask:
             job, known.history, work.is_ordered, part, part == self.last_part, known.counts + notes
         )
         sources = [source_column(origin) for origin in range(len(work.header))]
+        present = set(first.schema.names)
+        sources = [readable_column(name) if readable_column(name) in present else name for name in sources]
         schema = pa.schema({"cells": pa.large_binary()}) if known.history else first.select(sources).schema
         untouched = _Untouched(first.select(self.kept).schema)
 
