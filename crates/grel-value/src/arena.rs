@@ -127,7 +127,7 @@ impl Arena {
     /// A large element may print as almost nothing, so its output does not pay for the work.
     #[inline]
     pub(crate) fn spend_on_printing(&self, value: &Val<'_>) {
-        _ = self.spend(value.weight() / 256);
+        _ = self.spend(value.steps_to_read());
     }
 
     /// The error for a budget that this evaluation has exceeded.

@@ -68,5 +68,5 @@ pub mod internal {
     pub use crate::tables::{FacetCounts, Tables, Unanswered};
     pub use crate::trap::{Trap, Traps};
     pub use crate::types::Type;
-    pub use crate::val::{Val, Width};
+    pub use crate::val::{Val, Width, steps_to_read};
 }

@@ -33,6 +33,8 @@ pub struct Param {
     pub words: &'static [&'static str],
     /// Whether the letter case of such a word is free.
     pub any_case: bool,
+    /// What to tell someone who leaves it out, where its name is not enough.
+    pub advice: Option<&'static str>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,6 +108,11 @@ impl Signature {
         self.params.get(index).or(self.params.last().filter(|param| param.need == Need::Rest))
     }
 
+    /// What to do about the first parameter that this many arguments leave out.
+    pub fn advice(&self, count: usize) -> Option<&'static str> {
+        self.params.get(count)?.advice
+    }
+
     /// "2 arguments", "1 to 3 arguments" or "at least 2 arguments".
     pub fn arity(&self) -> String {
         let arguments = |count: usize| format!("{count} argument{}", if count == 1 { "" } else { "s" });
@@ -119,7 +126,7 @@ impl Signature {
 
 impl Param {
     pub const fn required(name: &'static str, accepts: Type) -> Param {
-        Param { name, accepts, need: Need::Required, words: &[], any_case: false }
+        Param { name, accepts, need: Need::Required, words: &[], any_case: false, advice: None }
     }
 
     pub const fn optional(name: &'static str, accepts: Type) -> Param {
@@ -138,6 +145,10 @@ impl Param {
     /// Takes one of these words, in any letter case.
     pub const fn words_in_any_case(self, words: &'static [&'static str]) -> Param {
         Param { words, any_case: true, ..self }
+    }
+
+    pub const fn if_missing(self, advice: &'static str) -> Param {
+        Param { advice: Some(advice), ..self }
     }
 
     /// The declared spelling of `text`, if it is one of the words.

@@ -188,6 +188,12 @@ impl<'a> Val<'a> {
         }
     }
 
+    /// The steps that going through all of this value costs.
+    #[inline]
+    pub fn steps_to_read(&self) -> usize {
+        steps_to_read(self.weight())
+    }
+
     fn compound_weight(&self) -> usize {
         crate::limits::with_stack(|| match *self {
             Val::Json(json) => json.weight(),
@@ -195,6 +201,12 @@ impl<'a> Val<'a> {
             _ => self.as_array().unwrap_or_default().iter().map(|item| 8 + item.weight()).sum(),
         })
     }
+}
+
+/// As [`Val::steps_to_read`], for bytes that are not a value.
+#[inline]
+pub fn steps_to_read(bytes: usize) -> usize {
+    bytes / 256
 }
 
 /// UTF-8 and UTF-16 order differ only where a character beyond U+FFFF meets one from U+E000 to U+FFFF.

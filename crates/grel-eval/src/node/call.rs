@@ -4,17 +4,19 @@ use grel_stdlib::{Body, Call, Function, Site};
 use grel_value::Value;
 use grel_value::internal::{Fault, Frozen, Misuse, Val};
 
-use super::{Frame, Node, Step, cost, whole_cost};
+use super::{Frame, Node, Step, cost};
 use crate::compiler::HostFunction;
 
 pub(crate) fn call(function: &'static Function, args: Vec<Node>, is_metered: bool) -> Node {
     let signature = &function.signature;
     if !signature.takes(args.len()) {
+        let (name, arity, count) = (signature.name, signature.arity(), args.len());
+        let advice = signature.advice(count).map(|advice| format!("; {advice}")).unwrap_or_default();
         let result = Frozen::build(|arena| match signature.misuse {
             Misuse::Null => Val::Null,
             Misuse::False => Val::Bool(false),
             Misuse::Error => arena
-                .error(format_args!("{} takes {}, but has {}", signature.name, signature.arity(), args.len()))
+                .error(format_args!("{name} takes {arity}, but has {count}{advice}"))
                 .into(),
         });
         return Node::step(Miscounted { args, result });
@@ -111,7 +113,7 @@ pub(crate) fn host_call(function: HostFunction, args: Vec<Node>) -> Node {
     impl Step for HostCall {
         fn run<'a>(&'a self, frame: &mut Frame<'a>) -> Val<'a> {
             let args = run_all(&self.1, frame).and_then(|args| {
-                frame.arena.spend(1 + args.iter().map(whole_cost).sum::<usize>())?;
+                frame.arena.spend(1 + args.iter().map(Val::steps_to_read).sum::<usize>())?;
                 Ok(args.iter().map(|&arg| Value::from(arg)).collect::<Vec<_>>())
             });
             args.map_or_else(Val::from, |args| frame.arena.adopt(self.0(&args)))

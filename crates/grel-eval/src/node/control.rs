@@ -85,7 +85,7 @@ fn is_numeric<'a>(subject: Val<'a>, arena: &'a Arena) -> Val<'a> {
         _ => {
             let text = subject.printed(arena);
             arena
-                .spend(text.len() / 256)
+                .spend(Val::Text(text).steps_to_read())
                 .map_or_else(Val::from, |()| (!text.is_empty() && text.chars().all(is_digit)).into())
         }
     }

@@ -80,18 +80,12 @@ impl Node {
 #[inline]
 fn cost(value: &Val<'_>) -> usize {
     match *value {
-        Val::Text(text) => text.len() / 256,
+        Val::Text(_) => value.steps_to_read(),
         Val::Array(items) | Val::List(items) | Val::Selection(items) => items.len() / 16,
         Val::Json(Json::Array(items)) => items.len() / 16,
         Val::Json(Json::Object(members)) => members.len() / 16,
         _ => 0,
     }
-}
-
-/// The steps that comparing or copying all of a value costs.
-#[inline]
-fn whole_cost(value: &Val<'_>) -> usize {
-    value.weight() / 256
 }
 
 /// Placed every few levels of a deep tree, so that neither running nor dropping it overflows a stack.

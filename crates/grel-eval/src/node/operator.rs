@@ -6,7 +6,7 @@ use grel_hir::internal::Operator;
 use grel_java::collation;
 use grel_value::internal::{Arena, Trap, Val, parse_float};
 
-use super::{Frame, Node, Step, whole_cost};
+use super::{Frame, Node, Step};
 
 pub(crate) fn binary(operator: Operator, mut left: Node, right: Node, is_metered: bool) -> Node {
     if let (Operator::Add, Node::Step(step)) = (operator, &mut left)
@@ -99,7 +99,7 @@ impl<F: for<'a> Fn(Val<'a>, Val<'a>, &'a Arena) -> Val<'a> + Send + Sync> Step f
             return right;
         }
         if operands.is_metered
-            && let Err(overrun) = frame.arena.spend(1 + whole_cost(&left) + whole_cost(&right))
+            && let Err(overrun) = frame.arena.spend(1 + left.steps_to_read() + right.steps_to_read())
         {
             return overrun.into();
         }

@@ -6,7 +6,7 @@ use elsa::sync::FrozenMap;
 use foldhash::HashMap;
 use grel_hir::internal::did_you_mean;
 use grel_value::fault;
-use grel_value::internal::{Arena, FacetCounts, Fault, Part, Quoted, Tables, Val};
+use grel_value::internal::{steps_to_read, Arena, FacetCounts, Fault, Part, Quoted, Tables, Val};
 
 use super::Table;
 use crate::compiler::Compiler;
@@ -123,7 +123,7 @@ impl<'t> Lookup<'t> {
         for row in table.rows() {
             arena.reset();
             counts.add_row(program.run_in(&row, &inner, &arena), &arena);
-            steps = steps.max(arena.steps_used() + arena.memory_used() / 256);
+            steps = steps.max(arena.steps_used() + steps_to_read(arena.memory_used()));
         }
         Ok(Counted { counts, steps })
     }

@@ -22,15 +22,6 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
     report.each(analysis, |report, id| {
         let Expr::Call { name, args } = &analysis.body[id] else { return None };
         let signature = analysis.called(id)?;
-        if (signature.name, args.len()) == ("reinterpret", 2) {
-            report
-                .add(
-                    analysis.map.focus(id),
-                    "with no project to take the wrong encoding from, `reinterpret` fails",
-                )
-                .help("add the encoding that the text was read in, such as \"windows-1252\"");
-            return None;
-        }
         let effect = match signature.misuse {
             _ if signature.takes(args.len()) => {
                 signature.most_arguments().filter(|&most| args.len() > most).map(|_| "the rest is ignored")?
@@ -44,7 +35,8 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
         let counting = if is_dotted { ", counting the one before the dot" } else { "" };
         let message =
             format!("`{name}` takes {}, but has {}{counting}, so {effect}", signature.arity(), args.len());
-        report.add(focus, message).help(format!("it is `{signature}`"));
+        let help = signature.advice(args.len()).map_or_else(|| format!("it is `{signature}`"), str::to_owned);
+        report.add(focus, message).help(help);
         Some(())
     });
 }

@@ -76,7 +76,7 @@ fn join<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 #[inline]
 fn compared_items<'a>(call: &Call<'a, '_>) -> Result<&'a [Val<'a>], Fault<'a>> {
     let items = call.items(0)?;
-    call.arena.spend(items.iter().map(|item| item.weight() / 256).sum())?;
+    call.arena.spend(items.iter().map(Val::steps_to_read).sum())?;
     Ok(items)
 }
 

@@ -83,6 +83,7 @@ use bodies::*;
 mod bodies {
     use super::*;
     use grel_java::regex::Regex;
+    use grel_value::internal::steps_to_read;
 
     pub(super) fn parse<'a>(call: &Call<'a, '_>, syntax: Syntax) -> Outcome<'a> {
         let document =
@@ -112,7 +113,7 @@ mod bodies {
 
     pub(super) fn attribute<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         let (node, name) = (element(call)?.node(), call.text(1)?);
-        call.arena.spend(node.tag_weight() / 256)?;
+        call.arena.spend(steps_to_read(node.tag_weight()))?;
         match name {
             "abs:" => Err(call.fault("`abs:` needs an attribute's name after it, as in abs:href")),
             _ => Ok(node.attribute(name, call.arena).unwrap_or_default().into()),
@@ -122,7 +123,7 @@ mod bodies {
     pub(super) fn read<'a>(call: &Call<'a, '_>, read: fn(Node<'a>) -> String) -> Outcome<'a> {
         let node = element(call)?.node();
         // A large element may have next to no text, so the memory of the result does not pay for the walk.
-        call.arena.spend(node.weight() / 256)?;
+        call.arena.spend(steps_to_read(node.weight()))?;
         Ok(Val::Text(call.arena.copy(&read(node))))
     }
 

@@ -1,7 +1,7 @@
 //! Letter case, white space and single characters.
 
 use grel_java::character;
-use grel_value::internal::Arena;
+use grel_value::internal::{steps_to_read, Arena};
 use unicode_general_category::{GeneralCategory, get_general_category};
 use unicode_normalization::UnicodeNormalization;
 
@@ -100,7 +100,7 @@ fn titlecase<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         Some(delimiters) => delimiters.contains(character),
         None => matches!(character, ' ' | '\t' | '\r' | '\n' | '.'),
     };
-    call.arena.spend(delimiters.map_or(0, |delimiters| delimiters.len() / 256 * lower.len()))?;
+    call.arena.spend(delimiters.map_or(0, |delimiters| steps_to_read(delimiters.len()) * lower.len()))?;
     let mut title = call.arena.text_buf(lower.len());
     let mut starts_word = true;
     for character in lower.chars() {

@@ -1,5 +1,7 @@
 //! Formatting elements such as `<b>`, which go on across blocks and may be closed in the wrong order.
 
+use grel_value::internal::steps_to_read;
+
 use super::open_elements::{is_special, with_value};
 use super::{Builder, Open};
 use crate::document::{Kind, NodeId};
@@ -135,7 +137,7 @@ impl<'a> Builder<'a> {
         let mut equals = recent.filter(|other| {
             let theirs = self.draft.tag(other.id).attributes;
             (other.name, other.is_mended, theirs.len()) == (element.name, element.is_mended, own.len())
-                && self.arena.spend(own.len().pow(2) / 32 + bytes() / 256).is_ok()
+                && self.arena.spend(own.len().pow(2) / 32 + steps_to_read(bytes())).is_ok()
                 && own.iter().all(|attribute| theirs.contains(attribute))
         });
         if let Some(third) = equals.nth(2) {

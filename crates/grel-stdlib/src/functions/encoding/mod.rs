@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 use data_encoding::{BASE32, BASE32HEX, BASE64, BASE64URL, DecodeKind, Encoding, HEXLOWER, HEXUPPER};
 use grel_java::charset::{Charset, push_utf8};
 use grel_java::uri::Uri;
-use grel_value::internal::{Json, guarded};
+use grel_value::internal::{steps_to_read, Json, guarded};
 use md5::{Digest, Md5};
 use sha1::Sha1;
 
@@ -78,7 +78,10 @@ pub(super) const FUNCTIONS: &[Function] = &[
         &[
             Param::required("text", Type::AS_TEXT),
             Param::required("right", Type::TEXT),
-            Param::optional("wrong", Type::TEXT.or(Type::NULL)),
+            Param::required("wrong", Type::TEXT.or(Type::NULL)).if_missing(
+                "add the encoding that the text was wrongly read in, such as \"windows-1252\": OpenRefine \
+                 takes it from the project's settings, and there is no project here",
+            ),
         ],
         Type::TEXT,
     )
@@ -151,12 +154,6 @@ fn decode<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 
 fn reinterpret<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let text = call.as_text(0)?;
-    if call.args.len() < 3 {
-        return Err(call.fault(
-            "add the encoding that the text was wrongly read in, as in reinterpret(value, \"UTF-8\", \
-             \"windows-1252\"); OpenRefine takes it from the project's settings, and there is no project here",
-));
-    }
     let names = [call.text(1)?, if call.arg(2).is_null() { "" } else { call.text(2)? }];
     let charsets = call.compiled(1..=2, || 2 * size_of::<[char; 128]>(), || names.map(Charset::named))?;
     let charset = |index: usize| {
@@ -203,22 +200,11 @@ fn fragment_parameters<'a>(fragment: &'a str, call: &Call<'a, '_>) -> Result<(&'
     let mut members = call.arena.list_buf::<(&str, Json)>(0);
     for pair in query.trim_end_matches('&').split_terminator('&') {
         let (name, value) = first_two(pair, '=')?;
-        call.arena.spend(members.len().saturating_mul(1 + name.len() / 256))?;
+        call.arena.spend(members.len().saturating_mul(1 + steps_to_read(name.len())))?;
         match members.iter_mut().find(|member| member.0 == name) {
             Some(member) => member.1 = Json::Text(value),
             None => _ = members.push((name, Json::Text(value))),
         }
     }
     Ok((page, Json::Object(members.finish())))
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::functions::testing::run;
-
-    #[test]
-    fn reinterpret_says_why_it_needs_both_encodings() {
-        let message = run("reinterpret", &["cafÃ©".into(), "UTF-8".into()]);
-        assert!(message.contains("wrongly read in") && message.contains("project's settings"), "{message}");
-    }
 }

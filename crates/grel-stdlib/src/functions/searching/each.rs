@@ -1,7 +1,7 @@
 //! `replaceEach`, which goes over its own result again.
 
 use grel_java::regex::{Splice, literal};
-use grel_value::internal::{Arena, ListBuf};
+use grel_value::internal::{steps_to_read, Arena, ListBuf};
 
 use crate::functions::prelude::*;
 
@@ -56,7 +56,7 @@ fn rules<'a>(call: &Call<'a, '_>) -> Result<ListBuf<'a, Rule<'a>>, Fault<'a>> {
 
 /// Replaces from the left; of two parts at one place, the one listed first. `None` if no part occurs.
 fn pass<'a>(text: &'a str, rules: &mut [Rule<'a>], arena: &'a Arena) -> Result<Option<&'a str>, Fault<'a>> {
-    arena.spend(rules.len().saturating_mul(1 + text.len() / 256))?;
+    arena.spend(rules.len().saturating_mul(1 + steps_to_read(text.len())))?;
     for rule in rules.iter_mut().filter(|rule| !rule.part.is_empty()) {
         rule.next = literal::find(text, rule.part, 0);
     }
