@@ -90,6 +90,48 @@ fn sound_expressions_get_no_warning() {
 }
 
 #[test]
+fn an_expression_in_quotes_is_told_from_an_ordinary_constant() {
+    let is_reported = |source: &str| check(source).iter().any(|found| found.name == "quoted-expression");
+    for source in [
+        "'value'",
+        "'grel:value.trim()'",
+        r#"grel:"value.split(\",\")[0]""#,
+        r#""value.replace("a","b")""#,
+        "'value.split('-')'",
+        r"'value.replace(/\d+/,)'",
+        "'value.replace( ,_)'",
+        "'cells[First Name].value'",
+        "'cells.name.value'",
+        "'if(isBlank(value),none,value)'",
+        "'value==New York'",
+        "'value+!'",
+        "'value / 100'",
+        "'row.index+1'",
+        "'cell.recon.match.id'",
+    ] {
+        assert!(is_reported(source), "{source}");
+    }
+    let constants = "N/A|value for money|www.example.org|cells|row|cell.com|cells.txt|cells/ml|cells/100|row-1|\
+                     value-added|p-value < 0.05|value (USD)|value(s)|value [USD]|value.csv|key=value|\
+                     value: 3|value?|value + tax|cells.example.org|1+2|true|";
+    for constant in constants.split('|') {
+        assert!(
+            !is_reported(&format!("'{constant}'")) && !is_reported(&format!("\"{constant}\"")),
+            "{constant}"
+        );
+    }
+    for source in [r#"("value")"#, "'value+' + value + '+value'", "'", r#""value".length()"#] {
+        assert!(!is_reported(source), "{source}");
+    }
+}
+
+#[test]
+fn reinterpret_says_why_it_needs_both_encodings() {
+    let result = grel_eval::compile("value.reinterpret('UTF-8')").unwrap().eval("cafÃ©");
+    assert!(format!("{result:?}").contains("has 2; add the encoding that the text was wrongly read in"));
+}
+
+#[test]
 fn the_examples_of_functions_use_the_types_that_they_declare() {
     let examples = grel_ide::reference::signatures().flat_map(|signature| signature.examples);
     // Some show what a wrong type gives.

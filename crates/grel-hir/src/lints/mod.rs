@@ -18,6 +18,7 @@ mod never_true;
 mod no_groups;
 mod number_too_large;
 mod operand_type;
+mod quoted_expression;
 mod quoted_regex;
 mod single_equals;
 mod syntax;
@@ -56,6 +57,7 @@ pub static LINTS: &[&Lint] = &[
     &unknown_function::LINT,
     &dotted_control::LINT,
     &control_arguments::LINT,
+    &quoted_expression::LINT,
     &ignored_text::LINT,
     &unknown_variable::LINT,
     &unknown_column::LINT,
