@@ -87,7 +87,8 @@ impl Compiler {
         self
     }
 
-    /// Adds a function, or replaces a built-in one. It is never given an error: that becomes the call's result.
+    /// Adds a function, or replaces a built-in one. It is never given an error: that becomes the call's
+    /// result.
     pub fn function(
         mut self,
         name: impl Into<String>,

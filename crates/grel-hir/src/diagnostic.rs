@@ -100,7 +100,8 @@ impl Diagnostic {
     /// With the name of the source, and in colour if asked.
     pub fn render_with(&self, source: &str, origin: Option<&str>, colour: bool) -> String {
         let span = source.floor_char_boundary(self.span.start)..source.ceil_char_boundary(self.span.end);
-        // The renderer shows only the part of a long line near the caret, but takes time for all that it is given.
+        // The renderer shows only the part of a long line near the caret, but takes time for all that it is
+        // given.
         let end = source.ceil_char_boundary(span.end.min(span.start + SHOWN) + SHOWN);
         let line_start = source[..span.start].rfind('\n').map_or(0, |line_end| line_end + 1);
         let start = line_start.max(source.floor_char_boundary(span.start.saturating_sub(SHOWN)));

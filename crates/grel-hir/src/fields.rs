@@ -20,17 +20,26 @@ const fn field(owner: Type, name: &'static str, result: Type, about: &'static st
     (owner, Field { name, result, about })
 }
 
-#[rustfmt::skip]
 static FIELDS: [(Type, Field); 13] = [
     field(Type::CELL, "value", Type::SCALAR, "What is in the cell."),
-    field(Type::CELL, "errorMessage", Type::TEXT.or(Type::NULL), "The message of the error in the cell, or null."),
+    field(
+        Type::CELL,
+        "errorMessage",
+        Type::TEXT.or(Type::NULL),
+        "The message of the error in the cell, or null.",
+    ),
     field(Type::ROW, "cells", Type::CELLS, "The cells of the row, by column name."),
     field(Type::ROW, "index", Type::INTEGER, "The place of the row, counting from 0."),
     field(Type::ROW, "columnNames", Type::array_of(Type::TEXT), "The names of the columns, in order."),
     field(Type::ROW, "starred", Type::BOOLEAN, "Whether the row has a star."),
     field(Type::ROW, "flagged", Type::BOOLEAN, "Whether the row has a flag."),
     field(Type::ROW, "record", Type::RECORD, "The record that the row is in."),
-    field(Type::RECORD, "cells", Type::RECORD_CELLS, "The cells of the record that are not blank, by column name."),
+    field(
+        Type::RECORD,
+        "cells",
+        Type::RECORD_CELLS,
+        "The cells of the record that are not blank, by column name.",
+    ),
     field(Type::RECORD, "index", Type::INTEGER, "The place of the record, counting from 0."),
     field(Type::RECORD, "fromRowIndex", Type::INTEGER, "The index of the record's first row."),
     field(Type::RECORD, "toRowIndex", Type::INTEGER, "The index of the row after the record's last."),
@@ -38,7 +47,8 @@ static FIELDS: [(Type, Field); 13] = [
 ];
 
 /// The fields that a value of this type is known to have, or that each item has if it is an array of cells or
-/// rows. For [`Type::CELLS`] and [`Type::RECORD_CELLS`] the fields are the columns, which are not listed here.
+/// rows. For [`Type::CELLS`] and [`Type::RECORD_CELLS`] the fields are the columns, which are not listed
+/// here.
 pub fn fields(of: Type) -> impl Iterator<Item = &'static Field> {
     let owner = owner(of);
     FIELDS.iter().filter(move |(kind, _)| *kind == owner).map(|(_, field)| field)

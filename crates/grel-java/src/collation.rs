@@ -166,9 +166,12 @@ const LIGATURES: [(char, char, u8, char); 7] = [
 
 /// The order was read off Java's collator, character by character.
 static TABLE: LazyLock<HashMap<char, Weight>> = LazyLock::new(|| {
-    const LETTERS: &str = "_¯,;:!¡?¿/.´`^¨~·¸'\"«»()[]{}§¶©®@¤฿¢₡₢$₫€₣₤₥₦₧£₨₪₩¥*\\&#%+±÷×<=>¬|¦°µ0123456789¼½¾abcdðefghijklmnopqrstuvwxyz";
-    const SPACES: &str = " \u{A0}\u{2002}\u{2003}\u{2004}\u{2005}\u{2006}\u{2007}\u{2008}\u{2009}\u{200A}\u{3000}\u{FEFF}\r\t\n\x0C\x0B";
-    const COMMON_ACCENTS: &str = "\u{301}\u{300}\u{306}\u{302}\u{30C}\u{30A}\u{30D}\u{308}\u{30B}\u{303}\u{307}\u{304}\u{337}\u{327}\u{328}\u{323}\u{332}\u{305}\u{309}";
+    const LETTERS: &str = "_¯,;:!¡?¿/.´`^¨~·¸'\"«»()[]{}§¶©®@¤฿¢₡₢$₫€₣₤₥₦₧£₨₪₩¥*\\&#%+±÷×<=>¬|¦°µ\
+        0123456789¼½¾abcdðefghijklmnopqrstuvwxyz";
+    const SPACES: &str = " \u{A0}\u{2002}\u{2003}\u{2004}\u{2005}\u{2006}\u{2007}\
+        \u{2008}\u{2009}\u{200A}\u{3000}\u{FEFF}\r\t\n\x0C\x0B";
+    const COMMON_ACCENTS: &str = "\u{301}\u{300}\u{306}\u{302}\u{30C}\u{30A}\u{30D}\u{308}\
+        \u{30B}\u{303}\u{307}\u{304}\u{337}\u{327}\u{328}\u{323}\u{332}\u{305}\u{309}";
     const DASHES: &str = "\u{AD}\u{2010}\u{2011}\u{2012}\u{2013}\u{2014}\u{2015}\u{2212}";
 
     let other_accents = ('\u{30E}'..='\u{345}')

@@ -1,7 +1,7 @@
 //! What Java's own libraries do, where GREL's results depend on it.
 //!
-//! Each module is one part of Java's library. Text goes into the caller's `Arena`, whose budget also bounds the
-//! work. Nothing here knows GREL's functions.
+//! Each module is one part of Java's library. Text goes into the caller's `Arena`, whose budget also bounds
+//! the work. Nothing here knows GREL's functions.
 //!
 //! Internal to grel: any release may change it.
 //!

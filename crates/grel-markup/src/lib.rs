@@ -113,7 +113,8 @@ fn is_blank(text: &str) -> bool {
 
 /// Java's `equalsIgnoreCase`, which compares one character at a time.
 fn same_ignoring_case(left: &str, right: &str) -> bool {
-    // Letter case changes a length threefold at most. This keeps one long text from being read again and again.
+    // Letter case changes a length threefold at most. This keeps one long text from being read again and
+    // again.
     if left.len().max(right.len()) > 3 * left.len().min(right.len()) {
         return false;
     }

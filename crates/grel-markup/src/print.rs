@@ -194,7 +194,7 @@ fn valid_name(name: &str, syntax: Syntax) -> Option<Cow<'_, str>> {
 /// Whether an attribute says all by being there.
 fn is_switch(name: &str) -> bool {
     const SWITCHES: &str = "allowfullscreen async autofocus checked compact declare default defer disabled \
-        formnovalidate hidden inert ismap itemscope multiple muted nohref noresize noshade novalidate nowrap open \
-        readonly required reversed seamless selected sortable truespeed typemustmatch";
+        formnovalidate hidden inert ismap itemscope multiple muted nohref noresize noshade novalidate \
+        nowrap open readonly required reversed seamless selected sortable truespeed typemustmatch";
     SWITCHES.split(' ').any(|switch| switch.eq_ignore_ascii_case(name))
 }

@@ -91,7 +91,8 @@ fn closing_quotes(opener: &str) -> &'static str {
     }
 }
 
-/// Takes text up to and with the first of `closers` that no backslash escapes, and says whether there was one.
+/// Takes text up to and with the first of `closers` that no backslash escapes, and says whether there was
+/// one.
 fn read_past(lexer: &mut Lexer<'_, Raw>, closers: &str) -> bool {
     let rest = lexer.remainder();
     let mut escaped = false;

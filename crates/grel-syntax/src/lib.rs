@@ -51,8 +51,8 @@ pub fn parse_to_depth(source: &str, depth: usize) -> Parse {
     Parse { green, errors }
 }
 
-/// Lays an expression out in the canonical way, for lines of 80 characters and with no line end after the last.
-/// Only white space changes, so the meaning stays. A source that has errors gives the first of them.
+/// Lays an expression out in the canonical way, for lines of 80 characters and with no line end after the
+/// last. Only white space changes, so the meaning stays. A source that has errors gives the first of them.
 ///
 /// ```
 /// assert_eq!(grel_syntax::format("value . split( ',' )[ 0 ]+1")?, "value.split(',')[0] + 1");

@@ -1,4 +1,5 @@
-//! The grammar, by recursive descent. It accepts exactly what OpenRefine does, and gives the rest a shape too.
+//! The grammar, by recursive descent. It accepts exactly what OpenRefine does, and gives the rest a shape
+//! too.
 
 use rowan::{GreenNode, GreenToken, Language, NodeOrToken, TextLen, TextRange, TextSize};
 

@@ -216,7 +216,7 @@ impl Arena {
     /// See [`fault!`](crate::fault).
     #[inline]
     pub fn fault<'a, M: Display + Sync + 'a>(&'a self, message: M) -> Fault<'a> {
-        const { assert!(!std::mem::needs_drop::<M>(), "a message may only borrow, since it is never dropped") };
+        const { assert!(!std::mem::needs_drop::<M>(), "a message is never dropped, so it may only borrow") };
         self.charge(size_of_val(&message));
         Fault::from(&*self.bump.alloc(message) as &Message<'a>)
     }

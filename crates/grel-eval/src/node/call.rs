@@ -15,9 +15,9 @@ pub(crate) fn call(function: &'static Function, args: Vec<Node>, is_metered: boo
         let result = Frozen::build(|arena| match signature.misuse {
             Misuse::Null => Val::Null,
             Misuse::False => Val::Bool(false),
-            Misuse::Error => arena
-                .error(format_args!("{name} takes {arity}, but has {count}{advice}"))
-                .into(),
+            Misuse::Error => {
+                arena.error(format_args!("{name} takes {arity}, but has {count}{advice}")).into()
+            }
         });
         return Node::step(Miscounted { args, result });
     }

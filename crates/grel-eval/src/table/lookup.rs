@@ -6,7 +6,7 @@ use elsa::sync::FrozenMap;
 use foldhash::HashMap;
 use grel_hir::internal::did_you_mean;
 use grel_value::fault;
-use grel_value::internal::{steps_to_read, Arena, FacetCounts, Fault, Part, Quoted, Tables, Val};
+use grel_value::internal::{Arena, FacetCounts, Fault, Part, Quoted, Tables, Val, steps_to_read};
 
 use super::Table;
 use crate::compiler::Compiler;
@@ -41,7 +41,8 @@ pub(super) struct Index {
 
 struct Counted {
     counts: FacetCounts,
-    /// The work on the costliest row. A caller pays it too, or nested calls would multiply the limit on steps.
+    /// The work on the costliest row. A caller pays it too, or nested calls would multiply the limit on
+    /// steps.
     steps: usize,
 }
 

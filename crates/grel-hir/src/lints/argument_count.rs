@@ -6,8 +6,8 @@ use crate::body::Expr;
 pub(super) const LINT: Lint = Lint {
     name: "argument-count",
     severity: Severity::Warning,
-    about: "A function has too few or too many arguments. What stands before the dot counts as the first. OpenRefine \
-            runs such a call, and most functions then give an error on every row.",
+    about: "A function has too few or too many arguments. What stands before the dot counts as the first. \
+            OpenRefine runs such a call, and most functions then give an error on every row.",
     examples: &[
         "value.replace(\"a\")",
         "value.trim(value)",

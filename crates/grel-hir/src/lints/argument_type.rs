@@ -8,8 +8,8 @@ use crate::body::Expr;
 pub(super) const LINT: Lint = Lint {
     name: "argument-type",
     severity: Severity::Warning,
-    about: "An argument can never be of a type that the function takes. `value` may be anything that a cell can hold, \
-            so it is at fault only where an array or an element is wanted.",
+    about: "An argument can never be of a type that the function takes. `value` may be anything that a cell \
+            can hold, so it is at fault only where an array or an element is wanted.",
     examples: &[
         "value.trim().round()",
         "value.substring(\"2\")",

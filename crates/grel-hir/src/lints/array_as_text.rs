@@ -7,8 +7,8 @@ use crate::body::Expr;
 pub(super) const LINT: Lint = Lint {
     name: "array-as-text",
     severity: Severity::Warning,
-    about: "Where text is wanted, an array is printed whole, as `[a, b]`, and a function is not applied to each \
-            item. Where it is joined to text, OpenRefine prints a memory address instead.",
+    about: "Where text is wanted, an array is printed whole, as `[a, b]`, and a function is not applied to \
+            each item. Where it is joined to text, OpenRefine prints a memory address instead.",
     examples: &["value.split(\",\").toUppercase()", "\"Year: \" + value.match(/.*(\\d{4}).*/)"],
     check,
 };

@@ -9,8 +9,8 @@ use crate::catalogue::Patterns;
 pub(super) const LINT: Lint = Lint {
     name: "bad-pattern",
     severity: Severity::Warning,
-    about: "Text that a function reads as a date pattern, a number format, a selector, a regular expression or its \
-            replacement is not valid. OpenRefine finds that out only on a row.",
+    about: "Text that a function reads as a date pattern, a number format, a selector, a regular expression \
+            or its replacement is not valid. OpenRefine finds that out only on a row.",
     examples: &[
         "value.toDate(\"yyyy-MM-ddTHH:mm\")",
         "value.toDate().toString(\"d MMMM 'yy\")",

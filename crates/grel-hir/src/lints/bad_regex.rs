@@ -7,7 +7,8 @@ use crate::body::Expr;
 pub(super) const LINT: Lint = Lint {
     name: "bad-regex",
     severity: Severity::Error,
-    about: "A regular expression between slashes is not valid in Java's syntax, or uses something that grel does not support.",
+    about: "A regular expression between slashes is not valid in Java's syntax, or uses something that grel \
+            does not support.",
     examples: &["value.replace(/(\\d+/, \"\")"],
     check,
 };

@@ -4,9 +4,10 @@ use super::{Analysis, Lint, Report, Severity};
 pub(super) const LINT: Lint = Lint {
     name: "date-letters",
     severity: Severity::Warning,
-    about: "A date pattern is valid, but a letter is in the wrong case for its place: `mm` is minutes and `MM` the \
-            month, `YYYY` is the year that a week belongs to, `DD` the day of the year, `SS` a fraction of a second, \
-            and `hh` runs from 1 to 12. Patterns such as `%Y-%m-%d` are another language's.",
+    about: "A date pattern is valid, but a letter is in the wrong case for its place: `mm` is minutes and \
+            `MM` the month, `YYYY` is the year that a week belongs to, `DD` the day of the year, `SS` a \
+            fraction of a second, and `hh` runs from 1 to 12. Patterns such as `%Y-%m-%d` are another \
+            language's.",
     examples: &[
         "value.toDate(\"dd/mm/yyyy\")",
         "value.toDate().toString(\"YYYY-MM-DD\")",

@@ -5,8 +5,8 @@ use super::{Analysis, Lint, Report, Severity, code};
 pub(super) const LINT: Lint = Lint {
     name: "foreign-operator",
     severity: Severity::Error,
-    about: "GREL has no `&&`, `||`, `!`, `&`, `^` or `===`, and a minus can only stand before a number. It uses \
-            the functions `and`, `or`, `not` and `pow`, and `+` joins text.",
+    about: "GREL has no `&&`, `||`, `!`, `&`, `^` or `===`, and a minus can only stand before a number. It \
+            uses the functions `and`, `or`, `not` and `pow`, and `+` joins text.",
     examples: &[
         "value > 1 && value < 5",
         "if(value == \"a\" or value == \"b\", 1, 2)",

@@ -5,8 +5,8 @@ use super::{Analysis, Lint, Report, Severity, code};
 pub(super) const LINT: Lint = Lint {
     name: "ignored-text",
     severity: Severity::Warning,
-    about: "OpenRefine stops reading after the first complete expression, and says nothing of the rest. grel gives \
-            the same result, and this warning.",
+    about: "OpenRefine stops reading after the first complete expression, and says nothing of the rest. grel \
+            gives the same result, and this warning.",
     examples: &["value > 1 and value < 5", "value.trim())", "2.pow(value)", "value * 1e3", "value <> \"a\""],
     check,
 };

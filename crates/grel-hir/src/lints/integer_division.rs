@@ -7,8 +7,8 @@ use crate::body::{Expr, ExprId};
 pub(super) const LINT: Lint = Lint {
     name: "integer-division",
     severity: Severity::Warning,
-    about: "Dividing one integer by another drops the fraction, and a cell such as `7` reads as an integer. Where that \
-            is plainly meant, as inside `floor` or an index, there is no warning.",
+    about: "Dividing one integer by another drops the fraction, and a cell such as `7` reads as an integer. \
+            Where that is plainly meant, as inside `floor` or an index, there is no warning.",
     examples: &["value.toNumber() / 100", "round(value * 100) / 100", "value.length() / row.record.rowCount"],
     check,
 };

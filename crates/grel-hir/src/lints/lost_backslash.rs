@@ -4,8 +4,8 @@ use super::{Analysis, Lint, Report, Severity};
 pub(super) const LINT: Lint = Lint {
     name: "lost-backslash",
     severity: Severity::Warning,
-    about: "In quotes only `\\t`, `\\n` and `\\r` stand for something else. Before any other letter or digit the \
-            backslash is dropped, so `\"\\u00A0\"` is the five characters `u00A0`.",
+    about: "In quotes only `\\t`, `\\n` and `\\r` stand for something else. Before any other letter or digit \
+            the backslash is dropped, so `\"\\u00A0\"` is the five characters `u00A0`.",
     examples: &[
         "value.replace(\"\\u00A0\", \" \")",
         "value + \"\\x41\"",
@@ -34,12 +34,16 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
         let coded = u32::from_str_radix(hex, 16).ok().and_then(char::from_u32);
         let span = start..start + 1 + letter.len_utf8() + coded.map_or(0, |_| digits);
         let rest = &analysis.text[start + 1..span.end];
-        let diagnostic = report.add(span.clone(), format!("the backslash is dropped, so this is just `{rest}`"));
+        let diagnostic =
+            report.add(span.clone(), format!("the backslash is dropped, so this is just `{rest}`"));
         let argument = analysis.as_argument(id).map(|argument| (argument.signature.name, argument.index));
         match (coded, argument) {
-            (_, Some(("unescape", 0))) => diagnostic.help("write two backslashes").suggest(start..start, "\\"),
+            (_, Some(("unescape", 0))) => {
+                diagnostic.help("write two backslashes").suggest(start..start, "\\")
+            }
             (Some(coded), _) => diagnostic.help(format!(
-                "write the character itself, `/\\{rest}/` to search for it, or `\"\\\\u{:04X}\".unescape(\"javascript\")`",
+                "write the character itself, `/\\{rest}/` to search for it, or \
+                 `\"\\\\u{:04X}\".unescape(\"javascript\")`",
                 u32::from(coded)
             )),
             (_, Some(("replace", 2))) if letter.is_ascii_digit() => {

@@ -7,7 +7,8 @@ use crate::controls::Control;
 pub(super) const LINT: Lint = Lint {
     name: "missing-brackets",
     severity: Severity::Warning,
-    about: "A function needs its brackets even if nothing goes in them. Without them it is a field, and null.",
+    about: "A function needs its brackets even if nothing goes in them. Without them it is a field, and \
+            null.",
     examples: &["value.trim", "value.split(\",\").length > 1", "value.isBlank"],
     check,
 };

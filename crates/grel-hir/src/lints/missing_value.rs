@@ -7,8 +7,8 @@ use crate::body::{Expr, ExprId};
 pub(super) const LINT: Lint = Lint {
     name: "missing-value",
     severity: Severity::Warning,
-    about: "`cells.name` is a cell, and what is in it is `cells.name.value`. A cell equals no text and no number, and \
-            is not printed as its value.",
+    about: "`cells.name` is a cell, and what is in it is `cells.name.value`. A cell equals no text and no \
+            number, and is not printed as its value.",
     examples: &["cells.name + \" \" + value", "cells[\"First Name\"].trim()", "cells.price == 0"],
     check,
 };

@@ -6,8 +6,8 @@ use super::{Analysis, Lint, Report, Severity};
 pub(super) const LINT: Lint = Lint {
     name: "never-true",
     severity: Severity::Warning,
-    about: "A number, an array or a cell never counts as true, so `if` always takes its second branch. `filter` is \
-            stricter still, and wants a boolean.",
+    about: "A number, an array or a cell never counts as true, so `if` always takes its second branch. \
+            `filter` is stricter still, and wants a boolean.",
     examples: &[
         "if(value.match(/\\d+/), \"digits\", \"other\")",
         "if(value.indexOf(\"@\"), 1, 0)",

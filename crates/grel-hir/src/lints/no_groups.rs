@@ -6,7 +6,8 @@ use crate::body::Expr;
 pub(super) const LINT: Lint = Lint {
     name: "no-groups",
     severity: Severity::Warning,
-    about: "`match` gives the groups in round brackets, and not the match itself. With no group there is no item to pick.",
+    about: "`match` gives the groups in round brackets, and not the match itself. With no group there is no \
+            item to pick.",
     examples: &["value.match(/\\d+/)[0]"],
     check,
 };

@@ -8,8 +8,8 @@ use crate::body::Expr;
 pub(super) const LINT: Lint = Lint {
     name: "operand-type",
     severity: Severity::Warning,
-    about: "An operator never turns text into a number or a date. With operands that it has no rule for it gives null, \
-            and values of different types are never equal.",
+    about: "An operator never turns text into a number or a date. With operands that it has no rule for it \
+            gives null, and values of different types are never equal.",
     examples: &[
         "value.trim() * 2",
         "value.substring(0, 4) > 1900",

@@ -4,8 +4,9 @@ use crate::body::ExprId;
 pub(super) const LINT: Lint = Lint {
     name: "quoted-regex",
     severity: Severity::Warning,
-    about: "A regular expression goes between slashes. In quotes it is searched for letter by letter, and its \
-            backslashes are dropped. `match` does read text as a regular expression, but after they are gone.",
+    about: "A regular expression goes between slashes. In quotes it is searched for letter by letter, and \
+            its backslashes are dropped. `match` does read text as a regular expression, but after they are \
+            gone.",
     examples: &[
         "value.replace(\"\\d+\", \"\")",
         "value.split(\"[0-9]\")",

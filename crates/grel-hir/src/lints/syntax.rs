@@ -7,8 +7,8 @@ use super::{Analysis, Lint, Report, Severity, code};
 pub(super) const LINT: Lint = Lint {
     name: "syntax",
     severity: Severity::Error,
-    about: "The text is not an expression: a bracket or a quote is left open, something is missing, or a character \
-            means nothing in GREL. Curly quotes from a word processor are a common cause.",
+    about: "The text is not an expression: a bracket or a quote is left open, something is missing, or a \
+            character means nothing in GREL. Curly quotes from a word processor are a common cause.",
     examples: &[
         "value.trim(",
         "value.replace(“a”, \"b\")",

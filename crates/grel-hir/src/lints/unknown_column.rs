@@ -9,8 +9,8 @@ use crate::suggest::{did_you_mean, nearest};
 pub(super) const LINT: Lint = Lint {
     name: "unknown-column",
     severity: Severity::Warning,
-    about: "The table has no column of this name, so the cell is null on every row. `grel map` and `grel filter` \
-            stop here; a recipe goes on, as it does in OpenRefine.",
+    about: "The table has no column of this name, so the cell is null on every row. `grel map` and \
+            `grel filter` stop here; a recipe goes on, as it does in OpenRefine.",
     examples: &["cells.prise.value", "cells[\"first name\"].value"],
     check,
 };

@@ -11,8 +11,8 @@ use crate::suggest::nearest;
 pub(super) const LINT: Lint = Lint {
     name: "unknown-field",
     severity: Severity::Warning,
-    about: "A field that does not exist is null. Only rows, records, cells and JSON have fields, and text is JSON \
-            only after `parseJson`.",
+    about: "A field that does not exist is null. Only rows, records, cells and JSON have fields, and text is \
+            JSON only after `parseJson`.",
     examples: &[
         "cells.name.Value",
         "row.price",

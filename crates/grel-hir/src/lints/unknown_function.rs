@@ -6,7 +6,8 @@ use crate::suggest::nearest;
 pub(super) const LINT: Lint = Lint {
     name: "unknown-function",
     severity: Severity::Error,
-    about: "No function or control has this name. Letter case matters: it is `toUppercase`, not `toUpperCase`.",
+    about: "No function or control has this name. Letter case matters: it is `toUppercase`, not \
+            `toUpperCase`.",
     examples: &["value.toUpperCase()", "value.tirm()", "iserror(value)"],
     check,
 };

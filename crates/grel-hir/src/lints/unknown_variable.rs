@@ -9,8 +9,8 @@ use crate::suggest::nearest;
 pub(super) const LINT: Lint = Lint {
     name: "unknown-variable",
     severity: Severity::Warning,
-    about: "A name that is not a variable is null. Often it is a column's name, which needs `cells`, or text that \
-            needs quotes.",
+    about: "A name that is not a variable is null. Often it is a column's name, which needs `cells`, or text \
+            that needs quotes.",
     examples: &["vaule.trim()", "price * 2", "FirstName.cells", "if(value == \"\", TRUE, false)"],
     check,
 };

@@ -7,7 +7,8 @@ use crate::suggest::nearest;
 pub(super) const LINT: Lint = Lint {
     name: "unknown-word",
     severity: Severity::Warning,
-    about: "A unit, a mode or an encoding is not one of the words that the function knows, so it fails on every row.",
+    about: "A unit, a mode or an encoding is not one of the words that the function knows, so it fails on \
+            every row.",
     examples: &[
         "value.toDate().inc(1, \"second\")",
         "diff(now(), value.toDate(), \"day\")",

@@ -8,8 +8,8 @@ use crate::controls::Control;
 pub(super) const LINT: Lint = Lint {
     name: "unstorable-result",
     severity: Severity::Warning,
-    about: "A cell cannot hold an array, an element or a row, so the step fails on those rows, though OpenRefine's \
-            preview shows the result. This is reported only where the result is stored.",
+    about: "A cell cannot hold an array, an element or a row, so the step fails on those rows, though \
+            OpenRefine's preview shows the result. This is reported only where the result is stored.",
     examples: &[
         "value.split(\",\")",
         "if(isBlank(value), \"\", value.match(/(\\d+).*/))",

@@ -7,8 +7,8 @@ use crate::body::{Expr, ExprId};
 pub(super) const LINT: Lint = Lint {
     name: "useless-guard",
     severity: Severity::Warning,
-    about: "`and` and `or` evaluate all their arguments, so a test for null in the first does not protect the others: \
-            on a blank cell the whole call fails. Only `if` leaves an argument out.",
+    about: "`and` and `or` evaluate all their arguments, so a test for null in the first does not protect \
+            the others: on a blank cell the whole call fails. Only `if` leaves an argument out.",
     examples: &[
         "and(isNonBlank(value), value.startsWith(\"A\"))",
         "or(cells.price.value == null, cells.price.value < 0)",

@@ -150,7 +150,8 @@ impl Resolver {
         (day, self.day_by == Field::DayOfYear && !this_year.contains(&(day - carry)))
     }
 
-    /// With a week year only the week and the weekday count. The other fields, which gave `day`, settle the era.
+    /// With a week year only the week and the weekday count. The other fields, which gave `day`, settle the
+    /// era.
     fn in_week_year(&self, fields: &Fields, day: i64) -> i64 {
         let is_before_christ =
             calendar::milliseconds(day, 0) < Calendar::Julian.month_start(1, 1) * DAY_MILLISECONDS;

@@ -83,7 +83,8 @@ pub(super) struct OffsetStyle {
 
 pub(super) fn compile(pattern: &str) -> Result<Vec<Step>, PatternError> {
     let mut steps = Vec::new();
-    // For each open `[`, its first step and whether it asks for a zone. A date has none, so then it is left out.
+    // For each open `[`, its first step and whether it asks for a zone. A date has none, so then it is left
+    // out.
     let mut sections: Vec<(usize, bool)> = Vec::new();
     let mut pieces = pattern::pieces(pattern)?.into_iter();
     let mut padded_number_end = None;

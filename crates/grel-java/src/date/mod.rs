@@ -37,7 +37,8 @@ pub fn check_format_pattern(pattern: &str) -> Result<(), PatternError> {
     Printer::new(pattern).map(drop)
 }
 
-/// Whether `toDate` takes this as a language, and not as a pattern, when it is the first text after the value.
+/// Whether `toDate` takes this as a language, and not as a pattern, when it is the first text after the
+/// value.
 pub fn is_language_tag(text: &str) -> bool {
     Locale::find(super::string::trim(text)).is_some()
 }

@@ -88,8 +88,8 @@ impl Zone {
             .map(|index| Zone::Named(&RULES[index], None))
     }
 
-    /// For a text with two zones. A name that does not tell standard from summer time leaves an earlier offset
-    /// or season standing.
+    /// For a text with two zones. A name that does not tell standard from summer time leaves an earlier
+    /// offset or season standing.
     pub(super) fn after(self, earlier: Option<Zone>) -> Zone {
         match (earlier, self) {
             (Some(fixed @ Zone::Fixed(_)), Zone::Named(_, None)) => fixed,

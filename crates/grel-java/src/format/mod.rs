@@ -43,7 +43,8 @@ impl Format {
         pattern.matches('%').count().saturating_mul(2 * size_of::<Piece>()).saturating_add(pattern.len())
     }
 
-    /// Prints the number. `refusal` words the error of a conversion, such as `d`, that takes another kind of number.
+    /// Prints the number. `refusal` words the error of a conversion, such as `d`, that takes another kind of
+    /// number.
     pub fn apply<'a>(
         &self,
         number: Val<'a>,

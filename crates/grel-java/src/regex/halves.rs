@@ -1,7 +1,8 @@
 //! Positions that may lie inside a surrogate pair.
 //!
-//! Java steps through text by UTF-16 units, so an empty match can fall between the halves of a character beyond
-//! U+FFFF. Such a character has four bytes here, and the position after two of them stands for that place.
+//! Java steps through text by UTF-16 units, so an empty match can fall between the halves of a character
+//! beyond U+FFFF. Such a character has four bytes here, and the position after two of them stands for that
+//! place.
 
 use std::ops::Range;
 

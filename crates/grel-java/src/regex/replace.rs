@@ -76,8 +76,8 @@ pub fn replace_literal<'a>(text: &'a str, part: &str, replacement: &str, arena: 
     result.finish()
 }
 
-/// Replaces the bytes that are members, or each `run` of them, if the replacement is at most one byte. The loop
-/// has no branch that depends on the text, which on a cell counts for more than copying whole pieces.
+/// Replaces the bytes that are members, or each `run` of them, if the replacement is at most one byte. The
+/// loop has no branch that depends on the text, which on a cell counts for more than copying whole pieces.
 #[inline(always)]
 pub(super) fn replace_bytes<'a>(
     text: &'a str,

@@ -7,7 +7,7 @@ use std::iter::successors;
 use foldhash::HashMap;
 use grel_java::character::is_whitespace;
 use grel_java::string::{to_lower_case, trim};
-use grel_value::internal::{steps_to_read, Arena, Fault, with_stack};
+use grel_value::internal::{Arena, Fault, steps_to_read, with_stack};
 
 use super::{Comparison, Nth, Relation, Selector, Step, Test, Text};
 use crate::document::{Kind, Node, NodeId, Syntax};
@@ -98,8 +98,9 @@ impl<'a> Search<'a> {
     fn test(&mut self, test: &Test, element: Node<'_>, start: Node<'_>) -> Result<bool, Fault<'a>> {
         let reads_attributes =
             matches!(test, Test::Id(_) | Test::Class(_) | Test::Attribute(..) | Test::AttributeStarting(_));
-        self.arena
-            .spend(1 + steps_to_read(if reads_attributes { element.tag_weight() } else { element.name().len() }))?;
+        self.arena.spend(
+            1 + steps_to_read(if reads_attributes { element.tag_weight() } else { element.name().len() }),
+        )?;
         let written = |name| attributes::find(element.attributes(), name).unwrap_or_default();
         Ok(match test {
             Test::Anything => true,

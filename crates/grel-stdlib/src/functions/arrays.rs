@@ -22,10 +22,13 @@ pub(super) const FUNCTIONS: &[Function] = &[
         .body(|call| Ok(call.arena.list(call.items(0)?.iter().rev().copied()).into())),
     function("sort", &[ITEMS], Type::ARRAY)
         .about(
-            "The items in rising order, with nulls last. Text goes by character code, so capitals come first. All the items \
-             must be of one kind: integers and floats do not mix.",
+            "The items in rising order, with nulls last. Text goes by character code, so capitals come \
+             first. All the items must be of one kind: integers and floats do not mix.",
         )
-        .examples(&[(r#"["b", "a", "C"].sort()"#, r#"["C", "a", "b"]"#), ("[10, null, 9].sort()", "[9, 10, null]")])
+        .examples(&[
+            (r#"["b", "a", "C"].sort()"#, r#"["C", "a", "b"]"#),
+            ("[10, null, 9].sort()", "[9, 10, null]"),
+        ])
         .body(sort),
     function("uniques", &[ITEMS], Type::ARRAY)
         .about("The items without repeats, each where it first stood.")
@@ -35,25 +38,46 @@ pub(super) const FUNCTIONS: &[Function] = &[
         .about("Whether one of the items is exactly this text. It cannot look for a number.")
         .examples(&[(r#"["NL", "BE"].inArray("BE")"#, "true"), (r#"[1, 2].inArray("1")"#, "false")])
         .body(|call| Ok(call.items(0)?.contains(&call.text(1)?.into()).into())),
-    function("zip", &[Param::required("first", ANY_ARRAY), Param::required("second", ANY_ARRAY), Param::rest("more", ANY_ARRAY)], Type::array_of(Type::ARRAY))
-        .about("An array of the first items, then one of the second items, and so on until the shortest array ends.")
-        .examples(&[(r#"zip([1, 2, 3], ["a", "b"])"#, r#"[[1, "a"], [2, "b"]]"#)])
-        .body(zip),
+    function(
+        "zip",
+        &[
+            Param::required("first", ANY_ARRAY),
+            Param::required("second", ANY_ARRAY),
+            Param::rest("more", ANY_ARRAY),
+        ],
+        Type::array_of(Type::ARRAY),
+    )
+    .about(
+        "An array of the first items, then one of the second items, and so on until the shortest array ends.",
+    )
+    .examples(&[(r#"zip([1, 2, 3], ["a", "b"])"#, r#"[[1, "a"], [2, "b"]]"#)])
+    .body(zip),
     function("sum", &[Param::required("items", Type::ARRAY)], Type::FLOAT)
-        .about("The sum of the numbers among the items, as a float. Anything else is skipped, text such as \"3\" too.")
+        .about(
+            "The sum of the numbers among the items, as a float. Anything else is skipped, text such as \
+             \"3\" too.",
+        )
         .examples(&[(r#"[1, 2, "3"].sum()"#, "3.0")])
         .body(|call| {
             let items = call.arg(0).as_array().ok_or_else(|| call.mismatch(0))?;
             // From the last item, so that it rounds as in OpenRefine.
             Ok(items.iter().rev().filter_map(Val::as_float).fold(0.0, |sum, item| sum + item).into())
         }),
-    function("range", &[Param::required("from", BOUND), Param::optional("to", BOUND), Param::optional("step", BOUND)], Type::array_of(Type::INTEGER))
-        .about(
-            "The integers from `from` up to `to`, which is left out. With one number, they run from 0 up to it. \
-             The numbers may also come as text, with commas between them.",
-        )
-        .examples(&[("range(3)", "[0, 1, 2]"), ("range(10, 0, -4)", "[10, 6, 2]"), (r#"range("2, 5")"#, "[2, 3, 4]")])
-        .body(range),
+    function(
+        "range",
+        &[Param::required("from", BOUND), Param::optional("to", BOUND), Param::optional("step", BOUND)],
+        Type::array_of(Type::INTEGER),
+    )
+    .about(
+        "The integers from `from` up to `to`, which is left out. With one number, they run from 0 up to it. \
+         The numbers may also come as text, with commas between them.",
+    )
+    .examples(&[
+        ("range(3)", "[0, 1, 2]"),
+        ("range(10, 0, -4)", "[10, 6, 2]"),
+        (r#"range("2, 5")"#, "[2, 3, 4]"),
+    ])
+    .body(range),
 ];
 
 fn join<'a>(call: &Call<'a, '_>) -> Outcome<'a> {

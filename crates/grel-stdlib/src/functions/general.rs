@@ -11,10 +11,21 @@ const SUBJECT: Param = Param::required("subject", Type::ANY);
 const TO: Param = Param::optional("to", Type::NUMBER.or(Type::NULL));
 
 pub(super) const FUNCTIONS: &[Function] = &[
-    function("coalesce", &[Param::required("first", Type::ANY), Param::required("second", Type::ANY), Param::rest("more", Type::ANY)], Type::ANY)
-        .about("The first argument that is not null. Empty text is not null, and an error in any argument is the result.")
-        .examples(&[(r#"coalesce(null, "n/a")"#, r#""n/a""#), (r#"coalesce("", "n/a")"#, r#""""#)])
-        .body(|call| Ok(call.args.iter().copied().find(|argument| !argument.is_null()).into())),
+    function(
+        "coalesce",
+        &[
+            Param::required("first", Type::ANY),
+            Param::required("second", Type::ANY),
+            Param::rest("more", Type::ANY),
+        ],
+        Type::ANY,
+    )
+    .about(
+        "The first argument that is not null. Empty text is not null, and an error in any argument is the \
+         result.",
+    )
+    .examples(&[(r#"coalesce(null, "n/a")"#, r#""n/a""#), (r#"coalesce("", "n/a")"#, r#""""#)])
+    .body(|call| Ok(call.args.iter().copied().find(|argument| !argument.is_null()).into())),
     function("type", &[SUBJECT], Type::TEXT)
         .about(
             "The kind of a value: `string`, `number`, `boolean`, `date`, `array` or, for null, `undefined`. \
@@ -23,7 +34,10 @@ pub(super) const FUNCTIONS: &[Function] = &[
         .examples(&[("type(1.5)", r#""number""#), ("type(null)", r#""undefined""#)])
         .body(|call| Ok(type_name(call.arg(0)).into())),
     function("length", &[Param::required("subject", Type::AS_TEXT)], Type::INTEGER)
-        .about("The number of items in an array, or the length of text. A character beyond U+FFFF, such as an emoji, counts as two.")
+        .about(
+            "The number of items in an array, or the length of text. A character beyond U+FFFF, such as an \
+             emoji, counts as two.",
+        )
         .examples(&[(r#""café".length()"#, "4"), ("[1, [2, 3]].length()", "2"), ("1234.5.length()", "6")])
         .body(|call| {
             Ok(Val::count(match call.arg(0) {
@@ -33,24 +47,39 @@ pub(super) const FUNCTIONS: &[Function] = &[
         }),
     function("get", &[SUBJECT, Param::required("from", Type::NUMBER.or(Type::TEXT)), TO], Type::ANY)
         .about(
-            "A field, an item or a character, or with `to` a range of them. It is what `subject[from, to]` calls. \
-             A negative index counts from the end. One index past the end is an error, and an empty range of an array is null.",
+            "A field, an item or a character, or with `to` a range of them. It is what `subject[from, to]` \
+             calls. A negative index counts from the end. One index past the end is an error, and an empty \
+             range of an array is null.",
         )
-        .examples(&[(r#"["a", "b", "c"].get(-1)"#, r#""c""#), (r#""refine".get(1, 3)"#, r#""ef""#), (r#"'{"n": 7}'.parseJson().get("n")"#, "7")])
+        .examples(&[
+            (r#"["a", "b", "c"].get(-1)"#, r#""c""#),
+            (r#""refine".get(1, 3)"#, r#""ef""#),
+            (r#"'{"n": 7}'.parseJson().get("n")"#, "7"),
+        ])
         .on_misuse(Misuse::Null)
         .body(get),
-    function("slice", &[SUBJECT, Param::required("from", Type::NUMBER), TO], Type::TEXT.or(Type::ARRAY).or(Type::NULL))
-        .alias("substring")
-        .about(
-            "The part of a text or an array from `from` up to `to`, or to the end. A negative index counts from the end, \
-             and one out of range stops at the edge.",
-        )
-        .examples(&[(r#""2024-03-09".substring(5, 7)"#, r#""03""#), ("[1, 2, 3].slice(-2)", "[2, 3]")])
-        .on_misuse(Misuse::Null)
-        .body(slice),
+    function(
+        "slice",
+        &[SUBJECT, Param::required("from", Type::NUMBER), TO],
+        Type::TEXT.or(Type::ARRAY).or(Type::NULL),
+    )
+    .alias("substring")
+    .about(
+        "The part of a text or an array from `from` up to `to`, or to the end. A negative index counts from \
+         the end, and one out of range stops at the edge.",
+    )
+    .examples(&[(r#""2024-03-09".substring(5, 7)"#, r#""03""#), ("[1, 2, 3].slice(-2)", "[2, 3]")])
+    .on_misuse(Misuse::Null)
+    .body(slice),
     function("hasField", &[SUBJECT, Param::required("name", Type::TEXT)], Type::BOOLEAN)
-        .about("Whether a JSON object has this key, or a row, a cell or an object has this field with something in it.")
-        .examples(&[(r#"'{"a": null}'.parseJson().hasField("a")"#, "true"), (r#"row.hasField("colour")"#, "false")])
+        .about(
+            "Whether a JSON object has this key, or a row, a cell or an object has this field with something \
+             in it.",
+        )
+        .examples(&[
+            (r#"'{"a": null}'.parseJson().hasField("a")"#, "true"),
+            (r#"row.hasField("colour")"#, "false"),
+        ])
         .on_misuse(Misuse::False)
         .body(|call| {
             Ok(Val::Bool(match (call.arg(0), call.arg(1)) {

@@ -9,19 +9,27 @@ use super::prelude::*;
 pub(super) const FUNCTIONS: &[Function] = &[
     function("parseJson", &[Param::required("text", Type::AS_TEXT)], Type::JSON.or(Type::NULL))
         .about(
-            "Parses JSON, whose keys and items are then read with `.key`, `[\"key\"]` and `[index]`. Keys need no quotes, \
-             and text after the first value is ignored.",
+            "Parses JSON, whose keys and items are then read with `.key`, `[\"key\"]` and `[index]`. Keys \
+             need no quotes, and text after the first value is ignored.",
         )
-        .examples(&[(r#"'{"tags": ["a", "b"]}'.parseJson().tags[1]"#, r#""b""#), (r#""[1, 2]".parseJson()"#, "JSON [1,2]")])
+        .examples(&[
+            (r#"'{"tags": ["a", "b"]}'.parseJson().tags[1]"#, r#""b""#),
+            (r#""[1, 2]".parseJson()"#, "JSON [1,2]"),
+        ])
         .on_misuse(Misuse::Null)
         .ignores_surplus()
         .body(|call| {
             let text = call.as_text(0)?;
-            Json::parse(text, call.arena).map(Val::Json).map_err(|error| fault!(call, "{} is not JSON: {error}", Quoted(text)))
+            Json::parse(text, call.arena)
+                .map(Val::Json)
+                .map_err(|error| fault!(call, "{} is not JSON: {error}", Quoted(text)))
         }),
     function("jsonize", &[Param::required("subject", Type::ANY)], Type::TEXT)
         .about("The value as JSON text. Objects are spread over indented lines.")
-        .examples(&[(r#"'say "hi"'.jsonize()"#, r#""\"say \\\"hi\\\"\"""#), ("[1, null, 2.0].jsonize()", r#""[ 1, null, 2 ]""#)])
+        .examples(&[
+            (r#"'say "hi"'.jsonize()"#, r#""\"say \\\"hi\\\"\"""#),
+            ("[1, null, 2.0].jsonize()", r#""[ 1, null, 2 ]""#),
+        ])
         .ignores_surplus()
         .body(|call| {
             let json = to_json(call, call.arg(0))?;

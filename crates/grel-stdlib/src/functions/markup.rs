@@ -25,9 +25,9 @@ pub(super) const FUNCTIONS: &[Function] = &[
         .body(with_feature!("markup", |call| parse(call, Syntax::Xml))),
     function("select", &[ELEMENT, Param::required("selector", Type::TEXT)], Type::array_of(Type::ELEMENT))
         .about(
-            "The elements that match a CSS selector, among an element and all inside it. Write `dc|title` for \
-             `<dc:title>`. Beyond CSS there are `:eq(n)`, `:lt(n)` and `:gt(n)`, which count siblings from 0; \
-             `:contains(text)`, `:containsOwn(text)`, `:containsData(text)`, `:matches(regex)` and \
+            "The elements that match a CSS selector, among an element and all inside it. Write `dc|title` \
+             for `<dc:title>`. Beyond CSS there are `:eq(n)`, `:lt(n)` and `:gt(n)`, which count siblings \
+             from 0; `:contains(text)`, `:containsOwn(text)`, `:containsData(text)`, `:matches(regex)` and \
              `:matchesOwn(regex)`; `[name~=regex]`, `[name!=value]` and `[^prefix]`.",
         )
         .examples(&[
@@ -41,7 +41,10 @@ pub(super) const FUNCTIONS: &[Function] = &[
             "The value of an attribute, or empty text if there is none. The name may be in any letter case. \
              `abs:href` gives a link in full, using the page's `<base>`.",
         )
-        .examples(&[(r#""<a href='/x?a&amp;b'>".parseHtml().select("a")[0].htmlAttr("href")"#, r#""/x?a&b""#)])
+        .examples(&[(
+            r#""<a href='/x?a&amp;b'>".parseHtml().select("a")[0].htmlAttr("href")"#,
+            r#""/x?a&b""#,
+        )])
         .body(with_feature!("markup", attribute)),
     function("htmlText", &[ELEMENT], Type::TEXT)
         .alias("xmlText")
@@ -49,7 +52,9 @@ pub(super) const FUNCTIONS: &[Function] = &[
         .examples(&[(r#""<p>One  <b>two</b></p><p>three".parseHtml().htmlText()"#, r#""One two three""#)])
         .body(with_feature!("markup", |call| read(call, Node::text))),
     function("ownText", &[ELEMENT], Type::TEXT)
-        .about("An element's own text, without that of the elements inside it, and with white space collapsed.")
+        .about(
+            "An element's own text, without that of the elements inside it, and with white space collapsed.",
+        )
         .examples(&[(r#""<p>One <b>two</b> three".parseHtml().select("p")[0].ownText()"#, r#""One three""#)])
         .body(with_feature!("markup", |call| read(call, Node::own_text))),
     function("wholeText", &[ELEMENT], Type::TEXT)
@@ -66,10 +71,15 @@ pub(super) const FUNCTIONS: &[Function] = &[
         .body(with_feature!("markup", |call| read(call, Node::inner_markup))),
     function("innerXml", &[ELEMENT], Type::TEXT)
         .about("The markup of an element's child elements, one a line. Text between them is left out.")
-        .examples(&[(r#""<r>x<a/><b>1</b></r>".parseXml().select("r")[0].innerXml()"#, r#""<a></a>\n<b>1</b>""#)])
+        .examples(&[(
+            r#""<r>x<a/><b>1</b></r>".parseXml().select("r")[0].innerXml()"#,
+            r#""<a></a>\n<b>1</b>""#,
+        )])
         .body(with_feature!("markup", |call| read(call, Node::child_elements_markup))),
     function("parent", &[ELEMENT], Type::ELEMENT.or(Type::NULL))
-        .about("The element round an element. The outermost has the document as its parent, and that has null.")
+        .about(
+            "The element round an element. The outermost has the document as its parent, and that has null.",
+        )
         .examples(&[(r#""<r id='7'><a/></r>".parseXml().select("a")[0].parent().xmlAttr("id")"#, r#""7""#)])
         .body(with_feature!("markup", |call| {
             Ok(element(call)?.parent().map(|parent| call.arena.object(parent)).into())

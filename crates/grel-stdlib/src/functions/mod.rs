@@ -1,4 +1,5 @@
-//! The functions, a theme a module. Each module has a table of declarations on top and the longer bodies below.
+//! The functions, a theme a module. Each module has a table of declarations on top and the longer bodies
+//! below.
 
 mod arrays;
 mod boolean;

@@ -5,20 +5,45 @@ use grel_value::internal::{Part, Tables, Trap};
 use super::prelude::*;
 
 pub(super) const FUNCTIONS: &[Function] = &[
-    function("cross", &[Param::required("key", Type::AS_TEXT), Param::optional("table", Type::TEXT), Param::optional("column", Type::TEXT)], Type::array_of(Type::ROW))
-        .about(
-            "The rows of `table` whose cell in `column` is `key`, compared as text. The key may be a cell. \
-             With no table, or `\"\"`, it searches the current one; with no column, the key is a row's index. \
-             On the command line, `--table NAME=FILE` supplies a table.",
-        )
-        .examples(&[(r#""Oslo".cross("", "city")[0].cells.country.value"#, r#""Norway""#), (r#""Lima".cross("", "city")"#, "[]")])
-        .purity(Purity::ReadsTables)
-        .body(cross),
-    function("facetCount", &[Param::required("choice", Type::ANY), Param::required("expression", Type::TEXT), Param::required("column", Type::TEXT)], Type::INTEGER.or(Type::array_of(Type::INTEGER)))
-        .about("On how many rows `expression`, evaluated on `column`, gives `choice`. An array of choices gives an array of counts.")
-        .examples(&[(r#""Norway".facetCount("value", "country")"#, "2"), (r#"facetCount(4, "value.length()", "city")"#, "2")])
-        .purity(Purity::ReadsTables)
-        .body(facet_count),
+    function(
+        "cross",
+        &[
+            Param::required("key", Type::AS_TEXT),
+            Param::optional("table", Type::TEXT),
+            Param::optional("column", Type::TEXT),
+        ],
+        Type::array_of(Type::ROW),
+    )
+    .about(
+        "The rows of `table` whose cell in `column` is `key`, compared as text. The key may be a cell. With \
+         no table, or `\"\"`, it searches the current one; with no column, the key is a row's index. On the \
+         command line, `--table NAME=FILE` supplies a table.",
+    )
+    .examples(&[
+        (r#""Oslo".cross("", "city")[0].cells.country.value"#, r#""Norway""#),
+        (r#""Lima".cross("", "city")"#, "[]"),
+    ])
+    .purity(Purity::ReadsTables)
+    .body(cross),
+    function(
+        "facetCount",
+        &[
+            Param::required("choice", Type::ANY),
+            Param::required("expression", Type::TEXT),
+            Param::required("column", Type::TEXT),
+        ],
+        Type::INTEGER.or(Type::array_of(Type::INTEGER)),
+    )
+    .about(
+        "On how many rows `expression`, evaluated on `column`, gives `choice`. An array of choices gives an \
+         array of counts.",
+    )
+    .examples(&[
+        (r#""Norway".facetCount("value", "country")"#, "2"),
+        (r#"facetCount(4, "value.length()", "city")"#, "2"),
+    ])
+    .purity(Purity::ReadsTables)
+    .body(facet_count),
 ];
 
 fn tables<'a>(call: &Call<'a, '_>) -> Result<&'a dyn Tables, Fault<'a>> {

@@ -1,7 +1,7 @@
 //! Letter case, white space and single characters.
 
 use grel_java::character;
-use grel_value::internal::{steps_to_read, Arena};
+use grel_value::internal::{Arena, steps_to_read};
 use unicode_general_category::{GeneralCategory, get_general_category};
 use unicode_normalization::UnicodeNormalization;
 
@@ -28,28 +28,41 @@ pub(super) const FUNCTIONS: &[Function] = &[
     function("toUppercase", &[AS_TEXT], Type::TEXT)
         .about("The text in upper case.")
         .examples(&[(r#""straße".toUppercase()"#, r#""STRASSE""#)])
-        .body(|call| Ok(change_case(call.as_text(0)?, call.arena, str::make_ascii_uppercase, char::to_uppercase).into())),
+        .body(|call| {
+            Ok(change_case(call.as_text(0)?, call.arena, str::make_ascii_uppercase, char::to_uppercase)
+                .into())
+        }),
     function("toTitlecase", &[AS_TEXT, Param::optional("delimiters", Type::AS_TEXT)], Type::TEXT)
         .about(
-            "The text in lower case, with a capital at the start of each word. A word starts after any of the characters \
-             in `delimiters`: by default a space, a tab, a line end or a full stop.",
+            "The text in lower case, with a capital at the start of each word. A word starts after any of \
+             the characters in `delimiters`: by default a space, a tab, a line end or a full stop.",
         )
-        .examples(&[(r#""NEW YORK-PARIS".toTitlecase()"#, r#""New York-paris""#), (r#""NEW YORK-PARIS".toTitlecase(" -")"#, r#""New York-Paris""#)])
+        .examples(&[
+            (r#""NEW YORK-PARIS".toTitlecase()"#, r#""New York-paris""#),
+            (r#""NEW YORK-PARIS".toTitlecase(" -")"#, r#""New York-Paris""#),
+        ])
         .body(titlecase),
     function("normalize", &[AS_TEXT], Type::TEXT)
         .about("Removes accents, and spells out ligatures and other compatibility characters.")
         .examples(&[(r#""Ångström ﬁle".normalize()"#, r#""Angstrom file""#)])
         .body(normalize),
     function("unicode", &[AS_TEXT], Type::array_of(Type::INTEGER).or(Type::NULL))
-        .about("The code of each character. One beyond U+FFFF is followed by the code of its second UTF-16 unit.")
+        .about(
+            "The code of each character. One beyond U+FFFF is followed by the code of its second UTF-16 \
+             unit.",
+        )
         .examples(&[(r#""aé".unicode()"#, "[97, 233]")])
         .on_misuse(Misuse::Null)
-        .body(|call| Ok(call.arena.list(codes(call.as_text(0)?).map(|code| Val::count(code as usize))).into())),
+        .body(|call| {
+            Ok(call.arena.list(codes(call.as_text(0)?).map(|code| Val::count(code as usize))).into())
+        }),
     function("unicodeType", &[AS_TEXT], Type::array_of(Type::TEXT).or(Type::NULL))
         .about("The Unicode category of each character, in words.")
         .examples(&[(r#""A1".unicodeType()"#, r#"["uppercase letter", "decimal digit number"]"#)])
         .on_misuse(Misuse::Null)
-        .body(|call| Ok(call.arena.list(codes(call.as_text(0)?).map(|code| category_name(code).into())).into())),
+        .body(|call| {
+            Ok(call.arena.list(codes(call.as_text(0)?).map(|code| category_name(code).into())).into())
+        }),
 ];
 
 #[inline]

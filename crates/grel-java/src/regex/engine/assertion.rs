@@ -51,8 +51,8 @@ fn is_ascii_word(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() | (byte == b'_')
 }
 
-/// A combining mark counts as part of a word if it stands on a letter or a digit of any script. Java looks for
-/// that base by UTF-16 units, and so finds none across a surrogate pair.
+/// A combining mark counts as part of a word if it stands on a letter or a digit of any script. Java looks
+/// for that base by UTF-16 units, and so finds none across a surrogate pair.
 fn is_word_edge(text: &str, at: usize, unicode: bool, fuel: &mut isize) -> bool {
     let Some((before, after)) = text.split_at_checked(at) else { return false };
     let mut has_base = || {

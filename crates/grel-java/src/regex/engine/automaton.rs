@@ -115,7 +115,8 @@ fn translate(tree: &Tree, id: Id, assumes: &mut Assumptions) -> Option<Hir> {
         }
         Node::Class(ref class) => characters(class),
         Node::Sequence(ref items) => Hir::concat(all(items)?),
-        // A branch that never matches keeps `Hir` from factoring out a shared start, which reorders the matches.
+        // A branch that never matches keeps `Hir` from factoring out a shared start, which reorders the
+        // matches.
         Node::Choice(ref branches) => Hir::alternation([all(branches)?, vec![Hir::fail()]].concat()),
         Node::LineBreak(choice) => translate(tree, choice, assumes)?,
         Node::Capture { group, body } => {

@@ -1,8 +1,8 @@
 //! Finds matches, by the cheapest means that gives Java's answer.
 //!
 //! 1. A [`Shortcut`] scans for a literal or a class.
-//! 2. Otherwise the backtracking [`Machine`] runs, on fuel in proportion to the text. It needs no setting up, so
-//!    on a cell it is faster than an automaton, and it can follow Java in everything.
+//! 2. Otherwise the backtracking [`Machine`] runs, on fuel in proportion to the text. It needs no setting
+//!    up, so on a cell it is faster than an automaton, and it can follow Java in everything.
 //! 3. If that fuel runs out, an [`Automaton`] takes over, whose time is linear.
 //! 4. Only if no automaton can stand for the pattern does the machine run up to the backtracking limit.
 

@@ -119,7 +119,8 @@ impl Cursor {
     }
 }
 
-/// Spells what stands between `\Q` and `\E` with escapes. As in Java, the two marks themselves leave no trace.
+/// Spells what stands between `\Q` and `\E` with escapes. As in Java, the two marks themselves leave no
+/// trace.
 fn unquote(pattern: &str) -> Vec<(char, usize)> {
     let mut plain = Vec::with_capacity(pattern.len());
     let mut characters = pattern.char_indices().map(|(byte, character)| (character, byte)).peekable();

@@ -1,6 +1,7 @@
 //! Classes that have names: `\d`, `\p{Lu}`, `\p{IsLatin}`, `\p{InGreek}`.
 //!
-//! The members come from the Unicode tables of `regex-syntax`, so each name is defined in that crate's syntax.
+//! The members come from the Unicode tables of `regex-syntax`, so each name is defined in that crate's
+//! syntax.
 
 use std::sync::LazyLock;
 

@@ -60,10 +60,10 @@ pub(super) const FUNCTIONS: &[Function] = &[
     .about(
         "Reads text as a date. With no pattern it guesses, and takes the month before the day where both \
          could be either; `false` puts the day first, even in `2019-03-07`. Patterns are as in Java's \
-         `SimpleDateFormat`: `yyyy` year, `MM` month, `MMM` its name, `dd` day, `HH:mm:ss` time, `hh` with `a` \
-         for AM or PM, `X` offset. The first pattern that matches the start of the text wins, and a language \
-         tag before the patterns gives the language of names. ISO 8601 is the last resort, and alone keeps its \
-         offset; any other result is in UTC. A date that does not exist rolls over.",
+         `SimpleDateFormat`: `yyyy` year, `MM` month, `MMM` its name, `dd` day, `HH:mm:ss` time, `hh` with \
+         `a` for AM or PM, `X` offset. The first pattern that matches the start of the text wins, and a \
+         language tag before the patterns gives the language of names. ISO 8601 is the last resort, and \
+         alone keeps its offset; any other result is in UTC. A date that does not exist rolls over.",
     )
     .examples(&[
         (r#""3/7/2019".toDate()"#, "date 2019-03-07T00:00:00Z"),
@@ -90,8 +90,8 @@ pub(super) const FUNCTIONS: &[Function] = &[
         Type::DATE,
     )
     .about(
-        "Moves a date by a whole number of units, or back if the amount is negative. A day that the new month \
-         lacks becomes its last day.",
+        "Moves a date by a whole number of units, or back if the amount is negative. A day that the new \
+         month lacks becomes its last day.",
     )
     .examples(&[
         (r#""2020-01-31".toDate().inc(1, "month")"#, "date 2020-02-29T00:00:00Z"),
@@ -123,8 +123,8 @@ pub(super) const FUNCTIONS: &[Function] = &[
         Type::INTEGER.or(Type::TEXT),
     )
     .about(
-        "How two dates or two texts differ. For dates and a unit, the whole units by which the first is later. \
-         For texts, the rest of the second from where they part.",
+        "How two dates or two texts differ. For dates and a unit, the whole units by which the first is \
+         later. For texts, the rest of the second from where they part.",
     )
     .examples(&[
         (r#"diff("2020-03-01".toDate(), "2020-01-31".toDate(), "days")"#, "30"),

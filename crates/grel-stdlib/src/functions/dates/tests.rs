@@ -214,7 +214,8 @@ fn arithmetic_keeps_to_whole_units() {
 #[test]
 fn no_text_or_pattern_panics() {
     let mut random = fastrand::Rng::with_seed(1);
-    let words = "0 1 12 99 2147483647 2147483648 99999999999999999999 - -- + : . / T Z E th pm GMT EST Mar Mon é 👍 ٣ ∞";
+    let words = "0 1 12 99 2147483647 2147483648 99999999999999999999 - -- + : . / T Z E th pm \
+                 GMT EST Mar Mon é 👍 ٣ ∞";
     let words: Vec<&str> = words.split(' ').chain([" "; 8]).collect();
     let letters: Vec<char> = "GyYMLwWDdFEuaHkKhmsSzZXpnNQ[]' -é".chars().collect();
     let mut dates = 0;

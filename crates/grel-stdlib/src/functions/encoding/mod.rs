@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 use data_encoding::{BASE32, BASE32HEX, BASE64, BASE64URL, DecodeKind, Encoding, HEXLOWER, HEXUPPER};
 use grel_java::charset::{Charset, push_utf8};
 use grel_java::uri::Uri;
-use grel_value::internal::{steps_to_read, Json, guarded};
+use grel_value::internal::{Json, guarded, steps_to_read};
 use md5::{Digest, Md5};
 use sha1::Sha1;
 
@@ -64,7 +64,10 @@ pub(super) const FUNCTIONS: &[Function] = &[
     .body(|call| Ok(unescape::unescape(call.text(0)?, call.word(1)?, call)?.into())),
     function("encode", TEXT_AND_BASE, Type::TEXT)
         .about("The UTF-8 bytes of a text in base 16, 32 or 64.")
-        .examples(&[(r#""tea?".encode("base64")"#, r#""dGVhPw==""#), (r#""é".encode("base16")"#, r#""C3A9""#)])
+        .examples(&[
+            (r#""tea?".encode("base64")"#, r#""dGVhPw==""#),
+            (r#""é".encode("base16")"#, r#""C3A9""#),
+        ])
         .body(|call| Ok(encode(call.text(0)?.as_bytes(), BASES[base(call)?], call)?.into())),
     function("decode", TEXT_AND_BASE, Type::TEXT)
         .about(
@@ -102,9 +105,9 @@ pub(super) const FUNCTIONS: &[Function] = &[
         .body(|call| Ok(encode(&Sha1::digest(call.as_text(0)?), &HEXLOWER, call)?.into())),
     function("parseUri", &[Param::required("address", Type::TEXT)], Type::JSON)
         .about(
-            "The parts of a web address: `scheme`, `host`, `port` (-1 if none), `path`, `query`, `authority`, \
-             `fragment` and `query_params`. The last holds only parameters that follow a `?` inside the \
-             fragment; split `query` for the usual ones.",
+            "The parts of a web address: `scheme`, `host`, `port` (-1 if none), `path`, `query`, \
+             `authority`, `fragment` and `query_params`. The last holds only parameters that follow a `?` \
+             inside the fragment; split `query` for the usual ones.",
         )
         .examples(&[
             (r#""https://example.org:8080/a%20b?x=1".parseUri().path"#, r#""/a b""#),

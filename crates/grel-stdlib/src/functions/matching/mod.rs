@@ -34,7 +34,10 @@ pub(super) const FUNCTIONS: &[Function] = &[
         .body(|call| Ok(fingerprint::of_words(call.as_text(0)?, call.arena).into())),
     function(
         "ngramFingerprint",
-        &[Param::required("text", Type::ANY), Param::optional("size", Type::NUMBER.or(Type::TEXT).or(Type::NULL))],
+        &[
+            Param::required("text", Type::ANY),
+            Param::optional("size", Type::NUMBER.or(Type::TEXT).or(Type::NULL)),
+        ],
         Type::TEXT.or(Type::NULL),
     )
     .about(
@@ -70,14 +73,18 @@ pub(super) const FUNCTIONS: &[Function] = &[
     .body(levenshtein_distance),
     function(
         "phonetic",
-        &[Param::required("text", Type::AS_TEXT), Param::optional("encoding", Type::TEXT).words_in_any_case(ENCODINGS)],
+        &[
+            Param::required("text", Type::AS_TEXT),
+            Param::optional("encoding", Type::TEXT).words_in_any_case(ENCODINGS),
+        ],
         Type::TEXT.or(Type::NULL),
     )
     .about(
         "A key that is the same for words that sound alike. The encoding is `metaphone3` unless given. \
          `metaphone`, `doublemetaphone` and `soundex` are also for English, and `soundex` refuses accents; \
-         `cologne-phonetic` is for German, `daitch-mokotoff` for Slavic and Yiddish names, and `beider-morse` \
-         for names in many languages. `fingerprint` and `ngram-fingerprint` (of size 2) give those keys.",
+         `cologne-phonetic` is for German, `daitch-mokotoff` for Slavic and Yiddish names, and \
+         `beider-morse` for names in many languages. `fingerprint` and `ngram-fingerprint` (of size 2) give \
+         those keys.",
     )
     .examples(&[
         (r#""Philips".phonetic()"#, r#""FLPS""#),
@@ -87,8 +94,8 @@ pub(super) const FUNCTIONS: &[Function] = &[
     .body(with_feature!("phonetic", phonetic::phonetic)),
     function("detectLanguage", &[Param::required("text", Type::TEXT)], Type::TEXT)
         .about(
-            "The ISO 639-1 code of the language that a text is in. It is an error unless one of 54 languages is \
-             all but certain, which usually takes a sentence.",
+            "The ISO 639-1 code of the language that a text is in. It is an error unless one of 54 languages \
+             is all but certain, which usually takes a sentence.",
         )
         .examples(&[(r#""Die Brücke über den Fluss wurde im Winter gesperrt.".detectLanguage()"#, r#""de""#)])
         .body(with_feature!("language", language::detect_language)),

@@ -43,8 +43,8 @@ pub(super) const FUNCTIONS: &[Function] = &[
         .body(|call| of_one(call, |number| up_to_parity(number, false))),
     function("mod", DIVISION, Type::INTEGER)
         .about(
-            "The remainder of a division, with the sign of the dividend. Both numbers are first cut to 32-bit \
-             integers; the `%` operator keeps fractions and large numbers.",
+            "The remainder of a division, with the sign of the dividend. Both numbers are first cut to \
+             32-bit integers; the `%` operator keeps fractions and large numbers.",
         )
         .examples(&[("mod(17, 5)", "2"), ("mod(-17, 5)", "-2"), ("mod(7.9, 2.9)", "1")])
         .body(modulo),

@@ -1,7 +1,7 @@
 //! `replaceEach`, which goes over its own result again.
 
 use grel_java::regex::{Splice, literal};
-use grel_value::internal::{steps_to_read, Arena, ListBuf};
+use grel_value::internal::{Arena, ListBuf, steps_to_read};
 
 use crate::functions::prelude::*;
 
@@ -13,8 +13,8 @@ struct Rule<'a> {
     next: Option<usize>,
 }
 
-/// OpenRefine stops after one pass more than there are rules. If that pass still changed the text, it looks for
-/// a cycle, but sees only those in which a replacement is exactly one of the parts.
+/// OpenRefine stops after one pass more than there are rules. If that pass still changed the text, it looks
+/// for a cycle, but sees only those in which a replacement is exactly one of the parts.
 pub(super) fn replace_each<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let (mut text, mut rules) = (call.text(0)?, rules(call)?);
     for _ in 0..=rules.len() {

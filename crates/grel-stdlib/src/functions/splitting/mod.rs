@@ -19,9 +19,9 @@ const PIECES: Type = Type::array_of(Type::TEXT);
 pub(super) const FUNCTIONS: &[Function] = &[
     function("split", &[PRINTED, SEPARATOR, Param::optional("keepEmpty", Type::BOOLEAN)], PIECES)
         .about(
-            "The pieces between occurrences of a text, or matches of a regular expression. \
-             Empty pieces are dropped unless `keepEmpty` is true; with a regular expression, those at the end \
-             are dropped even then. An empty separator splits at white space.",
+            "The pieces between occurrences of a text, or matches of a regular expression. Empty pieces are \
+             dropped unless `keepEmpty` is true; with a regular expression, those at the end are dropped \
+             even then. An empty separator splits at white space.",
         )
         .examples(&[
             (r#""a;;b;".split(";")"#, r#"["a", "b"]"#),
@@ -46,7 +46,8 @@ pub(super) const FUNCTIONS: &[Function] = &[
     .body(smart::smart_split),
     function("splitByCharType", &[PRINTED], PIECES)
         .about(
-            "The runs of characters of one Unicode category, such as capitals, small letters, digits or spaces.",
+            "The runs of characters of one Unicode category, such as capitals, small letters, digits or \
+             spaces.",
         )
         .examples(&[(r#""ABc 12kg".splitByCharType()"#, r#"["AB", "c", " ", "12", "kg"]"#)])
         .body(split_by_char_type),

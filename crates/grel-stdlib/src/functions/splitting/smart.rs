@@ -77,8 +77,8 @@ impl<'a> Line<'a> {
         }
     }
 
-    /// Reads on from an opening quote. One that is never closed takes all the rest, and one that is closed too
-    /// early makes both quotes part of the field.
+    /// Reads on from an opening quote. One that is never closed takes all the rest, and one that is closed
+    /// too early makes both quotes part of the field.
     fn quoted(&mut self) -> &'a str {
         let mut field = self.arena.text_buf(16);
         loop {
