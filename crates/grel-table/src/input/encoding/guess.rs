@@ -4,7 +4,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, MACINTOSH, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1252, WINDOWS_1257};
 
 use super::charset::{Charset, CodePage};
-use super::spelling::{EASTERN_ALPHABETS, misspellings, oddities};
+use super::spelling::{is_central, is_eastern, misspellings, oddities};
 
 const WESTERN: Charset = Charset::Web(WINDOWS_1252);
 
@@ -21,7 +21,10 @@ pub(super) fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
     let (little, big) = (ascii_at(0), ascii_at(1));
     let has_controls = pairs.contains(&[0, 0]);
     let is_clear = little.max(big) > (pairs.len() / 4).max(little.min(big) * 4);
-    (is_clear && !has_controls).then_some(if little > big { UTF_16LE } else { UTF_16BE })
+    // Zeros in the cells of other text are never part of its line ends.
+    let has_bare_lines =
+        start.contains(&b'\n') && !pairs.contains(if little > big { b"\n\0" } else { b"\0\n" });
+    (is_clear && !has_controls && !has_bare_lines).then_some(if little > big { UTF_16LE } else { UTF_16BE })
 }
 
 /// Text may hold a stray control character, but not one in every few dozen bytes, unless they are zeros that pad
@@ -96,17 +99,19 @@ fn by_words(words: &[u8]) -> Charset {
     if faults(&other) < 3 * oddities(&detected.decode(words)) {
         return other;
     }
-    // It also falls back on windows-1252 where that is no language's spelling and another page's reading is.
-    let is_eastern = |charset: &Charset| {
-        let text = charset.decode(words).to_lowercase();
-        let letters = || text.chars().filter(|one| one.is_alphabetic() && !one.is_ascii());
-        oddities(&text) == 0
-            && EASTERN_ALPHABETS.iter().any(|alphabet| letters().all(|one| alphabet.contains(one)))
+    // It also settles for a common page where that gives no language's spelling and a rarer one does.
+    let (baltic, central) = (Charset::Web(WINDOWS_1257), Charset::Web(WINDOWS_1250));
+    let text = detected.decode(words);
+    let rivals = match detected {
+        _ if detected == WESTERN => &[baltic, central][..],
+        _ if detected == central && !is_central(&text) => &[baltic],
+        _ => &[],
     };
-    let mut eastern = [WINDOWS_1257, WINDOWS_1250].map(Charset::Web).into_iter();
-    eastern
-        .find(|charset| detected == WESTERN && charset.decode(words) != western && is_eastern(charset))
-        .unwrap_or(detected)
+    let is_better = |rival: &Charset| {
+        let other = rival.decode(words);
+        other != text && is_eastern(&other)
+    };
+    rivals.iter().copied().find(is_better).unwrap_or(detected)
 }
 
 /// Whether a run of bytes beyond ASCII, among text in a code page, is UTF-8. A short one may be valid by chance, as

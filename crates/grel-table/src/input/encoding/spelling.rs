@@ -9,10 +9,27 @@ const ALPHABETS: [&str; 7] =
     ["áéíóúñüçàèòï", "àâçéèêëîïôùûüœÿ", "äöüßé", "áâãàçéêíóôõúü", "àèéìòù", "åäöæøéü", "éëïöüè"];
 
 /// The same for the languages of the Baltic and of Central Europe.
-pub(super) const EASTERN_ALPHABETS: [&str; 6] =
+const EASTERN_ALPHABETS: [&str; 6] =
     ["ąčęėįšųūž", "āčēģīķļņšūž", "äöõüšž", "áčďéěíňóřšťúůýž", "áéíóöőúüű", "ąćęłńóśźż"];
 
+/// The other languages that windows-1250 serves: Slovak, Croatian, Romanian, Albanian and German.
+const CENTRAL_ALPHABETS: [&str; 5] = ["áäčďéíĺľňóôŕšťúýž", "čćđšž", "ăâîşţ", "çë", "äöüß"];
+
 const SIGNS: &str = "\u{a0}\u{ad}€£§©®°±·«»–—‘’“”„…•´ºª™²³µ¼½¾×¿¡";
+
+pub(super) fn is_eastern(words: &str) -> bool {
+    oddities(words) == 0 && fits_one_of(&EASTERN_ALPHABETS, words)
+}
+
+pub(super) fn is_central(words: &str) -> bool {
+    fits_one_of(&EASTERN_ALPHABETS, words) || fits_one_of(&CENTRAL_ALPHABETS, words)
+}
+
+fn fits_one_of(alphabets: &[&str], words: &str) -> bool {
+    let words = words.to_lowercase();
+    let letters = || words.chars().filter(|one| one.is_alphabetic() && !one.is_ascii());
+    alphabets.iter().any(|alphabet| letters().all(|one| alphabet.contains(one)))
+}
 
 /// Each character beyond ASCII, with the one before it and the two after.
 fn in_context(words: &str) -> impl Iterator<Item = [char; 4]> {
@@ -24,11 +41,12 @@ fn in_context(words: &str) -> impl Iterator<Item = [char; 4]> {
 
 /// How many characters no language would have where they stand.
 pub(super) fn oddities(words: &str) -> usize {
-    let weight = |[before, one, after, _]: [char; 4]| {
+    let weight = |around @ [before, one, after, _]: [char; 4]| {
         let is_latin = one < '\u{250}' && !"ƒˆµªº".contains(one);
         let is_inside = before.is_alphabetic() && after.is_lowercase();
         match one {
             _ if is_c1_control(one) || one == '\u{FFFD}' => 2,
+            _ if hides_mac_letter(around) => 1,
             '\u{2500}'..='\u{25FF}' | '\u{E000}'..='\u{F8FF}' => 1,
             _ if one.is_alphabetic() && is_latin => {
                 usize::from(one.is_uppercase() && (before.is_lowercase() || is_inside))
@@ -42,6 +60,29 @@ pub(super) fn oddities(words: &str) -> usize {
         }
     };
     in_context(words).map(weight).sum()
+}
+
+/// The Mac's ö, ë, ó, ñ and í are harmless characters on Windows, but not in places such as `Kšln`, `L—pez`, `Espa–a` and
+/// `Garc’a`.
+fn hides_mac_letter([before, one, after, next]: [char; 4]) -> bool {
+    let is_last = !next.is_alphabetic();
+    match one {
+        'š' => {
+            "BDFGHJKLMRSTWbdfghjmtw".contains(before) && "bdghlmnrs".contains(after)
+                || [before, after] == ['r', 'm']
+        }
+        '‘' => "ao".contains(before) && after == 'l',
+        '—' => {
+            before.is_ascii_alphabetic() && after == 'n' && is_last
+                || "CGLMR".contains(before) && "lmnpr".contains(after)
+        }
+        '–' => "aeiouA".contains(before) && "aeo".contains(after) && (is_last || "zs".contains(next)),
+        '’' => {
+            "cfr".contains(before) && "ao".contains(after) && is_last
+                || "rt".contains(before) && "gn".contains(after)
+        }
+        _ => false,
+    }
 }
 
 /// How many characters do not fit the spelling of the Western language that fits best.
