@@ -1,5 +1,6 @@
 //! Which line is the header, and what its columns are called.
 
+mod looks;
 mod names;
 mod title;
 
@@ -54,7 +55,10 @@ impl Top {
             top = at(line, count(&lines[line]));
         }
         let (mut fullest_above, mut follows_gap) = (0, false);
-        for (line, cells) in lines.iter().enumerate().take_while(|_| !expected.is_empty()) {
+        for (line, cells) in lines.iter().enumerate() {
+            if top.matches == expected.len() {
+                break;
+            }
             // A row may happen to hold one column's name, so one name must also stand where a header would.
             let matches = count(cells);
             let starts_table = || (filled(cells) > fullest_above || follows_gap) && fit(&lines[line..]) >= 60;
@@ -87,7 +91,7 @@ impl Top {
         let table = &lines[self.line..];
         if self.matches > 0 {
             None
-        } else if title::is_row(table) {
+        } else if looks::is_row(table) {
             Some(format!("took line {number} as the header, though it looks like a row; --no-header keeps it as one").into())
         } else {
             let names = title::later_header(table).filter(|_| options.skip.is_none())?;

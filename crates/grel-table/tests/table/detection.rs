@@ -28,6 +28,13 @@ fn tells_code_pages_from_a_few_words() {
         ("windows-1257", "Panevėžys ir Šiauliai, Klaipėda"),
         ("macintosh", "Réanimation générale"),
         ("macintosh", "Müller aus Köln, Bäcker"),
+        ("macintosh", "Köln"),
+        ("macintosh", "Ekström"),
+        ("macintosh", "Noël"),
+        ("macintosh", "López"),
+        ("macintosh", "García"),
+        ("macintosh", "España"),
+        ("windows-1252", "it’s late—not rock’n’roll, l’a–z"),
         ("windows-1251", "Москва и Санкт-Петербург"),
         ("windows-1253", "Αθήνα και Θεσσαλονίκη"),
         ("windows-1254", "İstanbul ve Şanlıurfa güzel şehirler"),
@@ -107,6 +114,17 @@ fn drops_marks_and_filler_but_no_cell() {
 }
 
 #[test]
+fn takes_no_stray_zeros_for_utf16() {
+    assert_eq!(shown("a,b\nx\0y,1\nz\0w,2\n", &[]), "a|b / x\0y|1 / z\0w|2");
+}
+
+#[test]
+fn lets_a_row_far_down_settle_the_quoting() {
+    let text = format!("a,b\n{}2,\"say \\\"hi\\\", go\"\n", "1,x\n".repeat(5000));
+    assert!(shown(text, &[]).ends_with("1|x / 2|say \"hi\", go"));
+}
+
+#[test]
 fn finds_the_delimiter() {
     assert_eq!(shown("a;b\n1,5;2,5\n", &[]), "a|b / 1,5|2,5");
     assert_eq!(shown("a;b, c;d\n1;2,5;3\n", &[]), "a|b, c|d / 1|2,5|3");
@@ -115,6 +133,9 @@ fn finds_the_delimiter() {
     assert_eq!(shown("a, b\tc\nx, y\tz\n", &[]), "a, b|c / x, y|z");
     assert_eq!(shown("\"a,b\";\"c\"\n\"1,2\";\"3\"\n", &[]), "a,b|c / 1,2|3");
     assert_eq!(shown("tags\na;b;c\nd;e;f\n", &[]), "tags / a;b;c / d;e;f");
+    assert_eq!(shown("note\nwith a\ttab\nor\nnone\n", &[]), "note / with a\ttab / or / none");
+    let inner = "k|v|n\n".repeat(9);
+    assert_eq!(shown(format!("id,text\n1,\"see\n{inner}\"\n"), &[]), format!("id|text / 1|see\n{inner}"));
     assert_eq!(shown("sep=:\na:b\n1:2\n", &[]), "a|b / 1|2");
 }
 
@@ -155,6 +176,7 @@ fn finds_the_header_below_a_padded_or_a_short_title() {
     assert_eq!(shown("USERS\nuser;host\nada;alpha\nemmy;beta\n", &[]), "user|host / ada|alpha / emmy|beta");
     assert_eq!(shown("Prices, 2020\nname;price\nA;1,5\n", &[]), "name|price / A|1,5");
     assert_eq!(shown("Yields\n\nland,2019,2020\nA,1,2\n", &[]), "land|2019|2020 / A|1|2");
+    assert_eq!(shown("Towns, by size\ntown,n\nA,1\nB,2\n", &[]), "town|n / A|1 / B|2");
     let preamble = "# about the station, its site and its instruments\n".repeat(9000);
     assert_eq!(shown(format!("{preamble}year,v\n1990,3\n"), &[]), "year|v / 1990|3");
     assert_eq!(shown("# made by\n# year,v\n1990,3\n", &[]), "# year|v / 1990|3");
@@ -176,6 +198,8 @@ fn names_the_flag_for_another_reading() {
     for (text, flag) in [
         ("1.5,2\n3,4\n", "--no-header"),
         ("2020-01-01,x\n2020-01-02,y\n", "--no-header"),
+        ("1,,2\n3,4,5\n", "--no-header"),
+        ("id,name\n1,'O\\'Neil'\n2,'Ada'\n", "--quote"),
         ("id name\n1 Ada\n2 Emmy\n", "--delimiter ' '"),
         ("id#name\n1#Ada\n", "--delimiter '#'"),
         ("id\x1fname\n1\x1fAda\n", "--delimiter 0x1F"),
@@ -205,6 +229,14 @@ fn takes_no_row_for_the_header() {
     assert_eq!(shown("id,tags\n1,a|city|b\n2,c\n3,d\n", &["city"]), "id|tags / 1|a|city|b / 2|c / 3|d");
     assert_eq!(shown("Sales,\n\ntown,sum\n", &["Column"]), "Sales|Column / town|sum");
     assert_eq!(shown("# of visits,city\nmany,Oslo\n", &[]), "# of visits|city / many|Oslo");
+    assert_eq!(
+        shown("Name, City\nAda,London\nEmmy,Erlangen\nMarie,Paris\n", &[]),
+        "Name|City / Ada|London / Emmy|Erlangen / Marie|Paris"
+    );
+    assert_eq!(
+        shown("Who, When, Where\nA,2014-04-12,x\nB,2014-04-13,y\n", &[]),
+        "Who|When|Where / A|2014-04-12|x / B|2014-04-13|y"
+    );
     assert_eq!(shown("#,colour\n#1,red\n#2,blue\n", &[]), "#|colour / #1|red / #2|blue");
     assert_eq!(shown("#tag\n#rust\nplain\n", &[]), "#tag / #rust / plain");
     assert_eq!(shown(",b\nx,y\n1,2\n", &[]), "Column|b / x|y / 1|2");

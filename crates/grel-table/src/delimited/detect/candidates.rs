@@ -1,26 +1,24 @@
 //! The dialects that are worth trying on a sample, the plainest first.
 
-use super::reading::Sample;
+use super::sample::Sample;
 use crate::delimited::{Dialect, Escape};
 use crate::options::checked_delimiter;
 use crate::{Error, ReadOptions};
 
 pub(super) const DELIMITERS: [u8; 4] = *b",;\t|";
 
-/// For each delimiter, its ways of quoting.
-pub(super) fn dialects(
+pub(super) fn delimiters(
     sample: Sample<'_>,
     told: Option<u8>,
     usual: u8,
     options: &ReadOptions,
-) -> Result<Vec<Vec<Dialect>>, Error> {
+) -> Result<Vec<u8>, Error> {
     check(options)?;
     let others = DELIMITERS.into_iter().filter(|&other| other != usual && sample.has(&[other]));
-    let delimiters = match told {
+    Ok(match told {
         Some(delimiter) => vec![checked_delimiter(delimiter)?],
         None => [usual].into_iter().chain(others).collect(),
-    };
-    Ok(delimiters.into_iter().map(|delimiter| quotings(sample, delimiter, options)).collect())
+    })
 }
 
 fn check(options: &ReadOptions) -> Result<(), Error> {
@@ -36,7 +34,7 @@ fn check(options: &ReadOptions) -> Result<(), Error> {
 }
 
 /// What the options say, and then the other ways of quoting of which the sample shows a sign.
-fn quotings(sample: Sample<'_>, delimiter: u8, options: &ReadOptions) -> Vec<Dialect> {
+pub(super) fn quotings(sample: Sample<'_>, delimiter: u8, options: &ReadOptions) -> Vec<Dialect> {
     let is_tsv = delimiter == b'\t' && options.quote.is_none();
     let mut told = Dialect { quote: options.quote.unwrap_or(b'"'), ..Dialect::usual(delimiter) };
     if is_tsv && options.like_openrefine {
@@ -54,7 +52,7 @@ fn quotings(sample: Sample<'_>, delimiter: u8, options: &ReadOptions) -> Vec<Dia
     if options.like_openrefine || !told.has_quotes() {
         return dialects;
     }
-    if sample.has(&[b' ', told.quote]) {
+    if sample.starts_cell(&[b' ', told.quote], delimiter) {
         dialects.push(Dialect { is_spaced: !told.is_spaced, ..told });
     }
     if options.escape.is_none() && delimiter != b'\\' && sample.has(&[b'\\', told.quote]) {
@@ -63,7 +61,7 @@ fn quotings(sample: Sample<'_>, delimiter: u8, options: &ReadOptions) -> Vec<Dia
         };
         dialects.extend(dialects.iter().flat_map(escaped).collect::<Vec<_>>());
     }
-    if is_tsv && sample.has(b"\"") {
+    if is_tsv && sample.starts_cell(b"\"", delimiter) {
         dialects.push(told.without_quotes());
     }
     dialects
