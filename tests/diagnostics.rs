@@ -2,7 +2,7 @@
 
 use grel_eval::{Compiler, Diagnostic};
 use grel_hir::internal::LINTS;
-use grel_recipe::internal::PROBLEM_KINDS;
+use grel_pipeline::PROBLEM_KINDS;
 
 use crate::support::{Scratch, grel};
 

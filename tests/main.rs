@@ -15,8 +15,10 @@ mod messy_files;
 mod mistakes;
 #[cfg(unix)]
 mod output_files;
+mod plans;
 mod recipes;
 #[cfg(unix)]
 mod repl;
+mod slips;
 mod support;
 mod types;

@@ -168,7 +168,8 @@ fn a_scatterplot_selects_by_the_share_of_each_axis() {
         apply(recipe, "x,y\n0,0\n40,10\n10,90\n99,99\nno,1\n", &["--guess-types"]).ok()
     };
     assert_eq!(kept("none", 0.5), "x,y\n0,0\n40,10\n");
-    assert_eq!(kept("cw", 1.0), "x,y\n0,0\n40,10\n99,99\n");
+    // OpenRefine only draws a plot turned.
+    assert_eq!(kept("cw", 1.0), "x,y\n0,0\n40,10\n");
 }
 
 #[test]

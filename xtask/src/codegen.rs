@@ -3,7 +3,7 @@
 use grel_hir::Severity;
 use grel_hir::internal::LINTS;
 use grel_ide::reference;
-use grel_recipe::internal::PROBLEM_KINDS;
+use grel_pipeline::PROBLEM_KINDS;
 
 use crate::shell::repository;
 

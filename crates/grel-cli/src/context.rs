@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use grel_ide::Context;
-use grel_recipe::{Input, Options};
-use grel_table::{Note, Reader};
+use grel_pipeline::Options;
+use grel_table::{Input, Note, Reader};
 
 use crate::table::read_tables;
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::ensure;
-use grel_recipe::Format;
+use grel_table::Format;
 
 use crate::text_file::TextFile;
 

@@ -4,8 +4,8 @@ use std::io::IsTerminal;
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use grel_recipe::Problem;
-use grel_recipe::internal::Observer;
+use grel_pipeline::Problem;
+use grel_pipeline::executors::Observer;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::terminal;
@@ -43,7 +43,7 @@ impl Observer for Progress {
     }
 
     fn warning(&self, warning: &Problem) {
-        self.once(&warning.render(true), |warning| terminal::say(warning));
+        self.once(&grel_pipeline::render(warning, true), |warning| terminal::say(warning));
     }
 
     fn progress(&self, pass: usize, done: u64, total: Option<u64>) -> bool {

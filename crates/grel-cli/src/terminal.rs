@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use clap::builder::styling::{AnsiColor, Style};
 use grel_eval::Diagnostic;
-use grel_recipe::Problem;
+use grel_pipeline::Problem;
 use grel_table::Note;
 
 /// A failure whose cause has been shown already.
@@ -49,7 +49,18 @@ pub(crate) fn note(message: impl Display) {
 
 /// A note on how a table was read, which may be a warning.
 pub(crate) fn input_note(found: &Note) {
-    Problem::of_note(found).map_or_else(|| note(found), |warning| say(warning.render(true)));
+    grel_pipeline::warning_of(found).map_or_else(|| note(found), |warning| problem(&warning));
+}
+
+/// Shows the problems of a recipe in full, and passes any other error on.
+pub(crate) fn shown(error: grel_pipeline::Error) -> anyhow::Error {
+    let grel_pipeline::Error::Problems(problems) = &error else { return error.into() };
+    problems.iter().for_each(problem);
+    Reported.into()
+}
+
+pub(crate) fn problem(problem: &Problem) {
+    say(grel_pipeline::render(problem, true));
 }
 
 pub(crate) fn diagnostics(diagnostics: &[Diagnostic], source: &str, origin: Option<&str>) {

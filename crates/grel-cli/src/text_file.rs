@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-use grel_recipe::internal::decode_text;
+use grel_pipeline::steps::decode_text;
 
 use crate::terminal;
 

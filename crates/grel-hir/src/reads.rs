@@ -22,6 +22,8 @@ pub struct Reads {
     /// The star or the flag.
     pub marks: bool,
     pub record: bool,
+    /// Whether it asks a cell of this row for its reconciliation.
+    pub recon: bool,
     /// The calls of `cross` and `facetCount`.
     pub tables: Vec<TableCall>,
     /// Whether two evaluations on one row may differ.
@@ -60,6 +62,8 @@ impl Reads {
     }
 
     fn add(&mut self, meaning: &Meaning, field: Option<&str>) {
+        self.recon |= field == Some("recon")
+            && matches!(meaning, Meaning::Column(_) | Meaning::BuiltIn(Variable::Cell));
         match (meaning, field) {
             (Meaning::Column(name) | Meaning::RecordColumn(name), _) => _ = self.columns.insert(name.clone()),
             (Meaning::BuiltIn(Variable::Value | Variable::Cell), _) => self.value = true,

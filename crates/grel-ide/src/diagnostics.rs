@@ -1,7 +1,7 @@
 //! What is wrong with a file, and mending it.
 
 use grel_hir::{Diagnostic, Severity};
-use grel_recipe::{Error, StepName};
+use grel_pipeline::{Error, StepName};
 
 use crate::embedding::Embedding;
 use crate::file::{Expression, File, TextEdit};
@@ -59,11 +59,11 @@ impl File {
 
     fn check(&self, expression: &Expression) -> impl Iterator<Item = Finding> {
         let (Expression { site, document, embedding }, context) = (expression, &self.context);
-        let mut of_tables =
-            site.check_tables(document.reads(&self.pool.db), &context.options, context.table_name.as_deref());
+        let (own, reads) = (document.diagnostics(&self.pool.db).to_vec(), document.reads(&self.pool.db));
+        let mut diagnostics = site.diagnostics(own, reads, &context.options, context.table_name.as_deref());
         // Any name may be that of the table itself, until that is known.
-        of_tables.retain(|diagnostic| diagnostic.name != "missing-table" || context.header.is_some());
-        document.diagnostics(&self.pool.db).iter().cloned().chain(of_tables).map(|diagnostic| Finding {
+        diagnostics.retain(|diagnostic| diagnostic.name != "missing-table" || context.header.is_some());
+        diagnostics.into_iter().map(|diagnostic| Finding {
             step: site.step.clone(),
             diagnostic: place(diagnostic, embedding),
             is_in_text: true,

@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use grel_hir::internal::{Analysis, Database, Document};
-use grel_recipe::internal::{Outline, Role, Site};
-use grel_recipe::{Error, Options, Problem, Recipe};
+use grel_pipeline::plan::{Header, Request, Role, Site, Step, Summary};
+use grel_pipeline::steps::operations::rows;
+use grel_pipeline::steps::{self, Declaration};
+use grel_pipeline::{Error, Options, Problem};
 
 use crate::embedding::Embedding;
 use crate::pool::Pool;
@@ -119,12 +121,12 @@ impl File {
     fn read(&mut self) {
         let recipe = match self.kind {
             // As a one-step recipe, it finds its columns and tables just as it does when it runs.
-            Kind::Expression => Ok(Recipe::filter(&self.text, None)),
-            Kind::Recipe | Kind::Json => Recipe::parse(&self.text),
+            Kind::Expression => Ok(vec![rows::filter(&self.text, None)]),
+            Kind::Recipe | Kind::Json => steps::parse(&self.text),
         };
         // A recipe stays one while an edit has broken its JSON.
-        self.is_grel =
-            self.kind != Kind::Json || recipe.as_ref().map_or(self.is_grel, Recipe::names_an_operation);
+        self.is_grel = self.kind != Kind::Json
+            || recipe.as_ref().map_or(self.is_grel, |steps| names_an_operation(steps));
         self.contents = match recipe {
             _ if !self.is_grel => Contents::default(),
             Ok(recipe) => self.contents_of(&recipe),
@@ -132,24 +134,27 @@ impl File {
         };
     }
 
-    fn contents_of(&mut self, recipe: &Recipe) -> Contents {
-        let Context { header, options, .. } = &*self.context;
-        let mut outline = Outline::of(recipe, None, options);
-        let mut required = Vec::new();
-        if let Some(header) = header {
-            let documents = self.pool.assign(&outline.sites);
-            let sources = outline.sites.iter().map(|site| site.source.as_str());
-            let reads: HashMap<_, _> =
-                sources.zip(documents.iter().map(|document| document.reads(&self.pool.db))).collect();
-            let named =
-                |source: &str| reads.get(source).map(|reads| reads.columns.clone()).unwrap_or_default();
-            required = Outline::required_columns_given(recipe, options, &named);
-            outline = Outline::against(recipe, header, &required, options);
+    fn contents_of(&mut self, steps: &[Step]) -> Contents {
+        let Context { header, table_name, options } = &*self.context;
+        // A first plan that knows nothing of the expressions finds them, so that they can be parsed here.
+        let blank = Arc::<Summary>::default();
+        let sites = Request { steps, options, summarise: &|_| blank.clone() }.plan(None, &[]).sites;
+        let mut summaries = HashMap::default();
+        for (site, document) in sites.iter().zip(self.pool.assign(&sites)) {
+            let summarise =
+                || Summary::new(document.reads(&self.pool.db).clone(), document.diagnostics(&self.pool.db));
+            summaries.entry(site.source.as_str()).or_insert_with(|| Arc::new(summarise()));
         }
+        let request =
+            Request { steps, options, summarise: &|source| summaries.get(source).unwrap_or(&blank).clone() };
+        let required = if header.is_some() { request.required_columns() } else { Vec::new() };
+        let header =
+            header.as_ref().map(|names| Header::new(names, table_name.clone(), &required, &options.renames));
+        let plan = request.plan(header.as_ref(), &[]);
 
-        let documents = self.pool.assign(&outline.sites);
+        let documents = self.pool.assign(&plan.sites);
         let mut expressions = Vec::new();
-        for (site, document) in outline.sites.into_iter().zip(documents) {
+        for (site, document) in plan.sites.into_iter().zip(documents) {
             let is_lone = self.kind == Kind::Expression;
             document.use_schema(&mut self.pool.db, site.columns.clone());
             // A lone expression is most often meant for a cell, and an array is no use as a condition either.
@@ -161,7 +166,7 @@ impl File {
             expressions.extend(embedding.map(|embedding| Expression { site, document, embedding }));
         }
         expressions.sort_by_key(|expression| expression.site.span.start);
-        Contents { expressions, problems: outline.problems, malformed: None, notes: outline.notes, required }
+        Contents { expressions, problems: plan.problems, malformed: None, notes: plan.notes, required }
     }
 
     /// Each expression, but for one that is too long to have been parsed.
@@ -182,6 +187,12 @@ impl File {
         let analysis = expression.document.analysis(&self.pool.db);
         analysis.catalogue.limits.admits_source(analysis.text).then_some((analysis, &expression.embedding))
     }
+}
+
+/// Whether any `op` is OpenRefine's, as `core/fill-down` is and the `add` of a JSON Patch is not.
+fn names_an_operation(steps: &[Step]) -> bool {
+    let mut names = steps.iter().filter_map(|step| Some(&step.name.as_ref()?.operation));
+    names.any(|name| name.contains('/') || Declaration::named(name).is_some())
 }
 
 impl TextEdit {

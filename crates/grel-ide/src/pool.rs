@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use grel_eval::internal::standard_catalogue;
 use grel_hir::internal::{Database, Document};
-use grel_recipe::internal::Site;
+use grel_pipeline::plan::Site;
 
 pub(crate) struct Pool {
     pub(crate) db: Database,

@@ -15,45 +15,43 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// A hidden module has items in `internal`, which need no docs for users.
-#[doc(hidden)]
-mod engine;
-mod error;
-mod facets;
-#[doc(hidden)]
-mod job;
-mod json;
-mod operations;
-mod options;
-#[doc(hidden)]
-mod overlap;
-#[doc(hidden)]
-mod plan;
-#[doc(hidden)]
-mod problems;
-mod recipe;
-mod report;
-mod tally;
-#[doc(hidden)]
-mod template;
+use std::fmt;
+use std::path::Path;
 
-pub use error::{Error, Problem};
 pub use grel_eval::{Diagnostic, Edit, Fix, Limits, Severity, Table};
+use grel_pipeline::executors::{Job, Silent};
+use grel_pipeline::plan::Step;
+pub use grel_pipeline::{Error, Options, Problem, Report, Sample, StepName, Trouble, TroubleKind};
 pub use grel_table::{Error as TableError, Format, Input, Output, ReadOptions, TableLimits};
-pub use options::Options;
-pub use recipe::Recipe;
-pub use report::{Report, Sample, StepName, Trouble, TroubleKind};
 
-/// What the other grel crates build on. Internal: any release may change it.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::engine::{Batch, Piece, Source, Work, unpack_columns};
-    pub use crate::job::{Job, Observer, Silent, read_table};
-    pub use crate::operations::OnError;
-    pub use crate::overlap::is_same_file;
-    pub use crate::plan::partition::{Ending, Entry, Exchange, Leg, Outgoing, Summary};
-    pub use crate::plan::{Outline, Planner, Role, Site};
-    pub use crate::problems::{PROBLEM_KINDS, ProblemKind};
-    pub use crate::recipe::decode_text;
-    pub use crate::template::Template;
+/// A list of operations, as OpenRefine's Undo/Redo tab extracts it.
+pub struct Recipe {
+    steps: Vec<Step>,
+}
+
+impl Recipe {
+    /// Reads a recipe's JSON. Comments and trailing commas are allowed, and so are a single operation, history
+    /// entries that wrap an `operation`, and steps that lack the brackets round them or the commas between them. What
+    /// is wrong inside a step is reported when it is applied, together with all else.
+    pub fn parse(json: &str) -> Result<Recipe, Error> {
+        grel_pipeline::steps::parse(json).map(|steps| Recipe { steps })
+    }
+
+    /// Reads a recipe's file: in UTF-8, in UTF-16, or failing those in Windows-1252.
+    pub fn read(path: impl AsRef<Path>) -> Result<Recipe, Error> {
+        grel_pipeline::steps::read_file(path.as_ref()).map(|steps| Recipe { steps })
+    }
+
+    /// Checks the recipe against the input's header, runs it, and writes the result.
+    pub fn apply(&self, input: Input, output: Output, options: &Options) -> Result<Report, Error> {
+        Job { steps: &self.steps, options, observer: &Silent }.write_table(input, output)
+    }
+}
+
+impl fmt::Debug for Recipe {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list()
+            .entries(self.steps.iter().filter_map(|step| Some(&step.name.as_ref()?.operation)))
+            .finish()
+    }
 }

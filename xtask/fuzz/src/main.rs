@@ -103,17 +103,9 @@ fn options() -> Options {
 fn table(bytes: &[u8]) {
     let mut options = options();
     options.read.block_size = Some(1 + bytes.len() % 90);
-    apply(
-        &Recipe::map(
-            "value + cells[row.columnNames[-1]].value",
-            "id",
-            None,
-            None,
-            grel_recipe::internal::OnError::Store,
-        ),
-        bytes.into(),
-        options.clone(),
-    );
+    let step = r#"{"op": "core/text-transform", "columnName": "id", "onError": "store-error",
+        "expression": "value + cells[row.columnNames[-1]].value"}"#;
+    apply(&Recipe::parse(step).expect("it is a recipe"), bytes.into(), options.clone());
     apply(&Recipe::parse("[]").expect("it is a recipe"), bytes.into(), options);
 }
 

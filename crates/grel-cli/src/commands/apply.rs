@@ -1,7 +1,8 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use grel_recipe::{Format, Recipe};
+use grel_pipeline::plan::Step;
+use grel_table::Format;
 
 use crate::table::TableArgs;
 use crate::text_file::TextFile;
@@ -24,6 +25,9 @@ pub(crate) struct Args {
     /// Remove only true duplicates; OpenRefine also removes rows whose hash it has seen
     #[arg(long)]
     exact_duplicates: bool,
+    /// Print the passes over the rows, the steps in each and what they hold, and run nothing
+    #[arg(long)]
+    explain: bool,
     #[command(flatten)]
     table: TableArgs,
 }
@@ -35,12 +39,15 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     options.skip_unsupported = args.skip_unsupported;
     options.keep_spaces = args.keep_spaces;
     options.exact_duplicates = args.exact_duplicates;
+    if args.explain {
+        return args.table.explain(&recipe, &options);
+    }
     args.table.run(&recipe, &options, true, |job, input, output| job.write_table(input, output))
 }
 
-fn read(path: &Path) -> anyhow::Result<Recipe> {
+fn read(path: &Path) -> anyhow::Result<Vec<Step>> {
     let is_table = Format::of_path(path).is_some_and(|format| format != Format::Json);
-    Recipe::parse(&TextFile::read(path)?.1).with_context(|| match is_table {
+    grel_pipeline::steps::parse(&TextFile::read(path)?.1).with_context(|| match is_table {
         true => format!("the recipe comes first, and then the table, but {} is not one", path.display()),
         false => path.display().to_string(),
     })

@@ -3,7 +3,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use grel_ide::{Context, File, Finding, Kind};
-use grel_recipe::Options;
+use grel_pipeline::Options;
 use serde_json::{Value, json};
 
 use crate::table::InputArgs;

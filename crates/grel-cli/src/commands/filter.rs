@@ -1,4 +1,4 @@
-use grel_recipe::Recipe;
+use grel_pipeline::steps::operations::rows;
 
 use crate::table::TableArgs;
 
@@ -21,7 +21,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     if args.column.is_none() && grel_eval::Compiler::new().check(&expression).1.value {
         anyhow::bail!("the expression uses `value` or `cell`, so name their column with --column");
     }
-    let recipe = Recipe::filter(&expression, args.column.as_deref());
+    let step = rows::filter(&expression, args.column.as_deref());
     args.table
-        .run(&recipe, &args.table.options(file)?, false, |job, input, output| job.write_table(input, output))
+        .run(&[step], &args.table.options(file)?, false, |job, input, output| job.write_table(input, output))
 }

@@ -1,5 +1,4 @@
-use grel_recipe::Recipe;
-use grel_recipe::internal::OnError;
+use grel_pipeline::steps::operations::transform::{self, OnError};
 
 use crate::expression;
 use crate::table::TableArgs;
@@ -49,7 +48,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         };
     let (expression, file) = expression::read(&args.expression)?;
     let (condition, condition_file) = args.condition.as_deref().map(expression::read).transpose()?.unzip();
-    let recipe = Recipe::map(&expression, &args.column, args.into.as_deref(), condition.as_deref(), on_error);
+    let step =
+        transform::map(&expression, &args.column, args.into.as_deref(), condition.as_deref(), on_error);
     let options = args.table.options(file.into_iter().chain(condition_file.flatten()))?;
-    args.table.run(&recipe, &options, false, |job, input, output| job.write_table(input, output))
+    args.table.run(&[step], &options, false, |job, input, output| job.write_table(input, output))
 }

@@ -1,7 +1,9 @@
 use std::path::Path;
 
 use anyhow::ensure;
-use grel_recipe::internal::Template;
+use grel_pipeline::executors::Framing;
+use grel_pipeline::plan::Step;
+use grel_pipeline::steps::Template;
 
 use crate::table::TableArgs;
 use crate::text_file::TextFile;
@@ -38,16 +40,15 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         args.template
     );
     let text = if is_inline { args.template.clone() } else { TextFile::read(path)?.1 };
-    let template = Template {
+    let framing = Framing {
         prefix: args.prefix.clone().unwrap_or_default(),
         separator: args.separator.clone().unwrap_or_default(),
         suffix: args.suffix.clone().unwrap_or_default(),
-        ..Template::parse(&text)
     };
     args.table.run(
-        &template.recipe,
+        &[Step::lone(Template::parse(&text))],
         &args.table.options((!is_inline).then_some(path))?,
         false,
-        |job, input, output| job.write_template(&template, input, output),
+        |job, input, output| job.write_text(&framing, input, output),
     )
 }

@@ -5,7 +5,7 @@ use std::time::SystemTime;
 
 use anyhow::{Context as _, bail};
 use grel_ide::Context;
-use grel_recipe::Options;
+use grel_pipeline::Options;
 use serde_json::Value;
 
 use super::uri;

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail};
 use grel_eval::{Compiler, Table};
 use grel_hir::internal::did_you_mean;
-use grel_recipe::internal::{Job, Silent, is_same_file};
-use grel_recipe::{Error, Input, Options, ReadOptions, Recipe, Report};
-use grel_table::{Replay, counted};
+use grel_pipeline::executors::{Job, Silent, is_same_file};
+use grel_pipeline::{Error, Options, Report};
+use grel_table::{Input, ReadOptions, Replay, counted};
 use grel_value::internal::Quoted;
 
 use super::step::{Step, recipe};
@@ -34,7 +34,7 @@ impl Session {
         options.read = read;
         let (table, report) = replay(&file, &options, &[])?;
         report.notes.iter().for_each(terminal::note);
-        report.warnings.iter().for_each(|warning| terminal::say(warning.render(true)));
+        report.warnings.iter().for_each(terminal::problem);
         let first = table.columns().first().context("the table has no columns")?.clone();
         let mut session = Session {
             path: path.into(),
@@ -137,11 +137,11 @@ impl Session {
 }
 
 fn replay(file: &Replay, options: &Options, steps: &[Step]) -> anyhow::Result<(Table, Report)> {
-    let recipe = Recipe::parse(&recipe(steps))?;
-    match (Job { recipe: &recipe, options, observer: &Silent }).collect(file.input()) {
+    let steps = grel_pipeline::steps::parse(&recipe(steps))?;
+    match (Job { steps: &steps, options, observer: &Silent }).collect(file.input()) {
         Err(Error::Problems(problems)) => {
             let errors = problems.iter().filter(|problem| problem.diagnostic.is_error());
-            errors.for_each(|problem| terminal::say(problem.render(true)));
+            errors.for_each(terminal::problem);
             Err(Reported.into())
         }
         outcome => Ok(outcome?),

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, ensure};
-use grel_recipe::internal::read_table;
-use grel_recipe::{Input, ReadOptions, Table};
-use grel_table::Note;
+use grel_eval::Table;
+use grel_pipeline::executors::read_table;
+use grel_table::{Input, Note, ReadOptions};
 
 pub(crate) type Named = Vec<(String, Arc<Table>)>;
 

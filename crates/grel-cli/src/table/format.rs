@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use grel_recipe::{Format, ReadOptions};
+use grel_table::{Format, ReadOptions};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]

@@ -4,19 +4,20 @@ mod cross;
 mod format;
 mod spare;
 
-use std::io::IsTerminal;
+use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{bail, ensure};
-use grel_recipe::internal::Job;
-use grel_recipe::{Error, Format, Input, Options, Output, Recipe, Report};
-use grel_table::{Sink, counted};
+use grel_pipeline::executors::Job;
+use grel_pipeline::plan::Step;
+use grel_pipeline::{Error, Options, Report};
+use grel_table::{Format, Input, Output, Sink, counted};
 
 pub(crate) use self::cross::read_tables;
 pub(crate) use self::format::InputArgs;
 use self::format::OutputArgs;
 use crate::progress::Progress;
-use crate::terminal::{self, Reported};
+use crate::terminal::{self};
 
 #[derive(clap::Args)]
 pub(crate) struct TableArgs {
@@ -79,10 +80,20 @@ impl TableArgs {
         Ok(options)
     }
 
+    /// Prints the plan. With no table, it is as much as can be told without one.
+    pub(crate) fn explain(&self, steps: &[Step], options: &Options) -> anyhow::Result<()> {
+        let input = match named(&self.file) {
+            Some(path) => Some(Input::Path(path.into())),
+            None => self.file.is_some().then_some(Input::Stdin),
+        };
+        let job = Job { steps, options, observer: &Progress::new(self.quiet, true) };
+        Ok(write!(std::io::stdout(), "{}", job.explain(input).map_err(terminal::shown)?)?)
+    }
+
     /// `counts_rows` asks for the rows in and out even when there is nothing else to say.
     pub(crate) fn run(
         &self,
-        recipe: &Recipe,
+        steps: &[Step],
         options: &Options,
         counts_rows: bool,
         write: impl FnOnce(Job<'_>, Input, Output) -> Result<Report, Error>,
@@ -99,7 +110,7 @@ impl TableArgs {
         let report_file = self.report.as_ref().map(|_| Sink::create(to(named(&self.report)))).transpose()?;
 
         let progress = Progress::new(self.quiet, output.is_none());
-        let job = Job { recipe, options, observer: &progress };
+        let job = Job { steps, options, observer: &progress };
         let outcome = write(job, input.map_or(Input::Stdin, |path| Input::Path(path.into())), to(output));
         drop(progress);
 
@@ -107,18 +118,10 @@ impl TableArgs {
             Ok(report) => report,
             Err(Error::Strict(report)) => report,
             Err(Error::Table(error)) if error.is_broken_pipe() => return Ok(()),
-            Err(Error::Problems(problems)) => {
-                problems.iter().for_each(|problem| terminal::say(problem.render(true)));
-                return Err(Reported.into());
-            }
-            Err(_) => return Ok(outcome.map(drop)?),
+            Err(_) => return outcome.map(drop).map_err(terminal::shown),
         };
         if !self.quiet || outcome.is_err() {
-            report
-                .warnings
-                .iter()
-                .filter(|_| self.quiet)
-                .for_each(|warning| terminal::say(warning.render(true)));
+            report.warnings.iter().filter(|_| self.quiet).for_each(terminal::problem);
             report.troubles.iter().for_each(terminal::warning);
             if counts_rows && outcome.is_ok() {
                 terminal::say(format_args!(

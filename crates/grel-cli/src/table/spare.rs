@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{bail, ensure};
-use grel_recipe::internal::is_same_file;
+use grel_pipeline::executors::is_same_file;
 
 use super::{TableArgs, named};
 

@@ -1,0 +1,261 @@
+//! Some thousand rows, held by column. A column that no step touches is never read from its chunk.
+
+use grel_eval::internal::Grouping;
+use grel_table::{Chunk, Encoded, Encoder, OutColumn};
+use grel_value::internal::{Arena, Marks, Val};
+
+pub struct Batch<'a> {
+    pub(crate) tags: Vec<Tag>,
+    slots: Vec<Slot<'a>>,
+    chunk: Option<&'a Chunk>,
+    /// For each row, its row in the chunk.
+    chunk_rows: Vec<u32>,
+    arena: &'a Arena,
+    /// The rows that the facets chose for the stage after them. `None` is all.
+    pub(crate) selection: Option<Vec<u32>>,
+    /// For each chosen row, what the stage before worked out to spare an in-order stage the time.
+    pub(crate) digests: Vec<[u64; 2]>,
+    /// These three are right only after the stages that the planner adds to work them out.
+    pub(crate) first_row: usize,
+    pub(crate) first_record: usize,
+    pub(crate) grouping: Grouping,
+    /// The batch that ends a pass starts empty, so that a stage can let go of what it held back.
+    pub(crate) is_last: bool,
+    /// Whether no row of the whole table follows. It is known once the rows are numbered.
+    pub(crate) ends_table: bool,
+}
+
+#[derive(Default)]
+struct Slot<'a> {
+    /// The column of the chunk that it still equals, if any. An output may copy that as it is.
+    source: Option<usize>,
+    /// `None` until it is asked for. With no source either, the column is blank.
+    cells: Option<Vec<Val<'a>>>,
+}
+
+/// Stands for a new, empty row in [`Batch::spread`].
+pub(crate) const BLANK_ROW: u32 = u32::MAX;
+
+/// What stays with a row: the row of the input that it came from, its star and its flag.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Tag(pub(super) u64);
+
+impl Tag {
+    /// Set on a row that a step added, which has only the number of a row near it.
+    const ADDED: u64 = 1 << 63;
+
+    pub(crate) fn new(input_row: u64, marks: Marks) -> Tag {
+        Tag(input_row << 2 | u64::from(marks.starred) << 1 | u64::from(marks.flagged))
+    }
+
+    /// Counted from 1.
+    pub(crate) fn input_row(self) -> u64 {
+        (self.0 & !Tag::ADDED) >> 2
+    }
+
+    pub(crate) fn marks(self) -> Marks {
+        Marks { starred: self.0 & 2 != 0, flagged: self.0 & 1 != 0 }
+    }
+
+    pub(crate) fn marked(self, marks: Marks) -> Tag {
+        Tag(self.unmarked().0 | Tag::new(0, marks).0)
+    }
+
+    pub(crate) fn unmarked(self) -> Tag {
+        Tag(self.0 & !3)
+    }
+}
+
+impl<'a> Batch<'a> {
+    pub(crate) fn empty(arena: &'a Arena) -> Self {
+        let (tags, slots, chunk_rows, digests, grouping) = Default::default();
+        Batch {
+            tags,
+            slots,
+            chunk: None,
+            chunk_rows,
+            arena,
+            selection: None,
+            digests,
+            first_row: 0,
+            first_record: 0,
+            grouping,
+            is_last: false,
+            ends_table: false,
+        }
+    }
+
+    pub(super) fn of_chunk(chunk: &'a Chunk, width: usize, rows_before: u64, arena: &'a Arena) -> Self {
+        Batch {
+            tags: (rows_before..).take(chunk.len()).map(|row| Tag::new(row + 1, Marks::default())).collect(),
+            slots: (0..width).map(|column| Slot { source: Some(column), cells: None }).collect(),
+            chunk: Some(chunk),
+            chunk_rows: (0..chunk.len() as u32).collect(),
+            ..Batch::empty(arena)
+        }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.tags.len()
+    }
+
+    /// For each row, its row in the input, counted from 0. A row that a step added blank has none.
+    pub fn input_rows(&self) -> impl Iterator<Item = Option<u64>> {
+        self.tags.iter().map(|tag| tag.input_row().checked_sub(1).filter(|_| tag.0 & Tag::ADDED == 0))
+    }
+
+    /// Memory for cells, which lasts as long as the batch.
+    pub fn arena(&self) -> &'a Arena {
+        self.arena
+    }
+
+    pub(crate) fn take_selection(&mut self) -> Vec<u32> {
+        self.selection.take().unwrap_or_else(|| (0..self.len() as u32).collect())
+    }
+
+    fn slot(&mut self, slot: usize) -> &mut Slot<'a> {
+        if slot >= self.slots.len() {
+            self.slots.resize_with(slot + 1, Slot::default);
+        }
+        &mut self.slots[slot]
+    }
+
+    /// A column's cells, to change.
+    pub(crate) fn column(&mut self, slot: usize) -> &mut Vec<Val<'a>> {
+        let cells = self.take(slot);
+        self.slot(slot).cells.insert(cells)
+    }
+
+    /// Some columns' cells, to look at.
+    pub fn columns(&mut self, slots: &[usize]) -> Vec<&[Val<'a>]> {
+        for &slot in slots {
+            let cells = self.lend(slot);
+            self.give_back(slot, cells);
+        }
+        slots.iter().map(|&slot| self.slots[slot].cells.as_deref().unwrap_or_default()).collect()
+    }
+
+    /// A column's cells, to look at while the batch is in use and then to give back unchanged.
+    pub(crate) fn lend(&mut self, slot: usize) -> Vec<Val<'a>> {
+        match (self.slot(slot).cells.take(), self.slots[slot].source.zip(self.chunk)) {
+            (Some(cells), _) => cells,
+            (None, Some((column, chunk))) => {
+                let mut cells = Vec::with_capacity(self.len());
+                chunk.read_column(column, &self.chunk_rows, self.arena, &mut cells);
+                cells
+            }
+            (None, None) => vec![Val::Null; self.len()],
+        }
+    }
+
+    pub(crate) fn give_back(&mut self, slot: usize, cells: Vec<Val<'a>>) {
+        self.slot(slot).cells = Some(cells);
+    }
+
+    /// A column's cells, leaving it blank.
+    pub(crate) fn take(&mut self, slot: usize) -> Vec<Val<'a>> {
+        let cells = self.lend(slot);
+        self.slots[slot].source = None;
+        cells
+    }
+
+    pub(crate) fn set(&mut self, slot: usize, cells: Vec<Val<'a>>) {
+        *self.slot(slot) = Slot { source: None, cells: Some(cells) };
+    }
+
+    /// Keeps only these rows, which must be in rising order.
+    pub(crate) fn retain(&mut self, rows: &[u32]) {
+        fn keep<T: Copy>(items: &mut Vec<T>, rows: &[u32]) {
+            rows.iter().enumerate().for_each(|(place, &row)| items[place] = items[row as usize]);
+            items.truncate(rows.len());
+        }
+        if rows.len() == self.len() {
+            return;
+        }
+        keep(&mut self.tags, rows);
+        if self.chunk.is_some() {
+            keep(&mut self.chunk_rows, rows);
+        }
+        self.slots.iter_mut().filter_map(|slot| slot.cells.as_mut()).for_each(|cells| keep(cells, rows));
+    }
+
+    /// Removes these rows, which must be in rising order.
+    pub(crate) fn remove(&mut self, rows: &[u32]) {
+        let mut removed = rows.iter().copied().peekable();
+        self.retain(
+            &(0..self.len() as u32).filter(|row| removed.next_if_eq(row).is_none()).collect::<Vec<_>>(),
+        );
+    }
+
+    /// Drops the rows that have no cell in any of `slots`.
+    pub(crate) fn drop_empty_rows(&mut self, slots: &[usize]) {
+        let mut empty: Vec<u32> = (0..self.len() as u32).collect();
+        for &slot in slots {
+            if empty.is_empty() {
+                return;
+            }
+            let cells = self.lend(slot);
+            empty.retain(|&row| cells[row as usize].is_null());
+            self.give_back(slot, cells);
+        }
+        self.remove(&empty);
+    }
+
+    /// Makes new rows: each a copy of the cells in `slots` of an old row, or [`BLANK_ROW`]. Other slots go.
+    pub(crate) fn spread(&mut self, slots: &[usize], rows: &[u32]) {
+        let mut spread = Batch { is_last: self.is_last, ..Batch::empty(self.arena) };
+        let mut latest = self.tags.first().copied().unwrap_or_default();
+        let tag = |&row: &u32| {
+            latest = self.tags.get(row as usize).copied().unwrap_or(Tag(latest.unmarked().0 | Tag::ADDED));
+            latest
+        };
+        spread.tags = rows.iter().map(tag).collect();
+        for &slot in slots {
+            let cells = self.take(slot);
+            spread.set(
+                slot,
+                rows.iter().map(|&row| cells.get(row as usize).copied().unwrap_or_default()).collect(),
+            );
+        }
+        *self = spread;
+    }
+
+    /// Rows that a step builds anew have no star or flag.
+    pub(crate) fn unmark(&mut self) {
+        self.tags.iter_mut().for_each(|tag| *tag = tag.unmarked());
+    }
+
+    /// Puts other rows first. Only the cells in `slots` are kept.
+    pub(super) fn prepend(&mut self, mut first: Batch<'a>, slots: &[usize]) {
+        for &slot in slots {
+            first.column(slot).append(&mut self.take(slot));
+        }
+        first.tags.append(&mut self.tags);
+        *self = Batch { is_last: self.is_last, ..first };
+    }
+
+    /// The rows as an output takes them: their chunk, their rows in it, and the columns in `slots`.
+    pub fn output(&mut self, slots: &[usize]) -> (Option<&Chunk>, &[u32], Vec<OutColumn<'_>>) {
+        self.chunk_rows.resize(self.len(), 0);
+        for &slot in slots {
+            if self.slot(slot).source.is_none() {
+                self.column(slot);
+            }
+        }
+        let column = |&slot: &usize| {
+            let Slot { source, cells } = &self.slots[slot];
+            source.map_or_else(|| OutColumn::Values(cells.as_deref().unwrap_or_default()), OutColumn::Source)
+        };
+        (self.chunk, &self.chunk_rows, slots.iter().map(column).collect())
+    }
+
+    pub(crate) fn encode(
+        &mut self,
+        encoder: &Encoder,
+        slots: &[usize],
+    ) -> Result<Encoded, grel_table::Error> {
+        let arena = self.arena;
+        let (chunk, rows, columns) = self.output(slots);
+        encoder.encode(chunk, rows, &columns, arena)
+    }
+}

@@ -1,0 +1,97 @@
+//! Why a recipe did not run, and what was found wrong with it.
+
+use std::fmt;
+use std::io;
+use std::path::PathBuf;
+
+use grel_eval::{Diagnostic, Severity};
+use grel_table::Note;
+
+use crate::report::{Report, Sample, StepName};
+
+/// Why a recipe could not be read or run. An output file is then left as it was.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The recipe's file could not be read.
+    #[error("cannot read {}: {cause}", path.display())]
+    #[non_exhaustive]
+    Open {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        cause: io::Error,
+    },
+    /// The text is not JSON, or not a list of operations.
+    #[error("line {line}, column {column} of the recipe: {message}")]
+    #[non_exhaustive]
+    Malformed {
+        /// Counted from 1.
+        line: usize,
+        /// In characters, counted from 1.
+        column: usize,
+        /// What is wrong there.
+        message: String,
+    },
+    /// The recipe does not fit the table, or has steps that cannot run. At least one problem is an error.
+    #[error("{}", .0.iter().map(Problem::to_string).collect::<Vec<_>>().join("\n"))]
+    Problems(Vec<Problem>),
+    /// A cell failed in a step that was told to stop then.
+    #[error("{0}")]
+    Cell(Box<Sample>),
+    /// The run was strict, and had warnings or trouble.
+    #[error("the run was strict, so its warnings count as errors")]
+    Strict(Box<Report>),
+    /// The output is the input, and writing it would lose data.
+    #[error("the output is the input, so {reason}")]
+    #[non_exhaustive]
+    Overwrite {
+        /// What would happen, and what to do instead.
+        reason: &'static str,
+    },
+    /// The table could not be read or written.
+    #[error(transparent)]
+    Table(#[from] grel_table::Error),
+    /// The temporary file of a step that needs the whole table failed.
+    #[error("cannot use a temporary file: {0}; set TMPDIR to a folder with room")]
+    Temporary(io::Error),
+    /// The caller stopped the run.
+    #[error("the run was stopped")]
+    Cancelled,
+}
+
+/// An error or a warning about a recipe, found before any row is written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Problem {
+    /// The step, if it is about one.
+    pub step: Option<StepName>,
+    /// What is wrong. Its span counts bytes of `expression` if there is one, and else of the recipe's text.
+    pub diagnostic: Diagnostic,
+    /// The expression, if it is about one.
+    pub expression: Option<String>,
+}
+
+/// The warning that a note on the input is, if it is one.
+pub fn warning_of(note: &Note) -> Option<Problem> {
+    let diagnostic = Diagnostic::new(note.kind.warning()?, Severity::Warning, 0..0, &note.text);
+    Some(Problem { step: None, diagnostic, expression: None })
+}
+
+/// A problem as it prints, but in colour if asked.
+pub fn render(problem: &Problem, colour: bool) -> String {
+    let mut diagnostic = problem.diagnostic.clone();
+    if let Some(step) = &problem.step {
+        diagnostic.message = format!("{step}: {}", diagnostic.message);
+    }
+    match &problem.expression {
+        Some(expression) => diagnostic.render_with(expression, None, colour),
+        None => diagnostic.render_alone(colour),
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&render(self, false))
+    }
+}

@@ -1,0 +1,234 @@
+//! What all executors share: planning as findings come in, checking, running a pass, and the report.
+
+use std::ops::Range;
+use std::rc::Rc;
+use std::sync::{Arc, Mutex};
+
+use foldhash::{HashMap, HashSet};
+use grel_eval::{Compiler, Table};
+use grel_table::{Note, NoteKind};
+use grel_value::internal::FacetCounts;
+
+use super::Job;
+use crate::engine::{Batch, CacheBudget, Compiled, Lookups, Operator, Pass, Source, Tally, Work, lock};
+use crate::error::{Error, Problem, warning_of};
+use crate::plan::{Finding, Header, Lookup, Plan, Planned, Request, Summaries};
+use crate::report::Report;
+
+/// A job whose expressions have been looked at, before its input is opened.
+pub(super) struct Prepared<'j> {
+    pub(super) job: Job<'j>,
+    summaries: Summaries,
+    /// The columns that it takes from the input.
+    pub(super) required: Vec<String>,
+}
+
+pub(super) struct Execution<'j> {
+    pub(super) job: Job<'j>,
+    prepared: Rc<Prepared<'j>>,
+    header: Option<Header>,
+    findings: Vec<Finding>,
+    pub(super) plan: Plan,
+    /// For each of the plan's expressions that was checked, whether its columns were known then.
+    checked: Vec<bool>,
+    /// What the stages of these numbers made for `facetCount` and `cross`, until it is used.
+    pub(super) counts: HashMap<usize, FacetCounts>,
+    pub(super) copies: HashMap<usize, Arc<Table>>,
+    cache_budget: CacheBudget,
+    passes: usize,
+    notes: Mutex<Vec<Note>>,
+    said: HashSet<String>,
+    pub(super) tally: Tally,
+    pub(super) report: Report,
+}
+
+impl<'j> Prepared<'j> {
+    pub(super) fn new(job: Job<'j>) -> Rc<Self> {
+        let mut prepared =
+            Prepared { job, summaries: Summaries::new(job.options.limits), required: Vec::new() };
+        prepared.required = prepared.ask(|request| request.required_columns());
+        Rc::new(prepared)
+    }
+
+    pub(super) fn ask<T>(&self, ask: impl FnOnce(Request<'_>) -> T) -> T {
+        let Job { steps, options, .. } = self.job;
+        ask(Request { steps, options, summarise: &|source| self.summaries.of(source) })
+    }
+}
+
+impl<'j> Execution<'j> {
+    /// Plans for a header. `table_name` is the name by which `cross` may ask for the table itself.
+    pub(super) fn new(prepared: &Rc<Prepared<'j>>, names: &[String], table_name: Option<String>) -> Self {
+        let header = Header::new(names, table_name, &prepared.required, &prepared.job.options.renames);
+        Execution::planned(prepared, Some(header))
+    }
+
+    /// Such a plan can only be looked at.
+    pub(super) fn without_header(prepared: &Rc<Prepared<'j>>) -> Self {
+        Execution::planned(prepared, None)
+    }
+
+    fn planned(prepared: &Rc<Prepared<'j>>, header: Option<Header>) -> Self {
+        let (findings, checked, counts, copies, cache_budget, notes, said, tally, report) =
+            Default::default();
+        Execution {
+            job: prepared.job,
+            plan: prepared.ask(|request| request.plan(header.as_ref(), &[])),
+            prepared: Rc::clone(prepared),
+            header,
+            findings,
+            checked,
+            counts,
+            copies,
+            cache_budget,
+            passes: 0,
+            notes,
+            said,
+            tally,
+            report,
+        }
+    }
+
+    /// Plans again, with what the stage at [`Plan::unsure_after`] found.
+    pub(super) fn learn(&mut self, finding: Finding) {
+        self.findings.push(finding);
+        self.plan = self.prepared.ask(|request| request.plan(self.header.as_ref(), &self.findings));
+    }
+
+    /// Tells of what is new in the plan, and fails if that is an error, or in a strict run a warning.
+    pub(super) fn check(&mut self) -> Result<(), Error> {
+        let notes = std::mem::take(&mut self.plan.notes);
+        let notes: Vec<Note> =
+            notes.into_iter().filter(|note| self.said.insert(note.clone())).map(Note::from).collect();
+        self.tell(notes);
+
+        let mut problems = std::mem::take(&mut self.plan.problems);
+        for (index, site) in self.plan.sites.iter().enumerate() {
+            if self.checked.get(index).is_none_or(|was_sure| !was_sure && site.columns.is_some()) {
+                problems
+                    .extend(site.check(self.job.options, self.header.as_ref().and_then(Header::table_name)));
+            }
+        }
+        self.checked = self.plan.sites.iter().map(|site| site.columns.is_some()).collect();
+        problems.sort_by_key(|problem| problem.step.as_ref().map(|step| step.number));
+        problems.retain(|Problem { step, diagnostic, expression }| {
+            self.said.insert(format!("{step:?} {expression:?} {:?} {}", diagnostic.span, diagnostic.message))
+        });
+        if problems.iter().any(|problem| problem.diagnostic.is_error()) {
+            return Err(Error::Problems(
+                self.header.iter().fold(problems, |problems, header| header.explain_emptiness(problems)),
+            ));
+        }
+        problems.iter().for_each(|warning| self.job.observer.warning(warning));
+        self.report.warnings.append(&mut problems);
+        let is_doomed = self.passes == 0 || !self.report.warnings.is_empty();
+        if self.job.options.strict && is_doomed { self.report().map(drop) } else { Ok(()) }
+    }
+
+    pub(super) fn tell(&self, notes: Vec<Note>) {
+        tell(self.job, &self.notes, notes);
+    }
+
+    /// Runs the operators of some stages. `prepare` makes something of each batch, and `accept` takes those in order.
+    pub(super) fn run_pass<Part: Send>(
+        &mut self,
+        source: &mut dyn Source,
+        stages: Range<usize>,
+        operators: &[(usize, Operator)],
+        prepare: impl for<'a> Fn(&mut Batch<'a>, &mut Work<'a>) -> Result<Part, Error> + Sync,
+        accept: impl FnMut(Part) -> Result<(), Error> + Send,
+    ) -> Result<(), Error> {
+        let last_step = self.plan.stages[stages.clone()].last().map_or(0, |stage| stage.step);
+        let expressions = self.compile(stages)?;
+        self.passes += 1;
+        let (job, notes, number) = (self.job, &self.notes, self.passes);
+        let watch = |source: &mut dyn Source| {
+            tell(job, notes, source.take_notes());
+            let (done, total) = source.progress();
+            job.observer.progress(number, done, total)
+        };
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = job.options.threads.unwrap_or_else(cores).clamp(1, 256);
+        let limits = job.options.limits;
+        let pass =
+            Pass { source, operators, last_step, expressions: &expressions, threads, limits, watch: &watch };
+        let totals = pass.run(prepare, accept)?;
+        self.report.rows_in += totals.input_rows;
+        self.report.rows_out = totals.output_rows;
+        self.tally.merge(totals.tally);
+        Ok(())
+    }
+
+    /// The expressions of some stages, each in its place among all of the plan's.
+    fn compile(&mut self, stages: Range<usize>) -> Result<Vec<Option<Compiled>>, Error> {
+        let mut compiled: Vec<Option<Compiled>> = self.plan.expressions.iter().map(|_| None).collect();
+        for stage in &self.plan.stages[stages] {
+            for expression in &stage.expressions {
+                let Planned { source, column, columns, lookups, .. } = &self.plan.expressions[expression.0];
+                let compiler = Compiler::new().limits(self.job.options.limits).schema(columns.clone());
+                let program =
+                    column.iter().fold(compiler, Compiler::current_column).compile(source).map_err(
+                        |error| {
+                            let step = &self.job.steps[stage.step].name;
+                            let problem = |diagnostic| Problem {
+                                step: step.clone(),
+                                diagnostic,
+                                expression: Some(source.clone()),
+                            };
+                            Error::Problems(error.diagnostics().iter().cloned().map(problem).collect())
+                        },
+                    )?;
+                let mut found = Lookups { tables: self.job.options.tables.clone(), counts: Vec::new() };
+                for lookup in lookups {
+                    let table = match lookup {
+                        Lookup::Counts(key, stage) => {
+                            found
+                                .counts
+                                .extend(self.counts.remove(stage).map(|counts| (key.clone(), counts)));
+                            continue;
+                        }
+                        Lookup::Table(stage) => self.copies.remove(stage),
+                        Lookup::Header => Some(Table::new(columns.names(), [[""; 0]; 0]).into()),
+                    };
+                    let names =
+                        self.header.iter().filter_map(Header::table_name).chain([""]).map(str::to_owned);
+                    found.tables.extend(names.filter_map(|name| Some((name, table.clone()?))));
+                }
+                compiled[expression.0] = Some(Compiled::new(program, found, &self.cache_budget));
+            }
+        }
+        Ok(compiled)
+    }
+
+    /// What has happened so far, as an error if the run is strict and anything was amiss.
+    pub(super) fn report(&self) -> Result<Report, Error> {
+        let notes = lock(&self.notes).clone();
+        let report = Report {
+            warnings: notes.iter().filter_map(warning_of).chain(self.report.warnings.clone()).collect(),
+            notes: notes
+                .into_iter()
+                .filter(|note| note.kind.warning().is_none())
+                .map(|note| note.text)
+                .collect(),
+            troubles: self.tally.troubles(|step| self.job.steps.get(step)?.name.clone()),
+            ..self.report
+        };
+        let is_clean = report.warnings.is_empty() && report.troubles.is_empty();
+        if is_clean || !self.job.options.strict { Ok(report) } else { Err(Error::Strict(report.into())) }
+    }
+}
+
+fn tell(job: Job<'_>, told: &Mutex<Vec<Note>>, notes: Vec<Note>) {
+    for note in notes.into_iter().filter(|note| note.kind != NoteKind::UnlikeOpenRefine || job.is_replay()) {
+        warning_of(&note)
+            .map_or_else(|| job.observer.note(&note.text), |warning| job.observer.warning(&warning));
+        lock(told).push(note);
+    }
+}
+
+impl Job<'_> {
+    /// Whether the steps are OpenRefine's JSON, and not a lone expression.
+    pub(super) fn is_replay(self) -> bool {
+        self.steps.iter().all(|step| step.name.is_some())
+    }
+}

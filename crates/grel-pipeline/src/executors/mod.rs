@@ -1,0 +1,41 @@
+//! Running a plan: on a table in one piece with threads, or on partitions that a host such as Spark holds.
+
+mod execution;
+mod file;
+mod operators;
+mod overlap;
+pub mod partitions;
+mod threads;
+
+pub use file::{Framing, read_table};
+pub use overlap::is_same_file;
+pub use threads::LastPass;
+
+use crate::error::Problem;
+use crate::options::Options;
+use crate::plan::Step;
+
+/// Some steps, and how to run them. Each executor adds its own ways to start one.
+#[derive(Clone, Copy)]
+pub struct Job<'j> {
+    pub steps: &'j [Step],
+    pub options: &'j Options,
+    pub observer: &'j dyn Observer,
+}
+
+/// Hears of a run as it goes. Any thread may call it.
+pub trait Observer: Sync {
+    fn note(&self, _note: &str) {}
+
+    /// Errors come in [`Error::Problems`](crate::Error::Problems) instead.
+    fn warning(&self, _warning: &Problem) {}
+
+    /// `pass` counts from 1, and `done` and `total` are in bytes. Returning false stops the run.
+    fn progress(&self, _pass: usize, _done: u64, _total: Option<u64>) -> bool {
+        true
+    }
+}
+
+pub struct Silent;
+
+impl Observer for Silent {}

@@ -1,0 +1,107 @@
+//! The engine's operators for each kind of task.
+
+use std::sync::{Arc, Mutex};
+
+use foldhash::HashMap;
+use grel_value::internal::{FacetCounts, Frozen};
+
+use crate::engine::{
+    Batch, Boundary, Carry, Carrying, Distinct, Expression, Group, InOrder, Load, Number, Operator, Parallel,
+    Regroup, Work, lock,
+};
+use crate::error::Error;
+use crate::plan::{Measure, Measures, Stage};
+
+/// Those of one pass, each with its step.
+#[derive(Default)]
+pub(super) struct Operators(pub(super) Vec<(usize, Operator)>);
+
+impl Operators {
+    pub(super) fn parallel(&mut self, stage: &Stage, operator: Arc<dyn Parallel>) {
+        self.0.push((stage.step, Operator::Parallel(operator)));
+    }
+
+    pub(super) fn in_order(&mut self, stage: &Stage, operator: impl InOrder + 'static) {
+        self.0.push((stage.step, Operator::InOrder(Mutex::new(Box::new(operator)))));
+    }
+
+    /// Starts from so many rows and records.
+    pub(super) fn number(&mut self, stage: &Stage, [rows, records]: [usize; 2], reaches_end: bool) {
+        self.in_order(stage, Number { rows, records, reaches_end });
+    }
+
+    pub(super) fn carry(&mut self, stage: &Stage, carry: &Arc<dyn Carry>, above: Frozen) {
+        self.parallel(stage, Arc::new(Load(stage.reads.as_slice().into())));
+        self.in_order(stage, Carrying(Arc::clone(carry), above));
+    }
+
+    pub(super) fn distinct(&mut self, stage: &Stage, digest: &Arc<dyn Parallel>, seen: HashMap<u64, u64>) {
+        self.parallel(stage, Arc::clone(digest));
+        self.in_order(stage, Distinct { slots: stage.reads.clone(), seen });
+    }
+
+    pub(super) fn regroup(&mut self, stage: &Stage, boundary: &Boundary) {
+        self.parallel(stage, Arc::new(Load(stage.slots())));
+        self.in_order(stage, Regroup::new(boundary.clone(), &stage.slots()));
+    }
+
+    pub(super) fn find_records(&mut self, stage: &Stage, boundary: &Boundary) {
+        self.regroup(stage, boundary);
+        self.parallel(stage, Arc::new(Group(stage.slots())));
+    }
+
+    /// Gives a way to ask for what was found, once the pass is done.
+    pub(super) fn measure(
+        &mut self,
+        stage: &Stage,
+        measure: &Arc<dyn Measure>,
+    ) -> impl Fn() -> Measures + Send + use<> {
+        let measuring = Arc::new(Measuring(Arc::clone(measure), Mutex::new(NOTHING)));
+        self.parallel(stage, measuring.clone());
+        move || *lock(&measuring.1)
+    }
+
+    /// Gives a way to take the counts so far.
+    pub(super) fn count(
+        &mut self,
+        stage: &Stage,
+        expression: Expression,
+    ) -> impl Fn() -> FacetCounts + Send + use<> {
+        let counting = Arc::new(Counting(expression, Mutex::default()));
+        self.parallel(stage, counting.clone());
+        move || std::mem::take(&mut *lock(&counting.1))
+    }
+}
+
+/// The measures of no rows.
+pub(super) const NOTHING: Measures = [f64::NEG_INFINITY; 4];
+
+pub(super) fn greatest(one: Measures, other: Measures) -> Measures {
+    std::array::from_fn(|place| one[place].max(other[place]))
+}
+
+struct Measuring(Arc<dyn Measure>, Mutex<Measures>);
+
+impl Parallel for Measuring {
+    fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
+        let mut found = NOTHING;
+        self.0.run(batch, work, &mut found)?;
+        let mut all = lock(&self.1);
+        *all = greatest(*all, found);
+        Ok(())
+    }
+}
+
+struct Counting(Expression, Mutex<FacetCounts>);
+
+impl Parallel for Counting {
+    fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
+        let (mut counts, rows, arena) = (FacetCounts::default(), batch.take_selection(), batch.arena());
+        self.0.for_each(batch, &rows, work, |_, evaluated| {
+            counts.add_row(evaluated.result, arena);
+            Ok(())
+        })?;
+        lock(&self.1).merge(counts);
+        Ok(())
+    }
+}

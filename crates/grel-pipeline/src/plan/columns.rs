@@ -1,0 +1,231 @@
+//! Finding, adding and removing columns while planning.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use foldhash::{HashMap, HashSet};
+use grel_hir::internal::did_you_mean;
+use grel_value::internal::{Columns, Quoted};
+
+use super::{Planner, Text};
+
+/// What is known of the columns that are not in the list.
+#[derive(Default)]
+pub(super) struct Uncertain {
+    /// There is no header to go by.
+    lacks_header: bool,
+    /// Any name may be a column's.
+    has_any: bool,
+    /// `name 1`, `name 2` and so on may be, for each of these names.
+    numbered: HashSet<String>,
+    /// Names that a step removed or changed.
+    pub(super) gone: HashSet<String>,
+    /// Names that a refused step would have made, each with its place.
+    pub(super) unmade: HashMap<String, usize>,
+}
+
+/// What comes of a column that is not there.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum IfMissing {
+    /// An error, as in OpenRefine.
+    Fail,
+    /// OpenRefine goes on without it, with this effect. We do too, and warn.
+    Warn(&'static str),
+    /// As `Warn` if the recipe itself removed the column, which old histories do. Otherwise an error: the
+    /// table is not the one that the recipe was made for, and going on could remove every row.
+    WarnIfRemoved(&'static str),
+    /// The same, and also if the recipe makes the column only later.
+    WarnIfOwn(&'static str),
+}
+
+impl Uncertain {
+    pub(super) fn new(lacks_header: bool) -> Uncertain {
+        Uncertain { lacks_header, ..Uncertain::default() }
+    }
+
+    /// Whether a step may have made a column of this name.
+    fn may_be_made(&self, name: &str) -> bool {
+        self.has_any || numbered_stem(name).is_some_and(|stem| self.numbered.contains(stem))
+    }
+
+    fn may_be_input(&self, name: &str) -> bool {
+        self.lacks_header && !self.gone.contains(name)
+    }
+}
+
+/// The `name` of `name 2`.
+pub(crate) fn numbered_stem(name: &str) -> Option<&str> {
+    name.rsplit_once(' ').filter(|(_, number)| number.parse::<u32>().is_ok()).map(|(stem, _)| stem)
+}
+
+impl Planner<'_> {
+    pub(crate) fn columns(&self) -> &Arc<Columns> {
+        &self.plan.columns
+    }
+
+    /// The slots of all the columns, in order.
+    pub(crate) fn slots(&self) -> Vec<usize> {
+        self.columns().slots().to_vec()
+    }
+
+    /// The first column, whose cells start records.
+    pub(crate) fn key_slot(&self) -> Option<usize> {
+        self.columns().slots().first().copied()
+    }
+
+    /// Whether the columns are exactly known.
+    pub(crate) fn is_sure(&self) -> bool {
+        !self.uncertain.lacks_header && !self.uncertain.has_any && self.uncertain.numbered.is_empty()
+    }
+
+    pub(crate) fn expect_any_column(&mut self) {
+        self.uncertain.has_any = true;
+    }
+
+    pub(crate) fn expect_numbered_columns(&mut self, name: &str) {
+        self.uncertain.numbered.insert(name.to_owned());
+    }
+
+    /// The slot of a column that the step cannot do without.
+    pub(crate) fn column(&mut self, name: &Text) -> usize {
+        // Made up if it is missing, so that the rest can be checked and the error is not repeated.
+        self.find(name, IfMissing::Fail).unwrap_or_else(|| self.add(name, self.columns().len()))
+    }
+
+    /// The place, among the columns, of one that the step cannot do without.
+    pub(crate) fn position(&mut self, name: &Text) -> usize {
+        self.column(name);
+        self.columns().position(name).unwrap_or_default()
+    }
+
+    pub(crate) fn find(&mut self, name: &Text, if_missing: IfMissing) -> Option<usize> {
+        if let Some(slot) = self.columns().slot(name) {
+            return Some(slot);
+        }
+        if self.may_exist(name) {
+            self.require(name);
+            return Some(self.add(name, self.columns().len()));
+        }
+        let is_gone = self.uncertain.gone.contains(&name.text);
+        let maker = self.request.steps[self.step..].iter().find(|step| step.may_make(name));
+        let maker = maker.and_then(|step| step.name.as_ref());
+        let unmade =
+            self.uncertain.unmade.get(&name.text).and_then(|&step| self.request.steps[step].name.as_ref());
+        let help = match (unmade, maker) {
+            _ if is_gone => "an earlier step removed or renamed it".to_owned(),
+            (Some(step), _) => format!("{step} would have made it, but is left out"),
+            (_, Some(step)) => format!("it is not there until {step} makes it"),
+            _ if self.current_step().name.is_none() => did_you_mean(name, self.columns().names()),
+            _ => format!(
+                "{}\nif it has another name, say so with --rename {}",
+                did_you_mean(name, self.columns().names()),
+                Quoted(&format!("{}=NEW", name.text))
+            ),
+        };
+        let effect = match if_missing {
+            IfMissing::Fail => None,
+            IfMissing::Warn(effect) => Some(effect),
+            IfMissing::WarnIfRemoved(effect) => is_gone.then_some(effect),
+            IfMissing::WarnIfOwn(effect) => {
+                (is_gone || maker.is_some() && unmade.is_none()).then_some(effect)
+            }
+        };
+        let message = format!("there is no column named {}", Quoted(name));
+        match effect {
+            Some(effect) => {
+                self.warning("missing-column", name.span.clone(), format!("{message}, so {effect}"))
+            }
+            None => self.error("missing-column", name.span.clone(), message),
+        }
+        .help(help);
+        None
+    }
+
+    pub(super) fn may_exist(&self, name: &str) -> bool {
+        self.uncertain.may_be_made(name) || self.uncertain.may_be_input(name)
+    }
+
+    /// Notes a name that is read, if it could only be a column of the input.
+    pub(super) fn require(&mut self, name: &str) {
+        if self.columns().slot(name).is_none()
+            && self.uncertain.may_be_input(name)
+            && !self.uncertain.may_be_made(name)
+        {
+            self.plan.required.push(name.to_owned());
+        }
+    }
+
+    /// Reports a name for a new column that is taken, and says whether it is free.
+    pub(crate) fn check_free(&mut self, name: &Text) -> bool {
+        let is_taken = self.columns().slot(name).is_some();
+        if is_taken {
+            self.error(
+                "column-exists",
+                name.span.clone(),
+                format!("there is already a column named {}", Quoted(name)),
+            );
+        }
+        !is_taken
+    }
+
+    /// A place among the columns, or the last one if it is beyond them.
+    pub(crate) fn place(&mut self, place: usize, last: usize, column: &Text) -> usize {
+        if place > last && self.is_sure() {
+            let message = format!(
+                "the table is too narrow for {} to be column {}, so it goes last",
+                Quoted(column),
+                place + 1
+            );
+            self.warning("column-index", column.span.clone(), message);
+        }
+        place.min(last)
+    }
+
+    /// Adds a column, and gives its slot. A stage must then fill the slot: a removed column may have had it.
+    pub(crate) fn add(&mut self, name: &str, position: usize) -> usize {
+        self.add_all(vec![name.to_owned()], position).start
+    }
+
+    pub(crate) fn add_all(&mut self, names: Vec<String>, position: usize) -> Range<usize> {
+        let mut seen = HashSet::default();
+        if let Some(name) = names.iter().find(|&name| !seen.insert(name)) {
+            let message = format!("makes two columns named {}", Quoted(name));
+            self.warning("repeated-column", self.current_step().span.clone(), message).help(
+                "later steps can reach only one of them, and a JSON or Parquet reader may keep only one",
+            );
+        }
+        let first = self.columns().slots().iter().max().map_or(0, |last| last + 1);
+        let slots = first..first + names.len();
+        self.edit_columns(|columns| _ = columns.splice(position..position, names.into_iter().zip(first..)));
+        slots
+    }
+
+    /// Removes, renames or reorders columns, each a name and a slot. No row changes.
+    pub(crate) fn edit_columns(&mut self, edit: impl FnOnce(&mut Vec<(String, usize)>)) {
+        let mut columns = self.columns().iter().map(|(name, slot)| (name.to_owned(), slot)).collect();
+        edit(&mut columns);
+        let before = std::mem::replace(&mut self.plan.columns, Arc::new(columns.into_iter().collect()));
+        let gone = before.names().iter().filter(|name| self.plan.columns.slot(name).is_none());
+        self.uncertain.gone.extend(gone.cloned());
+    }
+
+    /// `count` names like `name 1` and `name 2`, passing over those that are taken.
+    pub(crate) fn numbered_names(&self, name: &str, count: usize) -> Vec<String> {
+        let names = (1..).map(|number| format!("{name} {number}"));
+        names.filter(|name| self.columns().slot(name).is_none()).take(count).collect()
+    }
+
+    /// Reports a step that would make the table wider than a table may be, and says whether it fits.
+    pub(crate) fn check_width(&mut self, more: usize, column: &Text) -> bool {
+        let limit = self.options().read.limits.columns;
+        let fits = self.columns().len().saturating_add(more) <= limit;
+        if !fits {
+            self.error(
+                "too-wide",
+                column.span.clone(),
+                format!("{more} more columns are past the limit of {limit} columns"),
+            );
+        }
+        fits
+    }
+}

@@ -1,0 +1,103 @@
+//! A plan in words, for `grel apply --explain`.
+
+use std::fmt::Write;
+
+use grel_table::counted;
+use grel_value::internal::Quoted;
+
+use super::{Need, Plan, Stage, Step, Task};
+use crate::options::Options;
+
+/// More names than this are only counted.
+const MOST_NAMES: usize = 6;
+
+impl Plan {
+    pub fn explain(&self, steps: &[Step], options: &Options) -> String {
+        let (mut text, mut pass) = (String::from("pass 1, over the input\n"), 1);
+        let mut stages = self.stages.iter().enumerate().peekable();
+        for (index, step) in steps.iter().enumerate() {
+            let name = step.name.as_ref().map_or("the expression".into(), ToString::to_string);
+            let mut heading = Some(name.clone());
+            if stages.peek().is_none_or(|(_, stage)| stage.step != index) {
+                let is_left_out = self
+                    .problems
+                    .iter()
+                    .any(|one| one.step == step.name && one.diagnostic.name == "skipped-step");
+                _ = writeln!(
+                    text,
+                    "  {name}: {}",
+                    if is_left_out { "left out" } else { "no work on the rows" }
+                );
+            }
+            while let Some((number, stage)) = stages.next_if(|(_, stage)| stage.step == index) {
+                heading.take().into_iter().for_each(|heading| _ = writeln!(text, "  {heading}"));
+                _ = writeln!(text, "    {}", stage.describe());
+                stage.holds(options).into_iter().for_each(|held| _ = writeln!(text, "      holds {held}"));
+                if stage.need() == Need::Table {
+                    pass += 1;
+                    let unsure = if self.unsure_after == Some(number) {
+                        ", and planned again when they are known"
+                    } else {
+                        ""
+                    };
+                    _ = writeln!(text, "pass {pass}, over the rows that were held{unsure}");
+                    heading = Some(format!("{name}, continued"));
+                }
+            }
+        }
+        let names: Vec<&str> = self.names.iter().map(String::as_str).collect();
+        match self.is_sure {
+            true => _ = writeln!(text, "  write {}", listed(&names, usize::MAX)),
+            false => text += "  write the columns, which are not all known yet\n",
+        }
+        text
+    }
+}
+
+impl Stage {
+    fn describe(&self) -> String {
+        let names = |verb: &str, slots: &[usize]| {
+            let columns =
+                self.columns.iter().filter(|(name, slot)| slots.contains(slot) && !name.starts_with('\0'));
+            let names: Vec<&str> = columns.map(|(name, _)| name).collect();
+            (!names.is_empty()).then(|| format!("{verb} {}", listed(&names, MOST_NAMES)))
+        };
+        let need = match self.need() {
+            Need::Rows => None,
+            Need::Order => Some("needs the rows in order".into()),
+            Need::Groups => Some("needs whole groups of rows".into()),
+            Need::Table => Some("needs the whole table".into()),
+        };
+        let facts: Vec<String> = [
+            names("reads", &self.reads),
+            names("writes", &self.writes).filter(|_| self.result.is_none()),
+            need,
+        ]
+        .into_iter()
+        .flatten()
+        .collect();
+        if facts.is_empty() { self.action.into() } else { format!("{}: {}", self.action, facts.join("; ")) }
+    }
+
+    fn holds(&self, options: &Options) -> Option<String> {
+        let rows = format!(
+            "all the rows: up to {} MB in memory, and the rest in a temporary file",
+            options.memory_budget >> 20
+        );
+        Some(match self.task {
+            Task::Each(_) | Task::Number | Task::Carry(_) => return None,
+            Task::Regroup(_) | Task::Records(_) => "one group in memory".into(),
+            Task::Distinct(_) => "a hash of each distinct row in memory".into(),
+            Task::Sort(_) | Task::Measure(_) => rows,
+            Task::Count(_) => format!("each distinct value in memory, and {rows}"),
+            Task::Copy | Task::Rebuild(_) => "the whole table in memory".into(),
+        })
+    }
+}
+
+fn listed(names: &[&str], most: usize) -> String {
+    if names.is_empty() || names.len() > most {
+        return counted(names.len(), "column");
+    }
+    names.iter().map(|name| Quoted(name).to_string()).collect::<Vec<_>>().join(", ")
+}

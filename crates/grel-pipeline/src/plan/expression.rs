@@ -1,0 +1,223 @@
+//! An expression in a step: what it reads, and the stages that must come before it.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use grel_eval::{Compiler, Diagnostic, Limits};
+use grel_hir::internal::{Reads, TableCall};
+use grel_value::internal::Columns;
+
+use super::{Planner, Refusal, Role, Site, Stage, Task, Text};
+use crate::engine::Expression;
+
+/// All that the planner needs of an expression. It is the same on any table.
+#[derive(Default)]
+pub struct Summary {
+    pub reads: Reads,
+    /// Why it does not compile.
+    pub error: Option<String>,
+}
+
+/// Parses each expression once, for a caller that has not.
+pub struct Summaries {
+    compiler: Compiler,
+    known: RefCell<HashMap<String, Arc<Summary>>>,
+}
+
+/// What an executor compiles.
+pub(crate) struct Planned {
+    pub(crate) source: String,
+    pub(crate) column: Option<String>,
+    pub(crate) columns: Arc<Columns>,
+    pub(crate) lookups: Vec<Lookup>,
+    summary: Arc<Summary>,
+}
+
+/// What `cross` or `facetCount` will ask of the table itself.
+#[derive(PartialEq)]
+pub(crate) enum Lookup {
+    /// The counts of an expression on a column, from the stage of this number.
+    Counts([String; 2], usize),
+    /// The copy from the stage of this number.
+    Table(usize),
+    /// Only the names of its columns, with which a wrong call is put into words.
+    Header,
+}
+
+/// What one call asks for.
+pub(super) enum Call<'c> {
+    /// Counts that can be made in passing, with no table in memory.
+    Counts {
+        expression: &'c str,
+        column: &'c str,
+    },
+    Table(&'c str),
+    /// It cannot be told before the call runs.
+    Anything,
+}
+
+/// How many `facetCount`s inside each other are counted in passing.
+const DEEPEST: usize = 4;
+
+impl Summary {
+    pub fn new(reads: Reads, diagnostics: &[Diagnostic]) -> Summary {
+        let error = diagnostics.iter().find(|diagnostic| diagnostic.is_error());
+        Summary { reads, error: error.map(|error| error.message.clone()) }
+    }
+}
+
+impl Summaries {
+    pub fn new(limits: Limits) -> Summaries {
+        Summaries { compiler: Compiler::new().limits(limits), known: RefCell::default() }
+    }
+
+    pub fn of(&self, source: &str) -> Arc<Summary> {
+        let summarise = || {
+            let (diagnostics, reads) = self.compiler.check(source);
+            Arc::new(Summary::new(reads, &diagnostics))
+        };
+        self.known.borrow_mut().entry(source.to_owned()).or_insert_with(summarise).clone()
+    }
+}
+
+impl Planned {
+    /// The slots that it reads.
+    pub(super) fn slots(&self) -> Vec<usize> {
+        let reads = &self.summary.reads;
+        if reads.any_column {
+            return self.columns.slots().to_vec();
+        }
+        reads.columns.iter().chain(&self.column).filter_map(|name| self.columns.slot(name)).collect()
+    }
+}
+
+impl<'c> Call<'c> {
+    pub(super) fn of(call: &'c TableCall) -> Call<'c> {
+        match (call.function, &call.arguments[..]) {
+            ("facetCount", [Some(expression), Some(column)]) => Call::Counts { expression, column },
+            ("cross", []) => Call::Table(""),
+            ("cross", [Some(table), ..]) => Call::Table(table),
+            _ => Call::Anything,
+        }
+    }
+}
+
+impl Planner<'_> {
+    /// Plans an expression with `column` as the current one. This may end the pass, so a step plans all its
+    /// expressions before it calls [`Planner::prepare`] or adds a stage.
+    pub(crate) fn expression(
+        &mut self,
+        source: &Text,
+        column: Option<&str>,
+        role: Role,
+    ) -> Result<Expression, Refusal> {
+        let summary = self.summary(source, role)?;
+        if let Some(error) = summary.error.as_ref().filter(|_| self.options().skip_unsupported) {
+            return Err(Refusal::Unsupported(format!("its expression does not compile: {error}")));
+        }
+        Ok(self.plan_expression(source, column, summary, 0))
+    }
+
+    /// As [`Planner::expression`] for a facet, which OpenRefine passes over if it does not compile.
+    pub(crate) fn expression_if_sound(
+        &mut self,
+        source: &Text,
+        column: Option<&str>,
+    ) -> Result<Option<Expression>, Refusal> {
+        let summary = self.summary(source, Role::Other)?;
+        if summary.error.is_none() {
+            return Ok(Some(self.plan_expression(source, column, summary, 0)));
+        }
+        self.plan.sites.last_mut().into_iter().for_each(|site| site.is_passed_over = true);
+        let message = "this facet does not compile, so it is ignored and the step applies to more rows";
+        self.warning("ignored-facet", source.span.clone(), message.into());
+        Ok(None)
+    }
+
+    /// Also notes the expression for the checks, and the columns that it names.
+    fn summary(&mut self, source: &Text, role: Role) -> Result<Arc<Summary>, Refusal> {
+        match source.split_once(':').map(|(language, _)| language.to_lowercase()).as_deref() {
+            Some("jython") => return Err(Refusal::Unsupported("its expression is in Jython".into())),
+            Some("clojure") => return Err(Refusal::Unsupported("its expression is in Clojure".into())),
+            _ => {}
+        }
+        let summary = (self.request.summarise)(source);
+        summary.reads.columns.iter().for_each(|name| self.require(name));
+        if summary.reads.recon {
+            let message =
+                "reads a cell's reconciliation, but nothing has reconciled the table, so that is null";
+            self.warning("not-reconciled", source.span.clone(), message.into());
+        }
+        self.plan.sites.push(Site {
+            step: self.current_step().name.clone(),
+            source: source.text.clone(),
+            span: source.span.clone(),
+            role,
+            columns: self.is_sure().then(|| Arc::clone(self.columns())),
+            is_passed_over: false,
+        });
+        Ok(summary)
+    }
+
+    /// `depth` counts the `facetCount`s that the expression is inside.
+    fn plan_expression(
+        &mut self,
+        source: &str,
+        column: Option<&str>,
+        summary: Arc<Summary>,
+        depth: usize,
+    ) -> Expression {
+        let (mut lookups, mut needs_table) = (Vec::new(), false);
+        for call in &summary.reads.tables {
+            match Call::of(call) {
+                Call::Counts { .. } if depth == DEEPEST => needs_table = true,
+                Call::Counts { expression, column } => {
+                    let key = [expression, column].map(str::to_owned);
+                    if !lookups.iter().any(|known| matches!(known, Lookup::Counts(known, _) if *known == key))
+                    {
+                        let stage = self.count(expression, column, depth);
+                        lookups.push(stage.map_or(Lookup::Header, |stage| Lookup::Counts(key, stage)));
+                    }
+                }
+                Call::Table(name) => {
+                    let is_supplied = self.options().tables.iter().any(|(known, _)| known == name);
+                    needs_table |= !is_supplied && (name.is_empty() || Some(name) == self.table_name());
+                }
+                Call::Anything => needs_table = true,
+            }
+        }
+        if needs_table {
+            lookups.retain(|lookup| *lookup != Lookup::Header);
+            lookups.push(Lookup::Table(
+                self.push(Stage::new("copy the table", Task::Copy).reading(self.slots())),
+            ));
+        }
+        let (source, column, columns) =
+            (source.to_owned(), column.map(str::to_owned), Arc::clone(self.columns()));
+        self.plan.expressions.push(Planned { source, column, columns, lookups, summary });
+        Expression(self.plan.expressions.len() - 1)
+    }
+
+    /// Adds a stage that counts, unless the call is wrong.
+    fn count(&mut self, expression: &str, column: &str, depth: usize) -> Option<usize> {
+        let summary = (self.request.summarise)(expression);
+        if summary.error.is_some() || self.columns().slot(column).is_none() && !self.may_exist(column) {
+            return None;
+        }
+        let expression = self.plan_expression(expression, Some(column), summary, depth + 1);
+        self.prepare([expression], false);
+        Some(self.push(Stage::new("count the values", Task::Count(expression)).running([expression])))
+    }
+
+    /// Adds the stages that these expressions need before they can run, and records too if asked.
+    pub(crate) fn prepare(&mut self, expressions: impl IntoIterator<Item = Expression>, needs_records: bool) {
+        let reads: Vec<&Reads> =
+            expressions.into_iter().map(|one| &self.plan.expressions[one.0].summary.reads).collect();
+        if needs_records || reads.iter().any(|reads| reads.record) {
+            self.group_records();
+        } else if reads.iter().any(|reads| reads.row_index) {
+            self.number_rows();
+        }
+    }
+}

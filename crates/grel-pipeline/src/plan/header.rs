@@ -1,0 +1,115 @@
+//! Matching the input's column names to those that the recipe uses.
+
+use foldhash::HashSet;
+use grel_eval::{Diagnostic, Severity};
+use grel_hir::internal::did_you_mean;
+use grel_value::internal::{Columns, Quoted};
+
+use crate::error::Problem;
+
+/// The header as the recipe sees it.
+pub struct Header {
+    pub(super) names: Vec<String>,
+    /// The name by which `cross` may ask for the table itself, besides `""`.
+    table_name: Option<String>,
+    /// For each column whose name the recipe has differently: the recipe's name, and the one to write.
+    restored: Vec<(String, String)>,
+    pub(super) notes: Vec<String>,
+    pub(super) problems: Vec<Problem>,
+}
+
+impl Header {
+    /// `required` are the columns that the recipe takes from its input.
+    pub fn new(
+        header: &[String],
+        table_name: Option<String>,
+        required: &[String],
+        renames: &[(String, String)],
+    ) -> Header {
+        let (restored, notes, problems) = Default::default();
+        let mut matched = Header { names: header.to_vec(), table_name, restored, notes, problems };
+        let place = |name: &str| header.iter().position(|column| column == name);
+        for (old, new) in renames {
+            match (place(old), place(new)) {
+                // The recipe was made for the old name, and the file has the new one.
+                (None, Some(column)) => matched.stand_in(column, old),
+                (Some(_), Some(column)) if required.contains(old) && old != new => {
+                    matched.stand_in(column, old);
+                    matched.stand_in(place(old).unwrap_or(column), &format!("{old} (in the file)"));
+                }
+                (Some(column), None) if required.contains(old) => {
+                    matched.restored.push((header[column].clone(), new.clone()))
+                }
+                (Some(column), None) => matched.names[column].clone_from(new),
+                (Some(_), Some(_)) => {
+                    matched.refuse(format!("--rename would give two columns the name {}", Quoted(new)), None)
+                }
+                (None, None) => {
+                    let message = format!(
+                        "--rename names {} and {}, but the table has neither",
+                        Quoted(old),
+                        Quoted(new)
+                    );
+                    matched.refuse(message, Some(did_you_mean(new, header)));
+                }
+            }
+        }
+        for name in required {
+            matched.match_loosely(name, required);
+        }
+        matched
+    }
+
+    pub(crate) fn table_name(&self) -> Option<&str> {
+        self.table_name.as_deref()
+    }
+
+    /// The names of a result's columns, with the input's own spelling where the recipe had another.
+    pub(super) fn restore(&self, columns: &Columns, gone: &HashSet<String>) -> Vec<String> {
+        let mut names = columns.names().to_vec();
+        for (used, original) in self.restored.iter().rev() {
+            if let Some(position) =
+                columns.position(used).filter(|_| !gone.contains(used) && !names.contains(original))
+            {
+                names[position].clone_from(original);
+            }
+        }
+        names
+    }
+
+    /// Every column is missing from an empty file, and once is enough to say so.
+    pub(crate) fn explain_emptiness(&self, mut problems: Vec<Problem>) -> Vec<Problem> {
+        let is_missing = |one: &Problem| one.diagnostic.name == "missing-column" && one.diagnostic.is_error();
+        let Some(first) = problems.iter().position(is_missing).filter(|_| self.names.is_empty()) else {
+            return problems;
+        };
+        problems[first].diagnostic.help("the table is empty: it has not even a header");
+        vec![problems.swap_remove(first)]
+    }
+
+    fn match_loosely(&mut self, name: &String, required: &[String]) {
+        if self.names.contains(name) {
+            return;
+        }
+        let loose = |name: &str| name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
+        let wanted = loose(name);
+        let alike: Vec<usize> =
+            (0..self.names.len()).filter(|&column| loose(&self.names[column]) == wanted).collect();
+        if let [column] = alike[..]
+            && !required.contains(&self.names[column])
+        {
+            self.notes.push(format!("took the column {} for {}", Quoted(&self.names[column]), Quoted(name)));
+            self.stand_in(column, name);
+        }
+    }
+
+    fn stand_in(&mut self, column: usize, name: &str) {
+        self.restored.push((name.to_owned(), std::mem::replace(&mut self.names[column], name.to_owned())));
+    }
+
+    fn refuse(&mut self, message: String, help: Option<String>) {
+        let mut diagnostic = Diagnostic::new("bad-rename", Severity::Error, 0..0, message);
+        diagnostic.help = help;
+        self.problems.push(Problem { step: None, diagnostic, expression: None });
+    }
+}

@@ -1,0 +1,98 @@
+//! From steps and a header to a [`Plan`]: a list of stages, each of which states what it reads, writes and needs.
+//!
+//! Planning is a pure function, and reads no row. Where the columns depend on the rows, it takes what earlier passes
+//! found. Without that it goes on unsure of them, so that it can still tell of problems, and the executor plans
+//! again when it knows.
+
+mod columns;
+mod explain;
+mod expression;
+mod header;
+mod planner;
+mod sites;
+mod stage;
+mod step;
+
+use std::sync::Arc;
+
+pub(crate) use columns::{IfMissing, numbered_stem};
+pub(crate) use expression::{Lookup, Planned};
+pub use expression::{Summaries, Summary};
+use grel_value::internal::Columns;
+pub use header::Header;
+pub use planner::Planner;
+pub use sites::{Role, Site};
+pub use stage::{Finding, Need, Stage};
+pub(crate) use stage::{Measure, Measures, Rebuild, SortKeys, Task};
+pub use step::{Operation, Refusal, Step, Text};
+
+use crate::error::Problem;
+use crate::options::Options;
+
+/// What is to be planned.
+#[derive(Clone, Copy)]
+pub struct Request<'r> {
+    pub steps: &'r [Step],
+    pub options: &'r Options,
+    /// What each expression reads. The caller parses them, so that an editor need not do so again.
+    pub summarise: &'r dyn Fn(&str) -> Arc<Summary>,
+}
+
+#[derive(Default)]
+pub struct Plan {
+    pub stages: Vec<Stage>,
+    /// The columns of the result.
+    pub columns: Arc<Columns>,
+    /// Their names, with the input's own spelling where the recipe has another.
+    pub names: Vec<String>,
+    /// The number of the first stage whose finding was not at hand. What follows it will be planned again.
+    pub unsure_after: Option<usize>,
+    /// Whether the columns are exactly known.
+    pub is_sure: bool,
+    /// What is wrong with the steps, apart from inside their expressions.
+    pub problems: Vec<Problem>,
+    pub notes: Vec<String>,
+    pub sites: Vec<Site>,
+    pub(crate) expressions: Vec<Planned>,
+    input_width: usize,
+    /// The columns that the input must have, if there was no header to go by.
+    required: Vec<String>,
+}
+
+impl Request<'_> {
+    /// `findings` are those of the stages that have one, in order, as far as they are known.
+    pub fn plan(self, header: Option<&Header>, findings: &[Finding]) -> Plan {
+        Planner::new(self, header, findings).plan()
+    }
+
+    /// The columns that the steps take from their input.
+    pub fn required_columns(self) -> Vec<String> {
+        let mut required = self.plan(None, &[]).required;
+        required.sort_unstable();
+        required.dedup();
+        required
+    }
+}
+
+impl Plan {
+    /// For each column of the result that no stage writes to, its place in the input. Such a column has the input's
+    /// cells at [`Batch::input_rows`](crate::engine::Batch::input_rows), so a host can keep its own type for it.
+    pub fn origins(&self) -> Vec<Option<usize>> {
+        self.origins_after(self.stages.len(), &self.columns)
+    }
+
+    /// The slots of the other columns, in order.
+    pub fn changed_slots(&self) -> Vec<usize> {
+        let columns = self.columns.slots().iter().zip(self.origins());
+        columns.filter(|(_, origin)| origin.is_none()).map(|(&slot, _)| slot).collect()
+    }
+
+    /// The origins of some columns after so many stages.
+    pub(crate) fn origins_after(&self, stages: usize, columns: &Columns) -> Vec<Option<usize>> {
+        let mut origins: Vec<Option<usize>> = (0..self.input_width).map(Some).collect();
+        for &slot in self.stages[..stages].iter().flat_map(|stage| &stage.writes) {
+            origins.get_mut(slot).map(Option::take);
+        }
+        columns.slots().iter().map(|&slot| origins.get(slot).copied().flatten()).collect()
+    }
+}

@@ -1,0 +1,191 @@
+//! The walk over the steps, and what an operation may ask of it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use grel_eval::{Diagnostic, Severity};
+use grel_value::internal::Columns;
+
+use super::columns::Uncertain;
+use super::{Finding, Header, Measures, Need, Plan, Refusal, Request, Stage, Step, Task};
+use crate::engine::Boundary;
+use crate::error::Problem;
+use crate::options::Options;
+
+pub struct Planner<'p> {
+    pub(super) request: Request<'p>,
+    header: Option<&'p Header>,
+    /// Those that no stage has asked for yet.
+    findings: &'p [Finding],
+    /// The place of the current step.
+    pub(super) step: usize,
+    pub(super) uncertain: Uncertain,
+    pub(super) plan: Plan,
+}
+
+impl<'p> Planner<'p> {
+    pub(super) fn new(request: Request<'p>, header: Option<&'p Header>, findings: &'p [Finding]) -> Self {
+        let names = header.map_or(&[][..], |header| &header.names);
+        let plan = Plan {
+            columns: Columns::new(names).into(),
+            input_width: names.len(),
+            problems: header.map(|header| header.problems.clone()).unwrap_or_default(),
+            notes: header.map(|header| header.notes.clone()).unwrap_or_default(),
+            ..Plan::default()
+        };
+        Planner { request, header, findings, step: 0, uncertain: Uncertain::new(header.is_none()), plan }
+    }
+
+    pub(super) fn plan(mut self) -> Plan {
+        for (index, step) in self.request.steps.iter().enumerate() {
+            self.step = index;
+            step.warnings.iter().for_each(|warning| _ = self.problem(warning.clone(), None));
+            if let Err(refusal) = self.try_step(step) {
+                self.refuse(step, refusal);
+            }
+        }
+        let (columns, gone) = (&self.plan.columns, &self.uncertain.gone);
+        let names =
+            self.header.map_or_else(|| columns.names().to_vec(), |header| header.restore(columns, gone));
+        Plan { names, is_sure: self.is_sure(), ..self.plan }
+    }
+
+    /// Plans a step, or leaves the plan as it was. Its expressions stay, so that an editor can help with them.
+    fn try_step(&mut self, step: &Step) -> Result<(), Refusal> {
+        let Plan { stages, columns, problems, required, sites, unsure_after, .. } = &self.plan;
+        let (lengths, first_site) = ((stages.len(), problems.len(), required.len()), sites.len());
+        let before = (columns.clone(), *unsure_after, self.findings);
+        step.operation.clone()?.plan(self).inspect_err(|_| {
+            (self.plan.columns, self.plan.unsure_after, self.findings) = before;
+            self.plan.stages.truncate(lengths.0);
+            self.plan.problems.truncate(lengths.1);
+            self.plan.required.truncate(lengths.2);
+            self.plan.sites[first_site..].iter_mut().for_each(|site| site.is_passed_over = true);
+        })
+    }
+
+    fn refuse(&mut self, step: &Step, refusal: Refusal) {
+        if let Some(column) = &step.new_column {
+            self.uncertain.unmade.insert(column.clone(), self.step);
+        }
+        match refusal {
+            Refusal::Malformed(diagnostic) => _ = self.problem(*diagnostic, None),
+            Refusal::Unsupported(reason) if self.options().skip_unsupported => {
+                self.warning("skipped-step", step.span.clone(), format!("left out, because {reason}"));
+            }
+            Refusal::Unsupported(reason) => {
+                self.error("unsupported-step", step.span.clone(), format!("cannot be run, because {reason}"))
+                    .help("--skip-unsupported leaves such steps out");
+                // It may have added a column, and one error is enough.
+                self.expect_any_column();
+            }
+        }
+    }
+
+    pub(crate) fn options(&self) -> &'p Options {
+        self.request.options
+    }
+
+    pub(super) fn current_step(&self) -> &'p Step {
+        &self.request.steps[self.step]
+    }
+
+    pub(super) fn table_name(&self) -> Option<&'p str> {
+        self.header?.table_name()
+    }
+
+    pub(crate) fn problem(&mut self, diagnostic: Diagnostic, expression: Option<&str>) -> &mut Diagnostic {
+        let step = self.current_step().name.clone();
+        let problem = Problem { step, diagnostic, expression: expression.map(str::to_owned) };
+        &mut self.plan.problems.push_mut(problem).diagnostic
+    }
+
+    pub(crate) fn error(
+        &mut self,
+        name: &'static str,
+        span: Range<usize>,
+        message: String,
+    ) -> &mut Diagnostic {
+        self.problem(Diagnostic::new(name, Severity::Error, span, message), None)
+    }
+
+    pub(crate) fn warning(
+        &mut self,
+        name: &'static str,
+        span: Range<usize>,
+        message: String,
+    ) -> &mut Diagnostic {
+        self.problem(Diagnostic::new(name, Severity::Warning, span, message), None)
+    }
+
+    pub(crate) fn malformed(&self, message: &str) -> Refusal {
+        Refusal::malformed(self.current_step().span.clone(), message)
+    }
+
+    /// Refuses the current step for a field that it needs here, and lacks.
+    pub(crate) fn missing(&self, key: &str) -> Refusal {
+        self.malformed(&format!("\"{key}\" is missing"))
+    }
+
+    /// Says something of the current step that is no cause for worry.
+    pub(crate) fn note(&mut self, note: &str) {
+        self.plan.notes.extend(self.current_step().name.as_ref().map(|step| format!("{step} {note}")));
+    }
+
+    /// Adds a stage, and gives its number.
+    pub(crate) fn push(&mut self, mut stage: Stage) -> usize {
+        (stage.step, stage.columns) = (self.step, Arc::clone(&self.plan.columns));
+        stage.reads.extend(
+            stage.expressions.iter().flat_map(|expression| self.plan.expressions[expression.0].slots()),
+        );
+        stage.reads.sort_unstable();
+        stage.reads.dedup();
+        self.plan.stages.push(stage);
+        self.plan.stages.len() - 1
+    }
+
+    /// Adds a [`Task::Measure`], and gives what it found if it has run.
+    pub(crate) fn measure(&mut self, stage: Stage) -> Option<Measures> {
+        if let Finding::Greatest(greatest) = self.find_out(stage)? { Some(*greatest) } else { None }
+    }
+
+    /// Adds a [`Task::Rebuild`], and gives the names that it found if it has run.
+    pub(crate) fn rebuild(&mut self, stage: Stage) -> Option<&'p [String]> {
+        if let Finding::Names(names) = self.find_out(stage)? { Some(names) } else { None }
+    }
+
+    fn find_out(&mut self, stage: Stage) -> Option<&'p Finding> {
+        let number = self.push(stage);
+        self.findings.split_off_first().or_else(|| {
+            self.plan.unsure_after.get_or_insert(number);
+            None
+        })
+    }
+
+    /// Says that the columns are now those of the latest stage's rows, and that it filled these slots.
+    pub(crate) fn rebuilt(&mut self, slots: Range<usize>) {
+        if let Some(stage) = self.plan.stages.last_mut() {
+            (stage.writes, stage.result) = (slots.collect(), Some(Arc::clone(&self.plan.columns)));
+        }
+    }
+
+    /// Makes each batch know the index of its first row, unless it still does.
+    pub(crate) fn number_rows(&mut self) {
+        let latest = self.plan.stages.iter().rfind(|stage| stage.moves_rows || stage.need() != Need::Rows);
+        if !latest.is_some_and(|stage| matches!(stage.task, Task::Number | Task::Records(_))) {
+            self.push(Stage::new("number the rows", Task::Number));
+        }
+    }
+
+    /// Makes each batch hold whole groups.
+    pub(crate) fn regroup(&mut self, boundary: Boundary) {
+        self.push(Stage::new("group the rows", Task::Regroup(boundary.clone())).reading(boundary.slots()));
+    }
+
+    /// Makes each batch hold whole records, and know them. Each step asks anew, since any step before it may have
+    /// filled or emptied a key.
+    pub(crate) fn group_records(&mut self) {
+        let boundary = Boundary::Where(self.key_slot().into_iter().collect(), |key| !key.is_blank());
+        self.push(Stage::new("find the records", Task::Records(boundary)).reading(self.slots()));
+    }
+}

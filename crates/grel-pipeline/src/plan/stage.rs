@@ -1,0 +1,141 @@
+//! One piece of work on the rows, with all that an executor must know of it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use grel_value::internal::Columns;
+
+use crate::engine::{Batch, Boundary, Carry, Expression, Parallel, Source, Store, Work};
+use crate::error::Error;
+
+pub struct Stage {
+    /// The place of its step in the recipe.
+    pub step: usize,
+    /// What it does, in a few words.
+    pub action: &'static str,
+    /// The columns of its rows, those that it adds included.
+    pub columns: Arc<Columns>,
+    /// The columns of the table that it makes, if it makes a new one.
+    pub result: Option<Arc<Columns>>,
+    /// The slots whose cells it looks at, and those that it changes or fills.
+    pub reads: Vec<usize>,
+    pub writes: Vec<usize>,
+    /// Whether it may add, remove or reorder rows.
+    pub moves_rows: bool,
+    pub(crate) expressions: Vec<Expression>,
+    pub(crate) task: Task,
+}
+
+/// What a stage must see at once.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Need {
+    Rows,
+    Order,
+    Groups,
+    /// It ends its pass.
+    Table,
+}
+
+/// The kinds of work. Each executor knows how to run these, and nothing else of any operation.
+pub(crate) enum Task {
+    Each(Arc<dyn Parallel>),
+    /// Gives the rows their indices.
+    Number,
+    Carry(Arc<dyn Carry>),
+    /// Removes the rows that get the digests of an earlier one.
+    Distinct(Arc<dyn Parallel>),
+    /// Puts the rows that belong together in one batch.
+    Regroup(Boundary),
+    /// The same for records, which it also finds and numbers.
+    Records(Boundary),
+    Sort(Arc<dyn SortKeys>),
+    /// Finds some greatest numbers, for the planner.
+    Measure(Arc<dyn Measure>),
+    /// Counts an expression's results, for `facetCount`.
+    Count(Expression),
+    /// Copies the table, for `cross`.
+    Copy,
+    /// Makes a new table of the whole old one, and finds its names for the planner.
+    Rebuild(Arc<dyn Rebuild>),
+}
+
+/// What a pass found that the rest of the plan depends on.
+#[derive(Clone, Debug)]
+pub enum Finding {
+    Greatest(Measures),
+    Names(Vec<String>),
+}
+
+pub(crate) type Measures = [f64; 4];
+
+pub(crate) trait Measure: Send + Sync {
+    /// Raises `greatest`, which starts at minus infinity, to the numbers of a batch.
+    fn run<'a>(
+        &'a self,
+        batch: &mut Batch<'a>,
+        work: &mut Work<'a>,
+        greatest: &mut Measures,
+    ) -> Result<(), Error>;
+}
+
+pub(crate) trait SortKeys: Send + Sync {
+    /// The keys of a batch one after another, and for each its end and the rows that it is for.
+    fn of(&self, batch: &mut Batch<'_>, work: &mut Work<'_>) -> (Vec<u8>, Vec<(usize, Range<usize>)>);
+}
+
+pub(crate) trait Rebuild: Send + Sync {
+    /// Gives the names of the columns that it adds, and the new rows with their cells in the order of the new
+    /// columns. It makes no rows for more than `most_columns`.
+    fn run(
+        &self,
+        rows: &mut dyn Source,
+        memory_budget: usize,
+        most_columns: usize,
+    ) -> Result<(Vec<String>, Store), Error>;
+}
+
+impl Stage {
+    /// The planner fills in the step, the columns, and what the expressions read.
+    pub(crate) fn new(action: &'static str, task: Task) -> Stage {
+        let moves_rows = matches!(task, Task::Distinct(_) | Task::Sort(_) | Task::Rebuild(_));
+        let (columns, reads, writes, expressions) = Default::default();
+        Stage { step: 0, action, columns, result: None, reads, writes, moves_rows, expressions, task }
+    }
+
+    /// A stage that works on each batch by itself.
+    pub(crate) fn each(action: &'static str, work: impl Parallel + 'static) -> Stage {
+        Stage::new(action, Task::Each(Arc::new(work)))
+    }
+
+    pub(crate) fn reading(mut self, slots: impl IntoIterator<Item = usize>) -> Stage {
+        self.reads.extend(slots);
+        self
+    }
+
+    pub(crate) fn writing(mut self, slots: impl IntoIterator<Item = usize>) -> Stage {
+        self.writes.extend(slots);
+        self
+    }
+
+    pub(crate) fn running(mut self, expressions: impl IntoIterator<Item = Expression>) -> Stage {
+        self.expressions.extend(expressions);
+        self
+    }
+
+    pub(crate) fn moving_rows(self) -> Stage {
+        Stage { moves_rows: true, ..self }
+    }
+
+    pub fn need(&self) -> Need {
+        match self.task {
+            Task::Each(_) => Need::Rows,
+            Task::Number | Task::Carry(_) | Task::Distinct(_) => Need::Order,
+            Task::Regroup(_) | Task::Records(_) => Need::Groups,
+            Task::Sort(_) | Task::Measure(_) | Task::Count(_) | Task::Copy | Task::Rebuild(_) => Need::Table,
+        }
+    }
+
+    pub(crate) fn slots(&self) -> Arc<[usize]> {
+        self.columns.slots().into()
+    }
+}

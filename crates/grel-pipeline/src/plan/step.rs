@@ -1,0 +1,85 @@
+//! What the planner is given: steps, each with an operation that can plan itself.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use grel_eval::{Diagnostic, Severity};
+
+use super::Planner;
+use crate::report::StepName;
+
+pub trait Operation: Send + Sync {
+    /// Tells the planner what it does to the columns, and adds its stages. If it refuses, all that is undone.
+    fn plan(&self, plan: &mut Planner<'_>) -> Result<(), Refusal>;
+
+    /// Whether it may make a column of this name that is not its `newColumnName`.
+    fn may_make(&self, _column: &str) -> bool {
+        false
+    }
+}
+
+#[derive(Clone)]
+pub struct Step {
+    /// `None` for a lone expression.
+    pub name: Option<StepName>,
+    /// The bytes of the recipe that name its operation.
+    pub span: Range<usize>,
+    pub operation: Result<Arc<dyn Operation>, Refusal>,
+    /// The column that it adds, which is known even if it cannot be run.
+    pub new_column: Option<String>,
+    /// What looks wrong in the way it is written.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Why a step cannot be run.
+#[derive(Clone, Debug)]
+pub enum Refusal {
+    Malformed(Box<Diagnostic>),
+    /// It is sound, but needs something that grel does not have.
+    Unsupported(String),
+}
+
+/// Text from a recipe, with the bytes of the recipe that spell it, quotes included.
+#[derive(Clone, Debug, Default)]
+pub struct Text {
+    pub text: String,
+    pub span: Range<usize>,
+}
+
+impl Step {
+    /// The one step of a command such as `grel map`.
+    pub fn lone(operation: impl Operation + 'static) -> Step {
+        Step {
+            name: None,
+            span: 0..0,
+            operation: Ok(Arc::new(operation)),
+            new_column: None,
+            warnings: Vec::new(),
+        }
+    }
+
+    pub(super) fn may_make(&self, column: &str) -> bool {
+        self.new_column.as_deref() == Some(column)
+            || self.operation.as_ref().is_ok_and(|operation| operation.may_make(column))
+    }
+}
+
+impl Refusal {
+    pub(crate) fn malformed(span: Range<usize>, message: impl Into<String>) -> Refusal {
+        Refusal::Malformed(Diagnostic::new("malformed-step", Severity::Error, span, message).into())
+    }
+}
+
+impl From<&str> for Text {
+    fn from(text: &str) -> Text {
+        Text { text: text.to_owned(), span: 0..0 }
+    }
+}
+
+impl std::ops::Deref for Text {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        &self.text
+    }
+}

@@ -1,0 +1,141 @@
+//! The list facet: rows whose result is one of the chosen values.
+
+use std::sync::Arc;
+
+use foldhash::HashSet;
+use grel_eval::Value;
+use grel_value::internal::{Arena, Fault, Val};
+
+use super::Choosing;
+use super::select::{Filter, Test, any_item};
+use crate::plan::Text;
+use crate::report::TroubleKind;
+use crate::steps::fields::typed;
+use crate::steps::json::Parsed;
+use crate::steps::operations::without_outer_spaces;
+use crate::steps::{Column, Scalar, Source};
+
+record! {
+    /// Keeps the rows whose result is one of the chosen values.
+    pub struct ListFacet {
+        /// Its label in OpenRefine.
+        "name" name: Text = Text::default(),
+        /// The column that `value` stands for. It is empty in a facet on stars or flags.
+        "columnName" column: Option<Column> = None,
+        /// Gives a row's value, or an array of them.
+        "expression" expression: Source = "value".into(),
+        /// The chosen values.
+        "selection" selection: Arc<[Choice]> = Arc::default(),
+        /// Whether blank results are chosen too.
+        "selectBlank" selects_blanks: bool = false,
+        /// Whether errors are chosen too.
+        "selectError" selects_errors: bool = false,
+        /// Keeps the other rows instead.
+        "invert" is_inverted: bool = false,
+    }
+    quiet: ["omitBlank", "omitError", "selectNumber", "selectDateTime", "selectBoolean"];
+}
+
+record! {
+    /// One chosen value.
+    pub struct Choice {
+        /// The value with its label.
+        "v" value: ChoiceValue,
+    }
+    quiet: ["c", "s"];
+}
+
+record! {
+    /// A value with its label.
+    pub struct ChoiceValue {
+        /// The value. The text `"1"` is not the number 1.
+        "v" value: Option<Scalar> = None,
+        /// Its label in OpenRefine.
+        "l" label: Text = Text::default(),
+        /// `date` if the value is one.
+        "t" kind: Option<Text> = None,
+    }
+}
+
+impl Choice {
+    pub fn of(value: Value) -> Choice {
+        Choice {
+            value: ChoiceValue {
+                label: value.to_string().as_str().into(),
+                value: Some(value.into()),
+                kind: None,
+            },
+        }
+    }
+}
+
+impl ListFacet {
+    pub(super) fn of_condition(column: &Option<Column>, source: &Source) -> ListFacet {
+        ListFacet {
+            name: source.0.clone(),
+            column: Some(column.clone().unwrap_or_default()),
+            expression: source.clone(),
+            selection: [Value::Bool(true), Value::Text("true".into())].map(Choice::of).into(),
+            selects_blanks: false,
+            selects_errors: false,
+            is_inverted: false,
+        }
+    }
+
+    pub(super) fn plan(&self, choosing: &mut Choosing<'_, '_>) -> Parsed<Option<Filter>> {
+        if self.selection.is_empty() && !self.selects_blanks && !self.selects_errors {
+            return Ok(None);
+        }
+        let (blank, error, is_inverted) = (self.selects_blanks, self.selects_errors, self.is_inverted);
+        let mut choices = Choices { blank, error, is_inverted, ..Choices::default() };
+        for Choice { value } in self.selection.iter() {
+            match typed(&value.value, &value.kind)? {
+                Value::Text(text) => _ = choices.texts.insert(text),
+                Value::Int(number) => choices.numbers.push(number as f64),
+                Value::Float(number) => choices.numbers.push(number),
+                Value::Bool(flag) => choices.booleans[usize::from(flag)] = true,
+                _ => {}
+            }
+        }
+        choosing.filter(&self.column, &self.expression, choices)
+    }
+}
+
+/// A choice has a type, and a date matches nothing.
+#[derive(Default)]
+struct Choices {
+    texts: HashSet<String>,
+    numbers: Vec<f64>,
+    booleans: [bool; 2],
+    blank: bool,
+    error: bool,
+    is_inverted: bool,
+}
+
+impl Test for Choices {
+    fn matches<'a>(&self, result: Val<'a>, arena: &'a Arena) -> Result<bool, Fault<'a>> {
+        Ok(any_item(result, arena, |item| match item {
+            Val::Error(_) => self.error,
+            Val::Null | Val::Text("") => self.blank,
+            Val::Text(text) => self.texts.contains(text),
+            Val::Bool(flag) => self.booleans[usize::from(flag)],
+            _ => item.as_float().is_some_and(|number| self.numbers.contains(&number)),
+        }))
+    }
+
+    fn trouble(&self, result: Val<'_>) -> Option<TroubleKind> {
+        let Val::Text(text) = result else {
+            return (result.is_error() && !self.error).then_some(TroubleKind::ConditionError);
+        };
+        let is_near = self.texts.contains(without_outer_spaces(text)?) && !self.texts.contains(text);
+        is_near.then_some(TroubleKind::SpacesAtEnds)
+    }
+
+    fn is_inverted(&self) -> bool {
+        self.is_inverted
+    }
+
+    fn needs_every_row(&self) -> bool {
+        self.is_inverted
+    }
+}

@@ -1,0 +1,187 @@
+//! Facets: which rows a step applies to.
+
+mod list;
+mod range;
+mod scatterplot;
+mod select;
+mod text;
+
+use std::sync::Arc;
+
+pub use list::{Choice, ChoiceValue, ListFacet};
+pub(super) use range::milliseconds;
+pub use range::{RangeFacet, TimelineFacet};
+pub use scatterplot::ScatterplotFacet;
+use select::{Filter, IsTrue, Select, Test};
+use serde_json::Value;
+pub use text::{SearchMode, TextFacet};
+
+use super::json::{Json, Parsed};
+use super::{Column, Field, Shape, Source};
+use crate::engine::Expression;
+use crate::plan::{IfMissing, Planner, Refusal, Role, Stage, Text};
+
+record! {
+    /// Chooses the rows that a step applies to. With no facets, that is all of them.
+    pub struct Facets {
+        /// A row must pass all of them.
+        "facets" facets: Arc<[Facet]> = Arc::default(),
+        /// Whether single rows are chosen, or whole records.
+        "mode" mode: Mode = Mode::Rows,
+    }
+    quiet: ["includeDependent"];
+}
+
+words! {
+    pub enum Mode {
+        Rows = "row-based",
+        Records = "record-based",
+    }
+}
+
+#[derive(Clone)]
+pub enum Facet {
+    List(ListFacet),
+    Text(TextFacet),
+    Range(RangeFacet),
+    Timeline(TimelineFacet),
+    Scatterplot(ScatterplotFacet),
+    /// A command's `--where`. It is written as a list facet.
+    Condition(Option<Column>, Source),
+}
+
+impl Field for Facet {
+    const SHAPE: Shape = Shape::OneOf(&[
+        ("list", ListFacet::SHAPE),
+        ("text", TextFacet::SHAPE),
+        ("range", RangeFacet::SHAPE),
+        ("timerange", TimelineFacet::SHAPE),
+        ("scatterplot", ScatterplotFacet::SHAPE),
+    ]);
+
+    fn read(json: Json<'_>) -> Parsed<Facet> {
+        match json.field::<Text>("type", || None)?.trim_start_matches("core/") {
+            "list" => Field::read(json).map(Facet::List),
+            "text" => Field::read(json).map(Facet::Text),
+            "range" => Field::read(json).map(Facet::Range),
+            "timerange" => Field::read(json).map(Facet::Timeline),
+            "scatterplot" => Field::read(json).map(Facet::Scatterplot),
+            other => Err(Refusal::Unsupported(format!("it has a facet of the unknown type {other:?}"))),
+        }
+    }
+
+    fn write(&self) -> Value {
+        let (kind, mut json) = match self {
+            Facet::List(facet) => ("list", facet.write()),
+            Facet::Text(facet) => ("text", facet.write()),
+            Facet::Range(facet) => ("range", facet.write()),
+            Facet::Timeline(facet) => ("timerange", facet.write()),
+            Facet::Scatterplot(facet) => ("scatterplot", facet.write()),
+            Facet::Condition(column, source) => ("list", ListFacet::of_condition(column, source).write()),
+        };
+        json.as_object_mut().map(|keys| keys.shift_insert(0, "type".into(), kind.into()));
+        json
+    }
+}
+
+/// What a step does with the rows that are chosen.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Stakes {
+    Cells,
+    /// Passing over a facet could then cost every row.
+    Rows,
+}
+
+/// Plans one step's facets.
+struct Choosing<'c, 'p> {
+    plan: &'c mut Planner<'p>,
+    stakes: Stakes,
+}
+
+impl Facets {
+    pub fn none() -> Facets {
+        Facets { facets: Arc::default(), mode: Mode::Rows }
+    }
+
+    /// Keeps the rows on which an expression is true.
+    pub fn condition(expression: &str, column: Option<&str>) -> Facets {
+        Facets {
+            facets: [Facet::Condition(column.map(Column::from), expression.into())].into(),
+            ..Facets::none()
+        }
+    }
+
+    /// Plans the choice of rows for the next stage, and what `expression`, which that stage runs, needs.
+    pub(super) fn plan(
+        &self,
+        plan: &mut Planner<'_>,
+        stakes: Stakes,
+        expression: Option<Expression>,
+    ) -> Parsed<()> {
+        let (mut choosing, mut filters) = (Choosing { plan, stakes }, Vec::new());
+        for facet in self.facets.iter() {
+            // A facet in which nothing is chosen filters nothing.
+            filters.extend(match facet {
+                Facet::List(facet) => facet.plan(&mut choosing)?,
+                Facet::Text(facet) => facet.plan(&mut choosing)?,
+                Facet::Range(facet) => facet.plan(&mut choosing)?,
+                Facet::Timeline(facet) => facet.plan(&mut choosing)?,
+                Facet::Scatterplot(facet) => facet.plan(&mut choosing)?,
+                Facet::Condition(column, source) => {
+                    let column = column.as_ref().inspect(|column| _ = choosing.plan.column(column));
+                    let expression =
+                        choosing.plan.expression(source, column.map(|column| &*column.text), Role::Other)?;
+                    Some(Filter::new(expression, IsTrue))
+                }
+            });
+        }
+        let expressions: Vec<Expression> = filters.iter().flat_map(Filter::expressions).copied().collect();
+        let is_by_record = self.mode == Mode::Records && !filters.is_empty();
+        plan.prepare(expressions.iter().copied().chain(expression), is_by_record);
+        if !filters.is_empty() {
+            plan.push(Stage::each("choose the rows", Select { filters, is_by_record }).running(expressions));
+        }
+        Ok(())
+    }
+}
+
+impl Choosing<'_, '_> {
+    /// A facet's expression on its column, which the star and flag facets lack. `None` if the facet is passed over,
+    /// as OpenRefine does where its column is missing or it does not compile.
+    fn expression(
+        &mut self,
+        column: &Option<Column>,
+        key: &str,
+        source: &Source,
+    ) -> Parsed<Option<Expression>> {
+        // With no column `value` is null, and a facet on blanks would match every row.
+        let is_of_value = source.trim_start_matches("grel:") == "value";
+        if is_of_value && column.is_none() {
+            return Err(self.plan.missing(key));
+        }
+        let column = column.as_ref().filter(|column| is_of_value || !column.is_empty());
+        let effect = "this facet is ignored and the step applies to more rows";
+        let if_missing = if self.stakes == Stakes::Rows {
+            IfMissing::WarnIfRemoved(effect)
+        } else {
+            IfMissing::WarnIfOwn(effect)
+        };
+        if column.is_some_and(|column| self.plan.find(column, if_missing).is_none()) {
+            return Ok(None);
+        }
+        let column = column.map(|column| &*column.text);
+        match self.stakes {
+            Stakes::Rows => self.plan.expression(source, column, Role::Other).map(Some),
+            Stakes::Cells => self.plan.expression_if_sound(source, column),
+        }
+    }
+
+    fn filter(
+        &mut self,
+        column: &Option<Column>,
+        source: &Source,
+        test: impl Test + 'static,
+    ) -> Parsed<Option<Filter>> {
+        Ok(self.expression(column, "columnName", source)?.map(|expression| Filter::new(expression, test)))
+    }
+}

@@ -1,0 +1,113 @@
+//! Running facets on a batch.
+
+use grel_value::internal::{Arena, Fault, Val};
+
+use super::scatterplot::Plot;
+use crate::engine::{Batch, Evaluated, Expression, Parallel, Work};
+use crate::error::Error;
+use crate::report::TroubleKind;
+
+pub(super) trait Test: Send + Sync {
+    /// Fails only if the test itself runs past a limit.
+    fn matches<'a>(&self, result: Val<'a>, arena: &'a Arena) -> Result<bool, Fault<'a>>;
+
+    /// What a user should hear of this result.
+    fn trouble(&self, _result: Val<'_>) -> Option<TroubleKind> {
+        None
+    }
+
+    /// Whether the rows that fail the test are the ones to keep.
+    fn is_inverted(&self) -> bool {
+        false
+    }
+
+    /// Whether a record needs every one of its rows to be kept, rather than any.
+    fn needs_every_row(&self) -> bool {
+        false
+    }
+}
+
+/// An array matches if any of its items does.
+#[inline]
+pub(super) fn any_item<'a>(result: Val<'a>, arena: &'a Arena, matches: impl Fn(Val<'a>) -> bool) -> bool {
+    result.items(arena).map_or_else(|| matches(result), |items| items.iter().copied().any(&matches))
+}
+
+pub(super) struct IsTrue;
+
+impl Test for IsTrue {
+    fn matches<'a>(&self, result: Val<'a>, _: &'a Arena) -> Result<bool, Fault<'a>> {
+        Ok(result.is_true())
+    }
+
+    fn trouble(&self, result: Val<'_>) -> Option<TroubleKind> {
+        match result {
+            Val::Bool(_) | Val::Null => None,
+            Val::Error(_) => Some(TroubleKind::ConditionError),
+            Val::Text(text) if result.is_true() || text.eq_ignore_ascii_case("false") => None,
+            _ => Some(TroubleKind::NotBoolean),
+        }
+    }
+}
+
+pub(super) enum Filter {
+    /// Tests the result of one expression.
+    Plain(Expression, Box<dyn Test>),
+    Plot(Plot),
+}
+
+impl Filter {
+    pub(super) fn new(expression: Expression, test: impl Test + 'static) -> Filter {
+        Filter::Plain(expression, Box::new(test))
+    }
+
+    pub(super) fn expressions(&self) -> &[Expression] {
+        match self {
+            Filter::Plain(expression, _) => std::slice::from_ref(expression),
+            Filter::Plot(plot) => &plot.axes,
+        }
+    }
+
+    /// For each row of the batch, whether it is kept. Only `rows` are tested.
+    fn run<'a>(&self, batch: &mut Batch<'a>, rows: &[u32], work: &mut Work<'a>) -> Result<Vec<bool>, Error> {
+        let (expression, test) = match self {
+            Filter::Plain(expression, test) => (expression, test),
+            Filter::Plot(plot) => return plot.run(batch, rows, work),
+        };
+        let (mut kept, is_inverted) = (vec![false; batch.len()], test.is_inverted());
+        expression.for_each(batch, rows, work, |work, evaluated| {
+            if let Some(trouble) = test.trouble(evaluated.result) {
+                evaluated.count(trouble, work);
+            }
+            let matches = test.matches(evaluated.result, work.scratch).unwrap_or_else(|fault| {
+                Evaluated { result: fault.into(), ..evaluated }.count(TroubleKind::ConditionError, work);
+                false
+            });
+            kept[evaluated.row] = matches != is_inverted;
+            Ok(())
+        })?;
+        Ok(kept)
+    }
+}
+
+pub(super) struct Select {
+    pub(super) filters: Vec<Filter>,
+    pub(super) is_by_record: bool,
+}
+
+impl Parallel for Select {
+    fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
+        let mut rows = batch.take_selection();
+        for filter in &self.filters {
+            let mut kept = filter.run(batch, &rows, work)?;
+            let needs_every_row = matches!(filter, Filter::Plain(_, test) if test.needs_every_row());
+            for record in batch.grouping.records.iter().filter(|_| self.is_by_record) {
+                let kept = &mut kept[record.clone()];
+                kept.fill(if needs_every_row { !kept.contains(&false) } else { kept.contains(&true) });
+            }
+            rows.retain(|&row| kept[row as usize]);
+        }
+        batch.selection = Some(rows);
+        Ok(())
+    }
+}

@@ -1,0 +1,99 @@
+//! A recipe's JSON, with the place of each value in its text.
+
+use std::ops::Range;
+
+use jsonc_parser::ast;
+use jsonc_parser::common::Ranged;
+
+use super::Field;
+use crate::plan::Refusal;
+
+pub type Parsed<T> = Result<T, Refusal>;
+
+/// A JSON value, and the key that it stands under.
+#[derive(Clone, Copy)]
+pub struct Json<'j> {
+    pub(super) value: &'j ast::Value<'j>,
+    key: &'j str,
+    /// The bytes that were put before the text to mend it.
+    added: usize,
+}
+
+impl<'j> Json<'j> {
+    pub(super) fn new(value: &'j ast::Value<'j>, added: usize) -> Self {
+        Json { value, key: "", added }
+    }
+
+    pub(super) fn span(self) -> Range<usize> {
+        self.span_of(self.value)
+    }
+
+    fn span_of(self, part: &impl Ranged) -> Range<usize> {
+        part.start().saturating_sub(self.added)..part.end().saturating_sub(self.added)
+    }
+
+    pub(super) fn malformed(self, message: impl Into<String>) -> Refusal {
+        Refusal::malformed(self.span(), message)
+    }
+
+    pub(super) fn is_not(self, wanted: &str) -> Refusal {
+        self.malformed(format!("\"{}\" must be {wanted}", self.key))
+    }
+
+    /// Each key of an object, with its place and its value.
+    pub(super) fn members(self) -> impl DoubleEndedIterator<Item = (&'j str, Range<usize>, Json<'j>)> {
+        self.value.as_object().into_iter().flat_map(|object| &object.properties).map(move |property| {
+            let key = property.name.as_str();
+            (key, self.span_of(&property.name), Json { value: &property.value, key, ..self })
+        })
+    }
+
+    /// A member, unless it is absent or null. Of two with one key, the last counts.
+    pub(super) fn get(self, key: &str) -> Option<Json<'j>> {
+        self.members().rfind(|member| member.0 == key).map(|member| member.2).filter(|json| !json.is_null())
+    }
+
+    pub(super) fn field<T: Field>(self, key: &str, default: impl FnOnce() -> Option<T>) -> Parsed<T> {
+        self.get(key)
+            .map_or_else(|| default().ok_or_else(|| self.malformed(format!("\"{key}\" is missing"))), T::read)
+    }
+
+    pub(super) fn is_null(self) -> bool {
+        self.value.as_null_keyword().is_some()
+    }
+
+    pub(super) fn is_object(self) -> bool {
+        self.value.as_object().is_some()
+    }
+
+    pub(super) fn expect_object(self) -> Parsed<()> {
+        if self.is_object() { Ok(()) } else { Err(self.is_not("an object, in { and }")) }
+    }
+
+    pub(super) fn items(self) -> Option<impl Iterator<Item = Json<'j>>> {
+        Some(self.value.as_array()?.elements.iter().map(move |value| Json { value, ..self }))
+    }
+
+    /// OpenRefine takes text for a number or a boolean, and those for text.
+    pub(super) fn spelling(self) -> Option<&'j str> {
+        match self.value {
+            ast::Value::StringLit(text) => Some(&text.value),
+            ast::Value::NumberLit(number) => Some(number.value),
+            ast::Value::BooleanLit(flag) => Some(if flag.value { "true" } else { "false" }),
+            _ => None,
+        }
+    }
+
+    pub(super) fn spelled<T: std::str::FromStr>(self, wanted: &str) -> Parsed<T> {
+        self.spelling().and_then(|text| text.parse().ok()).ok_or_else(|| self.is_not(wanted))
+    }
+
+    /// One of some words, in any letter case.
+    pub(super) fn word<T: Copy>(self, words: &[(&str, T)]) -> Parsed<T> {
+        let found = words
+            .iter()
+            .find(|(word, _)| self.spelling().is_some_and(|text| text.eq_ignore_ascii_case(word)));
+        let listed = || words.iter().map(|(word, _)| format!("\"{word}\"")).collect::<Vec<_>>().join(" or ");
+        found.map(|&(_, meaning)| meaning).ok_or_else(|| self.is_not(&listed()))
+    }
+}

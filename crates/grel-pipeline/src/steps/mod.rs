@@ -1,0 +1,19 @@
+//! Operations and facets as typed data. Each is declared once, and reading it from OpenRefine's JSON, writing it back,
+//! the warning for an unknown key, its page in the manual, its schema and its help in an editor all come from that.
+
+#[macro_use]
+mod declaration;
+pub mod facets;
+mod fields;
+mod json;
+mod keys;
+pub mod operations;
+mod recipe;
+mod template;
+
+pub use declaration::{Declaration, Declared, Example, Field, Key, Record, Shape};
+pub use fields::{Column, NewColumn, Scalar, Source};
+pub use json::{Json, Parsed};
+pub use operations::OPERATIONS;
+pub use recipe::{decode_text, parse, read_file};
+pub use template::Template;

@@ -1,0 +1,106 @@
+//! The operations. To add one, give it a file with its [`operation!`] and its [`Operation`], and list it in
+//! [`OPERATIONS`].
+
+pub mod add_rows;
+pub mod columnize;
+pub mod columns;
+pub mod columns_into_rows;
+pub mod duplicates;
+pub mod fill;
+pub mod join_cells;
+pub mod mass_edit;
+pub mod rows;
+pub mod rows_into_columns;
+pub mod sort;
+pub mod split_cells;
+pub mod split_column;
+pub mod splitter;
+pub mod transform;
+
+use std::sync::Arc;
+
+use grel_hir::internal::nearest;
+use grel_value::internal::Val;
+
+use super::Declaration;
+use super::json::Parsed;
+use crate::plan::{Operation, Planner, Refusal};
+
+pub static OPERATIONS: &[Declaration] = &[
+    Declaration::of::<transform::TextTransform>(),
+    Declaration::of::<mass_edit::MassEdit>(),
+    Declaration::of::<fill::FillDown>(),
+    Declaration::of::<fill::BlankDown>(),
+    Declaration::of::<split_cells::SplitCells>(),
+    Declaration::of::<join_cells::JoinCells>(),
+    Declaration::of::<columns_into_rows::ColumnsIntoRows>(),
+    Declaration::of::<rows_into_columns::RowsIntoColumns>(),
+    Declaration::of::<columnize::Columnize>(),
+    Declaration::of::<transform::ColumnAddition>(),
+    Declaration::of::<split_column::SplitColumn>(),
+    Declaration::of::<columns::Remove>(),
+    Declaration::of::<columns::RemoveSeveral>(),
+    Declaration::of::<columns::Rename>(),
+    Declaration::of::<columns::Reorder>(),
+    Declaration::of::<columns::Move>(),
+    Declaration::of::<columns::MoveLeft>(),
+    Declaration::of::<columns::MoveRight>(),
+    Declaration::of::<columns::MoveFirst>(),
+    Declaration::of::<columns::MoveLast>(),
+    Declaration::of::<rows::RemoveRows>(),
+    Declaration::of::<rows::KeepRows>(),
+    Declaration::of::<rows::Star>(),
+    Declaration::of::<rows::Flag>(),
+    Declaration::of::<sort::Sort>(),
+    Declaration::of::<add_rows::AddRows>(),
+    Declaration::of::<duplicates::RemoveDuplicates>(),
+];
+
+/// What becomes of a step whose operation is not in the list.
+pub(super) fn undeclared(name: &str) -> Parsed<Arc<dyn Operation>> {
+    let reason = match name.split_once('/').unwrap_or(("core", name)) {
+        (extension, action) if extension != "core" && action.starts_with("save") => {
+            return Ok(Arc::new(SaveSchema));
+        }
+        ("core", action) if action.starts_with("recon") || action == "extend-reconciled-data" => {
+            "it needs a reconciliation service".into()
+        }
+        ("core", "column-addition-by-fetching-urls") => {
+            "it fetches URLs, and grel never uses the network".into()
+        }
+        (module, action) => {
+            match nearest(&format!("{module}/{action}"), OPERATIONS.iter().map(|known| known.name)).first() {
+                Some(near) => format!("the operation is unknown; did you mean {near:?}?"),
+                None => "the operation is unknown".into(),
+            }
+        }
+    };
+    Err(Refusal::Unsupported(reason))
+}
+
+/// An extension's way to remember its settings, such as an RDF or a Wikibase schema.
+struct SaveSchema;
+
+impl Operation for SaveSchema {
+    fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
+        plan.note("only saves a schema, and leaves the table as it is");
+        Ok(())
+    }
+}
+
+/// The operations that reshape rows have their own idea of an empty cell: white space is, and an error is not.
+fn is_filled(cell: &Val<'_>) -> bool {
+    match cell {
+        Val::Null => false,
+        Val::Text(text) => !text.trim_start().is_empty(),
+        _ => true,
+    }
+}
+
+/// The text as OpenRefine's import would have trimmed it, if that is shorter.
+#[inline]
+pub(super) fn without_outer_spaces(text: &str) -> Option<&str> {
+    let is_plain = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
+    let may_have = !is_plain(text.as_bytes().first()) || !is_plain(text.as_bytes().last());
+    may_have.then(|| text.trim()).filter(|trimmed| trimmed.len() < text.len())
+}

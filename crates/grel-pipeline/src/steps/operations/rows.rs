@@ -1,0 +1,122 @@
+//! Removing, keeping, starring and flagging the rows that the facets choose.
+
+use grel_value::internal::Marks;
+
+use crate::engine::{Batch, Parallel, Work};
+use crate::error::Error;
+use crate::plan::{Operation, Planner, Stage, Step};
+use crate::steps::facets::{Facets, Stakes};
+use crate::steps::json::Parsed;
+
+operation! {
+    /// Removes the chosen rows. With no facets, that is every row.
+    pub struct RemoveRows: "core/row-removal" {
+        /// The rows to remove.
+        "engineConfig" facets: Facets = Facets::none(),
+    }
+    example: r#"{"engineConfig": {"facets": [{"type": "text", "columnName": "city", "query": "lon"}]}}"#,
+        "city\nLondon\nParis\n" => "city\nParis\n"
+}
+
+impl Operation for RemoveRows {
+    fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
+        Action::Remove.plan(plan, &self.facets)
+    }
+}
+
+operation! {
+    /// Keeps only the chosen rows.
+    pub struct KeepRows: "core/row-keep-matched" {
+        /// The rows to keep.
+        "engineConfig" facets: Facets = Facets::none(),
+    }
+    example: r#"{"engineConfig": {"facets": [{"type": "text", "columnName": "city", "query": "lon"}]}}"#,
+        "city\nLondon\nParis\n" => "city\nLondon\n"
+}
+
+impl Operation for KeepRows {
+    fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
+        Action::Keep.plan(plan, &self.facets)
+    }
+}
+
+operation! {
+    /// Stars the chosen rows, for a later step that reads `row.starred`. Stars are not exported.
+    pub struct Star: "core/row-star" {
+        /// The rows to star.
+        "engineConfig" facets: Facets = Facets::none(),
+        /// False takes the star away.
+        "starred" is_starred: bool = false,
+    }
+    example: r#"{"starred": true, "engineConfig": {"facets": [{"type": "text", "columnName": "city", "query": "lon"}]}}"#,
+        "city\nLondon\nParis\n" => "city\nLondon\nParis\n"
+}
+
+impl Operation for Star {
+    fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
+        Action::Star(self.is_starred).plan(plan, &self.facets)
+    }
+}
+
+operation! {
+    /// Flags the chosen rows, for a later step that reads `row.flagged`. Flags are not exported.
+    pub struct Flag: "core/row-flag" {
+        /// The rows to flag.
+        "engineConfig" facets: Facets = Facets::none(),
+        /// False takes the flag away.
+        "flagged" is_flagged: bool = false,
+    }
+    example: r#"{"flagged": true, "engineConfig": {"facets": [{"type": "text", "columnName": "city", "query": "lon"}]}}"#,
+        "city\nLondon\nParis\n" => "city\nLondon\nParis\n"
+}
+
+impl Operation for Flag {
+    fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
+        Action::Flag(self.is_flagged).plan(plan, &self.facets)
+    }
+}
+
+/// The step of `grel filter`.
+pub fn filter(condition: &str, column: Option<&str>) -> Step {
+    Step::lone(KeepRows { facets: Facets::condition(condition, column) })
+}
+
+#[derive(Clone, Copy)]
+enum Action {
+    Remove,
+    Keep,
+    Star(bool),
+    Flag(bool),
+}
+
+impl Action {
+    fn plan(self, plan: &mut Planner<'_>, facets: &Facets) -> Parsed<()> {
+        let (stage, stakes) = match self {
+            Action::Remove => (Stage::each("remove the chosen rows", self).moving_rows(), Stakes::Rows),
+            Action::Keep => (Stage::each("keep the chosen rows", self).moving_rows(), Stakes::Rows),
+            Action::Star(_) | Action::Flag(_) => (Stage::each("mark the chosen rows", self), Stakes::Cells),
+        };
+        facets.plan(plan, stakes, None)?;
+        plan.push(stage);
+        Ok(())
+    }
+}
+
+impl Parallel for Action {
+    fn run<'a>(&'a self, batch: &mut Batch<'a>, _: &mut Work<'a>) -> Result<(), Error> {
+        let rows = batch.take_selection();
+        let mut mark = |change: &dyn Fn(Marks) -> Marks| {
+            for &row in &rows {
+                let tag = &mut batch.tags[row as usize];
+                *tag = tag.marked(change(tag.marks()));
+            }
+        };
+        match *self {
+            Action::Star(starred) => mark(&|marks| Marks { starred, ..marks }),
+            Action::Flag(flagged) => mark(&|marks| Marks { flagged, ..marks }),
+            Action::Remove => batch.remove(&rows),
+            Action::Keep => batch.retain(&rows),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,102 @@
+//! Declared operations, and the plans that are made of them.
+
+use std::path::Path;
+
+use grel_pipeline::steps::OPERATIONS;
+use serde_json::{Value, json};
+
+use crate::support::{Scratch, repository};
+
+const TABLE: &str = "id,name,city,tags\n";
+
+fn explain(recipe: Value) -> String {
+    Scratch::new().with("r.json", recipe.to_string()).run(&["apply", "r.json", "-", "--explain"], TABLE).ok()
+}
+
+#[test]
+fn each_example_gives_its_table_as_it_is_written_and_as_it_is_written_back() {
+    for operation in OPERATIONS {
+        let mut short: Value = serde_json::from_str(operation.example.step).unwrap();
+        short["op"] = operation.name.into();
+        let full = operation.complete(operation.example.step, "An example").unwrap();
+        assert_eq!(operation.complete(&full.to_string(), "An example").unwrap(), full);
+        for step in [short, full] {
+            let scratch = Scratch::new().with("r.json", step.to_string());
+            let table = scratch.run(&["apply", "r.json", "--strict"], operation.example.before).ok();
+            assert_eq!(table, operation.example.after, "{step}");
+        }
+    }
+}
+
+#[test]
+fn a_plan_that_streams() {
+    let sample = std::fs::read_to_string(repository().join("docs/samples/recipe.json")).unwrap();
+    let scratch = Scratch::new().with("r.json", sample);
+    insta::assert_snapshot!(
+        scratch.run(&["apply", "r.json", "-", "--explain"], "name,city,gift,date,interests\n").ok()
+    );
+}
+
+#[test]
+fn a_plan_that_needs_order_and_records() {
+    let facets = json!([{"type": "text", "columnName": "city", "query": "a"}]);
+    insta::assert_snapshot!(explain(json!([
+        {"op": "core/text-transform", "columnName": "id", "expression": "rowIndex"},
+        {"op": "core/text-transform", "columnName": "name", "expression": "rowIndex + cells.city.value"},
+        {"op": "core/fill-down", "columnName": "city", "engineConfig": {"facets": facets, "mode": "record-based"}},
+        {"op": "core/row-duplicate-removal", "criteria": ["name"]},
+        {"op": "core/column-removal", "columnName": "tags"},
+    ])));
+}
+
+#[test]
+fn a_plan_of_several_passes() {
+    insta::assert_snapshot!(explain(json!([
+        {"op": "core/row-reorder", "mode": "row-based", "sorting": {"criteria": [{"column": "name", "valueType": "string"}]}},
+        {"op": "core/text-transform", "columnName": "id", "expression": "cells.city.value.facetCount('value', 'city')"},
+        {"op": "core/column-split", "columnName": "tags", "separator": ";"},
+        {"op": "core/text-transform", "columnName": "tags 2", "expression": "value.cross('', 'name').length()"},
+        {"op": "core/key-value-columnize", "keyColumnName": "name", "valueColumnName": "city"},
+    ])));
+}
+
+#[test]
+fn explaining_writes_nothing_and_needs_no_table() {
+    let scratch = Scratch::new().with("r.json", r#"{"op": "fill-down", "columnName": "a"}"#);
+    assert!(
+        scratch
+            .run(&["apply", "r.json", "--explain", "-o", "out.csv"], "")
+            .ok()
+            .contains("fill down: reads \"a\"")
+    );
+    assert!(!scratch.path("out.csv").exists());
+}
+
+fn sources(folder: &Path) -> Vec<String> {
+    let entries = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    entries
+        .flat_map(
+            |path| if path.is_dir() { sources(&path) } else { vec![std::fs::read_to_string(path).unwrap()] },
+        )
+        .collect()
+}
+
+#[test]
+fn imports_go_one_way() {
+    for (folder, unknown) in [
+        ("engine", &["crate::plan", "crate::steps", "crate::executors"][..]),
+        ("plan", &["crate::steps", "crate::executors", "serde_json"]),
+        ("steps", &["crate::executors", "partition"]),
+        ("executors", &["crate::steps"]),
+    ] {
+        let sources = sources(&repository().join("crates/grel-pipeline/src").join(folder));
+        assert!(sources.len() > 3);
+        for name in unknown {
+            let mut code = sources
+                .iter()
+                .flat_map(|source| source.lines())
+                .filter(|line| !line.trim_start().starts_with("//"));
+            assert_eq!(code.find(|line| line.contains(name)), None, "{folder} must not know {name}");
+        }
+    }
+}
