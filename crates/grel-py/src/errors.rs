@@ -1,6 +1,6 @@
 //! Failures, as the exceptions that the package defines.
 
-use grel_recipe::Error as RunError;
+use grel_pipeline::Error as RunError;
 use grel_table::arrow::Fault;
 use grel_value::internal::Quoted;
 use pyo3::exceptions::PyOSError;

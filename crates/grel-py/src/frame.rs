@@ -9,7 +9,8 @@ use std::time::Duration;
 use arrow_array::cast::AsArray;
 use arrow_array::{ArrayRef, Int64Array, RecordBatch, StringViewArray};
 use arrow_schema::{DataType, Metadata};
-use grel_recipe::internal::{Batch, Observer};
+use grel_pipeline::engine::Batch;
+use grel_pipeline::executors::Observer;
 use grel_table::arrow::{Change, Foreign, Heir, Kinds, read_array};
 use grel_value::internal::{Arena, Quoted, Val};
 use pyo3::prelude::*;
@@ -78,16 +79,16 @@ fn run_here(
 ) -> PyResult<Outcome> {
     let (pending, input, mut parts) = (Pending::default(), Foreign::default(), Vec::new());
     let source = Pieces(batches.into_iter().flat_map(|batch| stream::pieces(batch, &input)).map(Ok));
-    let ran = job.watched_by(stop).start(&job.header, Box::new(source)).and_then(|mut plan| {
-        let slots = plan.changed_slots();
-        plan.drain(
+    let ran = job.watched_by(stop).start(&job.header, Box::new(source)).and_then(|mut last| {
+        let slots = last.plan().changed_slots();
+        last.run(
             |batch, _| Part::of(batch, &slots, layout).map_err(|error| pending.hold(error)),
             |part| {
                 parts.extend(Some(part).filter(|part| !part.rows.is_empty()));
                 Ok(())
             },
         )?;
-        Ok((plan.output_names(), plan.origins(), plan.report()?))
+        Ok((last.plan().names.clone(), last.plan().origins(), last.report()?))
     });
     job.check(&input, ran.as_ref().map_or(&[], |(_, origins, _)| origins))?;
     let (names, origins, mut report) = ran.map_err(|error| pending.or(error))?;

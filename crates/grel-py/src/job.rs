@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use arrow_array::RecordBatchReader;
-use grel_eval::Compiler;
-use grel_recipe::internal::{self, Observer, OnError, Outline, Silent};
-use grel_recipe::{Options, Recipe, Report, Table};
+use grel_eval::Table;
+use grel_pipeline::executors::{self, Observer, Silent};
+use grel_pipeline::plan::Step;
+use grel_pipeline::steps::operations::transform::{self, OnError};
+use grel_pipeline::{Options, Report, steps};
 use grel_table::Block;
 use grel_table::arrow::{Fault, Foreign};
 use grel_value::internal::{Arena, Columns, Marks};
@@ -16,7 +18,7 @@ use crate::{errors, stream};
 
 #[pyclass(frozen, module = "grel._native")]
 pub(crate) struct Job {
-    recipe: Recipe,
+    steps: Vec<Step>,
     options: Options,
     pub(crate) header: Vec<String>,
 }
@@ -48,10 +50,10 @@ impl Job {
         tables: Vec<(String, Bound<'_, PyAny>)>,
         settings: Settings,
     ) -> PyResult<Job> {
-        let recipe = match steps {
-            Steps::Json(json) => Recipe::parse(&json).map_err(errors::from_run)?,
+        let steps = match steps {
+            Steps::Json(json) => steps::parse(&json).map_err(errors::from_run)?,
             Steps::Map(expression, column, into, on_error) => {
-                Recipe::map(&expression, &column, into.as_deref(), None, fallback(&on_error)?)
+                vec![transform::map(&expression, &column, into.as_deref(), None, fallback(&on_error)?)]
             }
         };
         let mut options = Options::default();
@@ -62,16 +64,16 @@ impl Job {
         for (name, table) in tables {
             options.tables.push((name, cross_table(&table)?));
         }
-        Ok(Job { recipe, options, header })
+        Ok(Job { steps, options, header })
     }
 }
 
 impl Job {
-    pub(crate) fn watched_by<'j>(&'j self, observer: &'j dyn Observer) -> internal::Job<'j> {
-        internal::Job { recipe: &self.recipe, options: &self.options, observer }
+    pub(crate) fn watched_by<'j>(&'j self, observer: &'j dyn Observer) -> executors::Job<'j> {
+        executors::Job { steps: &self.steps, options: &self.options, observer }
     }
 
-    pub(crate) fn unwatched(&self) -> internal::Job<'_> {
+    pub(crate) fn unwatched(&self) -> executors::Job<'_> {
         self.watched_by(&Silent)
     }
 
@@ -90,8 +92,7 @@ impl Job {
     /// Whether a step may name this column of the input. Case and spaces do not count when a run matches them.
     fn names(&self, column: &str) -> bool {
         let letters = |name: &str| name.to_lowercase().replace(char::is_whitespace, "");
-        let named = |source: &str| Compiler::new().check(source).1.columns;
-        let required = Outline::required_columns_given(&self.recipe, &self.options, &named);
+        let required = self.unwatched().required_columns();
         let renamed = self.options.renames.iter().flat_map(|(old, new)| [old, new]);
         required.iter().chain(renamed).any(|name| letters(name) == letters(column))
     }
@@ -99,12 +100,12 @@ impl Job {
 
 #[pyfunction]
 pub(crate) fn check_recipe(json: &str) -> PyResult<()> {
-    Recipe::parse(json).map(drop).map_err(errors::from_run)
+    steps::parse(json).map(drop).map_err(errors::from_run)
 }
 
 #[pyfunction]
 pub(crate) fn decode_text(bytes: &[u8]) -> String {
-    internal::decode_text(bytes).0
+    steps::decode_text(bytes).0
 }
 
 pub(crate) fn tell(report: &Report) -> Told {

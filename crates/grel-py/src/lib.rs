@@ -15,7 +15,7 @@ mod _native {
     use crate::{
         frame::run,
         job::{Job, check_recipe, decode_text},
-        partition::{Leg, column_types, moves, typed_columns},
+        partition::{Pass, column_types, moves, typed_columns},
         program::Program,
         stream::Batches,
     };

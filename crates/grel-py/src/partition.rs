@@ -1,5 +1,5 @@
-//! The legs of a job on Spark, with their rows and messages as Arrow batches. `grel_recipe`'s `partition`
-//! module tells how a table in parts is run.
+//! The passes of a job on Spark, with their rows and messages as Arrow batches. `grel_pipeline`'s `partitions`
+//! module tells how they are run.
 
 use std::sync::Arc;
 
@@ -7,7 +7,8 @@ use arrow_array::builder::{Int32Builder, Int64Builder, LargeBinaryBuilder};
 use arrow_array::cast::AsArray;
 use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::{DataType, TimeUnit};
-use grel_recipe::internal::{self, Entry, Outgoing, Piece, Planner, Summary, unpack_columns};
+use grel_pipeline::engine::{Piece, unpack_columns};
+use grel_pipeline::executors::partitions::{Entry, Outgoing, Partition, PartitionPass, Summary};
 use grel_table::arrow::{Foreign, Kinds};
 use grel_value::internal::Arena;
 use pyo3::prelude::*;
@@ -17,11 +18,11 @@ use crate::frame::{as_text, build, input_rows};
 use crate::job::{Job, Told, tell};
 use crate::stream::{self, Batches, Pieces};
 
-/// For each border, each part's number and summary.
+/// For each exchange, each partition's number and summary.
 type History = Vec<Vec<(u64, Vec<u8>)>>;
 
-/// The exchange that ends a leg, the origins of the columns there, and their names if it is the last.
-type Outline = (Option<String>, Vec<Option<usize>>, Vec<String>);
+/// The exchange that ends a pass, the origins of the columns there, and their names if it is the last.
+type Description = (Option<String>, Vec<Option<usize>>, Vec<String>);
 
 /// As `Kind` in `grel/spark/_executor.py`, which says what each message holds.
 #[derive(Clone, Copy)]
@@ -33,13 +34,13 @@ enum Kind {
 }
 
 #[pyclass(frozen, module = "grel._native")]
-pub(crate) struct Leg {
+pub(crate) struct Pass {
     job: Py<Job>,
-    leg: internal::Leg,
+    partition: Partition,
 }
 
 #[pymethods]
-impl Leg {
+impl Pass {
     #[new]
     #[pyo3(signature = (job, history, is_ordered, part=0, is_last_part=false, notes=Vec::new()))]
     fn new(
@@ -49,46 +50,44 @@ impl Leg {
         part: u64,
         is_last_part: bool,
         notes: Vec<Entry>,
-    ) -> PyResult<Leg> {
+    ) -> PyResult<Pass> {
         let history = history.into_iter().map(summaries).collect::<PyResult<_>>()?;
-        Ok(Leg { job, leg: internal::Leg { history, is_ordered, part, is_last_part, notes } })
+        let partition =
+            Partition { history, is_ordered, number: part, is_last: is_last_part, entries: notes };
+        Ok(Pass { job, partition })
     }
 
-    fn survey(&self) -> PyResult<()> {
-        let job = self.job.get();
-        job.unwatched().survey(&job.header, &self.leg).map_err(errors::from_run)
-    }
-
-    fn outline(&self) -> PyResult<Outline> {
-        let plan = self.plan()?;
+    /// Fails if any step cannot be run exactly on partitions.
+    fn describe(&self) -> PyResult<Description> {
+        let pass = self.prepare()?;
         Ok((
-            plan.exchange().map(|exchange| format!("{exchange:?}")),
-            plan.exit_origins(),
-            plan.output_names(),
+            pass.exchange().map(|exchange| format!("{exchange:?}")),
+            pass.origins(),
+            pass.plan().names.clone(),
         ))
     }
 
     fn report(&self, accounts: Vec<Vec<u8>>) -> PyResult<Told> {
-        self.plan()?.report_of(&accounts).map(|report| tell(&report)).ok_or_else(garbled)
+        self.prepare()?.report_of(&accounts).map(|report| tell(&report)).ok_or_else(garbled)
     }
 
-    /// `rows` has the input's columns in the first leg, and packed rows in the others. The last leg's summary
+    /// `rows` has the input's columns in the first pass, and packed rows in the others. The last pass's summary
     /// is the kinds of its changed columns.
     fn run(&self, py: Python<'_>, rows: &Bound<'_, PyAny>, emit: Py<PyAny>) -> PyResult<()> {
         let (reader, pending) = (stream::open(rows)?, Pending::default());
         let send = |messages: Messages| Python::attach(|py| emit.call1(py, (messages.finish()?,)).map(drop));
         let ran = py.detach(|| {
-            let plan = self.plan().map_err(|error| pending.hold(error))?;
-            let (entrance, is_last) = (plan.entrance(), plan.exchange().is_none());
-            let slots = if is_last { plan.changed_slots() } else { Vec::new() };
-            let (input, origins) = (Foreign::default(), plan.exit_origins());
+            let pass = self.prepare().map_err(|error| pending.hold(error))?;
+            let (entrance, is_last) = (pass.entrance(), pass.exchange().is_none());
+            let slots = if is_last { pass.plan().changed_slots() } else { Vec::new() };
+            let (input, origins) = (Foreign::default(), pass.origins());
             let pieces = stream::batches(reader).flat_map(|batch| match (batch, &entrance) {
                 (Ok(batch), None) => stream::pieces(batch, &input).map(Ok).collect(),
                 (Ok(batch), Some(slots)) => vec![Ok(Piece::of_rows(packed_rows(&batch), slots.clone()))],
                 (Err(error), _) => vec![Err(pending.hold(error))],
             });
             let mut kinds = vec![0; slots.len()];
-            let ending = plan.run_leg(Pieces(pieces), |batch, outgoing| {
+            let ending = pass.run(Pieces(pieces), |batch, outgoing| {
                 kinds
                     .iter_mut()
                     .zip(batch.columns(&slots))
@@ -110,10 +109,10 @@ impl Leg {
     }
 }
 
-impl Leg {
-    fn plan(&self) -> PyResult<Planner<'_>> {
+impl Pass {
+    fn prepare(&self) -> PyResult<PartitionPass<'_>> {
         let job = self.job.get();
-        job.unwatched().start_leg(&job.header, &self.leg).map_err(errors::from_run)
+        job.unwatched().next_pass(&job.header, &self.partition).map_err(errors::from_run)
     }
 }
 
@@ -135,7 +134,7 @@ pub(crate) fn column_types(kinds: &[u8]) -> Vec<(&'static str, bool)> {
     kinds.iter().map(|&bits| (name(for_spark(bits)), for_spark(bits).is_mixed())).collect()
 }
 
-/// Unpacks the rows of the last leg into columns of those types.
+/// Unpacks the rows of the last pass into columns of those types.
 #[pyfunction]
 pub(crate) fn typed_columns(rows: &Bound<'_, PyAny>, kinds: &[u8]) -> PyResult<Batches> {
     let bytes: Vec<u8> = stream::read_all(stream::open(rows)?)?.iter().flat_map(packed_rows).collect();

@@ -5,7 +5,7 @@ use std::ffi::CStr;
 use arrow_array::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
 use arrow_array::{ArrayRef, RecordBatch, RecordBatchIterator, RecordBatchOptions};
 use arrow_schema::{ArrowError, DataType, Field, Schema, SchemaRef};
-use grel_recipe::internal::{Piece, Source};
+use grel_pipeline::engine::{Piece, Source};
 use grel_table::arrow::Foreign;
 use grel_value::internal::guarded;
 use pyo3::prelude::*;
@@ -46,8 +46,8 @@ pub(crate) fn pieces(batch: RecordBatch, foreign: &Foreign) -> impl Iterator<Ite
 
 pub(crate) struct Pieces<I>(pub(crate) I);
 
-impl<I: Iterator<Item = Result<Piece, grel_recipe::Error>> + Send> Source for Pieces<I> {
-    fn next(&mut self) -> Result<Option<Piece>, grel_recipe::Error> {
+impl<I: Iterator<Item = Result<Piece, grel_pipeline::Error>> + Send> Source for Pieces<I> {
+    fn next(&mut self) -> Result<Option<Piece>, grel_pipeline::Error> {
         self.0.next().transpose()
     }
 

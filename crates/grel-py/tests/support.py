@@ -181,7 +181,13 @@ ACROSS_PARTS = {
         step("row-addition", addedRows=[{"cells": [{"v": "new"}]}], index=30),
         step("row-addition", addedRows=[{"cells": [None, {"v": "last"}]}], index=999),
     ],
-    "types across a border": [
+    "scatterplot": [
+        transform("qty", "value.toNumber()"),
+        step(
+            "row-removal", facets=[{"type": "scatterplot", "cx": "qty", "cy": "qty", "to_x": 0.5, "to_y": 1}]
+        ),
+    ],
+    "types across an exchange": [
         add("date", "day", "value.toDate()"),
         add("number", "qty", "value.toNumber()"),
         add("length", "qty", "value.length()"),

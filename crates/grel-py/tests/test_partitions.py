@@ -1,4 +1,4 @@
-"""The engine's borders, with lists in place of Spark, so that every case can be cut at every few rows."""
+"""The engine's exchanges, with lists in place of Spark, so that every case can be cut at every few rows."""
 
 import json
 from collections import Counter, defaultdict
@@ -13,7 +13,7 @@ import grel
 from grel import _native, _report
 from grel._recipe import Settings
 from grel.spark import _executor
-from grel.spark._executor import MESSAGE, FinishTask, Kind, Known, LegTask, Work, source_column
+from grel.spark._executor import MESSAGE, FinishTask, Kind, Known, PassTask, Work, source_column
 from support import (
     ACROSS_PARTS,
     COUNTRIES,
@@ -50,16 +50,16 @@ def test_parts_give_the_cells_and_the_counts_of_the_whole(recipe, table, monkeyp
 def apply_in_parts(recipe, table, size):
     work = Work(json.dumps(recipe), table.column_names, {"countries": COUNTRIES}, Settings(threads=1), True)
     job, history, accounts, totals = work.job(), [], [], Counter()
-    _native.Leg(job, [], True).survey()
+    _native.Pass(job, [], True).describe()
     table = table.rename_columns([source_column(at) for at in range(table.num_columns)])
     schema = pa.schema([*MESSAGE, *table.schema])
     messages = [row | {"part": at // size, "kind": Kind.ROW} for at, row in enumerate(table.to_pylist())]
     while True:
-        leg = _native.Leg(job, history, True)
-        exchange, origins, names = leg.outline()
+        this_pass = _native.Pass(job, history, True)
+        exchange, origins, names = this_pass.describe()
         kept = [source_column(at) for at in origins if at is not None]
         known = SimpleNamespace(value=Known(history, [*totals.items()]))
-        task = LegTask(grel.__version__, SimpleNamespace(value=work), known, kept, 1000 + len(history))
+        task = PassTask(grel.__version__, SimpleNamespace(value=work), known, kept, 1000 + len(history))
         messages.sort(key=lambda message: (message["part"], message["kind"]))
         output = defaultdict(list)
         for batch in task(pa.Table.from_pylist(messages, schema).to_batches(max_chunksize=3)):
@@ -90,7 +90,7 @@ def apply_in_parts(recipe, table, size):
             for entry in output[Kind.ENTRY]:
                 totals[entry["key"]] += entry["number"]
 
-    _report.publish(leg.report(accounts), stacklevel=1)
+    _report.publish(this_pass.report(accounts), stacklevel=1)
     kinds = bytes(
         reduce(or_, (summary[at] for _, summary in summaries), 0) for at in range(origins.count(None))
     )

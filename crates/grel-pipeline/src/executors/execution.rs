@@ -227,6 +227,11 @@ fn tell(job: Job<'_>, told: &Mutex<Vec<Note>>, notes: Vec<Note>) {
 }
 
 impl Job<'_> {
+    /// The columns that the steps take from their input.
+    pub fn required_columns(self) -> Vec<String> {
+        Prepared::new(self).required.clone()
+    }
+
     /// Whether the steps are OpenRefine's JSON, and not a lone expression.
     pub(super) fn is_replay(self) -> bool {
         self.steps.iter().all(|step| step.name.is_some())

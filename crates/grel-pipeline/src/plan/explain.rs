@@ -36,7 +36,7 @@ impl Plan {
                 if stage.need() == Need::Table {
                     pass += 1;
                     let unsure = if self.unsure_after == Some(number) {
-                        ", and planned again when they are known"
+                        ", planned again with what was found"
                     } else {
                         ""
                     };

@@ -8,7 +8,7 @@ __all__ = [
     "VERSION",
     "Batches",
     "Job",
-    "Leg",
+    "Pass",
     "Program",
     "check_recipe",
     "column_types",
@@ -38,7 +38,7 @@ class Job:
     ) -> Job: ...
 
 @final
-class Leg:
+class Pass:
     def __new__(
         cls,
         job: Job,
@@ -47,9 +47,8 @@ class Leg:
         part: int = 0,
         is_last_part: bool = False,
         notes: Sequence[tuple[bytes, int]] = ...,
-    ) -> Leg: ...
-    def survey(self) -> None: ...
-    def outline(self) -> tuple[str | None, list[int | None], list[str]]: ...
+    ) -> Pass: ...
+    def describe(self) -> tuple[str | None, list[int | None], list[str]]: ...
     def report(self, accounts: Sequence[bytes]) -> Told: ...
     def run(self, rows: object, emit: Callable[[Batches], None]) -> None: ...
 

@@ -1,7 +1,7 @@
-"""Runs a recipe's legs as Spark jobs, with Spark's own operations at the borders between them.
+"""Runs a recipe's passes as Spark jobs, with Spark's own operations for the exchanges between them.
 
-The engine says where a leg ends and what must be exchanged there. The driver holds one summary for each
-part and leg, and no row.
+The engine says where a pass ends and what must be exchanged there. The driver holds one summary for each
+part and pass, and no row.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ from .._errors import Error
 from .._recipe import Settings
 from .._report import Told
 from . import _types
-from ._executor import MESSAGE_DDL, FinishTask, Kind, Known, LegTask, Work, readable_column, source_column
+from ._executor import MESSAGE_DDL, FinishTask, Kind, Known, PassTask, Work, readable_column, source_column
 
 # Up to so many counts of a facet are broadcast. Beyond that, each part gets only those that it asks for.
 BROADCAST_COUNTS = 100_000
@@ -53,7 +53,7 @@ def run(
     headers = {name: _cross_table(table, with_rows=False) for name, table in tables.items()}
     work = Work(recipe, header, headers, settings, is_ordered=order is not None)
     job = work.job()
-    _native.Leg(job, [], work.is_ordered).survey()
+    _native.Pass(job, [], work.is_ordered).describe()
 
     # Any name may be a column's, so from here on they go by position.
     rows = dataframe.toDF(
@@ -107,9 +107,9 @@ class _Run:
 
     def finish(self) -> tuple[DataFrame, Told, list[str]]:
         while True:
-            leg = _native.Leg(self.job, self.history, self.is_ordered)
-            exchange, origins, names = leg.outline()
-            output, summaries = self._run_leg([source_column(at) for at in origins if at is not None])
+            this_pass = _native.Pass(self.job, self.history, self.is_ordered)
+            exchange, origins, names = this_pass.describe()
+            output, summaries = self._run_pass([source_column(at) for at in origins if at is not None])
             if exchange is None:
                 break
             self.history.append(summaries)
@@ -131,16 +131,16 @@ class _Run:
                 old = self.fields[source_column(origin)]
                 fields.append(StructField(name, old.dataType, old.name not in full, old.metadata))
         result = _typed(rows, FinishTask(origins, kinds), fields) if fields else rows.select()
-        return result, leg.report(self.accounts), notes
+        return result, this_pass.report(self.accounts), notes
 
     def _never_null(self, rows: DataFrame) -> list[str]:
         """The untouched columns that could not be null, unless a step added blank rows."""
         names = [name for name in rows.columns if name in self.fields and not self.fields[name].nullable]
         return names if names and rows.where(F.col(names[0]).isNull()).isEmpty() else []
 
-    def _run_leg(self, kept: list[str]) -> tuple[DataFrame, list[tuple[int, bytes]]]:
+    def _run_pass(self, kept: list[str]) -> tuple[DataFrame, list[tuple[int, bytes]]]:
         known = self.spark.sparkContext.broadcast(Known(self.history, self.small_counts))
-        task = LegTask(_native.VERSION, self.work, known, kept, self._last_part())
+        task = PassTask(_native.VERSION, self.work, known, kept, self._last_part())
         message: Any = DataType.fromDDL(MESSAGE_DDL)
         schema = StructType([*message, *(StructField(name, self.types[name]) for name in kept)])
         messages, answers = self.messages, None
@@ -158,7 +158,7 @@ class _Run:
         raise Error(f"facetCount still asks for new choices after {_ROUNDS} passes; are they random?")
 
     def _checkpoint(self, messages: DataFrame) -> DataFrame:
-        """A leg must run only once: its summaries describe these very rows, and `now()` would change."""
+        """A pass must run only once: its summaries describe these very rows, and `now()` would change."""
         if self.spark.sparkContext.getCheckpointDir():
             return messages.checkpoint()
         return messages.localCheckpoint(eager=False)
@@ -169,7 +169,7 @@ class _Run:
     def _exchange(self, exchange: str, output: DataFrame) -> DataFrame:
         rows, entries = _only(Kind.ROW, output), _only(Kind.ENTRY, output)
         match exchange:
-            case "Carry" | "Width":
+            case "Carry" | "Greatest":
                 return rows
             case "Rows":
                 end = self.spark.range(1, numPartitions=1)

@@ -1,6 +1,6 @@
 """What runs on the executors, through `mapInArrow`.
 
-Between legs the table is a DataFrame of messages. A row's cells travel packed, so their GREL types, stars
+Between passes the table is a DataFrame of messages. A row's cells go packed, so their GREL types, stars
 and flags stay exact. Beside them go the input's columns that no step has written to, in their Spark types.
 """
 
@@ -32,9 +32,9 @@ class Kind:
     """What a message is. Within a part they come in this order."""
 
     NOTE = 0  # An entry that the part needs to know: `key` and `number`.
-    ROW = 1  # `cells`, and a `key` if the border sorts or moves it.
+    ROW = 1  # `cells`, and a `key` if the exchange sorts or moves it.
     ENTRY = 2  # A hash or a count that the part found: `key` and `number`.
-    QUESTION = 3  # The `key` of a count that the part lacked, and the `number` of the border that has it.
+    QUESTION = 3  # The `key` of a count that the part lacked, and the `number` of the exchange that has it.
     SUMMARY = 4  # The part's summary in `key`, and its share of the report in `cells`.
     END = 5  # Makes a last part that has no rows.
 
@@ -44,13 +44,13 @@ def source_column(origin: int) -> str:
 
 
 def readable_column(source: str) -> str:
-    """What the first leg reads instead, where a source column holds a stand-in for its type."""
+    """What the first pass reads instead, where a source column holds a stand-in for its type."""
     return f"readable_{source}"
 
 
 @dataclass(frozen=True)
 class Work:
-    """What all the legs share."""
+    """What all the passes share."""
 
     recipe: str
     header: list[str]
@@ -64,14 +64,14 @@ class Work:
 
 @dataclass(frozen=True)
 class Known:
-    """What the legs so far have found."""
+    """What the passes so far have found."""
 
     history: list[list[tuple[int, bytes]]]
     counts: list[tuple[bytes, int]]
 
 
 @dataclass(frozen=True)
-class LegTask:
+class PassTask:
     version: str
     work: Broadcast[Work]
     known: Broadcast[Known]
@@ -92,7 +92,7 @@ class LegTask:
     def _run(self, job: _native.Job, part: int, batches: Iterator[pa.RecordBatch], spool: object) -> None:
         work, known = self.work.value, self.known.value
         notes, first = _read_notes(batches)
-        leg = _native.Leg(
+        this_pass = _native.Pass(
             job, known.history, work.is_ordered, part, part == self.last_part, known.counts + notes
         )
         sources = [source_column(origin) for origin in range(len(work.header))]
@@ -117,12 +117,12 @@ class LegTask:
                     table = table.append_column(field, column)
                 writer.write_table(table)
 
-            leg.run(pa.RecordBatchReader.from_batches(schema, rows()), emit)
+            this_pass.run(pa.RecordBatchReader.from_batches(schema, rows()), emit)
 
 
 @dataclass(frozen=True)
 class FinishTask:
-    """Turns the rows of the last leg into the result."""
+    """Turns the rows of the last pass into the result."""
 
     origins: list[int | None]
     kinds: bytes
@@ -136,7 +136,7 @@ class FinishTask:
 
 
 class _Untouched:
-    """The untouched columns of the rows that have gone into a leg, and may yet come out."""
+    """The untouched columns of the rows that have gone into a pass, and may yet come out."""
 
     def __init__(self, schema: pa.Schema) -> None:
         self.schema = pa.schema([field.with_nullable(True) for field in schema])
@@ -152,7 +152,7 @@ class _Untouched:
         if last is None or not self.schema:
             return [pa.nulls(len(places), field.type) for field in self.schema]
         columns = [column.slice(0, last + 1).take(places) for column in self._rows.columns]
-        # A leg never moves a row before an earlier one.
+        # A pass never moves a row before an earlier one.
         self._rows, self._first = self._rows.slice(last), self._first + last
         return columns
 
