@@ -42,6 +42,7 @@ impl<'j> Check<'j> {
                 self.value(value, known.shape, key);
             } else if !others.contains(&key)
                 && !record.quiet.contains(&key)
+                && !chooses_nothing(key, value)
                 && self.warnings.len() < MOST_WARNINGS
             {
                 let message = format!("the key {} means nothing here, and is ignored", Quoted(key));
@@ -76,6 +77,12 @@ impl<'j> Check<'j> {
             }),
         }
     }
+}
+
+/// Scripts that write recipes often give every step an `engineConfig`. With no facets, nothing is lost by ignoring it.
+fn chooses_nothing(key: &str, json: Json<'_>) -> bool {
+    key == "engineConfig"
+        && json.get("facets").and_then(Json::items).is_none_or(|mut facets| facets.next().is_none())
 }
 
 /// The nearest key further in whose object may have `key`.

@@ -20,7 +20,6 @@ operation! {
         /// What to sort by.
         "sorting" sorting: Sorting = Sorting { criteria: Arc::default() },
     }
-    quiet: ["engineConfig"];
     example: r#"{"mode": "row-based", "sorting": {"criteria": [{"column": "gift", "valueType": "number", "reverse": true}]}}"#,
         "name,gift\nAda,9\nEmmy,10\n" => "name,gift\nEmmy,10\nAda,9\n"
 }
