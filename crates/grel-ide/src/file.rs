@@ -108,7 +108,7 @@ impl File {
         self.is_grel
     }
 
-    /// Which columns of the table were taken for names that are spelled otherwise.
+    /// Which columns of the table were taken for names that are spelled otherwise, and what the steps will need.
     pub fn notes(&self) -> &[String] {
         &self.contents.notes
     }
@@ -152,6 +152,7 @@ impl File {
             header.as_ref().map(|names| Header::new(names, table_name.clone(), &required, &options.renames));
         let plan = request.plan(header.as_ref(), &[]);
 
+        let notes = [plan.notes.clone(), plan.needs(steps)].concat();
         let documents = self.pool.assign(&plan.sites);
         let mut expressions = Vec::new();
         for (site, document) in plan.sites.into_iter().zip(documents) {
@@ -166,7 +167,7 @@ impl File {
             expressions.extend(embedding.map(|embedding| Expression { site, document, embedding }));
         }
         expressions.sort_by_key(|expression| expression.site.span.start);
-        Contents { expressions, problems: plan.problems, malformed: None, notes: plan.notes, required }
+        Contents { expressions, problems: plan.problems, malformed: None, notes, required }
     }
 
     /// Each expression, but for one that is too long to have been parsed.

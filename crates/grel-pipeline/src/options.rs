@@ -1,5 +1,6 @@
 //! How to run a recipe.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use grel_eval::{Limits, Table};
@@ -29,6 +30,16 @@ pub struct Options {
     pub renames: Vec<(String, String)>,
     /// The tables that `cross` may search, by name.
     pub tables: Vec<(String, Arc<Table>)>,
+    /// The hosts that a step may reach, each as `HOST` or `HOST:PORT`. By default there are none.
+    pub allowed_hosts: Vec<String>,
+    /// Pairs of a service's address in the recipe, or the start of one, and where it has moved to.
+    pub services: Vec<(String, String)>,
+    /// A file that keeps each answer from the network, so that none is asked for twice.
+    pub cache: Option<PathBuf>,
+    /// Uses only the cache and the recipe's own judgments, and never the network.
+    pub offline: bool,
+    /// The Python 3 that runs `jython:` expressions. By default none may.
+    pub python: Option<PathBuf>,
     /// How many threads work. By default, one for each core.
     pub threads: Option<usize>,
     /// The bytes of rows that a step which needs the whole table holds before it turns to a temporary file.
@@ -50,6 +61,11 @@ impl Default for Options {
             strict: false,
             renames: Vec::new(),
             tables: Vec::new(),
+            allowed_hosts: Vec::new(),
+            services: Vec::new(),
+            cache: None,
+            offline: false,
+            python: None,
             threads: None,
             memory_budget: 128 << 20,
             limits: Limits::default(),

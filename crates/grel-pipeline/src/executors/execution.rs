@@ -103,6 +103,7 @@ impl<'j> Execution<'j> {
         self.tell(notes);
 
         let mut problems = std::mem::take(&mut self.plan.problems);
+        problems.extend(self.plan.refusals(self.job.steps, self.job.options));
         for (index, site) in self.plan.sites.iter().enumerate() {
             if self.checked.get(index).is_none_or(|was_sure| !was_sure && site.columns.is_some()) {
                 problems

@@ -4,6 +4,7 @@
 //! found. Without that it goes on unsure of them, so that it can still tell of problems, and the executor plans
 //! again when it knows.
 
+mod access;
 mod columns;
 mod explain;
 mod expression;
@@ -15,6 +16,7 @@ mod step;
 
 use std::sync::Arc;
 
+pub use access::Access;
 pub(crate) use columns::{IfMissing, numbered_stem};
 pub(crate) use expression::{Lookup, Planned};
 pub use expression::{Summaries, Summary};
@@ -52,6 +54,8 @@ pub struct Plan {
     /// What is wrong with the steps, apart from inside their expressions.
     pub problems: Vec<Problem>,
     pub notes: Vec<String>,
+    /// What it needs from outside, each with the first step that does.
+    pub access: Vec<(usize, Access)>,
     pub sites: Vec<Site>,
     pub(crate) expressions: Vec<Planned>,
     input_width: usize,

@@ -60,6 +60,7 @@ impl<'p> Planner<'p> {
             self.plan.stages.truncate(lengths.0);
             self.plan.problems.truncate(lengths.1);
             self.plan.required.truncate(lengths.2);
+            self.plan.access.retain(|&(step, _)| step != self.step);
             self.plan.sites[first_site..].iter_mut().for_each(|site| site.is_passed_over = true);
         })
     }
