@@ -5,7 +5,7 @@ use std::fmt;
 use grel_hir::Diagnostic;
 use grel_hir::internal::Reads;
 use grel_value::Value;
-use grel_value::internal::{Arena, CellFields, Columns, Record, RowView, Tables, Val};
+use grel_value::internal::{Arena, CellFields, Columns, Recon, Record, RowView, Tables, Val};
 
 use crate::codegen::Code;
 use crate::node::{Frame, Node};
@@ -116,6 +116,11 @@ pub struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
+    /// Gives the current cell a reconciliation, for the evaluations that follow.
+    pub fn use_recon(&mut self, recon: Option<&'a Recon<'a>>) {
+        self.frame.recon = recon;
+    }
+
     /// One evaluation, with a fresh budget. `row` may be `None` unless [`Reads::needs_row`].
     #[inline(always)]
     pub fn run(&mut self, value: Val<'a>, row: Option<&'a RowView<'a>>) -> Val<'a> {

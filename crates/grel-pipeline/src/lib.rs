@@ -21,6 +21,6 @@ mod report;
 pub mod steps;
 
 pub use error::{Error, Problem, render, warning_of};
-pub use options::Options;
+pub use options::{Matched, Options};
 pub use problems::{PROBLEM_KINDS, ProblemKind};
 pub use report::{Report, Sample, StepName, Trouble, TroubleKind};

@@ -40,12 +40,26 @@ pub struct Options {
     pub offline: bool,
     /// The Python 3 that runs `jython:` expressions. By default none may.
     pub python: Option<PathBuf>,
+    /// What a matched cell is written as.
+    pub matched: Matched,
     /// How many threads work. By default, one for each core.
     pub threads: Option<usize>,
     /// The bytes of rows that a step which needs the whole table holds before it turns to a temporary file.
     pub memory_budget: usize,
     /// The bounds on each expression.
     pub limits: Limits,
+}
+
+/// What a cell that is matched to an entity is written as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Matched {
+    /// The entity's name, as in OpenRefine.
+    Name,
+    /// The entity's identifier.
+    Id,
+    /// The cell's own text.
+    Text,
 }
 
 impl Default for Options {
@@ -66,6 +80,7 @@ impl Default for Options {
             cache: None,
             offline: false,
             python: None,
+            matched: Matched::Name,
             threads: None,
             memory_budget: 128 << 20,
             limits: Limits::default(),

@@ -6,6 +6,7 @@ use crate::arena::Arena;
 use crate::json::Json;
 use crate::limits::with_stack;
 use crate::object::ObjectRef;
+use crate::recon::Reconciled;
 use crate::val::Val;
 
 /// A value together with the arena that it borrows from. Any thread may read it.
@@ -40,6 +41,7 @@ impl Val<'_> {
     pub fn copy_to<'b>(&self, arena: &'b Arena) -> Val<'b> {
         match *self {
             Val::Null | Val::Part(_) => Val::Null,
+            Val::Reconciled(cell) => copy_reconciled(cell, arena),
             Val::Bool(flag) => Val::Bool(flag),
             Val::Int(number, width) => Val::Int(number, width),
             Val::Float(number) => Val::Float(number),
@@ -53,6 +55,10 @@ impl Val<'_> {
             Val::Object(object) => Val::Object(arena.keep::<ObjectRef>(object.clone())),
         }
     }
+}
+
+fn copy_reconciled<'b>(cell: &Reconciled<'_>, arena: &'b Arena) -> Val<'b> {
+    cell.value.copy_to(arena).with_recon(Some(cell.recon.copy_to(arena)), arena)
 }
 
 fn copy_items<'b>(items: &[Val<'_>], arena: &'b Arena) -> &'b [Val<'b>] {

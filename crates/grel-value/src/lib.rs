@@ -29,6 +29,8 @@ mod object;
 #[doc(hidden)]
 mod print;
 #[doc(hidden)]
+mod recon;
+#[doc(hidden)]
 mod row;
 #[doc(hidden)]
 mod signature;
@@ -63,6 +65,7 @@ pub mod internal {
     };
     pub use crate::object::ObjectRef;
     pub use crate::print::Quoted;
+    pub use crate::recon::{Candidate, Features, Judgment, Recon, Reconciled, Service};
     pub use crate::row::{CellFields, Columns, Marks, Part, Record, RowView};
     pub use crate::signature::{Example, Misuse, Need, Param, PatternError, Purity, Signature};
     pub use crate::tables::{FacetCounts, Tables, Unanswered};

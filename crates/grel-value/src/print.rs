@@ -23,6 +23,7 @@ impl Display for Val<'_> {
             Val::Json(json) => Display::fmt(json, f),
             Val::Error(message) => message.fmt(f),
             Val::Object(object) => object.print(f),
+            Val::Reconciled(cell) => Display::fmt(&cell.value, f),
             Val::Part(part) => write!(f, "<{}>", part.name()),
         }
     }
@@ -110,6 +111,7 @@ impl Display for Described<'_> {
             Val::Object(object) => {
                 write!(f, "a {}", object.type_name().rsplit('.').next().unwrap_or_default())
             }
+            Val::Reconciled(_) => f.write_str("a cell"),
             Val::Part(part) => write!(f, "a {}", part.name()),
         }
     }

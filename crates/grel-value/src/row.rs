@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 
 use crate::arena::Arena;
+use crate::recon::{Candidate, Features, Recon};
 use crate::val::Val;
 use crate::value::Value;
 
@@ -98,13 +99,19 @@ impl<'a> RowView<'a> {
 
     #[inline]
     pub fn value(&self, slot: usize) -> Val<'a> {
+        self.stored(slot).plain()
+    }
+
+    /// The value with its reconciliation, if it has one.
+    #[inline]
+    pub fn stored(&self, slot: usize) -> Val<'a> {
         self.cells.get(slot).copied().unwrap_or_default()
     }
 
     /// The cell in a slot, or null.
     #[inline]
     pub fn cell(&'a self, slot: usize) -> Val<'a> {
-        if self.value(slot).is_null() { Val::Null } else { Val::Part(Part::Cell(self, slot as u32)) }
+        if self.stored(slot).is_null() { Val::Null } else { Val::Part(Part::Cell(self, slot as u32)) }
     }
 }
 
@@ -126,6 +133,9 @@ pub enum Part<'a> {
     /// The record that this row is in.
     Record(&'a RowView<'a>),
     RecordCells(&'a RowView<'a>),
+    Recon(&'a Recon<'a>),
+    Candidate(&'a Candidate<'a>),
+    Features(&'a Features),
 }
 
 impl<'a> Part<'a> {
@@ -135,6 +145,9 @@ impl<'a> Part<'a> {
             Part::Cells(_) | Part::RecordCells(_) => "set of cells",
             Part::Cell(..) => "cell",
             Part::Record(_) => "record",
+            Part::Recon(_) => "reconciliation",
+            Part::Candidate(_) => "candidate",
+            Part::Features(_) => "set of features",
         }
     }
 
@@ -146,6 +159,9 @@ impl<'a> Part<'a> {
             Part::Cell(..) => "com.google.refine.expr.WrappedCell",
             Part::Record(_) => "com.google.refine.expr.WrappedRow$WrappedRecord",
             Part::RecordCells(_) => "com.google.refine.expr.WrappedRow$RecordCells",
+            Part::Recon(_) => "com.google.refine.model.Recon",
+            Part::Candidate(_) => "com.google.refine.model.ReconCandidate",
+            Part::Features(_) => "com.google.refine.model.Recon$Features",
         }
     }
 
@@ -157,6 +173,12 @@ impl<'a> Part<'a> {
                 let value = row.value(slot as usize);
                 value.is_error().then(|| value.printed(arena)).into()
             }
+            (Part::Cell(row, slot), "recon") if let Some(recon) = row.stored(slot as usize).recon() => {
+                Val::Part(Part::Recon(recon))
+            }
+            (Part::Recon(recon), _) => recon.field(name, arena),
+            (Part::Candidate(candidate), _) => candidate.field(name),
+            (Part::Features(features), _) => features.field(name),
             (Part::Cell(row, slot), _) => {
                 let field = row.cell_fields.and_then(|fields| fields.cell_field(slot as usize, name));
                 field.map_or(Val::Null, |value| arena.adopt(value))
@@ -189,6 +211,8 @@ impl<'a> Part<'a> {
             Part::Cells(_) | Part::RecordCells(_) => true,
             Part::Row(_) | Part::Record(_) => matches!(name, "cells" | "record"),
             Part::Cell(..) => name == "recon",
+            Part::Recon(_) => matches!(name, "match" | "best"),
+            Part::Candidate(_) | Part::Features(_) => false,
         }
     }
 }

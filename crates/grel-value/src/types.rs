@@ -6,11 +6,13 @@ use std::fmt;
 /// expression may give one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Type {
-    kinds: u16,
-    items: u16,
+    kinds: u32,
+    items: u32,
 }
 
 impl Type {
+    const EVERY_KIND: u32 = (1 << 19) - 1;
+
     pub const NOTHING: Type = Type::of(0);
     pub const NULL: Type = Type::of(1);
     pub const BOOLEAN: Type = Type::of(1 << 1);
@@ -18,7 +20,7 @@ impl Type {
     pub const FLOAT: Type = Type::of(1 << 3);
     pub const TEXT: Type = Type::of(1 << 4);
     pub const DATE: Type = Type::of(1 << 5);
-    pub const ARRAY: Type = Type { kinds: 1 << 6, items: u16::MAX };
+    pub const ARRAY: Type = Type { kinds: 1 << 6, items: Type::EVERY_KIND };
     pub const JSON: Type = Type::of(1 << 7);
     pub const REGEX: Type = Type::of(1 << 8);
     pub const ELEMENT: Type = Type::of(1 << 9);
@@ -29,15 +31,18 @@ impl Type {
     pub const RECORD_CELLS: Type = Type::of(1 << 14);
     /// Something that the host supplied.
     pub const OBJECT: Type = Type::of(1 << 15);
+    pub const RECON: Type = Type::of(1 << 16);
+    pub const CANDIDATE: Type = Type::of(1 << 17);
+    pub const FEATURES: Type = Type::of(1 << 18);
 
-    pub const ANY: Type = Type { kinds: u16::MAX, items: u16::MAX };
+    pub const ANY: Type = Type { kinds: Type::EVERY_KIND, items: Type::EVERY_KIND };
     pub const NUMBER: Type = Type::INTEGER.or(Type::FLOAT);
     /// What a cell can hold.
     pub const SCALAR: Type = Type::NULL.or(Type::BOOLEAN).or(Type::NUMBER).or(Type::TEXT).or(Type::DATE);
     /// A parameter that wants text, and prints anything else but null to get it.
     pub const AS_TEXT: Type = Type::ANY.without(Type::NULL);
 
-    const NAMES: [(Type, &'static str); 16] = [
+    const NAMES: [(Type, &'static str); 19] = [
         (Type::TEXT, "text"),
         (Type::NUMBER, "number"),
         (Type::INTEGER, "integer"),
@@ -52,11 +57,14 @@ impl Type {
         (Type::CELLS.or(Type::RECORD_CELLS), "cells"),
         (Type::ROW, "row"),
         (Type::RECORD, "record"),
+        (Type::RECON, "reconciliation"),
+        (Type::CANDIDATE, "candidate"),
+        (Type::FEATURES, "features"),
         (Type::OBJECT, "object"),
         (Type::NULL, "null"),
     ];
 
-    const fn of(kinds: u16) -> Type {
+    const fn of(kinds: u32) -> Type {
         Type { kinds, items: 0 }
     }
 

@@ -8,6 +8,7 @@ use crate::date::Date;
 use crate::fault::{Message, Outcome};
 use crate::json::Json;
 use crate::object::{Object, ObjectRef};
+use crate::recon::Reconciled;
 use crate::row::Part;
 
 /// A value that borrows from the input, the program or an [`Arena`].
@@ -32,8 +33,10 @@ pub enum Val<'a> {
     Error(&'a Message<'a>),
     /// A regular expression, an element, or something that a host supplied.
     Object(&'a ObjectRef),
-    /// A row, a record, a cell or a set of cells.
+    /// A row, a record, a cell, a set of cells, or something in a reconciliation.
     Part(Part<'a>),
+    /// A cell of a table that has a reconciliation. No expression gives or gets one.
+    Reconciled(&'a Reconciled<'a>),
 }
 
 /// Which Java class holds an integer. Lengths and indices are `Integer`s there, and a few functions tell
@@ -64,7 +67,7 @@ impl<'a> Val<'a> {
     /// Null, empty text or an error. White space is not blank.
     #[inline]
     pub fn is_blank(&self) -> bool {
-        matches!(self, Val::Null | Val::Error(_) | Val::Text(""))
+        matches!(self.plain(), Val::Null | Val::Error(_) | Val::Text(""))
     }
 
     /// Whether `if` takes its first branch: for `true`, and for whatever prints as "true" in any letter case.
@@ -256,7 +259,7 @@ impl Hash for Val<'_> {
             Val::Object(object) => object.identity().hash(state),
             Val::Error(message) => message.to_string().hash(state),
             Val::List(items) | Val::Selection(items) => crate::limits::with_stack(|| items.hash(state)),
-            Val::Null | Val::Array(_) | Val::Part(_) => {}
+            Val::Null | Val::Array(_) | Val::Part(_) | Val::Reconciled(_) => {}
         }
     }
 }

@@ -122,6 +122,7 @@ impl Value {
             Val::Json(json) => Value::Json(JsonValue(json.to_string())),
             Val::Error(message) => Value::error(message.to_string()),
             Val::Object(object) => Value::Object(object.clone()),
+            Val::Reconciled(cell) => cell.value.into(),
             Val::Part(part) => Value::object(Departed {
                 type_name: part.type_name(),
                 name: part.name(),

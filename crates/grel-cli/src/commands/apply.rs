@@ -1,6 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
+use grel_pipeline::Matched;
 use grel_pipeline::plan::Step;
 use grel_table::Format;
 
@@ -25,11 +26,24 @@ pub(crate) struct Args {
     /// Remove only true duplicates; OpenRefine also removes rows whose hash it has seen
     #[arg(long)]
     exact_duplicates: bool,
+    /// What a cell that is matched to an entity is written as
+    #[arg(long, value_name = "WHAT", default_value = "name")]
+    matched: MatchedAs,
     /// Print the passes over the rows, the steps in each and what they hold, and run nothing
     #[arg(long)]
     explain: bool,
     #[command(flatten)]
     table: TableArgs,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum MatchedAs {
+    /// The entity's name, as in OpenRefine
+    Name,
+    /// The entity's identifier
+    Id,
+    /// The cell's own text
+    Text,
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
@@ -39,6 +53,11 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     options.skip_unsupported = args.skip_unsupported;
     options.keep_spaces = args.keep_spaces;
     options.exact_duplicates = args.exact_duplicates;
+    options.matched = match args.matched {
+        MatchedAs::Name => Matched::Name,
+        MatchedAs::Id => Matched::Id,
+        MatchedAs::Text => Matched::Text,
+    };
     if args.explain {
         return args.table.explain(&recipe, &options);
     }

@@ -39,7 +39,11 @@ pub(crate) fn cell(slot: usize) -> Node {
 pub(crate) fn current_cell() -> Node {
     static NO_COLUMNS: LazyLock<Columns> = LazyLock::new(Columns::default);
     read(|frame| {
-        let alone = RowView::new(&NO_COLUMNS, frame.arena.slice(&[frame.value]), 0);
+        let alone = RowView::new(
+            &NO_COLUMNS,
+            frame.arena.slice(&[frame.value.with_recon(frame.recon, frame.arena)]),
+            0,
+        );
         Some(frame.arena.alloc(RowView { cell_fields: frame.cell_fields, ..alone }).cell(0))
     })
 }

@@ -10,7 +10,7 @@ mod operator;
 pub(crate) use access::{array, cell, cells, current_cell, field, host_variable, row, row_index};
 pub(crate) use call::{call, host_call};
 pub(crate) use control::control;
-use grel_value::internal::{Arena, CellFields, Frozen, Json, RowView, Tables, Val, with_stack};
+use grel_value::internal::{Arena, CellFields, Frozen, Json, Recon, RowView, Tables, Val, with_stack};
 pub(crate) use operator::binary;
 
 /// The commonest leaves are spelled out, so that reading them is no call.
@@ -41,13 +41,23 @@ pub(crate) struct Frame<'a> {
     pub(crate) variables: &'a [Val<'a>],
     /// The host's own fields of the current cell.
     pub(crate) cell_fields: Option<&'a dyn CellFields>,
+    pub(crate) recon: Option<&'a Recon<'a>>,
     locals: &'a mut [Val<'a>],
 }
 
 impl<'a> Frame<'a> {
     pub(crate) fn new(arena: &'a Arena, locals: usize) -> Self {
         let locals = if locals == 0 { &mut [] } else { arena.filled(locals, Val::Null) };
-        Frame { value: Val::Null, row: None, arena, tables: None, variables: &[], cell_fields: None, locals }
+        Frame {
+            value: Val::Null,
+            row: None,
+            arena,
+            tables: None,
+            variables: &[],
+            cell_fields: None,
+            recon: None,
+            locals,
+        }
     }
 }
 

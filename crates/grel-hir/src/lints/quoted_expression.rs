@@ -84,7 +84,7 @@ fn row_variables(analysis: &Analysis<'_>) -> impl Iterator<Item = (ExprId, Varia
 /// `value-added` parse too.
 fn is_used(analysis: &Analysis<'_>, id: ExprId, variable: Variable, is_sound: bool) -> bool {
     let Some(parent) = analysis.body.parent(id) else { return variable == Variable::Value && is_sound };
-    let is_of_cell = |name| name == "recon" || has_field(Type::CELL, name);
+    let is_of_cell = |name| has_field(Type::CELL, name);
     match (&analysis.body[parent], variable) {
         (Expr::Call { .. }, _) => analysis.called(parent).is_some(),
         (Expr::Control { .. }, _) => true,

@@ -16,6 +16,7 @@ pub(super) const LINT: Lint = Lint {
     examples: &[
         "cells.name.Value",
         "row.price",
+        "cell.recon.match.label",
         "value[\"First Name\"]",
         "value.address.city",
         "cells.name.value.value",
@@ -23,7 +24,8 @@ pub(super) const LINT: Lint = Lint {
     check,
 };
 
-const WITH_KNOWN_FIELDS: Type = Type::CELL.or(Type::ROW).or(Type::RECORD);
+const WITH_KNOWN_FIELDS: Type =
+    Type::CELL.or(Type::ROW).or(Type::RECORD).or(Type::RECON).or(Type::CANDIDATE).or(Type::FEATURES);
 const WITHOUT_FIELDS: Type = Type::SCALAR.or(Type::REGEX).or(Type::ELEMENT);
 
 fn check(analysis: &Analysis<'_>, report: &mut Report) {
@@ -33,8 +35,8 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
         let known = || fields(kind).map(|field| field.name);
         let is_closed =
             owner(kind).is(WITHOUT_FIELDS) || owner(kind).is(WITH_KNOWN_FIELDS) && known().count() > 0;
-        // Reconciliation is the host's to supply.
-        let exists = known().any(|field| field == name) || owner(kind) == Type::CELL && name == "recon";
+        // OpenRefine takes both spellings.
+        let exists = known().any(|field| field == name.replace("judgement", "judgment"));
         if !is_closed || exists || uncalled(analysis, id).is_some() {
             return None;
         }

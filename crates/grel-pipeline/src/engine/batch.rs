@@ -1,8 +1,9 @@
 //! Some thousand rows, held by column. A column that no step touches is never read from its chunk.
 
+use foldhash::HashMap;
 use grel_eval::internal::Grouping;
 use grel_table::{Chunk, Encoded, Encoder, OutColumn};
-use grel_value::internal::{Arena, Marks, Val};
+use grel_value::internal::{Arena, Marks, Recon, Val};
 
 pub struct Batch<'a> {
     pub(crate) tags: Vec<Tag>,
@@ -11,6 +12,8 @@ pub struct Batch<'a> {
     /// For each row, its row in the chunk.
     chunk_rows: Vec<u32>,
     arena: &'a Arena,
+    /// The rows that have each text in one slot, for as long as that holds.
+    index: Option<(usize, HashMap<&'a str, Vec<u32>>)>,
     /// The rows that the facets chose for the stage after them. `None` is all.
     pub(crate) selection: Option<Vec<u32>>,
     /// For each chosen row, what the stage before worked out to spare an in-order stage the time.
@@ -75,6 +78,7 @@ impl<'a> Batch<'a> {
             chunk: None,
             chunk_rows,
             arena,
+            index: None,
             selection: None,
             digests,
             first_row: 0,
@@ -155,12 +159,41 @@ impl<'a> Batch<'a> {
     /// A column's cells, leaving it blank.
     pub(crate) fn take(&mut self, slot: usize) -> Vec<Val<'a>> {
         let cells = self.lend(slot);
-        self.slots[slot].source = None;
+        (self.slots[slot].source, self.index) = (None, None);
         cells
     }
 
     pub(crate) fn set(&mut self, slot: usize, cells: Vec<Val<'a>>) {
         *self.slot(slot) = Slot { source: None, cells: Some(cells) };
+        self.index = None;
+    }
+
+    /// The rows whose cell prints as this text. Asking again costs next to nothing until a value changes, since a
+    /// recipe may ask thousands of times in a row.
+    pub(crate) fn rows_with(&mut self, slot: usize, text: &str) -> Vec<u32> {
+        if self.index.as_ref().is_none_or(|(indexed, _)| *indexed != slot) {
+            let (arena, mut rows) = (self.arena, HashMap::<_, Vec<u32>>::default());
+            for (row, cell) in (0..).zip(self.columns(&[slot])[0]).filter(|(_, cell)| !cell.plain().is_null())
+            {
+                rows.entry(cell.plain().printed(arena)).or_default().push(row);
+            }
+            self.index = Some((slot, rows));
+        }
+        self.index.as_ref().and_then(|(_, rows)| rows.get(text)).cloned().unwrap_or_default()
+    }
+
+    /// Gives each of some rows' cells another reconciliation, or none. No value changes.
+    pub(crate) fn rejudge(
+        &mut self,
+        slot: usize,
+        rows: &[u32],
+        mut recon: impl FnMut(Val<'a>, Tag) -> Option<&'a Recon<'a>>,
+    ) {
+        let mut cells = self.lend(slot);
+        for row in rows.iter().map(|&row| row as usize) {
+            cells[row] = cells[row].with_recon(recon(cells[row], self.tags[row]), self.arena);
+        }
+        self.slots[slot] = Slot { source: None, cells: Some(cells) };
     }
 
     /// Keeps only these rows, which must be in rising order.
@@ -172,6 +205,7 @@ impl<'a> Batch<'a> {
         if rows.len() == self.len() {
             return;
         }
+        self.index = None;
         keep(&mut self.tags, rows);
         if self.chunk.is_some() {
             keep(&mut self.chunk_rows, rows);

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use grel_value::Date;
-use grel_value::internal::{Arena, Val, Width};
+use grel_value::internal::{Arena, Recon, Reconciled, Val, Width};
 
 use super::batch::{Batch, Tag};
 
@@ -23,9 +23,10 @@ const LONG: u8 = 4;
 const FLOAT: u8 = 5;
 const DATE: u8 = 6;
 const ERROR: u8 = 7;
-const LONG_TEXT: u8 = 8;
+const RECONCILED: u8 = 8;
+const LONG_TEXT: u8 = 9;
 /// This and above: text of as many bytes as it is above.
-const TEXT: u8 = 9;
+const TEXT: u8 = 10;
 
 impl Packed {
     pub(crate) fn new(slots: &Arc<[usize]>) -> Packed {
@@ -90,9 +91,22 @@ fn write_cell(cell: Val<'_>, out: &mut Vec<u8>) {
             out.push(ERROR);
             write_cell(Val::Text(&message.to_string()), out);
         }
+        Val::Reconciled(cell) => write_reconciled(cell, out),
         // A cell holds nothing else.
         _ => out.push(NULL),
     }
+}
+
+#[cold]
+fn write_reconciled(cell: &Reconciled<'_>, out: &mut Vec<u8>) {
+    out.push(RECONCILED);
+    write_cell(cell.value, out);
+    cell.recon.flatten(&mut |part| write_cell(part, out));
+}
+
+#[cold]
+fn read_reconciled<'a>(bytes: &mut &'a [u8], arena: &'a Arena) -> Val<'a> {
+    read_cell(bytes, arena).with_recon(Some(Recon::rebuild(&mut || read_cell(bytes, arena), arena)), arena)
 }
 
 pub(super) fn unpack<'a>(mut bytes: &'a [u8], slots: &[usize], arena: &'a Arena) -> Batch<'a> {
@@ -129,6 +143,7 @@ fn read_cell<'a>(bytes: &mut &'a [u8], arena: &'a Arena) -> Val<'a> {
             return Date::from_unix(seconds as i64, (rest >> 32) as u32, rest as i32).into();
         }
         ERROR => return arena.fault(read_cell(bytes, arena)).into(),
+        RECONCILED => return read_reconciled(bytes, arena),
         LONG_TEXT => read_word(bytes) as usize,
         kind => usize::from(kind - TEXT),
     };
@@ -142,7 +157,7 @@ mod tests {
     #[test]
     fn every_kind_of_cell_comes_back() {
         let arena = Arena::unlimited();
-        let (long, date) = ("é".repeat(124), "1969-12-31T23:59:59.5-05:30".parse::<Date>().unwrap());
+        let (long, date) = ("é".repeat(123), "1969-12-31T23:59:59.5-05:30".parse::<Date>().unwrap());
         let cells = [
             Val::Null,
             true.into(),

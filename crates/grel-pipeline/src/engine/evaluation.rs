@@ -1,8 +1,10 @@
 //! Running an expression over the rows of one batch.
 
+use std::sync::LazyLock;
+
 use grel_eval::Program;
 use grel_eval::internal::{Evaluator, Lookup};
-use grel_value::internal::{Arena, Part, Record, RowView, Trap, Traps, Val};
+use grel_value::internal::{Arena, Columns, Part, Recon, Reconciled, Record, RowView, Trap, Traps, Val};
 
 use super::cache::{Cache, Caches};
 use super::{Batch, Compiled, Event, Tag, Work};
@@ -38,8 +40,20 @@ impl<'a> Evaluation<'a> {
     pub(crate) fn run(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
         match value {
             Val::Text(text) if self.cache.as_mut().is_some_and(Cache::is_on) => self.recall(row, text),
+            Val::Reconciled(cell) => self.run_reconciled(row, cell),
             _ => self.evaluate(row, value),
         }
+    }
+
+    #[inline(never)]
+    fn run_reconciled(&mut self, row: usize, cell: &Reconciled<'a>) -> Val<'a> {
+        if self.scratch.memory_used() > Evaluation::CROWDED {
+            return self.run_apart(row, cell.value, Some(cell.recon));
+        }
+        self.evaluator.use_recon(Some(cell.recon));
+        let result = self.evaluate(row, cell.value);
+        self.evaluator.use_recon(None);
+        result
     }
 
     fn recall(&mut self, row: usize, value: &'a str) -> Val<'a> {
@@ -55,7 +69,7 @@ impl<'a> Evaluation<'a> {
     #[inline(always)]
     fn evaluate(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
         if self.scratch.memory_used() > Evaluation::CROWDED {
-            return self.run_apart(row, value);
+            return self.run_apart(row, value, None);
         }
         let result = self.evaluator.run(value, self.rows.get(row));
         self.traps = self.scratch.traps();
@@ -63,13 +77,18 @@ impl<'a> Evaluation<'a> {
     }
 
     #[cold]
-    fn run_apart(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
+    fn run_apart(&mut self, row: usize, value: Val<'a>, recon: Option<&Recon<'_>>) -> Val<'a> {
         let (scratch, tables) = (Arena::new(*self.scratch.limits()), Lookup::new(&self.expression.lookups));
-        let result =
-            self.expression.program.evaluator(&scratch, Some(&tables)).run(value, self.rows.get(row));
+        let mut evaluator = self.expression.program.evaluator(&scratch, Some(&tables));
+        evaluator.use_recon(recon);
+        let result = evaluator.run(value, self.rows.get(row));
         self.traps = scratch.traps();
         match result {
-            Val::Part(Part::Cell(..)) => result.field("value", &scratch).copy_to(self.cells),
+            Val::Part(Part::Cell(row, slot)) => {
+                static NO_COLUMNS: LazyLock<Columns> = LazyLock::new(Columns::default);
+                let cells = self.cells.slice(&[row.stored(slot as usize).copy_to(self.cells)]);
+                self.cells.alloc(RowView::new(&NO_COLUMNS, cells, 0)).cell(0)
+            }
             Val::Part(_) => Val::Array(&[]),
             _ => result.copy_to(self.cells),
         }

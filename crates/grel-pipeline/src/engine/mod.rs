@@ -28,7 +28,7 @@ pub use pass::Work;
 pub(crate) use pass::{InOrder, Operator, Parallel, Pass, lock};
 pub(crate) use regroup::{Boundary, Regroup};
 pub(crate) use sorter::{Entries, Sorter};
-pub(crate) use source::{FileSource, collect_table, for_each_row};
+pub(crate) use source::{FileSource, collect_table, for_each_cell, for_each_row};
 pub use source::{Piece, Source};
 pub(crate) use store::Store;
 pub(crate) use tally::{Event, Tally};

@@ -43,9 +43,15 @@ impl<'a> Work<'a> {
         self.expressions[expression.0].as_ref().expect("a stage lists the expressions that it runs")
     }
 
+    /// The place of the current step.
+    pub(crate) fn step(&self) -> usize {
+        self.step
+    }
+
     /// Counts something that happened to a cell in the current step.
     #[cold]
     pub(crate) fn count(&mut self, event: Event, tag: Tag, cell: Option<Val<'_>>, result: Val<'_>) {
+        let cell = cell.map(Val::plain);
         let is_blank = matches!(cell, Some(Val::Null | Val::Text("")));
         self.tally.add(self.step, event, self.batch, is_blank, || {
             Sample::new(tag.input_row(), cell.into(), result)

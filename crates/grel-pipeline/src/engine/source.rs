@@ -82,6 +82,20 @@ pub(crate) fn collect_table(columns: Columns, source: &mut dyn Source) -> Result
     outcome.map(|()| table)
 }
 
+/// Gives `each` the cells of one slot, on this thread.
+pub(crate) fn for_each_cell(
+    source: &mut dyn Source,
+    slot: usize,
+    mut each: impl FnMut(Val<'_>),
+) -> Result<(), Error> {
+    let mut arena = Arena::unlimited();
+    while let Some(piece) = source.next()? {
+        arena.reset();
+        piece.open()?.batch(0, &arena).take(slot).into_iter().for_each(&mut each);
+    }
+    Ok(())
+}
+
 /// Goes through the rows on this thread, and gives `each` the cells in `slots`, copied into `arena`.
 pub(crate) fn for_each_row<'a>(
     source: &mut dyn Source,

@@ -86,6 +86,11 @@ impl<'j> LastPass<'j> {
                 self.execution.counts.insert(last, counts());
                 store
             }
+            Task::Gather(gather) => {
+                let (gather, mut store) = (Arc::clone(gather), self.hold(last + 1, operators, slots)?);
+                self.execution.learn(Finding::Value(store.preview(|rows| gather.run(rows))?.into()));
+                store
+            }
             Task::Rebuild(rebuild) => {
                 let (rebuild, mut old) = (Arc::clone(rebuild), self.hold(last + 1, operators, slots)?);
                 let (names, new) =
@@ -164,7 +169,12 @@ fn add(stage: &Stage, operators: &mut Operators) {
             operators.find_records(stage, boundary);
             operators.number(stage, [0, 0], true);
         }
-        Task::Sort(_) | Task::Measure(_) | Task::Count(_) | Task::Copy | Task::Rebuild(_) => {
+        Task::Sort(_)
+        | Task::Measure(_)
+        | Task::Count(_)
+        | Task::Gather(_)
+        | Task::Copy
+        | Task::Rebuild(_) => {
             unreachable!("such a stage ends its pass")
         }
     }

@@ -89,7 +89,7 @@ impl Stage {
             Task::Regroup(_) | Task::Records(_) => "one group in memory".into(),
             Task::Distinct(_) => "a hash of each distinct row in memory".into(),
             Task::Sort(_) | Task::Measure(_) => rows,
-            Task::Count(_) => format!("each distinct value in memory, and {rows}"),
+            Task::Count(_) | Task::Gather(_) => format!("each distinct value in memory, and {rows}"),
             Task::Copy | Task::Rebuild(_) => "the whole table in memory".into(),
         })
     }

@@ -144,7 +144,7 @@ impl Planner<'_> {
         }
         let summary = (self.request.summarise)(source);
         summary.reads.columns.iter().for_each(|name| self.require(name));
-        if summary.reads.recon {
+        if summary.reads.recon && self.services.is_empty() {
             let message =
                 "reads a cell's reconciliation, but nothing has reconciled the table, so that is null";
             self.warning("not-reconciled", source.span.clone(), message.into());

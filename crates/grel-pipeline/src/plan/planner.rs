@@ -3,11 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use foldhash::HashMap;
 use grel_eval::{Diagnostic, Severity};
-use grel_value::internal::Columns;
+use grel_value::internal::{Columns, Frozen};
 
 use super::columns::Uncertain;
-use super::{Finding, Header, Measures, Need, Plan, Refusal, Request, Stage, Step, Task};
+use super::{Finding, Header, Measures, Need, Operation, Plan, Refusal, Request, Service, Stage, Step, Task};
 use crate::engine::Boundary;
 use crate::error::Problem;
 use crate::options::Options;
@@ -20,6 +21,8 @@ pub struct Planner<'p> {
     /// The place of the current step.
     pub(super) step: usize,
     pub(super) uncertain: Uncertain,
+    /// The slots that may hold reconciled cells, each with its service if it has one.
+    pub(super) services: HashMap<usize, Option<Service>>,
     pub(super) plan: Plan,
 }
 
@@ -33,7 +36,15 @@ impl<'p> Planner<'p> {
             notes: header.map(|header| header.notes.clone()).unwrap_or_default(),
             ..Plan::default()
         };
-        Planner { request, header, findings, step: 0, uncertain: Uncertain::new(header.is_none()), plan }
+        Planner {
+            request,
+            header,
+            findings,
+            step: 0,
+            uncertain: Uncertain::new(header.is_none()),
+            services: HashMap::default(),
+            plan,
+        }
     }
 
     pub(super) fn plan(mut self) -> Plan {
@@ -44,6 +55,7 @@ impl<'p> Planner<'p> {
                 self.refuse(step, refusal);
             }
         }
+        self.export_matches();
         let (columns, gone) = (&self.plan.columns, &self.uncertain.gone);
         let names =
             self.header.map_or_else(|| columns.names().to_vec(), |header| header.restore(columns, gone));
@@ -89,6 +101,10 @@ impl<'p> Planner<'p> {
 
     pub(super) fn current_step(&self) -> &'p Step {
         &self.request.steps[self.step]
+    }
+
+    pub(crate) fn later_operations(&self) -> impl Iterator<Item = &'p dyn Operation> + use<'p> {
+        self.request.steps[self.step + 1..].iter().filter_map(|step| Some(&**step.operation.as_ref().ok()?))
     }
 
     pub(super) fn table_name(&self) -> Option<&'p str> {
@@ -142,6 +158,7 @@ impl<'p> Planner<'p> {
         stage.reads.sort_unstable();
         stage.reads.dedup();
         self.plan.stages.push(stage);
+        self.follow_cells();
         self.plan.stages.len() - 1
     }
 
@@ -153,6 +170,11 @@ impl<'p> Planner<'p> {
     /// Adds a [`Task::Rebuild`], and gives the names that it found if it has run.
     pub(crate) fn rebuild(&mut self, stage: Stage) -> Option<&'p [String]> {
         if let Finding::Names(names) = self.find_out(stage)? { Some(names) } else { None }
+    }
+
+    /// Adds a [`Task::Gather`], and gives what it found if it has run.
+    pub(crate) fn gather(&mut self, stage: Stage) -> Option<Arc<Frozen>> {
+        if let Finding::Value(value) = self.find_out(stage)? { Some(Arc::clone(value)) } else { None }
     }
 
     fn find_out(&mut self, stage: Stage) -> Option<&'p Finding> {
@@ -168,6 +190,7 @@ impl<'p> Planner<'p> {
         if let Some(stage) = self.plan.stages.last_mut() {
             (stage.writes, stage.result) = (slots.collect(), Some(Arc::clone(&self.plan.columns)));
         }
+        self.follow_cells();
     }
 
     /// Makes each batch know the index of its first row, unless it still does.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use grel_value::internal::Columns;
+use grel_value::internal::{Columns, Frozen};
 
 use crate::engine::{Batch, Boundary, Carry, Expression, Parallel, Source, Store, Work};
 use crate::error::Error;
@@ -53,6 +53,8 @@ pub(crate) enum Task {
     Measure(Arc<dyn Measure>),
     /// Counts an expression's results, for `facetCount`.
     Count(Expression),
+    /// Makes one value of all the rows, for the planner.
+    Gather(Arc<dyn Gather>),
     /// Copies the table, for `cross`.
     Copy,
     /// Makes a new table of the whole old one, and finds its names for the planner.
@@ -60,10 +62,11 @@ pub(crate) enum Task {
 }
 
 /// What a pass found that the rest of the plan depends on.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub enum Finding {
     Greatest(Measures),
     Names(Vec<String>),
+    Value(Arc<Frozen>),
 }
 
 pub(crate) type Measures = [f64; 4];
@@ -76,6 +79,10 @@ pub(crate) trait Measure: Send + Sync {
         work: &mut Work<'a>,
         greatest: &mut Measures,
     ) -> Result<(), Error>;
+}
+
+pub(crate) trait Gather: Send + Sync {
+    fn run(&self, rows: &mut dyn Source) -> Result<Frozen, Error>;
 }
 
 pub(crate) trait SortKeys: Send + Sync {
@@ -131,7 +138,12 @@ impl Stage {
             Task::Each(_) => Need::Rows,
             Task::Number | Task::Carry(_) | Task::Distinct(_) => Need::Order,
             Task::Regroup(_) | Task::Records(_) => Need::Groups,
-            Task::Sort(_) | Task::Measure(_) | Task::Count(_) | Task::Copy | Task::Rebuild(_) => Need::Table,
+            Task::Sort(_)
+            | Task::Measure(_)
+            | Task::Count(_)
+            | Task::Gather(_)
+            | Task::Copy
+            | Task::Rebuild(_) => Need::Table,
         }
     }
 

@@ -16,6 +16,11 @@ pub trait Operation: Send + Sync {
     fn may_make(&self, _column: &str) -> bool {
         false
     }
+
+    /// The text of the cells in this column that it matches or marks as new.
+    fn judged_text(&self, _column: &str) -> Option<&str> {
+        None
+    }
 }
 
 #[derive(Clone)]

@@ -217,6 +217,25 @@ impl<T: Field> Field for Arc<[T]> {
     }
 }
 
+/// JSON that is passed on as it is.
+impl Field for Value {
+    const SHAPE: Shape = Shape::Any;
+
+    fn read(json: Json<'_>) -> Parsed<Value> {
+        Ok(match json.value {
+            ast::Value::Object(_) => {
+                json.members().map(|(key, _, value)| Ok((key, Value::read(value)?))).collect::<Parsed<_>>()?
+            }
+            ast::Value::Array(_) => Arc::<[Value]>::read(json)?.write(),
+            _ => Option::<Scalar>::read(json)?.write(),
+        })
+    }
+
+    fn write(&self) -> Value {
+        self.clone()
+    }
+}
+
 /// Something that is only counted.
 impl Field for () {
     const SHAPE: Shape = Shape::Any;

@@ -187,5 +187,6 @@ fn type_name(subject: Val<'_>) -> &str {
         Val::Json(Json::Array(_)) => jackson!("Array"),
         Val::Json(Json::Object(_)) => jackson!("Object"),
         Val::Part(part) => part.type_name(),
+        Val::Reconciled(_) => "com.google.refine.model.Cell",
     }
 }

@@ -131,7 +131,7 @@ impl<'p> Cutter<'p> {
                 return Some(Outcome::Counts(known.counts(unanswered)));
             }
             // These are refused.
-            Task::Copy | Task::Rebuild(_) => return None,
+            Task::Gather(_) | Task::Copy | Task::Rebuild(_) => return None,
         }
         Some(Outcome::Nothing)
     }

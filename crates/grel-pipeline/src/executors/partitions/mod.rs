@@ -48,7 +48,7 @@ fn problems(plan: &Plan, steps: &[Step], is_ordered: bool) -> Vec<Problem> {
         let guess =
             |what| (Severity::Warning, format!("{what} in the order that the partitions happen to have"));
         let (severity, message) = match stage.task {
-            Task::Copy | Task::Rebuild(_) => {
+            Task::Gather(_) | Task::Copy | Task::Rebuild(_) => {
                 return Some((stage.step, whole_table_error(&steps[stage.step])));
             }
             Task::Each(_) | Task::Measure(_) | Task::Count(_) => return None,
@@ -76,7 +76,7 @@ fn whole_table_error(step: &Step) -> Diagnostic {
     let message = "cannot run on partitions, because it needs the whole table in one place";
     let mut diagnostic = Diagnostic::new("needs-whole-table", Severity::Error, step.span.clone(), message);
     diagnostic.help(
-        "so does any step that makes columns of keys, calls cross on its own table or on one whose name is \
+        "so does any step that makes columns of keys, copies judgments across columns, calls cross on its own table or on one whose name is \
          computed, or calls facetCount with a column or an expression that is computed",
     );
     diagnostic

@@ -118,6 +118,31 @@ impl Facets {
         stakes: Stakes,
         expression: Option<Expression>,
     ) -> Parsed<()> {
+        let filters = self.filters(plan, stakes)?;
+        self.select(plan, filters, None, expression, false);
+        Ok(())
+    }
+
+    /// The same, where only the rows with some text in a slot may be chosen.
+    pub(super) fn plan_among(
+        &self,
+        plan: &mut Planner<'_>,
+        stakes: Stakes,
+        among: Option<(usize, String)>,
+    ) -> Parsed<()> {
+        let filters = self.filters(plan, stakes)?;
+        self.select(plan, filters, among, None, false);
+        Ok(())
+    }
+
+    /// The same, where the next stage may need whole records.
+    pub(super) fn plan_in_records(&self, plan: &mut Planner<'_>, needs_records: bool) -> Parsed<()> {
+        let filters = self.filters(plan, Stakes::Cells)?;
+        self.select(plan, filters, None, None, needs_records);
+        Ok(())
+    }
+
+    fn filters(&self, plan: &mut Planner<'_>, stakes: Stakes) -> Parsed<Vec<Filter>> {
         let (mut choosing, mut filters) = (Choosing { plan, stakes }, Vec::new());
         for facet in self.facets.iter() {
             // A facet in which nothing is chosen filters nothing.
@@ -135,13 +160,28 @@ impl Facets {
                 }
             });
         }
+        Ok(filters)
+    }
+
+    fn select(
+        &self,
+        plan: &mut Planner<'_>,
+        filters: Vec<Filter>,
+        among: Option<(usize, String)>,
+        next: Option<Expression>,
+        needs_records: bool,
+    ) {
         let expressions: Vec<Expression> = filters.iter().flat_map(Filter::expressions).copied().collect();
         let is_by_record = self.mode == Mode::Records && !filters.is_empty();
-        plan.prepare(expressions.iter().copied().chain(expression), is_by_record);
-        if !filters.is_empty() {
-            plan.push(Stage::each("choose the rows", Select { filters, is_by_record }).running(expressions));
+        plan.prepare(expressions.iter().copied().chain(next), is_by_record || needs_records);
+        if !filters.is_empty() || among.is_some() {
+            let slot = among.as_ref().map(|&(slot, _)| slot);
+            plan.push(
+                Stage::each("choose the rows", Select { filters, is_by_record, among })
+                    .running(expressions)
+                    .reading(slot),
+            );
         }
-        Ok(())
     }
 }
 

@@ -93,12 +93,20 @@ impl Filter {
 pub(super) struct Select {
     pub(super) filters: Vec<Filter>,
     pub(super) is_by_record: bool,
+    /// Only the rows with this text in this slot may be chosen.
+    pub(super) among: Option<(usize, String)>,
 }
 
 impl Parallel for Select {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
-        let mut rows = batch.take_selection();
+        let among = self.among.as_ref().map(|(slot, text)| batch.rows_with(*slot, text));
+        // A record is chosen by all its rows, so those cannot be left out beforehand.
+        let tested = among.clone().filter(|among| among.is_empty() || !self.is_by_record);
+        let mut rows = tested.unwrap_or_else(|| batch.take_selection());
         for filter in &self.filters {
+            if rows.is_empty() {
+                break;
+            }
             let mut kept = filter.run(batch, &rows, work)?;
             let needs_every_row = matches!(filter, Filter::Plain(_, test) if test.needs_every_row());
             for record in batch.grouping.records.iter().filter(|_| self.is_by_record) {
@@ -107,6 +115,7 @@ impl Parallel for Select {
             }
             rows.retain(|&row| kept[row as usize]);
         }
+        among.iter().for_each(|among| rows.retain(|row| among.binary_search(row).is_ok()));
         batch.selection = Some(rows);
         Ok(())
     }

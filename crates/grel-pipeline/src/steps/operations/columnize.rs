@@ -6,7 +6,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use grel_value::internal::{Arena, Columns, Val};
 
-use super::is_filled;
+use super::{is_filled, unused_name};
 use crate::engine::{Packed, Source, Store, Tag, for_each_row};
 use crate::error::Error;
 use crate::plan::{IfMissing, Operation, Planner, Rebuild, Stage, Task};
@@ -78,19 +78,14 @@ impl Rebuild for Pivoting {
         let note_name =
             |&key: &usize| format!("{} : {}", self.note.as_deref().unwrap_or_default(), table.keys[key]);
         let names = table.keys.iter().map(|&key| key.to_owned()).chain(table.noted.iter().map(note_name));
-        let names: Vec<String> = names.map(|name| unused(name, &self.before)).collect();
+        // A name is numbered if any of the old columns has it, even one that goes.
+        let names: Vec<String> = names.map(|name| unused_name(name, &self.before)).collect();
         let width = self.slots.len() - 3 + names.len();
         if width > most_columns {
             table.rows.clear();
         }
         Ok((names, table.store(width, memory_budget)?))
     }
-}
-
-/// OpenRefine numbers a name that any of the old columns has, even one that goes.
-fn unused(name: String, before: &Columns) -> String {
-    let numbered = (2..).map(|number| format!("{name}{number}"));
-    std::iter::once(name.clone()).chain(numbered).find(|name| before.slot(name).is_none()).unwrap_or_default()
 }
 
 #[derive(Default)]
@@ -148,8 +143,10 @@ impl<'a> Pivot<'a> {
             *filled += usize::from(!value.is_null());
             (row, self.record)
         } else {
-            let texts =
-                others.iter().map(|cell| if cell.is_null() { "" } else { cell.printed(arena) }).collect();
+            let texts = others
+                .iter()
+                .map(|cell| if cell.plain().is_null() { "" } else { cell.printed(arena) })
+                .collect();
             let row = *self.by_others.entry(texts).or_insert_with(|| new_row(&mut self.rows));
             (row, row)
         };

@@ -50,7 +50,7 @@ impl Parallel for Digest {
         let mut texts = Vec::new();
         let digest = |&row: &u32| {
             texts.clear();
-            texts.extend(columns.iter().map(|column| column[row as usize].to_text(arena)));
+            texts.extend(columns.iter().map(|column| column[row as usize].plain().to_text(arena)));
             let check = FixedState::with_seed(1).hash_one(&texts);
             if self.is_exact {
                 [FixedState::with_seed(2).hash_one(&texts), check]

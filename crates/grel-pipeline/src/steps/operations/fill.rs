@@ -79,7 +79,7 @@ impl Carry for Down {
             }
             let cell = cells[row];
             match (cell.is_blank(), self.fills) {
-                (false, false) if cell == above => cells[row] = Val::Null,
+                (false, false) if cell.plain() == above.plain() => cells[row] = Val::Null,
                 (false, _) => above = cell,
                 (true, false) => above = Val::Null,
                 (true, true) if above.is_null() => {}

@@ -120,7 +120,7 @@ impl Parallel for Replace {
                     edit
                 }
             };
-            cells[row] = match edit.map(|edit| table.targets[edit].borrow_in(arena)) {
+            let target = match edit.map(|edit| table.targets[edit].borrow_in(arena)) {
                 None | Some(Val::Null) => continue,
                 // Java reads a small number in JSON as an `Integer`.
                 Some(Val::Int(number, _)) if i32::try_from(number).is_ok() => {
@@ -128,6 +128,7 @@ impl Parallel for Replace {
                 }
                 Some(target) => target,
             };
+            cells[row] = target.with_recon(cells[row].recon(), arena);
         }
         batch.set(self.slot, cells);
         Ok(())

@@ -9,6 +9,7 @@ pub mod duplicates;
 pub mod fill;
 pub mod join_cells;
 pub mod mass_edit;
+pub mod recon;
 pub mod rows;
 pub mod rows_into_columns;
 pub mod sort;
@@ -20,7 +21,7 @@ pub mod transform;
 use std::sync::Arc;
 
 use grel_hir::internal::nearest;
-use grel_value::internal::Val;
+use grel_value::internal::{Columns, Val};
 
 use super::Declaration;
 use super::json::Parsed;
@@ -54,6 +55,14 @@ pub static OPERATIONS: &[Declaration] = &[
     Declaration::of::<sort::Sort>(),
     Declaration::of::<add_rows::AddRows>(),
     Declaration::of::<duplicates::RemoveDuplicates>(),
+    Declaration::of::<recon::similar::JudgeSimilar>(),
+    Declaration::of::<recon::similar::ClearSimilar>(),
+    Declaration::of::<recon::judge::MatchBest>(),
+    Declaration::of::<recon::judge::MatchEntity>(),
+    Declaration::of::<recon::judge::DiscardJudgments>(),
+    Declaration::of::<recon::judge::MarkNew>(),
+    Declaration::of::<recon::judge::UseIdentifiers>(),
+    Declaration::of::<recon::copy::CopyAcross>(),
 ];
 
 /// What becomes of a step whose operation is not in the list.
@@ -62,9 +71,7 @@ pub(super) fn undeclared(name: &str) -> Parsed<Arc<dyn Operation>> {
         (extension, action) if extension != "core" && action.starts_with("save") => {
             return Ok(Arc::new(SaveSchema));
         }
-        ("core", action) if action.starts_with("recon") || action == "extend-reconciled-data" => {
-            "it needs a reconciliation service".into()
-        }
+
         ("core", "column-addition-by-fetching-urls") => {
             "it fetches URLs, and grel never uses the network".into()
         }
@@ -90,11 +97,20 @@ impl Operation for SaveSchema {
 
 /// The operations that reshape rows have their own idea of an empty cell: white space is, and an error is not.
 fn is_filled(cell: &Val<'_>) -> bool {
-    match cell {
+    match cell.plain() {
         Val::Null => false,
         Val::Text(text) => !text.trim_start().is_empty(),
         _ => true,
     }
+}
+
+/// The name, or the first of `name2`, `name3` and so on that no column has.
+fn unused_name(name: String, columns: &Columns) -> String {
+    let numbered = (2..).map(|number| format!("{name}{number}"));
+    std::iter::once(name.clone())
+        .chain(numbered)
+        .find(|name| columns.slot(name).is_none())
+        .unwrap_or_default()
 }
 
 /// The text as OpenRefine's import would have trimmed it, if that is shorter.

@@ -164,6 +164,7 @@ impl Criterion {
     }
 
     fn write_value(&self, cell: Val<'_>, arena: &Arena, key: &mut Vec<u8>) -> Result<(), Keyless> {
+        let cell = cell.plain();
         match (self.kind, cell) {
             // As text, an empty cell is the first of the values and not a blank.
             (Kind::Text, Val::Error(_)) => return Err(Keyless::Error),

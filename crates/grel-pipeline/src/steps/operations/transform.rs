@@ -1,7 +1,7 @@
 //! `text-transform` and `column-addition`: an expression's result goes into a cell.
 
 use grel_value::fault;
-use grel_value::internal::{Arena, Json as Node, Part, Val};
+use grel_value::internal::{Arena, Json as Node, Part, Recon, Val};
 
 use crate::engine::{Batch, Evaluation, Event, Expression, Parallel, Work};
 use crate::error::Error;
@@ -151,11 +151,17 @@ impl Parallel for Evaluate {
                     }
                 }
             };
-            // OpenRefine repeats only after a change that is not a plain null or a copied cell.
-            let repeats =
-                self.repeats > 0 && !matches!(result, Val::Null | Val::Part(Part::Cell(..))) && new != old;
+            // A plain null or a copied cell takes the old cell's place whole. Any other result keeps its reconciliation,
+            // and only such a change is repeated.
+            let repeats = self.repeats > 0
+                && !matches!(result, Val::Null | Val::Part(Part::Cell(..)))
+                && new != old.plain();
+            let recon = old
+                .recon()
+                .filter(|_| added.is_none() && !matches!(result, Val::Null | Val::Part(Part::Cell(..))));
+            let new = if repeats { self.repeat(&mut evaluation, row, new, recon, work) } else { new };
             added.as_mut().unwrap_or(&mut cells)[row] =
-                if repeats { self.repeat(&mut evaluation, row, new, work) } else { new };
+                recon.map_or(new, |recon| new.with_recon(Some(recon), arena));
         }
         match added {
             Some(added) => {
@@ -180,11 +186,12 @@ impl Evaluate {
         evaluation: &mut Evaluation<'a>,
         row: usize,
         mut current: Val<'a>,
+        recon: Option<&'a Recon<'a>>,
         work: &Work<'a>,
     ) -> Val<'a> {
         let (arena, mut room) = (work.scratch, work.scratch.limits().memory);
         for _ in 0..self.repeats {
-            let result = evaluation.run(row, current);
+            let result = evaluation.run(row, current.with_recon(recon, arena));
             match storable(result, arena) {
                 Ok(next) if next != current && !matches!(result, Val::Part(_)) => current = next,
                 _ => break,
@@ -205,7 +212,7 @@ fn storable<'a>(result: Val<'a>, arena: &'a Arena) -> Result<Val<'a>, Val<'a>> {
         Val::Text(_) | Val::Null | Val::Bool(_) | Val::Int(..) | Val::Float(_) | Val::Date(_) => Ok(result),
         Val::Error(_) => Err(result),
         Val::Json(Node::Array(_) | Node::Object(_)) => Ok(Val::Text(result.printed(arena))),
-        Val::Part(Part::Cell(..)) => Ok(result.field("value", arena)),
+        Val::Part(Part::Cell(row, slot)) => Ok(row.stored(slot as usize)),
         _ => Err(fault!(arena, "a cell cannot hold {}", result.describe()).into()),
     }
 }
