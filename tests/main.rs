@@ -13,12 +13,15 @@ mod lsp;
 mod manual;
 mod messy_files;
 mod mistakes;
+#[cfg(feature = "network")]
+mod network;
 #[cfg(unix)]
 mod output_files;
 mod plans;
 mod recipes;
 #[cfg(unix)]
 mod repl;
+mod server;
 mod slips;
 mod support;
 mod types;

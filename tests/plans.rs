@@ -5,6 +5,7 @@ use std::path::Path;
 use grel_pipeline::steps::OPERATIONS;
 use serde_json::{Value, json};
 
+use crate::server::Server;
 use crate::support::{Scratch, repository};
 
 const TABLE: &str = "id,name,city,tags\n";
@@ -15,14 +16,17 @@ fn explain(recipe: Value) -> String {
 
 #[test]
 fn each_example_gives_its_table_as_it_is_written_and_as_it_is_written_back() {
+    let server = Server::standard();
     for operation in OPERATIONS {
         let mut short: Value = serde_json::from_str(operation.example.step).unwrap();
         short["op"] = operation.name.into();
         let full = operation.complete(operation.example.step, "An example").unwrap();
         assert_eq!(operation.complete(&full.to_string(), "An example").unwrap(), full);
         for step in [short, full] {
-            let scratch = Scratch::new().with("r.json", step.to_string());
-            let table = scratch.run(&["apply", "r.json", "--strict"], operation.example.before).ok();
+            let scratch = Scratch::new().with("r.json", server.localise(&step.to_string()));
+            let table = scratch
+                .run(&["apply", "r.json", "--strict", "--allow-host", "127.0.0.1"], operation.example.before)
+                .ok();
             assert_eq!(table, operation.example.after, "{step}");
         }
     }

@@ -66,7 +66,8 @@ fn every_problem_is_reported_at_once_and_nothing_is_written() {
         {"op": "core/column-rename", "oldColumnName": "name"},
         {"op": "core/recon", "columnName": "name"},
         transform("name", "jython:return value"),
-        {"op": "core/column-addition-by-fetching-urls"},
+        {"op": "core/column-addition-by-fetching-urls", "baseColumnName": "name", "newColumnName": "page",
+            "urlExpression": "'http://127.0.0.1:8000/' + value"},
         {"op": "core/colum-removal"},
     ]);
     let run = apply(recipe, "name,city\nAda,Oslo\n", &[]);

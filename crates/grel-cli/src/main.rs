@@ -5,6 +5,7 @@ mod commands;
 mod context;
 mod expression;
 mod lsp;
+mod network;
 mod progress;
 mod repl;
 mod signals;

@@ -15,6 +15,8 @@ pub(crate) struct Progress {
     /// When the bar is due, if there is to be one.
     due: Option<Instant>,
     bar: OnceLock<ProgressBar>,
+    /// The questions to the network that are done, and all so far.
+    requests: Mutex<(u64, u64)>,
     /// A run may begin again after a late long row, and should not repeat itself.
     said: Mutex<Vec<String>>,
 }
@@ -25,7 +27,7 @@ impl Progress {
         let has_room =
             std::io::stderr().is_terminal() && !(writes_to_stdout && std::io::stdout().is_terminal());
         let due = (has_room && !is_quiet).then(|| Instant::now() + Duration::from_millis(500));
-        Progress { is_quiet, due, bar: OnceLock::new(), said: Mutex::default() }
+        Progress { is_quiet, due, bar: OnceLock::new(), requests: Mutex::default(), said: Mutex::default() }
     }
 
     fn once(&self, message: &str, say: fn(&str)) {
@@ -49,6 +51,13 @@ impl Observer for Progress {
     fn progress(&self, pass: usize, done: u64, total: Option<u64>) -> bool {
         if self.due.is_some_and(|due| Instant::now() >= due) {
             let bar = self.bar.get_or_init(|| ProgressBar::no_length().with_finish(ProgressFinish::AndClear));
+            // The input is read ahead of the requests, so while any are open they say more.
+            let (message, done, total) = match *self.requests.lock().unwrap_or_else(PoisonError::into_inner) {
+                (done, asked) if done < asked => {
+                    (format!("pass {pass}, {done} of {asked} answers"), done, Some(asked))
+                }
+                _ => (format!("pass {pass}"), done, total),
+            };
             if bar.message().is_empty() || bar.length() != total {
                 let template =
                     if total.is_some() { "{msg} {wide_bar} {percent}%" } else { "{msg} {spinner} {bytes}" };
@@ -56,10 +65,16 @@ impl Observer for Progress {
                     ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
                 );
                 total.map_or_else(|| bar.unset_length(), |total| bar.set_length(total));
-                bar.set_message(format!("pass {pass}"));
+            }
+            if bar.message() != message {
+                bar.set_message(message);
             }
             bar.set_position(done);
         }
         true
+    }
+
+    fn requests(&self, done: u64, asked: u64) {
+        *self.requests.lock().unwrap_or_else(PoisonError::into_inner) = (done, asked);
     }
 }

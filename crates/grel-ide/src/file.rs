@@ -152,7 +152,7 @@ impl File {
             header.as_ref().map(|names| Header::new(names, table_name.clone(), &required, &options.renames));
         let plan = request.plan(header.as_ref(), &[]);
 
-        let notes = [plan.notes.clone(), plan.needs(steps)].concat();
+        let notes = [plan.notes.clone(), plan.needs(steps, options)].concat();
         let documents = self.pool.assign(&plan.sites);
         let mut expressions = Vec::new();
         for (site, document) in plan.sites.into_iter().zip(documents) {

@@ -5,6 +5,7 @@ use std::io;
 use std::path::PathBuf;
 
 use grel_eval::{Diagnostic, Severity};
+use grel_net::{Failure, FailureKind};
 use grel_table::Note;
 
 use crate::report::{Report, Sample, StepName};
@@ -55,9 +56,22 @@ pub enum Error {
     /// The temporary file of a step that needs the whole table failed.
     #[error("cannot use a temporary file: {0}; set TMPDIR to a folder with room")]
     Temporary(io::Error),
+    /// The network or the cache of its answers cannot be used at all. A request that fails is only trouble.
+    #[error("{0}")]
+    Network(String),
     /// The caller stopped the run.
     #[error("the run was stopped")]
     Cancelled,
+}
+
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Error {
+        if failure.kind == FailureKind::Cancelled {
+            Error::Cancelled
+        } else {
+            Error::Network(failure.to_string())
+        }
+    }
 }
 
 /// An error or a warning about a recipe, found before any row is written.

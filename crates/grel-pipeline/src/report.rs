@@ -77,6 +77,12 @@ pub enum TroubleKind {
     NothingToSort,
     /// An edit or a facet's choice would have matched a cell but for the spaces at its ends.
     SpacesAtEnds,
+    /// A request got an error status, no response, or one that makes no sense.
+    RequestFailed,
+    /// The run was offline, and the cache had no answer.
+    NotCached,
+    /// An address, or a redirect, led to a host that was not allowed.
+    HostNotAllowed,
 }
 
 /// One cell that had trouble.
@@ -132,6 +138,13 @@ impl TroubleKind {
                 "cell",
                 "missed an edit or a choice only by spaces at the ends; if OpenRefine trimmed them on import, add --trim",
             ),
+            RequestFailed => ("request-failed", "cell", "had a request that failed"),
+            NotCached => (
+                "not-cached",
+                "cell",
+                "had no answer in the cache; a run without --offline asks for the rest",
+            ),
+            HostNotAllowed => ("host-not-allowed", "cell", "needed a host that is not allowed"),
             FalseDuplicate => (
                 "false-duplicate",
                 "removed row",

@@ -5,6 +5,7 @@ use grel_pipeline::Matched;
 use grel_pipeline::plan::Step;
 use grel_table::Format;
 
+use crate::network::NetworkArgs;
 use crate::table::TableArgs;
 use crate::text_file::TextFile;
 
@@ -34,6 +35,8 @@ pub(crate) struct Args {
     explain: bool,
     #[command(flatten)]
     table: TableArgs,
+    #[command(flatten)]
+    network: NetworkArgs,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -48,7 +51,9 @@ enum MatchedAs {
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let recipe = read(&args.recipe)?;
+    args.network.cache.iter().try_for_each(|cache| args.table.spare_from_cache(cache, &args.recipe))?;
     let mut options = args.table.options([&*args.recipe])?;
+    args.network.add_to(&mut options);
     options.renames.clone_from(&args.rename);
     options.skip_unsupported = args.skip_unsupported;
     options.keep_spaces = args.keep_spaces;

@@ -6,6 +6,7 @@ use grel_ide::{Context, File, Finding, Kind};
 use grel_pipeline::Options;
 use serde_json::{Value, json};
 
+use crate::network::ServiceArgs;
 use crate::table::InputArgs;
 use crate::terminal::{self, Reported};
 use crate::text_file::{self, TextFile};
@@ -31,6 +32,8 @@ pub(crate) struct Args {
     /// Check the recipe without the steps that cannot be run
     #[arg(long)]
     skip_unsupported: bool,
+    #[command(flatten)]
+    moves: ServiceArgs,
     /// Apply the fixes that cannot change a result: to the file, or print the expression with them
     #[arg(long)]
     fix: bool,
@@ -102,6 +105,7 @@ impl Args {
     fn context(&self, file: &File) -> anyhow::Result<(Context, Vec<grel_table::Note>)> {
         let mut options = Options::default();
         (options.renames, options.skip_unsupported) = (self.rename.clone(), self.skip_unsupported);
+        options.services.clone_from(&self.moves.service);
         options.read = self.input.options();
         (options.read.expected_columns, options.read.scan_width) = (file.required_columns().to_vec(), true);
         crate::context::read(self.against.as_deref(), &self.tables, options)

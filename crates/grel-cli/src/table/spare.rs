@@ -1,4 +1,4 @@
-//! Refusing an output or a report that would replace another file of the run.
+//! Refusing an output, a report or a cache that would replace another file of the run.
 
 use std::path::{Path, PathBuf};
 
@@ -35,6 +35,20 @@ impl TableArgs {
         if read.into_iter().chain([input]).chain(output).any(|file| is_one(file, report)) {
             bail!("--report would replace {}, which this run uses; name another file", report.display());
         }
+        Ok(())
+    }
+
+    pub(crate) fn spare_from_cache(&self, cache: &Path, recipe: &Path) -> anyhow::Result<()> {
+        ensure!(cache != "-", "--cache needs a file");
+        let streams =
+            [(&self.file, "/dev/stdin"), (&self.output.output, "/dev/stdout"), (&self.report, "/dev/stdout")];
+        let streams = streams.map(|(file, standard)| named(file).unwrap_or(standard.as_ref()));
+        let mut files = self.tables.iter().map(|(_, file)| &**file).chain([recipe]).chain(streams);
+        ensure!(
+            !files.any(|file| is_one(file, cache)),
+            "--cache names {}, which this run uses for something else; name another file",
+            cache.display()
+        );
         Ok(())
     }
 }

@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
+use grel_net::{Client, Failure, FailureKind, without_userinfo};
 use grel_value::Limits;
 use grel_value::internal::{Arena, Val};
 
@@ -11,7 +12,7 @@ use super::batch::{Batch, Tag};
 use super::source::{Piece, Source};
 use super::{Compiled, Event, Expression, Tally};
 use crate::error::Error;
-use crate::report::Sample;
+use crate::report::{Sample, TroubleKind};
 
 /// An operator that may work on any number of batches at once.
 pub(crate) trait Parallel: Send + Sync {
@@ -33,6 +34,7 @@ pub struct Work<'a> {
     /// For evaluations, under the limits. It lasts as long as the batch.
     pub(crate) scratch: &'a Arena,
     expressions: &'a [Option<Compiled>],
+    network: &'a Client,
     tally: &'a mut Tally,
     step: usize,
     batch: u64,
@@ -46,6 +48,33 @@ impl<'a> Work<'a> {
     /// The place of the current step.
     pub(crate) fn step(&self) -> usize {
         self.step
+    }
+
+    /// For a step that has told the planner of its need.
+    pub(crate) fn network(&self) -> &'a Client {
+        self.network
+    }
+
+    /// Counts a cell whose question has no answer, or gives the error if the run must stop.
+    #[cold]
+    pub(crate) fn count_failure(
+        &mut self,
+        failure: &Failure,
+        tag: Tag,
+        cell: Option<Val<'_>>,
+    ) -> Result<(), Error> {
+        let kind = match failure.kind {
+            FailureKind::NotCached => TroubleKind::NotCached,
+            FailureKind::HostNotAllowed => TroubleKind::HostNotAllowed,
+            FailureKind::Status(_) | FailureKind::Failed => TroubleKind::RequestFailed,
+            FailureKind::Cancelled | FailureKind::Cache | FailureKind::Unusable => {
+                return Err(failure.clone().into());
+            }
+        };
+        let text = cell.as_ref().and_then(Val::as_text).map(without_userinfo);
+        let cell = text.as_deref().map(Val::Text).or(cell);
+        self.count(Event::Trouble(kind), tag, cell, Arena::unlimited().error(failure).into());
+        Ok(())
     }
 
     /// Counts something that happened to a cell in the current step.
@@ -68,6 +97,7 @@ pub(crate) struct Pass<'p> {
     pub(crate) expressions: &'p [Option<Compiled>],
     pub(crate) threads: usize,
     pub(crate) limits: Limits,
+    pub(crate) network: &'p Client,
     /// Hears of the source after each piece, and may stop the pass.
     pub(crate) watch: &'p (dyn Fn(&mut dyn Source) -> bool + Sync),
 }
@@ -94,6 +124,7 @@ impl Pass<'_> {
             expressions: self.expressions,
             watch: self.watch,
             limits: self.limits,
+            network: self.network,
             window: 2 * self.threads as u64,
             queue: Mutex::new(Queue {
                 turns: vec![0; self.operators.len()],
@@ -129,6 +160,7 @@ struct Running<'p, Part, Prepare, Accept> {
     last_step: usize,
     expressions: &'p [Option<Compiled>],
     limits: Limits,
+    network: &'p Client,
     /// How far a thread may run ahead of the sink, which bounds the memory.
     window: u64,
     queue: Mutex<Queue<Part>>,
@@ -176,6 +208,7 @@ where
                 let mut work = Work {
                     scratch: &scratch,
                     expressions: self.expressions,
+                    network: self.network,
                     tally: &mut totals.tally,
                     step: 0,
                     batch: number,
@@ -243,7 +276,7 @@ where
             }
             queue = lock(&self.queue);
             queue.accepted += 1;
-            self.moved.notify_all();
+            self.wake(&queue);
         }
     }
 
@@ -259,6 +292,14 @@ where
         let mut queue = lock(&self.queue);
         if queue.failure.as_ref().is_none_or(|(failed, _)| number < *failed) {
             queue.failure = Some((number, error));
+        }
+        self.wake(&queue);
+    }
+
+    /// Once no batch before a failed one is left, those after it need not wait for the network.
+    fn wake(&self, queue: &Queue<Part>) {
+        if queue.failure.as_ref().is_some_and(|(failed, _)| *failed <= queue.accepted) {
+            self.network.cancel();
         }
         self.moved.notify_all();
     }

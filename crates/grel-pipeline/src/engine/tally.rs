@@ -20,7 +20,7 @@ pub(crate) enum Event {
 }
 
 impl Event {
-    const KINDS: [TroubleKind; 10] = {
+    const KINDS: [TroubleKind; 13] = {
         use TroubleKind::*;
         [
             CellError,
@@ -33,6 +33,9 @@ impl Event {
             TextAsNumber,
             MissingColumn,
             SpacesAtEnds,
+            RequestFailed,
+            NotCached,
+            HostNotAllowed,
         ]
     };
 

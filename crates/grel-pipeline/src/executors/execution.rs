@@ -6,10 +6,11 @@ use std::sync::{Arc, Mutex};
 
 use foldhash::{HashMap, HashSet};
 use grel_eval::{Compiler, Table};
+use grel_net::Client;
 use grel_table::{Note, NoteKind};
 use grel_value::internal::FacetCounts;
 
-use super::Job;
+use super::{Job, network};
 use crate::engine::{Batch, CacheBudget, Compiled, Lookups, Operator, Pass, Source, Tally, Work, lock};
 use crate::error::{Error, Problem, warning_of};
 use crate::plan::{Finding, Header, Lookup, Plan, Planned, Request, Summaries};
@@ -19,6 +20,7 @@ use crate::report::Report;
 pub(super) struct Prepared<'j> {
     pub(super) job: Job<'j>,
     summaries: Summaries,
+    network: Client,
     /// The columns that it takes from the input.
     pub(super) required: Vec<String>,
 }
@@ -44,8 +46,8 @@ pub(super) struct Execution<'j> {
 
 impl<'j> Prepared<'j> {
     pub(super) fn new(job: Job<'j>) -> Rc<Self> {
-        let mut prepared =
-            Prepared { job, summaries: Summaries::new(job.options.limits), required: Vec::new() };
+        let (summaries, network) = (Summaries::new(job.options.limits), network::client(job.options));
+        let mut prepared = Prepared { job, summaries, network, required: Vec::new() };
         prepared.required = prepared.ask(|request| request.required_columns());
         Rc::new(prepared)
     }
@@ -97,13 +99,24 @@ impl<'j> Execution<'j> {
 
     /// Tells of what is new in the plan, and fails if that is an error, or in a strict run a warning.
     pub(super) fn check(&mut self) -> Result<(), Error> {
+        self.check_with(self.plan.refusals(self.job.steps, self.job.options))
+    }
+
+    /// The same for a plan that is only looked at, and so needs no consent.
+    pub(super) fn check_without_running(&mut self) -> Result<(), Error> {
+        let needs = self.plan.needs(self.job.steps, self.job.options);
+        self.plan.notes.extend(needs);
+        self.check_with(Vec::new())
+    }
+
+    fn check_with(&mut self, refusals: Vec<Problem>) -> Result<(), Error> {
         let notes = std::mem::take(&mut self.plan.notes);
         let notes: Vec<Note> =
             notes.into_iter().filter(|note| self.said.insert(note.clone())).map(Note::from).collect();
         self.tell(notes);
 
         let mut problems = std::mem::take(&mut self.plan.problems);
-        problems.extend(self.plan.refusals(self.job.steps, self.job.options));
+        problems.extend(refusals);
         for (index, site) in self.plan.sites.iter().enumerate() {
             if self.checked.get(index).is_none_or(|was_sure| !was_sure && site.columns.is_some()) {
                 problems
@@ -143,17 +156,35 @@ impl<'j> Execution<'j> {
         let expressions = self.compile(stages)?;
         self.passes += 1;
         let (job, notes, number) = (self.job, &self.notes, self.passes);
+        let (network, read) = (&self.prepared.network, Mutex::new(source.progress()));
+        let goes_on = || {
+            let (done, total) = *lock(&read);
+            job.observer.progress(number, done, total)
+        };
         let watch = |source: &mut dyn Source| {
             tell(job, notes, source.take_notes());
-            let (done, total) = source.progress();
-            job.observer.progress(number, done, total)
+            *lock(&read) = source.progress();
+            goes_on()
         };
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let threads = job.options.threads.unwrap_or_else(cores).clamp(1, 256);
         let limits = job.options.limits;
-        let pass =
-            Pass { source, operators, last_step, expressions: &expressions, threads, limits, watch: &watch };
-        let totals = pass.run(prepare, accept)?;
+        let pass = Pass {
+            source,
+            operators,
+            last_step,
+            expressions: &expressions,
+            threads,
+            limits,
+            network,
+            watch: &watch,
+        };
+        let totals = if self.plan.uses_network() {
+            network.open()?;
+            network::watching(network, job.observer, goes_on, || pass.run(prepare, accept))?
+        } else {
+            pass.run(prepare, accept)?
+        };
         self.report.rows_in += totals.input_rows;
         self.report.rows_out = totals.output_rows;
         self.tally.merge(totals.tally);

@@ -128,7 +128,7 @@ impl<'j> Job<'j> {
             None => Execution::without_header(&prepared),
         };
         let text = execution.plan.explain(self.steps, self.options);
-        execution.check().map(|()| text)
+        execution.check_without_running().map(|()| text)
     }
 
     /// A row that is longer than the header may come late. Where the output can be begun again we hope that

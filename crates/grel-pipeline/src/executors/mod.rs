@@ -2,6 +2,7 @@
 
 mod execution;
 mod file;
+mod network;
 mod operators;
 mod overlap;
 pub mod partitions;
@@ -34,6 +35,10 @@ pub trait Observer: Sync {
     fn progress(&self, _pass: usize, _done: u64, _total: Option<u64>) -> bool {
         true
     }
+
+    /// How many questions to the network are done, of those asked so far. While any are open,
+    /// [`Observer::progress`] is called again and again, so that it can stop the run.
+    fn requests(&self, _done: u64, _asked: u64) {}
 }
 
 pub struct Silent;

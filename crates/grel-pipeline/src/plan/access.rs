@@ -2,6 +2,7 @@
 //! say so.
 
 use grel_eval::{Diagnostic, Severity};
+use grel_net::{Host, moved, present_address, without_userinfo};
 
 use super::{Plan, Planner, Refusal, Step};
 use crate::error::Problem;
@@ -19,31 +20,57 @@ pub enum Access {
 impl Access {
     fn is_granted(&self, options: &Options) -> bool {
         match self {
-            Access::Address(_) | Access::Hosts => options.offline || !options.allowed_hosts.is_empty(),
+            Access::Address(address) => {
+                // One that is no address reaches nobody, and each cell that needs it says why.
+                let is_allowed = |host: Host| host.is_among(&options.allowed_hosts);
+                options.offline || Host::of(&moved(address, &options.services)).map_or(true, is_allowed)
+            }
+            Access::Hosts => options.offline || !options.allowed_hosts.is_empty(),
             Access::Python => options.python.is_some(),
         }
     }
 
     /// What the step needs, and the flag that grants it.
-    fn words(&self) -> (String, String) {
+    fn words(&self, options: &Options) -> (String, String) {
         match self {
-            Access::Address(address) => (format!("needs {address}"), "--allow-host HOST".into()),
+            Access::Address(address) => {
+                let address = moved(address, &options.services);
+                let flag = Host::of(&address).map_or("--service OLD=NEW".into(), |host| host.flag());
+                (format!("sends requests to {}", shown(&address)), flag)
+            }
             Access::Hosts => {
                 ("fetches addresses that it makes from the rows".into(), "--allow-host HOST".into())
             }
             Access::Python => ("runs a script in Python".into(), "--allow-python".into()),
         }
     }
+
+    /// How to reach a service that is known to have moved.
+    fn move_hint(&self, options: &Options) -> Option<String> {
+        let Access::Address(old) = self else { return None };
+        let new = present_address(&moved(old, &options.services))?;
+        let flag = Host::of(&new).ok()?.flag();
+        Some(format!(
+            "uses an old address of Wikidata's service; for the present one, add --service {}={new} {flag}",
+            shown(old)
+        ))
+    }
+}
+
+/// An address without the parts that may hold a password or a key.
+fn shown(address: &str) -> String {
+    without_userinfo(address).split('?').next().unwrap_or_default().escape_debug().to_string()
 }
 
 impl Planner<'_> {
     /// Says what the current step needs. Without it, the step is left out if that was asked for.
     pub(crate) fn needs(&mut self, access: Access) -> Result<(), Refusal> {
         if self.options().skip_unsupported && !access.is_granted(self.options()) {
-            let (need, flag) = access.words();
+            let (need, flag) = access.words(self.options());
             return Err(Refusal::Unsupported(format!("it {need}, and there is no {flag}")));
         }
         if !self.plan.access.iter().any(|(_, known)| *known == access) {
+            access.move_hint(self.options()).inspect(|hint| self.note(hint));
             self.plan.access.push((self.step, access));
         }
         Ok(())
@@ -51,10 +78,14 @@ impl Planner<'_> {
 }
 
 impl Plan {
+    pub(crate) fn uses_network(&self) -> bool {
+        self.access.iter().any(|(_, access)| matches!(access, Access::Address(_) | Access::Hosts))
+    }
+
     /// An error for each need that the options do not grant, at the first step that has it.
     pub fn refusals(&self, steps: &[Step], options: &Options) -> Vec<Problem> {
         let refusal = |(step, access): &(usize, Access)| {
-            let ((need, flag), step) = (access.words(), &steps[*step]);
+            let ((need, flag), step) = (access.words(options), &steps[*step]);
             let mut diagnostic = Diagnostic::new("needs-consent", Severity::Error, step.span.clone(), need);
             diagnostic.help(format!("if you trust the recipe, add {flag}"));
             Problem { step: step.name.clone(), diagnostic, expression: None }
@@ -63,9 +94,9 @@ impl Plan {
     }
 
     /// The same for one who only checks the recipe.
-    pub fn needs(&self, steps: &[Step]) -> Vec<String> {
+    pub fn needs(&self, steps: &[Step], options: &Options) -> Vec<String> {
         let note = |(step, access): &(usize, Access)| {
-            let (need, flag) = access.words();
+            let (need, flag) = access.words(options);
             let step = steps[*step].name.as_ref().map_or("the expression".into(), ToString::to_string);
             format!("{step} {need} ({flag})")
         };

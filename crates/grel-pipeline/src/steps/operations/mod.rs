@@ -6,6 +6,7 @@ pub mod columnize;
 pub mod columns;
 pub mod columns_into_rows;
 pub mod duplicates;
+pub mod fetch;
 pub mod fill;
 pub mod join_cells;
 pub mod mass_edit;
@@ -38,6 +39,7 @@ pub static OPERATIONS: &[Declaration] = &[
     Declaration::of::<rows_into_columns::RowsIntoColumns>(),
     Declaration::of::<columnize::Columnize>(),
     Declaration::of::<transform::ColumnAddition>(),
+    Declaration::of::<fetch::Fetch>(),
     Declaration::of::<split_column::SplitColumn>(),
     Declaration::of::<columns::Remove>(),
     Declaration::of::<columns::RemoveSeveral>(),
@@ -70,10 +72,6 @@ pub(super) fn undeclared(name: &str) -> Parsed<Arc<dyn Operation>> {
     let reason = match name.split_once('/').unwrap_or(("core", name)) {
         (extension, action) if extension != "core" && action.starts_with("save") => {
             return Ok(Arc::new(SaveSchema));
-        }
-
-        ("core", "column-addition-by-fetching-urls") => {
-            "it fetches URLs, and grel never uses the network".into()
         }
         (module, action) => {
             match nearest(&format!("{module}/{action}"), OPERATIONS.iter().map(|known| known.name)).first() {

@@ -207,7 +207,7 @@ impl Evaluate {
 
 /// What a cell would hold, or else the error.
 #[inline(always)]
-fn storable<'a>(result: Val<'a>, arena: &'a Arena) -> Result<Val<'a>, Val<'a>> {
+pub(super) fn storable<'a>(result: Val<'a>, arena: &'a Arena) -> Result<Val<'a>, Val<'a>> {
     match result {
         Val::Text(_) | Val::Null | Val::Bool(_) | Val::Int(..) | Val::Float(_) | Val::Date(_) => Ok(result),
         Val::Error(_) => Err(result),

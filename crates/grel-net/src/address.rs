@@ -1,0 +1,132 @@
+//! Hosts, and addresses that have moved. One parser reads both what is permitted and what is asked for, so they
+//! cannot differ over case, escapes or the spelling of a number.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::net::Ipv6Addr;
+use std::ops::Range;
+use std::str::FromStr;
+
+use url::Url;
+
+/// A host, on one port or on any.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Host {
+    name: String,
+    port: Option<u16>,
+}
+
+impl Host {
+    /// The host and port that an address leads to.
+    pub fn of(address: &str) -> Result<Host, String> {
+        parse(address).map(|url| Host::of_url(&url))
+    }
+
+    pub(crate) fn of_url(url: &Url) -> Host {
+        Host { name: url.host_str().unwrap_or_default().to_owned(), port: url.port_or_known_default() }
+    }
+
+    /// Whether one of these permits it, each as `HOST` or `HOST:PORT`.
+    pub fn is_among(&self, allowed: &[String]) -> bool {
+        let permits = |one: Host| one.name == self.name && (one.port.is_none() || one.port == self.port);
+        allowed.iter().filter_map(|one| one.parse().ok()).any(permits)
+    }
+
+    /// The flag that permits it, fit for a shell.
+    pub fn flag(&self) -> String {
+        let host = self.to_string();
+        match host.chars().all(|one| one.is_ascii_alphanumeric() || ".-_:".contains(one)) {
+            true => format!("--allow-host {host}"),
+            false => format!("--allow-host '{}'", host.replace('\'', r"'\''")),
+        }
+    }
+}
+
+impl FromStr for Host {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Host, String> {
+        if let Ok(address) = text.parse::<Ipv6Addr>() {
+            return format!("[{address}]").parse();
+        }
+        let wrong = || match Host::of(text) {
+            Ok(host) => format!("give only the host, as in {}", host.flag()),
+            Err(_) => "give one host, such as example.org or localhost:8000".to_owned(),
+        };
+        let (name, port) = match text.rsplit_once(':').filter(|_| !text.ends_with(']')) {
+            Some((name, port)) => (name, Some(port.parse().map_err(|_| wrong())?)),
+            None => (text, None),
+        };
+        let name = url::Host::parse(name).ok().filter(|_| !name.contains(['*', ','])).ok_or_else(wrong)?;
+        Ok(Host { name: name.to_string(), port })
+    }
+}
+
+impl fmt::Display for Host {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.port {
+            None | Some(80 | 443) => f.write_str(&self.name),
+            Some(port) => write!(f, "{}:{port}", self.name),
+        }
+    }
+}
+
+pub(crate) fn parse(address: &str) -> Result<Url, String> {
+    let url = Url::parse(address).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+    url.ok_or_else(|| format!("{:?} is not an http or https address", without_userinfo(address)))
+}
+
+/// Where the user, host and port of an address are.
+fn authority(address: &str) -> Option<Range<usize>> {
+    let start = address.find("://")? + 3;
+    Some(start..address[start..].find(['/', '?', '#']).map_or(address.len(), |length| start + length))
+}
+
+/// Text that may be an address, without the name and password in it.
+pub fn without_userinfo(text: &str) -> Cow<'_, str> {
+    let userinfo = authority(text).and_then(|all| Some(all.start..all.start + text[all].rfind('@')? + 1));
+    userinfo.map_or(text.into(), |range| [&text[..range.start], &text[range.end..]].concat().into())
+}
+
+/// The address after the move with the longest start that fits. A start never ends within a host or a port.
+pub fn moved<'a>(address: &'a str, moves: &[(String, String)]) -> Cow<'a, str> {
+    let host_end = authority(address).map_or(0, |authority| authority.end);
+    let fits = moves.iter().filter(|(old, _)| address.starts_with(old) && old.len() >= host_end);
+    match fits.max_by_key(|(old, _)| old.len()) {
+        Some((old, new)) => {
+            let rest = &address[old.len()..];
+            // A slash at the end of only one of the two must neither be doubled, nor glue the path to the host.
+            match (old.ends_with('/') && !rest.is_empty(), new.ends_with('/')) {
+                (true, false) if !new.contains('?') => format!("{new}/{rest}"),
+                (false, true) => format!("{new}{}", rest.strip_prefix('/').unwrap_or(rest)),
+                _ => format!("{new}{rest}"),
+            }
+            .into()
+        }
+        None => address.into(),
+    }
+}
+
+/// Splits `OLD=NEW`, where either may have `=` in its query, even before another address.
+pub fn split_move(text: &str) -> Result<(String, String), &'static str> {
+    let splits = text.match_indices('=').map(|(at, _)| (&text[..at], &text[at + 1..]));
+    let splits: Vec<_> = splits.filter(|(old, new)| !old.is_empty() && parse(new).is_ok()).collect();
+    let ends_in_key = |old: &str| old.rfind(['?', '&']).is_some_and(|at| !old[at..].contains('='));
+    let (old, new) = (splits.iter().find(|(old, _)| !ends_in_key(old)).or(splits.first()))
+        .ok_or("give the old address, `=`, and the new one with its http:// or https://")?;
+    Ok((old.to_string(), new.to_string()))
+}
+
+/// Where Wikidata's reconciliation service is now, if this is one of its earlier addresses.
+pub fn present_address(address: &str) -> Option<String> {
+    let url = parse(address).ok()?;
+    let path = match url.host_str()? {
+        "tools.wmflabs.org" => url.path().strip_prefix("/openrefine-wikidata")?,
+        "openrefine-wikidata.toolforge.org" | "wdreconcile.toolforge.org" | "wikidata.reconci.link" => {
+            url.path()
+        }
+        _ => return None,
+    };
+    let language = path.strip_suffix("/api").filter(|language| !language.is_empty()).unwrap_or("/en");
+    Some(format!("https://wikidata-reconciliation.wmcloud.org{language}/api"))
+}

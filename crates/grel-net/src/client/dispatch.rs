@@ -1,0 +1,238 @@
+//! Who asks what. Callers queue the questions that nobody has asked yet, and wait. The requests are made by
+//! threads that nobody joins, so that a run can end at once while a server keeps it waiting.
+
+use std::collections::{HashMap, VecDeque};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use super::cache::Cache;
+use super::health::Health;
+use super::http::Http;
+use super::lock;
+use super::protocol::Errand;
+use super::question::{Key, Question};
+use crate::{Answer, Failure, FailureKind, Host, Progress, Settings};
+
+/// How many requests a host has in flight.
+const IN_FLIGHT: usize = 4;
+
+pub(super) struct Dispatcher {
+    pub(super) settings: Settings,
+    pub(super) http: Http,
+    /// Gone once the client is. It is locked after `state`, never before.
+    cache: Mutex<Option<Cache>>,
+    state: Mutex<State>,
+    changed: Condvar,
+}
+
+#[derive(Default)]
+pub(super) struct State {
+    /// The questions that are under way, and those that failed. The answers are only in the cache.
+    open: HashMap<Key, Option<Failure>>,
+    lanes: HashMap<LaneName, Lane>,
+    pub(super) health: HashMap<Host, Health>,
+    /// When the latest request with a delay began.
+    pub(super) paced: Option<Instant>,
+    progress: Progress,
+    is_cancelled: bool,
+    /// Why nothing more can be asked.
+    end: Option<Failure>,
+}
+
+/// A host, or none for the requests with a delay, which go one at a time whatever their host.
+type LaneName = Option<Host>;
+
+#[derive(Default)]
+struct Lane {
+    queue: VecDeque<Question>,
+    workers: usize,
+}
+
+fn cancelled() -> Failure {
+    Failure::new(FailureKind::Cancelled, "the run was stopped")
+}
+
+impl Dispatcher {
+    pub(super) fn new(settings: Settings) -> Result<Dispatcher, Failure> {
+        let cache = Mutex::new(Some(Cache::open(settings.cache.as_deref(), settings.offline)?));
+        let http = Http::new(settings.limits);
+        Ok(Dispatcher { settings, http, cache, state: Mutex::default(), changed: Condvar::new() })
+    }
+
+    /// Blocks until each question has its answer. It fails as a whole only if the run must stop.
+    pub(super) fn ask(self: &Arc<Self>, questions: &[&Question]) -> Result<HashMap<Key, Answer>, Failure> {
+        if !self.settings.offline {
+            self.enqueue(questions)?;
+        }
+        let mut answers = HashMap::new();
+        for Question { key, errand, .. } in questions {
+            if answers.contains_key(key) {
+                continue;
+            }
+            let answer = match self.wait_for(key)? {
+                Some(failure) => Err(failure),
+                None => self.with_cache(|cache| cache.get(key))?.unwrap_or_else(|| {
+                    let message = format!("the cache has no answer from {}", errand.target.url);
+                    Err(Failure::new(FailureKind::NotCached, message))
+                }),
+            };
+            answers.insert(key.clone(), answer);
+        }
+        Ok(answers)
+    }
+
+    pub(super) fn progress(&self) -> Progress {
+        self.state().progress
+    }
+
+    /// What is queued stays so, since a run that begins again will want the same.
+    pub(super) fn set_cancelled(&self, is_cancelled: bool) {
+        self.state().is_cancelled = is_cancelled;
+        self.changed.notify_all();
+    }
+
+    pub(super) fn close(&self) {
+        self.state().end = Some(cancelled());
+        self.changed.notify_all();
+        lock(&self.cache).take();
+    }
+
+    pub(super) fn state(&self) -> MutexGuard<'_, State> {
+        lock(&self.state)
+    }
+
+    /// Waits until the moment that `due` gives, which may move meanwhile, and for as long as the run is cancelled.
+    pub(super) fn wait_until(
+        &self,
+        due: impl Fn(&mut State) -> Result<Instant, Failure>,
+    ) -> Result<MutexGuard<'_, State>, Failure> {
+        let mut state = self.state();
+        loop {
+            state.end.clone().map_or(Ok(()), Err)?;
+            let left = due(&mut state)?.saturating_duration_since(Instant::now());
+            state = match (state.is_cancelled, left.is_zero()) {
+                (true, _) => self.changed.wait(state).unwrap_or_else(PoisonError::into_inner),
+                (false, false) => {
+                    self.changed.wait_timeout(state, left).unwrap_or_else(PoisonError::into_inner).0
+                }
+                (false, true) => return Ok(state),
+            };
+        }
+    }
+
+    fn with_cache<T>(&self, act: impl FnOnce(&mut Cache) -> Result<T, Failure>) -> Result<T, Failure> {
+        act(lock(&self.cache).as_mut().ok_or_else(cancelled)?)
+    }
+
+    fn enqueue(self: &Arc<Self>, questions: &[&Question]) -> Result<(), Failure> {
+        let mut state = self.state();
+        for &question in questions {
+            if state.open.contains_key(&question.key) || self.with_cache(|cache| cache.has(&question.key))? {
+                continue;
+            }
+            let host = Host::of_url(&question.errand.target.url);
+            let refusal = self.permit(&host).err();
+            if refusal.is_none() {
+                let name = question.errand.delay.is_zero().then_some(host);
+                state.lanes.entry(name).or_default().queue.push_back(question.clone());
+                state.progress.asked += 1;
+            }
+            state.open.insert(question.key.clone(), refusal);
+        }
+        let State { lanes, health, end, .. } = &mut *state;
+        for (name, lane) in lanes {
+            while lane.workers < width(name, health).min(lane.queue.len()) {
+                let (dispatcher, name) = (Arc::clone(self), name.clone());
+                match std::thread::Builder::new().spawn(move || dispatcher.work(&name)) {
+                    Ok(_) => lane.workers += 1,
+                    Err(_) if lane.workers > 0 => break,
+                    Err(cause) => {
+                        let failure =
+                            Failure::new(FailureKind::Unusable, format!("cannot start a thread: {cause}"));
+                        return Err(end.insert(failure).clone());
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the question's failure, if it had one.
+    fn wait_for(&self, key: &Key) -> Result<Option<Failure>, Failure> {
+        let is_waiting = |state: &mut State| {
+            state.end.is_none() && !state.is_cancelled && matches!(state.open.get(key), Some(None))
+        };
+        let state = self.changed.wait_while(self.state(), is_waiting).unwrap_or_else(PoisonError::into_inner);
+        match &state.end {
+            Some(failure) => Err(failure.clone()),
+            None if state.is_cancelled => Err(cancelled()),
+            None => Ok(state.open.get(key).cloned().flatten()),
+        }
+    }
+
+    fn work(&self, name: &LaneName) {
+        let serve = || {
+            while let Some(errand) = self.next_errand(name) {
+                let size = errand.batch_size(|| self.manifest(&errand));
+                let mut state = self.state();
+                let queue = &mut state.lanes.entry(name.clone()).or_default().queue;
+                let count =
+                    queue.iter().take(size).take_while(|next| Arc::ptr_eq(&next.errand, &errand)).count();
+                let questions: Vec<Question> = queue.drain(..count).collect();
+                drop(state);
+                if !questions.is_empty() {
+                    self.settle(&errand, &questions);
+                }
+            }
+        };
+        // Without this, a panic would leave the callers waiting for ever.
+        if catch_unwind(AssertUnwindSafe(serve)).is_err() {
+            self.state().end =
+                Some(Failure::new(FailureKind::Unusable, "a request ended in a fault of grel's"));
+            self.changed.notify_all();
+        }
+    }
+
+    /// With none, the worker is counted as gone.
+    fn next_errand(&self, name: &LaneName) -> Option<Arc<Errand>> {
+        let State { lanes, health, end, .. } = &mut *self.state();
+        let lane = lanes.get_mut(name)?;
+        let next = lane.queue.front().filter(|_| end.is_none() && lane.workers <= width(name, health));
+        lane.workers -= usize::from(next.is_none());
+        next.map(|question| Arc::clone(&question.errand))
+    }
+
+    /// Asks some questions in one request, or in smaller ones if the service wants that, and keeps the answers.
+    fn settle(&self, errand: &Errand, questions: &[Question]) {
+        let answers = match self.request(errand, errand.form(questions).as_deref()) {
+            Ok(body) => errand.read(questions, &body),
+            Err(failure) if failure.kind == FailureKind::Status(413) && questions.len() > 1 => {
+                errand.note_too_large(questions.len());
+                return questions
+                    .chunks(questions.len().div_ceil(2))
+                    .for_each(|half| self.settle(errand, half));
+            }
+            Err(failure) => vec![Err(failure); questions.len()],
+        };
+        let kept = self.with_cache(|cache| cache.put(questions, &answers));
+        let mut state = self.state();
+        state.end = state.end.take().or(kept.err());
+        state.progress.done += questions.len() as u64;
+        for (question, answer) in questions.iter().zip(answers) {
+            match answer {
+                Ok(_) => state.open.remove(&question.key),
+                Err(failure) => state.open.insert(question.key.clone(), Some(failure)),
+            };
+        }
+        self.changed.notify_all();
+    }
+}
+
+/// How many workers a lane may have.
+fn width(name: &LaneName, health: &HashMap<Host, Health>) -> usize {
+    match name {
+        Some(host) if !health.get(host).is_some_and(Health::was_busy) => IN_FLIGHT,
+        _ => 1,
+    }
+}

@@ -1,0 +1,64 @@
+//! How a host has been doing: when to try again, and when to give up on it.
+
+use std::time::{Duration, Instant};
+
+use super::http::Fault;
+use crate::Failure;
+
+/// The longest `Retry-After` that is waited for.
+const LONGEST_WAIT: Duration = Duration::from_secs(120);
+/// Past so many strikes a request gets only one try, so that a run of bad addresses is soon behind us.
+const DOUBTFUL: u32 = 40;
+const HOPELESS: u32 = 200;
+/// Slow failures end sooner: after this long, and a few strikes.
+const PATIENCE: Duration = Duration::from_secs(300);
+
+#[derive(Default)]
+pub(super) struct Health {
+    /// One for each failed try since the host last answered, and five if it said that it was busy.
+    strikes: u32,
+    failing_since: Option<Instant>,
+    /// It has asked us to stay away until then.
+    busy_until: Option<Instant>,
+    given_up: Option<Failure>,
+}
+
+impl Health {
+    /// The earliest moment for the next request.
+    pub(super) fn due(&self) -> Result<Option<Instant>, Failure> {
+        self.given_up.clone().map_or(Ok(self.busy_until), Err)
+    }
+
+    pub(super) fn was_busy(&self) -> bool {
+        self.busy_until.is_some()
+    }
+
+    pub(super) fn answered(&mut self) {
+        (self.strikes, self.failing_since) = (0, None);
+    }
+
+    /// Notes that a request's try of this number failed, and says when to make the next, if at all.
+    pub(super) fn failed(&mut self, fault: &Fault, tries: u32, back_off: Duration) -> Option<Instant> {
+        let (now, back_off) = (Instant::now(), back_off * (1 << (tries - 1)));
+        let (strikes, most_tries, wait) = match *fault {
+            Fault::Lasting(_) => (1, 1, back_off),
+            Fault::Passing(_) => (1, if self.strikes < DOUBTFUL { 4 } else { 1 }, back_off),
+            Fault::Busy(_, wait) => (5, 8, wait.unwrap_or_default().max(back_off)),
+        };
+        self.strikes += strikes;
+        let is_slow = self.failing_since.get_or_insert(now).elapsed() > PATIENCE && self.strikes >= 8;
+        let reason = if wait > LONGEST_WAIT {
+            format!("it asks for a wait of {} seconds", wait.as_secs())
+        } else if self.strikes >= HOPELESS || is_slow {
+            "it keeps failing".to_owned()
+        } else {
+            if let Fault::Busy(..) = fault {
+                self.busy_until = self.busy_until.max(Some(now + wait));
+            }
+            return (tries < most_tries).then_some(now + wait);
+        };
+        self.given_up.get_or_insert(Failure::failed(format!("gave up on the host, since {reason}: {fault}")));
+        // The next try finds that out at once.
+        Some(now)
+    }
+}

@@ -1,0 +1,115 @@
+//! A question, what is secret in it, and the key under which its answer is kept.
+
+use std::sync::Arc;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use ring::digest::{Context, SHA256};
+use ureq::http::header::{AUTHORIZATION, HeaderMap, HeaderName, HeaderValue};
+use url::Url;
+
+use super::protocol::Errand;
+use crate::{Failure, address};
+
+#[derive(Clone)]
+pub(super) struct Question {
+    pub(super) errand: Arc<Errand>,
+    /// The query or the id. A page has none.
+    pub(super) text: Arc<str>,
+    pub(super) key: Key,
+}
+
+/// How it is made is part of the cache's format.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Key {
+    /// Of all that is sent, except secrets.
+    pub(super) digest: [u8; 32],
+    /// Tells apart the same question under other labels or secrets.
+    pub(super) variant: Box<str>,
+}
+
+/// An address with nothing secret in it.
+#[derive(Clone)]
+pub(super) struct Target {
+    pub(super) url: Url,
+    /// The name and password that were in it.
+    login: Option<HeaderValue>,
+}
+
+/// A recipe's own headers.
+#[derive(Clone, Default)]
+pub(super) struct Headers(Arc<HeaderMap>);
+
+impl Question {
+    pub(super) fn new(errand: &Arc<Errand>, text: &str, label: &str) -> Question {
+        let headers = errand.headers.to(&errand.target);
+        let mut headers: Vec<_> = headers.iter().collect();
+        headers.sort_by_key(|(name, _)| name.as_str());
+        let (mut open, mut secret) = (Vec::new(), Vec::new());
+        for (name, value) in headers {
+            if value.is_sensitive() { &mut secret } else { &mut open }
+                .extend([name.as_ref(), value.as_bytes()]);
+        }
+        open.extend(
+            [errand.task.name(), errand.target.url.as_str(), errand.task.detail(), text].map(str::as_bytes),
+        );
+        // Three bytes tell two secrets apart, and are too few to find one by.
+        let variant = match (!secret.is_empty()).then(|| digest(&secret)) {
+            Some([a, b, c, ..]) => format!("{label}#{a:02x}{b:02x}{c:02x}"),
+            None => label.to_owned(),
+        };
+        let key = Key { digest: digest(&open), variant: variant.into() };
+        Question { errand: Arc::clone(errand), text: text.into(), key }
+    }
+}
+
+fn digest(parts: &[&[u8]]) -> [u8; 32] {
+    let mut context = Context::new(&SHA256);
+    for part in parts {
+        context.update(&(part.len() as u64).to_le_bytes());
+        context.update(part);
+    }
+    context.finish().as_ref().try_into().expect("SHA-256 gives 32 bytes")
+}
+
+impl Target {
+    pub(super) fn new(address: &str, moves: &[(String, String)]) -> Result<Target, Failure> {
+        address::parse(&address::moved(address, moves)).map(Target::of).map_err(Failure::failed)
+    }
+
+    pub(super) fn of(mut url: Url) -> Target {
+        let login = format!("{}:{}", url.username(), url.password().unwrap_or_default());
+        let login = (login != ":").then(|| percent_encoding::percent_decode_str(&login).collect::<Vec<u8>>());
+        let login = login.and_then(|login| format!("Basic {}", BASE64_STANDARD.encode(login)).parse().ok());
+        _ = (url.set_username(""), url.set_password(None), url.set_fragment(None));
+        Target { url, login }
+    }
+}
+
+impl Headers {
+    pub(super) fn new(pairs: &[(String, String)]) -> Result<Headers, Failure> {
+        // These say where a request goes and how it is framed, which is not for a recipe to say.
+        const OURS: [&str; 5] =
+            ["accept-encoding", "connection", "content-length", "host", "transfer-encoding"];
+        const SECRET: [&str; 7] = ["auth", "cookie", "key", "password", "secret", "session", "token"];
+        let mut headers = HeaderMap::new();
+        for (name, value) in pairs {
+            let wrong = || Failure::failed(format!("the header {name:?} cannot be sent as it is written"));
+            let name = HeaderName::try_from(name.trim()).map_err(|_| wrong())?;
+            let mut value = HeaderValue::from_bytes(value.trim().as_bytes()).map_err(|_| wrong())?;
+            value.set_sensitive(SECRET.iter().any(|word| name.as_str().contains(word)));
+            if !OURS.contains(&name.as_str()) {
+                headers.try_append(name, value).map_err(|_| wrong())?;
+            }
+        }
+        Ok(Headers(headers.into()))
+    }
+
+    /// Those of the first request to a target. Secrets are marked as sensitive.
+    pub(super) fn to(&self, target: &Target) -> HeaderMap {
+        let mut headers = HeaderMap::clone(&self.0);
+        if let Some(login) = &target.login {
+            headers.entry(AUTHORIZATION).or_insert_with(|| login.clone()).set_sensitive(true);
+        }
+        headers
+    }
+}

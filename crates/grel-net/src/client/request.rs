@@ -1,0 +1,104 @@
+//! One request from start to end: consent for each hop, the delay, redirects, and further tries.
+
+use std::time::Instant;
+
+use ureq::http::HeaderMap;
+use url::Url;
+
+use super::dispatch::{Dispatcher, State};
+use super::http::{Reply, Request};
+use super::protocol::Errand;
+use super::question::Target;
+use crate::{Failure, FailureKind, Host, address};
+
+const MOST_REDIRECTS: usize = 20;
+
+impl Dispatcher {
+    pub(super) fn permit(&self, host: &Host) -> Result<(), Failure> {
+        if host.is_among(&self.settings.allowed_hosts) {
+            return Ok(());
+        }
+        Err(Failure::new(FailureKind::HostNotAllowed, format!("{host} is not allowed; add {}", host.flag())))
+    }
+
+    /// Posts the form, or with none gets the page.
+    pub(super) fn request(&self, errand: &Errand, form: Option<&str>) -> Result<String, Failure> {
+        self.follow(errand, form, false)
+    }
+
+    pub(super) fn manifest(&self, errand: &Errand) -> Option<String> {
+        self.follow(errand, None, true).ok()
+    }
+
+    fn follow(&self, errand: &Errand, form: Option<&str>, is_optional: bool) -> Result<String, Failure> {
+        let (url, headers) = (errand.target.url.clone(), errand.headers.to(&errand.target));
+        let mut request = Request { url, headers, form, is_optional };
+        for _ in 0..=MOST_REDIRECTS {
+            let (status, location) = match self.persist(errand, &request)? {
+                Reply::Body(body) => return Ok(body),
+                Reply::Refusal(failure) => return Err(failure),
+                Reply::Redirect { status, location } => (status, location),
+            };
+            let from = &request.url;
+            let next = address::parse(from.join(&location).as_ref().map_or(&location, Url::as_str))
+                .map_err(|why| Failure::failed(format!("{from} redirects, but {why}")))?;
+            let mut next = Target::of(next).url;
+            // OpenRefine escapes the path of a redirect anew, so a server sees a plus there and not a space.
+            next.set_path(&next.path().replace('+', "%2B"));
+            self.permit(&Host::of_url(&next)).map_err(|failure| {
+                Failure::new(failure.kind, format!("{failure} ({from} redirects there)"))
+            })?;
+            if !is_same_site(from, &next) {
+                let open = request.headers.iter().filter(|(_, value)| !value.is_sensitive());
+                request.headers =
+                    open.map(|(name, value)| (name.clone(), value.clone())).collect::<HeaderMap>();
+            }
+            // A browser would drop the form after 301 and 302 too, but a service that has moved still needs it.
+            request.form = request.form.filter(|_| status != 303);
+            request.url = next;
+        }
+        Err(Failure::failed(format!("{} redirects more than {MOST_REDIRECTS} times", errand.target.url)))
+    }
+
+    /// Makes one hop, in its turn, and again while that may help.
+    fn persist(&self, errand: &Errand, request: &Request<'_>) -> Result<Reply, Failure> {
+        let (host, is_paced) = (Host::of_url(&request.url), !errand.delay.is_zero());
+        let (mut tries, mut earliest) = (0, Instant::now());
+        loop {
+            let due = |state: &mut State| {
+                let paced = state.paced.filter(|_| is_paced).map(|latest| latest + errand.delay);
+                let free = state.health.entry(host.clone()).or_default().due()?;
+                Ok(paced.max(free).map_or(earliest, |due| due.max(earliest)))
+            };
+            let mut state = self.wait_until(due)?;
+            state.paced = is_paced.then(Instant::now).or(state.paced);
+            drop(state);
+
+            let outcome = self.http.send(request);
+            tries += 1;
+            let mut state = self.state();
+            let health = state.health.entry(host.clone()).or_default();
+            let fault = match outcome {
+                Ok(reply) => {
+                    health.answered();
+                    return Ok(reply);
+                }
+                Err(fault) if request.is_optional => return Err(Failure::failed(fault.to_string())),
+                Err(fault) => fault,
+            };
+            earliest = health.failed(&fault, tries, self.settings.limits.back_off).ok_or_else(|| {
+                Failure::failed(if tries > 1 {
+                    format!("{fault} (tried {tries} times)")
+                } else {
+                    fault.to_string()
+                })
+            })?;
+        }
+    }
+}
+
+/// Whether secrets may follow: to the same host and port, or from plain HTTP to its usual secure twin.
+fn is_same_site(from: &Url, to: &Url) -> bool {
+    let is_upgrade = to.scheme() == "https" && from.port().is_none() && to.port().is_none();
+    from.origin() == to.origin() || is_upgrade && from.host() == to.host()
+}

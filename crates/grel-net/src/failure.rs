@@ -1,0 +1,36 @@
+//! Why a question has no answer.
+
+use std::sync::Arc;
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+pub struct Failure {
+    pub kind: FailureKind,
+    message: Arc<str>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FailureKind {
+    /// The run is offline, and the cache lacks the answer.
+    NotCached,
+    HostNotAllowed,
+    /// The server answered with a status such as 404, which another try would not change.
+    Status(u16),
+    /// A bad address, a time-out, a server that kept failing, or a response that is cut off, too large or nonsense.
+    Failed,
+    Cancelled,
+    /// The cache could not be opened, read or written.
+    Cache,
+    /// The settings are wrong, or this build has no network.
+    Unusable,
+}
+
+impl Failure {
+    pub fn new(kind: FailureKind, message: impl Into<Arc<str>>) -> Failure {
+        Failure { kind, message: message.into() }
+    }
+
+    pub fn failed(message: impl Into<Arc<str>>) -> Failure {
+        Failure::new(FailureKind::Failed, message)
+    }
+}

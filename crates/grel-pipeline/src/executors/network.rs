@@ -1,0 +1,45 @@
+//! The client of a run, and keeping the observer informed while the threads wait for it.
+
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use grel_net::{Client, Settings};
+
+use super::Observer;
+use crate::options::Options;
+
+pub(super) fn client(options: &Options) -> Client {
+    Client::new(Settings {
+        allowed_hosts: options.allowed_hosts.clone(),
+        services: options.services.clone(),
+        cache: options.cache.clone(),
+        offline: options.offline,
+        ..Settings::default()
+    })
+}
+
+/// Runs a pass. Meanwhile it tells of the requests, and cancels them unless `goes_on`.
+pub(super) fn watching<T>(
+    client: &Client,
+    observer: &dyn Observer,
+    goes_on: impl Fn() -> bool + Send,
+    pass: impl FnOnce() -> T,
+) -> T {
+    client.resume();
+    std::thread::scope(|scope| {
+        let (_running, ended) = channel::<()>();
+        // A thread that cannot be had only makes the pass slower to stop.
+        _ = std::thread::Builder::new().spawn_scoped(scope, move || {
+            let mut is_running = true;
+            while is_running {
+                is_running = ended.recv_timeout(Duration::from_millis(50)) == Err(RecvTimeoutError::Timeout);
+                let progress = client.progress();
+                observer.requests(progress.done, progress.asked);
+                if is_running && !goes_on() {
+                    client.cancel();
+                }
+            }
+        });
+        pass()
+    })
+}
