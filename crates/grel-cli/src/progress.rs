@@ -51,13 +51,13 @@ impl Observer for Progress {
     fn progress(&self, pass: usize, done: u64, total: Option<u64>) -> bool {
         if self.due.is_some_and(|due| Instant::now() >= due) {
             let bar = self.bar.get_or_init(|| ProgressBar::no_length().with_finish(ProgressFinish::AndClear));
-            // The input is read ahead of the requests, so while any are open they say more.
-            let (message, done, total) = match *self.requests.lock().unwrap_or_else(PoisonError::into_inner) {
-                (done, asked) if done < asked => {
-                    (format!("pass {pass}, {done} of {asked} answers"), done, Some(asked))
-                }
-                _ => (format!("pass {pass}"), done, total),
-            };
+            let (answered, asked) = *self.requests.lock().unwrap_or_else(PoisonError::into_inner);
+            let answers =
+                if asked > 0 { format!(", {answered} of {asked} answers so far") } else { String::new() };
+            let message = format!("pass {pass}{answers}");
+            // The input is read ahead of the requests, so once it is all read, only they have anything to show.
+            let is_waiting = answered < asked && total.is_some_and(|total| done >= total);
+            let (done, total) = if is_waiting { (answered, Some(asked)) } else { (done, total) };
             if bar.message().is_empty() || bar.length() != total {
                 let template =
                     if total.is_some() { "{msg} {wide_bar} {percent}%" } else { "{msg} {spinner} {bytes}" };

@@ -34,11 +34,15 @@ impl Host {
 
     /// The flag that permits it, fit for a shell.
     pub fn flag(&self) -> String {
-        let host = self.to_string();
-        match host.chars().all(|one| one.is_ascii_alphanumeric() || ".-_:".contains(one)) {
-            true => format!("--allow-host {host}"),
-            false => format!("--allow-host '{}'", host.replace('\'', r"'\''")),
-        }
+        format!("--allow-host {}", for_shell(&self.to_string()))
+    }
+}
+
+/// People paste the flags that we suggest, and the recipe has chosen what is in them.
+fn for_shell(text: &str) -> String {
+    match text.chars().all(|one| one.is_ascii_alphanumeric() || ".-_:/=".contains(one)) {
+        true => text.to_owned(),
+        false => format!("'{}'", text.replace('\'', r"'\''")),
     }
 }
 
@@ -117,8 +121,8 @@ pub fn split_move(text: &str) -> Result<(String, String), &'static str> {
     Ok((old.to_string(), new.to_string()))
 }
 
-/// Where Wikidata's reconciliation service is now, if this is one of its earlier addresses.
-pub fn present_address(address: &str) -> Option<String> {
+/// The flags that reach Wikidata's reconciliation service, if this is one of its earlier addresses.
+pub fn flags_for_wikidata(address: &str) -> Option<String> {
     let url = parse(address).ok()?;
     let path = match url.host_str()? {
         "tools.wmflabs.org" => url.path().strip_prefix("/openrefine-wikidata")?,
@@ -128,5 +132,65 @@ pub fn present_address(address: &str) -> Option<String> {
         _ => return None,
     };
     let language = path.strip_suffix("/api").filter(|language| !language.is_empty()).unwrap_or("/en");
-    Some(format!("https://wikidata-reconciliation.wmcloud.org{language}/api"))
+    let (old, new) = (&url[..url::Position::AfterPath], "wikidata-reconciliation.wmcloud.org");
+    let pair = format!("{}=https://{new}{language}/api", without_userinfo(old));
+    Some(format!("--service {} --allow-host {new}", for_shell(&pair)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_host_is_the_same_however_it_is_spelt() {
+        for (allowed, address, is_allowed) in [
+            ("Example.TEST", "https://example.test:8443/", true),
+            ("example.test:443", "HTTPS://EXAMPLE.test", true),
+            ("example.test:443", "http://example.test/", false),
+            ("example.test", "http://www.example.test/", false),
+            ("example.test", "http://example.test@other.test/", false),
+            ("example.test", r"http://other.test\@example.test/", false),
+            ("example.test", "http://me:word@example.test/", true),
+            ("::1", "http://[0:0:0:0:0:0:0:1]:81/", true),
+            ("[::1]:80", "http://[::1]:81/", false),
+            ("bücher.test", "http://xn--bcher-kva.test/", true),
+            ("localhost", "http://127.0.0.1/", false),
+        ] {
+            assert_eq!(
+                Host::of(address).unwrap().is_among(&[allowed.into()]),
+                is_allowed,
+                "{allowed} {address}"
+            );
+        }
+        for wrong in
+            ["", "*", "a.test,b.test", "a.test:", "a.test:65536", "a.test/x", "me@a.test", "http://a.test"]
+        {
+            assert!(wrong.parse::<Host>().is_err(), "{wrong}");
+        }
+        assert_eq!(Host::of("http://[::1]:81").unwrap().flag(), "--allow-host '[::1]:81'");
+        assert_eq!(
+            Host::of("ftp://me:word@a.test/").unwrap_err(),
+            "\"ftp://a.test/\" is not an http or https address"
+        );
+    }
+
+    #[test]
+    fn a_move_replaces_the_longest_start() {
+        let moves = [
+            "http://a.test=http://b.test/",
+            "http://a.test/v1/=http://c.test",
+            "http://q.test/?u=http://x&k=1=http://d.test/?k=2",
+        ]
+        .map(|text| split_move(text).unwrap());
+        for (old, new) in [
+            ("http://a.test/api", "http://b.test/api"),
+            ("http://a.test/v1/api", "http://c.test/api"),
+            ("http://a.test.other.test/", "http://a.test.other.test/"),
+            ("http://a.test:81/", "http://a.test:81/"),
+            ("http://q.test/?u=http://x&k=1", "http://d.test/?k=2"),
+        ] {
+            assert_eq!(moved(old, &moves), new);
+        }
+        assert!(split_move("http://a.test=b.test").is_err());
+    }
 }

@@ -16,7 +16,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-pub use address::{Host, moved, present_address, split_move, without_userinfo};
+pub use address::{Host, flags_for_wikidata, moved, split_move, without_userinfo};
 pub use client::Client;
 pub use failure::{Failure, FailureKind};
 

@@ -49,6 +49,9 @@ pub struct ReadOptions {
     /// Internal: the bytes in a block, so that tests can put a border anywhere.
     #[doc(hidden)]
     pub block_size: Option<usize>,
+    /// Internal: the most rows in a block of text, for a run that makes each row much larger.
+    #[doc(hidden)]
+    pub block_rows: Option<usize>,
 }
 
 /// The sizes past which reading stops with an error.

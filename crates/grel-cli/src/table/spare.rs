@@ -1,9 +1,9 @@
 //! Refusing an output, a report or a cache that would replace another file of the run.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{bail, ensure};
-use grel_pipeline::executors::is_same_file;
+use grel_pipeline::executors::is_same_place;
 
 use super::{TableArgs, named};
 
@@ -15,8 +15,8 @@ impl TableArgs {
         let input = named(&self.file).unwrap_or("/dev/stdin".as_ref());
         let output = named(&self.output.output);
         // The input may be replaced by its result, even if `cross` searches it too.
-        if let Some(output) = output.filter(|output| !is_one(input, output)) {
-            let is_read = read.iter().any(|file| is_one(file, output));
+        if let Some(output) = output.filter(|output| !is_same_place(input, output)) {
+            let is_read = read.iter().any(|file| is_same_place(file, output));
             ensure!(
                 !is_read,
                 "-o would replace {}, which this run reads; name another file",
@@ -32,7 +32,7 @@ impl TableArgs {
         };
         // A report to /dev/stderr is added to what is there.
         let output = output.or((!report.starts_with("/dev")).then_some("/dev/stdout".as_ref()));
-        if read.into_iter().chain([input]).chain(output).any(|file| is_one(file, report)) {
+        if read.into_iter().chain([input]).chain(output).any(|file| is_same_place(file, report)) {
             bail!("--report would replace {}, which this run uses; name another file", report.display());
         }
         Ok(())
@@ -45,20 +45,10 @@ impl TableArgs {
         let streams = streams.map(|(file, standard)| named(file).unwrap_or(standard.as_ref()));
         let mut files = self.tables.iter().map(|(_, file)| &**file).chain([recipe]).chain(streams);
         ensure!(
-            !files.any(|file| is_one(file, cache)),
+            !files.any(|file| is_same_place(file, cache)),
             "--cache names {}, which this run uses for something else; name another file",
             cache.display()
         );
         Ok(())
     }
-}
-
-fn is_one(one: &Path, other: &Path) -> bool {
-    is_same_file(one, other) || !one.exists() && place(one).is_some_and(|one| Some(one) == place(other))
-}
-
-/// Where a file that is not there yet will be.
-fn place(path: &Path) -> Option<PathBuf> {
-    let path = std::path::absolute(path).ok()?;
-    Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
 }

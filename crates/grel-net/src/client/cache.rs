@@ -1,4 +1,4 @@
-//! The answers, in an SQLite file that people can look inside. `docs/recipes.md` describes the format.
+//! The answers, in an SQLite file that people can look inside. `docs/cli.md` describes the format.
 
 use std::fs::File;
 use std::io::Read;

@@ -8,9 +8,12 @@ use std::time::{Duration, SystemTime};
 use encoding_rs::{Encoding, UTF_16BE, WINDOWS_1252};
 use ureq::http::{self, HeaderMap, HeaderValue, Response, header};
 use ureq::tls::{Certificate, RootCerts, TlsConfig};
+use ureq::unversioned::resolver::DefaultResolver;
+use ureq::unversioned::transport::DefaultConnector;
 use ureq::{Agent, Body, Error, Proxy};
 use url::Url;
 
+use super::forward::Forwarding;
 use super::{lock, proxy};
 use crate::{Failure, FailureKind, Limits};
 
@@ -92,18 +95,22 @@ impl Http {
         let tls = TlsConfig::builder()
             .root_certs(RootCerts::Specific(Arc::new(roots.collect())))
             .unversioned_rustls_crypto_provider(Arc::new(rustls::crypto::ring::default_provider()));
-        Agent::config_builder()
-            .proxy(proxy)
-            .tls_config(tls.build())
-            .user_agent(USER_AGENT)
-            .http_status_as_error(false)
-            .max_redirects(0)
-            .max_idle_connections_per_host(8)
-            .timeout_connect(Some(CONNECTING.min(self.limits.silence)))
-            .timeout_per_read(Some(self.limits.silence))
-            .timeout_global(Some(self.limits.time))
-            .build()
-            .new_agent()
+        let tls = tls.build();
+        let config = |proxy| {
+            Agent::config_builder()
+                .proxy(proxy)
+                .tls_config(tls.clone())
+                .user_agent(USER_AGENT)
+                .http_status_as_error(false)
+                .max_redirects(0)
+                .max_idle_connections_per_host(8)
+                .timeout_connect(Some(CONNECTING.min(self.limits.silence)))
+                .timeout_per_read(Some(self.limits.silence))
+                .timeout_global(Some(self.limits.time))
+                .build()
+        };
+        let connector = Forwarding { usual: DefaultConnector::new(), direct: config(None) };
+        Agent::with_parts(config(proxy), connector, DefaultResolver::default())
     }
 
     fn read(&self, url: &Url, mut response: Response<Body>, is_json: bool) -> Result<String, Fault> {
@@ -119,7 +126,8 @@ impl Http {
         }
         // A service's JSON is UTF-8 whatever its label says, as in OpenRefine.
         let is_utf8 = is_json && str::from_utf8(&bytes).is_ok();
-        Ok(decode(bytes, response.body().charset().filter(|_| !is_utf8)))
+        let kind = response.headers().get(header::CONTENT_TYPE).and_then(|kind| kind.to_str().ok());
+        Ok(decode(bytes, kind.filter(|_| !is_utf8).unwrap_or_default()))
     }
 
     fn fault(&self, url: &Url, error: Error) -> Fault {
@@ -172,10 +180,11 @@ fn retry_after(text: &str) -> Option<Duration> {
 }
 
 /// Without a known charset it is UTF-8, or if that would lose characters, Windows-1252.
-fn decode(bytes: Vec<u8>, charset: Option<&str>) -> String {
-    let label = charset.unwrap_or_default().trim_matches(['"', '\'', ' ']).to_ascii_lowercase();
+fn decode(bytes: Vec<u8>, content_type: &str) -> String {
+    let content_type = content_type.to_ascii_lowercase().replace(['"', '\'', ' '], "");
+    let label = content_type.split(';').find_map(|part| part.strip_prefix("charset=")).unwrap_or_default();
     // Java reads these two labels otherwise than browsers do.
-    match (label.as_str(), Encoding::for_label_no_replacement(label.as_bytes())) {
+    match (label, Encoding::for_label_no_replacement(label.as_bytes())) {
         ("iso-8859-1" | "iso8859-1" | "iso_8859-1" | "latin1", _) => {
             bytes.into_iter().map(char::from).collect()
         }

@@ -2,6 +2,7 @@
 
 mod cache;
 mod dispatch;
+mod forward;
 mod health;
 mod http;
 mod protocol;

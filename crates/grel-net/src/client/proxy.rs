@@ -50,3 +50,46 @@ fn covers(entry: &str, url: &Url, address: Option<IpAddr>) -> bool {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    fn proxy_of(url: &str, variables: &[(&str, &str)]) -> Result<Option<String>, String> {
+        let variable = |name: &str| variables.iter().find(|one| one.0 == name).map(|one| one.1.to_owned());
+        Ok(super::choose(&url.parse().unwrap(), variable)?.map(|proxy| proxy.host().to_owned()))
+    }
+
+    #[test]
+    fn each_scheme_has_its_variable() {
+        let variables =
+            [("HTTPS_PROXY", "http://secure.test:1"), ("all_proxy", "any.test:1"), ("http_proxy", "")];
+        assert_eq!(proxy_of("https://a.test", &variables), Ok(Some("secure.test".into())));
+        assert_eq!(proxy_of("http://a.test", &variables), Ok(Some("any.test".into())));
+        assert_eq!(proxy_of("http://a.test", &variables[..1]), Ok(None));
+        let error = proxy_of("http://a.test", &[("ALL_PROXY", "socks5://me:secret@p.test")]).unwrap_err();
+        assert_eq!(error, "ALL_PROXY is not the address of an HTTP or HTTPS proxy");
+    }
+
+    #[test]
+    fn loopback_and_the_exceptions_go_direct() {
+        let variables =
+            [("http_proxy", "p.test"), ("NO_PROXY", "A.test, .b.test,c.test:81,192.0.2.0/25,[2001:db8::1]")];
+        let is_direct = |host: &str| proxy_of(&format!("http://{host}/"), &variables).unwrap().is_none();
+        for host in [
+            "localhost",
+            "127.0.0.2",
+            "[::1]",
+            "a.test",
+            "x.a.test",
+            "b.test",
+            "c.test:81",
+            "192.0.2.9",
+            "[2001:db8::1]",
+        ] {
+            assert!(is_direct(host), "{host}");
+        }
+        for host in ["xa.test", "c.test", "192.0.2.200", "[2001:db8::2]", "localhost.test"] {
+            assert!(!is_direct(host), "{host}");
+        }
+        assert_eq!(proxy_of("http://a.test", &[("http_proxy", "p.test"), ("no_proxy", "*")]), Ok(None));
+    }
+}

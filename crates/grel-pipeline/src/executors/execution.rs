@@ -99,7 +99,8 @@ impl<'j> Execution<'j> {
 
     /// Tells of what is new in the plan, and fails if that is an error, or in a strict run a warning.
     pub(super) fn check(&mut self) -> Result<(), Error> {
-        self.check_with(self.plan.refusals(self.job.steps, self.job.options))
+        self.check_with(self.plan.refusals(self.job.steps, self.job.options))?;
+        if self.plan.uses_network() { Ok(self.prepared.network.open()?) } else { Ok(()) }
     }
 
     /// The same for a plan that is only looked at, and so needs no consent.
@@ -180,7 +181,6 @@ impl<'j> Execution<'j> {
             watch: &watch,
         };
         let totals = if self.plan.uses_network() {
-            network.open()?;
             network::watching(network, job.observer, goes_on, || pass.run(prepare, accept))?
         } else {
             pass.run(prepare, accept)?

@@ -13,6 +13,9 @@ use crate::engine::{FileSource, Source, collect_table};
 use crate::error::Error;
 use crate::report::Report;
 
+/// The rows of a batch whose cells may be whole pages.
+const SHORT_BATCH: usize = 128;
+
 /// The text round and between the rows of a template.
 #[derive(Default)]
 pub struct Framing {
@@ -38,6 +41,8 @@ impl<'j> Opened<'j> {
         options.expected_columns.extend_from_slice(&prepared.required);
         (options.scan_width, options.is_replay) =
             (options.scan_width || scan_width, prepared.job.is_replay());
+        options.block_rows =
+            prepared.ask(|request| request.plan(None, &[]).has_large_cells).then_some(SHORT_BATCH);
         let reader = Reader::open(input, &options)?;
         Ok(Opened { execution: Execution::new(prepared, reader.columns(), name), reader })
     }
@@ -142,6 +147,11 @@ impl<'j> Job<'j> {
     ) -> Result<(Report, Sink), Error> {
         let (prepared, name, overlap) =
             (Prepared::new(self), table_name(&input), Overlap::of(&input, &output));
+        if let (Some(cache), Output::Path(path)) = (&self.options.cache, &output)
+            && overlap::is_same_place(cache, path)
+        {
+            return Err(Error::Network(format!("the output would replace the cache {}", cache.display())));
+        }
         let attempt = |input, scan_width, output| {
             let opened = Opened::new(&prepared, input, name.clone(), scan_width)?;
             overlap.check(opened.reader.format(), &self.options.read)?;

@@ -9,7 +9,7 @@ pub mod partitions;
 mod threads;
 
 pub use file::{Framing, read_table};
-pub use overlap::is_same_file;
+pub use overlap::{is_same_file, is_same_place};
 pub use threads::LastPass;
 
 use crate::error::Problem;

@@ -1,6 +1,6 @@
 //! An output that is also the input. That is fine, unless the output would lack something that the input has.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use grel_table::{Format, Input, NoteKind, Output, ReadOptions, Stake};
 use same_file::Handle;
@@ -80,6 +80,17 @@ pub(crate) fn stake(input: &Input, output: &Output) -> Stake {
 /// Whether two paths lead to one regular file.
 pub fn is_same_file(one: &Path, other: &Path) -> bool {
     regular_file(one).is_some_and(|one| Some(one) == regular_file(other))
+}
+
+/// The same, or whether they will once it is made.
+pub fn is_same_place(one: &Path, other: &Path) -> bool {
+    is_same_file(one, other) || !one.exists() && place(one).is_some_and(|one| Some(one) == place(other))
+}
+
+/// Where a file that is not there yet will be.
+fn place(path: &Path) -> Option<PathBuf> {
+    let path = std::path::absolute(path).ok()?;
+    Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
 }
 
 /// Asks first, since opening a named pipe would wait for its other end.

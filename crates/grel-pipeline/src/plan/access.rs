@@ -2,7 +2,7 @@
 //! say so.
 
 use grel_eval::{Diagnostic, Severity};
-use grel_net::{Host, moved, present_address, without_userinfo};
+use grel_net::{Host, flags_for_wikidata, moved, without_userinfo};
 
 use super::{Plan, Planner, Refusal, Step};
 use crate::error::Problem;
@@ -21,9 +21,8 @@ impl Access {
     fn is_granted(&self, options: &Options) -> bool {
         match self {
             Access::Address(address) => {
-                // One that is no address reaches nobody, and each cell that needs it says why.
                 let is_allowed = |host: Host| host.is_among(&options.allowed_hosts);
-                options.offline || Host::of(&moved(address, &options.services)).map_or(true, is_allowed)
+                options.offline || Host::of(&moved(address, &options.services)).is_ok_and(is_allowed)
             }
             Access::Hosts => options.offline || !options.allowed_hosts.is_empty(),
             Access::Python => options.python.is_some(),
@@ -35,8 +34,11 @@ impl Access {
         match self {
             Access::Address(address) => {
                 let address = moved(address, &options.services);
-                let flag = Host::of(&address).map_or("--service OLD=NEW".into(), |host| host.flag());
-                (format!("sends requests to {}", shown(&address)), flag)
+                let need = format!("sends requests to {}", shown(&address));
+                match Host::of(&address) {
+                    Ok(host) => (need, host.flag()),
+                    Err(_) => (need + ", which is not an http or https address", "--service OLD=NEW".into()),
+                }
             }
             Access::Hosts => {
                 ("fetches addresses that it makes from the rows".into(), "--allow-host HOST".into())
@@ -48,12 +50,8 @@ impl Access {
     /// How to reach a service that is known to have moved.
     fn move_hint(&self, options: &Options) -> Option<String> {
         let Access::Address(old) = self else { return None };
-        let new = present_address(&moved(old, &options.services))?;
-        let flag = Host::of(&new).ok()?.flag();
-        Some(format!(
-            "uses an old address of Wikidata's service; for the present one, add --service {}={new} {flag}",
-            shown(old)
-        ))
+        let flags = flags_for_wikidata(&moved(old, &options.services))?;
+        Some(format!("uses an old address of Wikidata's service; for the present one, add {flags}"))
     }
 }
 

@@ -58,6 +58,8 @@ pub struct Plan {
     pub notes: Vec<String>,
     /// What it needs from outside, each with the first step that does.
     pub access: Vec<(usize, Access)>,
+    /// Whether a step makes cells that dwarf their rows, so that a batch had better be short.
+    pub(crate) has_large_cells: bool,
     pub sites: Vec<Site>,
     pub(crate) expressions: Vec<Planned>,
     input_width: usize,

@@ -149,6 +149,10 @@ impl<'p> Planner<'p> {
         self.plan.notes.extend(self.current_step().name.as_ref().map(|step| format!("{step} {note}")));
     }
 
+    pub(crate) fn expect_large_cells(&mut self) {
+        self.plan.has_large_cells = true;
+    }
+
     /// Adds a stage, and gives its number.
     pub(crate) fn push(&mut self, mut stage: Stage) -> usize {
         (stage.step, stage.columns) = (self.step, Arc::clone(&self.plan.columns));

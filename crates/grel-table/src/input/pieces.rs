@@ -88,7 +88,7 @@ impl<F: TextFormat> Blocks for Pieces<F> {
             return Ok(None);
         };
         // The table may have grown much wider since this piece was cut.
-        let most_rows = most_rows(self.format.width());
+        let most_rows = most_rows(self.format.width()).min(self.text.block_rows);
         if piece.rows > most_rows {
             let cut = self.format.find_rows(&piece.bytes, piece.line_at(0), true, most_rows)?;
             self.waiting.push_front(piece.split_off(cut));

@@ -16,6 +16,7 @@ pub(crate) struct Text {
     pub(crate) line: u64,
     offset: u64,
     block_size: usize,
+    pub(crate) block_rows: usize,
     limits: TableLimits,
 }
 
@@ -38,7 +39,8 @@ impl Text {
     pub(crate) fn new(bytes: Bytes, options: &ReadOptions) -> Result<Text, Error> {
         let stream = Ahead::new(Unmarked::new(Decoded::new(bytes, options)?, options).map_err(Error::Read)?);
         let block_size = options.block_size.unwrap_or(BLOCK_SIZE).max(1);
-        Ok(Text { stream, line: 1, offset: 0, block_size, limits: options.limits })
+        let block_rows = options.block_rows.unwrap_or(usize::MAX).max(1);
+        Ok(Text { stream, line: 1, offset: 0, block_size, block_rows, limits: options.limits })
     }
 
     pub(super) fn take_notes(&mut self) -> Vec<String> {

@@ -76,6 +76,7 @@ impl Operation for Fetch {
                 delay: Duration::from_millis(self.delay.try_into().unwrap_or(0)),
                 label: (!self.shares).then(|| self.name.text.clone()),
             };
+            plan.expect_large_cells();
             plan.push(Stage::each("fetch the pages", pages).running([expression]).writing([target]));
         }
         Ok(())
@@ -87,8 +88,11 @@ fn access(source: &str) -> Access {
     let mut start = String::new();
     let is_whole =
         grel_syntax::parse(source).root().expr().is_some_and(|all| constant_start(all, &mut start));
-    let has_host =
-        start.split_once("://").is_some_and(|(_, rest)| is_whole || rest.contains(['/', '?', '#']));
+    // What follows `https://www.` or `https://en` is more of the host, but what follows `https://example.org` is not.
+    let seems_whole = |host: &str| host.contains(['.', ':']) && host.ends_with(char::is_alphanumeric);
+    let has_host = start
+        .split_once("://")
+        .is_some_and(|(_, rest)| is_whole || rest.contains(['/', '?', '#']) || seems_whole(rest));
     if has_host { Access::Address(start) } else { Access::Hosts }
 }
 
