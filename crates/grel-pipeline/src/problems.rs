@@ -61,6 +61,14 @@ pub static PROBLEM_KINDS: &[ProblemKind] = &[
         margins: ["", ""],
     },
     ProblemKind {
+        name: "needs-consent",
+        about: "Error. The step reaches outside the table, as to a host, and no flag permits that. \
+                `grel check` only lists such needs.",
+        step: r#"{"op": "core/column-addition-by-fetching-urls", "baseColumnName": "name", "newColumnName": "page", "urlExpression": "'https://example.org/' + value"}"#,
+        flags: &[],
+        margins: ["", ""],
+    },
+    ProblemKind {
         name: "missing-column",
         about: "Error, or a warning where OpenRefine goes on without it. A step, a facet, `cross` or `facetCount` names a \
                 column that the table does not have at that point. `--rename` maps it to one that is there.",
