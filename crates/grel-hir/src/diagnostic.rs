@@ -52,8 +52,11 @@ pub struct Edit {
     pub text: String,
 }
 
-/// The bytes of a source that are kept on each side of a caret.
+/// The most bytes of a source that are kept under a caret, and from the start of its line.
 const SHOWN: usize = 16 << 10;
+
+/// The bytes that are kept beside a caret where its line is cut.
+const BESIDE: usize = 400;
 
 impl Diagnostic {
     /// The diagnostic as plain text, with the line of `source` that it is about and a caret.
@@ -99,17 +102,24 @@ impl Diagnostic {
 
     /// With the name of the source, and in colour if asked.
     pub fn render_with(&self, source: &str, origin: Option<&str>, colour: bool) -> String {
+        let line = source[..source.floor_char_boundary(self.span.start)].matches('\n').count() + 1;
+        self.render_on_line(source, line, origin, colour)
+    }
+
+    /// The same where the line is known. It takes no longer for a longer source.
+    pub fn render_on_line(&self, source: &str, line: usize, origin: Option<&str>, colour: bool) -> String {
         let span = source.floor_char_boundary(self.span.start)..source.ceil_char_boundary(self.span.end);
         // The renderer shows only the part of a long line near the caret, but takes time for all that it is
         // given.
-        let end = source.ceil_char_boundary(span.end.min(span.start + SHOWN) + SHOWN);
-        let line_start = source[..span.start].rfind('\n').map_or(0, |line_end| line_end + 1);
-        let start = line_start.max(source.floor_char_boundary(span.start.saturating_sub(SHOWN)));
-        let line = source[..start].matches('\n').count() + 1;
+        let end = source.ceil_char_boundary(span.end.min(span.start + SHOWN) + BESIDE);
+        let back = |bytes| source.floor_char_boundary(span.start.saturating_sub(bytes));
+        let line_end = source[back(SHOWN)..span.start].rfind('\n');
+        let line_start = line_end.map(|at| back(SHOWN) + at + 1).or((back(SHOWN) == 0).then_some(0));
+        let start = line_start.unwrap_or_else(|| back(BESIDE));
         let caret = AnnotationKind::Primary.span(span.start - start..span.end.min(end) - start);
         let snippet = Snippet::source(&source[start..end]).line_start(line);
         // Its column would count from the cut.
-        let origin = origin.filter(|_| start == line_start);
+        let origin = origin.filter(|_| line_start.is_some());
         self.draw(Some(snippet.path(origin).annotation(caret)), colour)
     }
 

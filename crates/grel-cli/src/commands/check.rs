@@ -126,13 +126,13 @@ impl Checked<'_> {
     }
 
     fn show(&self) {
-        for finding in &self.findings {
+        for (finding, place) in self.placed() {
             let mut diagnostic = finding.diagnostic.clone();
             if let Some(step) = &finding.step {
                 diagnostic.message = format!("{step}: {}", diagnostic.message);
             }
             terminal::say(match finding.is_in_text {
-                true => diagnostic.render_with(self.text, self.name().as_deref(), true),
+                true => diagnostic.render_on_line(self.text, place.line, self.name().as_deref(), true),
                 false => diagnostic.render_alone(true),
             });
         }
@@ -154,21 +154,23 @@ impl Checked<'_> {
     }
 
     fn to_json(&self) -> Value {
-        let diagnostics = self.findings.iter().map(|Finding { step, diagnostic, is_in_text }| {
+        let diagnostics = self.placed().map(|(Finding { step, diagnostic, is_in_text }, place)| {
             let fix = diagnostic.fix.as_ref().map(|fix| {
-                let edits = fix.edits.iter().map(|edit| json!({"span": self.span(&edit.span), "text": edit.text}));
+                let edits = fix
+                    .edits
+                    .iter()
+                    .map(|edit| json!({"span": self.span(place, &edit.span), "text": edit.text}));
                 json!({"safe": fix.is_safe, "edits": edits.collect::<Value>()})
             });
-            let before = &self.text[..diagnostic.span.start];
             json!({
                 "name": diagnostic.name,
                 "severity": if diagnostic.is_error() { "error" } else { "warning" },
                 "message": diagnostic.message,
                 "help": diagnostic.help,
                 "step": step.as_ref().map(|step| step.number),
-                "span": is_in_text.then(|| self.span(&diagnostic.span)),
-                "line": is_in_text.then(|| before.matches('\n').count() + 1),
-                "column": is_in_text.then(|| before.chars().rev().take_while(|&character| character != '\n').count() + 1),
+                "span": is_in_text.then(|| self.span(place, &diagnostic.span)),
+                "line": is_in_text.then_some(place.line),
+                "column": is_in_text.then_some(place.column),
                 "fix": fix,
             })
         });
@@ -181,9 +183,47 @@ impl Checked<'_> {
         })
     }
 
-    /// In bytes of the file as it is stored.
-    fn span(&self, span: &Range<usize>) -> Value {
-        let stored = |offset| self.origin.map_or(offset, |origin| origin.length_of(&self.text[..offset]));
-        json!({"start": stored(span.start), "end": stored(span.end)})
+    /// Each place is counted on from the one before, so that many findings take one walk through the text.
+    fn placed(&self) -> impl Iterator<Item = (&Finding, Place)> {
+        let start = Place { offset: 0, line: 1, column: 1, stored: self.stored_length("") };
+        self.findings.iter().scan(start, |place, finding| {
+            let offset = finding.diagnostic.span.start;
+            let passed = &self.text[place.offset..offset];
+            let (column, last_line) =
+                passed.rsplit_once('\n').map_or((place.column, passed), |(_, last)| (1, last));
+            *place = Place {
+                offset,
+                line: place.line + passed.matches('\n').count(),
+                column: column + last_line.chars().count(),
+                stored: self.stored(*place, offset),
+            };
+            Some((finding, *place))
+        })
     }
+
+    /// In bytes of the file as it is stored.
+    fn span(&self, near: Place, span: &Range<usize>) -> Value {
+        json!({"start": self.stored(near, span.start), "end": self.stored(near, span.end)})
+    }
+
+    fn stored(&self, near: Place, offset: usize) -> usize {
+        let between = &self.text[near.offset.min(offset)..near.offset.max(offset)];
+        let length = self.stored_length(between) - self.stored_length("");
+        if offset < near.offset { near.stored - length } else { near.stored + length }
+    }
+
+    /// With any byte-order mark.
+    fn stored_length(&self, text: &str) -> usize {
+        self.origin.map_or(text.len(), |origin| origin.length_of(text))
+    }
+}
+
+/// Where a finding starts.
+#[derive(Clone, Copy)]
+struct Place {
+    offset: usize,
+    line: usize,
+    column: usize,
+    /// The offset in the file as it is stored.
+    stored: usize,
 }

@@ -1,5 +1,6 @@
 //! Finding, adding and removing columns while planning.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -8,6 +9,12 @@ use grel_hir::internal::did_you_mean;
 use grel_value::internal::{Columns, Quoted};
 
 use super::{Planner, Text};
+
+/// Each step copies the list of columns, so no more than this many made-up ones outlast their step.
+const MOST_MADE_UP: usize = 100;
+
+/// After this many problems, the later steps are no longer searched only for a better hint.
+const MOST_HINTS: usize = 1000;
 
 /// What is known of the columns that are not in the list.
 #[derive(Default)]
@@ -18,6 +25,8 @@ pub(super) struct Uncertain {
     has_any: bool,
     /// `name 1`, `name 2` and so on may be, for each of these names.
     numbered: HashSet<String>,
+    /// Names that are in the list only because a step asked for them, the oldest first.
+    made_up: VecDeque<String>,
     /// Names that a step removed or changed.
     pub(super) gone: HashSet<String>,
     /// Names that a refused step would have made, each with its place.
@@ -89,7 +98,25 @@ impl Planner<'_> {
     /// The slot of a column that the step cannot do without.
     pub(crate) fn column(&mut self, name: &Text) -> usize {
         // Made up if it is missing, so that the rest can be checked and the error is not repeated.
-        self.find(name, IfMissing::Fail).unwrap_or_else(|| self.add(name, self.columns().len()))
+        self.find(name, IfMissing::Fail).unwrap_or_else(|| self.make_up(name))
+    }
+
+    fn make_up(&mut self, name: &str) -> usize {
+        if !self.uncertain.may_be_made(name) {
+            self.uncertain.made_up.push_back(name.to_owned());
+        }
+        self.add(name, self.columns().len())
+    }
+
+    /// A plan with such columns never runs, and a step that asks for one again makes it up again.
+    pub(super) fn forget_made_up_columns(&mut self) {
+        let Uncertain { made_up, gone, .. } = &mut self.uncertain;
+        let excess = made_up.len().saturating_sub(MOST_MADE_UP);
+        let old: HashSet<String> = made_up.drain(..excess).filter(|name| !gone.contains(name)).collect();
+        if !old.is_empty() {
+            let kept = self.plan.columns.iter().filter(|(name, _)| !old.contains(*name));
+            self.plan.columns = Arc::new(kept.map(|(name, slot)| (name.to_owned(), slot)).collect());
+        }
     }
 
     /// The place, among the columns, of one that the step cannot do without.
@@ -104,10 +131,13 @@ impl Planner<'_> {
         }
         if self.may_exist(name) {
             self.require(name);
-            return Some(self.add(name, self.columns().len()));
+            return Some(self.make_up(name));
         }
         let is_gone = self.uncertain.gone.contains(&name.text);
-        let maker = self.request.steps[self.step..].iter().find(|step| step.may_make(name));
+        let looks_ahead =
+            matches!(if_missing, IfMissing::WarnIfOwn(_)) || self.plan.problems.len() < MOST_HINTS;
+        let later = if looks_ahead { &self.request.steps[self.step..] } else { &[] };
+        let maker = later.iter().find(|step| step.may_make(name));
         let maker = maker.and_then(|step| step.name.as_ref());
         let unmade =
             self.uncertain.unmade.get(&name.text).and_then(|&step| self.request.steps[step].name.as_ref());

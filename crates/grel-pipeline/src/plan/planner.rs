@@ -50,6 +50,7 @@ impl<'p> Planner<'p> {
     pub(super) fn plan(mut self) -> Plan {
         for (index, step) in self.request.steps.iter().enumerate() {
             self.step = index;
+            self.forget_made_up_columns();
             step.warnings.iter().for_each(|warning| _ = self.problem(warning.clone(), None));
             if let Err(refusal) = self.try_step(step) {
                 self.refuse(step, refusal);
