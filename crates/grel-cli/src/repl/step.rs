@@ -2,8 +2,10 @@
 
 use std::fmt;
 
+use grel_pipeline::steps::Declared;
+use grel_pipeline::steps::facets::Facets;
+use grel_pipeline::steps::operations::transform::{ColumnAddition, OnError, TextTransform};
 use grel_value::internal::Quoted;
-use serde_json::json;
 
 pub(super) struct Step {
     pub(super) column: String,
@@ -20,28 +22,24 @@ impl Step {
     fn operation(&self) -> serde_json::Value {
         let has_prefix = grel_syntax::parse(&self.expression).root().prefix().is_some();
         let expression = format!("{}{}", if has_prefix { "" } else { "grel:" }, self.expression);
-        let engine = json!({"facets": [], "mode": "row-based"});
+        let (facets, column, expression) =
+            (Facets::none(), self.column.as_str().into(), expression.as_str().into());
+        let description = self.to_string();
         match &self.into {
-            None => json!({
-                "op": "core/text-transform",
-                "description": self.to_string(),
-                "engineConfig": engine,
-                "columnName": self.column,
-                "expression": expression,
-                "onError": "keep-original",
-                "repeat": false,
-                "repeatCount": 0,
-            }),
-            Some((name, place)) => json!({
-                "op": "core/column-addition",
-                "description": self.to_string(),
-                "engineConfig": engine,
-                "baseColumnName": self.column,
-                "expression": expression,
-                "onError": "set-to-blank",
-                "newColumnName": name,
-                "columnInsertIndex": place,
-            }),
+            None => TextTransform {
+                facets,
+                column,
+                expression,
+                on_error: OnError::Keep,
+                repeats: false,
+                repeat_count: 0,
+            }
+            .to_json(&description),
+            Some((name, place)) => {
+                let (name, position) = (name.as_str().into(), Some(*place));
+                ColumnAddition { facets, column, expression, on_error: OnError::Blank, name, position }
+                    .to_json(&description)
+            }
         }
     }
 }
