@@ -502,3 +502,27 @@ fn it_ends_with_the_editor() {
         assert_eq!(editor.server.wait().unwrap().code(), Some(1));
     }
 }
+
+#[test]
+fn a_half_typed_step_is_completed_and_explained() {
+    let mut editor = Editor::start();
+    editor.open("new.json", "[{\"op\": \"fill-d");
+    let first = |editor: &mut Editor, place| editor.ask("completion", place)["items"][0]["textEdit"].clone();
+    assert_eq!(first(&mut editor, at(0, 15)), edit(range(0, 9, 15), "core/fill-down\""));
+
+    editor.change(json!([{"text": "[{\"op\": \"core/fill-down\",\n\"col\n"}]));
+    assert_eq!(first(&mut editor, at(1, 4)), edit(range(1, 1, 4), "columnName\": "));
+    let hover = editor.ask("hover", at(0, 12));
+    assert_eq!(hover["range"], range(0, 8, 24));
+    assert!(
+        hover["contents"]["value"].as_str().unwrap().contains("- columnName (column; required)"),
+        "{hover}"
+    );
+
+    editor.change(json!([{"range": range(1, 4, 4), "text": "umnName\": \"fi\""}]));
+    assert_eq!(first(&mut editor, at(1, 17)), edit(range(1, 15, 18), "First Name\""));
+
+    editor.open("patch.json", r#"[{"op": "", "path": "/a"}]"#);
+    assert_eq!(editor.ask("completion", at(0, 9)), Value::Null);
+    editor.finish();
+}

@@ -104,3 +104,59 @@ fn imports_go_one_way() {
         }
     }
 }
+
+#[test]
+fn the_modules_of_the_command_import_one_way() {
+    let entries =
+        repository().join("crates/grel-cli/src").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let mut modules: Vec<(String, String)> = entries
+        .map(|path| {
+            let code =
+                if path.is_dir() { sources(&path).concat() } else { std::fs::read_to_string(&path).unwrap() };
+            (path.file_stem().unwrap().to_string_lossy().into(), code)
+        })
+        .collect();
+    let imports = |code: &str, name: &str| {
+        code.split("crate::").skip(1).any(|path| {
+            let end = if path.starts_with('{') { path.find(';') } else { path.find([':', ';']) };
+            path[..end.unwrap()].split([' ', '{', '}', ',', ':']).any(|word| word == name)
+        })
+    };
+    // Whatever is in no circle comes off, from the top down.
+    while let Some(top) = modules
+        .iter()
+        .position(|(name, _)| !modules.iter().any(|(other, code)| other != name && imports(code, name)))
+    {
+        modules.remove(top);
+    }
+    assert_eq!(modules.iter().map(|module| &*module.0).collect::<Vec<_>>(), [""; 0]);
+}
+
+#[test]
+fn doc_describes_an_operation_and_its_parts() {
+    let doc = |name| Scratch::new().run(&["doc", name], "").ok();
+    assert_eq!(doc("fill-down"), doc("core/fill-down"));
+    insta::assert_snapshot!([doc("mass-edit"), doc("facets")].join("\n"));
+}
+
+#[test]
+fn each_of_many_missing_columns_is_reported_in_its_place() {
+    let steps = (0..300).map(|step| format!("{{\"op\": \"fill-down\", \"columnName\": \"é{}\"}}", step / 2));
+    let text = format!(
+        "\u{FEFF}[{}]",
+        steps.collect::<Vec<_>>().chunks(4).map(|line| line.join(",")).collect::<Vec<_>>().join(",\n")
+    );
+    let scratch = Scratch::new().with("r.json", text.clone()).with("t.csv", TABLE);
+    let output = scratch.command(&["check", "r.json", "--against", "t.csv", "--json"]).output().unwrap();
+    let report: Value = serde_json::from_slice(&output.stdout).unwrap();
+    let found = report["diagnostics"].as_array().unwrap();
+    assert_eq!(found.len(), 150);
+    for (index, one) in found.iter().enumerate() {
+        let start = text.find(&format!("\"é{index}\"")).unwrap();
+        let column = text[3..start].rsplit('\n').next().unwrap().chars().count() + 1;
+        assert_eq!(
+            [&one["span"]["start"], &one["line"], &one["column"]],
+            [&json!(start), &json!(index / 2 + 1), &json!(column)]
+        );
+    }
+}

@@ -2,8 +2,9 @@
 
 use grel_hir::Severity;
 use grel_hir::internal::LINTS;
-use grel_ide::reference;
+use grel_ide::{operations, reference};
 use grel_pipeline::PROBLEM_KINDS;
+use grel_pipeline::steps::{OPERATIONS, Record, schema};
 
 use crate::shell::repository;
 
@@ -11,8 +12,13 @@ pub(crate) fn run() -> anyhow::Result<()> {
     Ok(pages().into_iter().try_for_each(|(path, text)| std::fs::write(repository().join(path), text))?)
 }
 
-fn pages() -> [(&'static str, String); 2] {
-    [("docs/functions.md", functions()), ("docs/diagnostics.md", diagnostics())]
+fn pages() -> [(&'static str, String); 4] {
+    [
+        ("docs/functions.md", functions()),
+        ("docs/diagnostics.md", diagnostics()),
+        ("docs/operations.md", operations()),
+        ("docs/recipe.schema.json", format!("{:#}\n", schema())),
+    ]
 }
 
 const NOTICE: &str =
@@ -43,6 +49,60 @@ fn functions() -> String {
     page
 }
 
+fn operations() -> String {
+    let mut page = format!(
+        "{NOTICE}\n\n# Operations\n\n\
+         A [recipe](recipes.md) is a list of steps. Each step names its operation under `op`, may have a `description`,\n\
+         and has the keys that are listed here. A key may be left out unless it is *required*. Many steps take an\n\
+         `engineConfig`, whose [facets](#facets) choose the rows; without it they work on all rows.\n\n\
+         `grel doc fill-down` prints an entry, and [an editor](editors.md) can offer the keys as you type.\n\n\
+         | Operation | What it does |\n| --- | --- |\n"
+    );
+    for operation in OPERATIONS {
+        let (name, summary) = (operation.name, operations::summary(operation.record));
+        page += &row(&[format!("[{name}](#{})", name.replace('/', "")), summary]);
+    }
+    for operation in OPERATIONS {
+        let (step, tables) = (operations::example_step(operation), operations::example_tables(operation));
+        page += &format!(
+            "\n## {}\n\n{}\n```json\n{step}\n```\n\n```text\n{tables}\n```\n",
+            operation.name,
+            keys(operation.record)
+        );
+    }
+    page += "\n# Parts of a step\n\nEach of these is an object, in `{` and `}`, that stands under some key of a step.\n";
+    for record in Record::nested() {
+        let title = operations::title(record);
+        page += &format!("\n## {}{}\n\n{}", title[..1].to_uppercase(), &title[1..], keys(record));
+    }
+    page
+}
+
+/// A record's description, and the table of its keys.
+fn keys(record: &Record) -> String {
+    let link = |record: &Record| format!("[{}](#{})", operations::title(record), operations::slug(record));
+    let mut text = format!(
+        "{}\n\n| Key | Kind | Default | Meaning |\n| --- | --- | --- | --- |\n",
+        record.description()
+    );
+    for key in record.keys {
+        text += &row(&[
+            format!("`{}`", key.name),
+            operations::kind(key.shape, link),
+            operations::default(key),
+            key.description(),
+        ]);
+    }
+    if !record.quiet.is_empty() {
+        text += &format!("\nAccepted and ignored: `{}`.\n", record.quiet.join("`, `"));
+    }
+    text
+}
+
+fn row(cells: &[String]) -> String {
+    cells.iter().map(|cell| format!("| {} ", cell.replace('|', "\\|"))).collect::<String>() + "|\n"
+}
+
 fn diagnostics() -> String {
     let mut page = format!(
         "{NOTICE}\n\n# Diagnostics\n\n\
@@ -69,6 +129,14 @@ fn diagnostics() -> String {
         page += &format!("\n## {}\n\n{}\n\n{flags}```json\n{}\n```\n", kind.name, kind.about, kind.step);
     }
     page
+}
+
+#[test]
+fn no_two_records_share_a_name() {
+    let mut names = std::collections::HashSet::new();
+    for record in OPERATIONS.iter().map(|operation| operation.record).chain(Record::nested()) {
+        assert!(names.insert(record.name), "two records are called {}", record.name);
+    }
 }
 
 #[test]

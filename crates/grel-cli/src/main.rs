@@ -7,6 +7,7 @@ mod expression;
 mod lsp;
 mod network;
 mod progress;
+mod reference;
 mod repl;
 mod signals;
 mod table;
@@ -15,9 +16,31 @@ mod text_file;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::args::{Arguments, Command};
+/// Run OpenRefine's GREL expressions and recipes on table files.
+#[derive(Parser)]
+#[command(name = "grel", version, max_term_width = 100)]
+#[command(after_help = "Example:\n  grel apply recipe.json data.csv -o clean.csv")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Apply(commands::apply::Args),
+    Map(commands::map::Args),
+    Filter(commands::filter::Args),
+    Template(commands::template::Args),
+    Check(commands::check::Args),
+    Eval(commands::eval::Args),
+    Repl(commands::repl::Args),
+    Fmt(commands::fmt::Args),
+    Doc(commands::doc::Args),
+    Lsp(commands::lsp::Args),
+    Completions(commands::completions::Args),
+}
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -34,7 +57,7 @@ fn main() -> ExitCode {
         Command::Fmt(args) => commands::fmt::run(&args),
         Command::Doc(args) => commands::doc::run(&args),
         Command::Lsp(args) => commands::lsp::run(&args),
-        Command::Completions(args) => commands::completions::run(&args),
+        Command::Completions(args) => commands::completions::run(&args, Arguments::command()),
     };
     outcome.map_or_else(|error| terminal::fail(&error), |()| ExitCode::SUCCESS)
 }

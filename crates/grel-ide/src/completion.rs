@@ -40,7 +40,9 @@ pub enum CompletionKind {
 
 impl File {
     pub fn completions(&self, offset: usize) -> Option<Completions> {
-        let (analysis, embedding, offset) = self.at(offset)?;
+        let Some((analysis, embedding, offset)) = self.at(offset) else {
+            return self.step_completions(self.text().floor_char_boundary(offset));
+        };
         let Completions { span, mut items } = candidates(&analysis, offset)?;
         keep_matches(&mut items, &analysis.text[span.start..offset]);
         items.iter_mut().for_each(|item| item.text = embedding.spell(&item.text));
@@ -49,7 +51,7 @@ impl File {
 }
 
 /// Those that start with what is typed or, if none does, those that contain it.
-fn keep_matches(items: &mut Vec<Completion>, typed: &str) {
+pub(crate) fn keep_matches(items: &mut Vec<Completion>, typed: &str) {
     let typed = typed.to_lowercase();
     let starts = |item: &Completion| item.label.to_lowercase().starts_with(&typed);
     if items.iter().any(starts) {
@@ -226,7 +228,7 @@ fn functions() -> Vec<&'static Signature> {
 }
 
 impl Completion {
-    fn plain(kind: CompletionKind, name: &str) -> Completion {
+    pub(crate) fn plain(kind: CompletionKind, name: &str) -> Completion {
         Completion { label: name.into(), text: name.into(), kind, detail: String::new(), about: "" }
     }
 
@@ -318,6 +320,49 @@ mod tests {
                 "now().inc(1, \"mo‸\")",
                 "value.escape('ht‸",
                 "\"va‸\"",
+            ]
+        ));
+    }
+
+    #[test]
+    fn operations_and_keys() {
+        insta::assert_snapshot!(cases(
+            check,
+            &[
+                r#"[{‸"#,
+                r#"[{"op": "fill‸"#,
+                r#"[{"op": "core/column-ren‸ove", "columnName": "name"}]"#,
+                r#"[{"op": "core/text-transform", "columnName": "name", ‸}]"#,
+                r#"[{"op": "core/text-transform", "on‸"}]"#,
+                r#"[{"col‸, "op": "core/fill-down"}]"#,
+                r#"[{"op": "core/fill-down", "colu‸m": "name"}]"#,
+                r#"[{"op": "core/fill-down", /* "columnName": */ col‸"#,
+                r#"[{"op": "core/fill-down", "columnName": "name", {"op": "column-rename", "‸"#,
+                r#"[{"operation": {"op": "core/mass-edit", "edits": [{"to": "}"}, {"from": [], "‸"#,
+                r#"[{"op": "core/row-removal", "engineConfig": {"facets": [{‸}]}}]"#,
+                r#"[{"op": "core/row-removal", "engineConfig": {"facets": [{"q‸", "type": "text"}"#,
+                r#"[{"op": "core/row-removal", "engineConfig": {"facets": [], "‸"#,
+                r#"[{"op": "core/fill-down" ‸}]"#,
+                r#"[{"op": "core/fill-down", /* ‸ */}]"#,
+                r#"[{"op": "other/thing", "settings": {‸}}]"#,
+            ]
+        ));
+    }
+
+    #[test]
+    fn what_a_key_takes() {
+        insta::assert_snapshot!(cases(
+            check,
+            &[
+                r#"[{"op": "core/text-transform", "onError": ‸}]"#,
+                r#"[{"op": "core/text-transform", "repeat": t‸"#,
+                r#"[{"op": "core/row-removal", "engineConfig": {"facets": [{"type": "t‸"#,
+                r#"[{"op": "core/row-removal", "engineConfig": {"facets": [{"type": "text", "mode": "‸"#,
+                r#"[{"op": "core/row-removal", "engineConfig": {"mode": "rec‸"}}]"#,
+                r#"[{"op": "core/column-reorder", "columnNames": ["name", "f‸]}]"#,
+                r#"[{"op": "core/column-rename", "oldColumnName": "name", "newColumnName": "a \"b\""}, {"op": 1 2}, {"columnName": "‸, "op": "fill-down""#,
+                r#"[{"op": "core/column-removal", "columnName": "‸"}, {"op": "core/column-removal", "columnName": "price"}]"#,
+                r#"[{"op": "core/column-rename", "newColumnName": "‸"}]"#,
             ]
         ));
     }

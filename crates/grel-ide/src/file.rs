@@ -103,6 +103,11 @@ impl File {
         &self.text
     }
 
+    /// The text, unless it is a lone expression.
+    pub(crate) fn json(&self) -> Option<&str> {
+        (self.kind != Kind::Expression).then_some(&self.text)
+    }
+
     /// False for JSON that is not a recipe.
     pub fn is_grel(&self) -> bool {
         self.is_grel
@@ -193,7 +198,11 @@ impl File {
 /// Whether any `op` is OpenRefine's, as `core/fill-down` is and the `add` of a JSON Patch is not.
 fn names_an_operation(steps: &[Step]) -> bool {
     let mut names = steps.iter().filter_map(|step| Some(&step.name.as_ref()?.operation));
-    names.any(|name| name.contains('/') || Declaration::named(name).is_some())
+    names.any(|name| is_an_operation(name))
+}
+
+pub(crate) fn is_an_operation(name: &str) -> bool {
+    name.contains('/') || Declaration::named(name).is_some()
 }
 
 impl TextEdit {

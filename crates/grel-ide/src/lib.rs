@@ -21,10 +21,16 @@ mod file;
 mod formatting;
 mod highlighting;
 mod hover;
+#[doc(hidden)]
+pub mod markdown;
+#[doc(hidden)]
+pub mod operations;
+mod outline;
 mod pool;
 #[doc(hidden)]
 pub mod reference;
 mod signature_help;
+mod steps;
 #[cfg(test)]
 mod testing;
 mod variables;

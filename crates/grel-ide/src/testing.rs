@@ -59,3 +59,24 @@ fn every_feature_copes_with_every_stage_of_typing() {
         }
     }
 }
+
+#[test]
+fn help_with_steps_copes_with_every_stage_of_typing() {
+    let whole = "\u{FEFF}[{\"op\": \"row-star\"}, // é\r\n{\"op\": \"fill-down\", \"columnName\": \"é\\\"😀\", \
+                 \"engineConfig\": {\"facets\": [{\"type\": \"text\", /*:*/ \"invert\": true}]}}]";
+    for (cut, _) in whole.char_indices() {
+        for text in [&whole[..cut], &whole[cut..]] {
+            let file = File::new(Kind::Recipe, text, context());
+            for offset in (cut % 16..text.len()).step_by(16).chain([text.len(), text.len() + 1]) {
+                let spans = [
+                    file.completions(offset).map(|found| found.span),
+                    file.hover(offset).map(|found| found.span),
+                ];
+                assert!(
+                    spans.into_iter().flatten().all(|span| text.get(span).is_some()),
+                    "{text} at {offset}"
+                );
+            }
+        }
+    }
+}

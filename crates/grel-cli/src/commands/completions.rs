@@ -1,9 +1,8 @@
 use std::io::Write;
 
 use clap::builder::PossibleValuesParser;
-use clap::{Arg, Command, CommandFactory, ValueHint};
+use clap::{Arg, Command, ValueHint};
 use clap_complete::Shell;
-use grel_ide::reference;
 
 /// Print a script that completes grel's commands and options in a shell
 #[derive(clap::Args)]
@@ -25,11 +24,11 @@ _grel_or_files() {
 complete -F _grel_or_files -o bashdefault -o default grel
 "#;
 
-pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let functions = PossibleValuesParser::new(reference::signatures().map(|signature| signature.name));
-    let mut command = crate::args::Arguments::command()
+pub(crate) fn run(args: &Args, grel: Command) -> anyhow::Result<()> {
+    let names = PossibleValuesParser::new(crate::reference::names());
+    let mut command = grel
         .mut_subcommands(|command| command.mut_args(hinted))
-        .mut_subcommand("doc", |doc| doc.mut_arg("function", |name| name.value_parser(functions)));
+        .mut_subcommand("doc", |doc| doc.mut_arg("name", |name| name.value_parser(names)));
     // Through a buffer, because the generator panics if it cannot write.
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut command, "grel", &mut script);

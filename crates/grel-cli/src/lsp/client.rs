@@ -1,5 +1,6 @@
 //! What the editor says that it can do. Whatever it leaves out, it cannot.
 
+use grel_ide::markdown::plain;
 use line_index::WideEncoding;
 use serde_json::Value;
 
@@ -122,10 +123,4 @@ impl Markup {
             Markup::Plain => gen_lsp_types::Documentation::String(plain(&markdown)),
         }
     }
-}
-
-/// Code, in a line or fenced, is the only markup that `grel-ide` writes.
-fn plain(markdown: &str) -> String {
-    let parts = markdown.split("```\n").enumerate();
-    parts.map(|(index, part)| if index % 2 == 0 { part.replace('`', "") } else { part.to_owned() }).collect()
 }

@@ -113,7 +113,7 @@ impl Repl {
                 self.value = text.map_or(Value::Null, Value::from);
                 self.show()
             }
-            (":doc", name) => crate::commands::doc::describe(name),
+            (":doc", name) => crate::reference::describe(name),
             (":help", _) => {
                 let line = |(name, takes, does)| format!("{:<14} {does}", format!("{name} {takes}"));
                 print(COMMANDS.map(line).join("\n"))

@@ -41,6 +41,8 @@ pub enum Shape {
 }
 
 pub struct Record {
+    /// That of its type. The manual and the schema know it by this, so no two may share one.
+    pub name: &'static str,
     /// Markdown, with a space before each line.
     pub about: &'static str,
     pub keys: &'static [Key],
@@ -107,7 +109,51 @@ impl Declaration {
     }
 }
 
+impl Record {
+    /// Each record that some operation holds, once, and after the first that holds it.
+    pub fn nested() -> Vec<&'static Record> {
+        fn add(record: &Record, found: &mut Vec<&'static Record>) {
+            for inner in record.keys.iter().flat_map(|key| key.shape.records()) {
+                if !found.iter().any(|known| (known.name, known.about) == (inner.name, inner.about)) {
+                    found.push(inner);
+                    add(inner, found);
+                }
+            }
+        }
+        let mut found = Vec::new();
+        super::OPERATIONS.iter().for_each(|operation| add(operation.record, &mut found));
+        found
+    }
+
+    pub fn description(&self) -> String {
+        on_one_line(self.about)
+    }
+}
+
+impl Key {
+    pub fn description(&self) -> String {
+        on_one_line(self.about)
+    }
+}
+
+fn on_one_line(about: &str) -> String {
+    about.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
 impl Shape {
+    /// What a list holds, or the shape itself.
+    pub fn item(self) -> Shape {
+        if let Shape::List(item) = self { item.item() } else { self }
+    }
+
+    /// Each record that may stand in this place, or in a list here.
+    pub fn records(self) -> Vec<&'static Record> {
+        match self.item() {
+            Shape::OneOf(kinds) => kinds.iter().flat_map(|(_, shape)| shape.records()).collect(),
+            other => other.record(None).into_iter().collect(),
+        }
+    }
+
     /// The record that an object in this place is, given its `type`.
     pub fn record(self, kind: Option<&str>) -> Option<&'static Record> {
         match self {
@@ -138,6 +184,7 @@ macro_rules! record {
 
         impl $crate::steps::Field for $name {
             const SHAPE: $crate::steps::Shape = $crate::steps::Shape::Record(&$crate::steps::Record {
+                name: stringify!($name),
                 about: concat!($($about, "\n"),*),
                 keys: &[$($crate::steps::Key {
                     name: $key,

@@ -9,7 +9,8 @@ use super::json::Json;
 use super::{Record, Shape};
 
 /// What any step may have: its name and its label, and what the extensions that record provenance add.
-const STEP_KEYS: [&str; 6] = ["op", "description", "changes", "cluster-info", "edit", "new columns"];
+pub(super) const STEP_KEYS: [&str; 6] =
+    ["op", "description", "changes", "cluster-info", "edit", "new columns"];
 
 /// A slip that is repeated in a long list is told this many times.
 const MOST_WARNINGS: usize = 10;
@@ -89,7 +90,7 @@ fn chooses_nothing(key: &str, json: Json<'_>) -> bool {
 fn holder(key: &str, record: &'static Record) -> Option<&'static str> {
     let inner = || {
         record.keys.iter().filter_map(|known| {
-            let shape = if let Shape::List(item) = known.shape { *item } else { known.shape };
+            let shape = known.shape.item();
             Some((known.name, shape.record(None)?))
         })
     };

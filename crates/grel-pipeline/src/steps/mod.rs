@@ -9,6 +9,7 @@ mod json;
 mod keys;
 pub mod operations;
 mod recipe;
+mod schema;
 mod template;
 
 pub use declaration::{Declaration, Declared, Example, Field, Key, Record, Shape};
@@ -16,4 +17,5 @@ pub use fields::{Column, NewColumn, Scalar, Source};
 pub use json::{Json, Parsed};
 pub use operations::OPERATIONS;
 pub use recipe::{decode_text, parse, read_file};
+pub use schema::schema;
 pub use template::Template;
