@@ -25,8 +25,8 @@ operation! {
         /// Whether cells that are judged new all stand for one entity.
         "shareNewTopics" is_shared: bool = false,
     }
-    example: r#"{"columnName": "city", "similarValue": "Kristiania", "judgment": "matched", "match": {"id": "E1", "name": "Oslo"}}"#,
-        "city\nKristiania\nLima\n" => "city\nOslo\nLima\n"
+    example: r#"{"columnName": "city", "similarValue": "Atlantis", "judgment": "new", "shareNewTopics": true}"#,
+        "city\nAtlantis\nLima\n" => "city\nAtlantis\nLima\n"
 }
 
 words! {
