@@ -103,7 +103,7 @@ fn it_agrees_with_apply_on_columns_and_tables() {
         (transform("name", lookup), &["--table", "people=people.csv"], 0),
         (transform("name", lookup), &["--table", "people=data.csv"], 1),
         (transform("name", "value.cross('data', 'name').length()"), &[], 0),
-        (transform("name", "jython:return value"), &[], 1),
+        (transform("name", "clojure:value"), &[], 1),
         (transform("name", "value"), &["--no-header"], 1),
     ];
     for (recipe, flags, code) in cases {

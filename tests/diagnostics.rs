@@ -52,6 +52,9 @@ fn each_lint_fires_on_its_examples_and_its_fixes_cure_them() {
 #[test]
 fn each_problem_of_a_recipe_comes_from_its_example() {
     for kind in PROBLEM_KINDS {
+        if kind.flags.contains(&"--allow-python") && crate::jython::is_skipped() {
+            continue;
+        }
         let scratch = Scratch::new();
         std::fs::write(scratch.path("recipe.json"), kind.step).unwrap();
         let command = if kind.name == "malformed-recipe" { "check" } else { "apply" };

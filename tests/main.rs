@@ -9,6 +9,7 @@ mod diagnostics;
 mod examples;
 mod fmt;
 mod formats;
+mod jython;
 mod lsp;
 mod manual;
 mod messy_files;

@@ -52,12 +52,11 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
 fn test(pytest: &[String]) -> anyhow::Result<()> {
     shell::run(tool("ruff").args(["check", "--no-cache"]).arg(shell::repository()))?;
     shell::run(tool("ruff").args(["format", "--check", "--no-cache"]).arg(shell::repository()))?;
-    shell::run(
-        tool("mypy")
-            .arg("--cache-dir")
-            .arg(environment().join("mypy"))
-            .args(["python/grel", "../../xtask/bench"]),
-    )?;
+    shell::run(tool("mypy").arg("--cache-dir").arg(environment().join("mypy")).args([
+        "python/grel",
+        "../grel-jython/python",
+        "../../xtask/bench",
+    ]))?;
     install("dev")?;
     shell::run(tool("stubtest").arg("grel._native"))?;
     let binary = shell::build_grel("dev")?;

@@ -40,6 +40,17 @@ pub enum Error {
     /// A cell failed in a step that was told to stop then.
     #[error("{0}")]
     Cell(Box<Sample>),
+    /// A `jython:` expression hung, or ended its Python.
+    #[error("{}row {row}: {cause}", step.as_ref().map_or(String::new(), |step| format!("{step}, ")))]
+    #[non_exhaustive]
+    Script {
+        /// The step, unless the run was of a lone expression.
+        step: Option<StepName>,
+        /// The row of the input, counted from 1 below the header.
+        row: u64,
+        /// What happened.
+        cause: String,
+    },
     /// The run was strict, and had warnings or trouble.
     #[error("the run was strict, so its warnings count as errors")]
     Strict(Box<Report>),

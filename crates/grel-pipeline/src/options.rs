@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
 
 use grel_eval::{Limits, Table};
 use grel_table::{Format, ReadOptions};
@@ -40,6 +41,8 @@ pub struct Options {
     pub offline: bool,
     /// The Python 3 that runs `jython:` expressions. By default none may.
     pub python: Option<PathBuf>,
+    /// How long such an expression may take over one cell.
+    pub python_timeout: Duration,
     /// What a matched cell is written as.
     pub matched: Matched,
     /// How many threads work. By default, one for each core.
@@ -62,6 +65,12 @@ pub enum Matched {
     Text,
 }
 
+impl Options {
+    pub(crate) fn interpreter(&self) -> Option<grel_jython::Python> {
+        self.python.clone().map(|program| grel_jython::Python { program, timeout: self.python_timeout })
+    }
+}
+
 impl Default for Options {
     fn default() -> Self {
         Options {
@@ -80,6 +89,7 @@ impl Default for Options {
             cache: None,
             offline: false,
             python: None,
+            python_timeout: Duration::from_secs(60),
             matched: Matched::Name,
             threads: None,
             memory_budget: 128 << 20,

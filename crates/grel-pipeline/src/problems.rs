@@ -47,7 +47,7 @@ pub static PROBLEM_KINDS: &[ProblemKind] = &[
     },
     ProblemKind {
         name: "unsupported-step",
-        about: "Error. The step needs something that grel does not have, such as reconciliation, the network, Jython or \
+        about: "Error. The step needs something that grel does not have, such as reconciliation, the network, Clojure or \
                 an extension. `--skip-unsupported` leaves it out.",
         step: RECONCILE,
         flags: &[],
@@ -66,6 +66,22 @@ pub static PROBLEM_KINDS: &[ProblemKind] = &[
                 `grel check` only lists such needs.",
         step: r#"{"op": "core/column-addition-by-fetching-urls", "baseColumnName": "name", "newColumnName": "page", "urlExpression": "'https://example.org/' + value"}"#,
         flags: &[],
+        margins: ["", ""],
+    },
+    ProblemKind {
+        name: "bad-script",
+        about: "Error. A [`jython:` expression](jython.md) does not compile, or imports Java or a module that is not \
+                installed; or Python could not be started to check it.",
+        step: r#"{"op": "core/text-transform", "columnName": "name", "expression": "jython:import java.util"}"#,
+        flags: &["--allow-python"],
+        margins: ["", ""],
+    },
+    ProblemKind {
+        name: "doubtful-script",
+        about: "Warning. A script has no `return`, or Python 3 may give it [another answer](jython.md#what-differs) \
+                than Jython did.",
+        step: r#"{"op": "core/text-transform", "columnName": "name", "expression": "jython:return ''.join(set(value))"}"#,
+        flags: &["--allow-python"],
         margins: ["", ""],
     },
     ProblemKind {

@@ -18,7 +18,7 @@ pub(crate) struct Args {
     /// A column has another name than the recipe uses; the output has NEW
     #[arg(long, value_name = "OLD=NEW", value_parser = crate::args::pair)]
     rename: Vec<(String, String)>,
-    /// Leave out the steps that cannot be run, such as reconciliation and Jython
+    /// Leave out the steps that cannot be run, or that need a flag which is not given
     #[arg(long)]
     skip_unsupported: bool,
     /// Keep white space at the ends of cells, which OpenRefine's CSV export drops

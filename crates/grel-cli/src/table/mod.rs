@@ -2,6 +2,7 @@
 
 mod cross;
 mod format;
+mod python;
 mod spare;
 
 use std::io::{IsTerminal, Write};
@@ -16,6 +17,7 @@ use grel_table::{Format, Input, Output, Sink, counted};
 pub(crate) use self::cross::read_tables;
 pub(crate) use self::format::InputArgs;
 use self::format::OutputArgs;
+use self::python::PythonArgs;
 use crate::progress::Progress;
 use crate::terminal::{self};
 
@@ -45,6 +47,8 @@ pub(crate) struct TableArgs {
     input: InputArgs,
     #[command(flatten)]
     output: OutputArgs,
+    #[command(flatten)]
+    python: PythonArgs,
 }
 
 impl TableArgs {
@@ -60,6 +64,7 @@ impl TableArgs {
         (options.format, options.delimiter) = (self.output.to, self.output.out_delimiter);
         (options.escape_formulas, options.keep_spaces, options.strict) =
             (self.output.escape_formulas, true, self.strict);
+        self.python.apply(&mut options)?;
         options.threads = self.threads.map(usize::from);
         options.memory_budget =
             self.memory.map_or(options.memory_budget, |megabytes| (megabytes as usize) << 20);

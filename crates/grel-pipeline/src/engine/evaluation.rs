@@ -1,17 +1,17 @@
-//! Running an expression over the rows of one batch.
+//! Running a GREL expression over the rows of one batch.
 
 use std::sync::LazyLock;
 
-use grel_eval::Program;
 use grel_eval::internal::{Evaluator, Lookup};
 use grel_value::internal::{Arena, Columns, Part, Recon, Reconciled, Record, RowView, Trap, Traps, Val};
 
 use super::cache::{Cache, Caches};
-use super::{Batch, Compiled, Event, Tag, Work};
+use super::expression::CompiledProgram;
+use super::{Batch, Event, Tag, Work};
 use crate::report::TroubleKind;
 
-pub(crate) struct Evaluation<'a> {
-    expression: &'a Compiled,
+pub(crate) struct Evaluating<'a> {
+    expression: &'a CompiledProgram,
     evaluator: Evaluator<'a>,
     /// Empty if the expression reads only `value`.
     rows: &'a [RowView<'a>],
@@ -22,18 +22,23 @@ pub(crate) struct Evaluation<'a> {
     cache: Option<Cache>,
 }
 
-impl<'a> Evaluation<'a> {
+impl<'a> Evaluating<'a> {
     /// What evaluations may leave in the batch's memory before each gets memory of its own.
     const CROWDED: usize = 32 << 20;
 
     /// Copies what the expression reads of each row, so the batch is free to change while it runs.
-    pub(super) fn new(expression: &'a Compiled, batch: &mut Batch<'a>, work: &Work<'a>) -> Self {
+    pub(super) fn new(expression: &'a CompiledProgram, batch: &mut Batch<'a>, work: &Work<'a>) -> Self {
         let (program, scratch, cells) = (&expression.program, work.scratch, batch.arena());
-        let rows = if program.reads().needs_row() { views(program, batch) } else { &[] };
+        let reads = program.reads();
+        let rows = if reads.needs_row() {
+            views(program.inputs(), program.columns(), reads.record, batch)
+        } else {
+            &[]
+        };
         scratch.begin();
         let evaluator = program.evaluator(scratch, Some(cells.alloc(Lookup::new(&expression.lookups))));
         let cache = expression.caches.as_ref().map(Caches::take);
-        Evaluation { expression, evaluator, rows, scratch, cells, traps: Traps::default(), cache }
+        Evaluating { expression, evaluator, rows, scratch, cells, traps: Traps::default(), cache }
     }
 
     #[inline(always)]
@@ -47,7 +52,7 @@ impl<'a> Evaluation<'a> {
 
     #[inline(never)]
     fn run_reconciled(&mut self, row: usize, cell: &Reconciled<'a>) -> Val<'a> {
-        if self.scratch.memory_used() > Evaluation::CROWDED {
+        if self.scratch.memory_used() > Evaluating::CROWDED {
             return self.run_apart(row, cell.value, Some(cell.recon));
         }
         self.evaluator.use_recon(Some(cell.recon));
@@ -68,7 +73,7 @@ impl<'a> Evaluation<'a> {
 
     #[inline(always)]
     fn evaluate(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
-        if self.scratch.memory_used() > Evaluation::CROWDED {
+        if self.scratch.memory_used() > Evaluating::CROWDED {
             return self.run_apart(row, value, None);
         }
         let result = self.evaluator.run(value, self.rows.get(row));
@@ -120,7 +125,7 @@ impl<'a> Evaluation<'a> {
     }
 }
 
-impl Drop for Evaluation<'_> {
+impl Drop for Evaluating<'_> {
     fn drop(&mut self) {
         if let Some((caches, cache)) = self.expression.caches.as_ref().zip(self.cache.take()) {
             caches.give_back(cache);
@@ -128,11 +133,17 @@ impl Drop for Evaluation<'_> {
     }
 }
 
-fn views<'a>(program: &'a Program, batch: &mut Batch<'a>) -> &'a [RowView<'a>] {
+/// Each row with its cells in `slots`. `names` are the columns, with their places among those.
+pub(super) fn views<'a>(
+    slots: &[usize],
+    names: &'a Columns,
+    with_records: bool,
+    batch: &mut Batch<'a>,
+) -> &'a [RowView<'a>] {
     let (arena, length, first_row) = (batch.arena(), batch.len(), batch.first_row);
-    let columns = batch.columns(program.inputs());
+    let columns = batch.columns(slots);
     let cells = arena.list((0..length).map(|row| arena.list(columns.iter().map(|column| column[row]))));
-    let groups = if program.reads().record { &batch.grouping.records[..] } else { &[] };
+    let groups = if with_records { &batch.grouping.records[..] } else { &[] };
     let records = groups.iter().zip(batch.first_record..);
     let records = arena.list(records.map(|(rows, index)| Record {
         index,
@@ -142,6 +153,6 @@ fn views<'a>(program: &'a Program, batch: &mut Batch<'a>) -> &'a [RowView<'a>] {
     arena.list((0..length).map(|row| RowView {
         marks: batch.tags[row].marks(),
         record: batch.grouping.owners.get(row).and_then(|&owner| records.get(owner)),
-        ..RowView::new(program.columns(), cells[row], first_row + row)
+        ..RowView::new(names, cells[row], first_row + row)
     }))
 }

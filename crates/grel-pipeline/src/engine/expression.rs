@@ -7,7 +7,8 @@ use grel_eval::{Program, Table};
 use grel_value::internal::{FacetCounts, Val};
 
 use super::cache::{CacheBudget, Caches};
-use super::evaluation::Evaluation;
+use super::evaluation::Evaluating;
+use super::script::{Answers, CompiledScript};
 use super::{Batch, Event, Tag, Work};
 use crate::error::Error;
 use crate::report::TroubleKind;
@@ -16,7 +17,19 @@ use crate::report::TroubleKind;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Expression(pub(crate) usize);
 
-pub(crate) struct Compiled {
+pub(crate) enum Compiled {
+    Grel(Box<CompiledProgram>),
+    Jython(Box<CompiledScript>),
+}
+
+/// An expression that is ready for some rows of one batch.
+#[allow(clippy::large_enum_variant, reason = "there is one a batch, on the stack")]
+pub(crate) enum Evaluation<'a> {
+    Grel(Evaluating<'a>),
+    Jython(Answers<'a>),
+}
+
+pub(crate) struct CompiledProgram {
     pub(super) program: Program,
     pub(super) lookups: Lookups,
     /// `None` if the result depends on more than `value`.
@@ -35,7 +48,46 @@ impl Compiled {
     pub(crate) fn new(program: Program, lookups: Lookups, budget: &CacheBudget) -> Compiled {
         let reads = program.reads();
         let caches = (!reads.needs_row() && !reads.varies).then(|| Caches::new(budget.clone()));
-        Compiled { program, lookups, caches }
+        Compiled::Grel(CompiledProgram { program, lookups, caches }.into())
+    }
+
+    /// The slot of the current column.
+    fn current(&self) -> Option<usize> {
+        match self {
+            Compiled::Grel(compiled) => compiled.program.current(),
+            Compiled::Jython(script) => script.current,
+        }
+    }
+}
+
+impl<'a> Evaluation<'a> {
+    /// The result for one of the rows. `value` is its cell in the current column.
+    #[inline(always)]
+    pub(crate) fn run(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
+        match self {
+            Evaluation::Grel(evaluating) => evaluating.run(row, value),
+            Evaluation::Jython(answers) => answers.get(row),
+        }
+    }
+
+    /// The result for that row with another `value`.
+    pub(crate) fn run_again(&mut self, row: usize, value: Val<'a>) -> Result<Val<'a>, Error> {
+        if let Evaluation::Jython(answers) = self {
+            answers.ask(&[(row, value)])?;
+        }
+        Ok(self.run(row, value))
+    }
+
+    /// Counts what the latest evaluation did without complaint.
+    #[inline]
+    pub(crate) fn count_traps(&self, work: &mut Work<'_>, tag: Tag, cell: Option<Val<'_>>, result: Val<'_>) {
+        match self {
+            Evaluation::Grel(evaluating) => evaluating.count_traps(work, tag, cell, result),
+            Evaluation::Jython(answers) if answers.latest.compared_text_with_number => {
+                work.count(Event::Trouble(TroubleKind::TextAsNumber), tag, cell, result);
+            }
+            Evaluation::Jython(_) => {}
+        }
     }
 }
 
@@ -50,9 +102,17 @@ impl TableSet for Lookups {
 }
 
 impl Expression {
-    /// Gets ready to run on the rows of a batch.
-    pub(crate) fn on<'a>(self, batch: &mut Batch<'a>, work: &Work<'a>) -> Evaluation<'a> {
-        Evaluation::new(work.compiled(self), batch, work)
+    /// Gets ready to run on these rows of a batch.
+    pub(crate) fn on<'a>(
+        self,
+        batch: &mut Batch<'a>,
+        rows: &[u32],
+        work: &Work<'a>,
+    ) -> Result<Evaluation<'a>, Error> {
+        Ok(match work.compiled(self) {
+            Compiled::Grel(program) => Evaluation::Grel(Evaluating::new(program, batch, work)),
+            Compiled::Jython(script) => Evaluation::Jython(Answers::new(script, batch, rows)?),
+        })
     }
 
     /// Gives `each` the row, its current cell and the result, for each of `rows`.
@@ -63,8 +123,8 @@ impl Expression {
         work: &mut Work<'a>,
         mut each: impl FnMut(&mut Work<'a>, Evaluated<'a>) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let mut evaluation = self.on(batch, work);
-        let column = work.compiled(self).program.current().map(|slot| (slot, batch.lend(slot)));
+        let mut evaluation = self.on(batch, rows, work)?;
+        let column = work.compiled(self).current().map(|slot| (slot, batch.lend(slot)));
         let outcome = rows.iter().try_for_each(|&row| {
             let (row, tag) = (row as usize, batch.tags[row as usize]);
             let cell = column.as_ref().map(|(_, cells)| cells[row]);

@@ -26,6 +26,8 @@ pub(crate) trait InOrder: Send {
 
 pub(crate) enum Operator {
     Parallel(Arc<dyn Parallel>),
+    /// It has no state of its own, but what it runs may.
+    InTurn(Arc<dyn Parallel>),
     InOrder(Mutex<Box<dyn InOrder>>),
 }
 
@@ -249,17 +251,30 @@ where
             work.step = *step;
             match operator {
                 Operator::Parallel(operator) => operator.run(batch, work)?,
+                Operator::InTurn(operator) => {
+                    self.in_turn(index, work.batch, || operator.run(batch, work))?
+                }
                 Operator::InOrder(operator) => {
-                    let number = work.batch;
-                    if !self.wait(number, |queue| queue.turns[index] == number) {
-                        return Err(Error::Cancelled);
-                    }
-                    lock(operator).run(batch, work)?;
-                    lock(&self.queue).turns[index] += 1;
-                    self.moved.notify_all();
+                    self.in_turn(index, work.batch, || lock(operator).run(batch, work))?
                 }
             }
         }
+        Ok(())
+    }
+
+    /// Runs the operator at `index` once the batches before `number` have been through it.
+    fn in_turn(
+        &self,
+        index: usize,
+        number: u64,
+        run: impl FnOnce() -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        if !self.wait(number, |queue| queue.turns[index] == number) {
+            return Err(Error::Cancelled);
+        }
+        run()?;
+        lock(&self.queue).turns[index] += 1;
+        self.moved.notify_all();
         Ok(())
     }
 

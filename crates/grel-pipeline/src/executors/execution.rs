@@ -11,7 +11,9 @@ use grel_table::{Note, NoteKind};
 use grel_value::internal::FacetCounts;
 
 use super::{Job, network};
-use crate::engine::{Batch, CacheBudget, Compiled, Lookups, Operator, Pass, Source, Tally, Work, lock};
+use crate::engine::{
+    Batch, CacheBudget, Compiled, CompiledScript, Lookups, Operator, Pass, Source, Tally, Work, lock,
+};
 use crate::error::{Error, Problem, warning_of};
 use crate::plan::{Finding, Header, Lookup, Plan, Planned, Request, Summaries};
 use crate::report::Report;
@@ -46,7 +48,7 @@ pub(super) struct Execution<'j> {
 
 impl<'j> Prepared<'j> {
     pub(super) fn new(job: Job<'j>) -> Rc<Self> {
-        let (summaries, network) = (Summaries::new(job.options.limits), network::client(job.options));
+        let (summaries, network) = (Summaries::new(job.options), network::client(job.options));
         let mut prepared = Prepared { job, summaries, network, required: Vec::new() };
         prepared.required = prepared.ask(|request| request.required_columns());
         Rc::new(prepared)
@@ -196,7 +198,14 @@ impl<'j> Execution<'j> {
         let mut compiled: Vec<Option<Compiled>> = self.plan.expressions.iter().map(|_| None).collect();
         for stage in &self.plan.stages[stages] {
             for expression in &stage.expressions {
-                let Planned { source, column, columns, lookups, .. } = &self.plan.expressions[expression.0];
+                let (planned, options) = (&self.plan.expressions[expression.0], self.job.options);
+                let script = planned.as_script(&self.job.steps[stage.step]);
+                if let Some((script, python)) = script.zip(options.interpreter()) {
+                    let script = CompiledScript::new(script, python, options.limits.memory);
+                    compiled[expression.0] = Some(Compiled::Jython(script.into()));
+                    continue;
+                }
+                let Planned { source, column, columns, lookups, .. } = planned;
                 let compiler = Compiler::new().limits(self.job.options.limits).schema(columns.clone());
                 let program =
                     column.iter().fold(compiler, Compiler::current_column).compile(source).map_err(

@@ -18,7 +18,9 @@ pub(super) struct Operators(pub(super) Vec<(usize, Operator)>);
 
 impl Operators {
     pub(super) fn parallel(&mut self, stage: &Stage, operator: Arc<dyn Parallel>) {
-        self.0.push((stage.step, Operator::Parallel(operator)));
+        // A script may keep state, so it must see the rows in order.
+        let kind = if stage.runs_script { Operator::InTurn } else { Operator::Parallel };
+        self.0.push((stage.step, kind(operator)));
     }
 
     pub(super) fn in_order(&mut self, stage: &Stage, operator: impl InOrder + 'static) {

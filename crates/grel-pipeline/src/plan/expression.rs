@@ -4,12 +4,14 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use grel_eval::{Compiler, Diagnostic, Limits};
+use grel_eval::{Compiler, Diagnostic};
 use grel_hir::internal::{Reads, TableCall};
+use grel_jython::{Checker, script_of};
 use grel_value::internal::Columns;
 
 use super::{Planner, Refusal, Role, Site, Stage, Task, Text};
 use crate::engine::Expression;
+use crate::options::Options;
 
 /// All that the planner needs of an expression. It is the same on any table.
 #[derive(Default)]
@@ -17,11 +19,15 @@ pub struct Summary {
     pub reads: Reads,
     /// Why it does not compile.
     pub error: Option<String>,
+    /// What Python said of it, if it is a script.
+    pub(super) findings: Vec<Diagnostic>,
 }
 
 /// Parses each expression once, for a caller that has not.
 pub struct Summaries {
     compiler: Compiler,
+    /// `None` if Python may not be started.
+    checker: Option<RefCell<Checker>>,
     known: RefCell<HashMap<String, Arc<Summary>>>,
 }
 
@@ -31,7 +37,8 @@ pub(crate) struct Planned {
     pub(crate) column: Option<String>,
     pub(crate) columns: Arc<Columns>,
     pub(crate) lookups: Vec<Lookup>,
-    summary: Arc<Summary>,
+    pub(super) role: Role,
+    pub(super) summary: Arc<Summary>,
 }
 
 /// What `cross` or `facetCount` will ask of the table itself.
@@ -63,17 +70,23 @@ const DEEPEST: usize = 4;
 impl Summary {
     pub fn new(reads: Reads, diagnostics: &[Diagnostic]) -> Summary {
         let error = diagnostics.iter().find(|diagnostic| diagnostic.is_error());
-        Summary { reads, error: error.map(|error| error.message.clone()) }
+        Summary { reads, error: error.map(|error| error.message.clone()), findings: Vec::new() }
     }
 }
 
 impl Summaries {
-    pub fn new(limits: Limits) -> Summaries {
-        Summaries { compiler: Compiler::new().limits(limits), known: RefCell::default() }
+    pub fn new(options: &Options) -> Summaries {
+        let checker = options.interpreter().map(|python| Checker::new(python).into());
+        Summaries { compiler: Compiler::new().limits(options.limits), checker, known: RefCell::default() }
     }
 
     pub fn of(&self, source: &str) -> Arc<Summary> {
         let summarise = || {
+            if let Some(script) = script_of(source) {
+                let check =
+                    |checker: &RefCell<_>| Summary::of_script(source, script, &mut checker.borrow_mut());
+                return Arc::new(self.checker.as_ref().map(check).unwrap_or_default());
+            }
             let (diagnostics, reads) = self.compiler.check(source);
             Arc::new(Summary::new(reads, &diagnostics))
         };
@@ -116,7 +129,7 @@ impl Planner<'_> {
         if let Some(error) = summary.error.as_ref().filter(|_| self.options().skip_unsupported) {
             return Err(Refusal::Unsupported(format!("its expression does not compile: {error}")));
         }
-        Ok(self.plan_expression(source, column, summary, 0))
+        Ok(self.plan_expression(source, column, summary, role, 0))
     }
 
     /// As [`Planner::expression`] for a facet, which OpenRefine passes over if it does not compile.
@@ -125,9 +138,13 @@ impl Planner<'_> {
         source: &Text,
         column: Option<&str>,
     ) -> Result<Option<Expression>, Refusal> {
+        // Jython may well have compiled a script that Python 3 does not.
+        if script_of(source).is_some() {
+            return self.expression(source, column, Role::Other).map(Some);
+        }
         let summary = self.summary(source, Role::Other)?;
         if summary.error.is_none() {
-            return Ok(Some(self.plan_expression(source, column, summary, 0)));
+            return Ok(Some(self.plan_expression(source, column, summary, Role::Other, 0)));
         }
         self.plan.sites.last_mut().into_iter().for_each(|site| site.is_passed_over = true);
         let message = "this facet does not compile, so it is ignored and the step applies to more rows";
@@ -137,17 +154,21 @@ impl Planner<'_> {
 
     /// Also notes the expression for the checks, and the columns that it names.
     fn summary(&mut self, source: &Text, role: Role) -> Result<Arc<Summary>, Refusal> {
-        match source.split_once(':').map(|(language, _)| language.to_lowercase()).as_deref() {
-            Some("jython") => return Err(Refusal::Unsupported("its expression is in Jython".into())),
-            Some("clojure") => return Err(Refusal::Unsupported("its expression is in Clojure".into())),
-            _ => {}
+        if source.split_once(':').is_some_and(|(language, _)| language.eq_ignore_ascii_case("clojure")) {
+            return Err(Refusal::Unsupported("its expression is in Clojure".into()));
         }
-        let summary = (self.request.summarise)(source);
+        let summary = match script_of(source) {
+            Some(script) => self.script_summary(source, script)?,
+            None => (self.request.summarise)(source),
+        };
         summary.reads.columns.iter().for_each(|name| self.require(name));
         if summary.reads.recon && self.services.is_empty() {
             let message =
                 "reads a cell's reconciliation, but nothing has reconciled the table, so that is null";
             self.warning("not-reconciled", source.span.clone(), message.into());
+        }
+        if script_of(source).is_some() {
+            return Ok(summary);
         }
         self.plan.sites.push(Site {
             step: self.current_step().name.clone(),
@@ -166,6 +187,7 @@ impl Planner<'_> {
         source: &str,
         column: Option<&str>,
         summary: Arc<Summary>,
+        role: Role,
         depth: usize,
     ) -> Expression {
         let (mut lookups, mut needs_table) = (Vec::new(), false);
@@ -195,17 +217,17 @@ impl Planner<'_> {
         }
         let (source, column, columns) =
             (source.to_owned(), column.map(str::to_owned), Arc::clone(self.columns()));
-        self.plan.expressions.push(Planned { source, column, columns, lookups, summary });
+        self.plan.expressions.push(Planned { source, column, columns, lookups, role, summary });
         Expression(self.plan.expressions.len() - 1)
     }
 
     /// Adds a stage that counts, unless the call is wrong.
     fn count(&mut self, expression: &str, column: &str, depth: usize) -> Option<usize> {
-        let summary = (self.request.summarise)(expression);
+        let summary = script_of(expression).is_none().then(|| (self.request.summarise)(expression))?;
         if summary.error.is_some() || self.columns().slot(column).is_none() && !self.may_exist(column) {
             return None;
         }
-        let expression = self.plan_expression(expression, Some(column), summary, depth + 1);
+        let expression = self.plan_expression(expression, Some(column), summary, Role::Other, depth + 1);
         self.prepare([expression], false);
         Some(self.push(Stage::new("count the values", Task::Count(expression)).running([expression])))
     }

@@ -11,6 +11,7 @@ mod expression;
 mod header;
 mod planner;
 mod reconciled;
+mod script;
 mod sites;
 mod stage;
 mod step;

@@ -160,6 +160,8 @@ impl<'p> Planner<'p> {
         stage.reads.extend(
             stage.expressions.iter().flat_map(|expression| self.plan.expressions[expression.0].slots()),
         );
+        let mut sources = stage.expressions.iter().map(|one| &self.plan.expressions[one.0].source);
+        stage.runs_script = sources.any(|source| grel_jython::script_of(source).is_some());
         stage.reads.sort_unstable();
         stage.reads.dedup();
         self.plan.stages.push(stage);

@@ -31,6 +31,8 @@ pub struct Site {
 pub enum Role {
     /// It is stored in a cell.
     Cell,
+    /// It is the true or false of `filter` or `--where`.
+    Condition,
     /// It chooses rows or edits, or is printed.
     Other,
 }

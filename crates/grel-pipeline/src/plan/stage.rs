@@ -22,6 +22,8 @@ pub struct Stage {
     pub writes: Vec<usize>,
     /// Whether it may add, remove or reorder rows.
     pub moves_rows: bool,
+    /// Whether any of its expressions is in Jython.
+    pub(crate) runs_script: bool,
     pub(crate) expressions: Vec<Expression>,
     pub(crate) task: Task,
 }
@@ -106,7 +108,18 @@ impl Stage {
     pub(crate) fn new(action: &'static str, task: Task) -> Stage {
         let moves_rows = matches!(task, Task::Distinct(_) | Task::Sort(_) | Task::Rebuild(_));
         let (columns, reads, writes, expressions) = Default::default();
-        Stage { step: 0, action, columns, result: None, reads, writes, moves_rows, expressions, task }
+        Stage {
+            step: 0,
+            action,
+            columns,
+            result: None,
+            reads,
+            writes,
+            moves_rows,
+            runs_script: false,
+            expressions,
+            task,
+        }
     }
 
     /// A stage that works on each batch by itself.

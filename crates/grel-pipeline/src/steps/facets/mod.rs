@@ -154,8 +154,11 @@ impl Facets {
                 Facet::Scatterplot(facet) => facet.plan(&mut choosing)?,
                 Facet::Condition(column, source) => {
                     let column = column.as_ref().inspect(|column| _ = choosing.plan.column(column));
-                    let expression =
-                        choosing.plan.expression(source, column.map(|column| &*column.text), Role::Other)?;
+                    let expression = choosing.plan.expression(
+                        source,
+                        column.map(|column| &*column.text),
+                        Role::Condition,
+                    )?;
                     Some(Filter::new(expression, IsTrue))
                 }
             });

@@ -129,7 +129,7 @@ struct Pages {
 impl Parallel for Pages {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
         let (rows, arena) = (batch.take_selection(), batch.arena());
-        let mut evaluation = self.expression.on(batch, work);
+        let mut evaluation = self.expression.on(batch, &rows, work)?;
         let cells = batch.lend(self.source);
         let mut wanted = Vec::new();
         for row in rows.into_iter().map(|row| row as usize) {

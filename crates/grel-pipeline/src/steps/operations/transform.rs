@@ -128,7 +128,7 @@ struct Evaluate {
 impl Parallel for Evaluate {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
         let (rows, arena) = (batch.take_selection(), batch.arena());
-        let mut evaluation = self.expression.on(batch, work);
+        let mut evaluation = self.expression.on(batch, &rows, work)?;
         let mut cells = batch.lend(self.source);
         let mut added = if self.target == self.source { None } else { Some(vec![Val::Null; cells.len()]) };
         for row in rows.into_iter().map(|row| row as usize) {
@@ -159,7 +159,7 @@ impl Parallel for Evaluate {
             let recon = old
                 .recon()
                 .filter(|_| added.is_none() && !matches!(result, Val::Null | Val::Part(Part::Cell(..))));
-            let new = if repeats { self.repeat(&mut evaluation, row, new, recon, work) } else { new };
+            let new = if repeats { self.repeat(&mut evaluation, row, new, recon, work)? } else { new };
             added.as_mut().unwrap_or(&mut cells)[row] =
                 recon.map_or(new, |recon| new.with_recon(Some(recon), arena));
         }
@@ -188,20 +188,20 @@ impl Evaluate {
         mut current: Val<'a>,
         recon: Option<&'a Recon<'a>>,
         work: &Work<'a>,
-    ) -> Val<'a> {
+    ) -> Result<Val<'a>, Error> {
         let (arena, mut room) = (work.scratch, work.scratch.limits().memory);
         for _ in 0..self.repeats {
-            let result = evaluation.run(row, current.with_recon(recon, arena));
+            let result = evaluation.run_again(row, current.with_recon(recon, arena))?;
             match storable(result, arena) {
                 Ok(next) if next != current && !matches!(result, Val::Part(_)) => current = next,
                 _ => break,
             }
             let Some(left) = room.checked_sub(current.weight() + 256) else {
-                return arena.fault("repeating the expression needs more than the memory limit").into();
+                return Ok(arena.fault("repeating the expression needs more than the memory limit").into());
             };
             room = left;
         }
-        current
+        Ok(current)
     }
 }
 

@@ -1,0 +1,70 @@
+//! What a script may read, told from its text. In doubt it reads more, which costs only time.
+
+use grel_hir::internal::Reads;
+
+/// With these a script can reach a variable that it does not name.
+const REFLECTION: [&str; 7] = ["eval", "exec", "locals", "vars", "_getframe", "inspect", "tb_frame"];
+
+pub fn reads(script: &str) -> Reads {
+    let mut reads = Reads { value: true, varies: true, ..Reads::default() };
+    let (mut rest, mut in_comment) = (script, false);
+    while let Some(next) = rest.chars().next() {
+        let (word, after) = split_word(rest);
+        rest = if word.is_empty() { &rest[next.len_utf8()..] } else { after };
+        // A `#` may be in a literal, so what follows it still counts, but names no column that the table must have.
+        in_comment = next == '#' || in_comment && next != '\n';
+        match (word, field(after)) {
+            ("cells", Some(column)) if !in_comment && column != "has_key" => {
+                reads.columns.insert(column.to_owned());
+            }
+            ("cells", _) => reads.any_column = true,
+            ("rowIndex", _) | ("row", Some("index")) => reads.row_index = true,
+            ("row", Some("starred" | "flagged")) => reads.marks = true,
+            ("row", Some("columnNames")) => reads.column_names = true,
+            // The next word says which.
+            ("row", Some("cells")) => {}
+            ("recon", _) => reads.recon |= !in_comment,
+            _ if word == "row" || REFLECTION.contains(&word) => {
+                (reads.any_column, reads.row_index, reads.marks, reads.record) = (true, true, true, true);
+            }
+            _ => {}
+        }
+    }
+    reads
+}
+
+fn split_word(text: &str) -> (&str, &str) {
+    text.split_at(text.find(|letter: char| !letter.is_alphanumeric() && letter != '_').unwrap_or(text.len()))
+}
+
+/// The name in a leading `.name` or `['name']`.
+fn field(text: &str) -> Option<&str> {
+    if let Some(rest) = text.strip_prefix('.') {
+        return Some(split_word(rest).0).filter(|name| !name.is_empty() && !name.starts_with('_'));
+    }
+    let rest = text.strip_prefix('[')?.trim_start_matches('u');
+    let quote = rest.chars().next().filter(|quote| ['"', '\''].contains(quote))?;
+    let (name, after) = rest[1..].split_once(quote)?;
+    (after.starts_with(']') && !name.contains('\\')).then_some(name)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_plain_name_is_trusted() {
+        let named = reads("return cells['a b'].value + row.cells.c.value + cells[u\"é\"]['value']");
+        assert_eq!(Vec::from_iter(&named.columns), ["a b", "c", "é"]);
+        assert!(!named.any_column && !named.record && !named.row_index);
+        for script in
+            ["cells[x]", "cells['a' + x]", "f(cells)", r"cells['\x61']", "row['cells'].a", "'#', cells.a"]
+        {
+            assert!(reads(script).any_column, "{script}");
+        }
+        for script in ["row.record.index", "r = row", "eval(value)"] {
+            assert!(reads(script).record, "{script}");
+        }
+        assert!(!reads("return value.arrow + cell.value").needs_row());
+    }
+}
