@@ -13,7 +13,7 @@ pub(crate) fn is_skipped() -> bool {
     let is_missing = grel_jython::find_python().is_none();
     if is_missing {
         let name = std::thread::current().name().unwrap_or_default().to_owned();
-        writeln!(std::io::stderr(), "{name}: skipped what needs Python, since there is none").unwrap();
+        _ = writeln!(std::io::stderr(), "{name}: skipped what needs Python, since there is none");
     }
     is_missing
 }
