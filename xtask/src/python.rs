@@ -23,11 +23,12 @@ pub(crate) struct Args {
 
 /// A new release of a linter must not fail a change that has nothing to do with it. The libraries are the
 /// newest, as users' will be.
-const REQUIREMENTS: [&str; 9] = [
+const REQUIREMENTS: [&str; 10] = [
     "maturin>=1.9.4,<2",
     "mypy~=2.5.0",
     "ruff~=0.17.8",
     "pytest",
+    "datasette-reconcile",
     "duckdb",
     "pandas",
     "polars",

@@ -1,5 +1,6 @@
 //! A recipe with all that it needs but the rows.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use arrow_array::RecordBatchReader;
@@ -7,7 +8,7 @@ use grel_eval::Table;
 use grel_pipeline::executors::{self, Observer, Silent};
 use grel_pipeline::plan::Step;
 use grel_pipeline::steps::operations::transform::{self, OnError};
-use grel_pipeline::{Options, Report, steps};
+use grel_pipeline::{Matched, Options, Report, steps};
 use grel_table::Block;
 use grel_table::arrow::{Fault, Foreign};
 use grel_value::internal::{Arena, Columns, Marks};
@@ -36,6 +37,12 @@ struct Settings {
     skip_unsupported: bool,
     exact_duplicates: bool,
     threads: Option<usize>,
+    allow_hosts: Vec<String>,
+    services: Vec<(String, String)>,
+    cache: Option<PathBuf>,
+    offline: bool,
+    python: Option<PathBuf>,
+    matched: String,
 }
 
 /// The report as JSON, and its warnings and troubles as they print.
@@ -61,6 +68,9 @@ impl Job {
         options.skip_unsupported = settings.skip_unsupported;
         options.exact_duplicates = settings.exact_duplicates;
         options.threads = settings.threads;
+        (options.allowed_hosts, options.services) = (settings.allow_hosts, settings.services);
+        (options.cache, options.offline) = (settings.cache, settings.offline);
+        (options.python, options.matched) = (settings.python, matched(&settings.matched)?);
         for (name, table) in tables {
             options.tables.push((name, cross_table(&table)?));
         }
@@ -122,6 +132,15 @@ fn fallback(word: &str) -> PyResult<OnError> {
         _ => Err(PyValueError::new_err(format!(
             r#"on_error must be "keep", "blank", "store" or "fail", not {word:?}"#
         ))),
+    }
+}
+
+fn matched(word: &str) -> PyResult<Matched> {
+    match word {
+        "name" => Ok(Matched::Name),
+        "id" => Ok(Matched::Id),
+        "text" => Ok(Matched::Text),
+        _ => Err(PyValueError::new_err(format!(r#"matched must be "name", "id" or "text", not {word:?}"#))),
     }
 }
 

@@ -84,7 +84,7 @@ def test_a_recipe_is_a_path_text_or_a_list(tmp_path):
         (UPPER, pa.table([[1], [2]], names=["a", "a"]), ValueError, "2 columns are named 'a'"),
         (UPPER, pa.table({"town": [1]}), grel.CompileError, 'rename={"city": "NEW"}'),
         ([transform("city", "value.cross('t', 'c')")], COUNTRIES, grel.CompileError, 'tables={"t": frame}'),
-        ([step("recon")], COUNTRIES, grel.CompileError, "skip_unsupported=True"),
+        ([{"op": "wikidata/perform-wikibase-edits"}], COUNTRIES, grel.CompileError, "skip_unsupported=True"),
     ],
 )
 def test_bad_input_names_its_cause(recipe, frame, error, message):
@@ -98,7 +98,7 @@ def test_options():
         "town": ["A"]
     }
     with pytest.warns(grel.GrelWarning, match="left out"):
-        assert grel.apply([step("recon")], COUNTRIES, skip_unsupported=True) == COUNTRIES
+        assert grel.apply([{"op": "wikidata/perform-wikibase-edits"}], COUNTRIES, skip_unsupported=True) == COUNTRIES
     unique, alike = [step("row-duplicate-removal", criteria=["a"])], pa.table({"a": ["Aa", "BB"]})
     with pytest.warns(grel.GrelWarning, match="exact_duplicates=True"):
         assert len(grel.apply(unique, alike)) == 1

@@ -9,6 +9,10 @@ _ADVICE = [
     (r", or --guess-types\b", ", or a column of numbers"),
     (r"--rename\b", "rename="),
     (r"--skip-unsupported\b", "skip_unsupported=True"),
+    (r"--allow-host (\S*[^\s,;)])", r'allow_hosts=["\1"]'),
+    (r"--service ([^\s=]+)=(\S*[^\s,;)])", r'services={"\1": "\2"}'),
+    (r"--allow-python\b", "allow_python=True"),
+    (r"--offline\b", "offline=True"),
     (r"--exact-duplicates\b", "exact_duplicates=True"),
 ]
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 import json
 import os
 import re
+import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from . import _native
 
@@ -15,6 +16,10 @@ RecipeLike: TypeAlias = "Recipe | str | os.PathLike[str] | Sequence[Mapping[str,
 
 # A recipe's JSON, or else an expression, its column, a new column, and what an error does.
 Steps: TypeAlias = "str | tuple[str, str, str | None, str]"
+
+FilePath: TypeAlias = "str | os.PathLike[str]"
+
+Matched: TypeAlias = Literal["name", "id", "text"]
 
 _JSON_START = re.compile(r"\ufeff?\s*([\[{]|/\*|//.*\n|$)")
 
@@ -37,6 +42,16 @@ class Settings(NamedTuple):
     skip_unsupported: bool = False
     exact_duplicates: bool = False
     threads: int | None = None
+    allow_hosts: Sequence[str] = ()
+    services: Sequence[tuple[str, str]] = ()
+    cache: FilePath | None = None
+    offline: bool = False
+    python: FilePath | None = None
+    matched: Matched = "name"
+
+
+def python_of(allow_python: bool | FilePath, default: str = sys.executable) -> FilePath | None:
+    return default if allow_python is True else allow_python or None
 
 
 def json_of(recipe: RecipeLike) -> str:

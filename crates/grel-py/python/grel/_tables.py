@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Literal, TypeVar, cast
 
 from . import _frames, _native, _report
 from ._program import Program
-from ._recipe import RecipeLike, Settings, Steps, json_of
+from ._recipe import FilePath, Matched, RecipeLike, Settings, Steps, json_of, python_of
 
 Frame = TypeVar("Frame")
 
@@ -21,6 +21,12 @@ def apply(
     skip_unsupported: bool = False,
     exact_duplicates: bool = False,
     threads: int | None = None,
+    allow_hosts: Iterable[str] = (),
+    services: Mapping[str, str] | None = None,
+    cache: FilePath | None = None,
+    offline: bool = False,
+    allow_python: bool | FilePath = False,
+    matched: Matched = "name",
 ) -> Frame:
     """Replays an OpenRefine recipe on a Polars, pandas or PyArrow table, and gives a new one of that kind.
 
@@ -34,9 +40,26 @@ def apply(
         skip_unsupported: Leaves out the steps that cannot be run, rather than raising `CompileError`.
         exact_duplicates: Removes only true duplicates. OpenRefine also removes rows whose hash it has seen.
         threads: How many work. By default, one for each core.
+        allow_hosts: The hosts that the recipe may send cells to, each as `HOST` or `HOST:PORT`.
+        services: For a service that has moved, the start of its old address and of its new one.
+        cache: A file that keeps each answer from the network, so that a run can be resumed or repeated.
+        offline: Uses only the cache and the recipe's own judgments.
+        allow_python: Lets `jython:` scripts run, with all your rights, in this Python or the one named.
+        matched: What a matched cell becomes: its entity's name or id, or its own text.
     """
     _report.forget()
-    settings = Settings([*(rename or {}).items()], skip_unsupported, exact_duplicates, threads)
+    settings = Settings(
+        [*(rename or {}).items()],
+        skip_unsupported,
+        exact_duplicates,
+        threads,
+        [allow_hosts] if isinstance(allow_hosts, str) else [*allow_hosts],
+        [*(services or {}).items()],
+        cache,
+        offline,
+        python_of(allow_python),
+        matched,
+    )
     return _run(json_of(recipe), frame, tables, settings)
 
 
@@ -49,6 +72,7 @@ def map(
     tables: Mapping[str, object] | None = None,
     on_error: Literal["keep", "blank", "store", "fail"] | None = None,
     threads: int | None = None,
+    allow_python: bool | FilePath = False,
 ) -> Frame:
     """Transforms `column` with an expression, or puts the results `into` a new column after it.
 
@@ -61,7 +85,7 @@ def map(
         if not isinstance(text, str):
             raise TypeError(f"{name} must be a str, not a {type(text).__name__}")
     steps = (source, column, into, on_error or ("keep" if into is None else "blank"))
-    return _run(steps, frame, tables, Settings(threads=threads))
+    return _run(steps, frame, tables, Settings(threads=threads, python=python_of(allow_python)))
 
 
 def _run(steps: Steps, frame: Frame, tables: Mapping[str, object] | None, settings: Settings) -> Frame:

@@ -15,7 +15,7 @@ pub use pass::{Ending, Outgoing, PartitionPass};
 use super::Job;
 use super::execution::{Execution, Prepared};
 use crate::error::{Error, Problem};
-use crate::plan::{Plan, Stage, Step, Task};
+use crate::plan::{Access, Plan, Stage, Step, Task};
 
 /// Which partition a pass is for, and what it knows of the others.
 #[derive(Default)]
@@ -38,6 +38,11 @@ impl<'j> Job<'j> {
         let cut = cut::next_pass(&mut execution, partition);
         let problems = problems(&execution.plan, self.steps, partition.is_ordered);
         execution.plan.problems.extend(problems);
+        // No consent would help, so none is asked for.
+        let requests = execution.plan.access.extract_if(.., |(_, access)| *access != Access::Python);
+        let requests = requests.filter(|_| !self.options.offline).map(|(step, _)| request_error(&self.steps[step]));
+        let refused: Vec<Problem> = requests.collect();
+        execution.plan.problems.extend(refused);
         execution.check()?;
         Ok(PartitionPass { execution, cut })
     }
@@ -70,6 +75,13 @@ fn problems(plan: &Plan, steps: &[Step], is_ordered: bool) -> Vec<Problem> {
         expression: None,
     };
     found.into_iter().map(place).collect()
+}
+
+fn request_error(step: &Step) -> Problem {
+    let message = "cannot run on partitions, because each would send its own requests, too fast and more than once";
+    let mut diagnostic = Diagnostic::new("needs-network", Severity::Error, step.span.clone(), message);
+    diagnostic.help("run it with grel.apply on the distinct values, and join; or use only the recipe's own judgments, with offline=True");
+    Problem { step: step.name.clone(), diagnostic, expression: None }
 }
 
 fn whole_table_error(step: &Step) -> Diagnostic {

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from .. import _frames, _report
-from .._recipe import RecipeLike, Settings, json_of
+from .._recipe import FilePath, Matched, RecipeLike, Settings, json_of, python_of
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame
@@ -24,6 +24,9 @@ def apply(
     rename: Mapping[str, str] | None = None,
     skip_unsupported: bool = False,
     exact_duplicates: bool = False,
+    offline: bool = False,
+    allow_python: bool | FilePath = False,
+    matched: Matched = "name",
 ) -> DataFrame:
     """Replays an OpenRefine recipe on a Spark DataFrame, with the cells that `grel.apply` would give.
 
@@ -40,6 +43,9 @@ def apply(
         rename: As in `grel.apply`.
         skip_unsupported: As in `grel.apply`.
         exact_duplicates: As in `grel.apply`.
+        offline: Reconciles by the recipe's own judgments alone. Otherwise a step that sends requests is refused.
+        allow_python: Lets `jython:` scripts run, in each executor's `python3` or the one named.
+        matched: As in `grel.apply`.
     """
     _report.forget()
     if type(dataframe).__module__.startswith("pyspark.sql.connect."):
@@ -53,6 +59,7 @@ def apply(
 
     # Spark gives each task one core.
     settings = Settings([*(rename or {}).items()], skip_unsupported, exact_duplicates, threads=1)
+    settings = settings._replace(offline=offline, python=python_of(allow_python, "python3"), matched=matched)
     result, told, notes = run(json_of(recipe), dataframe, tables or {}, settings, order, drop_order)
     _report.publish(told, stacklevel=2, notes=notes)
     return result
