@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use crate::support::{Run, Scratch, repository};
 
 /// How a CSV text quotes, and whether it has its empty rows, is left free.
-fn cells(text: &str) -> Vec<Vec<String>> {
+pub(crate) fn cells(text: &str) -> Vec<Vec<String>> {
     let rows = csv::ReaderBuilder::new()
         .has_headers(false)
         .flexible(true)
