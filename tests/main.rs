@@ -20,6 +20,8 @@ mod network;
 mod output_files;
 mod plans;
 mod recipes;
+#[cfg(feature = "network")]
+mod reconciliation;
 #[cfg(unix)]
 mod repl;
 mod server;

@@ -17,11 +17,19 @@ fn recorded_recipes_give_the_recorded_tables_also_through_spills() {
         let recipe = Recipe::parse(&case["recipe"].to_string()).unwrap();
         for (block_size, threads, memory_budget) in [(None, 1, 1 << 20), (Some(1 + line % 3 * 50), 3, 0)] {
             let mut options = Options::default();
-            (options.read.block_size, options.threads, options.memory_budget) = (block_size, Some(threads), memory_budget);
-            (options.allowed_hosts, options.services) = (vec!["127.0.0.1".into()], vec![(SITE.into(), server.url(""))]);
-            let input = Input::Reader(Box::new(std::io::Cursor::new(case["input"].as_str().unwrap().to_owned())));
+            (options.read.block_size, options.threads, options.memory_budget) =
+                (block_size, Some(threads), memory_budget);
+            (options.allowed_hosts, options.services) =
+                (vec!["127.0.0.1".into()], vec![(SITE.into(), server.url(""))]);
+            let input =
+                Input::Reader(Box::new(std::io::Cursor::new(case["input"].as_str().unwrap().to_owned())));
             recipe.apply(input, Output::Path(scratch.path("out.csv")), &options).unwrap();
-            assert_eq!(cells(&scratch.read("out.csv")), cells(case["expect"].as_str().unwrap()), "line {}", line + 1);
+            assert_eq!(
+                cells(&scratch.read("out.csv")),
+                cells(case["expect"].as_str().unwrap()),
+                "line {}",
+                line + 1
+            );
         }
     }
 }
@@ -92,14 +100,17 @@ fn offline_the_recipe_judges_and_the_other_cells_are_reported() {
 #[test]
 fn the_last_of_thousands_of_judgments_wins() {
     let judgments = (0..3000).map(|step| judge(&format!("town {}", step % 1000), &format!("E{step}"), "any"));
-    let run = apply(&Server::standard(), &judgments.collect(), "city\ntown 7\nvillage\n", &["--matched", "id"]);
+    let run =
+        apply(&Server::standard(), &judgments.collect(), "city\ntown 7\nvillage\n", &["--matched", "id"]);
     assert_eq!(run.ok(), "city\nE2007\nvillage\n");
 }
 
 #[test]
 fn values_of_a_property_stay_in_its_column_when_another_is_missing() {
     let server = Server::new(|request| match request.field("extend") {
-        Some(_) => Response::json(&json!({"meta": [{"id": "b", "name": "B"}], "rows": {"E1": {"b": [{"int": 2}, {"str": "x"}]}}})),
+        Some(_) => Response::json(
+            &json!({"meta": [{"id": "b", "name": "B"}], "rows": {"E1": {"b": [{"int": 2}, {"str": "x"}]}}}),
+        ),
         None => standard(request),
     });
     let extend = json!({

@@ -270,16 +270,33 @@ impl Bench<'_> {
             "autoMatch": true, "columnDetails": [], "limit": 0,
         });
         let step = json!({"op": "core/recon", "engineConfig": {"facets": []}, "columnName": "name", "config": config});
-        let [recipe, once, often] = ["reconcile.json", "once.csv", "often.csv"].map(|name| self.folder.join(name));
+        let [recipe, once, often] =
+            ["reconcile.json", "once.csv", "often.csv"].map(|name| self.folder.join(name));
         let names: String = (0..5000).map(|number| format!("Lima {number}\n")).collect();
         std::fs::write(&recipe, json!([step]).to_string())?;
         std::fs::write(&once, format!("name\n{names}"))?;
         std::fs::write(&often, format!("name\n{}", names.repeat(200)))?;
         let grel = |name, table: &Path| {
-            Runner::new(name, &[&self.grel, &"apply", &recipe, &table, &"-o", &"OUT", &"--strict", &"--allow-host", &"127.0.0.1"])
+            Runner::new(
+                name,
+                &[
+                    &self.grel,
+                    &"apply",
+                    &recipe,
+                    &table,
+                    &"-o",
+                    &"OUT",
+                    &"--strict",
+                    &"--allow-host",
+                    &"127.0.0.1",
+                ],
+            )
         };
         let larger = grel("grel, each value in 200 rows", &often).uncompared();
-        self.race("Reconciling 5,000 distinct values", [Some(grel("grel", &once)), Some(larger), self.openrefine(&recipe, &once)])
+        self.race(
+            "Reconciling 5,000 distinct values",
+            [Some(grel("grel", &once)), Some(larger), self.openrefine(&recipe, &once)],
+        )
     }
 
     fn real(&self) -> anyhow::Result<()> {

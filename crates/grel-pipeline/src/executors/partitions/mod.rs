@@ -40,7 +40,8 @@ impl<'j> Job<'j> {
         execution.plan.problems.extend(problems);
         // No consent would help, so none is asked for.
         let requests = execution.plan.access.extract_if(.., |(_, access)| *access != Access::Python);
-        let requests = requests.filter(|_| !self.options.offline).map(|(step, _)| request_error(&self.steps[step]));
+        let requests =
+            requests.filter(|_| !self.options.offline).map(|(step, _)| request_error(&self.steps[step]));
         let refused: Vec<Problem> = requests.collect();
         execution.plan.problems.extend(refused);
         execution.check()?;
@@ -78,7 +79,8 @@ fn problems(plan: &Plan, steps: &[Step], is_ordered: bool) -> Vec<Problem> {
 }
 
 fn request_error(step: &Step) -> Problem {
-    let message = "cannot run on partitions, because each would send its own requests, too fast and more than once";
+    let message =
+        "cannot run on partitions, because each would send its own requests, too fast and more than once";
     let mut diagnostic = Diagnostic::new("needs-network", Severity::Error, step.span.clone(), message);
     diagnostic.help("run it with grel.apply on the distinct values, and join; or use only the recipe's own judgments, with offline=True");
     Problem { step: step.name.clone(), diagnostic, expression: None }

@@ -57,6 +57,7 @@ pub static OPERATIONS: &[Declaration] = &[
     Declaration::of::<sort::Sort>(),
     Declaration::of::<add_rows::AddRows>(),
     Declaration::of::<duplicates::RemoveDuplicates>(),
+    Declaration::of::<recon::ask::Reconcile>(),
     Declaration::of::<recon::similar::JudgeSimilar>(),
     Declaration::of::<recon::similar::ClearSimilar>(),
     Declaration::of::<recon::judge::MatchBest>(),
@@ -65,6 +66,7 @@ pub static OPERATIONS: &[Declaration] = &[
     Declaration::of::<recon::judge::MarkNew>(),
     Declaration::of::<recon::judge::UseIdentifiers>(),
     Declaration::of::<recon::copy::CopyAcross>(),
+    Declaration::of::<recon::extend::Extend>(),
 ];
 
 /// What becomes of a step whose operation is not in the list.

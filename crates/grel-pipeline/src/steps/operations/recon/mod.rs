@@ -1,6 +1,9 @@
 //! Reconciliation: asking a service which entities the cells name, judging its answers, and adding what it knows.
 
+pub mod ask;
 pub mod copy;
+pub mod extend;
+mod features;
 pub mod judge;
 pub mod similar;
 

@@ -1,0 +1,281 @@
+//! `extend-reconciled-data`: new columns from what a service knows of the matched entities. The service names them,
+//! so they are known only once it has answered.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use grel_value::internal::{Arena, Candidate, Frozen, Judgment, Recon, Val};
+use serde_json::{Value, json};
+
+use super::ask::candidate;
+use super::judged;
+use crate::engine::{BLANK_ROW, Batch, Boundary, Parallel, Source, Work, for_each_cell};
+use crate::error::Error;
+use crate::plan::{Access, Gather, Operation, Planner, Service, Stage, Task, Text};
+use crate::steps::facets::{Facets, Stakes};
+use crate::steps::json::Parsed;
+use crate::steps::operations::{is_filled, unused_name};
+use crate::steps::{Column, NewColumn};
+
+operation! {
+    /// Adds a column for each of some properties of the matched entities. Several values get a row each.
+    pub struct Extend: "core/extend-reconciled-data" {
+        /// The rows to fill.
+        "engineConfig" facets: Facets = Facets::none(),
+        /// The reconciled column.
+        "baseColumnName" column: Column,
+        /// The service's address. Its host needs `--allow-host`.
+        "endpoint" address: Text,
+        /// What its identifiers start with.
+        "identifierSpace" identifier_space: Option<Text> = None,
+        /// What its types and properties start with.
+        "schemaSpace" schema_space: Option<Text> = None,
+        /// What to ask for.
+        "extension" extension: Extension,
+        /// The place of the first new column, counted from 0.
+        "columnInsertIndex" position: usize = 0,
+        /// The new columns' names. Without them, the service names each. If no cell is matched, no column is added.
+        "resultColumnNames" names: Option<Arc<[NewColumn]>> = None,
+    }
+    example: r#"{"baseColumnName": "city", "endpoint": "http://service.test/recon", "extension": {"properties": [{"id": "P1"}]}}"#,
+        "city\nOslo\n" => "city\nOslo\n"
+}
+
+record! {
+    /// What to ask for.
+    pub struct Extension {
+        /// One for each new column.
+        "properties" properties: Arc<[Property]>,
+    }
+}
+
+record! {
+    /// A property of the service.
+    pub struct Property {
+        /// Its identifier.
+        "id" id: Text,
+        /// Its label.
+        "name" name: Option<Text> = None,
+        /// Options that the service defines, which are sent as they are.
+        "settings" settings: Option<Value> = None,
+    }
+}
+
+impl Operation for Extend {
+    fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
+        if self.names.as_ref().is_some_and(|names| names.len() != self.extension.properties.len()) {
+            return Err(plan.malformed("\"resultColumnNames\" must have one name for each property"));
+        }
+        plan.needs(Access::Address(self.address.text.clone()))?;
+        let slot = plan.column(&self.column);
+        self.facets.plan(plan, Stakes::Cells, None)?;
+        let (width, answers) = (plan.columns().len(), plan.add("\0answers", plan.columns().len()));
+        let ask =
+            Ask { address: self.address.text.clone(), properties: self.properties_json(), slot, answers };
+        plan.push(Stage::each("ask the service", ask).reading([slot]).writing([answers]));
+        let found = plan.gather(
+            Stage::new("learn the columns", Task::Gather(Arc::new(FirstAnswer(answers)))).reading([answers]),
+        );
+        if found.is_none() {
+            plan.expect_any_column();
+        }
+
+        let keys: Vec<usize> = plan.key_slot().into_iter().chain([slot]).collect();
+        plan.regroup(Boundary::Where(keys.clone(), is_filled));
+        let columns = found.map(|answer| self.columns(answer.get())).unwrap_or_default();
+        let kept = plan.slots().into_iter().filter(|&other| other != answers).collect();
+        let position = plan.place(self.position, width, &self.column);
+        let first = plan.add_all(Vec::new(), position).start;
+        for ((_, name), offset) in columns.iter().zip(0..) {
+            plan.add(&unused_name(name.clone(), plan.columns()), position + offset);
+        }
+        let [address, identifier_space, schema_space] =
+            [Some(&self.address), self.identifier_space.as_ref(), self.schema_space.as_ref()]
+                .map(|text| text.map(|text| text.text.clone()));
+        let (service, made) =
+            (Service { address, identifier_space, schema_space }, first..first + columns.len());
+        let properties = columns.into_iter().map(|(id, _)| id).collect();
+        let lay = Lay {
+            answers,
+            keys: keys.clone(),
+            kept,
+            made: made.clone(),
+            properties,
+            service: service.clone(),
+        };
+        plan.push(
+            Stage::each("put the values into new columns", lay)
+                .reading([answers])
+                .reading(keys)
+                .writing(made.clone())
+                .moving_rows(),
+        );
+        plan.reconciled(made, Some(service));
+        plan.edit_columns(|columns| columns.retain(|&(_, other)| other != answers));
+        Ok(())
+    }
+}
+
+impl Extend {
+    fn properties_json(&self) -> String {
+        let property = |Property { id, settings, .. }: &Property| match settings {
+            Some(settings) => json!({"id": id.text, "settings": settings}),
+            None => json!({"id": id.text}),
+        };
+        self.extension.properties.iter().map(property).collect::<Value>().to_string()
+    }
+
+    /// Each new column's property and name. If the service never answered, the recipe's own labels stand in.
+    fn columns(&self, answer: Val<'_>) -> Vec<(String, String)> {
+        let answer: Value = match answer {
+            Val::Null if self.names.is_none() => return Vec::new(),
+            answer => answer.as_text().and_then(|text| text.parse().ok()).unwrap_or_default(),
+        };
+        let column = |(place, property): (usize, &Property)| {
+            let told =
+                answer["meta"].as_array().into_iter().flatten().find(|meta| meta["id"] == *property.id.text);
+            let name =
+                self.names.as_ref().map(|names| &*names[place].text).or_else(|| told?["name"].as_str());
+            (property.id.text.clone(), name.or(property.name.as_deref()).unwrap_or(&property.id).to_owned())
+        };
+        self.extension.properties.iter().enumerate().map(column).collect()
+    }
+}
+
+/// Fills a column of its own with the JSON for each matched cell, or `false` if there is none to be had.
+struct Ask {
+    address: String,
+    properties: String,
+    slot: usize,
+    answers: usize,
+}
+
+impl Parallel for Ask {
+    fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
+        let (rows, arena, tags) = (batch.take_selection(), batch.arena(), batch.tags.clone());
+        let (cells, mut places, mut ids) = (batch.columns(&[self.slot])[0], HashMap::default(), Vec::new());
+        let matched = rows.into_iter().map(|row| row as usize).filter_map(|row| {
+            let id = cells[row].recon()?.matched?.id;
+            Some((row, *places.entry(id).or_insert_with(|| (ids.len(), ids.push(id)).0)))
+        });
+        let matched: Vec<(usize, usize)> = matched.collect();
+        let found = work.network().extend(&self.address, &self.properties, &ids);
+        let texts: Vec<Val<'a>> = found
+            .iter()
+            .map(|one| one.as_ref().map_or(Val::Bool(false), |text| Val::Text(arena.copy(text))))
+            .collect();
+        let mut answers = vec![Val::Null; tags.len()];
+        for (row, place) in matched {
+            answers[row] = texts[place];
+            if let Err(failure) = &found[place] {
+                work.count_failure(failure, tags[row], Some(Val::Text(ids[place])))?;
+            }
+        }
+        batch.set(self.answers, answers);
+        Ok(())
+    }
+}
+
+/// The first answer; or else `false` if something was asked, and null if nothing was.
+struct FirstAnswer(usize);
+
+impl Gather for FirstAnswer {
+    fn run(&self, rows: &mut dyn Source) -> Result<Frozen, Error> {
+        let mut first = Frozen::new(Val::Null);
+        for_each_cell(rows, self.0, |cell| {
+            if first.get().as_text().is_none() && !cell.is_null() {
+                first = Frozen::new(cell);
+            }
+        })?;
+        Ok(first)
+    }
+}
+
+struct Lay {
+    answers: usize,
+    /// A row below takes a further value if it has nothing in these.
+    keys: Vec<usize>,
+    kept: Vec<usize>,
+    made: Range<usize>,
+    properties: Vec<String>,
+    service: Service,
+}
+
+impl Parallel for Lay {
+    fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
+        let (answers, arena) = (batch.take(self.answers), batch.arena());
+        let keys = batch.columns(&self.keys);
+        let has_room = |row: &usize| keys.iter().all(|column| !is_filled(&column[*row]));
+        let (mut picks, mut columns, mut known) =
+            (Vec::new(), vec![Vec::new(); self.made.len()], HashMap::default());
+        let mut rows = (0..answers.len()).peekable();
+        while let Some(row) = rows.next() {
+            let answer = answers[row].as_text().unwrap_or_default();
+            let values: &Vec<Vec<Val<'a>>> =
+                known.entry(answer).or_insert_with(|| self.values(answer, work, arena));
+            picks.push(row as u32);
+            for _ in 1..values.iter().map(Vec::len).max().unwrap_or(0) {
+                picks.push(rows.next_if(has_room).map_or(BLANK_ROW, |row| row as u32));
+            }
+            for (column, values) in columns.iter_mut().zip(values) {
+                column.extend(values);
+                column.resize(picks.len(), Val::Null);
+            }
+        }
+        batch.spread(&self.kept, &picks);
+        self.made.clone().zip(columns).for_each(|(slot, cells)| batch.set(slot, cells));
+        Ok(())
+    }
+}
+
+impl Lay {
+    /// For each property, its values.
+    fn values<'a>(&'a self, answer: &str, work: &Work<'a>, arena: &'a Arena) -> Vec<Vec<Val<'a>>> {
+        let answer: Value = answer.parse().unwrap_or_default();
+        let of = |id: &String| {
+            answer["row"][id]
+                .as_array()
+                .into_iter()
+                .flatten()
+                .map(|one| self.cell(one, work, arena))
+                .collect()
+        };
+        self.properties.iter().map(of).collect()
+    }
+
+    fn cell<'a>(&'a self, json: &Value, work: &Work<'a>, arena: &'a Arena) -> Val<'a> {
+        let text = |value: &Value| value.as_str().map_or_else(|| arena.print(value), |text| arena.copy(text));
+        let kinds = ["id", "str", "float", "int", "date", "bool"];
+        let Some((kind, value)) = kinds.into_iter().find_map(|kind| Some((kind, text(json.get(kind)?))))
+        else {
+            return Val::Null;
+        };
+        let typed = match kind {
+            "id" => {
+                let candidates = arena.slice(&[Candidate { score: 100.0, ..candidate(json, arena) }]);
+                let (matched, service) = (candidates.first(), self.service.borrow());
+                let recon = Recon {
+                    judgment: Judgment::Matched,
+                    action: Some("auto"),
+                    matched,
+                    rank: Some(0),
+                    candidates,
+                    service,
+                    ..Recon::default()
+                };
+                let name = Val::Text(candidates[0].name.unwrap_or(value));
+                Some(name.with_recon(Some(arena.alloc(judged(recon, value, work))), arena))
+            }
+            "float" => value.parse().ok().map(Val::Float),
+            "int" => {
+                value.parse::<i32>().map(Val::from).or_else(|_| value.parse::<i64>().map(Val::from)).ok()
+            }
+            // As in Java, a date needs its time and its offset.
+            "date" => value.parse().ok().filter(|_| value.contains('T')).map(Val::Date),
+            "bool" => value.parse().ok().map(Val::Bool),
+            _ => None,
+        };
+        typed.unwrap_or(Val::Text(value))
+    }
+}
