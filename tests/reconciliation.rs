@@ -67,6 +67,19 @@ fn a_match_is_written_as_its_name_its_id_or_its_own_text() {
 }
 
 #[test]
+fn the_fields_of_a_reconciliation_draw_no_warning() {
+    let recipe = json!([reconcile(), add("cell.recon.match.type[0] + cell.recon.candidates[0].id")]);
+    assert_eq!(apply(&Server::standard(), &recipe, "city\noslo\n", &["--strict"]).ok(), "city,new\nOslo,T1E1\n");
+}
+
+#[test]
+fn a_judgment_of_what_was_never_reconciled_changes_nothing_and_says_so() {
+    let run = apply(&Server::standard(), &json!([judge("o", "E1", "Oslo")]), "city\no\n", &[]);
+    assert!(run.stderr.contains("warning[not-reconciled]"), "{}", run.stderr);
+    assert_eq!(run.ok(), "city\no\n");
+}
+
+#[test]
 fn each_distinct_query_is_asked_once_however_many_blocks_hold_it() {
     let server = Server::standard();
     let rows: String = (0..60_000).map(|row| format!("Lima {}\n", row % 25)).collect();
@@ -84,7 +97,7 @@ fn a_failed_batch_is_no_silent_lack_of_a_match() {
     let (recipe, table) = (json!([reconcile(), add("cell.recon.judgment")]), "city\noslo\nLima\noslo\n");
     let run = apply(&server, &recipe, table, &[]);
     assert!(run.stderr.contains("step 1 (core/recon): 3 "), "{}", run.stderr);
-    assert_eq!(run.ok(), "city,new\noslo,error\nLima,error\noslo,error\n");
+    assert_eq!(run.ok(), "city,new\noslo,errors\nLima,errors\noslo,errors\n");
     assert_eq!(apply(&server, &recipe, table, &["--strict"]).code, Some(1));
 }
 
@@ -100,6 +113,7 @@ fn offline_the_recipe_judges_and_the_other_cells_are_reported() {
 #[test]
 fn the_last_of_thousands_of_judgments_wins() {
     let judgments = (0..3000).map(|step| judge(&format!("town {}", step % 1000), &format!("E{step}"), "any"));
+    let judgments = [reconcile()].into_iter().chain(judgments);
     let run =
         apply(&Server::standard(), &judgments.collect(), "city\ntown 7\nvillage\n", &["--matched", "id"]);
     assert_eq!(run.ok(), "city\nE2007\nvillage\n");
@@ -117,6 +131,6 @@ fn values_of_a_property_stay_in_its_column_when_another_is_missing() {
         "op": "core/extend-reconciled-data", "baseColumnName": "city", "endpoint": format!("{SITE}/recon"),
         "extension": {"properties": [{"id": "a", "name": "A"}, {"id": "b"}]}, "columnInsertIndex": 1,
     });
-    let run = apply(&server, &json!([judge("o", "E1", "Oslo"), extend]), "city\no\nLima\n", &["--strict"]);
-    assert_eq!(run.ok(), "city,A,B\nOslo,,2\n,,x\nLima,,\n");
+    let run = apply(&server, &json!([reconcile(), judge("o", "E1", "Oslo"), extend]), "city\no\nZzz\n", &["--strict"]);
+    assert_eq!(run.ok(), "city,A,B\nOslo,,2\n,,x\nZzz,,\n");
 }

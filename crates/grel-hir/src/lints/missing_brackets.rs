@@ -48,5 +48,6 @@ pub(super) fn uncalled<'a>(analysis: &Analysis<'a>, id: ExprId) -> Option<(ExprI
         };
     // A column or a key may well be called `type` or `length`.
     let has_any_field = Type::JSON.or(Type::OBJECT).or(Type::CELLS).or(Type::RECORD_CELLS);
-    (is_callable && !owner.may_be(has_any_field)).then_some((*object, name))
+    let is_own_field = crate::fields::fields(owner).any(|field| field.name == &**name);
+    (is_callable && !is_own_field && !owner.may_be(has_any_field)).then_some((*object, name))
 }

@@ -75,6 +75,8 @@ pub trait Declared: Field + Operation + 'static {
 
 /// A step without its `op`, a table in CSV, and what the step makes of it.
 pub struct Example {
+    /// The operation whose own example runs first, such as one that reconciles.
+    pub follows: Option<&'static str>,
     pub step: &'static str,
     pub before: &'static str,
     pub after: &'static str,
@@ -214,13 +216,14 @@ macro_rules! operation {
         $(#[doc = $about:literal])*
         pub struct $name:ident: $op:literal { $($fields:tt)* }
         $(quiet: $quiet:expr;)?
-        example: $step:literal, $before:literal => $after:literal
+        example $(after $follows:literal)?: $step:literal, $before:literal => $after:literal
     ) => {
         record! { $(#[doc = $about])* pub struct $name { $($fields)* } $(quiet: $quiet;)? }
 
         impl $crate::steps::Declared for $name {
             const NAME: &'static str = $op;
-            const EXAMPLE: $crate::steps::Example = $crate::steps::Example { step: $step, before: $before, after: $after };
+            const EXAMPLE: $crate::steps::Example = 
+                $crate::steps::Example { follows: [$(Some($follows),)? None][0], step: $step, before: $before, after: $after };
         }
     };
 }

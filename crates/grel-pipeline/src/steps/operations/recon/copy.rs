@@ -27,8 +27,8 @@ operation! {
         /// Whether a cell that has a judgment loses it.
         "applyToJudgedCells" replaces_judgments: bool = false,
     }
-    example: r#"{"fromColumnName": "born", "toColumnNames": ["died"], "judgments": ["matched"]}"#,
-        "born,died\nLima,Oslo\n" => "born,died\nLima,Oslo\n"
+    example after "core/recon": r#"{"fromColumnName": "city", "toColumnNames": ["born"], "judgments": ["matched"]}"#,
+        "city,born\noslo,oslo\n" => "city,born\nOslo,Oslo\n"
 }
 
 impl Operation for CopyAcross {

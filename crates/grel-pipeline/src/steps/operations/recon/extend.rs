@@ -38,8 +38,8 @@ operation! {
         /// The new columns' names. Without them, the service names each. If no cell is matched, no column is added.
         "resultColumnNames" names: Option<Arc<[NewColumn]>> = None,
     }
-    example: r#"{"baseColumnName": "city", "endpoint": "http://service.test/recon", "extension": {"properties": [{"id": "P1"}]}}"#,
-        "city\nOslo\n" => "city\nOslo\n"
+    example after "core/recon": r#"{"baseColumnName": "city", "endpoint": "http://service.test/recon", "extension": {"properties": [{"id": "P1"}]}, "columnInsertIndex": 1}"#,
+        "city\noslo\n" => "city,country\nOslo,Norway\n"
 }
 
 record! {

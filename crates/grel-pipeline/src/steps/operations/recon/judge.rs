@@ -36,7 +36,7 @@ operation! {
         /// The reconciled column.
         "columnName" column: Column,
     }
-    example: r#"{"columnName": "city"}"#, "city\nLima\n" => "city\nLima\n"
+    example after "core/recon": r#"{"columnName": "city"}"#, "city\nLimma\n" => "city\nLima\n"
 }
 
 impl Operation for MatchBest {
@@ -114,7 +114,7 @@ operation! {
         /// Whether the candidates go too.
         "clearData" clears_all: bool = false,
     }
-    example: r#"{"columnName": "city", "clearData": true}"#, "city\nLima\n" => "city\nLima\n"
+    example after "core/recon": r#"{"columnName": "city", "clearData": true}"#, "city\noslo\n" => "city\noslo\n"
 }
 
 impl Operation for DiscardJudgments {
@@ -154,7 +154,7 @@ operation! {
         /// What its types and properties start with.
         "schemaSpace" schema_space: Option<Text> = None,
     }
-    example: r#"{"columnName": "city", "shareNewTopics": true}"#, "city\nAtlantis\n" => "city\nAtlantis\n"
+    example after "core/recon": r#"{"columnName": "city", "shareNewTopics": true}"#, "city\noslo\n" => "city\noslo\n"
 }
 
 impl Operation for MarkNew {

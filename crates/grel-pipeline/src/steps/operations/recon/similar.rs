@@ -4,13 +4,13 @@ use grel_value::internal::{self, Arena, Recon, Val};
 
 use super::{Cells, Entity, Judge, judged};
 use crate::engine::Work;
-use crate::plan::{Operation, Planner, Refusal, Service, Text};
+use crate::plan::{Operation, Planner, Service, Text};
 use crate::steps::Column;
 use crate::steps::facets::Facets;
 use crate::steps::json::Parsed;
 
 operation! {
-    /// Judges every cell that has some text: as a match for an entity, as a new one, or as neither.
+    /// Judges every reconciled cell that has some text: as a match for an entity, as a new one, or as neither.
     pub struct JudgeSimilar: "core/recon-judge-similar-cells" {
         /// The rows to judge.
         "engineConfig" facets: Facets = Facets::none(),
@@ -25,8 +25,8 @@ operation! {
         /// Whether cells that are judged new all stand for one entity.
         "shareNewTopics" is_shared: bool = false,
     }
-    example: r#"{"columnName": "city", "similarValue": "Atlantis", "judgment": "new", "shareNewTopics": true}"#,
-        "city\nAtlantis\nLima\n" => "city\nAtlantis\nLima\n"
+    example after "core/recon": r#"{"columnName": "city", "similarValue": "Kristiania", "judgment": "matched", "match": {"id": "E1", "name": "Oslo"}}"#,
+        "city\nKristiania\nLima\n" => "city\nOslo\nLima\n"
 }
 
 words! {
@@ -53,8 +53,8 @@ impl Operation for JudgeSimilar {
         }
         let is_reconciled =
             plan.columns().slot(&self.column).is_some_and(|slot| plan.may_be_reconciled(slot));
-        if plan.options().skip_unsupported && !is_reconciled {
-            return Err(Refusal::Unsupported("nothing has reconciled its column".into()));
+        if !is_reconciled && !self.makes_one_new_entity() {
+            plan.warning("not-reconciled", self.column.span.clone(), "judges a column that nothing has reconciled, so it changes no cell".into());
         }
         let cells = Cells { facets: &self.facets, column: &self.column, similar_to: Some(&self.text) };
         cells.plan(plan, |service| Similar(self.clone(), service.clone().unwrap_or_default()))
@@ -62,6 +62,13 @@ impl Operation for JudgeSimilar {
 
     fn judged_text(&self, column: &str) -> Option<&str> {
         (self.column.text == column && self.judgment != Judgment::None).then_some(&self.text)
+    }
+}
+
+impl JudgeSimilar {
+    /// Only then may a cell be judged that has no reconciliation.
+    fn makes_one_new_entity(&self) -> bool {
+        self.is_shared && self.judgment == Judgment::New
     }
 }
 
@@ -79,9 +86,8 @@ impl Judge for Similar {
         if cell.is_blank() {
             return cell.recon();
         }
-        // OpenRefine fails on a cell that was never reconciled. Here a judgment needs no service.
-        let kept = cell.recon().filter(|_| !(step.is_shared && step.judgment == Judgment::New));
-        let old = kept.copied().unwrap_or(Recon { service: service.borrow(), ..Recon::default() });
+        let fresh = Recon { service: service.borrow(), ..Recon::default() };
+        let old = if step.makes_one_new_entity() { fresh } else { *cell.recon()? };
         let entity = step.entity.as_ref().filter(|_| step.judgment == Judgment::Matched);
         let is_failed = step.judgment == Judgment::None && old.error.is_some();
         let new = Recon {
@@ -107,7 +113,7 @@ operation! {
         /// The text of the cells.
         "similarValue" text: Text,
     }
-    example: r#"{"columnName": "city", "similarValue": "Lima"}"#, "city\nLima\n" => "city\nLima\n"
+    example after "core/recon": r#"{"columnName": "city", "similarValue": "oslo"}"#, "city\noslo\nOSLO\n" => "city\noslo\nOslo\n"
 }
 
 impl Operation for ClearSimilar {
