@@ -25,7 +25,10 @@ fn each_example_gives_its_table_as_it_is_written_and_as_it_is_written_back() {
         let earlier = OPERATIONS.iter().find(|earlier| Some(earlier.name) == operation.example.follows);
         let earlier = earlier.map(|earlier| earlier.complete(earlier.example.step, "Earlier").unwrap());
         for step in [short, full] {
-            let scratch = Scratch::new().with("r.json", server.localise(&earlier.iter().chain([&step]).cloned().collect::<Value>().to_string()));
+            let scratch = Scratch::new().with(
+                "r.json",
+                server.localise(&earlier.iter().chain([&step]).cloned().collect::<Value>().to_string()),
+            );
             let table = scratch
                 .run(&["apply", "r.json", "--strict", "--allow-host", "127.0.0.1"], operation.example.before)
                 .ok();

@@ -69,7 +69,10 @@ fn a_match_is_written_as_its_name_its_id_or_its_own_text() {
 #[test]
 fn the_fields_of_a_reconciliation_draw_no_warning() {
     let recipe = json!([reconcile(), add("cell.recon.match.type[0] + cell.recon.candidates[0].id")]);
-    assert_eq!(apply(&Server::standard(), &recipe, "city\noslo\n", &["--strict"]).ok(), "city,new\nOslo,T1E1\n");
+    assert_eq!(
+        apply(&Server::standard(), &recipe, "city\noslo\n", &["--strict"]).ok(),
+        "city,new\nOslo,T1E1\n"
+    );
 }
 
 #[test]
@@ -131,6 +134,11 @@ fn values_of_a_property_stay_in_its_column_when_another_is_missing() {
         "op": "core/extend-reconciled-data", "baseColumnName": "city", "endpoint": format!("{SITE}/recon"),
         "extension": {"properties": [{"id": "a", "name": "A"}, {"id": "b"}]}, "columnInsertIndex": 1,
     });
-    let run = apply(&server, &json!([reconcile(), judge("o", "E1", "Oslo"), extend]), "city\no\nZzz\n", &["--strict"]);
+    let run = apply(
+        &server,
+        &json!([reconcile(), judge("o", "E1", "Oslo"), extend]),
+        "city\no\nZzz\n",
+        &["--strict"],
+    );
     assert_eq!(run.ok(), "city,A,B\nOslo,,2\n,,x\nZzz,,\n");
 }

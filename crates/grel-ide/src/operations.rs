@@ -106,7 +106,8 @@ pub fn example_tables(operation: &Declaration) -> String {
         let [left, right] = [&before, &after].map(|lines| lines.get(index).map_or("", String::as_str));
         format!("{left:width$}      {right}").trim_end().to_owned()
     });
-    lines.collect::<Vec<_>>().join("\n")
+    let earlier = operation.example.follows.map(|name| format!("With the example of {name} run first:\n"));
+    earlier.into_iter().chain(lines).collect::<Vec<_>>().join("\n")
 }
 
 /// The lines of an example's CSV, with its columns lined up.

@@ -222,7 +222,7 @@ macro_rules! operation {
 
         impl $crate::steps::Declared for $name {
             const NAME: &'static str = $op;
-            const EXAMPLE: $crate::steps::Example = 
+            const EXAMPLE: $crate::steps::Example =
                 $crate::steps::Example { follows: [$(Some($follows),)? None][0], step: $step, before: $before, after: $after };
         }
     };

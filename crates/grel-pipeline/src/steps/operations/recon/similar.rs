@@ -54,7 +54,11 @@ impl Operation for JudgeSimilar {
         let is_reconciled =
             plan.columns().slot(&self.column).is_some_and(|slot| plan.may_be_reconciled(slot));
         if !is_reconciled && !self.makes_one_new_entity() {
-            plan.warning("not-reconciled", self.column.span.clone(), "judges a column that nothing has reconciled, so it changes no cell".into());
+            plan.warning(
+                "not-reconciled",
+                self.column.span.clone(),
+                "judges a column that nothing has reconciled, so it changes no cell".into(),
+            );
         }
         let cells = Cells { facets: &self.facets, column: &self.column, similar_to: Some(&self.text) };
         cells.plan(plan, |service| Similar(self.clone(), service.clone().unwrap_or_default()))
