@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use grel_value::internal::{Arena, Val};
+use grel_value::internal::{Arena, Marks, Val};
 
 use crate::Error;
 use crate::cell::Cleaning;
@@ -26,6 +26,11 @@ pub(crate) trait Cells: Any + Send + Sync {
     fn read_column<'a>(&'a self, column: usize, rows: &[u32], arena: &'a Arena, out: &mut Vec<Val<'a>>);
 
     fn size_in_bytes(&self) -> usize;
+
+    /// The star and the flag of each row, if the format has them.
+    fn marks(&self) -> &[Marks] {
+        &[]
+    }
 
     /// The cells as JSON, if they are more than their values tell: objects, arrays or exact numbers.
     fn read_json<'a>(&'a self, _column: usize, _rows: &[u32], _arena: &'a Arena) -> Option<Vec<&'a str>> {
@@ -67,6 +72,11 @@ impl Chunk {
     /// The memory that the chunk holds.
     pub fn size_in_bytes(&self) -> usize {
         self.cells.size_in_bytes()
+    }
+
+    /// The star and the flag of each row, or nothing if the format has none.
+    pub fn marks(&self) -> &[Marks] {
+        self.cells.marks()
     }
 
     /// Appends the column's cell in each of `rows`, which may come in any order and more than once. A blank

@@ -33,7 +33,7 @@ pub enum Error {
 
     /// The input is in no format that is known here.
     #[error(
-        "the input is not text, a workbook or Parquet; unpack it if it is an archive, or if it is text, name its encoding with --encoding"
+        "the input is not text, a workbook, a project or Parquet; unpack it if it is an archive, or if it is text, name its encoding with --encoding"
     )]
     Binary,
 
@@ -85,6 +85,16 @@ pub enum Error {
     #[non_exhaustive]
     Json { line: u64, reason: String },
 
+    /// XML or nested JSON breaks the rules of its format.
+    #[error("line {line} is not valid {}: {reason}", format.to_string().to_uppercase())]
+    #[non_exhaustive]
+    Malformed { format: Format, line: u64, reason: String },
+
+    /// One of several files is at fault.
+    #[error("{name}: {cause}")]
+    #[non_exhaustive]
+    InFile { name: String, cause: Box<Error> },
+
     /// A workbook or a Parquet file is damaged, or of a kind that cannot be read.
     #[error("cannot read the input as {format}: {reason}")]
     #[non_exhaustive]
@@ -108,8 +118,16 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn not_built(format: Format) -> Error {
-        let feature = if format.is_workbook() { "excel" } else { "parquet" };
+        let feature = match format {
+            Format::Html => "markup",
+            Format::Parquet => "parquet",
+            _ => "excel",
+        };
         Error::Options(format!("{format} needs a build with the \"{feature}\" feature"))
+    }
+
+    pub(crate) fn within(self, name: &str) -> Error {
+        if matches!(self, Error::Open { .. }) { self } else { Error::InFile { name: name.into(), cause: self.into() } }
     }
 
     /// Whether the reader of the output has gone, as `head` does. That is no failure to report.

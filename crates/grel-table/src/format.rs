@@ -29,14 +29,24 @@ pub enum Format {
     Parquet,
     /// Aligned columns for people to read, for output only.
     Table,
+    /// XML, for input only.
+    Xml,
+    /// A table in HTML, for input only. Needs the `markup` feature.
+    Html,
+    /// Lines of text, as cells or cut at fixed widths, for input only.
+    Lines,
+    /// All of a text as one cell, for input only.
+    Whole,
+    /// One of OpenRefine's projects.
+    Project,
 }
 
 impl Format {
     /// Internal.
     #[doc(hidden)]
-    pub const ALL: [Format; 9] = {
+    pub const ALL: [Format; 14] = {
         use Format::*;
-        [Csv, Tsv, JsonLines, Json, Xlsx, Xls, Ods, Parquet, Table]
+        [Csv, Tsv, JsonLines, Json, Xlsx, Xls, Ods, Parquet, Table, Xml, Html, Lines, Whole, Project]
     };
 
     /// Internal: the name that it prints as, and the others that it goes by.
@@ -52,12 +62,22 @@ impl Format {
             Format::Ods => ("ods", &[]),
             Format::Parquet => ("parquet", &["pq"]),
             Format::Table => ("table", &[]),
+            Format::Xml => ("xml", &["marcxml"]),
+            Format::Html => ("html", &["htm"]),
+            Format::Lines => ("lines", &[]),
+            Format::Whole => ("whole", &[]),
+            Format::Project => ("project", &[]),
         }
     }
 
     /// The format that a file's extension names. A last `.gz` or `.zst` is passed over.
     pub fn of_path(path: &Path) -> Option<Format> {
-        Compression::extension_under(path)?.to_str()?.parse().ok()
+        let name = path.file_name()?.to_string_lossy().to_lowercase();
+        if [".openrefine.tar", ".google-refine.tar"].iter().any(|end| name.trim_end_matches(".gz").ends_with(end)) {
+            return Some(Format::Project);
+        }
+        let format = Compression::extension_under(path)?.to_str()?.parse().ok();
+        format.filter(|format| !matches!(format, Format::Lines | Format::Whole | Format::Project))
     }
 
     /// The binary format that begins with these bytes. Any zip archive counts as xlsx until it is opened.
@@ -67,6 +87,8 @@ impl Format {
             [0xD0, 0xCF, 0x11, 0xE0, 0xA1, 0xB1, 0x1A, 0xE1, ..] => Some(Format::Xls),
             // The fifth byte begins a header, and tells the format from a column called PAR1.
             [b'P', b'A', b'R', b'1', 0x15, ..] => Some(Format::Parquet),
+            // A tar archive pads its first name with zeros, which no text does.
+            _ if start.get(257..262) == Some(b"ustar") && start[..100].contains(&0) => Some(Format::Project),
             _ => None,
         }
     }
@@ -74,7 +96,7 @@ impl Format {
     /// Internal.
     #[doc(hidden)]
     pub fn is_text(self) -> bool {
-        !self.is_workbook() && self != Format::Parquet
+        !self.is_workbook() && !matches!(self, Format::Parquet | Format::Project)
     }
 
     /// Internal.
@@ -92,7 +114,23 @@ impl Format {
     /// Internal.
     #[doc(hidden)]
     pub fn can_be_written(self) -> bool {
-        !matches!(self, Format::Xls | Format::Ods)
+        self == Format::Project || self.usual_output() == self
+    }
+
+    /// Internal: what a table that was read in this format is written as, if nothing else is said.
+    #[doc(hidden)]
+    pub fn usual_output(self) -> Format {
+        match self {
+            Format::Xls | Format::Ods => Format::Xlsx,
+            Format::Xml | Format::Html | Format::Lines | Format::Whole | Format::Project => Format::Csv,
+            _ => self,
+        }
+    }
+
+    /// Internal: the end of a file's name.
+    #[doc(hidden)]
+    pub fn extension(self) -> &'static str {
+        if self == Format::Project { "openrefine.tar.gz" } else { self.names().0 }
     }
 
     pub(crate) fn usual_delimiter(self) -> u8 {

@@ -14,11 +14,12 @@
 //! assert!(unknown.to_string().starts_with("\"docx\" is not a format"));
 //! ```
 //!
-//! CSV, TSV and JSON, plain or compressed, are always built. The other formats are features:
+//! Text, JSON, XML and OpenRefine's projects, plain or compressed, are always built. The other formats are features:
 //!
 //! | Feature | Formats |
 //! | --- | --- |
 //! | `excel` | xlsx in and out; xls and ods in |
+//! | `markup` | HTML in |
 //! | `parquet` | Parquet in and out |
 //!
 //! The `arrow` feature and the items that this documentation leaves out are internal: any release may change
@@ -35,25 +36,33 @@ mod cell;
 mod delimited;
 mod error;
 mod format;
-#[cfg(any(feature = "excel", feature = "parquet"))]
 mod guard;
 mod header;
+#[cfg(feature = "markup")]
+mod html;
 mod input;
 mod json;
 #[doc(hidden)]
 mod lineage;
+mod lines;
+mod nested;
 #[doc(hidden)]
 mod note;
+mod open;
 mod options;
 mod output;
-#[cfg(any(feature = "excel", feature = "parquet"))]
 mod packed;
 #[cfg(feature = "parquet")]
 mod parquet;
 #[doc(hidden)]
+mod project;
+#[doc(hidden)]
 mod reader;
+mod several;
+mod spool;
 #[cfg(feature = "excel")]
 mod workbook;
+mod zipped;
 
 pub use error::Error;
 pub use format::Format;
@@ -74,5 +83,6 @@ pub use {
         Encoded, Encoder, OutColumn, Sink, Stake, Writer, check_table_name, check_text_name,
         exit_without_unfinished_outputs,
     },
+    project::History,
     reader::Reader,
 };

@@ -18,6 +18,16 @@ pub struct ReadOptions {
     pub skip: Option<usize>,
     /// The first line is a row, and the columns are `Column 1`, `Column 2` and so on (`--no-header`).
     pub no_header: bool,
+    /// How many lines the header has, if not one (`--header-lines`).
+    pub header_lines: Option<usize>,
+    /// In XML or JSON, the names from the root to the element that is a record (`--record-path`).
+    pub record_path: Option<Vec<String>>,
+    /// How many characters wide each column is, in text that has no delimiter (`--widths`).
+    pub widths: Vec<usize>,
+    /// How many lines make a row, in [`Format::Lines`] (`--lines-per-row`).
+    pub lines_per_row: Option<usize>,
+    /// Adds a first column of this name, which says what file each row came from (`--file-column`).
+    pub file_column: Option<String>,
     /// A quote is a character like any other (`--no-quotes`).
     pub no_quotes: bool,
     /// The ASCII sign round a quoted cell, if not `"` (`--quote`).
@@ -62,8 +72,8 @@ pub struct TableLimits {
     pub cell: usize,
     /// Bytes in one row of text. The default is 128 MiB, and more than 1 GiB counts as 1 GiB.
     pub row: usize,
-    /// Bytes in a workbook once it is decompressed, with its shared and repeated cells written out. The
-    /// default is 2 GiB.
+    /// Bytes in a workbook once it is decompressed, with its shared and repeated cells written out; and in a
+    /// project or a zip archive. The default is 2 GiB.
     pub workbook: u64,
     /// Bytes in the Parquet pages that are open together, one or two of each column, once they are
     /// decompressed and beyond the size of the file itself. The default is 1 GiB.
@@ -86,6 +96,16 @@ impl TableLimits {
     /// Offsets within a block are 32 bits wide, hence the ceiling.
     pub(crate) fn check_row(&self, bytes: usize, line: impl FnOnce() -> u64) -> Result<(), Error> {
         check(bytes, self.row.min(1 << 30), "bytes in a row", line)
+    }
+
+    /// For rows that are filled together.
+    pub(crate) fn check_record(&self, bytes: usize, line: impl FnOnce() -> u64) -> Result<(), Error> {
+        check(bytes, self.row.min(1 << 30), "bytes in a record", line)
+    }
+
+    pub(crate) fn check_archive(&self, bytes: u64) -> Result<(), Error> {
+        let reason = || format!("the archive is past the limit of {} bytes once decompressed", self.workbook);
+        if bytes <= self.workbook { Ok(()) } else { Err(Error::Read(std::io::Error::other(reason()))) }
     }
 
     pub(crate) fn check_columns(&self, count: usize, line: impl FnOnce() -> u64) -> Result<(), Error> {

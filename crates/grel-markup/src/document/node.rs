@@ -60,6 +60,11 @@ impl<'d> Node<'d> {
         self.content()
     }
 
+    /// Whether it is an element of this name.
+    pub fn is_named(self, name: &str) -> bool {
+        self.is_element() && self.name() == name
+    }
+
     pub(crate) fn attributes(self) -> impl ExactSizeIterator<Item = Attribute<'d>> {
         let string = move |span: &Range<usize>| &self.document.strings[span.clone()];
         let spans = self.document.attributes[self.entry().attributes.clone()].iter();
@@ -93,12 +98,13 @@ impl<'d> Node<'d> {
         (before, self.parent().map_or(0, |parent| parent.entry().elements_inside - before - 1))
     }
 
-    pub(crate) fn children(self) -> impl Iterator<Item = Self> {
+    /// What is directly inside it.
+    pub fn children(self) -> impl Iterator<Item = Self> {
         successors(self.first_child(), |child| child.next_sibling())
     }
 
     /// This node and all inside it, in document order.
-    pub(crate) fn subtree(self) -> impl ExactSizeIterator<Item = Self> {
+    pub fn subtree(self) -> impl ExactSizeIterator<Item = Self> {
         (self.id..self.entry().end).map(move |id| self.document.node(id))
     }
 

@@ -9,7 +9,7 @@ use super::plain::{RowEnd, cells, scan_row, skip_line_ends};
 use super::scan::{FindRows, Widest};
 use super::{Dialect, is_line_end, vectors};
 use crate::cell::counted;
-use crate::header::{column_names, column_number};
+use crate::header::{add_header_line, column_names, column_number};
 use crate::input::{Cut, Piece, Pieces, Source, Text, TextFormat, count_lines};
 use crate::reader::Opened;
 use crate::{Block, Error, Format, Note, ReadOptions, TableLimits};
@@ -33,9 +33,10 @@ pub(crate) fn open(
         doubts: Doubts::new(options),
     };
     let mut header = Vec::new();
-    if has_header && let Some(piece) = text.cut(&mut rows, 1)? {
+    for _ in 0..if has_header { options.header_lines.unwrap_or(1) } else { 0 } {
+        let Some(piece) = text.cut(&mut rows, 1)? else { break };
         rows.learn_columns(&piece)?;
-        header = cells(piece.text()?.as_bytes(), first_row(&piece.bytes, dialect), dialect);
+        add_header_line(&mut header, cells(piece.text()?.as_bytes(), first_row(&piece.bytes, dialect), dialect));
         rows.doubts.width = Some(header.len());
         let may_lack_quotes = dialect.delimiter == b'\t' && dialect.has_quotes() && options.quote.is_none();
         rows.layout.doubted_width = may_lack_quotes.then_some(header.len());

@@ -7,7 +7,7 @@ mod title;
 use foldhash::{HashMap, HashSet};
 use grel_value::internal::Quoted;
 
-pub(crate) use self::names::{column_names, column_number};
+pub(crate) use self::names::{add_header_line, column_names, column_number, distinct_names};
 use crate::cell::counted;
 use crate::{Note, NoteKind, ReadOptions};
 

@@ -30,3 +30,21 @@ pub(crate) fn column_names(header: &[String], width: usize) -> Vec<String> {
     names.extend(numbered.filter(|name| !taken.contains(name)).take(width.saturating_sub(header.len())));
     names
 }
+
+/// Names that a format made, as they are. Only a repeated one is numbered.
+pub(crate) fn distinct_names<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
+    let mut taken = HashSet::default();
+    let distinct = |name: &str| {
+        let mut candidates = std::iter::once(name.to_owned()).chain((2_u64..).map(|number| format!("{name} {number}")));
+        candidates.find(|candidate| taken.insert(candidate.clone())).unwrap_or_default()
+    };
+    names.map(distinct).collect()
+}
+
+/// Adds a further line of a header to the names above it.
+pub(crate) fn add_header_line(header: &mut Vec<String>, line: Vec<String>) {
+    header.resize(header.len().max(line.len()), String::new());
+    for (name, part) in header.iter_mut().zip(line).filter(|(_, part)| !part.trim().is_empty()) {
+        *name = if name.trim().is_empty() { part } else { format!("{} {}", name.trim(), part.trim()) };
+    }
+}

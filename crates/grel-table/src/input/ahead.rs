@@ -28,6 +28,11 @@ impl<R: Read> Ahead<R> {
         Ok(&waiting[..count.min(waiting.len())])
     }
 
+    /// How many bytes can be peeked at without reading.
+    pub(crate) fn waiting(&self) -> usize {
+        self.waiting.len() - self.start
+    }
+
     /// Passes over bytes that were peeked at.
     pub(crate) fn consume(&mut self, count: usize) {
         self.start += count;

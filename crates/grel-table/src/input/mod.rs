@@ -28,6 +28,8 @@ pub(crate) use text::{Cut, Piece, Text, count_lines, without_filler};
 pub enum Input {
     /// A file, or a named pipe.
     Path(PathBuf),
+    /// Several files as one table, with their columns joined by name.
+    Paths(Vec<PathBuf>),
     /// Standard input.
     Stdin,
     /// Any stream of bytes.
@@ -41,6 +43,7 @@ impl Debug for Input {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Input::Path(path) => f.debug_tuple("Path").field(path).finish(),
+            Input::Paths(paths) => f.debug_tuple("Paths").field(paths).finish(),
             Input::Stdin => f.write_str("Stdin"),
             Input::Reader(_) | Input::Replay(_) => f.write_str("Reader(..)"),
         }

@@ -23,7 +23,6 @@ impl Progress {
     }
 
     /// For a format that counts its progress in rows.
-    #[cfg(any(feature = "excel", feature = "parquet"))]
     pub(crate) fn set_share(&self, done: usize, all: usize) {
         if let Some(total) = self.total {
             self.set((total as f64 * done as f64 / all.max(1) as f64) as u64);

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::decompress::decompress;
 use super::{Ahead, Input, Progress};
@@ -20,6 +20,10 @@ pub(crate) struct Source {
     /// Whether the caller can open this input again after a failure.
     pub(crate) can_retry: bool,
     pub(crate) progress: Progress,
+    /// That of a project, which stands in for its bytes.
+    pub(crate) folder: Option<PathBuf>,
+    /// Whether it was unpacked from a zip archive.
+    pub(crate) is_entry: bool,
     pub(super) is_compressed: bool,
 }
 
@@ -38,15 +42,23 @@ impl Source {
             Input::Path(path) => Source::of_path(&path).map_err(|cause| Error::Open { path, cause }),
             Input::Stdin => Ok(Source::of_stdin()),
             Input::Reader(reader) => Ok(Source::of_stream(reader)),
+            Input::Paths(_) => Err(Error::Options("only one table can be read here".into())),
             Input::Replay(replay) => replay.open(whole).map_err(Error::Read),
         }
     }
 
     fn of_path(path: &Path) -> io::Result<Source> {
+        if crate::project::is_folder(path) {
+            return Ok(Source { folder: Some(path.into()), ..Source::of_stream(Box::new(io::empty())) });
+        }
         if path.is_dir() {
             return Err(io::ErrorKind::IsADirectory.into());
         }
         Ok(Source { named_format: Format::of_path(path), ..Source::of_file(File::open(path)?)? })
+    }
+
+    pub(crate) fn of_entry(file: File, named_format: Option<Format>) -> io::Result<Source> {
+        Ok(Source { named_format, is_entry: true, ..Source::of_file(file)? })
     }
 
     fn of_stdin() -> Source {
@@ -80,6 +92,8 @@ impl Source {
             named_format: None,
             can_retry: false,
             progress: Progress::default(),
+            folder: None,
+            is_entry: false,
             is_compressed: false,
         }
     }
@@ -107,8 +121,13 @@ impl Source {
     }
 }
 
-#[cfg(any(feature = "excel", feature = "parquet"))]
 impl Source {
+    /// The binary format that the input shows itself to be.
+    pub(crate) fn marked_format(&self, bytes: &mut Bytes) -> Result<Option<Format>, Error> {
+        let marked = Format::of_content(bytes.peek(512).map_err(Error::Read)?);
+        Ok(if self.folder.is_some() { Some(Format::Project) } else { marked })
+    }
+
     /// The same bytes as a file, for a format that is read out of order.
     pub(crate) fn to_file(&self, mut bytes: impl Read) -> io::Result<File> {
         let mut file = match &self.origin {

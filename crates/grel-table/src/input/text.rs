@@ -43,7 +43,7 @@ impl Text {
         Ok(Text { stream, line: 1, offset: 0, block_size, block_rows, limits: options.limits })
     }
 
-    pub(super) fn take_notes(&mut self) -> Vec<String> {
+    pub(crate) fn take_notes(&mut self) -> Vec<String> {
         std::mem::take(&mut self.stream.inner.source().notes)
     }
 
@@ -90,6 +90,42 @@ impl Text {
         Ok(())
     }
 
+    /// The number of the next line, and its text without its end. `bytes` is room for it.
+    pub(crate) fn next_line<'b>(&mut self, bytes: &'b mut Vec<u8>) -> Result<Option<(u64, &'b str)>, Error> {
+        const STEP: usize = 8192;
+        let (number, limits) = (self.line, self.limits);
+        bytes.clear();
+        while self.line == number {
+            // Asking for more only when little is left keeps the reads large.
+            let wanted = if self.stream.waiting() > 256 { self.stream.waiting() } else { STEP };
+            let ahead = self.peek(wanted)?;
+            let settled = if ahead.len() == wanted { &ahead[..wanted - 1] } else { ahead };
+            let end = memchr::memchr2(b'\n', b'\r', settled);
+            if ahead.is_empty() && without_filler(bytes).is_empty() {
+                return Ok(None);
+            }
+            bytes.extend_from_slice(&settled[..end.unwrap_or(settled.len())]);
+            limits.check_row(bytes.len(), || number)?;
+            match end.map_or(settled.len(), |end| end + 1 + usize::from(ahead[end..].starts_with(b"\r\n"))) {
+                0 => break,
+                length => self.skip(length)?,
+            }
+        }
+        Ok(Some((number, self.checked(bytes, number)?)))
+    }
+
+    /// Bytes that were read from this, starting on `line`, as text.
+    pub(crate) fn checked<'b>(&mut self, bytes: &'b [u8], line: u64) -> Result<&'b str, Error> {
+        simdutf8::compat::from_utf8(bytes)
+            .map_err(|fault| self.explain(Error::Encoding { line: line + count_lines(&bytes[..fault.valid_up_to()]), encoding: "" }))
+    }
+
+    /// Names the encoding that bad bytes came in.
+    pub(crate) fn explain(&mut self, error: Error) -> Error {
+        let Error::Encoding { line, .. } = error else { return error };
+        Error::Encoding { line, encoding: self.stream.inner.source().encoding() }
+    }
+
     /// The next piece with a row in it. The format is asked again with more text for as long as it takes
     /// none, so at the end of the input it must take something or fail.
     pub(crate) fn cut(
@@ -133,6 +169,13 @@ impl Text {
             bytes.truncate(0);
             wanted = self.block_size;
         }
+    }
+}
+
+/// The bytes are not yet known to be UTF-8, and their lines are not counted.
+impl Read for Text {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.stream.read(buffer)
     }
 }
 

@@ -73,7 +73,7 @@ impl Cells for JsonChunk {
 }
 
 /// An object or an array is its JSON text, and so is a number that no integer or float can hold.
-fn cell<'a>(value: &'a str, arena: &'a Arena) -> Val<'a> {
+pub(crate) fn cell<'a>(value: &'a str, arena: &'a Arena) -> Val<'a> {
     match value.as_bytes()[0] {
         b'"' => match unescape(value).unwrap_or_default() {
             Cow::Borrowed(text) => text_cell(text),
@@ -90,7 +90,7 @@ fn cell<'a>(value: &'a str, arena: &'a Arena) -> Val<'a> {
     }
 }
 
-fn unescape(string: &str) -> Result<Cow<'_, str>, serde_json::Error> {
+pub(crate) fn unescape(string: &str) -> Result<Cow<'_, str>, serde_json::Error> {
     if string.contains('\\') {
         return serde_json::from_str::<String>(string).map(Cow::Owned);
     }

@@ -6,7 +6,6 @@ mod members;
 mod reader;
 mod split;
 
-pub(crate) use encode::create;
-#[cfg(feature = "arrow")]
-pub(crate) use encode::write_cell;
+pub(crate) use chunk::{cell, unescape};
+pub(crate) use encode::{create, write_cell};
 pub(crate) use reader::{is_json, open};

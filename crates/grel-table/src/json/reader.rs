@@ -28,7 +28,6 @@ pub(crate) fn is_json(start: &[u8]) -> bool {
 }
 
 pub(crate) fn open(mut text: Text, source: &mut Source, options: &ReadOptions) -> Result<Opened, Error> {
-    text.skip_to_line((options.skip.unwrap_or(0) as u64).saturating_add(1))?;
     let layout = Layout::of(text.peek(256 << 10)?);
     let objects = Objects { layout, keys: Arc::default(), limits: options.limits };
     let pieces = Pieces::open(objects, text, source, options)?;

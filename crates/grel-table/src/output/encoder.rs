@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use grel_value::internal::{Arena, Val};
+use grel_value::internal::{Arena, Marks, Val};
 
 use crate::buffer::Buffer;
 use crate::{Chunk, Error};
@@ -45,6 +45,7 @@ pub(crate) struct Rows<'a> {
     pub(crate) source: Option<&'a Chunk>,
     pub(crate) rows: &'a [u32],
     pub(crate) columns: &'a [OutColumn<'a>],
+    pub(crate) marks: &'a dyn Fn(usize) -> Marks,
     pub(crate) arena: &'a Arena,
 }
 
@@ -62,7 +63,19 @@ impl Encoder {
         columns: &[OutColumn<'_>],
         arena: &Arena,
     ) -> Result<Encoded, Error> {
-        self.0.encode(Rows { source, rows, columns, arena })
+        self.encode_marked(source, rows, columns, &|_| Marks::default(), arena)
+    }
+
+    /// The same, with the star and the flag of each row.
+    pub fn encode_marked(
+        &self,
+        source: Option<&Chunk>,
+        rows: &[u32],
+        columns: &[OutColumn<'_>],
+        marks: &dyn Fn(usize) -> Marks,
+        arena: &Arena,
+    ) -> Result<Encoded, Error> {
+        self.0.encode(Rows { source, rows, columns, marks, arena })
     }
 }
 
@@ -70,7 +83,7 @@ impl Encoder {
 pub(crate) fn encode_header(format: &impl Encode, columns: &[String]) -> Result<Encoded, Error> {
     let names: Vec<[Val; 1]> = columns.iter().map(|name| [Val::Text(name)]).collect();
     let columns: Vec<OutColumn> = names.iter().map(|name| OutColumn::Values(name)).collect();
-    format.encode(Rows { source: None, rows: &[0], columns: &columns, arena: &Arena::unlimited() })
+    format.encode(Rows { source: None, rows: &[0], columns: &columns, marks: &|_| Marks::default(), arena: &Arena::unlimited() })
 }
 
 impl<'a> Rows<'a> {

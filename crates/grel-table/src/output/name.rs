@@ -23,7 +23,7 @@ pub fn check_table_name(path: &Path) -> Result<(), Error> {
     check_packing(path).map_err(|cause| failure(path, cause))?;
     let Some(extension) = extension_among(path, &[TEXT, BINARY]) else { return Ok(()) };
     let ours: Vec<_> = Format::ALL.iter().filter(|format| format.can_be_written()).collect();
-    let ours: Vec<_> = ours.iter().map(|format| format!(".{format}")).collect();
+    let ours: Vec<_> = ours.iter().map(|format| format!(".{}", format.extension())).collect();
     let reason = format!(
         "grel does not write .{extension} files; end the name in one of {}, or say what to write with --to",
         ours.join(", ")
@@ -34,15 +34,15 @@ pub fn check_table_name(path: &Path) -> Result<(), Error> {
 /// For free text, such as a template's.
 pub fn check_text_name(path: &Path) -> Result<(), Error> {
     check_packing(path).map_err(|cause| failure(path, cause))?;
-    let ours = Format::of_path(path).filter(|format| !format.is_text()).map(|format| format.to_string());
-    let Some(extension) = ours.as_deref().or_else(|| extension_among(path, &[BINARY])) else { return Ok(()) };
+    let ours = Format::of_path(path).filter(|format| !format.is_text()).map(Format::extension);
+    let Some(extension) = ours.or_else(|| extension_among(path, &[BINARY])) else { return Ok(()) };
     let reason = format!("the output is text, which a .{extension} file is not; choose another name");
     Err(failure(path, io::Error::other(reason)))
 }
 
 /// For any output.
 pub(super) fn check_packing(path: &Path) -> io::Result<()> {
-    let Some(extension) = extension_among(path, &[PACKED]) else { return Ok(()) };
+    let Some(extension) = extension_among(path, &[PACKED]).filter(|_| Format::of_path(path) != Some(Format::Project)) else { return Ok(()) };
     Err(io::Error::other(format!(
         "grel does not write .{extension} files; it compresses only to .gz and .zst"
     )))

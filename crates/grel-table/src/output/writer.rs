@@ -20,11 +20,16 @@ pub(crate) trait Target: Send {
 
 impl Writer {
     pub fn create(output: Output, columns: &[String], options: &WriteOptions) -> Result<Writer, Error> {
+        let is_named_project = matches!(&output, Output::Path(path) if Format::of_path(path) == Some(Format::Project));
         let (encoder, target) = match options.format {
+            format if is_named_project && format != Format::Project => {
+                return Err(Error::Unwritable { format, reason: "the output is named as a project is".into() });
+            }
             Format::Csv | Format::Tsv => delimited::create(columns, options)?,
             Format::JsonLines | Format::Json => json::create(columns, options.format),
             Format::Table => aligned::create(columns)?,
-            format @ (Format::Xls | Format::Ods) => {
+            Format::Project => crate::project::create(columns, project_name(&output))?,
+            format if !format.can_be_written() => {
                 let reason = "that format is only read; choose another with --to".into();
                 return Err(Error::Unwritable { format, reason });
             }
@@ -32,7 +37,6 @@ impl Writer {
             Format::Xlsx => crate::workbook::create(columns)?,
             #[cfg(feature = "parquet")]
             Format::Parquet => crate::parquet::create(columns, options)?,
-            #[cfg(not(all(feature = "excel", feature = "parquet")))]
             format => return Err(Error::not_built(format)),
         };
         Ok(Writer { sink: Sink::with_stake(output, options.stake)?, encoder, target })
@@ -58,4 +62,9 @@ impl Writer {
         let notes = self.target.finish(&mut self.sink)?;
         Ok((self.sink, notes))
     }
+}
+
+fn project_name(output: &Output) -> String {
+    let name = if let Output::Path(path) = output { path.file_prefix() } else { None };
+    name.map_or("Untitled".into(), |name| name.to_string_lossy().into())
 }

@@ -1,6 +1,7 @@
 //! Finding the table on a workbook's sheet, and handing out its rows.
 
-use std::io::{BufReader, Read};
+use std::fs::File;
+use std::io::{BufReader, Seek};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -11,8 +12,8 @@ use super::sheet::Sheet;
 use super::value::{self, Reading};
 use super::{notes, openrefine, tabs};
 use crate::block::{Cells, most_rows};
-use crate::header::{Line, SAMPLE_LINES, Top, column_names};
-use crate::input::{Bytes, Progress, Source};
+use crate::header::{Line, SAMPLE_LINES, Top, add_header_line, column_names};
+use crate::input::{Progress, Source};
 use crate::reader::{Blocks, Opened};
 use crate::{Block, Error, ReadOptions, cell_text};
 
@@ -22,8 +23,8 @@ const BLOCK_BYTES: usize = 16 << 20;
 /// The most text that is copied to look for the header.
 const SAMPLE_BYTES: usize = 256 << 20;
 
-pub(crate) fn open(bytes: Bytes, source: &Source, options: &ReadOptions) -> Result<Opened, Error> {
-    let file = source.to_file(bytes.take(options.limits.workbook.saturating_add(1))).map_err(Error::Read)?;
+pub(crate) fn open(mut file: File, source: &Source, options: &ReadOptions) -> Result<Opened, Error> {
+    file.rewind().map_err(Error::Read)?;
     let mut book = Book::open(BufReader::new(file), options)?;
     let tab = tabs::choose(&mut book, options)?;
     let rows_wanted = options.limit.unwrap_or(usize::MAX).saturating_add(sample_rows(options));
@@ -33,7 +34,8 @@ pub(crate) fn open(bytes: Bytes, source: &Source, options: &ReadOptions) -> Resu
     let sample = Sample::new(&sheet, options);
     let top_row = sample.first_row + sample.top.line;
     notes.extend(sample.top.note(&sample.lines, top_row as u64 + 1, options));
-    let first_row = (top_row + usize::from(sample.top.has_header)).min(sheet.height());
+    let header_lines = if sample.top.has_header { options.header_lines.unwrap_or(1) } else { 0 };
+    let first_row = top_row.saturating_add(header_lines).min(sheet.height());
     let rows = first_row..sheet.height().min(first_row.saturating_add(options.limit.unwrap_or(usize::MAX)));
 
     let extents = || (top_row..rows.end).filter_map(|row| sheet.extent(row));
@@ -54,7 +56,10 @@ pub(crate) fn open(bytes: Bytes, source: &Source, options: &ReadOptions) -> Resu
     notes.extend(sheet.unsolved.as_ref().map(notes::unsolved));
     let header = extents().next().filter(|_| sample.top.has_header);
     let header = header.map(|extent| left..extent.end.max(blank_end(top_row..top_row + 1)));
-    let header = line(&sheet, top_row, header.unwrap_or_default(), options);
+    let mut header = line(&sheet, top_row, header.unwrap_or_default(), options);
+    for row in top_row + 1..first_row {
+        add_header_line(&mut header, line(&sheet, row, left..sheet.extent(row).map_or(left, |extent| extent.end), options));
+    }
     let columns = column_names(&header, width.max(options.columns.unwrap_or(0)));
     notes.extend(notes::on_openrefine(&sheet, rows.clone(), (left, &columns), options));
 
@@ -70,7 +75,7 @@ fn reading(options: &ReadOptions) -> Reading {
 }
 
 pub(super) fn sample_rows(options: &ReadOptions) -> usize {
-    SAMPLE_LINES.saturating_add(options.skip.unwrap_or(0))
+    SAMPLE_LINES.saturating_add(options.skip.unwrap_or(0)).saturating_add(options.header_lines.unwrap_or(1) - 1)
 }
 
 /// The first rows of a sheet as text, all as wide as the widest.

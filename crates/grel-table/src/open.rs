@@ -1,0 +1,161 @@
+//! Telling an input's format, and handing it to that format's reader.
+
+use std::io::Read;
+use std::path::Path;
+
+use crate::input::{Bytes, Source, Text};
+use crate::nested::Inside;
+use crate::reader::Opened;
+use crate::zipped::Zip;
+use crate::{Error, Format, ReadOptions, delimited, json, lines, nested, project, several};
+
+/// The options with what they imply, if they make sense together.
+pub(crate) fn settled(options: &ReadOptions) -> Result<ReadOptions, Error> {
+    let mut options = options.clone();
+    if !options.widths.is_empty() || options.lines_per_row.is_some() {
+        options.format.get_or_insert(Format::Lines);
+    }
+    // The first line of such a header looks like a title.
+    if options.header_lines.is_some_and(|lines| lines > 1) {
+        options.skip.get_or_insert(0);
+    }
+    options.no_header |= options.header_lines.take_if(|lines| *lines == 0).is_some();
+    let fault = if options.columns.unwrap_or(0).max(options.widths.len()) > options.limits.columns {
+        format!("--columns is past the limit of {}", options.limits.columns)
+    } else if (!options.widths.is_empty() || options.lines_per_row.is_some()) && options.format != Some(Format::Lines) {
+        "--widths and --lines-per-row are for --from lines".into()
+    } else if options.record_path.as_ref().is_some_and(Vec::is_empty) {
+        "--record-path is empty".into()
+    } else {
+        return Ok(options);
+    };
+    Err(Error::Options(fault))
+}
+
+pub(crate) fn is_zip(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip"))
+}
+
+pub(crate) fn any(source: &mut Source, options: &ReadOptions) -> Result<Opened, Error> {
+    let mut bytes = source.bytes().map_err(Error::Read)?;
+    let marked = source.marked_format(&mut bytes)?;
+    let opened = match options.format.or(marked).or(source.named_format) {
+        // For a zip archive, `--from` says what is in it.
+        _ if marked == Some(Format::Xlsx) => zip(bytes, source, options)?,
+        #[cfg(feature = "excel")]
+        Some(Format::Xlsx | Format::Xls | Format::Ods) if marked == Some(Format::Xls) => {
+            crate::workbook::open(source.to_file(bounded(bytes, options)).map_err(Error::Read)?, source, options)?
+        }
+        #[cfg(feature = "parquet")]
+        Some(Format::Parquet) => crate::parquet::open(bytes, source, options)?,
+        Some(Format::Project) => project::open(bytes, source, options)?,
+        Some(Format::Table) => return Err(Error::Options("an aligned table cannot be read".into())),
+        Some(format) if marked.is_none() && format.is_workbook() => false_workbook(format, bytes, source, options)?,
+        Some(format) if !format.is_text() => return Err(Error::not_built(format)),
+        format => text(format, decode(format, bytes, options)?, source, options)?,
+    };
+    let format = opened.format;
+    let (flag, use_of_it) = match () {
+        () if opened.blocks.is_cleaned() => return Ok(opened),
+        () if options.sheet.is_some() && !format.is_workbook() && format != Format::Html => ("--sheet", "workbooks"),
+        () if options.record_path.is_some() && !matches!(format, Format::Xml | Format::Json) => ("--record-path", "XML and JSON"),
+        () if options.file_column.is_some() => return Err(Error::Options("--file-column needs the name of a file".into())),
+        () => return Ok(opened),
+    };
+    Err(Error::Options(format!("{flag} is for {use_of_it}, and the input is {format}")))
+}
+
+fn bounded(bytes: Bytes, options: &ReadOptions) -> impl Read {
+    bytes.take(options.limits.workbook.saturating_add(1))
+}
+
+/// A workbook, or tables in an archive. What is not sound is left to the workbook's reader to explain.
+fn zip(bytes: Bytes, source: &Source, options: &ReadOptions) -> Result<Opened, Error> {
+    let file = source.to_file(bounded(bytes, options)).map_err(Error::Read)?;
+    let is_named_workbook = source.named_format.is_some_and(Format::is_workbook);
+    match file.try_clone().and_then(|file| Zip::open(file, options.limits)) {
+        Ok(archive) if !is_named_workbook && !archive.is_document() => {
+            if source.is_entry {
+                return Err(Error::Options("it is an archive inside an archive; unpack the outer one".into()));
+            }
+            let (tables, note) = archive.tables(options)?;
+            let mut opened = several::open(tables, options)?;
+            opened.notes.extend(note);
+            Ok(opened)
+        }
+        _ if options.format.is_some_and(|format| !format.is_workbook()) => Err(Error::Binary),
+        #[cfg(feature = "excel")]
+        _ => crate::workbook::open(file, source, options),
+        #[cfg(not(feature = "excel"))]
+        _ => Err(Error::not_built(Format::Xlsx)),
+    }
+}
+
+fn decode(format: Option<Format>, mut bytes: Bytes, options: &ReadOptions) -> Result<Text, Error> {
+    let may_declare = options.encoding.is_none() && matches!(format, None | Some(Format::Xml | Format::Html));
+    match nested::declared_encoding(bytes.peek(256).map_err(Error::Read)?).filter(|_| may_declare) {
+        None => Text::new(bytes, options),
+        encoding => Text::new(bytes, &ReadOptions { encoding, ..options.clone() }),
+    }
+}
+
+fn text(format: Option<Format>, mut text: Text, source: &mut Source, options: &ReadOptions) -> Result<Opened, Error> {
+    let format = match format {
+        None if options.delimiter.is_none() => shown_format(&mut text, options)?,
+        format => format,
+    };
+    if !matches!(format, None | Some(Format::Csv | Format::Tsv | Format::Html)) {
+        text.skip_to_line((options.skip.unwrap_or(0) as u64).saturating_add(1))?;
+    }
+    match (format, options.record_path.clone()) {
+        (Some(Format::Xml), path) => nested::open(Format::Xml, text, path, source, options),
+        (Some(Format::Json | Format::JsonLines), None) => match nested::look_inside(&mut text, options)? {
+            Inside::Needed(path) => nested::open(Format::Json, text, Some(path), source, options),
+            Inside::Hint(hint) => json::open(text, source, options).map(|opened| Opened { notes: vec![hint], ..opened }),
+            Inside::Nothing => json::open(text, source, options),
+        },
+        (Some(Format::Json | Format::JsonLines), path) => nested::open(Format::Json, text, path, source, options),
+        (Some(format @ (Format::Lines | Format::Whole)), _) => lines::open(format, text, source, options),
+        #[cfg(feature = "markup")]
+        (Some(Format::Html), _) => crate::html::open(text, source, options),
+        #[cfg(not(feature = "markup"))]
+        (Some(Format::Html), _) => Err(Error::not_built(Format::Html)),
+        _ => delimited::open(text, source, format, options),
+    }
+}
+
+/// The format of text that has no telling name, unless it is delimited.
+fn shown_format(text: &mut Text, options: &ReadOptions) -> Result<Option<Format>, Error> {
+    let start = text.peek(1024)?;
+    let lower = String::from_utf8_lossy(start.trim_ascii_start()).to_lowercase();
+    let has_tag = |name: &&str| lower.match_indices(name).any(|(at, _)| !lower[at + name.len()..].starts_with(char::is_alphanumeric));
+    let is_page = ["<!doctype html", "<html"].iter().any(has_tag)
+        || ["<table", "<meta", "<head", "<body", "<div", "<style"].iter().any(|tag| lower.starts_with(tag) && has_tag(tag))
+            && ["<tr", "<meta", "<style"].iter().any(has_tag);
+    Ok(match () {
+        () if json::is_json(start) || options.record_path.is_some() && lower.starts_with(['[', '{']) => Some(Format::Json),
+        () if is_page && lower.starts_with('<') && options.record_path.is_none() => Some(Format::Html),
+        () => nested::is_xml(text, options)?.then_some(Format::Xml),
+    })
+}
+
+/// Many programs give delimited text or a web page a workbook's extension, since Excel opens those too.
+fn false_workbook(format: Format, bytes: Bytes, source: &mut Source, options: &ReadOptions) -> Result<Opened, Error> {
+    let damaged = |reason: &str| Error::Damaged { format, reason: reason.into() };
+    let mut content = match decode(None, bytes, options) {
+        Ok(_) if options.format.is_some() => Err(damaged("it is not a workbook")),
+        Err(Error::Binary) => Err(damaged("it is not a workbook")),
+        content => content,
+    }?;
+    let start = content.peek(1024)?.trim_ascii_start();
+    let is_spreadsheet_xml = memchr::memmem::find(start, b"office:spreadsheet").is_some() && start.starts_with(b"<?xml");
+    let inner = match start {
+        [] => return Err(damaged("it is empty")),
+        [b'<', ..] if is_spreadsheet_xml => return Err(damaged("it is Excel's old XML; open it in a spreadsheet and save it as xlsx")),
+        [b'<', ..] => Some(Format::Html),
+        _ => None,
+    };
+    let mut opened = text(inner, content, source, options)?;
+    opened.notes.insert(0, format!("read the file as {}, since it is not a workbook (--from)", opened.format).into());
+    Ok(opened)
+}

@@ -1,0 +1,144 @@
+//! A project's current rows, with their types, errors, marks and reconciliations.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use grel_value::internal::{Arena, Marks, Val};
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use super::pool::Pool;
+use super::{Head, Lines, Project, bad_line};
+use crate::block::{Cells, most_rows};
+use crate::header::distinct_names;
+use crate::input::{Bytes, Progress, Source};
+use crate::reader::{Blocks, Opened};
+use crate::{Block, Error, Format, ReadOptions, json};
+
+const BLOCK_SIZE: usize = 256 << 10;
+
+pub(crate) fn open(bytes: Bytes, source: &Source, options: &ReadOptions) -> Result<Opened, Error> {
+    let mut project = Project::open(bytes, source, options.limits)?;
+    let pool = project.lines("pool.txt")?.map(Pool::read).transpose()?.unwrap_or_default();
+    let Head { columns, rows, lines } = project.head(|_, _| Ok(()))?;
+    let table = Arc::new(Table { places: columns.iter().map(|column| column.cell_index).collect(), pool });
+    let rows = 0..rows.min(options.limit.unwrap_or(usize::MAX));
+    Ok(Opened {
+        format: Format::Project,
+        dialect: None,
+        columns: distinct_names(columns.iter().map(|column| &*column.name)),
+        notes: Vec::new(),
+        blocks: Box::new(Stored { lines, rows, table, progress: source.progress.clone() }),
+    })
+}
+
+struct Table {
+    /// Where each column is among a row's cells.
+    places: Vec<usize>,
+    pool: Pool,
+}
+
+struct Stored {
+    lines: Lines,
+    /// Those that are still to come.
+    rows: Range<usize>,
+    table: Arc<Table>,
+    progress: Progress,
+}
+
+impl Blocks for Stored {
+    fn next_block(&mut self) -> Result<Option<Block>, Error> {
+        let (mut lines, mut size, first, table) = (Vec::new(), 0, self.lines.number + 1, self.table.clone());
+        while size < BLOCK_SIZE && lines.len() < most_rows(table.places.len()) && self.rows.next().is_some() {
+            let line = self.lines.needed()?;
+            size += line.len();
+            lines.push(line);
+        }
+        self.progress.set_share(self.rows.start, self.rows.end);
+        let count = lines.len();
+        let parse = move || {
+            let rows = lines.iter().zip(first..).map(|(line, number)| Row::parse(line).map_err(|cause| bad_line("data.txt", number, cause)));
+            let rows: Vec<Row> = rows.collect::<Result<_, _>>()?;
+            let marks = rows.iter().map(|row| Marks { starred: row.starred, flagged: row.flagged }).collect();
+            Ok(Rows { rows, marks, size, table })
+        };
+        Ok((count > 0).then(|| Block::new(count, parse)))
+    }
+
+    fn is_reconciled(&self) -> bool {
+        !self.table.pool.is_empty()
+    }
+
+    fn is_excerpt(&self) -> bool {
+        true
+    }
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Row {
+    starred: bool,
+    flagged: bool,
+    cells: Vec<Option<Cell>>,
+}
+
+#[derive(Deserialize)]
+struct Cell {
+    #[serde(rename = "v")]
+    value: Option<Box<RawValue>>,
+    #[serde(rename = "t")]
+    kind: Option<Box<str>>,
+    #[serde(rename = "r")]
+    recon: Option<Box<str>>,
+    #[serde(rename = "e")]
+    error: Option<Box<str>>,
+}
+
+impl Row {
+    fn parse(line: &str) -> serde_json::Result<Row> {
+        // Half of a surrogate pair shows only when a string is decoded.
+        if line.contains("\\u") {
+            serde_json::from_str::<serde_json::Value>(line)?;
+        }
+        serde_json::from_str(line)
+    }
+}
+
+impl Cell {
+    fn value<'a>(&'a self, arena: &'a Arena) -> Val<'a> {
+        if let Some(message) = &self.error {
+            return arena.fault(&**message).into();
+        }
+        let value = match self.value.as_deref().map_or("null", RawValue::get) {
+            "\"\"" => Val::Text(""),
+            json => json::cell(json, arena),
+        };
+        let date = value.as_text().filter(|_| self.kind.as_deref() == Some("date")).and_then(|text| text.parse().ok());
+        date.map_or(value, Val::Date)
+    }
+}
+
+struct Rows {
+    rows: Vec<Row>,
+    marks: Vec<Marks>,
+    size: usize,
+    table: Arc<Table>,
+}
+
+impl Cells for Rows {
+    fn read_column<'a>(&'a self, column: usize, rows: &[u32], arena: &'a Arena, out: &mut Vec<Val<'a>>) {
+        let read = |row: u32| {
+            let cell = self.rows[row as usize].cells.get(*self.table.places.get(column)?)?.as_ref()?;
+            Some(cell.value(arena).with_recon(cell.recon.as_ref().and_then(|id| self.table.pool.get(id, arena)), arena))
+        };
+        out.extend(rows.iter().map(|&row| read(row).unwrap_or(Val::Null)));
+    }
+
+    fn size_in_bytes(&self) -> usize {
+        self.size + self.rows.iter().map(|row| size_of_val(row.cells.as_slice())).sum::<usize>()
+    }
+
+    fn marks(&self) -> &[Marks] {
+        &self.marks
+    }
+}

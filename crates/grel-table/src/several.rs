@@ -1,0 +1,155 @@
+//! Several tables as one. Columns are joined by name, and each table has its own format and encoding.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::vec;
+
+use foldhash::HashMap;
+use grel_value::internal::{Arena, Marks, Quoted, Val};
+
+use crate::block::Cells;
+use crate::input::Source;
+use crate::reader::{Blocks, Opened};
+use crate::{Block, Chunk, Error, Input, Note, ReadOptions, Reader, counted};
+
+/// One of the tables.
+pub(crate) struct Part {
+    pub(crate) name: String,
+    /// Called once to learn the columns, and again for the rows, so that only one table is open at a time.
+    pub(crate) open: Box<dyn FnMut() -> Result<Source, Error> + Send>,
+}
+
+impl Part {
+    pub(crate) fn of_path(path: PathBuf) -> Result<Part, Error> {
+        // A pipe must be kept, to be read twice.
+        let replay = (path.exists() && !path.is_file() && !path.is_dir()).then(|| crate::Replay::new(Input::Path(path.clone())));
+        let (name, replay) = (path.display().to_string(), replay.transpose()?);
+        let input = move || replay.as_ref().map_or_else(|| Input::Path(path.clone()), crate::Replay::input);
+        Ok(Part { name, open: Box::new(move || Source::open(input(), true)) })
+    }
+
+    fn reader(&mut self, options: &ReadOptions) -> Result<Reader, Error> {
+        (self.open)().and_then(|source| Reader::of_source(source, options)).map_err(|cause| cause.within(&self.name))
+    }
+}
+
+pub(crate) fn open(mut parts: Vec<Part>, options: &ReadOptions) -> Result<Opened, Error> {
+    let own = ReadOptions { file_column: None, scan_width: true, ..options.clone() };
+    let (mut columns, mut counts) = (Vec::from_iter(options.file_column.clone()), HashMap::<String, usize>::default());
+    let (mut first, mut is_reconciled) = (None, false);
+    for part in &mut parts {
+        let reader = part.reader(&own)?;
+        first.get_or_insert((reader.format(), reader.dialect()));
+        is_reconciled |= reader.is_reconciled();
+        for name in reader.columns() {
+            if options.file_column.as_ref() == Some(name) {
+                let taken = format!("it has a column named {} already; give --file-column another name", Quoted(name));
+                return Err(Error::Options(taken).within(&part.name));
+            }
+            let count = counts.entry(name.clone()).or_default();
+            columns.extend((*count == 0).then(|| name.clone()));
+            *count += 1;
+        }
+        options.limits.check_columns(columns.len(), || 1).map_err(|cause| cause.within(&part.name))?;
+    }
+    let (format, dialect) = first.ok_or_else(|| Error::Options("there is no table to read".into()))?;
+    let mut rare = columns.iter().filter(|name| counts.get(*name).is_some_and(|&count| count < parts.len()));
+    let note = rare.next().map(|name| {
+        let (rare, tables) = (counted(rare.count() + 1, "column"), parts.len());
+        format!("{rare} of the {tables} tables, such as {}, will be blank where a table has none", Quoted(name)).into()
+    });
+    let blocks = Joined {
+        parts: parts.into_iter(),
+        open: None,
+        columns: columns.clone(),
+        has_file_column: options.file_column.is_some(),
+        options: own,
+        notes: Vec::new(),
+        is_reconciled,
+    };
+    Ok(Opened { format, dialect, columns, notes: note.into_iter().collect(), blocks: Box::new(blocks) })
+}
+
+struct Joined {
+    parts: vec::IntoIter<Part>,
+    open: Option<(Reader, Arc<Places>)>,
+    columns: Vec<String>,
+    has_file_column: bool,
+    /// Its limit is the rows that are still wanted.
+    options: ReadOptions,
+    notes: Vec<Note>,
+    is_reconciled: bool,
+}
+
+/// Where one table has the columns of all.
+struct Places {
+    name: String,
+    has_file_column: bool,
+    columns: Vec<Option<usize>>,
+}
+
+impl Blocks for Joined {
+    fn next_block(&mut self) -> Result<Option<Block>, Error> {
+        while self.options.limit != Some(0) {
+            let Some((reader, places)) = &mut self.open else {
+                let Some(mut part) = self.parts.next() else { break };
+                let reader = part.reader(&self.options)?;
+                let own: HashMap<&String, usize> = reader.columns().iter().zip(0..).collect();
+                let columns = self.columns.iter().map(|name| own.get(name).copied()).collect();
+                self.open = Some((reader, Arc::new(Places { name: part.name, has_file_column: self.has_file_column, columns })));
+                continue;
+            };
+            let (block, places) = (reader.next_block().map_err(|cause| cause.within(&places.name))?, places.clone());
+            let notes = reader.take_notes().into_iter();
+            self.notes.extend(notes.map(|note| Note { text: format!("{}: {note}", places.name), ..note }));
+            let Some(block) = block else {
+                self.open = None;
+                continue;
+            };
+            self.options.limit = self.options.limit.map(|limit| limit - block.rows());
+            return Ok(Some(Block::new(block.rows(), move || {
+                Ok(Placed { chunk: block.parse().map_err(|cause| cause.within(&places.name))?, places })
+            })));
+        }
+        Ok(None)
+    }
+
+    fn take_notes(&mut self) -> Vec<Note> {
+        std::mem::take(&mut self.notes)
+    }
+
+    fn is_reconciled(&self) -> bool {
+        self.is_reconciled
+    }
+
+    fn is_cleaned(&self) -> bool {
+        true
+    }
+
+    fn is_excerpt(&self) -> bool {
+        true
+    }
+}
+
+struct Placed {
+    chunk: Chunk,
+    places: Arc<Places>,
+}
+
+impl Cells for Placed {
+    fn read_column<'a>(&'a self, column: usize, rows: &[u32], arena: &'a Arena, out: &mut Vec<Val<'a>>) {
+        match self.places.columns.get(column) {
+            Some(&Some(own)) => self.chunk.read_column(own, rows, arena, out),
+            _ if column == 0 && self.places.has_file_column => out.extend(rows.iter().map(|_| Val::Text(&self.places.name))),
+            _ => out.extend(rows.iter().map(|_| Val::Null)),
+        }
+    }
+
+    fn size_in_bytes(&self) -> usize {
+        self.chunk.size_in_bytes()
+    }
+
+    fn marks(&self) -> &[Marks] {
+        self.chunk.marks()
+    }
+}
