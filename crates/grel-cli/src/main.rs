@@ -8,6 +8,7 @@ mod lsp;
 mod network;
 mod progress;
 mod reference;
+mod project;
 mod repl;
 mod signals;
 mod table;
@@ -51,6 +52,7 @@ fn main() -> ExitCode {
         Command::Map(args) => commands::map::run(&args),
         Command::Filter(args) => commands::filter::run(&args),
         Command::Template(args) => commands::template::run(&args),
+        Command::Extract(args) => commands::extract::run(&args),
         Command::Check(args) => commands::check::run(&args),
         Command::Eval(args) => commands::eval::run(&args),
         Command::Repl(args) => commands::repl::run(&args),

@@ -127,7 +127,11 @@ impl Error {
     }
 
     pub(crate) fn within(self, name: &str) -> Error {
-        if matches!(self, Error::Open { .. }) { self } else { Error::InFile { name: name.into(), cause: self.into() } }
+        if matches!(self, Error::Open { .. }) {
+            self
+        } else {
+            Error::InFile { name: name.into(), cause: self.into() }
+        }
     }
 
     /// Whether the reader of the output has gone, as `head` does. That is no failure to report.

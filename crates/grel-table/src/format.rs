@@ -73,7 +73,10 @@ impl Format {
     /// The format that a file's extension names. A last `.gz` or `.zst` is passed over.
     pub fn of_path(path: &Path) -> Option<Format> {
         let name = path.file_name()?.to_string_lossy().to_lowercase();
-        if [".openrefine.tar", ".google-refine.tar"].iter().any(|end| name.trim_end_matches(".gz").ends_with(end)) {
+        if [".openrefine.tar", ".google-refine.tar"]
+            .iter()
+            .any(|end| name.trim_end_matches(".gz").ends_with(end))
+        {
             return Some(Format::Project);
         }
         let format = Compression::extension_under(path)?.to_str()?.parse().ok();

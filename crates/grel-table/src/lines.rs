@@ -10,8 +10,18 @@ use crate::reader::Opened;
 use crate::spool::Spool;
 use crate::{Error, Format, Note, ReadOptions, counted};
 
-pub(crate) fn open(format: Format, mut text: Text, source: &Source, options: &ReadOptions) -> Result<Opened, Error> {
-    let mut table = Table { spool: Spool::new(options), header: Vec::new(), width: options.columns.unwrap_or(0), notes: Vec::new() };
+pub(crate) fn open(
+    format: Format,
+    mut text: Text,
+    source: &Source,
+    options: &ReadOptions,
+) -> Result<Opened, Error> {
+    let mut table = Table {
+        spool: Spool::new(options),
+        header: Vec::new(),
+        width: options.columns.unwrap_or(0),
+        notes: Vec::new(),
+    };
     match format {
         Format::Whole => table.whole(&mut text, options),
         _ if options.widths.is_empty() => table.lines(&mut text, options.lines_per_row.unwrap_or(1).max(1)),
@@ -39,7 +49,9 @@ impl Table {
 
     fn whole(&mut self, text: &mut Text, options: &ReadOptions) -> Result<(), Error> {
         let mut bytes = Vec::new();
-        text.take(options.limits.cell.saturating_add(1) as u64).read_to_end(&mut bytes).map_err(Error::Read)?;
+        text.take(options.limits.cell.saturating_add(1) as u64)
+            .read_to_end(&mut bytes)
+            .map_err(Error::Read)?;
         options.limits.check_cell(bytes.len(), || text.line)?;
         self.put(0, text.checked(&bytes, text.line)?, text.line)?;
         self.spool.end_record()
@@ -69,7 +81,9 @@ impl Table {
             add_header_line(&mut self.header, cut(line, widths).map(str::to_owned).collect());
         }
         self.width = self.width.max(widths.len());
-        while !self.spool.is_full() && let Some((number, line)) = text.next_line(&mut bytes)? {
+        while !self.spool.is_full()
+            && let Some((number, line)) = text.next_line(&mut bytes)?
+        {
             for (column, cell) in cut(line, widths).enumerate() {
                 self.put(column, cell, number)?;
                 first_long = first_long.or((column >= widths.len().max(self.header.len())).then_some(number));
@@ -77,7 +91,9 @@ impl Table {
             self.spool.end_record()?;
         }
         let columns = counted(widths.len(), "width");
-        self.notes.extend(first_long.map(|line| format!("line {line} is longer than the {columns}: added a column for the rest").into()));
+        self.notes.extend(first_long.map(|line| {
+            format!("line {line} is longer than the {columns}: added a column for the rest").into()
+        }));
         Ok(())
     }
 }
@@ -87,7 +103,9 @@ impl Table {
 fn cut<'a>(mut line: &'a str, widths: &'a [usize]) -> impl Iterator<Item = &'a str> {
     let (mut widths, mut room) = (widths.iter(), 0_isize);
     std::iter::from_fn(move || {
-        let Some(&width) = widths.next() else { return Some(std::mem::take(&mut line)).filter(|rest| !rest.is_empty()) };
+        let Some(&width) = widths.next() else {
+            return Some(std::mem::take(&mut line)).filter(|rest| !rest.is_empty());
+        };
         room = room.saturating_add_unsigned(width);
         let is_past = |character: char| {
             let is_past = room <= 0;

@@ -22,7 +22,9 @@ pub(crate) fn settled(options: &ReadOptions) -> Result<ReadOptions, Error> {
     options.no_header |= options.header_lines.take_if(|lines| *lines == 0).is_some();
     let fault = if options.columns.unwrap_or(0).max(options.widths.len()) > options.limits.columns {
         format!("--columns is past the limit of {}", options.limits.columns)
-    } else if (!options.widths.is_empty() || options.lines_per_row.is_some()) && options.format != Some(Format::Lines) {
+    } else if (!options.widths.is_empty() || options.lines_per_row.is_some())
+        && options.format != Some(Format::Lines)
+    {
         "--widths and --lines-per-row are for --from lines".into()
     } else if options.record_path.as_ref().is_some_and(Vec::is_empty) {
         "--record-path is empty".into()
@@ -44,22 +46,34 @@ pub(crate) fn any(source: &mut Source, options: &ReadOptions) -> Result<Opened, 
         _ if marked == Some(Format::Xlsx) => zip(bytes, source, options)?,
         #[cfg(feature = "excel")]
         Some(Format::Xlsx | Format::Xls | Format::Ods) if marked == Some(Format::Xls) => {
-            crate::workbook::open(source.to_file(bounded(bytes, options)).map_err(Error::Read)?, source, options)?
+            crate::workbook::open(
+                source.to_file(bounded(bytes, options)).map_err(Error::Read)?,
+                source,
+                options,
+            )?
         }
         #[cfg(feature = "parquet")]
         Some(Format::Parquet) => crate::parquet::open(bytes, source, options)?,
         Some(Format::Project) => project::open(bytes, source, options)?,
         Some(Format::Table) => return Err(Error::Options("an aligned table cannot be read".into())),
-        Some(format) if marked.is_none() && format.is_workbook() => false_workbook(format, bytes, source, options)?,
+        Some(format) if marked.is_none() && format.is_workbook() => {
+            false_workbook(format, bytes, source, options)?
+        }
         Some(format) if !format.is_text() => return Err(Error::not_built(format)),
         format => text(format, decode(format, bytes, options)?, source, options)?,
     };
     let format = opened.format;
     let (flag, use_of_it) = match () {
         () if opened.blocks.is_cleaned() => return Ok(opened),
-        () if options.sheet.is_some() && !format.is_workbook() && format != Format::Html => ("--sheet", "workbooks"),
-        () if options.record_path.is_some() && !matches!(format, Format::Xml | Format::Json) => ("--record-path", "XML and JSON"),
-        () if options.file_column.is_some() => return Err(Error::Options("--file-column needs the name of a file".into())),
+        () if options.sheet.is_some() && !format.is_workbook() && format != Format::Html => {
+            ("--sheet", "workbooks")
+        }
+        () if options.record_path.is_some() && !matches!(format, Format::Xml | Format::Json) => {
+            ("--record-path", "XML and JSON")
+        }
+        () if options.file_column.is_some() => {
+            return Err(Error::Options("--file-column needs the name of a file".into()));
+        }
         () => return Ok(opened),
     };
     Err(Error::Options(format!("{flag} is for {use_of_it}, and the input is {format}")))
@@ -76,7 +90,9 @@ fn zip(bytes: Bytes, source: &Source, options: &ReadOptions) -> Result<Opened, E
     match file.try_clone().and_then(|file| Zip::open(file, options.limits)) {
         Ok(archive) if !is_named_workbook && !archive.is_document() => {
             if source.is_entry {
-                return Err(Error::Options("it is an archive inside an archive; unpack the outer one".into()));
+                return Err(Error::Options(
+                    "it is an archive inside an archive; unpack the outer one".into(),
+                ));
             }
             let (tables, note) = archive.tables(options)?;
             let mut opened = several::open(tables, options)?;
@@ -99,7 +115,12 @@ fn decode(format: Option<Format>, mut bytes: Bytes, options: &ReadOptions) -> Re
     }
 }
 
-fn text(format: Option<Format>, mut text: Text, source: &mut Source, options: &ReadOptions) -> Result<Opened, Error> {
+fn text(
+    format: Option<Format>,
+    mut text: Text,
+    source: &mut Source,
+    options: &ReadOptions,
+) -> Result<Opened, Error> {
     let format = match format {
         None if options.delimiter.is_none() => shown_format(&mut text, options)?,
         format => format,
@@ -111,10 +132,14 @@ fn text(format: Option<Format>, mut text: Text, source: &mut Source, options: &R
         (Some(Format::Xml), path) => nested::open(Format::Xml, text, path, source, options),
         (Some(Format::Json | Format::JsonLines), None) => match nested::look_inside(&mut text, options)? {
             Inside::Needed(path) => nested::open(Format::Json, text, Some(path), source, options),
-            Inside::Hint(hint) => json::open(text, source, options).map(|opened| Opened { notes: vec![hint], ..opened }),
+            Inside::Hint(hint) => {
+                json::open(text, source, options).map(|opened| Opened { notes: vec![hint], ..opened })
+            }
             Inside::Nothing => json::open(text, source, options),
         },
-        (Some(Format::Json | Format::JsonLines), path) => nested::open(Format::Json, text, path, source, options),
+        (Some(Format::Json | Format::JsonLines), path) => {
+            nested::open(Format::Json, text, path, source, options)
+        }
         (Some(format @ (Format::Lines | Format::Whole)), _) => lines::open(format, text, source, options),
         #[cfg(feature = "markup")]
         (Some(Format::Html), _) => crate::html::open(text, source, options),
@@ -128,19 +153,30 @@ fn text(format: Option<Format>, mut text: Text, source: &mut Source, options: &R
 fn shown_format(text: &mut Text, options: &ReadOptions) -> Result<Option<Format>, Error> {
     let start = text.peek(1024)?;
     let lower = String::from_utf8_lossy(start.trim_ascii_start()).to_lowercase();
-    let has_tag = |name: &&str| lower.match_indices(name).any(|(at, _)| !lower[at + name.len()..].starts_with(char::is_alphanumeric));
+    let has_tag = |name: &&str| {
+        lower.match_indices(name).any(|(at, _)| !lower[at + name.len()..].starts_with(char::is_alphanumeric))
+    };
     let is_page = ["<!doctype html", "<html"].iter().any(has_tag)
-        || ["<table", "<meta", "<head", "<body", "<div", "<style"].iter().any(|tag| lower.starts_with(tag) && has_tag(tag))
+        || ["<table", "<meta", "<head", "<body", "<div", "<style"]
+            .iter()
+            .any(|tag| lower.starts_with(tag) && has_tag(tag))
             && ["<tr", "<meta", "<style"].iter().any(has_tag);
     Ok(match () {
-        () if json::is_json(start) || options.record_path.is_some() && lower.starts_with(['[', '{']) => Some(Format::Json),
+        () if json::is_json(start) || options.record_path.is_some() && lower.starts_with(['[', '{']) => {
+            Some(Format::Json)
+        }
         () if is_page && lower.starts_with('<') && options.record_path.is_none() => Some(Format::Html),
         () => nested::is_xml(text, options)?.then_some(Format::Xml),
     })
 }
 
 /// Many programs give delimited text or a web page a workbook's extension, since Excel opens those too.
-fn false_workbook(format: Format, bytes: Bytes, source: &mut Source, options: &ReadOptions) -> Result<Opened, Error> {
+fn false_workbook(
+    format: Format,
+    bytes: Bytes,
+    source: &mut Source,
+    options: &ReadOptions,
+) -> Result<Opened, Error> {
     let damaged = |reason: &str| Error::Damaged { format, reason: reason.into() };
     let mut content = match decode(None, bytes, options) {
         Ok(_) if options.format.is_some() => Err(damaged("it is not a workbook")),
@@ -148,14 +184,19 @@ fn false_workbook(format: Format, bytes: Bytes, source: &mut Source, options: &R
         content => content,
     }?;
     let start = content.peek(1024)?.trim_ascii_start();
-    let is_spreadsheet_xml = memchr::memmem::find(start, b"office:spreadsheet").is_some() && start.starts_with(b"<?xml");
+    let is_spreadsheet_xml =
+        memchr::memmem::find(start, b"office:spreadsheet").is_some() && start.starts_with(b"<?xml");
     let inner = match start {
         [] => return Err(damaged("it is empty")),
-        [b'<', ..] if is_spreadsheet_xml => return Err(damaged("it is Excel's old XML; open it in a spreadsheet and save it as xlsx")),
+        [b'<', ..] if is_spreadsheet_xml => {
+            return Err(damaged("it is Excel's old XML; open it in a spreadsheet and save it as xlsx"));
+        }
         [b'<', ..] => Some(Format::Html),
         _ => None,
     };
     let mut opened = text(inner, content, source, options)?;
-    opened.notes.insert(0, format!("read the file as {}, since it is not a workbook (--from)", opened.format).into());
+    opened
+        .notes
+        .insert(0, format!("read the file as {}, since it is not a workbook (--from)", opened.format).into());
     Ok(opened)
 }

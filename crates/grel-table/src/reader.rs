@@ -61,7 +61,11 @@ impl Reader {
 
     pub(crate) fn of_source(mut source: Source, options: &ReadOptions) -> Result<Reader, Error> {
         let opened = open::any(&mut source, options)?;
-        let cleaning = if opened.blocks.is_cleaned() { Cleaning::default() } else { Cleaning::new(options, opened.dialect.is_some()) };
+        let cleaning = if opened.blocks.is_cleaned() {
+            Cleaning::default()
+        } else {
+            Cleaning::new(options, opened.dialect.is_some())
+        };
         Ok(Reader { opened, cleaning, progress: source.progress })
     }
 

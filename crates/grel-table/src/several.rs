@@ -22,20 +22,24 @@ pub(crate) struct Part {
 impl Part {
     pub(crate) fn of_path(path: PathBuf) -> Result<Part, Error> {
         // A pipe must be kept, to be read twice.
-        let replay = (path.exists() && !path.is_file() && !path.is_dir()).then(|| crate::Replay::new(Input::Path(path.clone())));
+        let replay = (path.exists() && !path.is_file() && !path.is_dir())
+            .then(|| crate::Replay::new(Input::Path(path.clone())));
         let (name, replay) = (path.display().to_string(), replay.transpose()?);
         let input = move || replay.as_ref().map_or_else(|| Input::Path(path.clone()), crate::Replay::input);
         Ok(Part { name, open: Box::new(move || Source::open(input(), true)) })
     }
 
     fn reader(&mut self, options: &ReadOptions) -> Result<Reader, Error> {
-        (self.open)().and_then(|source| Reader::of_source(source, options)).map_err(|cause| cause.within(&self.name))
+        (self.open)()
+            .and_then(|source| Reader::of_source(source, options))
+            .map_err(|cause| cause.within(&self.name))
     }
 }
 
 pub(crate) fn open(mut parts: Vec<Part>, options: &ReadOptions) -> Result<Opened, Error> {
     let own = ReadOptions { file_column: None, scan_width: true, ..options.clone() };
-    let (mut columns, mut counts) = (Vec::from_iter(options.file_column.clone()), HashMap::<String, usize>::default());
+    let (mut columns, mut counts) =
+        (Vec::from_iter(options.file_column.clone()), HashMap::<String, usize>::default());
     let (mut first, mut is_reconciled) = (None, false);
     for part in &mut parts {
         let reader = part.reader(&own)?;
@@ -43,7 +47,10 @@ pub(crate) fn open(mut parts: Vec<Part>, options: &ReadOptions) -> Result<Opened
         is_reconciled |= reader.is_reconciled();
         for name in reader.columns() {
             if options.file_column.as_ref() == Some(name) {
-                let taken = format!("it has a column named {} already; give --file-column another name", Quoted(name));
+                let taken = format!(
+                    "it has a column named {} already; give --file-column another name",
+                    Quoted(name)
+                );
                 return Err(Error::Options(taken).within(&part.name));
             }
             let count = counts.entry(name.clone()).or_default();
@@ -56,7 +63,11 @@ pub(crate) fn open(mut parts: Vec<Part>, options: &ReadOptions) -> Result<Opened
     let mut rare = columns.iter().filter(|name| counts.get(*name).is_some_and(|&count| count < parts.len()));
     let note = rare.next().map(|name| {
         let (rare, tables) = (counted(rare.count() + 1, "column"), parts.len());
-        format!("{rare} of the {tables} tables, such as {}, will be blank where a table has none", Quoted(name)).into()
+        format!(
+            "{rare} of the {tables} tables, such as {}, will be blank where a table has none",
+            Quoted(name)
+        )
+        .into()
     });
     let blocks = Joined {
         parts: parts.into_iter(),
@@ -96,10 +107,14 @@ impl Blocks for Joined {
                 let reader = part.reader(&self.options)?;
                 let own: HashMap<&String, usize> = reader.columns().iter().zip(0..).collect();
                 let columns = self.columns.iter().map(|name| own.get(name).copied()).collect();
-                self.open = Some((reader, Arc::new(Places { name: part.name, has_file_column: self.has_file_column, columns })));
+                self.open = Some((
+                    reader,
+                    Arc::new(Places { name: part.name, has_file_column: self.has_file_column, columns }),
+                ));
                 continue;
             };
-            let (block, places) = (reader.next_block().map_err(|cause| cause.within(&places.name))?, places.clone());
+            let (block, places) =
+                (reader.next_block().map_err(|cause| cause.within(&places.name))?, places.clone());
             let notes = reader.take_notes().into_iter();
             self.notes.extend(notes.map(|note| Note { text: format!("{}: {note}", places.name), ..note }));
             let Some(block) = block else {
@@ -140,7 +155,9 @@ impl Cells for Placed {
     fn read_column<'a>(&'a self, column: usize, rows: &[u32], arena: &'a Arena, out: &mut Vec<Val<'a>>) {
         match self.places.columns.get(column) {
             Some(&Some(own)) => self.chunk.read_column(own, rows, arena, out),
-            _ if column == 0 && self.places.has_file_column => out.extend(rows.iter().map(|_| Val::Text(&self.places.name))),
+            _ if column == 0 && self.places.has_file_column => {
+                out.extend(rows.iter().map(|_| Val::Text(&self.places.name)))
+            }
             _ => out.extend(rows.iter().map(|_| Val::Null)),
         }
     }

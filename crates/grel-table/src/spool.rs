@@ -68,7 +68,9 @@ impl Spool {
         for row in self.cells.chunk_by(|one, other| one.0 == other.0).take(self.most_rows - self.rows) {
             let length: usize = row.iter().map(|(_, cell)| cell.len()).sum();
             self.file.write_all(&(length as u32).to_le_bytes()).map_err(failed)?;
-            row.iter().try_for_each(|(_, cell)| self.file.write_all(&self.record[cell.clone()])).map_err(failed)?;
+            row.iter()
+                .try_for_each(|(_, cell)| self.file.write_all(&self.record[cell.clone()]))
+                .map_err(failed)?;
             self.rows += 1;
         }
         self.cells.clear();

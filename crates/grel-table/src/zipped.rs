@@ -27,26 +27,46 @@ impl Zip {
 
     /// Workbooks are zip archives too, and so are other documents, which their reader can name.
     pub(crate) fn is_document(&self) -> bool {
-        let parts = ["[content_types].xml", "_rels/.rels", "workbook.xml", "content.xml", "mimetype", "encrypted-package"];
-        self.names().iter().any(|name| parts.iter().any(|part| name.to_lowercase().replace('\\', "/").ends_with(part)))
+        let parts = [
+            "[content_types].xml",
+            "_rels/.rels",
+            "workbook.xml",
+            "content.xml",
+            "mimetype",
+            "encrypted-package",
+        ];
+        self.names()
+            .iter()
+            .any(|name| parts.iter().any(|part| name.to_lowercase().replace('\\', "/").ends_with(part)))
     }
 
     pub(crate) fn unpack(&mut self, index: usize) -> Result<File, Error> {
-        let entry = self.archive.by_index_with_options(index, ZipReadOptions::new().enforce_header_consistency(false));
+        let entry = self
+            .archive
+            .by_index_with_options(index, ZipReadOptions::new().enforce_header_consistency(false));
         copy(entry.map_err(|cause| Error::Read(cause.into()))?, self.limits)
     }
 
     /// The entries that are named as tables, or with none of those, all.
     pub(crate) fn tables(self, options: &ReadOptions) -> Result<(Vec<Part>, Option<Note>), Error> {
-        let is_litter = |name: &str| name.ends_with('/') || name.split('/').any(|step| step.starts_with('.') && step.len() > 2 || step == "__MACOSX");
-        let mut entries: Vec<(usize, String)> = self.names().into_iter().enumerate().filter(|(_, name)| !is_litter(name)).collect();
+        let is_litter = |name: &str| {
+            name.ends_with('/')
+                || name.split('/').any(|step| step.starts_with('.') && step.len() > 2 || step == "__MACOSX")
+        };
+        let mut entries: Vec<(usize, String)> =
+            self.names().into_iter().enumerate().filter(|(_, name)| !is_litter(name)).collect();
         let is_table = |name: &str| Format::of_path(name.as_ref()).is_some();
         let has_tables = entries.iter().any(|(_, name)| is_table(name));
         let others: Vec<_> = entries.extract_if(.., |(_, name)| has_tables && !is_table(name)).collect();
         let note = others.first().map(|(_, name)| {
-            Note::from(format!("left out {} of the archive, such as {name:?}, since no table has such a name", counted(others.len(), "file")))
+            Note::from(format!(
+                "left out {} of the archive, such as {name:?}, since no table has such a name",
+                counted(others.len(), "file")
+            ))
         });
-        let size = entries.iter().filter_map(|&(index, _)| self.archive.by_index_data(index).ok().map(|entry| entry.size()));
+        let size = entries
+            .iter()
+            .filter_map(|&(index, _)| self.archive.by_index_data(index).ok().map(|entry| entry.size()));
         options.limits.check_archive(size.fold(0, u64::saturating_add))?;
         let zip = Arc::new(Mutex::new(self));
         let part = |(index, name): (usize, String)| {
@@ -64,7 +84,8 @@ impl Zip {
 /// A nameless copy, which is held to the limit on what is decompressed.
 pub(crate) fn copy(entry: impl Read, limits: TableLimits) -> Result<File, Error> {
     let mut file = tempfile::tempfile().map_err(Error::Read)?;
-    let size = io::copy(&mut entry.take(limits.workbook.saturating_add(1)), &mut file).map_err(Error::Read)?;
+    let size =
+        io::copy(&mut entry.take(limits.workbook.saturating_add(1)), &mut file).map_err(Error::Read)?;
     limits.check_archive(size)?;
     file.rewind().map_err(Error::Read)?;
     Ok(file)

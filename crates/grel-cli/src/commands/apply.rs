@@ -6,14 +6,15 @@ use grel_pipeline::plan::Step;
 use grel_table::Format;
 
 use crate::network::NetworkArgs;
-use crate::table::TableArgs;
+use crate::project::Recorded;
+use crate::table::{InputArgs, TableArgs};
 use crate::text_file::TextFile;
 
 /// Replay an OpenRefine recipe on a table
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  grel apply recipe.json data.csv -o clean.csv")]
 pub(crate) struct Args {
-    /// The JSON that OpenRefine gives under Undo/Redo, Extract
+    /// The JSON that OpenRefine gives under Undo/Redo, Extract; or a project, for its history and its import
     recipe: PathBuf,
     /// A column has another name than the recipe uses; the output has NEW
     #[arg(long, value_name = "OLD=NEW", value_parser = crate::args::pair)]
@@ -50,10 +51,15 @@ enum MatchedAs {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let recipe = read(&args.recipe)?;
+    let project = Recorded::read(&args.recipe)?;
+    let recipe = read(&args.recipe, project.as_ref())?;
     args.network.cache.iter().try_for_each(|cache| args.table.spare_from_cache(cache, &args.recipe))?;
     let mut options = args.table.options([&*args.recipe])?;
     args.network.add_to(&mut options);
+    if let Some(project) = &project {
+        InputArgs::fall_back_on(&mut options.read, &project.flags(args.table.named_format()))?;
+        args.table.warn(&project.warnings)?;
+    }
     options.renames.clone_from(&args.rename);
     options.skip_unsupported = args.skip_unsupported;
     options.keep_spaces = args.keep_spaces;
@@ -69,9 +75,13 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     args.table.run(&recipe, &options, true, |job, input, output| job.write_table(input, output))
 }
 
-fn read(path: &Path) -> anyhow::Result<Vec<Step>> {
-    let is_table = Format::of_path(path).is_some_and(|format| format != Format::Json);
-    grel_pipeline::steps::parse(&TextFile::read(path)?.1).with_context(|| match is_table {
+fn read(path: &Path, project: Option<&Recorded>) -> anyhow::Result<Vec<Step>> {
+    let is_table = Format::of_path(path).is_some_and(|format| !matches!(format, Format::Json | Format::Project));
+    let json = match project {
+        Some(project) => project.recipe.clone(),
+        None => TextFile::read(path)?.1,
+    };
+    grel_pipeline::steps::parse(&json).with_context(|| match is_table {
         true => format!("the recipe comes first, and then the table, but {} is not one", path.display()),
         false => path.display().to_string(),
     })

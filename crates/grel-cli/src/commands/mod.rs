@@ -6,6 +6,7 @@ pub(crate) mod check;
 pub(crate) mod completions;
 pub(crate) mod doc;
 pub(crate) mod eval;
+pub(crate) mod extract;
 pub(crate) mod filter;
 pub(crate) mod fmt;
 pub(crate) mod lsp;

@@ -1,7 +1,9 @@
 //! The options that say how a table is stored.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use clap::Parser;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use grel_table::{Format, ReadOptions};
 
@@ -17,7 +19,7 @@ pub(crate) struct InputArgs {
     /// Such as windows-1252 or utf-16 [default: found out]
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
-    /// A workbook's sheet, by name or by number from 1
+    /// A workbook's sheet or a page's table, by name or by number from 1
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
     /// Lines above the header [default: found out]
@@ -26,6 +28,21 @@ pub(crate) struct InputArgs {
     /// The first line is a row; the columns are "Column 1", "Column 2" and so on
     #[arg(long)]
     no_header: bool,
+    /// The header has this many lines, which are joined
+    #[arg(long, value_name = "N", conflicts_with = "no_header")]
+    header_lines: Option<usize>,
+    /// In XML or JSON, the way to each record, such as list/record or _/items/_ [default: found out]
+    #[arg(long, value_name = "PATH")]
+    record_path: Option<String>,
+    /// The columns have these widths, such as 4,8,9, and no delimiter
+    #[arg(long, value_name = "N,N", value_delimiter = ',')]
+    widths: Vec<usize>,
+    /// Each line is a cell, and this many make a row
+    #[arg(long, value_name = "N", conflicts_with = "widths")]
+    lines_per_row: Option<NonZeroUsize>,
+    /// Add a first column that names the file of each row
+    #[arg(long, value_name = "NAME")]
+    file_column: Option<String>,
     /// A quote is a character like any other
     #[arg(long)]
     no_quotes: bool,
@@ -55,7 +72,7 @@ pub(crate) struct InputArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 pub(super) struct OutputArgs {
-    /// Write here, and only if all goes well; it may be the input, but not a workbook or with --limit
+    /// Write here, and only if all goes well; it may be the input, but not a workbook or with --limit. A folder gets a result for each file
     #[arg(long, short, value_name = "FILE")]
     pub(super) output: Option<PathBuf>,
     /// The output's format [default: as -o names, else as the input]
@@ -95,7 +112,48 @@ fn sign(text: &str) -> Result<u8, &'static str> {
     }
 }
 
+/// `\/` is a slash in a name.
+fn steps(path: &str) -> Vec<String> {
+    let (mut steps, mut step, mut characters) = (Vec::new(), String::new(), path.trim_start_matches('/').chars());
+    while let Some(character) = characters.next() {
+        match character {
+            '/' => steps.push(std::mem::take(&mut step)),
+            '\\' => step.extend(characters.next()),
+            _ => step.push(character),
+        }
+    }
+    steps.extend(Some(step).filter(|step| !step.is_empty()));
+    steps
+}
+
 impl InputArgs {
+    /// Adds flags that the user did not type, wherever those that they did type leave room.
+    pub(crate) fn fall_back_on(read: &mut ReadOptions, flags: &[String]) -> anyhow::Result<()> {
+        #[derive(Parser)]
+        #[command(no_binary_name = true)]
+        struct Flags {
+            #[command(flatten)]
+            input: InputArgs,
+        }
+        let parsed = Flags::try_parse_from(flags).map_err(|_| anyhow::anyhow!("the project's import makes no sense: {flags:?}"))?;
+        let own = parsed.input.options();
+        (read.delimiter, read.skip, read.limit) = (read.delimiter.or(own.delimiter), read.skip.or(own.skip), read.limit.or(own.limit));
+        (read.encoding, read.sheet) = (read.encoding.take().or(own.encoding), read.sheet.take().or(own.sheet));
+        (read.record_path, read.file_column) = (read.record_path.take().or(own.record_path), read.file_column.take().or(own.file_column));
+        (read.trim, read.guess_types, read.like_openrefine) =
+            (read.trim || own.trim, read.guess_types || own.guess_types, read.like_openrefine || own.like_openrefine);
+        if read.quote.is_none() && !read.no_quotes {
+            (read.quote, read.no_quotes) = (own.quote, own.no_quotes);
+        }
+        if read.header_lines.is_none() && !read.no_header {
+            (read.header_lines, read.no_header) = (own.header_lines, own.no_header);
+        }
+        if read.format.is_none() && read.widths.is_empty() && read.lines_per_row.is_none() {
+            (read.widths, read.lines_per_row) = (own.widths, own.lines_per_row);
+        }
+        Ok(())
+    }
+
     pub(crate) fn options(&self) -> ReadOptions {
         let mut read = ReadOptions::default();
         (read.format, read.delimiter, read.skip, read.columns, read.limit) =
@@ -104,6 +162,9 @@ impl InputArgs {
         (read.no_header, read.no_quotes, read.trim, read.guess_types) =
             (self.no_header, self.no_quotes, self.trim, self.guess_types);
         (read.quote, read.escape, read.like_openrefine) = (self.quote, self.escape, self.like_openrefine);
+        (read.header_lines, read.lines_per_row) = (self.header_lines, self.lines_per_row.map(usize::from));
+        (read.record_path, read.widths) = (self.record_path.as_deref().map(steps), self.widths.clone());
+        read.file_column.clone_from(&self.file_column);
         read
     }
 }

@@ -3,6 +3,7 @@
 mod cross;
 mod format;
 mod python;
+mod places;
 mod spare;
 
 use std::io::{IsTerminal, Write};
@@ -18,13 +19,15 @@ pub(crate) use self::cross::read_tables;
 pub(crate) use self::format::InputArgs;
 use self::format::OutputArgs;
 use self::python::PythonArgs;
+use self::places::Errand;
 use crate::progress::Progress;
 use crate::terminal::{self};
 
 #[derive(clap::Args)]
 pub(crate) struct TableArgs {
-    /// The table; standard input if it is left out or `-`
-    file: Option<PathBuf>,
+    /// The table; standard input if it is left out or `-`. Several are joined by their columns' names
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
     /// A table for `cross` to search
     #[arg(long = "table", value_name = "NAME=FILE", value_parser = crate::args::named_file)]
     tables: Vec<(String, PathBuf)>,
@@ -74,7 +77,7 @@ impl TableArgs {
                 !options.format.is_some_and(is_binary),
                 "that format is not for a screen; name a file with -o"
             );
-            let input = options.read.format.or_else(|| Format::of_path(self.file.as_deref()?));
+            let input = options.read.format.or(self.named_format());
             options.format = options.format.or(input.is_some_and(is_binary).then_some(Format::Table));
         }
         let (tables, notes) = read_tables(&self.tables, &options.read, None)?;
@@ -85,12 +88,16 @@ impl TableArgs {
         Ok(options)
     }
 
+    /// Tells of what is amiss before the run, and fails a strict one.
+    pub(crate) fn warn(&self, warnings: &[String]) -> anyhow::Result<()> {
+        warnings.iter().filter(|_| !self.quiet || self.strict).for_each(terminal::warning);
+        ensure!(!self.strict || warnings.is_empty(), "the run was strict, so its warnings count as errors");
+        Ok(())
+    }
+
     /// Prints the plan. With no table, it is as much as can be told without one.
     pub(crate) fn explain(&self, steps: &[Step], options: &Options) -> anyhow::Result<()> {
-        let input = match named(&self.file) {
-            Some(path) => Some(Input::Path(path.into())),
-            None => self.file.is_some().then_some(Input::Stdin),
-        };
+        let input = (!self.files.is_empty()).then(|| self.input());
         let job = Job { steps, options, observer: &Progress::new(self.quiet, true) };
         Ok(write!(std::io::stdout(), "{}", job.explain(input).map_err(terminal::shown)?)?)
     }
@@ -101,22 +108,31 @@ impl TableArgs {
         steps: &[Step],
         options: &Options,
         counts_rows: bool,
-        write: impl FnOnce(Job<'_>, Input, Output) -> Result<Report, Error>,
+        write: impl Fn(Job<'_>, Input, Output) -> Result<Report, Error>,
     ) -> anyhow::Result<()> {
-        let (input, output) = (named(&self.file), named(&self.output.output));
-        if self.file.is_none() && std::io::stdin().is_terminal() {
+        if self.files.is_empty() && std::io::stdin().is_terminal() {
             bail!("name a table to read, or pipe one in");
         }
-        if output.is_some() || self.report.is_some() {
+        if named(&self.output.output).is_some() || self.report.is_some() {
             crate::signals::watch();
         }
+        self.errands()?.into_iter().try_for_each(|Errand { name, input, output }| {
+            name.filter(|_| !self.quiet).inspect(|name| terminal::say(format_args!("{}:", name.display())));
+            let outcome = self.run_once(counts_rows, |observer| write(Job { steps, options, observer }, input, output));
+            outcome.map_err(|error| match name {
+                Some(name) => error.context(name.display().to_string()),
+                None => error,
+            })
+        })
+    }
+
+    fn run_once(&self, counts_rows: bool, write: impl FnOnce(&Progress) -> Result<Report, Error>) -> anyhow::Result<()> {
         // Opened first, so that a bad name is found before the work is done.
         let to = |path: Option<&Path>| path.map_or(Output::Stdout, |path| Output::Path(path.into()));
         let report_file = self.report.as_ref().map(|_| Sink::create(to(named(&self.report)))).transpose()?;
 
-        let progress = Progress::new(self.quiet, output.is_none());
-        let job = Job { steps, options, observer: &progress };
-        let outcome = write(job, input.map_or(Input::Stdin, |path| Input::Path(path.into())), to(output));
+        let progress = Progress::new(self.quiet, named(&self.output.output).is_none());
+        let outcome = write(&progress);
         drop(progress);
 
         let report = match &outcome {

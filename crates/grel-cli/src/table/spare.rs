@@ -8,15 +8,24 @@ use grel_pipeline::executors::is_same_place;
 use super::{TableArgs, named};
 
 impl TableArgs {
+    /// The shell may have put a file behind standard input.
+    fn input_files(&self) -> Vec<&Path> {
+        let files: Vec<&Path> = self.files.iter().map(PathBuf::as_path).filter(|&file| file != "-").collect();
+        if files.is_empty() { vec!["/dev/stdin".as_ref()] } else { files }
+    }
+
+    pub(super) fn reads(&self, path: &Path) -> bool {
+        path.exists() && self.files.iter().chain(self.tables.iter().map(|(_, file)| file)).any(|file| is_same_place(file, path))
+    }
+
     /// `sources` are the files that the command reads besides its tables.
     pub(super) fn spare<'a>(&'a self, sources: impl Iterator<Item = &'a Path>) -> anyhow::Result<()> {
         let read: Vec<&Path> = self.tables.iter().map(|(_, file)| &**file).chain(sources).collect();
-        // The shell may have put a file behind standard input or output.
-        let input = named(&self.file).unwrap_or("/dev/stdin".as_ref());
+        let inputs = self.input_files();
         let output = named(&self.output.output);
         // The input may be replaced by its result, even if `cross` searches it too.
-        if let Some(output) = output.filter(|output| !is_same_place(input, output)) {
-            let is_read = read.iter().any(|file| is_same_place(file, output));
+        if let Some(output) = output.filter(|output| inputs.len() > 1 || !is_same_place(inputs[0], output)) {
+            let is_read = read.iter().chain(&inputs).any(|file| is_same_place(file, output));
             ensure!(
                 !is_read,
                 "-o would replace {}, which this run reads; name another file",
@@ -32,7 +41,7 @@ impl TableArgs {
         };
         // A report to /dev/stderr is added to what is there.
         let output = output.or((!report.starts_with("/dev")).then_some("/dev/stdout".as_ref()));
-        if read.into_iter().chain([input]).chain(output).any(|file| is_same_place(file, report)) {
+        if read.into_iter().chain(inputs).chain(output).any(|file| is_same_place(file, report)) {
             bail!("--report would replace {}, which this run uses; name another file", report.display());
         }
         Ok(())
@@ -41,9 +50,9 @@ impl TableArgs {
     pub(crate) fn spare_from_cache(&self, cache: &Path, recipe: &Path) -> anyhow::Result<()> {
         ensure!(cache != "-", "--cache needs a file");
         let streams =
-            [(&self.file, "/dev/stdin"), (&self.output.output, "/dev/stdout"), (&self.report, "/dev/stdout")];
+            [(&self.output.output, "/dev/stdout"), (&self.report, "/dev/stdout")];
         let streams = streams.map(|(file, standard)| named(file).unwrap_or(standard.as_ref()));
-        let mut files = self.tables.iter().map(|(_, file)| &**file).chain([recipe]).chain(streams);
+        let mut files = self.tables.iter().map(|(_, file)| &**file).chain([recipe]).chain(streams).chain(self.input_files());
         ensure!(
             !files.any(|file| is_same_place(file, cache)),
             "--cache names {}, which this run uses for something else; name another file",

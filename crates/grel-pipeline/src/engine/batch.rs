@@ -90,8 +90,10 @@ impl<'a> Batch<'a> {
     }
 
     pub(super) fn of_chunk(chunk: &'a Chunk, width: usize, rows_before: u64, arena: &'a Arena) -> Self {
+        let mut tags: Vec<Tag> = (rows_before..).take(chunk.len()).map(|row| Tag::new(row + 1, Marks::default())).collect();
+        tags.iter_mut().zip(chunk.marks()).for_each(|(tag, &marks)| *tag = tag.marked(marks));
         Batch {
-            tags: (rows_before..).take(chunk.len()).map(|row| Tag::new(row + 1, Marks::default())).collect(),
+            tags,
             slots: (0..width).map(|column| Slot { source: Some(column), cells: None }).collect(),
             chunk: Some(chunk),
             chunk_rows: (0..chunk.len() as u32).collect(),
@@ -288,8 +290,8 @@ impl<'a> Batch<'a> {
         encoder: &Encoder,
         slots: &[usize],
     ) -> Result<Encoded, grel_table::Error> {
-        let arena = self.arena;
+        let (arena, tags) = (self.arena, self.tags.clone());
         let (chunk, rows, columns) = self.output(slots);
-        encoder.encode(chunk, rows, &columns, arena)
+        encoder.encode_marked(chunk, rows, &columns, &|row| tags[row].marks(), arena)
     }
 }

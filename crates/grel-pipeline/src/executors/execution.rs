@@ -15,7 +15,7 @@ use crate::engine::{
     Batch, CacheBudget, Compiled, CompiledScript, Lookups, Operator, Pass, Source, Tally, Work, lock,
 };
 use crate::error::{Error, Problem, warning_of};
-use crate::plan::{Finding, Header, Lookup, Plan, Planned, Request, Summaries};
+use crate::plan::{Finding, Header, Lookup, Plan, Planned, Reconciliations, Request, Summaries};
 use crate::report::Report;
 
 /// A job whose expressions have been looked at, before its input is opened.
@@ -62,8 +62,9 @@ impl<'j> Prepared<'j> {
 
 impl<'j> Execution<'j> {
     /// Plans for a header. `table_name` is the name by which `cross` may ask for the table itself.
-    pub(super) fn new(prepared: &Rc<Prepared<'j>>, names: &[String], table_name: Option<String>) -> Self {
-        let header = Header::new(names, table_name, &prepared.required, &prepared.job.options.renames);
+    pub(super) fn new(prepared: &Rc<Prepared<'j>>, names: &[String], table_name: Option<String>, reconciliations: Reconciliations) -> Self {
+        let mut header = Header::new(names, table_name, &prepared.required, &prepared.job.options.renames);
+        header.reconciliations = reconciliations;
         Execution::planned(prepared, Some(header))
     }
 

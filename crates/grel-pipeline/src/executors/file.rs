@@ -11,6 +11,7 @@ use super::overlap::{self, Overlap};
 use super::{Job, LastPass};
 use crate::engine::{FileSource, Source, collect_table};
 use crate::error::Error;
+use crate::plan::Reconciliations;
 use crate::report::Report;
 
 /// The rows of a batch whose cells may be whole pages.
@@ -36,6 +37,7 @@ impl<'j> Opened<'j> {
         input: Input,
         name: Option<String>,
         scan_width: bool,
+        output: Option<Format>,
     ) -> Result<Self, Error> {
         let mut options = prepared.job.options.read.clone();
         options.expected_columns.extend_from_slice(&prepared.required);
@@ -44,7 +46,8 @@ impl<'j> Opened<'j> {
         options.block_rows =
             prepared.ask(|request| request.plan(None, &[]).has_large_cells).then_some(SHORT_BATCH);
         let reader = Reader::open(input, &options)?;
-        Ok(Opened { execution: Execution::new(prepared, reader.columns(), name), reader })
+        let reconciliations = Reconciliations { are_read: reader.is_reconciled(), are_written: output == Some(Format::Project) };
+        Ok(Opened { execution: Execution::new(prepared, reader.columns(), name, reconciliations), reader })
     }
 
     fn start(self) -> Result<LastPass<'j>, Error> {
@@ -114,7 +117,7 @@ impl<'j> Job<'j> {
 
     /// Runs the recipe, and holds the result in memory.
     pub fn collect(self, input: Input) -> Result<(Table, Report), Error> {
-        let mut last = Opened::new(&Prepared::new(self), input, None, true)?.start()?;
+        let mut last = Opened::new(&Prepared::new(self), input, None, true, None)?.start()?;
         let (mut rows, plan) = (last.store()?, last.plan());
         let columns = plan.names.iter().cloned().zip(plan.columns.slots().iter().copied());
         Ok((collect_table(columns.collect(), &mut rows)?, last.report()?))
@@ -126,7 +129,7 @@ impl<'j> Job<'j> {
         let mut execution = match input {
             Some(input) => {
                 let name = table_name(&input);
-                let mut opened = Opened::new(&prepared, input, name, false)?;
+                let mut opened = Opened::new(&prepared, input, name, false, self.options.format)?;
                 opened.execution.tell(opened.reader.take_notes());
                 opened.execution
             }
@@ -152,13 +155,20 @@ impl<'j> Job<'j> {
         {
             return Err(Error::Network(format!("the output would replace the cache {}", cache.display())));
         }
+        let format = self.asked_format(&output);
         let attempt = |input, scan_width, output| {
-            let opened = Opened::new(&prepared, input, name.clone(), scan_width)?;
-            overlap.check(opened.reader.format(), &self.options.read)?;
+            let opened = Opened::new(&prepared, input, name.clone(), scan_width, format)?;
+            overlap.check(&opened.reader, &self.options.read)?;
             run(opened, output, overlap)
         };
+        // Several files, and files that are to be named, are looked through in any case.
+        let is_stream = match &input {
+            Input::Paths(_) => false,
+            Input::Path(path) => !path.is_dir() && self.options.read.file_column.is_none(),
+            _ => true,
+        };
         match output {
-            Output::Path(path) if path.metadata().map_or(true, |metadata| metadata.is_file()) => {
+            Output::Path(path) if is_stream && path.metadata().map_or(true, |metadata| metadata.is_file()) => {
                 let input = Replay::new(input)?;
                 match attempt(input.input(), false, Output::Path(path.clone())) {
                     Err(Error::Table(error)) if error.is_long_row() => {
@@ -171,10 +181,12 @@ impl<'j> Job<'j> {
         }
     }
 
+    fn asked_format(self, output: &Output) -> Option<Format> {
+        self.options.format.or(if let Output::Path(path) = output { Format::of_path(path) } else { None })
+    }
+
     fn write_options(self, reader: &Reader, output: &Output, overlap: Overlap) -> WriteOptions {
-        let named = if let Output::Path(path) = output { Format::of_path(path) } else { None };
-        let same = if reader.format().can_be_written() { reader.format() } else { Format::Xlsx };
-        let mut options = WriteOptions::new(self.options.format.or(named).unwrap_or(same));
+        let mut options = WriteOptions::new(self.asked_format(output).unwrap_or(reader.format().usual_output()));
         // `-o clean.csv` keeps the semicolons of a CSV input. `--to csv` asks for the format's own commas.
         let inherits = self.options.format.is_none() && options.format == reader.format();
         options.delimiter = self.options.delimiter.or(reader.delimiter().filter(|_| inherits));

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use grel_table::{Format, Input, NoteKind, Output, ReadOptions, Stake};
+use grel_table::{Input, NoteKind, Output, ReadOptions, Reader, Stake};
 use same_file::Handle;
 
 use crate::error::Error;
@@ -21,6 +21,10 @@ impl Overlap {
     pub(crate) fn of(input: &Input, output: &Output) -> Overlap {
         let read = match input {
             Input::Path(path) => regular_file(path),
+            Input::Paths(paths) => {
+                let overlaps = paths.iter().map(|path| Overlap::of(&Input::Path(path.clone()), output));
+                return overlaps.into_iter().find(|overlap| !matches!(overlap, Overlap::None)).unwrap_or(Overlap::None);
+            }
             Input::Stdin => Handle::stdin().ok().filter(is_regular),
             _ => None,
         };
@@ -35,15 +39,16 @@ impl Overlap {
         }
     }
 
-    pub(crate) fn check(self, format: Format, options: &ReadOptions) -> Result<(), Error> {
+    pub(crate) fn check(self, input: &Reader, options: &ReadOptions) -> Result<(), Error> {
         let reason = match self {
             Overlap::Appends => "the run would read its own rows without end; use -o to replace the file",
             Overlap::Replaces if options.limit.is_some() => {
                 "the rows past --limit would be lost; write to another file"
             }
-            Overlap::Replaces if format.is_workbook() => {
+            Overlap::Replaces if input.format().is_workbook() => {
                 "the workbook would lose its other sheets, formulas and formatting; write to another file"
             }
+            Overlap::Replaces if input.is_excerpt() => "a table cannot hold all that is in it; write to another file",
             _ => return Ok(()),
         };
         Err(Error::Overwrite { reason })

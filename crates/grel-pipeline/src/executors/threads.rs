@@ -24,7 +24,7 @@ pub struct LastPass<'j> {
 impl<'j> Job<'j> {
     /// Checks the steps against `header`, and runs all but their last pass.
     pub fn start(self, header: &[String], source: Box<dyn Source + 'j>) -> Result<LastPass<'j>, Error> {
-        LastPass::reach(Execution::new(&Prepared::new(self), header, None), source)
+        LastPass::reach(Execution::new(&Prepared::new(self), header, None, Default::default()), source)
     }
 }
 

@@ -14,8 +14,16 @@ pub struct Header {
     table_name: Option<String>,
     /// For each column whose name the recipe has differently: the recipe's name, and the one to write.
     restored: Vec<(String, String)>,
+    /// Whether its cells may be reconciled already, and whether the output can keep them so.
+    pub(crate) reconciliations: Reconciliations,
     pub(super) notes: Vec<String>,
     pub(super) problems: Vec<Problem>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Reconciliations {
+    pub(crate) are_read: bool,
+    pub(crate) are_written: bool,
 }
 
 impl Header {
@@ -26,8 +34,8 @@ impl Header {
         required: &[String],
         renames: &[(String, String)],
     ) -> Header {
-        let (restored, notes, problems) = Default::default();
-        let mut matched = Header { names: header.to_vec(), table_name, restored, notes, problems };
+        let (restored, reconciliations, notes, problems) = Default::default();
+        let mut matched = Header { names: header.to_vec(), table_name, restored, reconciliations, notes, problems };
         let place = |name: &str| header.iter().position(|column| column == name);
         for (old, new) in renames {
             match (place(old), place(new)) {

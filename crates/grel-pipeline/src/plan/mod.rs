@@ -24,6 +24,7 @@ pub(crate) use expression::{Lookup, Planned};
 pub use expression::{Summaries, Summary};
 use grel_value::internal::Columns;
 pub use header::Header;
+pub(crate) use header::Reconciliations;
 pub use planner::Planner;
 pub(crate) use reconciled::Service;
 pub use sites::{Role, Site};

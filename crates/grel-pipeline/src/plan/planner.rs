@@ -15,7 +15,7 @@ use crate::options::Options;
 
 pub struct Planner<'p> {
     pub(super) request: Request<'p>,
-    header: Option<&'p Header>,
+    pub(super) header: Option<&'p Header>,
     /// Those that no stage has asked for yet.
     findings: &'p [Finding],
     /// The place of the current step.
@@ -42,7 +42,7 @@ impl<'p> Planner<'p> {
             findings,
             step: 0,
             uncertain: Uncertain::new(header.is_none()),
-            services: HashMap::default(),
+            services: (0..names.len()).filter(|_| header.is_some_and(|header| header.reconciliations.are_read)).map(|slot| (slot, None)).collect(),
             plan,
         }
     }

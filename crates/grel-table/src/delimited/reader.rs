@@ -36,7 +36,10 @@ pub(crate) fn open(
     for _ in 0..if has_header { options.header_lines.unwrap_or(1) } else { 0 } {
         let Some(piece) = text.cut(&mut rows, 1)? else { break };
         rows.learn_columns(&piece)?;
-        add_header_line(&mut header, cells(piece.text()?.as_bytes(), first_row(&piece.bytes, dialect), dialect));
+        add_header_line(
+            &mut header,
+            cells(piece.text()?.as_bytes(), first_row(&piece.bytes, dialect), dialect),
+        );
         rows.doubts.width = Some(header.len());
         let may_lack_quotes = dialect.delimiter == b'\t' && dialect.has_quotes() && options.quote.is_none();
         rows.layout.doubted_width = may_lack_quotes.then_some(header.len());

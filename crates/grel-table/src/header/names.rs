@@ -35,7 +35,8 @@ pub(crate) fn column_names(header: &[String], width: usize) -> Vec<String> {
 pub(crate) fn distinct_names<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
     let mut taken = HashSet::default();
     let distinct = |name: &str| {
-        let mut candidates = std::iter::once(name.to_owned()).chain((2_u64..).map(|number| format!("{name} {number}")));
+        let mut candidates =
+            std::iter::once(name.to_owned()).chain((2_u64..).map(|number| format!("{name} {number}")));
         candidates.find(|candidate| taken.insert(candidate.clone())).unwrap_or_default()
     };
     names.map(distinct).collect()

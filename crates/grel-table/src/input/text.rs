@@ -116,8 +116,12 @@ impl Text {
 
     /// Bytes that were read from this, starting on `line`, as text.
     pub(crate) fn checked<'b>(&mut self, bytes: &'b [u8], line: u64) -> Result<&'b str, Error> {
-        simdutf8::compat::from_utf8(bytes)
-            .map_err(|fault| self.explain(Error::Encoding { line: line + count_lines(&bytes[..fault.valid_up_to()]), encoding: "" }))
+        simdutf8::compat::from_utf8(bytes).map_err(|fault| {
+            self.explain(Error::Encoding {
+                line: line + count_lines(&bytes[..fault.valid_up_to()]),
+                encoding: "",
+            })
+        })
     }
 
     /// Names the encoding that bad bytes came in.

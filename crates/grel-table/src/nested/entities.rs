@@ -21,10 +21,13 @@ impl Entities {
         while let Some((_, rest)) = doctype.split_once("<!") {
             let after = |end| rest.split_once(end).map_or("", |(_, after)| after);
             doctype = if rest.starts_with("--") { after("-->") } else { rest };
-            let declared = rest.strip_prefix("ENTITY").and_then(|rest| rest.trim_start().split_once(char::is_whitespace));
+            let declared = rest
+                .strip_prefix("ENTITY")
+                .and_then(|rest| rest.trim_start().split_once(char::is_whitespace));
             let Some((name, rest)) = declared else { continue };
             let rest = rest.trim_start();
-            let quoted = ['"', '\''].into_iter().find_map(|quote| rest.strip_prefix(quote)?.split_once(quote));
+            let quoted =
+                ['"', '\''].into_iter().find_map(|quote| rest.strip_prefix(quote)?.split_once(quote));
             doctype = quoted.map_or(rest, |(_, after)| after);
             self.declared.entry(name.into()).or_insert(quoted.map(|(value, _)| value.into()));
         }
@@ -48,11 +51,18 @@ impl Entities {
             match (resolve_xml_entity(name), self.declared.get(name)) {
                 (Some(sign), _) => out.push_str(sign),
                 _ if name.starts_with('#') => {
-                    out.push_str(&unescape(&format!("&{name};")).map_err(|_| format!("{} is no character", entity()))?);
+                    out.push_str(
+                        &unescape(&format!("&{name};"))
+                            .map_err(|_| format!("{} is no character", entity()))?,
+                    );
                 }
                 (_, None) => return Err(format!("the entity {} is not declared in the file", entity())),
-                (_, Some(None)) => return Err(format!("the entity {} is outside the file, and is never read", entity())),
-                (_, Some(Some(value))) if value.contains('<') => return Err(format!("the entity {} holds tags", entity())),
+                (_, Some(None)) => {
+                    return Err(format!("the entity {} is outside the file, and is never read", entity()));
+                }
+                (_, Some(Some(value))) if value.contains('<') => {
+                    return Err(format!("the entity {} holds tags", entity()));
+                }
                 (_, Some(Some(value))) => {
                     let rest = left.checked_sub(value.len() as u64 + 1).filter(|_| level < MOST_LEVELS);
                     *left = rest.ok_or_else(|| format!("the entity {} expands past the limit", entity()))?;

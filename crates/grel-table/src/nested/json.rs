@@ -25,9 +25,14 @@ enum Next {
 
 /// Several documents may follow each other, as in JSON Lines. As in OpenRefine, a value in an array goes by the
 /// latest name before it.
-pub(super) fn walk(input: impl BufRead, limits: TableLimits, listener: &mut impl Listener) -> Result<(), Error> {
+pub(super) fn walk(
+    input: impl BufRead,
+    limits: TableLimits,
+    listener: &mut impl Listener,
+) -> Result<(), Error> {
     let mut tokens = Tokens { input, limits, token: Vec::new(), line: 1 };
-    let (mut closers, mut next, mut name, arena) = (Vec::new(), Next::Value, NAMELESS.to_owned(), Arena::unlimited());
+    let (mut closers, mut next, mut name, arena) =
+        (Vec::new(), Next::Value, NAMELESS.to_owned(), Arena::unlimited());
     while let Some(first) = tokens.next()? {
         let (line, in_object) = (tokens.line, closers.last() == Some(&b'}'));
         let wants_key = next == Next::Key || next == Next::First && in_object;
@@ -64,7 +69,9 @@ pub(super) fn walk(input: impl BufRead, limits: TableLimits, listener: &mut impl
                 text = tokens.string()?;
                 Event::Value(Some(&name), Val::Text(&text))
             }
-            _ if wants_value && is_scalar(tokens.text()?) => Event::Value(Some(&name), json::cell(tokens.text()?, &arena)),
+            _ if wants_value && is_scalar(tokens.text()?) => {
+                Event::Value(Some(&name), json::cell(tokens.text()?, &arena))
+            }
             _ => return Err(malformed(line, format!("{} is out of place", Quoted(tokens.text()?)))),
         };
         next = match event {

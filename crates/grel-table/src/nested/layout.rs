@@ -84,7 +84,9 @@ impl Listener for Layout<'_> {
                 self.on_path += 1;
                 self.has_parent |= self.on_path + 1 == self.path.len();
             }
-            (Event::Value(Some(name), value), None) if self.is_json && is_last_step && self.leads_on(name) => {
+            (Event::Value(Some(name), value), None)
+                if self.is_json && is_last_step && self.leads_on(name) =>
+            {
                 self.put(0, Some(name), value, line)?;
                 self.end_record()?;
             }
@@ -92,7 +94,11 @@ impl Listener for Layout<'_> {
             (Event::End, None) if self.astray > 0 => self.astray -= 1,
             (Event::End, None) => self.on_path -= 1,
         }
-        Ok(if self.spool.is_full() && self.records > 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        Ok(if self.spool.is_full() && self.records > 0 {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        })
     }
 }
 
@@ -118,7 +124,8 @@ impl<'p> Layout<'p> {
     /// In XML, a step may leave out a name's prefix.
     fn leads_on(&self, name: &str) -> bool {
         let local = name.split_once(':').filter(|_| !self.is_json).map(|(_, local)| local);
-        self.astray == 0 && self.path.get(self.on_path).is_some_and(|step| step == name || Some(&**step) == local)
+        self.astray == 0
+            && self.path.get(self.on_path).is_some_and(|step| step == name || Some(&**step) == local)
     }
 
     fn start(&mut self, parent: usize, name: &str, line: u64) -> Result<(), Error> {
@@ -148,7 +155,8 @@ impl<'p> Layout<'p> {
         }
         let (element, column) = (&mut self.elements[element], &mut self.columns[number]);
         let row = element.top.max(column.bottom);
-        (column.bottom, column.count, element.bottom) = (row + 1, column.count + 1, element.bottom.max(row + 1));
+        (column.bottom, column.count, element.bottom) =
+            (row + 1, column.count + 1, element.bottom.max(row + 1));
         self.spool.put(row, number, value, line)
     }
 
@@ -179,7 +187,8 @@ impl<'p> Layout<'p> {
         let mut fullest = vec![0; self.elements.len()];
         for (number, element) in self.elements.iter().enumerate().rev() {
             let own = element.columns.in_order().into_iter().map(|column| self.columns[column].count);
-            fullest[number] = own.chain(element.children.by_name.values().map(|&child| fullest[child])).max().unwrap_or(0);
+            fullest[number] =
+                own.chain(element.children.by_name.values().map(|&child| fullest[child])).max().unwrap_or(0);
         }
         // An element's own columns come before its children, and among each the fuller first.
         let (mut order, mut waiting) = (Vec::new(), vec![0]);

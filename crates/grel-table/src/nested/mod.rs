@@ -35,8 +35,17 @@ trait Listener {
     fn hear(&mut self, event: Event<'_>, line: u64) -> Result<ControlFlow<()>, Error>;
 }
 
-fn walk(format: Format, input: impl BufRead, limits: TableLimits, listener: &mut impl Listener) -> Result<(), Error> {
-    if format == Format::Xml { xml::walk(input, limits, listener) } else { json::walk(input, limits, listener) }
+fn walk(
+    format: Format,
+    input: impl BufRead,
+    limits: TableLimits,
+    listener: &mut impl Listener,
+) -> Result<(), Error> {
+    if format == Format::Xml {
+        xml::walk(input, limits, listener)
+    } else {
+        json::walk(input, limits, listener)
+    }
 }
 
 fn check_depth(depth: usize, line: u64) -> Result<(), Error> {
@@ -107,7 +116,10 @@ pub(crate) fn open(
     let mut notes: Vec<Note> = text.take_notes().into_iter().map(Note::from).collect();
     if layout.records == 0 && !layout.has_parent {
         let (given, likely) = (shown(&path), shown(&outline.records()));
-        return Err(Error::Options(format!("nothing is at --record-path {}; the records may be at {likely}", Quoted(&given))));
+        return Err(Error::Options(format!(
+            "nothing is at --record-path {}; the records may be at {likely}",
+            Quoted(&given)
+        )));
     }
     let left_out = match layout.left_out {
         0 => String::new(),

@@ -44,14 +44,17 @@ impl Listener for Outline {
                     self.paths.push(Path { name: name.into(), parent, ..Path::default() });
                 }
                 let path = &mut self.paths[number];
-                (path.count, path.repeats, path.met_in) = (path.count + 1, path.repeats || path.met_in == met_in, met_in);
+                (path.count, path.repeats, path.met_in) =
+                    (path.count + 1, path.repeats || path.met_in == met_in, met_in);
                 self.open.push(number);
             }
             (Event::Value(name, _), Some(number)) => {
                 self.open.iter().for_each(|&open| self.paths[open].values += 1);
                 let path = &mut self.paths[number];
                 match name {
-                    Some(name) if !path.value_names.contains(name) => _ = path.value_names.insert(name.into()),
+                    Some(name) if !path.value_names.contains(name) => {
+                        _ = path.value_names.insert(name.into())
+                    }
                     Some(_) => {}
                     None => path.has_text = true,
                 }
@@ -71,7 +74,8 @@ impl Outline {
             let path = &self.paths[number];
             path.repeats || path.name.rsplit(':').next() == Some("record")
         };
-        let outermost = (0..self.paths.len()).filter(|&number| is_record(number) && !self.up_from(number).skip(1).any(is_record));
+        let outermost = (0..self.paths.len())
+            .filter(|&number| is_record(number) && !self.up_from(number).skip(1).any(is_record));
         let best = outermost.min_by_key(|&number| Reverse(self.paths[number].values));
         best.or((!self.paths.is_empty()).then_some(0)).map(|number| self.steps(number)).unwrap_or_default()
     }
@@ -84,7 +88,8 @@ impl Outline {
         };
         let is_key = |column: &&String| {
             let rows = self.paths.iter().take(2).filter(|path| may_be_flat && path.name == "_");
-            rows.into_iter().any(|row| row.value_names.contains(*column) || row.children.contains_key(*column))
+            rows.into_iter()
+                .any(|row| row.value_names.contains(*column) || row.children.contains_key(*column))
         };
         let (matches, _, Reverse(best)) = (0..self.paths.len()).map(score).max()?;
         (matches > columns.iter().filter(is_key).count()).then(|| self.steps(best))
@@ -95,7 +100,10 @@ impl Outline {
         let path = &self.paths[number];
         let Some(rest) = column.strip_prefix(&*path.name) else { return false };
         match rest.strip_prefix(" - ") {
-            Some(rest) => path.value_names.contains(rest) || path.children.values().any(|&child| self.gives(child, rest)),
+            Some(rest) => {
+                path.value_names.contains(rest)
+                    || path.children.values().any(|&child| self.gives(child, rest))
+            }
             None => rest.is_empty() && path.has_text,
         }
     }
@@ -103,7 +111,8 @@ impl Outline {
     /// The records of JSON that is a single object, if they make up most of it.
     pub(super) fn list_in_only_object(&self) -> Option<Vec<String>> {
         let root = self.paths.first().filter(|root| root.count == 1 && !root.children.contains_key("_"))?;
-        let is_list = |path: &Path| path.name == "_" && path.parent.is_some() && 2 * path.values > root.values;
+        let is_list =
+            |path: &Path| path.name == "_" && path.parent.is_some() && 2 * path.values > root.values;
         self.paths.iter().position(is_list).map(|number| self.steps(number))
     }
 
@@ -112,7 +121,8 @@ impl Outline {
     }
 
     fn steps(&self, number: usize) -> Vec<String> {
-        let mut steps: Vec<String> = self.up_from(number).map(|number| self.paths[number].name.clone()).collect();
+        let mut steps: Vec<String> =
+            self.up_from(number).map(|number| self.paths[number].name.clone()).collect();
         steps.reverse();
         steps
     }

@@ -18,7 +18,11 @@ pub(crate) fn declared_encoding(start: &[u8]) -> Option<String> {
 }
 
 /// An attribute is a value of its element. Text that is only white space is none, and neither is an empty attribute.
-pub(super) fn walk(input: impl BufRead, limits: TableLimits, listener: &mut impl Listener) -> Result<(), Error> {
+pub(super) fn walk(
+    input: impl BufRead,
+    limits: TableLimits,
+    listener: &mut impl Listener,
+) -> Result<(), Error> {
     let mut reader = Reader::from_reader(Lines { input, line: 1 }.take(0));
     reader.config_mut().expand_empty_elements = true;
     let (mut buffer, mut text, mut entities) = (Vec::new(), String::new(), Entities::default());
@@ -45,7 +49,9 @@ pub(super) fn walk(input: impl BufRead, limits: TableLimits, listener: &mut impl
         match &event {
             Xml::Text(more) => text.push_str(&more.xml10_content()),
             Xml::CData(more) => text.push_str(&more.xml10_content()),
-            Xml::GeneralRef(name) => entities.expand(&format!("&{};", &**name), read, &mut text).map_err(malformed)?,
+            Xml::GeneralRef(name) => {
+                entities.expand(&format!("&{};", &**name), read, &mut text).map_err(malformed)?
+            }
             _ if text.chars().all(|character| character.is_whitespace() || character == '\0') => text.clear(),
             _ if depth == 0 => return Err(malformed("there is text outside all elements".into())),
             _ => {
@@ -62,7 +68,11 @@ pub(super) fn walk(input: impl BufRead, limits: TableLimits, listener: &mut impl
                     let attribute = attribute.map_err(|cause| malformed(cause.to_string()))?;
                     let value = &attribute.value;
                     match value.contains(['\t', '\n', '\r']) {
-                        true => entities.expand(&value.replace("\r\n", " ").replace(['\t', '\n', '\r'], " "), read, &mut text),
+                        true => entities.expand(
+                            &value.replace("\r\n", " ").replace(['\t', '\n', '\r'], " "),
+                            read,
+                            &mut text,
+                        ),
                         false => entities.expand(value, read, &mut text),
                     }
                     .map_err(malformed)?;
@@ -105,7 +115,9 @@ impl<R: BufRead> BufRead for Lines<R> {
     }
 
     fn consume(&mut self, count: usize) {
-        if count > 0 && let Ok(bytes) = self.input.fill_buf() {
+        if count > 0
+            && let Ok(bytes) = self.input.fill_buf()
+        {
             self.line += bytes[..count].iter().filter(|&&byte| byte == b'\n').count() as u64;
         }
         self.input.consume(count);

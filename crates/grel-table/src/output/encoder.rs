@@ -83,7 +83,13 @@ impl Encoder {
 pub(crate) fn encode_header(format: &impl Encode, columns: &[String]) -> Result<Encoded, Error> {
     let names: Vec<[Val; 1]> = columns.iter().map(|name| [Val::Text(name)]).collect();
     let columns: Vec<OutColumn> = names.iter().map(|name| OutColumn::Values(name)).collect();
-    format.encode(Rows { source: None, rows: &[0], columns: &columns, marks: &|_| Marks::default(), arena: &Arena::unlimited() })
+    format.encode(Rows {
+        source: None,
+        rows: &[0],
+        columns: &columns,
+        marks: &|_| Marks::default(),
+        arena: &Arena::unlimited(),
+    })
 }
 
 impl<'a> Rows<'a> {

@@ -42,7 +42,11 @@ pub fn check_text_name(path: &Path) -> Result<(), Error> {
 
 /// For any output.
 pub(super) fn check_packing(path: &Path) -> io::Result<()> {
-    let Some(extension) = extension_among(path, &[PACKED]).filter(|_| Format::of_path(path) != Some(Format::Project)) else { return Ok(()) };
+    let Some(extension) =
+        extension_among(path, &[PACKED]).filter(|_| Format::of_path(path) != Some(Format::Project))
+    else {
+        return Ok(());
+    };
     Err(io::Error::other(format!(
         "grel does not write .{extension} files; it compresses only to .gz and .zst"
     )))

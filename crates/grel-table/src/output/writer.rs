@@ -20,10 +20,14 @@ pub(crate) trait Target: Send {
 
 impl Writer {
     pub fn create(output: Output, columns: &[String], options: &WriteOptions) -> Result<Writer, Error> {
-        let is_named_project = matches!(&output, Output::Path(path) if Format::of_path(path) == Some(Format::Project));
+        let is_named_project =
+            matches!(&output, Output::Path(path) if Format::of_path(path) == Some(Format::Project));
         let (encoder, target) = match options.format {
             format if is_named_project && format != Format::Project => {
-                return Err(Error::Unwritable { format, reason: "the output is named as a project is".into() });
+                return Err(Error::Unwritable {
+                    format,
+                    reason: "the output is named as a project is".into(),
+                });
             }
             Format::Csv | Format::Tsv => delimited::create(columns, options)?,
             Format::JsonLines | Format::Json => json::create(columns, options.format),

@@ -37,9 +37,11 @@ impl History {
         if source.marked_format(&mut bytes)? != Some(Format::Project) {
             return Ok(None);
         }
-        let (mut project, mut history) = (Project::open(bytes, &source, TableLimits::default())?, History::default());
+        let (mut project, mut history) =
+            (Project::open(bytes, &source, TableLimits::default())?, History::default());
         project.head(|lines, line| {
-            let (Entry { description, operation }, place) = (lines.parse(line)?, history.operations.len() + history.unrecorded.len() + 1);
+            let (Entry { description, operation }, place) =
+                (lines.parse(line)?, history.operations.len() + history.unrecorded.len() + 1);
             match operation {
                 Some(operation) => history.operations.push(operation.get().into()),
                 None => history.unrecorded.push((place, description.unwrap_or_default())),

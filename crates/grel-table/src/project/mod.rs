@@ -44,14 +44,23 @@ impl Project {
         let (mut data, mut metadata) = (None, Vec::new());
         if let Some(folder) = &source.folder {
             data = Some(File::open(folder.join("data.zip")).map_err(Error::Read)?);
-            _ = File::open(folder.join("metadata.json")).and_then(|file| file.take(MOST_METADATA).read_to_end(&mut metadata));
+            _ = File::open(folder.join("metadata.json"))
+                .and_then(|file| file.take(MOST_METADATA).read_to_end(&mut metadata));
         } else {
             let mut archive = tar::Archive::new(bytes.take(limits.workbook.saturating_add(1)));
             let read = guard::reading(Format::Project, || {
                 for entry in archive.entries()? {
                     let entry = entry?;
-                    match entry.path_bytes().rsplit(|&byte| byte == b'/').next().map(<[u8]>::to_vec).as_deref() {
-                        Some(b"data.zip") if data.is_some() => return Err("it holds several projects; unpack it, and name one".into()),
+                    match entry
+                        .path_bytes()
+                        .rsplit(|&byte| byte == b'/')
+                        .next()
+                        .map(<[u8]>::to_vec)
+                        .as_deref()
+                    {
+                        Some(b"data.zip") if data.is_some() => {
+                            return Err("it holds several projects; unpack it, and name one".into());
+                        }
                         Some(b"data.zip") => data = Some(zipped::copy(entry, limits)?),
                         Some(b"metadata.json") => _ = entry.take(MOST_METADATA).read_to_end(&mut metadata)?,
                         _ => {}
@@ -63,13 +72,19 @@ impl Project {
             read?;
         }
         let data = data.ok_or_else(|| damaged("it is a tar archive with no data.zip; unpack it"))?;
-        let data = Zip::open(data, limits).map_err(|cause| damaged(format!("its data.zip is damaged ({cause})")))?;
+        let data =
+            Zip::open(data, limits).map_err(|cause| damaged(format!("its data.zip is damaged ({cause})")))?;
         Ok(Project { data, metadata, limits })
     }
 
     fn lines(&mut self, name: &'static str) -> Result<Option<Lines>, Error> {
         let Some(index) = self.data.names().iter().position(|entry| entry == name) else { return Ok(None) };
-        Ok(Some(Lines { name, file: BufReader::new(self.data.unpack(index)?), number: 0, limits: self.limits }))
+        Ok(Some(Lines {
+            name,
+            file: BufReader::new(self.data.unpack(index)?),
+            number: 0,
+            limits: self.limits,
+        }))
     }
 
     /// `data.txt` up to its first row. `each` gets the entries of the history that are not undone.
@@ -78,7 +93,10 @@ impl Project {
         let mut columns = Vec::new();
         loop {
             let line = lines.needed()?;
-            let Some((list, Ok(count))) = line.split_once('=').map(|(list, count)| (list, count.parse())) else { continue };
+            let Some((list, Ok(count))) = line.split_once('=').map(|(list, count)| (list, count.parse()))
+            else {
+                continue;
+            };
             match list {
                 "rowCount" => return Ok(Head { columns, rows: count, lines }),
                 "columnCount" => {
@@ -145,6 +163,7 @@ impl Lines {
 }
 
 fn bad_line(file: &str, number: u64, cause: impl std::fmt::Display) -> Error {
-    let cause: String = cause.to_string().split(" at line ").take(1).flat_map(str::escape_debug).take(200).collect();
+    let cause: String =
+        cause.to_string().split(" at line ").take(1).flat_map(str::escape_debug).take(200).collect();
     damaged(format!("line {number} of its {file} is damaged ({cause})"))
 }

@@ -38,37 +38,46 @@ impl Pool {
         let json: Value = self.0.get(&id)?.parse().ok()?;
         let text = |value: &Value| Some(&*arena.copy(value.as_str()?));
         let candidate = |json: &Value| {
-            let types: Vec<Val<'a>> = json["types"].as_array().into_iter().flatten().filter_map(text).map(Val::Text).collect();
+            let types: Vec<Val<'a>> =
+                json["types"].as_array().into_iter().flatten().filter_map(text).map(Val::Text).collect();
             let score = json["score"].as_f64().unwrap_or_default();
-            Some(Candidate { id: text(&json["id"])?, name: text(&json["name"]), types: arena.slice(&types), score })
+            Some(Candidate {
+                id: text(&json["id"])?,
+                name: text(&json["name"]),
+                types: arena.slice(&types),
+                score,
+            })
         };
         let features = &json["f"];
-        Some(arena.alloc(Recon {
-            id,
-            judgment: match json["j"].as_str() {
-                Some("matched") => Judgment::Matched,
-                Some("new") => Judgment::New,
-                Some("error") => Judgment::Error,
-                _ => Judgment::None,
-            },
-            action: text(&json["judgmentAction"]),
-            step: json["judgmentHistoryEntry"].as_i64().unwrap_or_default(),
-            matched: candidate(&json["m"]).map(|entity| &*arena.alloc(entity)),
-            rank: json["matchRank"].as_u64().and_then(|rank| rank.try_into().ok()),
-            candidates: arena.slice(&Vec::from_iter(json["c"].as_array().into_iter().flatten().filter_map(candidate))),
-            features: Features {
-                type_match: features[0].as_bool(),
-                name_match: features[1].as_bool(),
-                name_levenshtein: features[2].as_i64().and_then(|distance| distance.try_into().ok()),
-                name_word_distance: features[3].as_f64(),
-            },
-            service: Service {
-                address: text(&json["service"]),
-                identifier_space: text(&json["identifierSpace"]),
-                schema_space: text(&json["schemaSpace"]),
-            },
-            error: text(&json["e"]),
-        }))
+        Some(
+            arena.alloc(Recon {
+                id,
+                judgment: match json["j"].as_str() {
+                    Some("matched") => Judgment::Matched,
+                    Some("new") => Judgment::New,
+                    Some("error") => Judgment::Error,
+                    _ => Judgment::None,
+                },
+                action: text(&json["judgmentAction"]),
+                step: json["judgmentHistoryEntry"].as_i64().unwrap_or_default(),
+                matched: candidate(&json["m"]).map(|entity| &*arena.alloc(entity)),
+                rank: json["matchRank"].as_u64().and_then(|rank| rank.try_into().ok()),
+                candidates: arena
+                    .slice(&Vec::from_iter(json["c"].as_array().into_iter().flatten().filter_map(candidate))),
+                features: Features {
+                    type_match: features[0].as_bool(),
+                    name_match: features[1].as_bool(),
+                    name_levenshtein: features[2].as_i64().and_then(|distance| distance.try_into().ok()),
+                    name_word_distance: features[3].as_f64(),
+                },
+                service: Service {
+                    address: text(&json["service"]),
+                    identifier_space: text(&json["identifierSpace"]),
+                    schema_space: text(&json["schemaSpace"]),
+                },
+                error: text(&json["e"]),
+            }),
+        )
     }
 }
 

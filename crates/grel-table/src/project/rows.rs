@@ -57,7 +57,10 @@ impl Blocks for Stored {
         self.progress.set_share(self.rows.start, self.rows.end);
         let count = lines.len();
         let parse = move || {
-            let rows = lines.iter().zip(first..).map(|(line, number)| Row::parse(line).map_err(|cause| bad_line("data.txt", number, cause)));
+            let rows = lines
+                .iter()
+                .zip(first..)
+                .map(|(line, number)| Row::parse(line).map_err(|cause| bad_line("data.txt", number, cause)));
             let rows: Vec<Row> = rows.collect::<Result<_, _>>()?;
             let marks = rows.iter().map(|row| Marks { starred: row.starred, flagged: row.flagged }).collect();
             Ok(Rows { rows, marks, size, table })
@@ -113,7 +116,10 @@ impl Cell {
             "\"\"" => Val::Text(""),
             json => json::cell(json, arena),
         };
-        let date = value.as_text().filter(|_| self.kind.as_deref() == Some("date")).and_then(|text| text.parse().ok());
+        let date = value
+            .as_text()
+            .filter(|_| self.kind.as_deref() == Some("date"))
+            .and_then(|text| text.parse().ok());
         date.map_or(value, Val::Date)
     }
 }
@@ -129,7 +135,10 @@ impl Cells for Rows {
     fn read_column<'a>(&'a self, column: usize, rows: &[u32], arena: &'a Arena, out: &mut Vec<Val<'a>>) {
         let read = |row: u32| {
             let cell = self.rows[row as usize].cells.get(*self.table.places.get(column)?)?.as_ref()?;
-            Some(cell.value(arena).with_recon(cell.recon.as_ref().and_then(|id| self.table.pool.get(id, arena)), arena))
+            Some(
+                cell.value(arena)
+                    .with_recon(cell.recon.as_ref().and_then(|id| self.table.pool.get(id, arena)), arena),
+            )
         };
         out.extend(rows.iter().map(|&row| read(row).unwrap_or(Val::Null)));
     }

@@ -25,8 +25,10 @@ use crate::{Encoded, Encoder, Error, Format, Sink};
 const VERSION: &str = "3.10.1";
 
 pub(crate) fn create(columns: &[String], name: String) -> Result<(Encoder, Box<dyn Target>), Error> {
-    let [rows, pool] = [(); 2].map(|()| guard::writing(Format::Project, || Ok(BufWriter::new(tempfile::tempfile()?))));
-    let column = |(name, place): (&String, usize)| json!({"cellIndex": place, "originalName": name, "name": name});
+    let [rows, pool] =
+        [(); 2].map(|()| guard::writing(Format::Project, || Ok(BufWriter::new(tempfile::tempfile()?))));
+    let column =
+        |(name, place): (&String, usize)| json!({"cellIndex": place, "originalName": name, "name": name});
     let columns = columns.iter().zip(0..).map(column).collect();
     let target = Parts { name, columns, rows: rows?, row_count: 0, pool: pool?, pooled: HashSet::default() };
     Ok((Encoder::new(Lines), Box::new(target)))
@@ -84,7 +86,9 @@ struct Parts {
 
 impl Target for Parts {
     fn write(&mut self, encoded: Encoded, _: &mut Sink) -> Result<(), Error> {
-        guard::writing(Format::Project, || str::from_utf8(&encoded.bytes)?.split_inclusive('\n').try_for_each(|line| self.add(line)))
+        guard::writing(Format::Project, || {
+            str::from_utf8(&encoded.bytes)?.split_inclusive('\n').try_for_each(|line| self.add(line))
+        })
     }
 
     fn finish(mut self: Box<Self>, sink: &mut Sink) -> Result<Vec<String>, Error> {
@@ -93,8 +97,10 @@ impl Target for Parts {
             let now = Date::from_unix(seconds as i64, 0, 0).map(|now| now.to_string());
             let metadata = json!({"name": self.name, "created": now, "modified": now, "encoding": "UTF-8", "rowCount": self.row_count}).to_string();
             let (mut data, mut archive) = (self.data()?, tar::Builder::new(out));
-            let files: [(_, _, &mut dyn io::Read); 2] =
-                [("metadata.json", metadata.len() as u64, &mut metadata.as_bytes()), ("data.zip", data.metadata()?.len(), &mut data)];
+            let files: [(_, _, &mut dyn io::Read); 2] = [
+                ("metadata.json", metadata.len() as u64, &mut metadata.as_bytes()),
+                ("data.zip", data.metadata()?.len(), &mut data),
+            ];
             for (name, size, content) in files {
                 let mut header = tar::Header::new_gnu();
                 header.set_size(size);
@@ -109,7 +115,11 @@ impl Target for Parts {
 
 impl Parts {
     fn add(&mut self, line: &str) -> Result<(), Failure> {
-        let Some((place, (id, json))) = line.split_once(' ').filter(|_| !line.starts_with('{')).and_then(|(place, rest)| Some((place, rest.split_once(' ')?))) else {
+        let Some((place, (id, json))) = line
+            .split_once(' ')
+            .filter(|_| !line.starts_with('{'))
+            .and_then(|(place, rest)| Some((place, rest.split_once(' ')?)))
+        else {
             self.row_count += 1;
             return Ok(self.rows.write_all(line.as_bytes())?);
         };
@@ -129,7 +139,8 @@ impl Parts {
     }
 
     fn data(&mut self) -> Result<File, Failure> {
-        let (width, columns) = (self.columns.len(), self.columns.iter().map(|column| format!("{column}\n")).collect::<String>());
+        let (width, columns) =
+            (self.columns.len(), self.columns.iter().map(|column| format!("{column}\n")).collect::<String>());
         let data = format!(
             "{VERSION}\ncolumnModel=\nmaxCellIndex={}\nkeyColumnIndex=0\ncolumnCount={width}\n{columns}columnGroupCount=0\n/e/\n\
              history=\npastEntryCount=0\nfutureEntryCount=0\n/e/\nrowCount={}\n",
@@ -142,7 +153,10 @@ impl Parts {
             let size = lines.stream_position()? + head.len() as u64;
             lines.rewind()?;
             // The archive is compressed once more, so the fastest level does.
-            zip.start_file(name, SimpleFileOptions::default().compression_level(Some(1)).large_file(size > 1 << 31))?;
+            zip.start_file(
+                name,
+                SimpleFileOptions::default().compression_level(Some(1)).large_file(size > 1 << 31),
+            )?;
             zip.write_all(head.as_bytes())?;
             io::copy(lines.get_mut(), &mut zip)?;
         }

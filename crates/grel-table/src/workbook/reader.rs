@@ -58,7 +58,10 @@ pub(crate) fn open(mut file: File, source: &Source, options: &ReadOptions) -> Re
     let header = header.map(|extent| left..extent.end.max(blank_end(top_row..top_row + 1)));
     let mut header = line(&sheet, top_row, header.unwrap_or_default(), options);
     for row in top_row + 1..first_row {
-        add_header_line(&mut header, line(&sheet, row, left..sheet.extent(row).map_or(left, |extent| extent.end), options));
+        add_header_line(
+            &mut header,
+            line(&sheet, row, left..sheet.extent(row).map_or(left, |extent| extent.end), options),
+        );
     }
     let columns = column_names(&header, width.max(options.columns.unwrap_or(0)));
     notes.extend(notes::on_openrefine(&sheet, rows.clone(), (left, &columns), options));
@@ -75,7 +78,9 @@ fn reading(options: &ReadOptions) -> Reading {
 }
 
 pub(super) fn sample_rows(options: &ReadOptions) -> usize {
-    SAMPLE_LINES.saturating_add(options.skip.unwrap_or(0)).saturating_add(options.header_lines.unwrap_or(1) - 1)
+    SAMPLE_LINES
+        .saturating_add(options.skip.unwrap_or(0))
+        .saturating_add(options.header_lines.unwrap_or(1) - 1)
 }
 
 /// The first rows of a sheet as text, all as wide as the widest.

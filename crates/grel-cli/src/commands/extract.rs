@@ -1,0 +1,40 @@
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::Context;
+
+use crate::project::Recorded;
+use crate::terminal;
+
+/// Print the recipe in an OpenRefine project, and the flags of its import
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  grel extract survey.openrefine.tar.gz > recipe.json")]
+pub(crate) struct Args {
+    /// An exported project, or a folder of OpenRefine's workspace
+    project: PathBuf,
+}
+
+pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
+    let name = args.project.display();
+    args.project.metadata().with_context(|| format!("cannot open {name}"))?;
+    let recorded = Recorded::read(&args.project)?.with_context(|| format!("{name} is not an OpenRefine project"))?;
+    let recipe: serde_json::Value = recorded.recipe.parse().with_context(|| format!("the history of {name} is damaged"))?;
+    writeln!(std::io::stdout(), "{recipe:#}")?;
+    recorded.warnings.iter().for_each(terminal::warning);
+    match recorded.flags(None).iter().map(|flag| for_shell(flag)).collect::<Vec<_>>().join(" ") {
+        flags if flags.is_empty() => terminal::note("the project does not record how it was imported"),
+        flags => terminal::note(format_args!("it was imported as with {flags}")),
+    }
+    Ok(())
+}
+
+/// The project's own text must stay text when someone pastes it into a shell.
+fn for_shell(flag: &str) -> String {
+    let is_plain = |character: char| character.is_alphanumeric() || "-_,./:".contains(character);
+    match flag.split_once('=') {
+        Some((name, value)) if !value.chars().all(is_plain) => {
+            format!("{name}='{}'", value.replace(char::is_control, " ").replace('\'', r"'\''"))
+        }
+        _ => flag.into(),
+    }
+}
