@@ -10,6 +10,7 @@ mod examples;
 mod fmt;
 mod formats;
 mod jython;
+mod imports;
 mod lsp;
 mod manual;
 mod messy_files;
@@ -19,6 +20,7 @@ mod network;
 #[cfg(unix)]
 mod output_files;
 mod plans;
+mod projects;
 mod recipes;
 #[cfg(feature = "network")]
 mod reconciliation;

@@ -29,6 +29,8 @@ pub enum Format {
     Parquet,
     /// Aligned columns for people to read, for output only.
     Table,
+    /// A binary Excel workbook, for input only. Needs the `excel` feature.
+    Xlsb,
     /// XML, for input only.
     Xml,
     /// A table in HTML, for input only. Needs the `markup` feature.
@@ -44,9 +46,9 @@ pub enum Format {
 impl Format {
     /// Internal.
     #[doc(hidden)]
-    pub const ALL: [Format; 14] = {
+    pub const ALL: [Format; 15] = {
         use Format::*;
-        [Csv, Tsv, JsonLines, Json, Xlsx, Xls, Ods, Parquet, Table, Xml, Html, Lines, Whole, Project]
+        [Csv, Tsv, JsonLines, Json, Xlsx, Xls, Ods, Parquet, Table, Xlsb, Xml, Html, Lines, Whole, Project]
     };
 
     /// Internal: the name that it prints as, and the others that it goes by.
@@ -62,6 +64,7 @@ impl Format {
             Format::Ods => ("ods", &[]),
             Format::Parquet => ("parquet", &["pq"]),
             Format::Table => ("table", &[]),
+            Format::Xlsb => ("xlsb", &[]),
             Format::Xml => ("xml", &["marcxml"]),
             Format::Html => ("html", &["htm"]),
             Format::Lines => ("lines", &[]),
@@ -105,7 +108,7 @@ impl Format {
     /// Internal.
     #[doc(hidden)]
     pub fn is_workbook(self) -> bool {
-        matches!(self, Format::Xlsx | Format::Xls | Format::Ods)
+        matches!(self, Format::Xlsx | Format::Xls | Format::Xlsb | Format::Ods)
     }
 
     /// Internal.
@@ -124,7 +127,7 @@ impl Format {
     #[doc(hidden)]
     pub fn usual_output(self) -> Format {
         match self {
-            Format::Xls | Format::Ods => Format::Xlsx,
+            Format::Xls | Format::Xlsb | Format::Ods => Format::Xlsx,
             Format::Xml | Format::Html | Format::Lines | Format::Whole | Format::Project => Format::Csv,
             _ => self,
         }

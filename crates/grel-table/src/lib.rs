@@ -18,7 +18,7 @@
 //!
 //! | Feature | Formats |
 //! | --- | --- |
-//! | `excel` | xlsx in and out; xls and ods in |
+//! | `excel` | xlsx in and out; xls, xlsb and ods in |
 //! | `markup` | HTML in |
 //! | `parquet` | Parquet in and out |
 //!

@@ -36,10 +36,15 @@ impl Archive {
     }
 
     pub(super) fn xml(&mut self, index: usize) -> Result<Xml<'_>, Failure> {
+        let limits = self.limits;
+        Xml::new(self.bytes(index)?, limits)
+    }
+
+    pub(super) fn bytes(&mut self, index: usize) -> Result<impl Read, Failure> {
         // An entry has two headers, which many programs fill in differently. Its checksum still guards it.
         let options = ZipReadOptions::new().enforce_header_consistency(false);
         let entry = self.zip.by_index_with_options(index, options)?;
-        Xml::new(Declared { left: entry.size(), entry }, self.limits)
+        Ok(Declared { left: entry.size(), entry })
     }
 }
 

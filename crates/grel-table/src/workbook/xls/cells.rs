@@ -86,13 +86,13 @@ fn cell<'a>(record: &mut Record<'_>, letters: Letters, text: &'a mut String) -> 
 }
 
 /// Thirty bits of an integer or of a float, which may be in hundredths.
-fn short_number(bits: u32) -> f64 {
+pub(in crate::workbook) fn short_number(bits: u32) -> f64 {
     let number =
         if bits & 2 == 0 { f64::from_bits(u64::from(bits & !3) << 32) } else { (bits as i32 >> 2).into() };
     if bits & 1 == 0 { number } else { number / 100.0 }
 }
 
-fn error(code: u8) -> &'static str {
+pub(in crate::workbook) fn error(code: u8) -> &'static str {
     match code {
         0x00 => "#NULL!",
         0x07 => "#DIV/0!",

@@ -9,6 +9,7 @@ use std::io::{Read, Seek};
 use std::ops::Range;
 use std::sync::Arc;
 
+pub(super) use self::cells::{error, short_number};
 use self::code_page::Letters;
 use self::records::{BEGIN, Record, part};
 use super::book::{Book, Sheets, Tab};

@@ -1,6 +1,7 @@
 //! Workbooks in Office Open XML, transitional or strict. The two differ in their namespaces, and programs
 //! differ in their prefixes, so elements go by their local names.
 
+mod binary;
 mod cells;
 mod links;
 mod text;
@@ -34,13 +35,11 @@ pub(super) fn open(mut archive: Archive, options: &ReadOptions) -> Result<Book, 
     let root = Links::read(&mut archive, "")?;
     let (name, part) = (root.of_kind("officeDocument", &archive, "xl/workbook.xml"))
         .ok_or("it is a zip archive with no workbook in it; unpack it first")?;
-    if name.ends_with(".bin") {
-        return Err("it is a binary workbook (xlsb); save it as xlsx".into());
-    }
+    let is_binary = name.ends_with(".bin");
     let links = Links::read(&mut archive, &name)?;
-    let mut common = Common::new(Format::Xlsx);
+    let mut common = Common::new(if is_binary { Format::Xlsb } else { Format::Xlsx });
     let (mut tabs, mut parts, mut taken) = (Vec::new(), Vec::new(), HashSet::default());
-    let listed = read_tabs(archive.xml(part)?, &mut common)?;
+    let listed = if is_binary { binary::read_tabs(archive.bytes(part)?, &mut common)? } else { read_tabs(archive.xml(part)?, &mut common)? };
     for (mut tab, id) in listed {
         let link = links.with_id(&id);
         let part = link.and_then(|link| links.follow(link, &archive)).map(|(_, part)| part);
@@ -50,11 +49,12 @@ pub(super) fn open(mut archive: Archive, options: &ReadOptions) -> Result<Book, 
         tabs.push(tab);
     }
     if let Some((_, part)) = links.of_kind("styles", &archive, "styles.xml") {
-        common.styles = read_styles(archive.xml(part)?)?.finish()?;
+        let styles = if is_binary { binary::read_styles(archive.bytes(part)?)? } else { read_styles(archive.xml(part)?)? };
+        common.styles = styles.finish()?;
     }
     let keeps_spaces = options.like_openrefine;
     if let Some((_, part)) = links.of_kind("sharedStrings", &archive, "sharedStrings.xml") {
-        common.strings = read_strings(archive.xml(part)?, keeps_spaces)?;
+        common.strings = if is_binary { binary::read_strings(archive.bytes(part)?)? } else { read_strings(archive.xml(part)?, keeps_spaces)? };
     }
     let common = Arc::new(common);
     let sheets = Box::new(Xlsx { archive, parts, common: common.clone(), keeps_spaces });
@@ -64,6 +64,9 @@ pub(super) fn open(mut archive: Archive, options: &ReadOptions) -> Result<Book, 
 impl Sheets for Xlsx {
     fn load(&mut self, tab: usize, sheet: &mut SheetBuilder) -> Result<(), Failure> {
         let part = self.parts[tab].ok_or("one of its sheets is missing")?;
+        if self.common.format == Format::Xlsb {
+            return binary::load(self.archive.bytes(part)?, sheet);
+        }
         let mut cells = Cells::new(self.archive.xml(part)?, &self.common, self.keeps_spaces);
         while sheet.rows_wanted() > 0
             && let Some((row, column, cell)) = cells.next()?

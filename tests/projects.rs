@@ -1,0 +1,54 @@
+//! OpenRefine's projects, as a table, as a recipe and as output.
+//!
+//! OpenRefine 3.6.2 saved `donors.openrefine.tar.gz`, from [`TABLE`] and the steps that its history shows. The edit of
+//! one cell and the import's options were then added to it as OpenRefine 3 writes them.
+
+use crate::support::{Scratch, repository};
+
+const TABLE: &str = "Donors\nname;gift;date\n ada ;12;2023-12-10\nbo;n/a;\n";
+
+fn scratch() -> Scratch {
+    let project = std::fs::read(repository().join("tests/data/formats/donors.openrefine.tar.gz")).unwrap();
+    Scratch::new().with("none.json", "[]").with("old.openrefine.tar.gz", project).with("new.csv", TABLE)
+}
+
+fn describe(scratch: &Scratch, project: &str) -> String {
+    let row = "{{cells.name.recon.match.id}} {{row.starred}} {{row.flagged}} {{isError(cells.gift.value)}} {{type(cells.date.value)}}";
+    scratch.run(&["template", row, project, "--separator", "\n"], "").ok()
+}
+
+#[test]
+fn a_project_keeps_types_errors_marks_and_matches_when_it_is_read_and_written() {
+    let scratch = scratch();
+    let facts = "Q7259 true false false date\nnull false false true undefined";
+    assert_eq!(describe(&scratch, "old.openrefine.tar.gz"), facts);
+    scratch.run(&["apply", "none.json", "old.openrefine.tar.gz", "-o", "new.openrefine.tar.gz"], "").ok();
+    assert_eq!(describe(&scratch, "new.openrefine.tar.gz"), facts);
+    let table = scratch.run(&["apply", "none.json", "--limit", "1"], std::fs::read(scratch.path("new.openrefine.tar.gz")).unwrap());
+    assert_eq!(table.ok(), "name,gift,date\nAda Lovelace,24,2023-12-10T00:00:00Z\n");
+}
+
+#[test]
+fn a_project_is_replayed_with_its_import_and_names_what_it_cannot_repeat() {
+    let (scratch, replay) = (scratch(), ["apply", "old.openrefine.tar.gz", "new.csv", "--limit", "1"]);
+    let run = scratch.run(&replay, "");
+    assert!(run.stderr.contains("Edit single cell"), "{}", run.stderr);
+    assert_eq!(run.ok(), "name;gift;date\nAda Lovelace;24;2023-12-10T00:00:00Z\n");
+    assert_eq!(scratch.run(&[&replay[..], &["--strict"]].concat(), "").code, Some(1));
+
+    let run = scratch.run(&["extract", "old.openrefine.tar.gz"], "");
+    assert!(run.stderr.contains("--trim --guess-types --delimiter=';' --skip=1"), "{}", run.stderr);
+    assert_eq!(run.ok().parse::<serde_json::Value>().unwrap()[0]["op"], "core/text-transform");
+}
+
+#[test]
+fn a_project_is_never_replaced_and_damage_is_an_error() {
+    let scratch = scratch();
+    let run = scratch.run(&["apply", "none.json", "old.openrefine.tar.gz", "-o", "old.openrefine.tar.gz"], "");
+    assert!(run.stderr.contains("write to another file"), "{}", run.stderr);
+    let whole = std::fs::read(scratch.path("old.openrefine.tar.gz")).unwrap();
+    for length in [whole.len() / 3, whole.len() / 2] {
+        let run = scratch.run(&["apply", "none.json"], &whole[..length]);
+        assert!(run.code == Some(1) && run.stdout.is_empty() && run.stderr.contains("cut short"), "{}", run.stderr);
+    }
+}
