@@ -21,8 +21,8 @@ pub(crate) struct Args {
     seconds: u32,
 }
 
-const TARGETS: [&str; 9] =
-    ["syntax", "run", "regex", "pattern", "date", "selector", "table", "binary", "recipe"];
+const TARGETS: [&str; 10] =
+    ["syntax", "run", "regex", "pattern", "date", "selector", "table", "import", "binary", "recipe"];
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let fuzzer = build()?;
@@ -86,13 +86,18 @@ fn files() -> anyhow::Result<Vec<Vec<u8>>> {
     let sample = |format| shell::repository().join("tests/data/formats/stock").with_extension(format);
     let mut content = Vec::new();
     zip::ZipArchive::new(File::open(sample("ods"))?)?.by_name("content.xml")?.read_to_end(&mut content)?;
-    Ok(vec![content, std::fs::read(sample("xls"))?, std::fs::read(sample("parquet"))?])
+    let project = "3.10\nreconCount=1\n{\"id\":1,\"j\":\"matched\",\"m\":{\"id\":\"a\"}}\ncolumnCount=1\n{\"cellIndex\":0,\"name\":\"a\"}\n\
+        rowCount=1\n{\"id\":2,\"cells\":[{\"v\":\"x\",\"t\":\"date\",\"r\":\"1\"}]}\n";
+    // A tab, and a sheet with one number.
+    let records = b"\x9C\x01\x14\0\0\0\0\0\0\0\0\x01\0\0\0\x31\0\x01\0\0\0a\0\x91\x01\0\x02\x0C\0\0\0\0\0\0\0\0\x06\0\0\0\x92\x01\0";
+    Ok(vec![content, project.into(), records.into(), std::fs::read(sample("xls"))?, std::fs::read(sample("parquet"))?])
 }
 
 fn texts(target: &str) -> anyhow::Result<Vec<String>> {
     let data = shell::repository().join("tests/data");
     let suites: Vec<PathBuf> = match target {
         "table" | "recipe" => vec![data.join("recipes.jsonl")],
+        "import" => vec![data.join("imports.jsonl")],
         "regex" => vec![data.join("conformance/regex.jsonl")],
         "pattern" | "date" => vec![data.join("conformance/dates.jsonl")],
         "selector" => vec![data.join("conformance/markup.jsonl")],
@@ -107,7 +112,7 @@ fn texts(target: &str) -> anyhow::Result<Vec<String>> {
         let literal = |quote: char| expression.split(quote).nth(1).unwrap_or_default();
         match target {
             "recipe" => case["recipe"].to_string(),
-            "table" => case["input"].as_str().unwrap_or_default().to_owned(),
+            "table" | "import" => case["input"].as_str().unwrap_or_default().to_owned(),
             "syntax" => expression.to_owned(),
             "run" => format!("{expression}\0{value}"),
             "regex" => format!("{}\0{value}\0<$0>", literal('/')),

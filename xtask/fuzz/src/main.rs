@@ -24,6 +24,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
                 .map(|regex| run_all(Value::object(regex), second, third))
         }
         "table" => table(bytes),
+        "import" => import(bytes),
         "binary" => binary(bytes),
         "recipe" => _ = Recipe::parse(&text).map(|recipe| apply(&recipe, TABLE.into(), options())),
         _ => run_all(first.into(), second, third),
@@ -109,17 +110,48 @@ fn table(bytes: &[u8]) {
     apply(&Recipe::parse("[]").expect("it is a recipe"), bytes.into(), options);
 }
 
-/// XML is taken for the content of an ods file, since a changed archive would only fail its checksum.
-fn binary(bytes: &[u8]) {
-    let mut file = bytes.to_vec();
-    if bytes.starts_with(b"<") {
-        let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-        let stored =
-            zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
-        archive.start_file("content.xml", stored).expect("it is in memory");
+/// The same text as XML or a page, as nested JSON, and at fixed widths.
+fn import(bytes: &[u8]) {
+    let mut all = [(); 4].map(|()| options());
+    all[1].read.format = Some(Format::Html);
+    all[2].read.record_path = Some(vec!["_".into(), "_".into()]);
+    all[3].read.widths = vec![1, 0, 5];
+    all.into_iter().for_each(|options| apply(&Recipe::parse("[]").expect("it is a recipe"), bytes.into(), options));
+}
+
+fn zipped(parts: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let stored = zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    for (name, bytes) in parts {
+        archive.start_file(*name, stored).expect("it is in memory");
         archive.write_all(bytes).expect("it is in memory");
-        file = archive.finish().expect("it is in memory").into_inner();
     }
+    archive.finish().expect("it is in memory").into_inner()
+}
+
+fn project(text: &[u8]) -> Vec<u8> {
+    let (data, mut header) = (zipped(&[("data.txt", text), ("pool.txt", text)]), tar::Header::new_gnu());
+    header.set_size(data.len() as u64);
+    let mut archive = tar::Builder::new(Vec::new());
+    archive.append_data(&mut header, "data.zip", &*data).and_then(|()| archive.into_inner()).expect("it is in memory")
+}
+
+fn binary_workbook(records: &[u8]) -> Vec<u8> {
+    let link = |kind, target| format!(r#"<a><Relationship Id="1" Type="{kind}" Target="{target}"/></a>"#);
+    let (root, book) = (link("officeDocument", "b.bin"), link("worksheet", "b.bin"));
+    let parts = [("_rels/.rels", root.as_bytes()), ("_rels/b.bin.rels", book.as_bytes())];
+    zipped(&[&parts[..], &["b.bin", "styles.xml", "sharedStrings.xml"].map(|name| (name, records))].concat())
+}
+
+/// Some inputs are taken for the content of an ods file, a project or an xlsb file, since a changed archive would only
+/// fail its checksum.
+fn binary(bytes: &[u8]) {
+    let file = match bytes.first() {
+        Some(b'<') => zipped(&[("content.xml", bytes)]),
+        Some(b'3') => project(bytes),
+        Some(0x9C) => binary_workbook(bytes),
+        _ => bytes.to_vec(),
+    };
     let mut options = options();
     (options.read.limits.workbook, options.read.limits.pages, options.read.limit) =
         (1 << 20, 1 << 20, Some(1_000));
