@@ -1,7 +1,7 @@
 //! OpenRefine's projects, as a table, as a recipe and as output.
 //!
 //! OpenRefine 3.6.2 saved `donors.openrefine.tar.gz`, from [`TABLE`] and the steps that its history shows. The edit of
-//! one cell and the import's options were then added to it as OpenRefine 3 writes them.
+//! one cell and the import's options were then added as OpenRefine 3 writes them, and its messages were reworded.
 
 use crate::support::{Scratch, repository};
 
@@ -32,7 +32,7 @@ fn a_project_keeps_types_errors_marks_and_matches_when_it_is_read_and_written() 
 fn a_project_is_replayed_with_its_import_and_names_what_it_cannot_repeat() {
     let (scratch, replay) = (scratch(), ["apply", "old.openrefine.tar.gz", "new.csv", "--limit", "1"]);
     let run = scratch.run(&replay, "");
-    assert!(run.stderr.contains("Edit single cell"), "{}", run.stderr);
+    assert!(run.stderr.contains("entry 5: \"Changed one cell by hand\""), "{}", run.stderr);
     assert_eq!(run.ok(), "name;gift;date\nAda Lovelace;24;2023-12-10T00:00:00Z\n");
     assert_eq!(scratch.run(&[&replay[..], &["--strict"]].concat(), "").code, Some(1));
 
