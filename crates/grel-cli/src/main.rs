@@ -34,6 +34,7 @@ enum Command {
     Map(commands::map::Args),
     Filter(commands::filter::Args),
     Template(commands::template::Args),
+    Extract(commands::extract::Args),
     Check(commands::check::Args),
     Eval(commands::eval::Args),
     Repl(commands::repl::Args),
