@@ -22,8 +22,14 @@ fn recorded_imports_give_the_recorded_tables() {
     for (line, case) in cases.lines().enumerate() {
         let case: Value = serde_json::from_str(case).unwrap();
         let text = |key: &str| case[key].as_str().unwrap();
-        let flags: Vec<&str> = case["args"].as_array().unwrap().iter().map(|flag| flag.as_str().unwrap()).collect();
-        assert_eq!(cells(&read(text("name"), text("input"), &flags).ok()), cells(text("expect")), "line {}", line + 1);
+        let flags: Vec<&str> =
+            case["args"].as_array().unwrap().iter().map(|flag| flag.as_str().unwrap()).collect();
+        assert_eq!(
+            cells(&read(text("name"), text("input"), &flags).ok()),
+            cells(text("expect")),
+            "line {}",
+            line + 1
+        );
     }
 }
 
@@ -33,7 +39,10 @@ fn a_harvest_of_marc_needs_no_flag_even_with_one_record() {
         <m:datafield tag="245"><m:subfield code="a">Sult</m:subfield><m:subfield code="c">Hamsun</m:subfield></m:datafield>
         </m:record></metadata></record>"#;
     for count in [1, 3] {
-        let harvest = format!("<OAI-PMH><responseDate>2020</responseDate><ListRecords>{}</ListRecords></OAI-PMH>", record.repeat(count));
+        let harvest = format!(
+            "<OAI-PMH><responseDate>2020</responseDate><ListRecords>{}</ListRecords></OAI-PMH>",
+            record.repeat(count)
+        );
         let run = read("harvest", harvest, &["--strict"]);
         assert!(run.stderr.contains("at OAI-PMH/ListRecords/record, and left out 1 value"), "{}", run.stderr);
         assert_eq!(run.ok().split_once('\n').unwrap().1, "245,a,Sult,7\n,c,Hamsun,\n".repeat(count));
@@ -45,10 +54,15 @@ fn the_columns_that_a_command_needs_choose_the_path() {
     let json = r#"{"count": 2, "data": [{"name": "a"}, {"name": "b"}]}"#;
     let xml = "<all><x><n>1</n></x><x><n>2</n></x><y><name>a</name></y></all>";
     let scratch = Scratch::new().with("in.json", json).with("in.xml", xml);
-    let upper = |file, column| scratch.run(&["map", "value.toUppercase()", file, "-c", column, "--to", "csv"], "").ok();
+    let upper = |file, column| {
+        scratch.run(&["map", "value.toUppercase()", file, "-c", column, "--to", "csv"], "").ok()
+    };
     assert_eq!(upper("in.json", "_ - name"), "_ - name\nA\nB\n");
     assert_eq!(upper("in.xml", "y - name"), "y - name\nA\n");
-    assert_fails(scratch.run(&["map", "value", "in.json", "-c", "_ - name", "-o", "in.json"], ""), "write to another file");
+    assert_fails(
+        scratch.run(&["map", "value", "in.json", "-c", "_ - name", "-o", "in.json"], ""),
+        "write to another file",
+    );
     assert_eq!(scratch.read("in.json"), json);
 
     let flat = read("in.json", json, &[]);
@@ -60,26 +74,45 @@ fn the_columns_that_a_command_needs_choose_the_path() {
 #[test]
 fn nested_json_keeps_long_numbers_and_names_its_faults() {
     let path = ["--record-path", r"_/a\/b/_"];
-    assert_eq!(read("in.json", r#"{"a/b": [{"n": 123456789012345678901}]}"#, &path).ok(), "_ - n\n123456789012345678901\n");
-    for faulty in [r#"{"n" 1}"#, r#"{"n": 1,}"#, r#"{"n": 01}"#, r#"{"n": 1]"#, r#"{"n": "\ud800"}"#, r#"{"n": "a"#] {
-        assert_fails(read("in.json", format!("{{\"a/b\": [\n{faulty}]}}"), &path), "line 2 is not valid JSON");
+    assert_eq!(
+        read("in.json", r#"{"a/b": [{"n": 123456789012345678901}]}"#, &path).ok(),
+        "_ - n\n123456789012345678901\n"
+    );
+    for faulty in
+        [r#"{"n" 1}"#, r#"{"n": 1,}"#, r#"{"n": 01}"#, r#"{"n": 1]"#, r#"{"n": "\ud800"}"#, r#"{"n": "a"#]
+    {
+        assert_fails(
+            read("in.json", format!("{{\"a/b\": [\n{faulty}]}}"), &path),
+            "line 2 is not valid JSON",
+        );
     }
     assert_fails(read("in.json", "[".repeat(5000), &path), "levels of nesting");
 }
 
 #[test]
 fn only_the_entities_inside_a_file_are_read_and_within_bounds() {
-    let with = |entities: &str| read("in.xml", format!("<!DOCTYPE l [{entities}]><l><r a='&e;'>&e;</r><r/></l>"), &[]);
-    assert_eq!(with(r#"<!-- <!ENTITY e "no"> --><!ENTITY f "&#233;"><!ENTITY e "caf&f;">"#).ok(), "r - a,r\ncafé,café\n");
+    let with = |entities: &str| {
+        read("in.xml", format!("<!DOCTYPE l [{entities}]><l><r a='&e;'>&e;</r><r/></l>"), &[])
+    };
+    assert_eq!(
+        with(r#"<!-- <!ENTITY e "no"> --><!ENTITY f "&#233;"><!ENTITY e "caf&f;">"#).ok(),
+        "r - a,r\ncafé,café\n"
+    );
     assert_fails(with(r#"<!ENTITY e SYSTEM "none.json">"#), "is never read");
     assert_fails(with(r#"<!ENTITY e "&e;">"#), "past the limit");
-    let levels: String = (1..12).map(|level| format!(r#"<!ENTITY e{level} "{}">"#, format!("&e{};", level - 1).repeat(10))).collect();
+    let levels: String = (1..12)
+        .map(|level| format!(r#"<!ENTITY e{level} "{}">"#, format!("&e{};", level - 1).repeat(10)))
+        .collect();
     assert_fails(with(&format!(r#"<!ENTITY e0 "">{levels}<!ENTITY e "&e11;">"#)), "past the limit");
 }
 
 #[test]
 fn xml_has_its_declared_encoding_and_must_be_whole() {
-    assert_eq!(read("in.xml", b"<?xml version='1.0' encoding='ISO-8859-2'?><l><r>\xB3</r><r>a\r\nb</r></l>", &[]).ok(), "r\nł\n\"a\nb\"\n");
+    assert_eq!(
+        read("in.xml", b"<?xml version='1.0' encoding='ISO-8859-2'?><l><r>\xB3</r><r>a\r\nb</r></l>", &[])
+            .ok(),
+        "r\nł\n\"a\nb\"\n"
+    );
     assert_fails(read("in.xml", "<l>\n<r>1</r>\n<r>2", &[]), "line 3 is not valid XML: it ends too soon");
     assert_fails(read("in.xml", "<l>\n<r>1</x></l>", &[]), "line 2 is not valid XML");
     assert_eq!(read("table", "<b>name</b>,city\nA,B\n", &[]).ok(), "<b>name</b>,city\nA,B\n");
@@ -90,15 +123,24 @@ fn text_with_no_delimiter() {
     let rest = read("in.txt", "a b \r\n1 2 more\r\n😀x", &["--widths", "2,2"]);
     assert!(rest.stderr.contains("line 2 is longer"), "{}", rest.stderr);
     assert_eq!(rest.ok(), "a,b,Column 3\n1,2,more\n😀,x,\n");
-    assert_eq!(read("in.txt", "a\n\nc,d\n", &["--lines-per-row", "2"]).ok(), "Column 1,Column 2\na,\n\"c,d\",\n");
+    assert_eq!(
+        read("in.txt", "a\n\nc,d\n", &["--lines-per-row", "2"]).ok(),
+        "Column 1,Column 2\na,\n\"c,d\",\n"
+    );
     assert_eq!(read("in.txt", "a\nb", &["--from", "whole"]).ok(), "Column 1\n\"a\nb\"\n");
     let long = format!("{}\r\nb\r\n", "a".repeat(8191));
-    assert_eq!(read("in.txt", &long, &["--from", "lines"]).ok(), format!("Column 1\n{}", long.replace('\r', "")));
+    assert_eq!(
+        read("in.txt", &long, &["--from", "lines"]).ok(),
+        format!("Column 1\n{}", long.replace('\r', ""))
+    );
 }
 
 #[test]
 fn a_header_of_several_lines_is_joined() {
-    assert_eq!(read("in.csv", ",born,\nname,year,town\nAda,1815,London\n", &["--header-lines", "2"]).ok(), "name,born year,town\nAda,1815,London\n");
+    assert_eq!(
+        read("in.csv", ",born,\nname,year,town\nAda,1815,London\n", &["--header-lines", "2"]).ok(),
+        "name,born year,town\nAda,1815,London\n"
+    );
 }
 
 #[cfg(feature = "markup")]
@@ -132,9 +174,14 @@ fn several_files_are_joined_by_their_columns_names() {
 #[test]
 fn a_folder_gets_a_result_for_each_file() {
     let scratch = three_files();
-    let upper = |flags: &[&str]| scratch.run(&[&["map", "value.toUppercase()", "a.csv", "c.jsonl", "-c", "name"], flags].concat(), "");
+    let upper = |flags: &[&str]| {
+        scratch.run(&[&["map", "value.toUppercase()", "a.csv", "c.jsonl", "-c", "name"], flags].concat(), "")
+    };
     upper(&["-o", "out/"]).ok();
-    assert_eq!(scratch.read("out/a.csv") + &scratch.read("out/c.jsonl"), "name,city\nADA,London\n{\"name\":\"BO\"}\n");
+    assert_eq!(
+        [scratch.read("out/a.csv"), scratch.read("out/c.jsonl")].concat(),
+        "name,city\nADA,London\n{\"name\":\"BO\"}\n"
+    );
     upper(&["-o", "out", "--to", "tsv"]).ok();
     assert_eq!(scratch.read("out/c.tsv"), "name\nBO\n");
     assert_fails(upper(&["-o", "."]), "would replace");
@@ -143,7 +190,11 @@ fn a_folder_gets_a_result_for_each_file() {
 /// Python's `zipfile` made it, with a note, a Mac's litter, and a table whose name leads out of the folder.
 #[test]
 fn a_zip_archive_of_tables() {
-    let run = read("in.zip", std::fs::read(repository().join("tests/data/formats/tables.zip")).unwrap(), &["--file-column", "File"]);
+    let run = read(
+        "in.zip",
+        std::fs::read(repository().join("tests/data/formats/tables.zip")).unwrap(),
+        &["--file-column", "File"],
+    );
     assert!(run.stderr.contains("left out 1 file of the archive, such as \"README.md\""), "{}", run.stderr);
     assert_eq!(run.ok(), "File,name,year\n2024/a.csv,Ada,\n../b.tsv,Bo,1\n");
 }

@@ -24,7 +24,10 @@ fn a_project_keeps_types_errors_marks_and_matches_when_it_is_read_and_written() 
     assert_eq!(describe(&scratch, "old.openrefine.tar.gz"), facts);
     scratch.run(&["apply", "none.json", "old.openrefine.tar.gz", "-o", "new.openrefine.tar.gz"], "").ok();
     assert_eq!(describe(&scratch, "new.openrefine.tar.gz"), facts);
-    let table = scratch.run(&["apply", "none.json", "--limit", "1"], std::fs::read(scratch.path("new.openrefine.tar.gz")).unwrap());
+    let table = scratch.run(
+        &["apply", "none.json", "--limit", "1"],
+        std::fs::read(scratch.path("new.openrefine.tar.gz")).unwrap(),
+    );
     assert_eq!(table.ok(), "name,gift,date\nAda Lovelace,24,2023-12-10T00:00:00Z\n");
 }
 
@@ -44,11 +47,16 @@ fn a_project_is_replayed_with_its_import_and_names_what_it_cannot_repeat() {
 #[test]
 fn a_project_is_never_replaced_and_damage_is_an_error() {
     let scratch = scratch();
-    let run = scratch.run(&["apply", "none.json", "old.openrefine.tar.gz", "-o", "old.openrefine.tar.gz"], "");
+    let run =
+        scratch.run(&["apply", "none.json", "old.openrefine.tar.gz", "-o", "old.openrefine.tar.gz"], "");
     assert!(run.stderr.contains("write to another file"), "{}", run.stderr);
     let whole = std::fs::read(scratch.path("old.openrefine.tar.gz")).unwrap();
     for length in [whole.len() / 3, whole.len() / 2] {
         let run = scratch.run(&["apply", "none.json"], &whole[..length]);
-        assert!(run.code == Some(1) && run.stdout.is_empty() && run.stderr.contains("cut short"), "{}", run.stderr);
+        assert!(
+            run.code == Some(1) && run.stdout.is_empty() && run.stderr.contains("cut short"),
+            "{}",
+            run.stderr
+        );
     }
 }

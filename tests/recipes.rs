@@ -64,7 +64,7 @@ fn every_problem_is_reported_at_once_and_nothing_is_written() {
         {"op": "core/fill-down", "columnName": "city"},
         transform("name", "cell.cross('places', 'id')[0].cells.x.value"),
         {"op": "core/column-rename", "oldColumnName": "name"},
-        {"op": "core/recon", "columnName": "name"},
+        {"op": "wikidata/perform-wikibase-edits"},
         transform("name", "jython:return value"),
         {"op": "core/column-addition-by-fetching-urls", "baseColumnName": "name", "newColumnName": "page",
             "urlExpression": "'http://127.0.0.1:8000/' + value"},
@@ -77,8 +77,7 @@ fn every_problem_is_reported_at_once_and_nothing_is_written() {
 
 #[test]
 fn unsupported_steps_can_be_left_out_and_schemas_are_passed_over() {
-    let recipe =
-        json!([{"op": "core/recon"}, {"op": "rdf-extension/save-rdf-schema"}, transform("a", "value + '!'")]);
+    let recipe = json!([{"op": "wikidata/perform-wikibase-edits"}, {"op": "rdf-extension/save-rdf-schema"}, transform("a", "value + '!'")]);
     let run = apply(recipe, "a\nx\n", &["--skip-unsupported"]);
     insta::assert_snapshot!(run.stderr);
     assert_eq!(run.ok(), "a\nx!\n");

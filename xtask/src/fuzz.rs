@@ -90,7 +90,13 @@ fn files() -> anyhow::Result<Vec<Vec<u8>>> {
         rowCount=1\n{\"id\":2,\"cells\":[{\"v\":\"x\",\"t\":\"date\",\"r\":\"1\"}]}\n";
     // A tab, and a sheet with one number.
     let records = b"\x9C\x01\x14\0\0\0\0\0\0\0\0\x01\0\0\0\x31\0\x01\0\0\0a\0\x91\x01\0\x02\x0C\0\0\0\0\0\0\0\0\x06\0\0\0\x92\x01\0";
-    Ok(vec![content, project.into(), records.into(), std::fs::read(sample("xls"))?, std::fs::read(sample("parquet"))?])
+    Ok(vec![
+        content,
+        project.into(),
+        records.into(),
+        std::fs::read(sample("xls"))?,
+        std::fs::read(sample("parquet"))?,
+    ])
 }
 
 fn texts(target: &str) -> anyhow::Result<Vec<String>> {

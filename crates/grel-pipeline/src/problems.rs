@@ -13,7 +13,7 @@ pub struct ProblemKind {
     pub margins: [&'static str; 2],
 }
 
-const RECONCILE: &str = r#"{"op": "core/recon", "columnName": "name"}"#;
+const OF_EXTENSION: &str = r#"{"op": "wikidata/perform-wikibase-edits"}"#;
 
 pub static PROBLEM_KINDS: &[ProblemKind] = &[
     ProblemKind {
@@ -49,14 +49,14 @@ pub static PROBLEM_KINDS: &[ProblemKind] = &[
         name: "unsupported-step",
         about: "Error. The step needs something that grel does not have, such as reconciliation, the network, Clojure or \
                 an extension. `--skip-unsupported` leaves it out.",
-        step: RECONCILE,
+        step: OF_EXTENSION,
         flags: &[],
         margins: ["", ""],
     },
     ProblemKind {
         name: "skipped-step",
         about: "Warning. The step was left out as asked, so the table may differ from OpenRefine's.",
-        step: RECONCILE,
+        step: OF_EXTENSION,
         flags: &["--skip-unsupported"],
         margins: ["", ""],
     },

@@ -45,9 +45,11 @@ pub(crate) fn any(source: &mut Source, options: &ReadOptions) -> Result<Opened, 
         // For a zip archive, `--from` says what is in it.
         _ if marked == Some(Format::Xlsx) => zip(bytes, source, options)?,
         #[cfg(feature = "excel")]
-        Some(format) if format.is_workbook() && marked == Some(Format::Xls) => {
-            crate::workbook::open(source.to_file(bounded(bytes, options)).map_err(Error::Read)?, source, options)?
-        }
+        Some(format) if format.is_workbook() && marked == Some(Format::Xls) => crate::workbook::open(
+            source.to_file(bounded(bytes, options)).map_err(Error::Read)?,
+            source,
+            options,
+        )?,
         #[cfg(feature = "parquet")]
         Some(Format::Parquet) => crate::parquet::open(bytes, source, options)?,
         Some(Format::Project) => project::open(bytes, source, options)?,

@@ -116,7 +116,8 @@ fn import(bytes: &[u8]) {
     all[1].read.format = Some(Format::Html);
     all[2].read.record_path = Some(vec!["_".into(), "_".into()]);
     all[3].read.widths = vec![1, 0, 5];
-    all.into_iter().for_each(|options| apply(&Recipe::parse("[]").expect("it is a recipe"), bytes.into(), options));
+    all.into_iter()
+        .for_each(|options| apply(&Recipe::parse("[]").expect("it is a recipe"), bytes.into(), options));
 }
 
 fn zipped(parts: &[(&str, &[u8])]) -> Vec<u8> {
@@ -133,7 +134,10 @@ fn project(text: &[u8]) -> Vec<u8> {
     let (data, mut header) = (zipped(&[("data.txt", text), ("pool.txt", text)]), tar::Header::new_gnu());
     header.set_size(data.len() as u64);
     let mut archive = tar::Builder::new(Vec::new());
-    archive.append_data(&mut header, "data.zip", &*data).and_then(|()| archive.into_inner()).expect("it is in memory")
+    archive
+        .append_data(&mut header, "data.zip", &*data)
+        .and_then(|()| archive.into_inner())
+        .expect("it is in memory")
 }
 
 fn binary_workbook(records: &[u8]) -> Vec<u8> {

@@ -76,7 +76,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
 }
 
 fn read(path: &Path, project: Option<&Recorded>) -> anyhow::Result<Vec<Step>> {
-    let is_table = Format::of_path(path).is_some_and(|format| !matches!(format, Format::Json | Format::Project));
+    let is_table =
+        Format::of_path(path).is_some_and(|format| !matches!(format, Format::Json | Format::Project));
     let json = match project {
         Some(project) => project.recipe.clone(),
         None => TextFile::read(path)?.1,

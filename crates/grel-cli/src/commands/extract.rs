@@ -17,8 +17,10 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let name = args.project.display();
     args.project.metadata().with_context(|| format!("cannot open {name}"))?;
-    let recorded = Recorded::read(&args.project)?.with_context(|| format!("{name} is not an OpenRefine project"))?;
-    let recipe: serde_json::Value = recorded.recipe.parse().with_context(|| format!("the history of {name} is damaged"))?;
+    let recorded =
+        Recorded::read(&args.project)?.with_context(|| format!("{name} is not an OpenRefine project"))?;
+    let recipe: serde_json::Value =
+        recorded.recipe.parse().with_context(|| format!("the history of {name} is damaged"))?;
     writeln!(std::io::stdout(), "{recipe:#}")?;
     recorded.warnings.iter().for_each(terminal::warning);
     match recorded.flags(None).iter().map(|flag| for_shell(flag)).collect::<Vec<_>>().join(" ") {

@@ -114,7 +114,8 @@ fn sign(text: &str) -> Result<u8, &'static str> {
 
 /// `\/` is a slash in a name.
 fn steps(path: &str) -> Vec<String> {
-    let (mut steps, mut step, mut characters) = (Vec::new(), String::new(), path.trim_start_matches('/').chars());
+    let (mut steps, mut step, mut characters) =
+        (Vec::new(), String::new(), path.trim_start_matches('/').chars());
     while let Some(character) = characters.next() {
         match character {
             '/' => steps.push(std::mem::take(&mut step)),
@@ -135,13 +136,20 @@ impl InputArgs {
             #[command(flatten)]
             input: InputArgs,
         }
-        let parsed = Flags::try_parse_from(flags).map_err(|_| anyhow::anyhow!("the project's import makes no sense: {flags:?}"))?;
+        let parsed = Flags::try_parse_from(flags)
+            .map_err(|_| anyhow::anyhow!("the project's import makes no sense: {flags:?}"))?;
         let own = parsed.input.options();
-        (read.delimiter, read.skip, read.limit) = (read.delimiter.or(own.delimiter), read.skip.or(own.skip), read.limit.or(own.limit));
-        (read.encoding, read.sheet) = (read.encoding.take().or(own.encoding), read.sheet.take().or(own.sheet));
-        (read.record_path, read.file_column) = (read.record_path.take().or(own.record_path), read.file_column.take().or(own.file_column));
-        (read.trim, read.guess_types, read.like_openrefine) =
-            (read.trim || own.trim, read.guess_types || own.guess_types, read.like_openrefine || own.like_openrefine);
+        (read.delimiter, read.skip, read.limit) =
+            (read.delimiter.or(own.delimiter), read.skip.or(own.skip), read.limit.or(own.limit));
+        (read.encoding, read.sheet) =
+            (read.encoding.take().or(own.encoding), read.sheet.take().or(own.sheet));
+        (read.record_path, read.file_column) =
+            (read.record_path.take().or(own.record_path), read.file_column.take().or(own.file_column));
+        (read.trim, read.guess_types, read.like_openrefine) = (
+            read.trim || own.trim,
+            read.guess_types || own.guess_types,
+            read.like_openrefine || own.like_openrefine,
+        );
         if read.quote.is_none() && !read.no_quotes {
             (read.quote, read.no_quotes) = (own.quote, own.no_quotes);
         }

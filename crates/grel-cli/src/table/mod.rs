@@ -118,7 +118,8 @@ impl TableArgs {
         }
         self.errands()?.into_iter().try_for_each(|Errand { name, input, output }| {
             name.filter(|_| !self.quiet).inspect(|name| terminal::say(format_args!("{}:", name.display())));
-            let outcome = self.run_once(counts_rows, |observer| write(Job { steps, options, observer }, input, output));
+            let outcome =
+                self.run_once(counts_rows, |observer| write(Job { steps, options, observer }, input, output));
             outcome.map_err(|error| match name {
                 Some(name) => error.context(name.display().to_string()),
                 None => error,
@@ -126,7 +127,11 @@ impl TableArgs {
         })
     }
 
-    fn run_once(&self, counts_rows: bool, write: impl FnOnce(&Progress) -> Result<Report, Error>) -> anyhow::Result<()> {
+    fn run_once(
+        &self,
+        counts_rows: bool,
+        write: impl FnOnce(&Progress) -> Result<Report, Error>,
+    ) -> anyhow::Result<()> {
         // Opened first, so that a bad name is found before the work is done.
         let to = |path: Option<&Path>| path.map_or(Output::Stdout, |path| Output::Path(path.into()));
         let report_file = self.report.as_ref().map(|_| Sink::create(to(named(&self.report)))).transpose()?;

@@ -31,25 +31,42 @@ impl TableArgs {
     }
 
     pub(super) fn errands(&self) -> anyhow::Result<Vec<Errand<'_>>> {
-        ensure!(self.files.len() < 2 || self.files.iter().all(|file| file != "-"), "standard input cannot be one of several tables");
+        ensure!(
+            self.files.len() < 2 || self.files.iter().all(|file| file != "-"),
+            "standard input cannot be one of several tables"
+        );
         let output = named(&self.output.output);
-        let is_folder = |path: &&Path| path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
+        let is_folder =
+            |path: &&Path| path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
         let Some(folder) = output.filter(is_folder).filter(|_| !matches!(self.input(), Input::Stdin)) else {
             let output = output.map_or(Output::Stdout, |path| Output::Path(path.into()));
             return Ok(vec![Errand { name: None, input: self.input(), output }]);
         };
-        ensure!(self.report.is_none() || self.files.len() == 1, "--report is about one run, and a folder has one for each file");
+        ensure!(
+            self.report.is_none() || self.files.len() == 1,
+            "--report is about one run, and a folder has one for each file"
+        );
         let (mut errands, mut sources) = (Vec::new(), HashMap::new());
         for file in &self.files {
-            let result = folder.join(self.result_name(file).with_context(|| format!("{} names no file", file.display()))?);
+            let result = folder
+                .join(self.result_name(file).with_context(|| format!("{} names no file", file.display()))?);
             if let Some(other) = sources.insert(result.to_string_lossy().to_lowercase(), file) {
                 bail!("{} and {} would both become {}", other.display(), file.display(), result.display());
             }
             // Replacing an input is for those who name it.
-            ensure!(!self.reads(&result), "the result would replace {}, which this run reads; name another folder", result.display());
-            errands.push(Errand { name: Some(file), input: Input::Path(file.clone()), output: Output::Path(result) });
+            ensure!(
+                !self.reads(&result),
+                "the result would replace {}, which this run reads; name another folder",
+                result.display()
+            );
+            errands.push(Errand {
+                name: Some(file),
+                input: Input::Path(file.clone()),
+                output: Output::Path(result),
+            });
         }
-        std::fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", folder.display()))?;
+        std::fs::create_dir_all(folder)
+            .with_context(|| format!("cannot make the folder {}", folder.display()))?;
         Ok(errands)
     }
 

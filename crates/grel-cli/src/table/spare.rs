@@ -1,6 +1,6 @@
 //! Refusing an output, a report or a cache that would replace another file of the run.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{bail, ensure};
 use grel_pipeline::executors::is_same_place;
@@ -15,7 +15,12 @@ impl TableArgs {
     }
 
     pub(super) fn reads(&self, path: &Path) -> bool {
-        path.exists() && self.files.iter().chain(self.tables.iter().map(|(_, file)| file)).any(|file| is_same_place(file, path))
+        path.exists()
+            && self
+                .files
+                .iter()
+                .chain(self.tables.iter().map(|(_, file)| file))
+                .any(|file| is_same_place(file, path))
     }
 
     /// `sources` are the files that the command reads besides its tables.
@@ -49,10 +54,15 @@ impl TableArgs {
 
     pub(crate) fn spare_from_cache(&self, cache: &Path, recipe: &Path) -> anyhow::Result<()> {
         ensure!(cache != "-", "--cache needs a file");
-        let streams =
-            [(&self.output.output, "/dev/stdout"), (&self.report, "/dev/stdout")];
+        let streams = [(&self.output.output, "/dev/stdout"), (&self.report, "/dev/stdout")];
         let streams = streams.map(|(file, standard)| named(file).unwrap_or(standard.as_ref()));
-        let mut files = self.tables.iter().map(|(_, file)| &**file).chain([recipe]).chain(streams).chain(self.input_files());
+        let mut files = self
+            .tables
+            .iter()
+            .map(|(_, file)| &**file)
+            .chain([recipe])
+            .chain(streams)
+            .chain(self.input_files());
         ensure!(
             !files.any(|file| is_same_place(file, cache)),
             "--cache names {}, which this run uses for something else; name another file",

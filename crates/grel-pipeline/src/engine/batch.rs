@@ -90,7 +90,8 @@ impl<'a> Batch<'a> {
     }
 
     pub(super) fn of_chunk(chunk: &'a Chunk, width: usize, rows_before: u64, arena: &'a Arena) -> Self {
-        let mut tags: Vec<Tag> = (rows_before..).take(chunk.len()).map(|row| Tag::new(row + 1, Marks::default())).collect();
+        let mut tags: Vec<Tag> =
+            (rows_before..).take(chunk.len()).map(|row| Tag::new(row + 1, Marks::default())).collect();
         tags.iter_mut().zip(chunk.marks()).for_each(|(tag, &marks)| *tag = tag.marked(marks));
         Batch {
             tags,

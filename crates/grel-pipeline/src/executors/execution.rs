@@ -62,7 +62,12 @@ impl<'j> Prepared<'j> {
 
 impl<'j> Execution<'j> {
     /// Plans for a header. `table_name` is the name by which `cross` may ask for the table itself.
-    pub(super) fn new(prepared: &Rc<Prepared<'j>>, names: &[String], table_name: Option<String>, reconciliations: Reconciliations) -> Self {
+    pub(super) fn new(
+        prepared: &Rc<Prepared<'j>>,
+        names: &[String],
+        table_name: Option<String>,
+        reconciliations: Reconciliations,
+    ) -> Self {
         let mut header = Header::new(names, table_name, &prepared.required, &prepared.job.options.renames);
         header.reconciliations = reconciliations;
         Execution::planned(prepared, Some(header))

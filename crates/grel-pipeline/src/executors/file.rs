@@ -46,7 +46,10 @@ impl<'j> Opened<'j> {
         options.block_rows =
             prepared.ask(|request| request.plan(None, &[]).has_large_cells).then_some(SHORT_BATCH);
         let reader = Reader::open(input, &options)?;
-        let reconciliations = Reconciliations { are_read: reader.is_reconciled(), are_written: output == Some(Format::Project) };
+        let reconciliations = Reconciliations {
+            are_read: reader.is_reconciled(),
+            are_written: output == Some(Format::Project),
+        };
         Ok(Opened { execution: Execution::new(prepared, reader.columns(), name, reconciliations), reader })
     }
 
@@ -168,7 +171,9 @@ impl<'j> Job<'j> {
             _ => true,
         };
         match output {
-            Output::Path(path) if is_stream && path.metadata().map_or(true, |metadata| metadata.is_file()) => {
+            Output::Path(path)
+                if is_stream && path.metadata().map_or(true, |metadata| metadata.is_file()) =>
+            {
                 let input = Replay::new(input)?;
                 match attempt(input.input(), false, Output::Path(path.clone())) {
                     Err(Error::Table(error)) if error.is_long_row() => {
@@ -186,7 +191,8 @@ impl<'j> Job<'j> {
     }
 
     fn write_options(self, reader: &Reader, output: &Output, overlap: Overlap) -> WriteOptions {
-        let mut options = WriteOptions::new(self.asked_format(output).unwrap_or(reader.format().usual_output()));
+        let mut options =
+            WriteOptions::new(self.asked_format(output).unwrap_or(reader.format().usual_output()));
         // `-o clean.csv` keeps the semicolons of a CSV input. `--to csv` asks for the format's own commas.
         let inherits = self.options.format.is_none() && options.format == reader.format();
         options.delimiter = self.options.delimiter.or(reader.delimiter().filter(|_| inherits));

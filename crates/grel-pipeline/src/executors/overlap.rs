@@ -23,7 +23,10 @@ impl Overlap {
             Input::Path(path) => regular_file(path),
             Input::Paths(paths) => {
                 let overlaps = paths.iter().map(|path| Overlap::of(&Input::Path(path.clone()), output));
-                return overlaps.into_iter().find(|overlap| !matches!(overlap, Overlap::None)).unwrap_or(Overlap::None);
+                return overlaps
+                    .into_iter()
+                    .find(|overlap| !matches!(overlap, Overlap::None))
+                    .unwrap_or(Overlap::None);
             }
             Input::Stdin => Handle::stdin().ok().filter(is_regular),
             _ => None,
@@ -48,7 +51,9 @@ impl Overlap {
             Overlap::Replaces if input.format().is_workbook() => {
                 "the workbook would lose its other sheets, formulas and formatting; write to another file"
             }
-            Overlap::Replaces if input.is_excerpt() => "a table cannot hold all that is in it; write to another file",
+            Overlap::Replaces if input.is_excerpt() => {
+                "a table cannot hold all that is in it; write to another file"
+            }
             _ => return Ok(()),
         };
         Err(Error::Overwrite { reason })

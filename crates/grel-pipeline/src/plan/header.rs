@@ -35,7 +35,8 @@ impl Header {
         renames: &[(String, String)],
     ) -> Header {
         let (restored, reconciliations, notes, problems) = Default::default();
-        let mut matched = Header { names: header.to_vec(), table_name, restored, reconciliations, notes, problems };
+        let mut matched =
+            Header { names: header.to_vec(), table_name, restored, reconciliations, notes, problems };
         let place = |name: &str| header.iter().position(|column| column == name);
         for (old, new) in renames {
             match (place(old), place(new)) {

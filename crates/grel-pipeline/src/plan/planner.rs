@@ -42,7 +42,10 @@ impl<'p> Planner<'p> {
             findings,
             step: 0,
             uncertain: Uncertain::new(header.is_none()),
-            services: (0..names.len()).filter(|_| header.is_some_and(|header| header.reconciliations.are_read)).map(|slot| (slot, None)).collect(),
+            services: (0..names.len())
+                .filter(|_| header.is_some_and(|header| header.reconciliations.are_read))
+                .map(|slot| (slot, None))
+                .collect(),
             plan,
         }
     }

@@ -82,11 +82,14 @@ pub(super) fn load(part: impl Read, sheet: &mut SheetBuilder) -> Result<(), Fail
             12..=18 => (kind - 11, next_column),
             _ => return Ok(true),
         };
-        let (style, text) = (record.word()? & 0xFF_FFFF, match kind {
-            6 | 8 => record.text()?,
-            RICH_TEXT => record.rich_text()?,
-            _ => String::new(),
-        });
+        let (style, text) = (
+            record.word()? & 0xFF_FFFF,
+            match kind {
+                6 | 8 => record.text()?,
+                RICH_TEXT => record.rich_text()?,
+                _ => String::new(),
+            },
+        );
         let cell = match kind {
             1 => Cell::Blank,
             2 => Cell::Number(short_number(record.word()?), style),
@@ -103,7 +106,10 @@ pub(super) fn load(part: impl Read, sheet: &mut SheetBuilder) -> Result<(), Fail
 }
 
 /// Goes on for as long as `visit` says so.
-fn each_record(part: impl Read, mut visit: impl FnMut(u32, Record<'_>) -> Result<bool, Failure>) -> Result<(), Failure> {
+fn each_record(
+    part: impl Read,
+    mut visit: impl FnMut(u32, Record<'_>) -> Result<bool, Failure>,
+) -> Result<(), Failure> {
     let (mut part, mut bytes) = (BufReader::new(part), Vec::new());
     while !part.fill_buf()?.is_empty() {
         let (kind, size) = (number(&mut part, 2)?, number(&mut part, 4)?);

@@ -39,7 +39,11 @@ pub(super) fn open(mut archive: Archive, options: &ReadOptions) -> Result<Book, 
     let links = Links::read(&mut archive, &name)?;
     let mut common = Common::new(if is_binary { Format::Xlsb } else { Format::Xlsx });
     let (mut tabs, mut parts, mut taken) = (Vec::new(), Vec::new(), HashSet::default());
-    let listed = if is_binary { binary::read_tabs(archive.bytes(part)?, &mut common)? } else { read_tabs(archive.xml(part)?, &mut common)? };
+    let listed = if is_binary {
+        binary::read_tabs(archive.bytes(part)?, &mut common)?
+    } else {
+        read_tabs(archive.xml(part)?, &mut common)?
+    };
     for (mut tab, id) in listed {
         let link = links.with_id(&id);
         let part = link.and_then(|link| links.follow(link, &archive)).map(|(_, part)| part);
@@ -49,12 +53,20 @@ pub(super) fn open(mut archive: Archive, options: &ReadOptions) -> Result<Book, 
         tabs.push(tab);
     }
     if let Some((_, part)) = links.of_kind("styles", &archive, "styles.xml") {
-        let styles = if is_binary { binary::read_styles(archive.bytes(part)?)? } else { read_styles(archive.xml(part)?)? };
+        let styles = if is_binary {
+            binary::read_styles(archive.bytes(part)?)?
+        } else {
+            read_styles(archive.xml(part)?)?
+        };
         common.styles = styles.finish()?;
     }
     let keeps_spaces = options.like_openrefine;
     if let Some((_, part)) = links.of_kind("sharedStrings", &archive, "sharedStrings.xml") {
-        common.strings = if is_binary { binary::read_strings(archive.bytes(part)?)? } else { read_strings(archive.xml(part)?, keeps_spaces)? };
+        common.strings = if is_binary {
+            binary::read_strings(archive.bytes(part)?)?
+        } else {
+            read_strings(archive.xml(part)?, keeps_spaces)?
+        };
     }
     let common = Arc::new(common);
     let sheets = Box::new(Xlsx { archive, parts, common: common.clone(), keeps_spaces });
