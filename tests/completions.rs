@@ -22,7 +22,7 @@ fn bash_completes_commands_options_and_their_values() {
         ("grel apply ", ""),
         ("grel map --on-error b", "blank"),
         ("grel map --to par", "parquet"),
-        ("grel map --from xl", "xlsx xls"),
+        ("grel map --from xl", "xlsx xls xlsb"),
         ("grel map -o d", "data.csv"),
         ("grel map -c d", "d"),
         ("grel doc toUpp", "toUppercase"),

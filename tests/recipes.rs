@@ -84,6 +84,12 @@ fn unsupported_steps_can_be_left_out_and_schemas_are_passed_over() {
 }
 
 #[test]
+fn recipes_that_follow_each_other_run_in_order() {
+    let [one, two, three] = ["1", "2", "3"].map(|digit| transform("a", &format!("value + '{digit}'")));
+    assert_eq!(apply(format!("[{one}]\n[{two}]\n{three}"), "a\nx\n", &["--strict"]).ok(), "a\nx123\n");
+}
+
+#[test]
 fn a_recipe_is_read_as_people_save_it() {
     let step = transform("a", "value + 'é'").to_string();
     let utf16: Vec<u8> = format!("\u{FEFF}[{step}]").encode_utf16().flat_map(u16::to_le_bytes).collect();

@@ -78,7 +78,12 @@ fn with_tree<T>(text: &str, added: usize, read: impl FnOnce(Json<'_>) -> Result<
         .map_or_else(|| read(Json::new(root, added)), |at| Err(not_json(at, "expected comma".into())))
 }
 
-/// Where a comma is missing, unless that is between two objects, where OpenRefine adds one.
+/// An object, or a list of them.
+fn holds_steps(value: &ast::Value<'_>) -> bool {
+    value.as_array().and_then(|list| list.elements.first()).unwrap_or(value).as_object().is_some()
+}
+
+/// Where a comma is missing, unless that is between two objects, where OpenRefine adds one, or two recipes.
 fn missing_comma(value: &ast::Value<'_>, text: &str) -> Option<usize> {
     let gap = |end: usize, start: usize| (!text[end..start].contains(',')).then_some(end);
     match value {
@@ -92,7 +97,7 @@ fn missing_comma(value: &ast::Value<'_>, text: &str) -> Option<usize> {
         ast::Value::Array(ast::Array { elements, .. }) => {
             let mut pairs = elements
                 .array_windows()
-                .filter(|[one, next]| one.as_object().and(next.as_object()).is_none());
+                .filter(|[one, next]| !(holds_steps(one) && holds_steps(next)));
             let mut inner = elements.iter().filter_map(|element| missing_comma(element, text));
             pairs.find_map(|[one, next]| gap(one.end(), next.start())).or_else(|| inner.next())
         }
@@ -103,7 +108,8 @@ fn missing_comma(value: &ast::Value<'_>, text: &str) -> Option<usize> {
 fn steps(root: Json<'_>) -> Result<Vec<Step>, Flaw> {
     let list = root.get("operations").or(root.get("entries")).unwrap_or(root);
     let entries: Vec<Json<'_>> = match list.items() {
-        Some(entries) => entries.collect(),
+        // Recipes that were pasted one after another run in that order.
+        Some(entries) => entries.flat_map(|entry| entry.items().map_or_else(|| vec![entry], Iterator::collect)).collect(),
         None if root.get("op").or(root.get("operation")).is_some() => vec![root],
         None => return Err((list.span().start, "expected a list of operations, each with an \"op\"".into())),
     };
