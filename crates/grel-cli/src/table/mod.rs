@@ -2,8 +2,8 @@
 
 mod cross;
 mod format;
-mod python;
 mod places;
+mod python;
 mod spare;
 
 use std::io::{IsTerminal, Write};
@@ -18,8 +18,8 @@ use grel_table::{Format, Input, Output, Sink, counted};
 pub(crate) use self::cross::read_tables;
 pub(crate) use self::format::InputArgs;
 use self::format::OutputArgs;
-use self::python::PythonArgs;
 use self::places::Errand;
+use self::python::PythonArgs;
 use crate::progress::Progress;
 use crate::terminal::{self};
 

@@ -95,9 +95,8 @@ fn missing_comma(value: &ast::Value<'_>, text: &str) -> Option<usize> {
                 .or_else(|| inner.next())
         }
         ast::Value::Array(ast::Array { elements, .. }) => {
-            let mut pairs = elements
-                .array_windows()
-                .filter(|[one, next]| !(holds_steps(one) && holds_steps(next)));
+            let mut pairs =
+                elements.array_windows().filter(|[one, next]| !(holds_steps(one) && holds_steps(next)));
             let mut inner = elements.iter().filter_map(|element| missing_comma(element, text));
             pairs.find_map(|[one, next]| gap(one.end(), next.start())).or_else(|| inner.next())
         }
@@ -109,7 +108,9 @@ fn steps(root: Json<'_>) -> Result<Vec<Step>, Flaw> {
     let list = root.get("operations").or(root.get("entries")).unwrap_or(root);
     let entries: Vec<Json<'_>> = match list.items() {
         // Recipes that were pasted one after another run in that order.
-        Some(entries) => entries.flat_map(|entry| entry.items().map_or_else(|| vec![entry], Iterator::collect)).collect(),
+        Some(entries) => {
+            entries.flat_map(|entry| entry.items().map_or_else(|| vec![entry], Iterator::collect)).collect()
+        }
         None if root.get("op").or(root.get("operation")).is_some() => vec![root],
         None => return Err((list.span().start, "expected a list of operations, each with an \"op\"".into())),
     };
