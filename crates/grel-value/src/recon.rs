@@ -197,7 +197,7 @@ impl<'a> Recon<'a> {
             score: next().as_float().unwrap_or_default(),
             types: arena.slice(&Vec::from_iter((0..number(next())).map(|_| next()))),
         };
-        let matched = is_matched.then(|| &*arena.alloc(candidate()));
+        let matched = is_matched.then(|| arena.alloc(candidate()));
         let candidates = arena.slice(&Vec::from_iter((0..count).map(|_| candidate())));
         let (judgment, rank) = (JUDGMENTS[judgment as usize], u32::try_from(rank).ok());
         let service = Service { address, identifier_space, schema_space };

@@ -60,7 +60,7 @@ impl Pool {
                 },
                 action: text(&json["judgmentAction"]),
                 step: json["judgmentHistoryEntry"].as_i64().unwrap_or_default(),
-                matched: candidate(&json["m"]).map(|entity| &*arena.alloc(entity)),
+                matched: candidate(&json["m"]).map(|entity| arena.alloc(entity)),
                 rank: json["matchRank"].as_u64().and_then(|rank| rank.try_into().ok()),
                 candidates: arena
                     .slice(&Vec::from_iter(json["c"].as_array().into_iter().flatten().filter_map(candidate))),

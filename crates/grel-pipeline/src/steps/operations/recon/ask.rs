@@ -143,7 +143,7 @@ impl Parallel for Ask {
             let recon = answer
                 .as_ref()
                 .map_or_else(|failure| self.failed(failure, arena), |found| self.read(found, text, arena));
-            recons.push(&*arena.alloc(judged(recon, query, work)));
+            recons.push(arena.alloc(judged(recon, query, work)));
         }
         for (&row, &place) in rows.iter().zip(&places) {
             let (text, _) = queries[place];

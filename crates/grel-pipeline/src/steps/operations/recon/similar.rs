@@ -97,7 +97,7 @@ impl Judge for Similar {
         let new = Recon {
             judgment: if is_failed { Judgment::Error } else { step.judgment }.into(),
             action: Some("similar"),
-            matched: entity.map(|entity| &*arena.alloc(entity.candidate(arena))),
+            matched: entity.map(|entity| arena.alloc(entity.candidate(arena))),
             rank: entity
                 .and_then(|entity| old.candidates.iter().position(|one| one.id == entity.id.text))
                 .map(|rank| rank as u32),
