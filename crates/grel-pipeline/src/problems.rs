@@ -47,7 +47,7 @@ pub static PROBLEM_KINDS: &[ProblemKind] = &[
     },
     ProblemKind {
         name: "unsupported-step",
-        about: "Error. The step needs something that grel does not have, such as reconciliation, the network, Clojure or \
+        about: "Error. The step needs something that grel does not have, such as Clojure or \
                 an extension. `--skip-unsupported` leaves it out.",
         step: OF_EXTENSION,
         flags: &[],
@@ -103,7 +103,7 @@ pub static PROBLEM_KINDS: &[ProblemKind] = &[
     },
     ProblemKind {
         name: "not-reconciled",
-        about: "Warning. An expression reads `cell.recon`, but no earlier step reconciles.",
+        about: "Warning. An expression reads `cell.recon`, or a step judges cells, but no earlier step reconciles.",
         step: r#"{"op": "core/text-transform", "columnName": "name", "expression": "cell.recon.match.id"}"#,
         flags: &[],
         margins: ["", ""],

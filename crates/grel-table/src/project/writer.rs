@@ -47,7 +47,8 @@ impl Encode for Lines {
                 let id = cells[row].recon().map(|recon| {
                     // Cells share an entry only if they agree in all of it.
                     let mut json = pool::to_json(recon);
-                    let id = FixedState::with_seed(0).hash_one(json.to_string()) >> 1;
+                    // Some builds of OpenRefine cannot read an id of 19 digits.
+                    let id = FixedState::with_seed(0).hash_one(json.to_string()) >> 5;
                     json["id"] = id.into();
                     _ = writeln!(out, "{place} {id} {json}");
                     id
