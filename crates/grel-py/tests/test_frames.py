@@ -98,7 +98,10 @@ def test_options():
         "town": ["A"]
     }
     with pytest.warns(grel.GrelWarning, match="left out"):
-        assert grel.apply([{"op": "wikidata/perform-wikibase-edits"}], COUNTRIES, skip_unsupported=True) == COUNTRIES
+        assert (
+            grel.apply([{"op": "wikidata/perform-wikibase-edits"}], COUNTRIES, skip_unsupported=True)
+            == COUNTRIES
+        )
     unique, alike = [step("row-duplicate-removal", criteria=["a"])], pa.table({"a": ["Aa", "BB"]})
     with pytest.warns(grel.GrelWarning, match="exact_duplicates=True"):
         assert len(grel.apply(unique, alike)) == 1

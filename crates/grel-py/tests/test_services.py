@@ -55,7 +55,10 @@ def judge(text, entity):
 
 
 def test_reconciling_by_a_second_column_and_extending(service):
-    recipe = [reconcile(service, columnDetails=[{"column": "land", "propertyID": "country"}]), extend(service)]
+    recipe = [
+        reconcile(service, columnDetails=[{"column": "land", "propertyID": "country"}]),
+        extend(service),
+    ]
     result = grel.apply(recipe, TABLE, allow_hosts=["127.0.0.1"])
     assert result["town"].to_pylist() == ["Oslo", "Lima", "Lima", "Atlantis", None]
     assert result["people"].to_pylist() == [709037, 35579, 9674755, None, None]
@@ -85,7 +88,9 @@ def test_without_consent_the_host_is_named():
 
 def test_partitions_refuse_requests_by_name():
     job = _native.Job(json.dumps(reconcile(NOWHERE)), ["town"], [], Settings())
-    with pytest.raises(grel.CompileError, match=r"step 1 \(core/recon\): cannot run on partitions") as refusal:
+    with pytest.raises(
+        grel.CompileError, match=r"step 1 \(core/recon\): cannot run on partitions"
+    ) as refusal:
         _native.Pass(job, [], True).describe()
     assert "allow_hosts" not in str(refusal.value)
 

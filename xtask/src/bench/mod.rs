@@ -1,6 +1,7 @@
 //! `cargo xtask bench`: grel and each installed peer, in turn, in one run.
 
 mod race;
+mod sources;
 pub(crate) mod table;
 
 use std::path::{Path, PathBuf};
@@ -9,7 +10,6 @@ use std::process::{Command, Stdio};
 use anyhow::Context;
 use clap::ValueEnum;
 use race::{Runner, race};
-use serde_json::json;
 
 use crate::shell;
 
@@ -26,7 +26,7 @@ pub(crate) struct Args {
     /// A Python that has polars and duckdb
     #[arg(long, default_value = "python3")]
     python: PathBuf,
-    /// A program that drives OpenRefine: `ORACLE apply RECIPE IN OUT` and `ORACLE bench EXPRESSIONS TABLE`
+    /// A program that drives OpenRefine: `ORACLE apply RECIPE IN OUT [IMPORT-OPTIONS]` and `ORACLE bench EXPRESSIONS TABLE`
     #[arg(long)]
     oracle: Option<PathBuf>,
     /// A folder with a recipe.json and an input.csv, whose rows are repeated up to 100 MB
@@ -46,6 +46,7 @@ enum Part {
     Expressions,
     Real,
     Reconcile,
+    Xml,
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
@@ -66,6 +67,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         Part::Startup => bench.startup(),
         Part::Expressions => bench.expressions(),
         Part::Real => bench.real(),
+        Part::Xml => bench.xml(),
         Part::Reconcile => bench.reconcile(),
     })
 }
@@ -257,46 +259,6 @@ impl Bench<'_> {
             );
         }
         Ok(())
-    }
-
-    fn reconcile(&self) -> anyhow::Result<()> {
-        let Some(port) = self.args.service else {
-            println!("Reconciliation is left out: start a service, and name its port with --service");
-            return Ok(());
-        };
-        let config = json!({
-            "mode": "standard-service", "service": format!("http://127.0.0.1:{port}/recon"),
-            "identifierSpace": "urn:entity", "schemaSpace": "urn:property",
-            "autoMatch": true, "columnDetails": [], "limit": 0,
-        });
-        let step = json!({"op": "core/recon", "engineConfig": {"facets": []}, "columnName": "name", "config": config});
-        let [recipe, once, often] =
-            ["reconcile.json", "once.csv", "often.csv"].map(|name| self.folder.join(name));
-        let names: String = (0..5000).map(|number| format!("Lima {number}\n")).collect();
-        std::fs::write(&recipe, json!([step]).to_string())?;
-        std::fs::write(&once, format!("name\n{names}"))?;
-        std::fs::write(&often, format!("name\n{}", names.repeat(200)))?;
-        let grel = |name, table: &Path| {
-            Runner::new(
-                name,
-                &[
-                    &self.grel,
-                    &"apply",
-                    &recipe,
-                    &table,
-                    &"-o",
-                    &"OUT",
-                    &"--strict",
-                    &"--allow-host",
-                    &"127.0.0.1",
-                ],
-            )
-        };
-        let larger = grel("grel, each value in 200 rows", &often).uncompared();
-        self.race(
-            "Reconciling 5,000 distinct values",
-            [Some(grel("grel", &once)), Some(larger), self.openrefine(&recipe, &once)],
-        )
     }
 
     fn real(&self) -> anyhow::Result<()> {

@@ -43,7 +43,7 @@ def apply(
         rename: As in `grel.apply`.
         skip_unsupported: As in `grel.apply`.
         exact_duplicates: As in `grel.apply`.
-        offline: Reconciles by the recipe's own judgments alone. Otherwise a step that sends requests is refused.
+        offline: Reconciles by the recipe's own judgments alone. Requests are never sent.
         allow_python: Lets `jython:` scripts run, in each executor's `python3` or the one named.
         matched: As in `grel.apply`.
     """
