@@ -152,6 +152,7 @@ fn a_script_reads_and_copies_a_reconciliation() {
         return;
     }
     let recipe = json!([
+        {"op": "core/recon-use-values-as-identifiers", "columnName": "k"},
         {"op": "core/recon-judge-similar-cells", "columnName": "k", "similarValue": "x", "judgment": "matched",
             "match": {"id": "E1", "name": "Oslo"}},
         transform("return cells.k"),
@@ -159,7 +160,7 @@ fn a_script_reads_and_copies_a_reconciliation() {
         {"op": "core/text-transform", "columnName": "n", "expression": "jython:return cells.a.value"},
         {"op": "core/column-reorder", "columnNames": ["n"]},
     ]);
-    assert_eq!(apply(recipe, "k,a,n\nx,1,2\ny,3,4\n", &["--allow-python"]).ok(), "n\nxE1matched\ny\n");
+    assert_eq!(apply(recipe, "k,a,n\nx,1,2\ny,3,4\n", &["--allow-python"]).ok(), "n\nxE1matched\nyymatched\n");
 }
 
 #[test]

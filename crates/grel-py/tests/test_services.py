@@ -101,3 +101,10 @@ def test_spark_keeps_judgments_through_a_sort(spark):
     frame = spark.createDataFrame([(2, "oslo"), (1, "lima"), (3, "oslo")], "line int, town string")
     result = grel.spark.apply(recipe, frame.repartition(2), order="line", offline=True, matched="id")
     assert [row.town for row in result.collect()] == ["T2", "T1", "T1"]
+
+
+def test_a_script_runs_only_with_consent():
+    script, table = "jython:return value[::-1]", pa.table({"town": ["Oslo"]})
+    with pytest.raises(grel.CompileError, match="allow_python=True"):
+        grel.map(script, table, "town")
+    assert grel.map(script, table, "town", allow_python=True)["town"].to_pylist() == ["olsO"]
