@@ -69,6 +69,7 @@ fn the_columns_that_a_command_needs_choose_the_path() {
     assert!(flat.stderr.contains("--record-path _/data/_"), "{}", flat.stderr);
     assert!(flat.ok().starts_with("count,data\n2,"));
     assert_fails(read("in.json", json, &["--record-path", "_/items/_"]), "may be at _/data/_");
+    assert_fails(read("in.json", "", &["--record-path", "_/items/_"]), "the input is empty");
 }
 
 #[test]
@@ -153,6 +154,15 @@ fn a_page_that_is_named_as_a_workbook() {
     assert_eq!(run.ok(), "a,b,c\n1 & 2,x,\n,y,z\n");
     assert_eq!(read("page.html", page, &["--sheet", "1"]).ok(), "menu\n");
     assert_fails(read("page.html", "<p>none", &[]), "has no table");
+}
+
+/// It was put together from the specification, and pyxlsb reads the same values from it.
+#[cfg(feature = "excel")]
+#[test]
+fn a_binary_workbook() {
+    let run =
+        read("in.xlsb", std::fs::read(repository().join("tests/data/formats/stock.xlsb")).unwrap(), &[]);
+    assert_eq!(run.ok(), "item,count,due\nCrème,12.5,2023-03-15T00:00:00Z\ntrue,,#DIV/0!\n");
 }
 
 fn three_files() -> Scratch {

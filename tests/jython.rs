@@ -160,7 +160,10 @@ fn a_script_reads_and_copies_a_reconciliation() {
         {"op": "core/text-transform", "columnName": "n", "expression": "jython:return cells.a.value"},
         {"op": "core/column-reorder", "columnNames": ["n"]},
     ]);
-    assert_eq!(apply(recipe, "k,a,n\nx,1,2\ny,3,4\n", &["--allow-python"]).ok(), "n\nxE1matched\nyymatched\n");
+    assert_eq!(
+        apply(recipe, "k,a,n\nx,1,2\ny,3,4\n", &["--allow-python"]).ok(),
+        "n\nxE1matched\nyymatched\n"
+    );
 }
 
 #[test]

@@ -9,7 +9,11 @@ const TABLE: &str = "Donors\nname;gift;date\n ada ;12;2023-12-10\nbo;n/a;\n";
 
 fn scratch() -> Scratch {
     let project = std::fs::read(repository().join("tests/data/formats/donors.openrefine.tar.gz")).unwrap();
-    Scratch::new().with("none.json", "[]").with("old.openrefine.tar.gz", project).with("new.csv", TABLE)
+    Scratch::new()
+        .with("none.json", "[]")
+        .with("old.openrefine.tar.gz", project)
+        .with("new.csv", TABLE)
+        .with("other.csv", "name,date\n")
 }
 
 fn describe(scratch: &Scratch, project: &str) -> String {
@@ -38,6 +42,9 @@ fn a_project_is_replayed_with_its_import_and_names_what_it_cannot_repeat() {
     assert!(run.stderr.contains("entry 5: \"Changed one cell by hand\""), "{}", run.stderr);
     assert_eq!(run.ok(), "name;gift;date\nAda Lovelace;24;2023-12-10T00:00:00Z\n");
     assert_eq!(scratch.run(&[&replay[..], &["--strict"]].concat(), "").code, Some(1));
+
+    let run = scratch.run(&["check", "old.openrefine.tar.gz", "--against", "other.csv"], "");
+    assert!(run.code == Some(1) && run.stderr.contains("no column named \"gift\""), "{}", run.stderr);
 
     let run = scratch.run(&["extract", "old.openrefine.tar.gz"], "");
     assert!(run.stderr.contains("--trim --guess-types --delimiter=';' --skip=1"), "{}", run.stderr);

@@ -7,6 +7,7 @@ use grel_pipeline::Options;
 use serde_json::{Value, json};
 
 use crate::network::ServiceArgs;
+use crate::project::Recorded;
 use crate::table::InputArgs;
 use crate::terminal::{self, Reported};
 use crate::text_file::{self, TextFile};
@@ -87,6 +88,10 @@ fn open(target: &str) -> anyhow::Result<(File, Option<TextFile>)> {
         return Ok((either(&text_file::standard_input()?), None));
     }
     let path = Path::new(target);
+    if let Some(project) = Recorded::read(path)? {
+        project.warnings.iter().for_each(terminal::warning);
+        return Ok((open(Kind::Recipe, &project.recipe), None));
+    }
     let extension = path.extension().map(|extension| extension.to_string_lossy().to_lowercase());
     // `recipe.json` is a valid expression too, but hardly meant as one.
     if !matches!(extension.as_deref(), Some("grel" | "json" | "txt")) && (!path.exists() || path.is_dir()) {

@@ -37,7 +37,7 @@ impl<'j> Opened<'j> {
         input: Input,
         name: Option<String>,
         scan_width: bool,
-        output: Option<Format>,
+        keeps_reconciliations: bool,
     ) -> Result<Self, Error> {
         let mut options = prepared.job.options.read.clone();
         options.expected_columns.extend_from_slice(&prepared.required);
@@ -46,10 +46,8 @@ impl<'j> Opened<'j> {
         options.block_rows =
             prepared.ask(|request| request.plan(None, &[]).has_large_cells).then_some(SHORT_BATCH);
         let reader = Reader::open(input, &options)?;
-        let reconciliations = Reconciliations {
-            are_read: reader.is_reconciled(),
-            are_written: output == Some(Format::Project),
-        };
+        let reconciliations =
+            Reconciliations { are_read: reader.is_reconciled(), are_written: keeps_reconciliations };
         Ok(Opened { execution: Execution::new(prepared, reader.columns(), name, reconciliations), reader })
     }
 
@@ -120,7 +118,7 @@ impl<'j> Job<'j> {
 
     /// Runs the recipe, and holds the result in memory.
     pub fn collect(self, input: Input) -> Result<(Table, Report), Error> {
-        let mut last = Opened::new(&Prepared::new(self), input, None, true, None)?.start()?;
+        let mut last = Opened::new(&Prepared::new(self), input, None, true, true)?.start()?;
         let (mut rows, plan) = (last.store()?, last.plan());
         let columns = plan.names.iter().cloned().zip(plan.columns.slots().iter().copied());
         Ok((collect_table(columns.collect(), &mut rows)?, last.report()?))
@@ -132,7 +130,8 @@ impl<'j> Job<'j> {
         let mut execution = match input {
             Some(input) => {
                 let name = table_name(&input);
-                let mut opened = Opened::new(&prepared, input, name, false, self.options.format)?;
+                let mut opened =
+                    Opened::new(&prepared, input, name, false, self.options.format == Some(Format::Project))?;
                 opened.execution.tell(opened.reader.take_notes());
                 opened.execution
             }
@@ -158,9 +157,9 @@ impl<'j> Job<'j> {
         {
             return Err(Error::Network(format!("the output would replace the cache {}", cache.display())));
         }
-        let format = self.asked_format(&output);
+        let is_project = self.asked_format(&output) == Some(Format::Project);
         let attempt = |input, scan_width, output| {
-            let opened = Opened::new(&prepared, input, name.clone(), scan_width, format)?;
+            let opened = Opened::new(&prepared, input, name.clone(), scan_width, is_project)?;
             overlap.check(&opened.reader, &self.options.read)?;
             run(opened, output, overlap)
         };

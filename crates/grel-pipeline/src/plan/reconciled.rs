@@ -48,7 +48,7 @@ impl Planner<'_> {
         }
     }
 
-    /// Ends the plan with plain cells, unless the output is a project.
+    /// Ends the plan with plain cells, unless the output can hold a reconciliation.
     pub(super) fn export_matches(&mut self) {
         let slots: Vec<usize> =
             self.slots().into_iter().filter(|&slot| self.may_be_reconciled(slot)).collect();

@@ -93,7 +93,7 @@ pub(crate) fn look_inside(text: &mut Text, options: &ReadOptions) -> Result<Insi
         return Ok(Inside::Needed(path));
     }
     let hint = outline(Format::Json, text, 16 << 10, options)?.list_in_only_object().map(|path| {
-        format!("read the object as one row; --record-path {} makes rows of the list in it", shown(&path))
+        format!("read an object as one row; --record-path {} makes rows of the list in it", shown(&path))
     });
     Ok(hint.map_or(Inside::Nothing, |hint| Inside::Hint(hint.into())))
 }
@@ -116,10 +116,12 @@ pub(crate) fn open(
     let mut notes: Vec<Note> = text.take_notes().into_iter().map(Note::from).collect();
     if layout.records == 0 && !layout.has_parent {
         let (given, likely) = (shown(&path), shown(&outline.records()));
-        return Err(Error::Options(format!(
-            "nothing is at --record-path {}; the records may be at {likely}",
-            Quoted(&given)
-        )));
+        let hint = if likely.is_empty() {
+            "the input is empty".into()
+        } else {
+            format!("the records may be at {likely}")
+        };
+        return Err(Error::Options(format!("nothing is at --record-path {}; {hint}", Quoted(&given))));
     }
     let left_out = match layout.left_out {
         0 => String::new(),

@@ -28,8 +28,8 @@ struct Entry {
 impl History {
     /// `None` if there is no project at that path.
     pub fn read(path: &std::path::Path) -> Result<Option<History>, Error> {
-        // A pipe could not be read again as something else.
-        if !path.is_file() && !super::is_folder(path) {
+        // A pipe, or the file behind one of the standard streams, could not be read again as something else.
+        if path.starts_with("/dev/fd") || path == "/dev/stdin" || !path.is_file() && !super::is_folder(path) {
             return Ok(None);
         }
         let mut source = Source::open(Input::Path(path.into()), false)?;
