@@ -1,4 +1,4 @@
-//! The operations. To add one, give it a file with its [`operation!`] and its [`Operation`], and list it in
+//! The operations. To add one, give it a file with its `operation!` and its [`Operation`], and list it in
 //! [`OPERATIONS`].
 
 pub mod add_rows;
