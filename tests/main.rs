@@ -1,5 +1,6 @@
 //! The suites that span crates. Most of them drive the real binary.
 
+mod changing;
 mod check;
 mod commands;
 #[cfg(unix)]
@@ -11,6 +12,7 @@ mod fmt;
 mod formats;
 mod imports;
 mod jython;
+mod looking;
 mod lsp;
 mod manual;
 mod messy_files;
@@ -28,5 +30,6 @@ mod reconciliation;
 mod repl;
 mod server;
 mod slips;
+mod storage;
 mod support;
 mod types;

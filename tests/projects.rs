@@ -67,3 +67,13 @@ fn a_project_is_never_replaced_and_damage_is_an_error() {
         );
     }
 }
+
+#[test]
+fn a_folder_of_the_workspace_is_a_project_too() {
+    let scratch = scratch();
+    let archive =
+        flate2::read::GzDecoder::new(std::fs::File::open(scratch.path("old.openrefine.tar.gz")).unwrap());
+    tar::Archive::new(archive).unpack(scratch.path("17.project")).unwrap();
+    assert_eq!(describe(&scratch, "17.project"), describe(&scratch, "old.openrefine.tar.gz"));
+    assert!(scratch.run(&["extract", "17.project"], "").ok().contains("core/text-transform"));
+}

@@ -116,6 +116,51 @@ fn kept_steps_become_a_recipe_that_gives_what_was_shown() {
 }
 
 #[test]
+fn a_table_is_looked_at_changed_and_exported_without_its_file() {
+    let rows =
+        (0..60).map(|row| format!("{},{},a|b\n", ["Oslo", "OSLO", "Oslo", "Bern"][row % 4], row * row));
+    let scratch = Scratch::new()
+        .with("t.csv", format!("city,n,tags\n{}", rows.collect::<String>()))
+        .with("codes.csv", "city,code\nOslo,NO\n");
+    let mut terminal = Terminal::start(&scratch, &["t.csv", "--table", "codes=codes.csv"]);
+    fs::rename(scratch.path("t.csv"), scratch.path("moved.csv")).unwrap();
+    insta::assert_snapshot!(terminal.transcript(&[
+        ":rows 2",
+        ":facet",
+        ":cluster --review",
+        "y",
+        "value.cross('codes', 'city')[0].cells.code.value",
+        ":keep code",
+        ":column n",
+        ":facet",
+        ":facet (value.toNumber() * 0 + 2000 + row.index / 4 + '-01-01').toDate()",
+        ":where value.length() == 4",
+        "value.toNumber() + 1",
+        ":keep",
+        ":where",
+        ":sort --numeric --reverse",
+        ":split tags --separator |",
+        ":drop tgas",
+        ":undo",
+        ":redo",
+        ":view",
+        ":save clean.csv",
+        ":save clean.json",
+        ":export clean.csv",
+    ]));
+    terminal.quit();
+    let applied = scratch.run(&["apply", "clean.json", "moved.csv", "--table", "codes=codes.csv"], "").ok();
+    assert_eq!(applied, scratch.read("clean.csv"));
+    scratch
+        .run(
+            &["repl", "moved.csv", "--table", "codes=codes.csv"],
+            ":load clean.json\n:export again.csv\n:quit\n",
+        )
+        .ok();
+    assert_eq!(applied, scratch.read("again.csv"));
+}
+
+#[test]
 fn a_mistake_is_explained_and_loses_nothing() {
     let scratch = Scratch::new();
     let mut terminal = Terminal::start(&scratch, &["people.csv", "--column", "born on"]);

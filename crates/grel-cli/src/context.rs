@@ -23,6 +23,6 @@ pub(crate) fn read(
         context.table_name = path.file_prefix().map(|name| name.to_string_lossy().into_owned());
         notes = reader.take_notes();
     }
-    context.options.tables = read_tables(others, &context.options.read, Some(1))?.0;
+    context.options.tables = read_tables(others, &context.options, Some(1))?.0;
     Ok((context, notes))
 }

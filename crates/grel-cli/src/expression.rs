@@ -14,6 +14,10 @@ pub(crate) fn read(argument: &str) -> anyhow::Result<(String, Option<&Path>)> {
     if argument.ends_with(".grel") && (path.exists() || !argument.contains(['(', '[', '"', '\''])) {
         return Ok((TextFile::read(path)?.1, Some(path)));
     }
+    ensure!(
+        !crate::quoting::is_still_quoted(argument),
+        "{argument} is in quotes, so it is text and not an expression"
+    );
     let is_table = path.is_file() && Format::of_path(path).is_some();
     ensure!(
         !is_table,

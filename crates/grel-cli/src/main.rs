@@ -1,6 +1,7 @@
 //! The `grel` command. It reads arguments and shows results; the other crates hold the semantics.
 
 mod args;
+mod change;
 mod commands;
 mod context;
 mod expression;
@@ -8,8 +9,11 @@ mod lsp;
 mod network;
 mod progress;
 mod project;
+mod quoting;
+mod record;
 mod reference;
 mod repl;
+mod show;
 mod signals;
 mod table;
 mod terminal;
@@ -30,9 +34,16 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    View(commands::view::Args),
+    Profile(commands::profile::Args),
+    Facet(commands::facet::Args),
+    Cluster(commands::cluster::Args),
     Apply(commands::apply::Args),
     Map(commands::map::Args),
     Filter(commands::filter::Args),
+    #[command(flatten)]
+    Change(commands::change::Args),
+    Convert(commands::convert::Args),
     Template(commands::template::Args),
     Extract(commands::extract::Args),
     Check(commands::check::Args),
@@ -48,7 +59,26 @@ enum Command {
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+    let words = Vec::from_iter(std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()));
+    // Said last, whether the slip ends in an error or only in a warning.
+    let cure = || {
+        quoting::cure(&words)
+            .filter(|_| !words.iter().any(|word| word == "fmt"))
+            .into_iter()
+            .for_each(terminal::note)
+    };
+    let arguments = Arguments::try_parse().unwrap_or_else(|error| {
+        _ = error.print();
+        cure();
+        std::process::exit(error.exit_code())
+    });
+    let outcome = match arguments.command {
+        Command::View(args) => commands::view::run(&args),
+        Command::Profile(args) => commands::profile::run(&args),
+        Command::Facet(args) => commands::facet::run(&args),
+        Command::Cluster(args) => commands::cluster::run(&args),
+        Command::Change(args) => commands::change::run(&args),
+        Command::Convert(args) => commands::convert::run(&args),
         Command::Apply(args) => commands::apply::run(&args),
         Command::Map(args) => commands::map::run(&args),
         Command::Filter(args) => commands::filter::run(&args),
@@ -62,5 +92,7 @@ fn main() -> ExitCode {
         Command::Lsp(args) => commands::lsp::run(&args),
         Command::Completions(args) => commands::completions::run(&args, Arguments::command()),
     };
-    outcome.map_or_else(|error| terminal::fail(&error), |()| ExitCode::SUCCESS)
+    let code = outcome.map_or_else(|error| terminal::fail(&error), |()| ExitCode::SUCCESS);
+    cure();
+    code
 }

@@ -19,6 +19,7 @@ pub(crate) struct Progress {
     requests: Mutex<(u64, u64)>,
     /// A run may begin again after a late long row, and should not repeat itself.
     said: Mutex<Vec<String>>,
+    columns: Mutex<Vec<String>>,
 }
 
 impl Progress {
@@ -27,7 +28,19 @@ impl Progress {
         let has_room =
             std::io::stderr().is_terminal() && !(writes_to_stdout && std::io::stdout().is_terminal());
         let due = (has_room && !is_quiet).then(|| Instant::now() + Duration::from_millis(500));
-        Progress { is_quiet, due, bar: OnceLock::new(), requests: Mutex::default(), said: Mutex::default() }
+        Progress {
+            is_quiet,
+            due,
+            bar: OnceLock::new(),
+            requests: Mutex::default(),
+            said: Mutex::default(),
+            columns: Mutex::default(),
+        }
+    }
+
+    /// Clears the bar, and gives the columns of the input.
+    pub(crate) fn finish(self) -> Vec<String> {
+        self.columns.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn once(&self, message: &str, say: fn(&str)) {
@@ -40,6 +53,10 @@ impl Progress {
 }
 
 impl Observer for Progress {
+    fn columns(&self, names: &[String]) {
+        *self.columns.lock().unwrap_or_else(PoisonError::into_inner) = names.into();
+    }
+
     fn note(&self, note: &str) {
         self.once(note, |note| terminal::note(note));
     }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::Context;
-use grel_table::{Format, History, counted};
+use grel_table::{Format, History, counted, record_path_text};
 use grel_value::internal::Quoted;
 use serde_json::Value;
 
@@ -62,9 +62,6 @@ impl Recorded {
         let import = &self.import;
         let number = |key: &str| import[key].as_u64();
         let switch = |key: &str, value: bool, flag: &str| (import[key] == value).then(|| flag.to_owned());
-        let list = |key: &str, item: fn(&Value) -> String, between: &str| {
-            Some(import[key].as_array()?.iter().map(item).collect::<Vec<_>>().join(between))
-        };
         let mut flags = vec![
             switch("trimStrings", true, "--trim"),
             switch("guessCellValueTypes", true, "--guess-types"),
@@ -79,8 +76,7 @@ impl Recorded {
             let sheet = import["sheets"][0]["fileNameAndSheetIndex"]
                 .as_str()
                 .and_then(|name| name.rsplit('#').next()?.parse::<u32>().ok());
-            let step =
-                |step: &Value| step.as_str().unwrap_or_default().replace('\\', "\\\\").replace('/', "\\/");
+            let path = serde_json::from_value::<Vec<String>>(import["recordPath"].clone()).ok();
             let encoding = import["encoding"]
                 .as_str()
                 .filter(|name| !["", "US-ASCII", "UTF-8", "UTF-8-BOM"].contains(name));
@@ -100,8 +96,10 @@ impl Recorded {
                 number("headerLines").filter(|&lines| lines != 1).map(|lines| {
                     if lines == 0 { "--no-header".into() } else { format!("--header-lines={lines}") }
                 }),
-                list("recordPath", step, "/").map(|path| format!("--record-path={path}")),
-                list("columnWidths", Value::to_string, ",")
+                path.map(|path| format!("--record-path={}", record_path_text(&path))),
+                import["columnWidths"]
+                    .as_array()
+                    .map(|widths| Vec::from_iter(widths.iter().map(Value::to_string)).join(","))
                     .filter(|widths| !widths.is_empty())
                     .map(|widths| format!("--widths={widths}")),
                 number("linesPerRow").map(|lines| format!("--lines-per-row={lines}")),

@@ -59,6 +59,13 @@ pub(crate) fn shown(error: grel_pipeline::Error) -> anyhow::Error {
     Reported.into()
 }
 
+pub(crate) fn edit_error(error: grel_edit::Error) -> anyhow::Error {
+    match error {
+        grel_edit::Error::Run(error) => shown(error),
+        other => other.into(),
+    }
+}
+
 pub(crate) fn problem(problem: &Problem) {
     say(grel_pipeline::render(problem, true));
 }
@@ -71,7 +78,11 @@ pub(crate) fn diagnostics(diagnostics: &[Diagnostic], source: &str, origin: Opti
 
 fn labelled(label: &str, colour: AnsiColor, message: impl Display) {
     let style = Style::new().fg_color(Some(colour.into())).bold();
-    // A message may quote a cell, and a cell must not be able to drive the terminal.
+    say(format_args!("{style}{label}{style:#}: {}", tame(message)));
+}
+
+/// A message may quote a cell, and a cell must not be able to drive the terminal.
+pub(crate) fn tame(message: impl Display) -> String {
     let mut tame = String::new();
     for character in message.to_string().chars() {
         if character.is_control() && character != '\n' {
@@ -80,7 +91,7 @@ fn labelled(label: &str, colour: AnsiColor, message: impl Display) {
             tame.push(character)
         }
     }
-    say(format_args!("{style}{label}{style:#}: {tame}"));
+    tame
 }
 
 pub(crate) fn say(message: impl Display) {

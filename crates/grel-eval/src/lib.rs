@@ -55,5 +55,5 @@ pub mod internal {
     pub use crate::compiler::standard_catalogue;
     pub use crate::program::Evaluator;
     pub use crate::records::{Grouping, RowKind};
-    pub use crate::table::{Lookup, TableSet};
+    pub use crate::table::{Lookup, Outside, TableSet};
 }

@@ -4,6 +4,12 @@ use std::ops::Range;
 
 use grel_value::internal::Arena;
 
+/// The units in lower case. OpenRefine's edit distance lowers one at a time, so letters beyond U+FFFF keep their case.
+pub fn lower_case(text: &str) -> impl Iterator<Item = u16> {
+    let lower = |unit: u16| u16::try_from(char::from_u32(unit.into())?.to_lowercase().next()?).ok();
+    text.encode_utf16().map(move |unit| lower(unit).unwrap_or(unit))
+}
+
 /// The length in UTF-16 units.
 #[inline]
 pub fn length(text: &str) -> usize {

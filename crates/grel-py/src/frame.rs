@@ -33,8 +33,6 @@ pub(crate) struct Outcome {
     report: Told,
 }
 
-/// Only the main thread hears of Ctrl-C, so it waits while others work. After Ctrl-C it does not wait for
-/// them: each stops when its batch is done.
 #[pyfunction]
 pub(crate) fn run(
     py: Python<'_>,
@@ -45,11 +43,20 @@ pub(crate) fn run(
     let layout = Layout { wants_views };
     let reader = stream::open(table)?;
     let (schema, batches) = (arrow_array::RecordBatchReader::schema(&reader), stream::read_all(reader)?);
+    interruptible(py, move |stop| run_here(job.get(), batches, schema.metadata(), layout, stop))
+}
+
+/// Only the main thread hears of Ctrl-C, so it waits while others work. After Ctrl-C it does not wait for
+/// them: each stops when its batch is done.
+pub(crate) fn interruptible<T: Send + 'static>(
+    py: Python<'_>,
+    work: impl FnOnce(&Stop) -> PyResult<T> + Send + 'static,
+) -> PyResult<T> {
     let (stop, (done, mut wait)) = (Arc::new(Stop::default()), mpsc::channel::<()>());
     let watch = stop.clone();
     let worker = std::thread::Builder::new().spawn(move || {
         let _done = done;
-        run_here(job.get(), batches, schema.metadata(), layout, &watch)
+        work(&watch)
     })?;
     loop {
         let heard;
@@ -62,7 +69,7 @@ pub(crate) fn run(
 }
 
 #[derive(Default)]
-struct Stop(AtomicBool);
+pub(crate) struct Stop(AtomicBool);
 
 impl Observer for Stop {
     fn progress(&self, _: usize, _: u64, _: Option<u64>) -> bool {

@@ -7,6 +7,7 @@ use arrow_array::RecordBatchReader;
 use grel_eval::Table;
 use grel_pipeline::executors::{self, Observer, Silent};
 use grel_pipeline::plan::Step;
+use grel_pipeline::steps::facets::Facets;
 use grel_pipeline::steps::operations::transform::{self, OnError};
 use grel_pipeline::{Matched, Options, Report, steps};
 use grel_table::Block;
@@ -29,6 +30,8 @@ enum Steps {
     Json(String),
     /// An expression, its column, a new column, and what an error does.
     Map(String, String, Option<String>, String),
+    /// An expression whose results are only looked at, and its column.
+    Look(String, String),
 }
 
 #[derive(FromPyObject)]
@@ -59,6 +62,9 @@ impl Job {
     ) -> PyResult<Job> {
         let steps = match steps {
             Steps::Json(json) => steps::parse(&json).map_err(errors::from_run)?,
+            Steps::Look(expression, column) => {
+                vec![grel_edit::facet::look(Some(&column), &expression, Facets::none())]
+            }
             Steps::Map(expression, column, into, on_error) => {
                 vec![transform::map(&expression, &column, into.as_deref(), None, fallback(&on_error)?)]
             }

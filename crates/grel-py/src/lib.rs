@@ -4,6 +4,7 @@
 mod errors;
 mod frame;
 mod job;
+mod look;
 mod partition;
 mod program;
 mod stream;
@@ -15,6 +16,7 @@ mod _native {
     use crate::{
         frame::run,
         job::{Job, check_recipe, decode_text},
+        look::{count_values, find_clusters},
         partition::{Pass, column_types, moves, typed_columns},
         program::Program,
         stream::Batches,

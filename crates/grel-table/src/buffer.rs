@@ -67,6 +67,25 @@ impl<T: Pooled> Buffer<T> {
         self.length += items.len();
     }
 
+    /// The same, where a call of `memcpy` would mostly cost more than the copy.
+    #[inline(always)]
+    pub(crate) fn extend_short(&mut self, items: &[T]) {
+        let (length, to) = (items.len(), self.spare(items.len()));
+        macro_rules! both_ends {
+            ($count:literal) => {{
+                to[..$count].copy_from_slice(&items[..$count]);
+                to[length - $count..].copy_from_slice(&items[length - $count..]);
+            }};
+        }
+        match length {
+            4..8 => both_ends!(4),
+            8..=16 => both_ends!(8),
+            17..=32 => both_ends!(16),
+            _ => to.copy_from_slice(items),
+        }
+        self.length += length;
+    }
+
     #[inline(always)]
     pub(crate) fn len(&self) -> usize {
         self.length

@@ -52,6 +52,8 @@ mod open;
 mod options;
 mod output;
 mod packed;
+#[doc(hidden)]
+pub mod parallel;
 #[cfg(feature = "parquet")]
 mod parquet;
 #[doc(hidden)]
@@ -60,6 +62,8 @@ mod project;
 mod reader;
 mod several;
 mod spool;
+#[doc(hidden)]
+mod vault;
 #[cfg(feature = "excel")]
 mod workbook;
 mod zipped;
@@ -77,7 +81,9 @@ pub use {
     delimited::Dialect,
     input::Replay,
     lineage::Lineage,
+    nested::shown as record_path_text,
     note::{Note, NoteKind},
+    open::is_zip,
     options::WriteOptions,
     output::{
         Encoded, Encoder, OutColumn, Sink, Stake, Writer, check_table_name, check_text_name,
@@ -85,4 +91,5 @@ pub use {
     },
     project::History,
     reader::Reader,
+    vault::{Blob, Vault},
 };

@@ -34,7 +34,8 @@ pub(crate) fn settled(options: &ReadOptions) -> Result<ReadOptions, Error> {
     Err(Error::Options(fault))
 }
 
-pub(crate) fn is_zip(path: &Path) -> bool {
+/// Whether the name is that of an archive of tables.
+pub fn is_zip(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip"))
 }
 
@@ -85,8 +86,10 @@ fn bounded(bytes: Bytes, options: &ReadOptions) -> impl Read {
 fn zip(bytes: Bytes, source: &Source, options: &ReadOptions) -> Result<Opened, Error> {
     let file = source.to_file(bounded(bytes, options)).map_err(Error::Read)?;
     let is_named_workbook = source.named_format.is_some_and(Format::is_workbook);
-    match file.try_clone().and_then(|file| Zip::open(file, options.limits)) {
-        Ok(archive) if !is_named_workbook && !archive.is_document() => {
+    let archive =
+        (!is_named_workbook).then(|| file.try_clone().and_then(|file| Zip::open(file, options.limits)));
+    match archive {
+        Some(Ok(archive)) if !archive.is_document() => {
             if source.is_entry {
                 return Err(Error::Options(
                     "it is an archive inside an archive; unpack the outer one".into(),
@@ -109,7 +112,9 @@ fn decode(format: Option<Format>, mut bytes: Bytes, options: &ReadOptions) -> Re
     let may_declare = options.encoding.is_none() && matches!(format, None | Some(Format::Xml | Format::Html));
     match nested::declared_encoding(bytes.peek(256).map_err(Error::Read)?).filter(|_| may_declare) {
         None => Text::new(bytes, options),
-        encoding => Text::new(bytes, &ReadOptions { encoding, ..options.clone() }),
+        Some(declared) => {
+            Text::new(bytes, &ReadOptions { encoding: Some(declared.name().into()), ..options.clone() })
+        }
     }
 }
 

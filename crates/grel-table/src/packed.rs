@@ -1,13 +1,27 @@
 //! Typed cells as bytes, for as long as one run needs to keep them. Never stored for a later one.
 
 use grel_value::Date;
-use grel_value::internal::{Arena, Val};
+use grel_value::internal::{Arena, Val, short_utf8};
 
 use crate::buffer::Buffer;
 use crate::cell_text;
 
+/// A tag from this on is that of a text of as many bytes as it is above.
+const SHORT_TEXT: u8 = 128;
+
 /// Appends a cell. What is no null, boolean, number or date is packed as its text.
+#[inline]
 pub(crate) fn pack(cell: Val<'_>, arena: &Arena, out: &mut Buffer<u8>) {
+    match cell {
+        Val::Text(text) if text.len() < usize::from(SHORT_TEXT) => {
+            out.push(SHORT_TEXT + text.len() as u8);
+            out.extend_short(text.as_bytes());
+        }
+        _ => pack_other(cell, arena, out),
+    }
+}
+
+fn pack_other(cell: Val<'_>, arena: &Arena, out: &mut Buffer<u8>) {
     let mut put = |tag: u8, word: [u8; 8], rest: &[&[u8]]| {
         out.push(tag);
         out.extend(&word);
@@ -27,24 +41,26 @@ pub(crate) fn pack(cell: Val<'_>, arena: &Arena, out: &mut Buffer<u8>) {
 }
 
 /// The cells that were packed into these bytes. Dates come back in UTC.
+#[inline]
 pub(crate) fn unpack(mut bytes: &[u8]) -> impl Iterator<Item = Val<'_>> {
     fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
         bytes.split_off(..N)?.try_into().ok()
     }
     std::iter::from_fn(move || {
         let bytes = &mut bytes;
-        Some(match take::<1>(bytes)?[0] {
-            b'n' => Val::Null,
-            tag @ (b't' | b'f') => Val::Bool(tag == b't'),
-            b'i' => i64::from_le_bytes(take(bytes)?).into(),
-            b'r' => f64::from_le_bytes(take(bytes)?).into(),
+        let length = match *bytes.split_off_first()? {
+            tag @ SHORT_TEXT.. => usize::from(tag - SHORT_TEXT),
+            b'n' => return Some(Val::Null),
+            tag @ (b't' | b'f') => return Some(Val::Bool(tag == b't')),
+            b'i' => return Some(i64::from_le_bytes(take(bytes)?).into()),
+            b'r' => return Some(f64::from_le_bytes(take(bytes)?).into()),
             b'd' => {
-                Date::from_unix(i64::from_le_bytes(take(bytes)?), u32::from_le_bytes(take(bytes)?), 0).into()
+                let (seconds, nanosecond) =
+                    (i64::from_le_bytes(take(bytes)?), u32::from_le_bytes(take(bytes)?));
+                return Some(Date::from_unix(seconds, nanosecond, 0).into());
             }
-            _ => {
-                let length = u64::from_le_bytes(take(bytes)?) as usize;
-                simdutf8::basic::from_utf8(bytes.split_off(..length)?).ok()?.into()
-            }
-        })
+            _ => u64::from_le_bytes(take(bytes)?) as usize,
+        };
+        short_utf8(bytes.split_off(..length)?).map(Val::Text)
     })
 }

@@ -10,6 +10,9 @@ pub struct Reader {
     opened: Opened,
     cleaning: Cleaning,
     progress: Progress,
+    /// Kept only if reading it twice is cheaper than storing its rows.
+    source: Option<(Source, ReadOptions)>,
+    is_wanted: Option<Vec<bool>>,
 }
 
 /// What a format finds when it opens a table.
@@ -28,6 +31,9 @@ pub(crate) trait Blocks: Send {
     fn take_notes(&mut self) -> Vec<Note> {
         Vec::new()
     }
+
+    /// See [`Reader::decode_only`].
+    fn decode_only(&mut self, _is_wanted: &[bool]) {}
 
     fn lineage(&self) -> Lineage {
         Lineage::default()
@@ -56,7 +62,13 @@ impl Reader {
             input => return Reader::of_source(Source::open(input, options.scan_width)?, options),
         };
         let opened = several::open(paths.into_iter().map(Part::of_path).collect::<Result<_, _>>()?, options)?;
-        Ok(Reader { opened, cleaning: Cleaning::default(), progress: Progress::default() })
+        Ok(Reader {
+            opened,
+            cleaning: Cleaning::default(),
+            progress: Progress::default(),
+            source: None,
+            is_wanted: None,
+        })
     }
 
     pub(crate) fn of_source(mut source: Source, options: &ReadOptions) -> Result<Reader, Error> {
@@ -66,7 +78,34 @@ impl Reader {
         } else {
             Cleaning::new(options, opened.dialect.is_some())
         };
-        Ok(Reader { opened, cleaning, progress: source.progress })
+        let is_quick = matches!(opened.format, Format::Csv | Format::Tsv | Format::Parquet)
+            && source.is_plain_file()
+            && !opened.blocks.is_cleaned();
+        Ok(Reader {
+            opened,
+            cleaning,
+            progress: source.progress.clone(),
+            source: is_quick.then(|| (source, options.clone())),
+            is_wanted: None,
+        })
+    }
+
+    pub fn can_rewind(&self) -> bool {
+        self.source.is_some()
+    }
+
+    /// Gives the same blocks again, if it can and the file has not changed.
+    pub fn rewind(&mut self) -> Result<(), Error> {
+        if let Some((source, options)) = &mut self.source {
+            self.opened = open::any(source, options)?;
+            self.is_wanted.iter().for_each(|is_wanted| self.opened.blocks.decode_only(is_wanted));
+        }
+        Ok(())
+    }
+
+    /// Promises, before the first block, that no other column's cells will be read.
+    pub fn decode_only(&mut self, is_wanted: Vec<bool>) {
+        self.opened.blocks.decode_only(self.is_wanted.insert(is_wanted));
     }
 
     /// The names, each different and none blank.

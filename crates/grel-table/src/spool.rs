@@ -9,7 +9,7 @@ use tempfile::SpooledTempFile;
 
 use crate::block::{Cells, most_rows};
 use crate::buffer::Buffer;
-use crate::input::Progress;
+use crate::input::{Progress, copy_failed};
 use crate::packed::{pack, unpack};
 use crate::reader::Blocks;
 use crate::{Block, Error, ReadOptions, TableLimits};
@@ -24,6 +24,7 @@ pub(crate) struct Spool {
     file: BufWriter<SpooledTempFile>,
     rows: usize,
     most_rows: usize,
+    block_rows: usize,
     limits: TableLimits,
     record: Buffer<u8>,
     /// Each cell of the record, with its row.
@@ -37,6 +38,7 @@ impl Spool {
             file: BufWriter::with_capacity(BLOCK_SIZE, SpooledTempFile::new(IN_MEMORY)),
             rows: 0,
             most_rows: options.limit.unwrap_or(usize::MAX),
+            block_rows: options.block_rows.unwrap_or(usize::MAX).max(1),
             limits: options.limits,
             record: Buffer::new(),
             cells: Vec::new(),
@@ -50,6 +52,7 @@ impl Spool {
     }
 
     /// `row` counts from the record's first, and `line` is where the cell stands in the input.
+    #[inline]
     pub(crate) fn put(&mut self, row: usize, column: usize, cell: Val<'_>, line: u64) -> Result<(), Error> {
         self.limits.check_cell(cell.as_text().map_or(0, str::len), || line)?;
         self.limits.check_columns(column + 1, || line)?;
@@ -83,18 +86,26 @@ impl Spool {
         let mut file = self.file.into_inner().map_err(|error| failed(error.into_error()))?;
         file.rewind().map_err(failed)?;
         let file = BufReader::with_capacity(BLOCK_SIZE, file);
-        Ok(Box::new(Spooled { file, rows: 0..self.rows, places: places.into(), progress: progress.clone() }))
+        let block_rows = self.block_rows.min(most_rows(places.len()));
+        Ok(Box::new(Spooled {
+            file,
+            rows: 0..self.rows,
+            block_rows,
+            places: places.into(),
+            progress: progress.clone(),
+        }))
     }
 }
 
 fn failed(cause: io::Error) -> Error {
-    Error::Read(io::Error::new(cause.kind(), format!("a temporary copy of it failed: {cause}")))
+    Error::Read(copy_failed(&cause))
 }
 
 struct Spooled {
     file: BufReader<SpooledTempFile>,
     /// Those that are still to come.
     rows: Range<usize>,
+    block_rows: usize,
     places: Arc<[usize]>,
     progress: Progress,
 }
@@ -106,7 +117,7 @@ impl Blocks for Spooled {
 
     fn next_block(&mut self) -> Result<Option<Block>, Error> {
         let (mut bytes, mut ends, places) = (Buffer::new(), Vec::new(), self.places.clone());
-        while bytes.len() < BLOCK_SIZE && ends.len() < most_rows(places.len()) && self.rows.next().is_some() {
+        while bytes.len() < BLOCK_SIZE && ends.len() < self.block_rows && self.rows.next().is_some() {
             let mut length = [0; 4];
             self.file.read_exact(&mut length).map_err(failed)?;
             let length = u32::from_le_bytes(length) as usize;

@@ -171,3 +171,15 @@ impl<'a> From<ListBuf<'a, Val<'a>>> for Val<'a> {
         Val::Array(items.finish())
     }
 }
+
+/// As `str::from_utf8`, which takes longer to start than a cell takes to check.
+#[inline]
+#[expect(unsafe_code, reason = "the safe way to take ASCII as text is not stable")]
+pub fn short_utf8(bytes: &[u8]) -> Option<&str> {
+    // SAFETY: ASCII is UTF-8.
+    if bytes.is_ascii() {
+        Some(unsafe { str::from_utf8_unchecked(bytes) })
+    } else {
+        str::from_utf8(bytes).ok()
+    }
+}

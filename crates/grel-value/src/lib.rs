@@ -53,7 +53,7 @@ pub use value::{ErrorValue, JsonValue, Value};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::arena::Arena;
-    pub use crate::buffers::{ListBuf, TextBuf};
+    pub use crate::buffers::{ListBuf, TextBuf, short_utf8};
     pub use crate::date::{Civil, civil_from_days, days_from_civil, days_in_month};
     pub use crate::fault::{Fault, Message, Outcome};
     pub use crate::frozen::Frozen;
@@ -68,7 +68,7 @@ pub mod internal {
     pub use crate::recon::{Candidate, Features, Judgment, Recon, Reconciled, Service};
     pub use crate::row::{CellFields, Columns, Marks, Part, Record, RowView};
     pub use crate::signature::{Example, Misuse, Need, Param, PatternError, Purity, Signature};
-    pub use crate::tables::{FacetCounts, Tables, Unanswered};
+    pub use crate::tables::{Counts, FacetCounts, Tables, Unanswered, for_each_choice};
     pub use crate::trap::{Trap, Traps};
     pub use crate::types::Type;
     pub use crate::val::{Val, Width, steps_to_read};

@@ -25,10 +25,29 @@ pub trait Tables {
         expression: &str,
         column: &str,
         arena: &'a Arena,
-    ) -> Result<&'a FacetCounts, Fault<'a>>;
+    ) -> Result<&'a dyn Counts, Fault<'a>>;
 }
 
-/// How many rows have each choice of a list facet.
+/// How many rows have each choice of a list facet. Choices are told apart as text.
+pub trait Counts: Send + Sync {
+    fn count(&self, choice: Val<'_>, arena: &Arena) -> usize;
+}
+
+/// Gives `each` the choices that a row with this result counts for: each distinct item of an array once, null for any
+/// that are blank, and one error for any that are errors.
+#[inline]
+pub fn for_each_choice<'a>(result: Val<'a>, arena: &Arena, mut each: impl FnMut(Val<'a>)) {
+    let plain = |item: Val<'a>| if item.is_blank() && !item.is_error() { Val::Null } else { item };
+    let Some(items) = result.as_array() else { return each(plain(result)) };
+    let mut seen = HashSet::default();
+    for item in items.iter().copied().map(plain) {
+        if seen.insert((item.is_error(), if item.is_blank() { "" } else { item.to_text(arena) })) {
+            each(item);
+        }
+    }
+}
+
+/// Counts in memory.
 #[derive(Clone, Debug, Default)]
 pub struct FacetCounts {
     choices: HashMap<Box<str>, usize>,
@@ -58,17 +77,13 @@ impl FacetCounts {
         [self.blanks, self.errors]
     }
 
-    /// Counts one row's result. Each distinct item of an array counts once.
+    /// Counts one row's result.
     pub fn add_row(&mut self, result: Val<'_>, arena: &Arena) {
-        let items = result.as_array().unwrap_or(std::slice::from_ref(&result));
-        self.errors += usize::from(items.iter().any(Val::is_error));
-        self.blanks += usize::from(items.iter().any(|item| item.is_blank() && !item.is_error()));
-        let mut choices = items.iter().filter(|item| !item.is_blank()).map(|item| item.to_text(arena));
-        if items.len() == 1 {
-            choices.next().into_iter().for_each(|choice| self.add(choice, 1));
-        } else {
-            choices.collect::<HashSet<_>>().into_iter().for_each(|choice| self.add(choice, 1));
-        }
+        for_each_choice(result, arena, |choice| match choice {
+            Val::Null => self.blanks += 1,
+            Val::Error(_) => self.errors += 1,
+            _ => self.add(choice.to_text(arena), 1),
+        });
     }
 
     fn add(&mut self, choice: &str, rows: usize) {
@@ -77,17 +92,10 @@ impl FacetCounts {
             None => _ = self.choices.insert(choice.into(), rows),
         }
     }
+}
 
-    /// Adds the counts of other rows.
-    pub fn merge(&mut self, other: FacetCounts) {
-        self.blanks += other.blanks;
-        self.errors += other.errors;
-        for (choice, rows) in other.choices {
-            *self.choices.entry(choice).or_default() += rows;
-        }
-    }
-
-    pub fn count(&self, choice: Val<'_>, arena: &Arena) -> usize {
+impl Counts for FacetCounts {
+    fn count(&self, choice: Val<'_>, arena: &Arena) -> usize {
         match choice {
             Val::Error(_) => self.errors,
             _ if choice.is_blank() => self.blanks,

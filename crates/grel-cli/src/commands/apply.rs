@@ -1,13 +1,12 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use grel_pipeline::Matched;
 use grel_pipeline::plan::Step;
 use grel_table::Format;
 
 use crate::network::NetworkArgs;
 use crate::project::Recorded;
-use crate::table::{InputArgs, TableArgs};
+use crate::table::{InputArgs, Summary, TableArgs};
 use crate::text_file::TextFile;
 
 /// Replay an OpenRefine recipe on a table
@@ -28,9 +27,7 @@ pub(crate) struct Args {
     /// Remove only true duplicates; OpenRefine also removes rows whose hash it has seen
     #[arg(long)]
     exact_duplicates: bool,
-    /// What a cell that is matched to an entity is written as
-    #[arg(long, value_name = "WHAT", default_value = "name")]
-    matched: MatchedAs,
+
     /// Print the passes over the rows, the steps in each and what they hold, and run nothing
     #[arg(long)]
     explain: bool,
@@ -40,39 +37,24 @@ pub(crate) struct Args {
     network: NetworkArgs,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum MatchedAs {
-    /// The entity's name, as in OpenRefine
-    Name,
-    /// The entity's identifier
-    Id,
-    /// The cell's own text
-    Text,
-}
-
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let project = Recorded::read(&args.recipe)?;
     let recipe = read(&args.recipe, project.as_ref())?;
-    args.network.cache.iter().try_for_each(|cache| args.table.spare_from_cache(cache, &args.recipe))?;
+
     let mut options = args.table.options([&*args.recipe])?;
-    args.network.add_to(&mut options);
+    args.network.add_to(&mut options, &args.table, Some(&args.recipe))?;
     if let Some(project) = &project {
-        InputArgs::fall_back_on(&mut options.read, &project.flags(args.table.named_format()))?;
-        args.table.warn(&project.warnings)?;
+        InputArgs::fall_back_on(&mut options.read, &project.flags(args.table.source.named_format()))?;
+        args.table.source.warn(&project.warnings)?;
     }
     options.renames.clone_from(&args.rename);
     options.skip_unsupported = args.skip_unsupported;
     options.keep_spaces = args.keep_spaces;
     options.exact_duplicates = args.exact_duplicates;
-    options.matched = match args.matched {
-        MatchedAs::Name => Matched::Name,
-        MatchedAs::Id => Matched::Id,
-        MatchedAs::Text => Matched::Text,
-    };
     if args.explain {
         return args.table.explain(&recipe, &options);
     }
-    args.table.run(&recipe, &options, true, |job, input, output| job.write_table(input, output))
+    args.table.write(&recipe, &options, Summary::InAndOut).map(drop)
 }
 
 fn read(path: &Path, project: Option<&Recorded>) -> anyhow::Result<Vec<Step>> {

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use anyhow::Context;
 
 use crate::project::Recorded;
+use crate::quoting::Shell;
 use crate::terminal;
 
 /// Print the recipe in an OpenRefine project, and the flags of its import
@@ -30,13 +31,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     Ok(())
 }
 
-/// The project's own text must stay text when someone pastes it into a shell.
 fn for_shell(flag: &str) -> String {
-    let is_plain = |character: char| character.is_alphanumeric() || "-_,./:".contains(character);
-    match flag.split_once('=') {
-        Some((name, value)) if !value.chars().all(is_plain) => {
-            format!("{name}='{}'", value.replace(char::is_control, " ").replace('\'', r"'\''"))
-        }
-        _ => flag.into(),
-    }
+    let spelled = |(name, value): (&str, &str)| {
+        format!("{name}={}", Shell::OWN.word(&value.replace(char::is_control, " ")))
+    };
+    flag.split_once('=').map_or_else(|| flag.into(), spelled)
 }

@@ -1,6 +1,7 @@
 use grel_pipeline::steps::operations::rows;
 
-use crate::table::TableArgs;
+use crate::record::RecordArgs;
+use crate::table::{Summary, TableArgs};
 
 /// Keep the rows on which an expression is true
 #[derive(clap::Args)]
@@ -13,6 +14,8 @@ pub(crate) struct Args {
     #[arg(long, short, value_name = "NAME")]
     column: Option<String>,
     #[command(flatten)]
+    record: RecordArgs,
+    #[command(flatten)]
     table: TableArgs,
 }
 
@@ -22,6 +25,10 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         anyhow::bail!("the expression uses `value` or `cell`, so name their column with --column");
     }
     let step = rows::filter(&expression, args.column.as_deref());
-    args.table
-        .run(&[step], &args.table.options(file)?, false, |job, input, output| job.write_table(input, output))
+    args.table.write(
+        &[step],
+        &args.table.options(file.into_iter().chain(args.record.checked()?))?,
+        Summary::Kept,
+    )?;
+    args.record.add(&[grel_edit::steps::filter(&expression, args.column.as_deref())])
 }

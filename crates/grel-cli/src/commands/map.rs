@@ -1,7 +1,9 @@
+use grel_edit::steps::{self, Transform};
 use grel_pipeline::steps::operations::transform::{self, OnError};
 
 use crate::expression;
-use crate::table::TableArgs;
+use crate::record::RecordArgs;
+use crate::table::{Summary, TableArgs};
 
 /// Transform a column with an expression, or make a new one
 #[derive(clap::Args)]
@@ -22,6 +24,8 @@ pub(crate) struct Args {
     /// What a cell gets if the expression fails [default: keep, or blank with --into]
     #[arg(long, value_name = "WHAT")]
     on_error: Option<Fallback>,
+    #[command(flatten)]
+    record: RecordArgs,
     #[command(flatten)]
     table: TableArgs,
 }
@@ -50,6 +54,11 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let (condition, condition_file) = args.condition.as_deref().map(expression::read).transpose()?.unzip();
     let step =
         transform::map(&expression, &args.column, args.into.as_deref(), condition.as_deref(), on_error);
-    let options = args.table.options(file.into_iter().chain(condition_file.flatten()))?;
-    args.table.run(&[step], &options, false, |job, input, output| job.write_table(input, output))
+    let options =
+        args.table.options(file.into_iter().chain(condition_file.flatten()).chain(args.record.checked()?))?;
+    let columns = args.table.write(&[step], &options, Summary::Nothing)?;
+    let (column, into, facets) =
+        (&*args.column, args.into.as_deref(), steps::condition(condition.as_deref(), Some(&args.column)));
+    args.record.add(&[Transform { facets, column, expression: &expression, into, on_error: Some(on_error) }
+        .to_json(&columns)])
 }

@@ -1,6 +1,8 @@
 use std::path::PathBuf;
 
-use crate::table::InputArgs;
+use crate::network::NetworkArgs;
+use crate::repl::Table;
+use crate::table::RunArgs;
 
 /// Try expressions on a table, and keep the good ones as a recipe
 #[derive(clap::Args)]
@@ -12,10 +14,16 @@ pub(crate) struct Args {
     #[arg(long, short, value_name = "NAME", requires = "file")]
     column: Option<String>,
     #[command(flatten)]
-    input: InputArgs,
+    run: RunArgs,
+    #[command(flatten)]
+    network: NetworkArgs,
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let open = |file| crate::repl::Session::open(file, args.input.options(), args.column.as_deref());
+    let (mut options, notes) = args.run.options()?;
+    notes.iter().for_each(crate::terminal::input_note);
+    args.network.allow(&mut options);
+    options.exact_duplicates = true;
+    let open = |file| Table::open(file, options, args.column.as_deref());
     crate::repl::run(args.file.as_deref().map(open).transpose()?)
 }

@@ -5,7 +5,8 @@ use grel_pipeline::executors::Framing;
 use grel_pipeline::plan::Step;
 use grel_pipeline::steps::Template;
 
-use crate::table::TableArgs;
+use crate::quoting::unescaped;
+use crate::table::{Summary, TableArgs};
 use crate::text_file::TextFile;
 
 /// Write some text for each row, as OpenRefine's templating export does
@@ -18,13 +19,13 @@ pub(crate) struct Args {
     #[arg(allow_hyphen_values = true)]
     template: String,
     /// Text before the first row
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, value_parser = unescaped)]
     prefix: Option<String>,
-    /// Text between rows
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    /// Text between rows; \n is a line end and \t a tab
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, value_parser = unescaped)]
     separator: Option<String>,
     /// Text after the last row
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, value_parser = unescaped)]
     suffix: Option<String>,
     #[command(flatten)]
     table: TableArgs,
@@ -45,10 +46,12 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         separator: args.separator.clone().unwrap_or_default(),
         suffix: args.suffix.clone().unwrap_or_default(),
     };
-    args.table.run(
-        &[Step::lone(Template::parse(&text))],
-        &args.table.options((!is_inline).then_some(path))?,
-        false,
-        |job, input, output| job.write_text(&framing, input, output),
-    )
+    args.table
+        .run(
+            &[Step::lone(Template::parse(&text))],
+            &args.table.options((!is_inline).then_some(path))?,
+            Summary::Nothing,
+            |job, input, output| job.write_text(&framing, input, output),
+        )
+        .map(drop)
 }

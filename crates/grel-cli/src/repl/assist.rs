@@ -8,7 +8,8 @@ use rustyline::completion::{Completer, Pair};
 use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::{Context, Helper, hint::Hinter};
 
-use super::{COMMANDS, preview};
+use super::{command_names, words};
+use crate::show;
 
 pub(super) struct Assistant {
     columns: Option<Vec<String>>,
@@ -20,8 +21,9 @@ impl Assistant {
     }
 
     fn complete_command(&self, typed: &str) -> (usize, Vec<Pair>) {
+        let commands = command_names();
         let (start, names): (_, Vec<&str>) = match typed.split_once(' ') {
-            None => (0, COMMANDS.map(|(name, ..)| name).into()),
+            None => (0, commands.iter().map(String::as_str).collect()),
             Some((":column", _)) => {
                 (":column ".len(), self.columns.iter().flatten().map(String::as_str).collect())
             }
@@ -33,9 +35,9 @@ impl Assistant {
         let wanted = typed[start..].to_lowercase();
         let pair = |name: &str| {
             // As it stands, such a name would not reach the command.
-            let needs_quotes = name != super::unquote(name.trim()) || name.contains(char::is_control);
+            let needs_quotes = name != words::unquote(name.trim()) || name.contains(char::is_control);
             let replacement = if needs_quotes { grel_syntax::quote(name) } else { name.to_owned() };
-            Pair { display: preview::label(name), replacement }
+            Pair { display: show::label(name), replacement }
         };
         (start, names.into_iter().filter(|name| name.to_lowercase().starts_with(&wanted)).map(pair).collect())
     }
@@ -54,7 +56,7 @@ impl Completer for Assistant {
         // The editor replaces only what is before the cursor.
         let after = &line[cursor..found.span.end];
         let pairs = found.items.iter().map(|item| Pair {
-            display: preview::label(&item.label),
+            display: show::label(&item.label),
             replacement: item.text.strip_suffix(after).unwrap_or(&item.text).to_owned(),
         });
         Ok((found.span.start, pairs.collect()))

@@ -56,8 +56,13 @@ impl Editor {
         Ok(Entry::Line(line))
     }
 
-    pub(super) fn width(&mut self) -> usize {
-        self.lines.dimensions().map_or(100, |(columns, _)| columns.into())
+    /// One answer, which is no expression and stays out of the history.
+    pub(super) fn ask(&mut self, question: &str) -> anyhow::Result<Option<String>> {
+        self.lines.set_helper(None);
+        match self.lines.readline(question) {
+            Err(ReadlineError::Interrupted | ReadlineError::Eof) => Ok(None),
+            answer => Ok(Some(answer?)),
+        }
     }
 }
 

@@ -2,38 +2,58 @@
 
 mod assist;
 mod editor;
-mod preview;
-mod session;
-mod step;
-
-use std::io::Write;
+mod table;
+mod words;
 
 use anyhow::{Context, bail};
+use clap::{Args, FromArgMatches};
+use grel_edit::clusters::Merges;
+use grel_edit::steps;
 use grel_eval::{Compiler, Value};
 use grel_hir::internal::nearest;
 
 use self::editor::{Editor, Entry};
-pub(crate) use self::session::Session;
+pub(crate) use self::table::Table;
+use crate::args::ClusterArgs;
+use crate::change::Change;
+use crate::show::{self, Unwritable, print};
 use crate::terminal::{self, Reported};
 
-/// Each with its argument and what it does.
-const COMMANDS: [(&str, &str, &str); 11] = [
+/// Each with its argument and what it does. The commands that change a table are there too.
+const COMMANDS: [(&str, &str, &str); 20] = [
     (":column", "NAME", "make `value` stand for this column"),
     (":columns", "", "list the columns"),
     (":rows", "N", "show this many rows"),
+    (":view", "", "show the first and the last rows"),
+    (":facet", "[EXPR]", "count the column's values, or an expression's results"),
+    (":profile", "", "say what each column holds, and what is amiss"),
+    (":cluster", "[FLAGS]", "find spellings of one value; --review or --accept merges them"),
+    (":where", "[EXPR]", "work only on the rows where this is true, or on all again"),
+    (":filter", "EXPR", "remove all but the rows where this is true"),
     (":keep", "[NEW]", "apply the last expression to the column, or make a new column of it"),
     (":undo", "", "take back the last kept step"),
+    (":redo", "", "keep it again"),
     (":steps", "", "list the kept steps"),
+    (":load", "FILE", "run a recipe's steps, and carry on from there"),
     (":save", "FILE", "write the kept steps as a recipe; `:save!` replaces a file"),
+    (":export", "FILE", "write the table; `:export!` replaces a file"),
     (":value", "[TEXT]", "with no table, set `value`"),
     (":doc", "[NAME]", "describe a function, or list them"),
     (":help", "", "show this list"),
     (":quit", "", "leave, as Ctrl-D does"),
 ];
 
+fn command_names() -> Vec<String> {
+    COMMANDS
+        .iter()
+        .map(|known| known.0.to_owned())
+        .chain(Change::all().map(|change| format!(":{}", change.name())))
+        .collect()
+}
+
 struct Repl {
     editor: Editor,
-    session: Option<Session>,
+    table: Option<Table>,
     /// `value`, if there is no table.
     value: Value,
     rows: usize,
@@ -41,21 +61,21 @@ struct Repl {
     last: Option<String>,
 }
 
-pub(crate) fn run(session: Option<Session>) -> anyhow::Result<()> {
-    let mut repl = Repl { editor: Editor::new()?, session, value: Value::Null, rows: 10, last: None };
-    if let Some(session) = &repl.session {
-        print(session.describe())?;
+pub(crate) fn run(table: Option<Table>) -> anyhow::Result<()> {
+    let mut repl = Repl { editor: Editor::new()?, table, value: Value::Null, rows: 10, last: None };
+    if let Some(table) = &repl.table {
+        print(table.describe())?;
     }
     terminal::say("Type an expression, or :help. Tab completes.");
     let mut is_warned = false;
     loop {
-        let session = repl.session.as_ref();
-        let prompt =
-            format!("{}> ", session.map_or("grel".into(), |session| preview::label(session.column())));
-        let line = match repl.editor.read(&prompt, session.map(|session| session.table().columns()))? {
+        let table = repl.table.as_ref();
+        let scope = if table.is_some_and(Table::has_condition) { " (where)" } else { "" };
+        let prompt = format!("{}{scope}> ", table.map_or("grel".into(), |table| show::label(table.column())));
+        let line = match repl.editor.read(&prompt, table.map(Table::columns))? {
             Entry::Cancelled => continue,
             Entry::Line(line) if !matches!(line.trim(), ":quit" | ":q") => line,
-            _ if is_warned || session.is_none_or(Session::is_saved) => return Ok(()),
+            _ if is_warned || table.is_none_or(Table::is_saved) => return Ok(()),
             _ => {
                 terminal::warning(
                     "the kept steps are not saved: `:save FILE` saves them, and quitting again drops them",
@@ -76,37 +96,48 @@ pub(crate) fn run(session: Option<Session>) -> anyhow::Result<()> {
 
 impl Repl {
     fn enter(&mut self, line: &str) -> anyhow::Result<()> {
-        let (command, argument) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
-        let argument = Some(unquote(argument.trim())).filter(|argument| !argument.is_empty());
+        let (command, rest) =
+            line.split_once(char::is_whitespace).map_or((line, ""), |(command, rest)| (command, rest.trim()));
+        let (argument, rows) =
+            (Some(words::unquote(rest)).filter(|argument| !argument.is_empty()), self.rows);
+        let expression = Some(rest).filter(|rest| !rest.is_empty());
         match (command, argument.as_deref()) {
             ("", _) => Ok(()),
             ("help" | "quit" | "exit", None) => bail!("commands start with a colon: try `:help` or `:quit`"),
             _ if !command.starts_with(':') => self.evaluate(line),
             (":column", Some(name)) => {
-                self.session()?.choose(name)?;
+                self.table()?.choose(name)?;
                 self.show()
             }
-            (":columns" | ":column", None) => print(self.session()?.describe()),
+            (":columns" | ":column", None) => print(self.table()?.describe()),
             (":rows", Some(count)) => {
                 self.rows = count.parse().ok().filter(|&count| count > 0).context("give a number above 0")?;
                 if let Some(last) = self.last.clone() { self.evaluate(&last) } else { self.show() }
             }
+            (":view", None) => print(self.table()?.view(rows)?),
+            (":facet", _) => print(self.table()?.facet(expression.unwrap_or("value"), rows)?),
+            (":profile", None) => print(self.table()?.profile()?),
+            (":cluster", _) => self.cluster(rest),
+            (":where", _) => self.change(|table| table.restrict(expression)).and_then(|()| self.show()),
+            (":filter", Some(_)) => {
+                self.change(|table| table.keep(vec![steps::filter(rest, Some(table.column()))]))
+            }
             (":keep", into) => {
-                self.session()?;
+                self.table()?;
                 let last = self.last.clone().context("there is nothing to keep: try an expression first")?;
-                print(format_args!("kept {}", self.session()?.keep(&last, into)?))?;
-                self.last = None;
-                Ok(())
+                self.change(|table| table.keep_expression(&last, into))
             }
-            (":undo", None) => {
-                print(format_args!("undid {}", self.session()?.undo()?))?;
-                self.show()
-            }
-            (":steps", None) => print(self.session()?.list_steps()),
+            (":undo", None) => self.change(Table::undo).and_then(|()| self.show()),
+            (":redo", None) => self.change(Table::redo).and_then(|()| self.show()),
+            (":steps", None) => print(self.table()?.list_steps()),
+            (":load", Some(file)) => self.change(|table| table.load(file.as_ref())),
             (":save" | ":save!", Some(file)) => {
-                print(self.session()?.save(file.as_ref(), command == ":save!")?)
+                print(self.table()?.save(file.as_ref(), command.ends_with('!'))?)
             }
-            (":value", _) if self.session.is_some() => {
+            (":export" | ":export!", Some(file)) => {
+                print(self.table()?.export(file.as_ref(), command.ends_with('!'))?)
+            }
+            (":value", _) if self.table.is_some() => {
                 bail!("`value` comes from the table: choose a `:column`")
             }
             (":value", text) => {
@@ -114,13 +145,19 @@ impl Repl {
                 self.show()
             }
             (":doc", name) => crate::reference::describe(name),
-            (":help", _) => {
-                let line = |(name, takes, does)| format!("{:<14} {does}", format!("{name} {takes}"));
-                print(COMMANDS.map(line).join("\n"))
+            (":help", _) => print(help()),
+            _ if let Some(change) = Change::named(&command[1..]) => {
+                let Some(flags) = words::flags(change.command(), rest, self.table()?.column())? else {
+                    return Ok(());
+                };
+                if self.table()?.has_condition() && !change.takes_facets() {
+                    terminal::note(format_args!("`{command}` works on all the rows, whichever are chosen"));
+                }
+                self.change(|table| table.keep(change.sketch(&flags, table.facets()).steps(table.columns())))
             }
             _ => match COMMANDS.iter().find(|known| known.0 == command.trim_end_matches('!')) {
                 Some((name, takes, _)) => bail!("write `{}`", format!("{name} {takes}").trim_end()),
-                None => match nearest(command, COMMANDS.map(|known| known.0)).first() {
+                None => match nearest(command, command_names().iter().map(String::as_str)).first() {
                     Some(near) => bail!("there is no command `{command}`; did you mean `{near}`?"),
                     None => bail!("there is no command `{command}`; `:help` lists them"),
                 },
@@ -128,54 +165,67 @@ impl Repl {
         }
     }
 
-    fn session(&mut self) -> anyhow::Result<&mut Session> {
-        self.session.as_mut().context("there is no table: start with `grel repl FILE`")
+    fn table(&mut self) -> anyhow::Result<&mut Table> {
+        self.table.as_mut().context("there is no table: start with `grel repl FILE`")
+    }
+
+    /// Prints what it says, after which the last preview no longer holds.
+    fn change(&mut self, change: impl FnOnce(&mut Table) -> anyhow::Result<String>) -> anyhow::Result<()> {
+        let said = change(self.table()?)?;
+        self.last = None;
+        print(said)
     }
 
     /// Shows `value` as it is.
     fn show(&mut self) -> anyhow::Result<()> {
         self.last = None;
-        match &self.session {
-            Some(session) => print(preview::column(session, self.rows, self.editor.width())?),
-            None => print(preview::value(&self.value)),
+        match &self.table {
+            Some(table) => print(table.show(self.rows)?),
+            None => print(show::value(&self.value)),
         }
     }
 
     fn evaluate(&mut self, source: &str) -> anyhow::Result<()> {
         self.last = None;
-        let compiler = self.session.as_ref().map_or_else(Compiler::new, Session::compiler);
-        let compiled = compiler.compile(source);
-        let diagnostics =
-            compiled.as_ref().map_or_else(|error| error.diagnostics(), |program| program.warnings());
-        terminal::diagnostics(diagnostics, source, None);
-        let program = compiled.map_err(|_| Reported)?;
+        let shown = if let Some(table) = &self.table {
+            table.preview(source, self.rows)?
+        } else {
+            let compiled = Compiler::new().compile(source);
+            let diagnostics =
+                compiled.as_ref().map_or_else(|error| error.diagnostics(), |program| program.warnings());
+            terminal::diagnostics(diagnostics, source, None);
+            show::value(&compiled.map_err(|_| Reported)?.eval(&self.value))
+        };
         self.last = Some(source.to_owned());
-        match &self.session {
-            Some(session) => print(preview::changes(session, &program, self.rows, self.editor.width())?),
-            None => print(preview::value(&program.eval(&self.value))),
-        }
+        print(shown)
+    }
+
+    fn cluster(&mut self, line: &str) -> anyhow::Result<()> {
+        self.table()?;
+        let (Repl { editor, table: Some(table), rows, .. }, command) =
+            (&mut *self, clap::Command::new("cluster"))
+        else {
+            return Ok(());
+        };
+        let Some(flags) = words::flags(ClusterArgs::augment_args(command), line, "")? else { return Ok(()) };
+        let how = ClusterArgs::from_arg_matches(&flags)?;
+        let kept = table.cluster(&how.method()?, |found| {
+            let ask = |shown: &str, question: &str| print(shown).and_then(|()| editor.ask(question));
+            Ok(match () {
+                () if how.review && !found.is_empty() => show::review(found, show::width(), ask)?.merges,
+                () if how.accept && !found.is_empty() => Merges::all(found).merges,
+                () => print(show::clusters(found, *rows, show::width())).map(|()| Vec::new())?,
+            })
+        })?;
+        kept.map_or(Ok(()), |said| self.change(|_| Ok(said)))
     }
 }
 
-/// An argument is the rest of the line, or a GREL text if it has spaces at its ends or escapes.
-fn unquote(argument: &str) -> String {
-    use grel_syntax::ast::{Expr, LiteralValue};
-    let parse = grel_syntax::parse(argument);
-    match parse.root().expr().filter(|_| parse.errors().is_empty() && parse.root().ignored().is_none()) {
-        Some(Expr::Literal(literal)) if let LiteralValue::Text(text) = literal.value() => text,
-        _ => argument.to_owned(),
-    }
-}
-
-#[derive(Debug)]
-struct Unwritable;
-
-impl std::fmt::Display for Unwritable {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("cannot write to standard output")
-    }
-}
-
-fn print(text: impl std::fmt::Display) -> anyhow::Result<()> {
-    writeln!(anstream::stdout(), "{text}").context(Unwritable)
+fn help() -> String {
+    let own =
+        COMMANDS.map(|(name, takes, does)| format!("{:<17} {does}", format!("{name} {takes}"))).join("\n");
+    let changes = command_names()[COMMANDS.len()..].join(" ");
+    format!(
+        "{own}\nThese change the current column, or those that you name; `:sort --help` tells of one:\n{changes}"
+    )
 }

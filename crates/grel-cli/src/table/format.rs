@@ -72,7 +72,7 @@ pub(crate) struct InputArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 pub(super) struct OutputArgs {
-    /// Write here, and only if all goes well; it may be the input, but not a workbook or with --limit. A folder gets a result for each file
+    /// The file to write, which is replaced only if all goes well. It may be the input itself, unless that would lose rows or sheets. Name a folder to get a result for each input
     #[arg(long, short, value_name = "FILE")]
     pub(super) output: Option<PathBuf>,
     /// The output's format [default: as -o names, else as the input]

@@ -17,37 +17,27 @@ pub(super) struct Errand<'a> {
 }
 
 impl TableArgs {
-    /// What the name of the first input says.
-    pub(crate) fn named_format(&self) -> Option<Format> {
-        Format::of_path(self.files.first()?)
-    }
-
-    pub(super) fn input(&self) -> Input {
-        match &self.files[..] {
-            [file] if file != "-" => Input::Path(file.clone()),
-            [] | [_] => Input::Stdin,
-            files => Input::Paths(files.to_vec()),
-        }
-    }
-
     pub(super) fn errands(&self) -> anyhow::Result<Vec<Errand<'_>>> {
-        ensure!(
-            self.files.len() < 2 || self.files.iter().all(|file| file != "-"),
-            "standard input cannot be one of several tables"
-        );
+        let (source, input) = (&self.source, self.source.input()?);
         let output = named(&self.output.output);
+        if let ([_, .., last], true) = (&source.files[..], self.is_for_screen()) {
+            source.note(format_args!(
+                "joining the tables; to write the result to {0} instead, say -o {0}",
+                last.display()
+            ));
+        }
         let is_folder =
             |path: &&Path| path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
-        let Some(folder) = output.filter(is_folder).filter(|_| !matches!(self.input(), Input::Stdin)) else {
+        let Some(folder) = output.filter(is_folder).filter(|_| !matches!(input, Input::Stdin)) else {
             let output = output.map_or(Output::Stdout, |path| Output::Path(path.into()));
-            return Ok(vec![Errand { name: None, input: self.input(), output }]);
+            return Ok(vec![Errand { name: None, input, output }]);
         };
         ensure!(
-            self.report.is_none() || self.files.len() == 1,
+            source.report.is_none() || source.files.len() == 1,
             "--report is about one run, and a folder has one for each file"
         );
         let (mut errands, mut sources) = (Vec::new(), HashMap::new());
-        for file in &self.files {
+        for file in &source.files {
             let result = folder
                 .join(self.result_name(file).with_context(|| format!("{} names no file", file.display()))?);
             if let Some(other) = sources.insert(result.to_string_lossy().to_lowercase(), file) {
@@ -55,7 +45,7 @@ impl TableArgs {
             }
             // Replacing an input is for those who name it.
             ensure!(
-                !self.reads(&result),
+                !source.reads(&result),
                 "the result would replace {}, which this run reads; name another folder",
                 result.display()
             );
@@ -74,7 +64,7 @@ impl TableArgs {
     fn result_name(&self, file: &Path) -> Option<PathBuf> {
         let (name, own) = (Path::new(file.file_name()?), Format::of_path(file));
         let format = self.output.to.or(own.map(Format::usual_output));
-        let is_packed = file.is_dir() || name.extension().is_some_and(|end| end.eq_ignore_ascii_case("zip"));
+        let is_packed = file.is_dir() || grel_table::is_zip(name);
         if format == own && !is_packed {
             return Some(name.into());
         }

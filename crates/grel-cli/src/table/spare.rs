@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{bail, ensure};
 use grel_pipeline::executors::is_same_place;
 
-use super::{TableArgs, named};
+use super::{SourceArgs, TableArgs, named};
 
-impl TableArgs {
+impl SourceArgs {
     /// The shell may have put a file behind standard input.
     fn input_files(&self) -> Vec<&Path> {
         let files: Vec<&Path> = self.files.iter().map(PathBuf::as_path).filter(|&file| file != "-").collect();
@@ -19,15 +19,18 @@ impl TableArgs {
             && self
                 .files
                 .iter()
-                .chain(self.tables.iter().map(|(_, file)| file))
+                .chain(self.run.tables.iter().map(|(_, file)| file))
                 .any(|file| is_same_place(file, path))
     }
 
     /// `sources` are the files that the command reads besides its tables.
-    pub(super) fn spare<'a>(&'a self, sources: impl Iterator<Item = &'a Path>) -> anyhow::Result<()> {
-        let read: Vec<&Path> = self.tables.iter().map(|(_, file)| &**file).chain(sources).collect();
+    pub(super) fn spare<'a>(
+        &'a self,
+        output: Option<&'a Path>,
+        sources: impl Iterator<Item = &'a Path>,
+    ) -> anyhow::Result<()> {
+        let read: Vec<&Path> = self.run.tables.iter().map(|(_, file)| &**file).chain(sources).collect();
         let inputs = self.input_files();
-        let output = named(&self.output.output);
         // The input may be replaced by its result, even if `cross` searches it too.
         if let Some(output) = output.filter(|output| inputs.len() > 1 || !is_same_place(inputs[0], output)) {
             let is_read = read.iter().chain(&inputs).any(|file| is_same_place(file, output));
@@ -51,18 +54,22 @@ impl TableArgs {
         }
         Ok(())
     }
+}
 
-    pub(crate) fn spare_from_cache(&self, cache: &Path, recipe: &Path) -> anyhow::Result<()> {
+impl TableArgs {
+    pub(crate) fn spare_from_cache(&self, cache: &Path, recipe: Option<&Path>) -> anyhow::Result<()> {
         ensure!(cache != "-", "--cache needs a file");
-        let streams = [(&self.output.output, "/dev/stdout"), (&self.report, "/dev/stdout")];
+        let streams = [(&self.output.output, "/dev/stdout"), (&self.source.report, "/dev/stdout")];
         let streams = streams.map(|(file, standard)| named(file).unwrap_or(standard.as_ref()));
         let mut files = self
+            .source
+            .run
             .tables
             .iter()
             .map(|(_, file)| &**file)
-            .chain([recipe])
+            .chain(recipe)
             .chain(streams)
-            .chain(self.input_files());
+            .chain(self.source.input_files());
         ensure!(
             !files.any(|file| is_same_place(file, cache)),
             "--cache names {}, which this run uses for something else; name another file",

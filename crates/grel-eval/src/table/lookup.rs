@@ -6,7 +6,7 @@ use elsa::sync::FrozenMap;
 use foldhash::HashMap;
 use grel_hir::internal::did_you_mean;
 use grel_value::fault;
-use grel_value::internal::{Arena, FacetCounts, Fault, Part, Quoted, Tables, Val, steps_to_read};
+use grel_value::internal::{Arena, Counts, FacetCounts, Fault, Part, Quoted, Tables, Val, steps_to_read};
 
 use super::Table;
 use crate::compiler::Compiler;
@@ -18,9 +18,21 @@ pub trait TableSet {
     fn table(&self, name: &str) -> Option<&Table>;
 
     /// Counts that were made beforehand, and so need no table.
-    fn counts(&self, _expression: &str, _column: &str) -> Option<&FacetCounts> {
+    fn counts(&self, _expression: &str, _column: &str) -> Option<&dyn Counts> {
         None
     }
+}
+
+/// The rows of a table that is not in memory.
+#[doc(hidden)]
+pub trait Outside: Send + Sync {
+    /// Those whose cell in the column at this position prints as `key`. Each is a record of its own.
+    fn rows_with<'a>(&'a self, column: usize, key: &str, arena: &'a Arena) -> &'a [Val<'a>];
+
+    fn whole(&self) -> &Table;
+
+    /// Fails if either of those could not be answered.
+    fn check(&self) -> std::io::Result<()>;
 }
 
 #[doc(hidden)]
@@ -61,6 +73,10 @@ impl Tables for Lookup<'_> {
         if !table.is_saved {
             return Ok(&[]);
         }
+        if let Some(outside) = table.outside().filter(|_| !column.is_empty()) {
+            return Ok(outside.rows_with(position(table, column, arena)?, key, arena));
+        }
+        let table = table.whole();
         let row = |index: usize| table.views().get(index).map(|view| Val::Part(Part::Row(view)));
         if column.is_empty() {
             let index = key.parse().ok().filter(|index: &usize| index.to_string() == key);
@@ -76,11 +92,11 @@ impl Tables for Lookup<'_> {
         expression: &str,
         column: &str,
         arena: &'a Arena,
-    ) -> Result<&'a FacetCounts, Fault<'a>> {
+    ) -> Result<&'a dyn Counts, Fault<'a>> {
         if let Some(counts) = self.tables.counts(expression, column) {
             return Ok(counts);
         }
-        let table = self.table("", arena)?;
+        let table = self.table("", arena)?.whole();
         let known = &table.indexes[position(table, column, arena)?].counts;
         let counted = match known.get(expression) {
             Some(counted) => counted,
@@ -95,7 +111,7 @@ impl Tables for Lookup<'_> {
             }
         };
         let counted = counted.as_ref().map_err(|message| arena.fault(message))?;
-        arena.spend(counted.steps).map(|()| &counted.counts)
+        arena.spend(counted.steps).map(|()| &counted.counts as &dyn Counts)
     }
 }
 

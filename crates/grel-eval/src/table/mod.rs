@@ -8,7 +8,7 @@ use grel_value::internal::{Arena, Columns, Marks, Record, RowView, Val};
 use self_cell::{MutBorrow, self_cell};
 
 use self::lookup::Index;
-pub use self::lookup::{Lookup, TableSet};
+pub use self::lookup::{Lookup, Outside, TableSet};
 use crate::records::{Grouping, RowKind};
 use crate::row::{Cell, Row};
 
@@ -29,6 +29,8 @@ pub struct Table {
     /// One for each column.
     indexes: Vec<Index>,
     is_saved: bool,
+    /// Where the rows are, if they are not here.
+    outside: Option<Box<dyn Outside>>,
 }
 
 type Views<'a> = Vec<RowView<'a>>;
@@ -95,13 +97,30 @@ impl Table {
             };
             rows.into_iter().enumerate().map(view).collect()
         });
-        Table { stored, indexes, is_saved: true }
+        Table { stored, indexes, is_saved: true, outside: None }
     }
 
     /// Internal: a table in which `cross` finds nothing, as in a project that OpenRefine has not saved.
     #[doc(hidden)]
     pub fn unsaved(self) -> Table {
         Table { is_saved: false, ..self }
+    }
+
+    /// Internal: a table that is too large for memory. Only [`Table::whole`] has rows.
+    #[doc(hidden)]
+    pub fn of_outside(columns: &[String], rows: impl Outside + 'static) -> Table {
+        Table { outside: Some(Box::new(rows)), ..Table::new(columns, [[""; 0]; 0]) }
+    }
+
+    #[doc(hidden)]
+    pub fn outside(&self) -> Option<&dyn Outside> {
+        self.outside.as_deref()
+    }
+
+    /// Internal: the table in memory, however large it is.
+    #[doc(hidden)]
+    pub fn whole(&self) -> &Table {
+        self.outside().map_or(self, Outside::whole)
     }
 
     pub(crate) fn record(&self, row: usize) -> Option<&Record<'_>> {

@@ -1,9 +1,13 @@
 //! Some thousand rows, held by column. A column that no step touches is never read from its chunk.
 
+use std::sync::Arc;
+
 use foldhash::HashMap;
 use grel_eval::internal::Grouping;
-use grel_table::{Chunk, Encoded, Encoder, OutColumn};
+use grel_table::{Blob, Chunk, Encoded, Encoder, OutColumn};
 use grel_value::internal::{Arena, Marks, Recon, Val};
+
+use super::codec::read_column;
 
 pub struct Batch<'a> {
     pub(crate) tags: Vec<Tag>,
@@ -11,6 +15,8 @@ pub struct Batch<'a> {
     chunk: Option<&'a Chunk>,
     /// For each row, its row in the chunk.
     chunk_rows: Vec<u32>,
+    /// How many rows its stored columns have, and which of them are left if not all.
+    stored_rows: (usize, Option<Vec<u32>>),
     arena: &'a Arena,
     /// The rows that have each text in one slot, for as long as that holds.
     index: Option<(usize, HashMap<&'a str, Vec<u32>>)>,
@@ -30,10 +36,17 @@ pub struct Batch<'a> {
 
 #[derive(Default)]
 struct Slot<'a> {
-    /// The column of the chunk that it still equals, if any. An output may copy that as it is.
-    source: Option<usize>,
+    /// What it still equals, if anything. An output or a store may take that as it is.
+    source: Option<Origin<'a>>,
     /// `None` until it is asked for. With no source either, the column is blank.
     cells: Option<Vec<Val<'a>>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Origin<'a> {
+    /// This column of the chunk.
+    Chunk(usize),
+    Stored(&'a Arc<Blob>),
 }
 
 /// Stands for a new, empty row in [`Batch::spread`].
@@ -77,6 +90,7 @@ impl<'a> Batch<'a> {
             slots,
             chunk: None,
             chunk_rows,
+            stored_rows: (0, None),
             arena,
             index: None,
             selection: None,
@@ -95,15 +109,42 @@ impl<'a> Batch<'a> {
         tags.iter_mut().zip(chunk.marks()).for_each(|(tag, &marks)| *tag = tag.marked(marks));
         Batch {
             tags,
-            slots: (0..width).map(|column| Slot { source: Some(column), cells: None }).collect(),
+            slots: (0..width)
+                .map(|column| Slot { source: Some(Origin::Chunk(column)), cells: None })
+                .collect(),
             chunk: Some(chunk),
             chunk_rows: (0..chunk.len() as u32).collect(),
             ..Batch::empty(arena)
         }
     }
 
+    pub(super) fn of_stored(
+        tags: Vec<Tag>,
+        chunk: Option<(&'a Chunk, Vec<u32>)>,
+        origins: impl Iterator<Item = (usize, Origin<'a>)>,
+        arena: &'a Arena,
+    ) -> Self {
+        let (chunk, chunk_rows) = chunk.unzip();
+        let (stored_rows, chunk_rows) = ((tags.len(), None), chunk_rows.unwrap_or_default());
+        let mut batch = Batch { tags, chunk, chunk_rows, stored_rows, ..Batch::empty(arena) };
+        origins.for_each(|(slot, origin)| batch.slot(slot).source = Some(origin));
+        batch
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.tags.len()
+    }
+
+    pub(super) fn origin(&mut self, slot: usize) -> Option<Origin<'a>> {
+        self.slot(slot).source
+    }
+
+    pub(super) fn chunk_rows(&self) -> &[u32] {
+        &self.chunk_rows
+    }
+
+    pub(super) fn has_all_stored_rows(&self) -> bool {
+        self.stored_rows.1.is_none()
     }
 
     /// For each row, its row in the input, counted from 0. A row that a step added blank has none.
@@ -144,14 +185,20 @@ impl<'a> Batch<'a> {
 
     /// A column's cells, to look at while the batch is in use and then to give back unchanged.
     pub(crate) fn lend(&mut self, slot: usize) -> Vec<Val<'a>> {
-        match (self.slot(slot).cells.take(), self.slots[slot].source.zip(self.chunk)) {
-            (Some(cells), _) => cells,
-            (None, Some((column, chunk))) => {
+        match (self.slot(slot).cells.take(), self.slots[slot].source, self.chunk) {
+            (Some(cells), ..) => cells,
+            (None, Some(Origin::Stored(stored)), _) => {
+                let (count, rows) = &self.stored_rows;
+                let mut cells = read_column(stored.read_in(0..stored.size(), self.arena), *count, self.arena);
+                rows.iter().for_each(|rows| keep(&mut cells, rows));
+                cells
+            }
+            (None, Some(Origin::Chunk(column)), Some(chunk)) => {
                 let mut cells = Vec::with_capacity(self.len());
                 chunk.read_column(column, &self.chunk_rows, self.arena, &mut cells);
                 cells
             }
-            (None, None) => vec![Val::Null; self.len()],
+            (None, ..) => vec![Val::Null; self.len()],
         }
     }
 
@@ -200,11 +247,7 @@ impl<'a> Batch<'a> {
     }
 
     /// Keeps only these rows, which must be in rising order.
-    pub(crate) fn retain(&mut self, rows: &[u32]) {
-        fn keep<T: Copy>(items: &mut Vec<T>, rows: &[u32]) {
-            rows.iter().enumerate().for_each(|(place, &row)| items[place] = items[row as usize]);
-            items.truncate(rows.len());
-        }
+    pub fn retain(&mut self, rows: &[u32]) {
         if rows.len() == self.len() {
             return;
         }
@@ -212,6 +255,11 @@ impl<'a> Batch<'a> {
         keep(&mut self.tags, rows);
         if self.chunk.is_some() {
             keep(&mut self.chunk_rows, rows);
+        }
+        match &mut self.stored_rows {
+            (0, _) => {}
+            (_, Some(left)) => keep(left, rows),
+            (_, left) => *left = Some(rows.to_vec()),
         }
         self.slots.iter_mut().filter_map(|slot| slot.cells.as_mut()).for_each(|cells| keep(cells, rows));
     }
@@ -275,13 +323,13 @@ impl<'a> Batch<'a> {
     pub fn output(&mut self, slots: &[usize]) -> (Option<&Chunk>, &[u32], Vec<OutColumn<'_>>) {
         self.chunk_rows.resize(self.len(), 0);
         for &slot in slots {
-            if self.slot(slot).source.is_none() {
-                self.column(slot);
+            if !matches!(self.slot(slot).source, Some(Origin::Chunk(_))) {
+                self.columns(&[slot]);
             }
         }
-        let column = |&slot: &usize| {
-            let Slot { source, cells } = &self.slots[slot];
-            source.map_or_else(|| OutColumn::Values(cells.as_deref().unwrap_or_default()), OutColumn::Source)
+        let column = |&slot: &usize| match &self.slots[slot] {
+            &Slot { source: Some(Origin::Chunk(column)), .. } => OutColumn::Source(column),
+            Slot { cells, .. } => OutColumn::Values(cells.as_deref().unwrap_or_default()),
         };
         (self.chunk, &self.chunk_rows, slots.iter().map(column).collect())
     }
@@ -295,4 +343,10 @@ impl<'a> Batch<'a> {
         let (chunk, rows, columns) = self.output(slots);
         encoder.encode_marked(chunk, rows, &columns, &|row| tags[row].marks(), arena)
     }
+}
+
+/// `rows` must be in rising order.
+fn keep<T: Copy>(items: &mut Vec<T>, rows: &[u32]) {
+    rows.iter().enumerate().for_each(|(place, &row)| items[place] = items[row as usize]);
+    items.truncate(rows.len());
 }

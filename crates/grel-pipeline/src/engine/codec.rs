@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use grel_value::Date;
-use grel_value::internal::{Arena, Recon, Reconciled, Val, Width};
+use grel_value::internal::{Arena, Recon, Reconciled, Val, Width, short_utf8};
 
 use super::batch::{Batch, Tag};
 
@@ -33,12 +33,6 @@ impl Packed {
         Packed { slots: slots.clone(), bytes: Vec::new() }
     }
 
-    pub(crate) fn of(batch: &mut Batch<'_>, slots: &Arc<[usize]>) -> Packed {
-        let mut packed = Packed::new(slots);
-        packed.append(batch, 0..batch.len());
-        packed
-    }
-
     pub(crate) fn size(&self) -> usize {
         self.bytes.len()
     }
@@ -65,7 +59,7 @@ pub(super) fn write_row<'a>(tag: Tag, cells: impl Iterator<Item = Val<'a>>, out:
 }
 
 #[inline]
-fn write_cell(cell: Val<'_>, out: &mut Vec<u8>) {
+pub(super) fn write_cell(cell: Val<'_>, out: &mut Vec<u8>) {
     let mut word = |kind: u8, word: u64| {
         out.push(kind);
         out.extend(word.to_le_bytes());
@@ -106,6 +100,7 @@ fn write_reconciled(cell: &Reconciled<'_>, out: &mut Vec<u8>) {
 
 #[cold]
 fn read_reconciled<'a>(bytes: &mut &'a [u8], arena: &'a Arena) -> Val<'a> {
+    bytes.split_off_first();
     read_cell(bytes, arena).with_recon(Some(Recon::rebuild(&mut || read_cell(bytes, arena), arena)), arena)
 }
 
@@ -120,19 +115,40 @@ pub(super) fn unpack<'a>(mut bytes: &'a [u8], slots: &[usize], arena: &'a Arena)
     batch
 }
 
+/// Bytes that could not be read back give nulls.
+pub(super) fn read_column<'a>(mut bytes: &'a [u8], count: usize, arena: &'a Arena) -> Vec<Val<'a>> {
+    (0..count).map(|_| if bytes.is_empty() { Val::Null } else { read_cell(&mut bytes, arena) }).collect()
+}
+
 const INTACT: &str = "this run wrote these bytes";
 
 #[inline]
-fn read_word(bytes: &mut &[u8]) -> u64 {
+pub(super) fn read_word(bytes: &mut &[u8]) -> u64 {
     let (word, rest) = bytes.split_first_chunk().expect(INTACT);
     *bytes = rest;
     u64::from_le_bytes(*word)
 }
 
 #[inline]
-fn read_cell<'a>(bytes: &mut &'a [u8], arena: &'a Arena) -> Val<'a> {
+pub(super) fn read_cell<'a>(bytes: &mut &'a [u8], arena: &'a Arena) -> Val<'a> {
+    match bytes.first() {
+        Some(&ERROR) => read_error(bytes, arena),
+        Some(&RECONCILED) => read_reconciled(bytes, arena),
+        _ => read_plain(bytes),
+    }
+}
+
+#[cold]
+fn read_error<'a>(bytes: &mut &'a [u8], arena: &'a Arena) -> Val<'a> {
+    bytes.split_off_first();
+    arena.fault(read_plain(bytes)).into()
+}
+
+/// An error reads as null.
+#[inline(always)]
+pub(super) fn read_plain<'a>(bytes: &mut &'a [u8]) -> Val<'a> {
     let length = match *bytes.split_off_first().expect(INTACT) {
-        NULL => return Val::Null,
+        NULL | ERROR | RECONCILED => return Val::Null,
         FALSE => return Val::Bool(false),
         TRUE => return Val::Bool(true),
         INTEGER => return Val::Int(read_word(bytes) as i64, Width::Integer),
@@ -142,12 +158,11 @@ fn read_cell<'a>(bytes: &mut &'a [u8], arena: &'a Arena) -> Val<'a> {
             let (seconds, rest) = (read_word(bytes), read_word(bytes));
             return Date::from_unix(seconds as i64, (rest >> 32) as u32, rest as i32).into();
         }
-        ERROR => return arena.fault(read_cell(bytes, arena)).into(),
-        RECONCILED => return read_reconciled(bytes, arena),
+
         LONG_TEXT => read_word(bytes) as usize,
         kind => usize::from(kind - TEXT),
     };
-    Val::Text(simdutf8::basic::from_utf8(bytes.split_off(..length).expect(INTACT)).expect(INTACT))
+    Val::Text(short_utf8(bytes.split_off(..length).expect(INTACT)).expect(INTACT))
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use grel_eval::internal::TableSet;
 use grel_eval::{Program, Table};
-use grel_value::internal::{FacetCounts, Val};
+use grel_value::internal::{Counts, Val};
 
 use super::cache::{CacheBudget, Caches};
 use super::evaluation::Evaluating;
@@ -41,7 +41,9 @@ pub(crate) struct CompiledProgram {
 pub(crate) struct Lookups {
     pub(crate) tables: Vec<(String, Arc<Table>)>,
     /// By expression and column.
-    pub(crate) counts: Vec<([String; 2], FacetCounts)>,
+    pub(crate) counts: Vec<([String; 2], Box<dyn Counts>)>,
+    /// Whether a row that `cross` finds may be asked for its record, which only a table in memory knows.
+    pub(crate) needs_records: bool,
 }
 
 impl Compiled {
@@ -49,6 +51,13 @@ impl Compiled {
         let reads = program.reads();
         let caches = (!reads.needs_row() && !reads.varies).then(|| Caches::new(budget.clone()));
         Compiled::Grel(CompiledProgram { program, lookups, caches }.into())
+    }
+
+    /// Fails if a table on disk could not be searched.
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        let Compiled::Grel(compiled) = self else { return Ok(()) };
+        let mut outside = compiled.lookups.tables.iter().filter_map(|(_, table)| table.outside());
+        outside.try_for_each(|table| table.check()).map_err(Error::Temporary)
     }
 
     /// The slot of the current column.
@@ -93,11 +102,14 @@ impl<'a> Evaluation<'a> {
 
 impl TableSet for Lookups {
     fn table(&self, name: &str) -> Option<&Table> {
-        self.tables.iter().find(|(known, _)| known == name).map(|(_, table)| &**table)
+        self.tables
+            .iter()
+            .find(|(known, _)| known == name)
+            .map(|(_, table)| if self.needs_records { table.whole() } else { table })
     }
 
-    fn counts(&self, expression: &str, column: &str) -> Option<&FacetCounts> {
-        self.counts.iter().find(|(key, _)| *key == [expression, column]).map(|(_, counts)| counts)
+    fn counts(&self, expression: &str, column: &str) -> Option<&dyn Counts> {
+        self.counts.iter().find(|(key, _)| *key == [expression, column]).map(|(_, counts)| &**counts)
     }
 }
 

@@ -9,7 +9,7 @@ use grel_value::Limits;
 use grel_value::internal::{Arena, Val};
 
 use super::batch::{Batch, Tag};
-use super::source::{Piece, Source};
+use super::source::{Opened, Piece, Source};
 use super::{Compiled, Event, Expression, Tally};
 use crate::error::Error;
 use crate::report::{Sample, TroubleKind};
@@ -219,6 +219,7 @@ where
                 work.step = self.last_step;
                 let part = (self.prepare)(&mut batch, &mut work);
                 totals.output_rows += batch.len() as u64;
+                opened.iter().try_for_each(Opened::check)?;
                 part
             };
             match carry() {

@@ -7,6 +7,7 @@ use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::sync::Arc;
 
+use grel_table::parallel;
 use grel_value::internal::Val;
 
 use super::batch::Tag;
@@ -26,11 +27,27 @@ const HEADER: usize = 16;
 impl Entries {
     /// Adds `rows` as one entry, so that a record stays together.
     pub(crate) fn push(&mut self, key: &[u8], rows: Range<usize>, tags: &[Tag], columns: &[&[Val<'_>]]) {
+        self.push_with(key, |bytes| {
+            rows.for_each(|row| write_row(tags[row], columns.iter().map(|column| column[row]), bytes))
+        });
+    }
+
+    pub(crate) fn push_row<'a>(&mut self, key: &[u8], tag: Tag, cells: impl Iterator<Item = Val<'a>>) {
+        self.push_with(key, |bytes| write_row(tag, cells, bytes));
+    }
+
+    /// Whether it is time to hand them to the sorter.
+    pub(crate) fn is_full(&self) -> bool {
+        self.bytes.len() >= PIECE
+    }
+
+    #[inline]
+    fn push_with(&mut self, key: &[u8], write: impl FnOnce(&mut Vec<u8>)) {
         let start = self.bytes.len();
         self.bytes.extend((key.len() as u64).to_le_bytes());
         self.bytes.extend([0; 8]);
         self.bytes.extend_from_slice(key);
-        rows.for_each(|row| write_row(tags[row], columns.iter().map(|column| column[row]), &mut self.bytes));
+        write(&mut self.bytes);
         let size = (self.bytes.len() - start) as u64;
         self.bytes[start + 8..start + HEADER].copy_from_slice(&size.to_le_bytes());
         self.count += 1;
@@ -59,17 +76,28 @@ impl<'e> Entry<'e> {
     }
 }
 
-/// Where an entry is in memory. The start of its key saves most comparisons a look there.
-#[derive(Clone, Copy)]
+/// Where an entry is in memory, after some bytes of its key, so that no comparison has to look there.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Place {
+    /// [`PREFIX`] bytes, and then how many the key has from there on, or one more than that if it has more.
     prefix: u128,
     batch: usize,
     offset: usize,
 }
 
+const PREFIX: usize = 15;
+
+fn prefix(key: &[u8]) -> u128 {
+    let mut bytes = [0; PREFIX + 1];
+    bytes.iter_mut().zip(key).for_each(|(byte, &from)| *byte = from);
+    bytes[PREFIX] = key.len().min(PREFIX + 1) as u8;
+    u128::from_be_bytes(bytes)
+}
+
 pub(crate) struct Sorter {
     slots: Arc<[usize]>,
     budget: usize,
+    threads: usize,
     batches: Vec<Vec<u8>>,
     held: usize,
     size: u64,
@@ -79,16 +107,22 @@ pub(crate) struct Sorter {
 }
 
 impl Sorter {
-    pub(crate) fn new(slots: &Arc<[usize]>, budget: usize) -> Sorter {
+    pub(crate) fn new(slots: &Arc<[usize]>, budget: usize, threads: usize) -> Sorter {
         Sorter {
             slots: slots.clone(),
             budget,
+            threads,
             batches: Vec::new(),
             held: 0,
             size: 0,
             file: None,
             runs: Vec::new(),
         }
+    }
+
+    /// Says in which slots the cells of each row go.
+    pub(crate) fn with_slots(self, slots: Arc<[usize]>) -> Sorter {
+        Sorter { slots, ..self }
     }
 
     pub(crate) fn push(&mut self, mut entries: Entries) -> Result<(), Error> {
@@ -117,17 +151,34 @@ impl Sorter {
         for (batch, bytes) in self.batches.iter().enumerate() {
             let mut offset = 0;
             while offset < bytes.len() {
-                let (entry, mut prefix) = (Entry(&bytes[offset..]), [0; 16]);
-                prefix.iter_mut().zip(entry.key()).for_each(|(byte, &from)| *byte = from);
-                places.push(Place { prefix: u128::from_be_bytes(prefix), batch, offset });
+                let entry = Entry(&bytes[offset..]);
+                places.push(Place { prefix: prefix(entry.key()), batch, offset });
                 offset += entry.whole().len();
             }
         }
-        let rest = |place: &Place| (self.entry(*place).key(), place.batch, place.offset);
-        places.sort_unstable_by(|left, right| {
-            left.prefix.cmp(&right.prefix).then_with(|| rest(left).cmp(&rest(right)))
-        });
+        parallel::sort(self.threads, &mut places, &Place::cmp);
+        let middle = places
+            .get(places.len() / 2)
+            .map_or(0, |middle| places.partition_point(|place| place.prefix < middle.prefix));
+        let (low, high) = places.split_at_mut(middle);
+        match self.threads {
+            1 => [low, high].into_iter().for_each(|half| self.break_ties(half)),
+            _ => parallel::both(|| self.break_ties(low), || self.break_ties(high)),
+        }
         places
+    }
+
+    /// Sorts the places that tie by the next bytes of their keys, and so on.
+    fn break_ties(&self, places: &mut [Place]) {
+        let mut sorted = vec![(places, PREFIX)];
+        while let Some((places, depth)) = sorted.pop() {
+            let ties = places.chunk_by_mut(|one, next| one.prefix == next.prefix);
+            for tie in ties.filter(|tie| tie.len() > 1 && tie[0].prefix as u8 > PREFIX as u8) {
+                tie.iter_mut().for_each(|place| place.prefix = prefix(&self.entry(*place).key()[depth..]));
+                tie.sort_unstable();
+                sorted.push((tie, depth + PREFIX));
+            }
+        }
     }
 
     fn spill(&mut self) -> io::Result<()> {

@@ -1,18 +1,21 @@
 //! Where the rows of a pass come from.
 
-use grel_eval::Table;
+use std::sync::{Arc, Mutex};
+
 use grel_table::{Block, Chunk, Note, Reader};
-use grel_value::internal::{Arena, Columns, Val};
+use grel_value::internal::{Arena, Val};
 
 use super::batch::{Batch, Tag};
 use super::codec::Packed;
+use super::lock;
+use super::store::Stored;
 use crate::error::Error;
 
 /// Gives pieces of a table in order. One thread calls it at a time, so it should do little.
 pub trait Source: Send {
     fn next(&mut self) -> Result<Option<Piece>, Error>;
 
-    /// Bytes given so far, and in all if that is known.
+    /// How much was given so far, and how much there is if that is known: in bytes, or else in rows.
     fn progress(&self) -> (u64, Option<u64>);
 
     /// What was guessed since the last call.
@@ -25,12 +28,19 @@ pub enum Piece {
     /// Rows of the input, which has this many columns.
     Block(Block, usize),
     Packed(Packed),
+    /// With the block in which it left some columns, and the rows before it if they are numbered anew.
+    Stored {
+        stored: Arc<Stored>,
+        block: Option<Block>,
+        rows_before: Option<u64>,
+    },
 }
 
 /// A piece that a batch can borrow from.
 pub(super) enum Opened {
     Chunk(Chunk, usize),
     Packed(Packed),
+    Stored(Arc<Stored>, Option<Chunk>, Option<u64>),
 }
 
 impl Piece {
@@ -42,6 +52,9 @@ impl Piece {
         Ok(match self {
             Piece::Block(block, width) => Opened::Chunk(block.parse()?, width),
             Piece::Packed(packed) => Opened::Packed(packed),
+            Piece::Stored { stored, block, rows_before } => {
+                Opened::Stored(stored, block.map(Block::parse).transpose()?, rows_before)
+            }
         })
     }
 }
@@ -51,35 +64,31 @@ impl Opened {
         match self {
             Opened::Chunk(chunk, width) => Batch::of_chunk(chunk, *width, rows_before, arena),
             Opened::Packed(packed) => packed.unpack(arena),
+            Opened::Stored(stored, chunk, rows_before) => stored.batch(chunk.as_ref(), *rows_before, arena),
         }
+    }
+
+    /// Fails if its batch was given blanks for cells that could not be read.
+    pub(super) fn check(&self) -> Result<(), Error> {
+        if let Opened::Stored(stored, ..) = self { stored.check() } else { Ok(()) }
     }
 }
 
-pub(crate) struct FileSource(pub(crate) Reader);
+pub(crate) struct FileSource(pub(crate) Arc<Mutex<Reader>>);
 
 impl Source for FileSource {
     fn next(&mut self) -> Result<Option<Piece>, Error> {
-        Ok(self.0.next_block()?.map(|block| Piece::Block(block, self.0.columns().len())))
+        let mut reader = lock(&self.0);
+        Ok(reader.next_block()?.map(|block| Piece::Block(block, reader.columns().len())))
     }
 
     fn progress(&self) -> (u64, Option<u64>) {
-        self.0.progress()
+        lock(&self.0).progress()
     }
 
     fn take_notes(&mut self) -> Vec<Note> {
-        self.0.take_notes()
+        lock(&self.0).take_notes()
     }
-}
-
-/// Copies all the rows into memory, for `cross`.
-pub(crate) fn collect_table(columns: Columns, source: &mut dyn Source) -> Result<Table, Error> {
-    let mut outcome = Ok(());
-    let table = Table::build(Columns::new(columns.names()), |arena| {
-        let mut rows = Vec::new();
-        outcome = for_each_row(source, columns.slots(), arena, |tag, cells| rows.push((cells, tag.marks())));
-        rows
-    });
-    outcome.map(|()| table)
 }
 
 /// Gives `each` the cells of one slot, on this thread.
@@ -88,30 +97,30 @@ pub(crate) fn for_each_cell(
     slot: usize,
     mut each: impl FnMut(Val<'_>),
 ) -> Result<(), Error> {
+    for_each_row(source, &[slot], |_, cells, _| {
+        each(cells[0]);
+        Ok(())
+    })
+}
+
+/// Goes through the rows on this thread, and gives `each` the cells in `slots`, and memory that lasts as long.
+pub(crate) fn for_each_row(
+    source: &mut dyn Source,
+    slots: &[usize],
+    mut each: impl for<'a> FnMut(Tag, &[Val<'a>], &'a Arena) -> Result<(), Error>,
+) -> Result<(), Error> {
     let mut arena = Arena::unlimited();
     while let Some(piece) = source.next()? {
         arena.reset();
-        piece.open()?.batch(0, &arena).take(slot).into_iter().for_each(&mut each);
-    }
-    Ok(())
-}
-
-/// Goes through the rows on this thread, and gives `each` the cells in `slots`, copied into `arena`.
-pub(crate) fn for_each_row<'a>(
-    source: &mut dyn Source,
-    slots: &[usize],
-    arena: &'a Arena,
-    mut each: impl FnMut(Tag, &'a [Val<'a>]),
-) -> Result<(), Error> {
-    let mut scratch = Arena::unlimited();
-    while let Some(piece) = source.next()? {
-        scratch.reset();
         let opened = piece.open()?;
-        let mut batch = opened.batch(0, &scratch);
-        let tags = batch.tags.clone();
+        let mut batch = opened.batch(0, &arena);
+        let (tags, mut cells) = (batch.tags.clone(), Vec::new());
         let columns = batch.columns(slots);
+        opened.check()?;
         for (row, tag) in tags.into_iter().enumerate() {
-            each(tag, arena.list(columns.iter().map(|column| column[row].copy_to(arena))));
+            cells.clear();
+            cells.extend(columns.iter().map(|column| column[row]));
+            each(tag, &cells, &arena)?;
         }
     }
     Ok(())

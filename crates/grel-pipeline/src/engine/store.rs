@@ -1,98 +1,178 @@
-//! The table between two passes: in memory up to a budget, and beyond it in a nameless temporary file.
+//! Rows that outlive their pass, by column. A column that a pass leaves alone is not stored again: the new store shares
+//! it with the old one, or leaves it in an input that can be read twice.
 
-use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
-use super::codec::Packed;
+use grel_table::{Blob, Chunk, Reader, Vault};
+use grel_value::internal::Arena;
+
+use super::batch::{Batch, Origin, Tag};
+use super::codec::write_cell;
+use super::lock;
 use super::source::{Piece, Source};
 use crate::error::Error;
 
+/// Cloning it copies no row.
+#[derive(Clone, Default)]
 pub(crate) struct Store {
-    slots: Arc<[usize]>,
-    pieces: Vec<Stored>,
-    file: Option<File>,
-    /// The bytes that may still be held in memory.
-    room: usize,
-    size: u64,
-    next: usize,
-    given: u64,
-    /// Whether a piece that was read may be freed.
-    is_last_reading: bool,
+    /// Each with the number of rows before it.
+    batches: Vec<(u64, Arc<Stored>)>,
+    rows: u64,
 }
 
-enum Stored {
-    Memory(Vec<u8>),
-    /// The next bytes of the file.
-    File(usize),
+/// The rows of one batch.
+pub struct Stored {
+    rows: usize,
+    tags: Blob,
+    /// For each row, its row in the block of the input, if any column is left there.
+    block_rows: Option<Blob>,
+    columns: Vec<(usize, Kept)>,
+}
+
+enum Kept {
+    Cells(Arc<Blob>),
+    /// It is this column of the input.
+    Left(usize),
+}
+
+impl Stored {
+    /// `may_leave` says that the input will be read again.
+    pub(crate) fn of(
+        batch: &mut Batch<'_>,
+        slots: &[usize],
+        may_leave: bool,
+        vault: &Arc<Vault>,
+    ) -> Result<Stored, Error> {
+        let keep = |bytes: &[u8]| vault.keep(bytes).map_err(Error::Temporary);
+        let (mut bytes, mut columns) = (Vec::new(), Vec::new());
+        for &slot in slots {
+            let kept = match batch.origin(slot) {
+                Some(Origin::Chunk(column)) if may_leave => Kept::Left(column),
+                Some(Origin::Stored(cells)) if batch.has_all_stored_rows() => Kept::Cells(Arc::clone(cells)),
+                _ => {
+                    bytes.clear();
+                    batch.columns(&[slot])[0].iter().for_each(|&cell| write_cell(cell, &mut bytes));
+                    Kept::Cells(keep(&bytes)?.into())
+                }
+            };
+            columns.push((slot, kept));
+        }
+        let tags = keep(Vec::from_iter(batch.tags.iter().map(|tag| tag.0.to_le_bytes())).as_flattened())?;
+        let is_left = columns.iter().any(|(_, kept)| matches!(kept, Kept::Left(_)));
+        let block_rows = || Vec::from_iter(batch.chunk_rows().iter().map(|row| row.to_le_bytes()));
+        let block_rows = is_left.then(|| keep(block_rows().as_flattened())).transpose()?;
+        Ok(Stored { rows: batch.len(), tags, block_rows, columns })
+    }
+
+    /// With `rows_before`, each row gets its number in the store, in place of that in the input.
+    pub(super) fn batch<'a>(
+        &'a self,
+        chunk: Option<&'a Chunk>,
+        rows_before: Option<u64>,
+        arena: &'a Arena,
+    ) -> Batch<'a> {
+        let read = |blob: &'a Blob| blob.read_in(0..blob.size(), arena);
+        let tags = read(&self.tags).as_chunks().0.iter().map(|&tag| Tag(u64::from_le_bytes(tag)));
+        let tags: Vec<Tag> = match rows_before {
+            Some(before) => tags.zip(before + 1..).map(|(tag, row)| Tag::new(row, tag.marks())).collect(),
+            None => tags.collect(),
+        };
+        let block_rows = self.block_rows.iter().flat_map(|rows| read(rows).as_chunks().0);
+        let mut block_rows = Vec::from_iter(block_rows.map(|&row| u32::from_le_bytes(row)));
+        block_rows.resize(tags.len(), 0);
+        let origins = self.columns.iter().map(|(slot, kept)| match kept {
+            Kept::Cells(cells) => (*slot, Origin::Stored(cells)),
+            &Kept::Left(column) => (*slot, Origin::Chunk(column)),
+        });
+        Batch::of_stored(tags, chunk.map(|chunk| (chunk, block_rows)), origins, arena)
+    }
+
+    /// Fails if any of its bytes could not be read back.
+    pub(super) fn check(&self) -> Result<(), Error> {
+        self.tags.vault().check().map_err(Error::Temporary)
+    }
 }
 
 impl Store {
-    pub(crate) fn new(slots: &Arc<[usize]>, budget: usize) -> Store {
-        Store {
-            slots: slots.clone(),
-            pieces: Vec::new(),
-            file: None,
-            room: budget,
-            size: 0,
-            next: 0,
-            given: 0,
-            is_last_reading: true,
-        }
+    pub(crate) fn push(&mut self, stored: Stored) {
+        let rows_before = self.rows;
+        self.rows += stored.rows as u64;
+        self.batches.push((rows_before, stored.into()));
     }
 
-    /// Says in which slots the cells of each row go.
-    pub(crate) fn with_slots(self, slots: Arc<[usize]>) -> Store {
-        Store { slots, ..self }
+    pub(crate) fn rows(&self) -> u64 {
+        self.rows
     }
 
-    pub(crate) fn push(&mut self, packed: Packed) -> Result<(), Error> {
-        let mut bytes = packed.bytes;
-        self.size += bytes.len() as u64;
-        if let Some(room) = self.room.checked_sub(bytes.len()) {
-            self.room = room;
-            bytes.shrink_to_fit();
-            self.pieces.push(Stored::Memory(bytes));
-            return Ok(());
-        }
-        self.pieces.push(Stored::File(bytes.len()));
-        let mut write = || -> io::Result<()> {
-            let file = self.file.take().map_or_else(tempfile::tempfile, Ok)?;
-            self.file.insert(file).write_all(&bytes)
-        };
-        write().map_err(Error::Temporary)
+    /// The bytes of its cells.
+    pub(crate) fn size(&self) -> u64 {
+        let columns = self.batches.iter().flat_map(|(_, stored)| &stored.columns);
+        columns.map(|(_, kept)| if let Kept::Cells(cells) = kept { cells.size() as u64 } else { 0 }).sum()
     }
 
-    /// Lets `read` go through the rows, and leaves them all there for the next pass.
-    pub(crate) fn preview<T>(&mut self, read: impl FnOnce(&mut dyn Source) -> T) -> T {
-        self.is_last_reading = false;
-        let outcome = read(self);
-        (self.next, self.given, self.is_last_reading) = (0, 0, true);
-        outcome
+    pub(crate) fn batch_count(&self) -> usize {
+        self.batches.len()
+    }
+
+    /// Looks at one batch of a store that left nothing in the input. Its rows have their numbers in the store.
+    pub(crate) fn with_batch<T>(
+        &self,
+        number: usize,
+        look: impl FnOnce(&mut Batch<'_>) -> T,
+    ) -> Result<T, Error> {
+        let ((rows_before, stored), arena) = (&self.batches[number], Arena::unlimited());
+        let seen = look(&mut stored.batch(None, Some(*rows_before), &arena));
+        stored.check().map(|()| seen)
+    }
+
+    /// The number of the batch that has this row, counted from 0, and the rows before that batch.
+    pub(crate) fn batch_of(&self, row: u64) -> (usize, u64) {
+        let number = self.batches.partition_point(|&(before, _)| before <= row) - 1;
+        (number, self.batches[number].0)
+    }
+
+    /// The rows for the next pass. `input` is the one in which columns were left.
+    pub(crate) fn read(self, input: Option<&Arc<Mutex<Reader>>>) -> Result<Reading, Error> {
+        let input = input.filter(|_| self.batches.iter().any(|(_, stored)| stored.block_rows.is_some()));
+        input.map(|input| lock(input).rewind()).transpose()?;
+        Ok(Reading { input: input.cloned(), ..self.read_alone(false) })
+    }
+
+    /// The same for a store that left nothing in the input. If it `renumbers`, it stands for a new input.
+    pub(crate) fn read_alone(self, renumbers: bool) -> Reading {
+        Reading { batches: self.batches.into_iter(), input: None, renumbers, given: 0, rows: self.rows }
     }
 }
 
-impl Source for Store {
+/// Frees each batch once it is read, unless another store has it too.
+pub(crate) struct Reading {
+    batches: std::vec::IntoIter<(u64, Arc<Stored>)>,
+    /// It gives a block for each batch, as it did the first time.
+    pub(crate) input: Option<Arc<Mutex<Reader>>>,
+    renumbers: bool,
+    given: u64,
+    rows: u64,
+}
+
+impl Source for Reading {
     fn next(&mut self) -> Result<Option<Piece>, Error> {
-        if let (0, Some(file)) = (self.next, &mut self.file) {
-            file.seek(SeekFrom::Start(0)).map_err(Error::Temporary)?;
-        }
-        let bytes = match (self.pieces.get_mut(self.next), &mut self.file) {
-            (Some(Stored::Memory(bytes)), _) if self.is_last_reading => std::mem::take(bytes),
-            (Some(Stored::Memory(bytes)), _) => bytes.clone(),
-            (Some(Stored::File(size)), Some(file)) => {
-                let mut bytes = vec![0; *size];
-                file.read_exact(&mut bytes).map_err(Error::Temporary)?;
-                bytes
+        let Some((rows_before, stored)) = self.batches.next() else { return Ok(None) };
+        self.given = rows_before + stored.rows as u64;
+        let block = self.input.as_ref().map(|input| lock(input).next_block()).transpose()?.flatten();
+        let block = block.filter(|_| stored.block_rows.is_some());
+        if let Some(rows) = &stored.block_rows {
+            let last = rows.read(rows.size().saturating_sub(4)..rows.size()).map_err(Error::Temporary)?;
+            let needed = last.first_chunk().map_or(0, |&row| u32::from_le_bytes(row) as usize + 1);
+            if block.as_ref().is_none_or(|block| block.rows() < needed) {
+                return Err(
+                    grel_table::Error::Read(std::io::Error::other("it changed while it was read")).into()
+                );
             }
-            _ => return Ok(None),
-        };
-        self.next += 1;
-        self.given += bytes.len() as u64;
-        Ok(Some(Piece::Packed(Packed { slots: self.slots.clone(), bytes })))
+        }
+        Ok(Some(Piece::Stored { stored, block, rows_before: self.renumbers.then_some(rows_before) }))
     }
 
     fn progress(&self) -> (u64, Option<u64>) {
-        (self.given, Some(self.size))
+        (self.given, Some(self.rows))
     }
 }

@@ -7,15 +7,15 @@ use std::sync::{Arc, Mutex};
 use foldhash::{HashMap, HashSet};
 use grel_eval::{Compiler, Table};
 use grel_net::Client;
-use grel_table::{Note, NoteKind};
-use grel_value::internal::FacetCounts;
+use grel_table::{Note, NoteKind, Vault, parallel};
+use grel_value::internal::Counts;
 
 use super::{Job, network};
 use crate::engine::{
     Batch, CacheBudget, Compiled, CompiledScript, Lookups, Operator, Pass, Source, Tally, Work, lock,
 };
 use crate::error::{Error, Problem, warning_of};
-use crate::plan::{Finding, Header, Lookup, Plan, Planned, Reconciliations, Request, Summaries};
+use crate::plan::{Finding, Header, Lookup, Plan, Planned, Request, Summaries};
 use crate::report::Report;
 
 /// A job whose expressions have been looked at, before its input is opened.
@@ -25,6 +25,7 @@ pub(super) struct Prepared<'j> {
     network: Client,
     /// The columns that it takes from the input.
     pub(super) required: Vec<String>,
+    pub(super) has_large_cells: bool,
 }
 
 pub(super) struct Execution<'j> {
@@ -36,11 +37,13 @@ pub(super) struct Execution<'j> {
     /// For each of the plan's expressions that was checked, whether its columns were known then.
     checked: Vec<bool>,
     /// What the stages of these numbers made for `facetCount` and `cross`, until it is used.
-    pub(super) counts: HashMap<usize, FacetCounts>,
+    pub(super) counts: HashMap<usize, Box<dyn Counts>>,
     pub(super) copies: HashMap<usize, Arc<Table>>,
+    /// Where rows and counts wait between passes.
+    pub(super) vault: Arc<Vault>,
     cache_budget: CacheBudget,
     passes: usize,
-    notes: Mutex<Vec<Note>>,
+    pub(super) notes: Mutex<Vec<Note>>,
     said: HashSet<String>,
     pub(super) tally: Tally,
     pub(super) report: Report,
@@ -49,9 +52,14 @@ pub(super) struct Execution<'j> {
 impl<'j> Prepared<'j> {
     pub(super) fn new(job: Job<'j>) -> Rc<Self> {
         let (summaries, network) = (Summaries::new(job.options), network::client(job.options));
-        let mut prepared = Prepared { job, summaries, network, required: Vec::new() };
-        prepared.required = prepared.ask(|request| request.required_columns());
+        let mut prepared = Prepared { job, summaries, network, required: Vec::new(), has_large_cells: false };
+        let plan = prepared.ask(|request| request.plan(None, &[]));
+        (prepared.has_large_cells, prepared.required) = (plan.has_large_cells, plan.into_required());
         Rc::new(prepared)
+    }
+
+    pub(super) fn header(&self, names: &[String], table_name: Option<String>) -> Header {
+        Header::new(names, table_name, &self.required, &self.job.options.renames)
     }
 
     pub(super) fn ask<T>(&self, ask: impl FnOnce(Request<'_>) -> T) -> T {
@@ -62,15 +70,8 @@ impl<'j> Prepared<'j> {
 
 impl<'j> Execution<'j> {
     /// Plans for a header. `table_name` is the name by which `cross` may ask for the table itself.
-    pub(super) fn new(
-        prepared: &Rc<Prepared<'j>>,
-        names: &[String],
-        table_name: Option<String>,
-        reconciliations: Reconciliations,
-    ) -> Self {
-        let mut header = Header::new(names, table_name, &prepared.required, &prepared.job.options.renames);
-        header.reconciliations = reconciliations;
-        Execution::planned(prepared, Some(header))
+    pub(super) fn new(prepared: &Rc<Prepared<'j>>, names: &[String], table_name: Option<String>) -> Self {
+        Execution::planned(prepared, Some(prepared.header(names, table_name)))
     }
 
     /// Such a plan can only be looked at.
@@ -78,7 +79,8 @@ impl<'j> Execution<'j> {
         Execution::planned(prepared, None)
     }
 
-    fn planned(prepared: &Rc<Prepared<'j>>, header: Option<Header>) -> Self {
+    pub(super) fn planned(prepared: &Rc<Prepared<'j>>, header: Option<Header>) -> Self {
+        header.iter().for_each(|header| prepared.job.observer.columns(&header.names));
         let (findings, checked, counts, copies, cache_budget, notes, said, tally, report) =
             Default::default();
         Execution {
@@ -90,6 +92,7 @@ impl<'j> Execution<'j> {
             checked,
             counts,
             copies,
+            vault: Vault::new(prepared.job.options.memory_budget),
             cache_budget,
             passes: 0,
             notes,
@@ -175,8 +178,7 @@ impl<'j> Execution<'j> {
             *lock(&read) = source.progress();
             goes_on()
         };
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = job.options.threads.unwrap_or_else(cores).clamp(1, 256);
+        let threads = parallel::threads(job.options.threads);
         let limits = job.options.limits;
         let pass = Pass {
             source,
@@ -193,6 +195,8 @@ impl<'j> Execution<'j> {
         } else {
             pass.run(prepare, accept)?
         };
+        self.vault.check().map_err(Error::Temporary)?;
+        expressions.iter().flatten().try_for_each(Compiled::check)?;
         self.report.rows_in += totals.input_rows;
         self.report.rows_out = totals.output_rows;
         self.tally.merge(totals.tally);
@@ -225,7 +229,8 @@ impl<'j> Execution<'j> {
                             Error::Problems(error.diagnostics().iter().cloned().map(problem).collect())
                         },
                     )?;
-                let mut found = Lookups { tables: self.job.options.tables.clone(), counts: Vec::new() };
+                let (tables, needs_records) = (self.job.options.tables.clone(), source.contains("record"));
+                let mut found = Lookups { tables, counts: Vec::new(), needs_records };
                 for lookup in lookups {
                     let table = match lookup {
                         Lookup::Counts(key, stage) => {

@@ -1,17 +1,17 @@
 //! Running a plan on a file, from opening the input to committing the output.
 
 use std::rc::Rc;
+use std::sync::{Arc, Mutex};
 
-use grel_eval::Table;
-use grel_table::{Format, Input, Note, Output, ReadOptions, Reader, Replay, Sink, WriteOptions, Writer};
-use grel_value::internal::{Columns, Val};
+use grel_table::{Format, Input, Output, Reader, Replay, Sink, WriteOptions, Writer};
+use grel_value::internal::Val;
 
 use super::execution::{Execution, Prepared};
 use super::overlap::{self, Overlap};
-use super::{Job, LastPass};
-use crate::engine::{FileSource, Source, collect_table};
+use super::{Job, LastPass, Origin};
+use crate::engine::{FileSource, lock};
 use crate::error::Error;
-use crate::plan::Reconciliations;
+use crate::plan::Past;
 use crate::report::Report;
 
 /// The rows of a batch whose cells may be whole pages.
@@ -26,8 +26,9 @@ pub struct Framing {
 }
 
 /// An input that is open, with what is to run on it.
-struct Opened<'j> {
-    reader: Reader,
+pub(super) struct Opened<'j> {
+    reader: Arc<Mutex<Reader>>,
+    name: Option<String>,
     execution: Execution<'j>,
 }
 
@@ -43,16 +44,38 @@ impl<'j> Opened<'j> {
         options.expected_columns.extend_from_slice(&prepared.required);
         (options.scan_width, options.is_replay) =
             (options.scan_width || scan_width, prepared.job.is_replay());
-        options.block_rows =
-            prepared.ask(|request| request.plan(None, &[]).has_large_cells).then_some(SHORT_BATCH);
-        let reader = Reader::open(input, &options)?;
-        let reconciliations =
-            Reconciliations { are_read: reader.is_reconciled(), are_written: keeps_reconciliations };
-        Ok(Opened { execution: Execution::new(prepared, reader.columns(), name, reconciliations), reader })
+        options.block_rows = prepared.has_large_cells.then_some(SHORT_BATCH);
+        Ok(Opened::of(Reader::open(input, &options)?, prepared, name, keeps_reconciliations))
     }
 
-    fn start(self) -> Result<LastPass<'j>, Error> {
-        LastPass::reach(self.execution, Box::new(FileSource(self.reader)))
+    pub(super) fn of(
+        reader: Reader,
+        prepared: &Rc<Prepared<'j>>,
+        name: Option<String>,
+        keeps_reconciliations: bool,
+    ) -> Self {
+        let mut header = prepared.header(reader.columns(), name.clone());
+        header.keeps_reconciliations = keeps_reconciliations;
+        if reader.is_reconciled() {
+            header.past = Past::reconciled(reader.columns().len());
+        }
+        Opened {
+            execution: Execution::planned(prepared, Some(header)),
+            name,
+            reader: Arc::new(reader.into()),
+        }
+    }
+
+    pub(super) fn origin(&self) -> Origin {
+        Origin::of(&lock(&self.reader), self.name.clone())
+    }
+
+    /// `is_copied` says that the output takes untouched columns from the input without reading their cells.
+    pub(super) fn start(self, is_copied: bool) -> Result<LastPass<'j>, Error> {
+        let can_rewind = lock(&self.reader).can_rewind();
+        lock(&self.reader).decode_only(self.execution.plan.wanted(!is_copied, can_rewind));
+        let again = can_rewind.then(|| Arc::clone(&self.reader));
+        LastPass::reach(self.execution, Box::new(FileSource(self.reader)), again)
     }
 }
 
@@ -64,38 +87,48 @@ fn table_name(input: &Input) -> Option<String> {
 
 impl<'j> Job<'j> {
     pub fn write_table(self, input: Input, output: Output) -> Result<Report, Error> {
-        if let (Output::Path(path), None) = (&output, self.options.format) {
-            grel_table::check_table_name(path)?;
-        }
-        let stake = overlap::stake(&input, &output);
-        let (report, sink) = self.with_input(input, output, |opened, output, overlap| {
-            let mut options = self.write_options(&opened.reader, &output, overlap);
-            options.stake = stake;
-            let mut last = opened.start()?;
+        self.check_name(&output)?;
+        let (stake, read) = (overlap::stake(&input, &output), &self.options.read);
+        let (report, sink) = self.with_output(input, output, |opened, output, overlap| {
+            let (mut options, reader) =
+                (self.write_options(&opened.origin(), &output, overlap), Arc::clone(&opened.reader));
+            let is_cleaned = read.trim || read.guess_types || read.like_openrefine;
+            let mut last = opened.start(options.format == Format::Parquet && !is_cleaned)?;
             overlap.check_guesses(&last.report()?)?;
+            (options.stake, options.lineage) = (stake, lock(&reader).lineage());
             options.lineage.origins = last.plan().origins();
-            let mut writer = Writer::create(output, &last.plan().names, &options)?;
-            let (encoder, columns) = (writer.encoder(), last.plan().columns.clone());
-            last.run(
-                |batch, _| {
-                    if self.options.read.like_openrefine {
-                        batch.drop_empty_rows(columns.slots());
-                    }
-                    Ok(batch.encode(&encoder, columns.slots())?)
-                },
-                |encoded| Ok(writer.write(encoded)?),
-            )?;
-            let mut report = last.report()?;
-            overlap.check_guesses(&report)?;
-            let (sink, notes) = writer.end()?;
-            for note in notes {
-                self.observer.note(&note);
-                report.notes.push(note);
-            }
-            Ok((report, sink))
+            let (report, sink) = self.write_rows(&mut last, output, &options)?;
+            overlap.check_guesses(&report).map(|()| (report, sink))
         })?;
         sink.commit()?;
         Ok(report)
+    }
+
+    /// Runs the last pass into an output, and leaves that to be committed.
+    pub(super) fn write_rows(
+        self,
+        last: &mut LastPass<'_>,
+        output: Output,
+        options: &WriteOptions,
+    ) -> Result<(Report, Sink), Error> {
+        let mut writer = Writer::create(output, &last.plan().names, options)?;
+        let (encoder, columns) = (writer.encoder(), last.plan().columns.clone());
+        last.run(
+            |batch, _| {
+                if self.options.read.like_openrefine {
+                    batch.drop_empty_rows(columns.slots());
+                }
+                Ok(batch.encode(&encoder, columns.slots())?)
+            },
+            |encoded| Ok(writer.write(encoded)?),
+        )?;
+        let mut report = last.report()?;
+        let (sink, notes) = writer.end()?;
+        for note in notes {
+            self.observer.note(&note);
+            report.notes.push(note);
+        }
+        Ok((report, sink))
     }
 
     /// Writes the one column of a template's result as text.
@@ -104,8 +137,8 @@ impl<'j> Job<'j> {
             grel_table::check_text_name(path)?;
         }
         let stake = overlap::stake(&input, &output);
-        let (report, sink) = self.with_input(input, output, |opened, output, overlap| {
-            let mut last = opened.start()?;
+        let (report, sink) = self.with_output(input, output, |opened, output, overlap| {
+            let mut last = opened.start(false)?;
             let mut sink = Sink::with_stake(output, stake)?;
             framing.write(&mut last, &mut sink)?;
             let report = last.report()?;
@@ -116,12 +149,16 @@ impl<'j> Job<'j> {
         Ok(report)
     }
 
-    /// Runs the recipe, and holds the result in memory.
-    pub fn collect(self, input: Input) -> Result<(Table, Report), Error> {
-        let mut last = Opened::new(&Prepared::new(self), input, None, true, true)?.start()?;
-        let (mut rows, plan) = (last.store()?, last.plan());
-        let columns = plan.names.iter().cloned().zip(plan.columns.slots().iter().copied());
-        Ok((collect_table(columns.collect(), &mut rows)?, last.report()?))
+    /// Lets `look` run the last pass, and make what it will of the rows. It may be called a second time.
+    pub fn inspect<T>(
+        self,
+        input: Input,
+        look: impl Fn(&mut LastPass<'j>) -> Result<T, Error>,
+    ) -> Result<(T, Report), Error> {
+        self.with_input(input, true, false, |opened| {
+            let mut last = opened.start(false)?;
+            Ok((look(&mut last)?, last.report()?))
+        })
     }
 
     /// The plan in words. It reads only the header, and with no input not even that.
@@ -130,9 +167,9 @@ impl<'j> Job<'j> {
         let mut execution = match input {
             Some(input) => {
                 let name = table_name(&input);
-                let mut opened =
+                let opened =
                     Opened::new(&prepared, input, name, false, self.options.format == Some(Format::Project))?;
-                opened.execution.tell(opened.reader.take_notes());
+                opened.execution.tell(lock(&opened.reader).take_notes());
                 opened.execution
             }
             None => Execution::without_header(&prepared),
@@ -141,67 +178,77 @@ impl<'j> Job<'j> {
         execution.check_without_running().map(|()| text)
     }
 
-    /// A row that is longer than the header may come late. Where the output can be begun again we hope that
-    /// none does; elsewhere we look through the input first. The input is closed by the time that the output
-    /// comes back to be committed, since Windows cannot rename over an open file.
-    fn with_input(
+    /// The input is closed by the time that the output comes back to be committed, since Windows cannot rename over
+    /// an open file.
+    fn with_output(
         self,
         input: Input,
         output: Output,
         run: impl Fn(Opened<'j>, Output, Overlap) -> Result<(Report, Sink), Error>,
     ) -> Result<(Report, Sink), Error> {
-        let (prepared, name, overlap) =
-            (Prepared::new(self), table_name(&input), Overlap::of(&input, &output));
-        if let (Some(cache), Output::Path(path)) = (&self.options.cache, &output)
+        let (overlap, is_project) =
+            (Overlap::of(&input, &output), self.asked_format(&output) == Some(Format::Project));
+        let path = if let Output::Path(path) = &output { Some(path.clone()) } else { None };
+        if let Some((cache, path)) = self.options.cache.as_ref().zip(path.as_ref())
             && overlap::is_same_place(cache, path)
         {
             return Err(Error::Network(format!("the output would replace the cache {}", cache.display())));
         }
-        let is_project = self.asked_format(&output) == Some(Format::Project);
-        let attempt = |input, scan_width, output| {
-            let opened = Opened::new(&prepared, input, name.clone(), scan_width, is_project)?;
-            overlap.check(&opened.reader, &self.options.read)?;
-            run(opened, output, overlap)
+        let file = path.filter(|path| path.metadata().map_or(true, |metadata| metadata.is_file()));
+        let mut outputs = [Some(output), file.clone().map(Output::Path)].into_iter().flatten();
+        self.with_input(input, file.is_some(), is_project, |opened| {
+            overlap.check(&lock(&opened.reader), &self.options.read)?;
+            run(opened, outputs.next().expect("only a file is begun again"), overlap)
+        })
+    }
+
+    /// A row that is longer than the header may come late. Where the work `can_restart`, we hope that none does;
+    /// elsewhere we look through the input first.
+    pub(super) fn with_input<T>(
+        self,
+        input: Input,
+        can_restart: bool,
+        keeps_reconciliations: bool,
+        mut run: impl FnMut(Opened<'j>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let (prepared, name) = (Prepared::new(self), table_name(&input));
+        let mut attempt = |input, scan_width| {
+            run(Opened::new(&prepared, input, name.clone(), scan_width, keeps_reconciliations)?)
         };
-        // Several files, and files that are to be named, are looked through in any case.
-        let is_stream = match &input {
-            Input::Paths(_) => false,
-            Input::Path(path) => !path.is_dir() && self.options.read.file_column.is_none(),
-            _ => true,
-        };
-        match output {
-            Output::Path(path)
-                if is_stream && path.metadata().map_or(true, |metadata| metadata.is_file()) =>
-            {
-                let input = Replay::new(input)?;
-                match attempt(input.input(), false, Output::Path(path.clone())) {
-                    Err(Error::Table(error)) if error.is_long_row() => {
-                        attempt(input.input(), true, Output::Path(path))
-                    }
-                    outcome => outcome,
-                }
-            }
-            output => attempt(input, true, output),
+        if !can_restart || !Replay::takes(&input, &self.options.read) {
+            return attempt(input, true);
+        }
+        let input = Replay::new(input)?;
+        match attempt(input.input(), false) {
+            Err(Error::Table(error)) if error.is_long_row() => attempt(input.input(), true),
+            outcome => outcome,
         }
     }
 
-    fn asked_format(self, output: &Output) -> Option<Format> {
+    pub(super) fn check_name(self, output: &Output) -> Result<(), Error> {
+        match (output, self.options.format) {
+            (Output::Path(path), None) => Ok(grel_table::check_table_name(path)?),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn asked_format(self, output: &Output) -> Option<Format> {
         self.options.format.or(if let Output::Path(path) = output { Format::of_path(path) } else { None })
     }
 
-    fn write_options(self, reader: &Reader, output: &Output, overlap: Overlap) -> WriteOptions {
+    pub(super) fn write_options(self, origin: &Origin, output: &Output, overlap: Overlap) -> WriteOptions {
         let mut options =
-            WriteOptions::new(self.asked_format(output).unwrap_or(reader.format().usual_output()));
+            WriteOptions::new(self.asked_format(output).unwrap_or(origin.format.usual_output()));
         // `-o clean.csv` keeps the semicolons of a CSV input. `--to csv` asks for the format's own commas.
-        let inherits = self.options.format.is_none() && options.format == reader.format();
-        options.delimiter = self.options.delimiter.or(reader.delimiter().filter(|_| inherits));
-        if let Some(dialect) = reader.dialect().filter(|_| inherits) {
+        let inherits = self.options.format.is_none() && options.format == origin.format;
+        options.delimiter = self.options.delimiter.or(origin.delimiter.filter(|_| inherits));
+        if let Some(dialect) = origin.dialect.filter(|_| inherits) {
             options.keep_quoting(dialect, matches!(overlap, Overlap::Replaces));
         }
         options.like_openrefine = self.options.read.like_openrefine;
         options.escape_formulas = self.options.escape_formulas;
         options.trim = !self.options.keep_spaces;
-        (options.lineage, options.threads) = (reader.lineage(), self.options.threads);
+        options.threads = self.options.threads;
         options
     }
 }
@@ -227,13 +274,4 @@ impl Framing {
         )?;
         Ok(sink.put(self.suffix.as_bytes())?)
     }
-}
-
-/// Reads a whole table for `cross`, and says what was guessed about it.
-pub fn read_table(input: Input, options: &ReadOptions) -> Result<(Table, Vec<Note>), Error> {
-    let mut options = options.clone();
-    options.scan_width = true;
-    let mut source = FileSource(Reader::open(input, &options)?);
-    let table = collect_table(Columns::new(source.0.columns()), &mut source)?;
-    Ok((table, source.take_notes()))
 }

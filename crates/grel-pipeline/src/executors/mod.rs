@@ -6,10 +6,12 @@ mod network;
 mod operators;
 mod overlap;
 pub mod partitions;
+mod stored;
 mod threads;
 
-pub use file::{Framing, read_table};
+pub use file::Framing;
 pub use overlap::{is_same_file, is_same_place};
+pub use stored::{Origin, StoredTable, read_table};
 pub use threads::LastPass;
 
 use crate::error::Problem;
@@ -26,12 +28,15 @@ pub struct Job<'j> {
 
 /// Hears of a run as it goes. Any thread may call it.
 pub trait Observer: Sync {
+    /// The columns of the input, as the steps know them.
+    fn columns(&self, _names: &[String]) {}
+
     fn note(&self, _note: &str) {}
 
     /// Errors come in [`Error::Problems`](crate::Error::Problems) instead.
     fn warning(&self, _warning: &Problem) {}
 
-    /// `pass` counts from 1, and `done` and `total` are in bytes. Returning false stops the run.
+    /// `pass` counts from 1, and `done` and `total` are in bytes or in rows. Returning false stops the run.
     fn progress(&self, _pass: usize, _done: u64, _total: Option<u64>) -> bool {
         true
     }

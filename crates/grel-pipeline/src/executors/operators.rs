@@ -3,11 +3,11 @@
 use std::sync::{Arc, Mutex};
 
 use foldhash::HashMap;
-use grel_value::internal::{FacetCounts, Frozen};
+use grel_value::internal::{Arena, FacetCounts, Frozen, Val};
 
 use crate::engine::{
-    Batch, Boundary, Carry, Carrying, Distinct, Expression, Group, InOrder, Load, Number, Operator, Parallel,
-    Regroup, Work, lock,
+    Batch, Boundary, Carry, Carrying, Counter, Distinct, Expression, Group, InOrder, Load, Number, Operator,
+    Parallel, Regroup, Work, lock,
 };
 use crate::error::Error;
 use crate::plan::{Measure, Measures, Stage};
@@ -63,15 +63,19 @@ impl Operators {
         move || *lock(&measuring.1)
     }
 
-    /// Gives a way to take the counts so far.
+    pub(super) fn count_into(&mut self, stage: &Stage, expression: Expression, counter: &Arc<Counter>) {
+        self.parallel(stage, Arc::new(Counting(expression, Arc::clone(counter))));
+    }
+
+    /// The same in memory, for one partition. It gives a way to take the counts so far.
     pub(super) fn count(
         &mut self,
         stage: &Stage,
         expression: Expression,
     ) -> impl Fn() -> FacetCounts + Send + use<> {
-        let counting = Arc::new(Counting(expression, Mutex::default()));
-        self.parallel(stage, counting.clone());
-        move || std::mem::take(&mut *lock(&counting.1))
+        let counts = Arc::new(Mutex::default());
+        self.parallel(stage, Arc::new(Counting(expression, Arc::clone(&counts))));
+        move || std::mem::take(&mut *lock(&counts))
     }
 }
 
@@ -94,16 +98,34 @@ impl Parallel for Measuring {
     }
 }
 
-struct Counting(Expression, Mutex<FacetCounts>);
+/// Takes the results of some rows.
+trait Tallying: Send + Sync {
+    fn add<'a>(&self, results: &[Val<'a>], arena: &'a Arena) -> Result<(), Error>;
+}
 
-impl Parallel for Counting {
+impl Tallying for Counter {
+    fn add<'a>(&self, results: &[Val<'a>], arena: &'a Arena) -> Result<(), Error> {
+        Counter::add(self, results, arena)
+    }
+}
+
+impl Tallying for Mutex<FacetCounts> {
+    fn add<'a>(&self, results: &[Val<'a>], arena: &'a Arena) -> Result<(), Error> {
+        let mut counts = lock(self);
+        results.iter().for_each(|&result| counts.add_row(result, arena));
+        Ok(())
+    }
+}
+
+struct Counting<T>(Expression, Arc<T>);
+
+impl<T: Tallying> Parallel for Counting<T> {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
-        let (mut counts, rows, arena) = (FacetCounts::default(), batch.take_selection(), batch.arena());
+        let (mut results, rows) = (Vec::new(), batch.take_selection());
         self.0.for_each(batch, &rows, work, |_, evaluated| {
-            counts.add_row(evaluated.result, arena);
+            results.push(evaluated.result);
             Ok(())
         })?;
-        lock(&self.1).merge(counts);
-        Ok(())
+        self.1.add(&results, batch.arena())
     }
 }

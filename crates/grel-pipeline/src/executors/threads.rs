@@ -1,14 +1,15 @@
 //! Running a plan on a table in one piece. Each stage that needs the whole table ends a pass, and the rows wait
 //! for the next in memory or on disk.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
+use grel_table::{Note, Reader, Vault, parallel};
 use grel_value::internal::{Frozen, Val};
 
 use super::Job;
 use super::execution::{Execution, Prepared};
 use super::operators::Operators;
-use crate::engine::{Batch, Entries, Packed, Sorter, Source, Store, Work, collect_table};
+use crate::engine::{Batch, Counter, Entries, Sorter, Source, Store, Stored, Values, Work, lock, searchable};
 use crate::error::Error;
 use crate::plan::{Finding, Need, Plan, SortKeys, Stage, Task};
 use crate::report::Report;
@@ -17,6 +18,8 @@ use crate::report::Report;
 pub struct LastPass<'j> {
     execution: Execution<'j>,
     source: Box<dyn Source + 'j>,
+    /// The input, while the rows are still those of its blocks and it can give them again.
+    input: Option<Arc<Mutex<Reader>>>,
     /// The number of the first stage that has not run.
     next: usize,
 }
@@ -24,14 +27,18 @@ pub struct LastPass<'j> {
 impl<'j> Job<'j> {
     /// Checks the steps against `header`, and runs all but their last pass.
     pub fn start(self, header: &[String], source: Box<dyn Source + 'j>) -> Result<LastPass<'j>, Error> {
-        LastPass::reach(Execution::new(&Prepared::new(self), header, None, Default::default()), source)
+        LastPass::reach(Execution::new(&Prepared::new(self), header, None), source, None)
     }
 }
 
 impl<'j> LastPass<'j> {
-    pub(super) fn reach(execution: Execution<'j>, mut source: Box<dyn Source + 'j>) -> Result<Self, Error> {
+    pub(super) fn reach(
+        execution: Execution<'j>,
+        mut source: Box<dyn Source + 'j>,
+        input: Option<Arc<Mutex<Reader>>>,
+    ) -> Result<Self, Error> {
         execution.tell(source.take_notes());
-        let mut run = LastPass { execution, source, next: 0 };
+        let mut run = LastPass { execution, source, input, next: 0 };
         run.execution.check()?;
         while let Some(length) =
             run.plan().stages[run.next..].iter().position(|stage| stage.need() == Need::Table)
@@ -57,9 +64,26 @@ impl<'j> LastPass<'j> {
     }
 
     /// Runs the last pass, and holds its rows.
-    pub(super) fn store(&mut self) -> Result<Store, Error> {
-        let end = self.plan().stages.len();
-        self.hold(end, self.operators(end), self.plan().columns.slots().into())
+    pub(super) fn store(&mut self, vault: &Arc<Vault>) -> Result<Store, Error> {
+        let (end, columns) = (self.plan().stages.len(), Arc::clone(&self.plan().columns));
+        self.input = None;
+        self.hold(end, self.operators(end), columns.slots(), vault)
+    }
+
+    /// Runs the last pass, and counts the values of the column at a position. See [`Counter::new`].
+    pub fn count(&mut self, position: usize, is_typed: bool) -> Result<Values, Error> {
+        let (counter, slot) =
+            (Counter::new(is_typed, &self.execution.vault), self.plan().columns.slots()[position]);
+        self.run(|batch, _| counter.add(&batch.lend(slot), batch.arena()), Ok)?;
+        counter.values(self.threads())
+    }
+
+    pub fn threads(&self) -> usize {
+        parallel::threads(self.execution.job.options.threads)
+    }
+
+    pub(super) fn notes(&self) -> Vec<Note> {
+        lock(&self.execution.notes).clone()
     }
 
     /// What has happened so far, as an error if the run is strict and anything was amiss.
@@ -72,41 +96,49 @@ impl<'j> LastPass<'j> {
         let (mut operators, stage) = (self.operators(last), &self.plan().stages[last]);
         let (slots, columns, options) =
             (stage.slots(), Arc::clone(&stage.columns), self.execution.job.options);
+        let (vault, threads) = (Arc::clone(&self.execution.vault), self.threads());
+        // Only counting and measuring can do without the columns that they do not read.
+        let task = &self.execution.plan.stages[last].task;
+        self.input.take_if(|_| !matches!(task, Task::Measure(_) | Task::Count(_)));
+        let stage = &self.plan().stages[last];
         let store = match &stage.task {
             Task::Sort(keys) => return self.sort(last + 1, operators, &*Arc::clone(keys), slots),
             Task::Measure(measure) => {
                 let found = operators.measure(stage, measure);
-                let store = self.hold(last + 1, operators, slots)?;
+                let store = self.hold(last + 1, operators, &slots, &vault)?;
                 self.execution.learn(Finding::Greatest(found()));
                 store
             }
             &Task::Count(expression) => {
-                let counts = operators.count(stage, expression);
-                let store = self.hold(last + 1, operators, slots)?;
-                self.execution.counts.insert(last, counts());
+                let counter = Arc::new(Counter::new(false, &vault));
+                operators.count_into(stage, expression, &counter);
+                let store = self.hold(last + 1, operators, &slots, &vault)?;
+                self.execution.counts.insert(last, Box::new(counter.index(threads)?));
                 store
             }
             Task::Gather(gather) => {
-                let (gather, mut store) = (Arc::clone(gather), self.hold(last + 1, operators, slots)?);
-                self.execution.learn(Finding::Value(store.preview(|rows| gather.run(rows))?.into()));
+                let (gather, store) = (Arc::clone(gather), self.hold(last + 1, operators, &slots, &vault)?);
+                self.execution
+                    .learn(Finding::Value(gather.run(&mut store.clone().read_alone(false))?.into()));
                 store
             }
             Task::Rebuild(rebuild) => {
-                let (rebuild, mut old) = (Arc::clone(rebuild), self.hold(last + 1, operators, slots)?);
-                let (names, new) =
-                    rebuild.run(&mut old, options.memory_budget, options.read.limits.columns)?;
+                let (rebuild, old) = (Arc::clone(rebuild), self.hold(last + 1, operators, &slots, &vault)?);
+                let (names, new) = rebuild.run(&mut old.read_alone(false), options)?;
                 self.execution.learn(Finding::Names(names));
                 let result = self.plan().stages[last].result.clone().unwrap_or_default();
-                new.with_slots(result.slots().into())
+                return Ok(Box::new(new.with_slots(result.slots().into()).finish()?));
             }
             _ => {
-                let mut store = self.hold(last + 1, operators, slots)?;
-                let copy = store.preview(|rows| collect_table((*columns).clone(), rows))?;
+                let store = self.hold(last + 1, operators, &slots, &vault)?;
+                let copy = searchable(store.clone(), &columns, &vault, options.memory_budget, threads)?;
                 self.execution.copies.insert(last, copy.into());
                 store
             }
         };
-        Ok(Box::new(store))
+        let rows = store.read(self.input.as_ref())?;
+        self.input.clone_from(&rows.input);
+        Ok(Box::new(rows))
     }
 
     /// The operators of the stages up to `end`, none of which needs the whole table.
@@ -127,9 +159,19 @@ impl<'j> LastPass<'j> {
         self.execution.run_pass(&mut *self.source, stages, &operators.0, prepare, accept)
     }
 
-    fn hold(&mut self, end: usize, operators: Operators, slots: Arc<[usize]>) -> Result<Store, Error> {
-        let mut store = Store::new(&slots, self.execution.job.options.memory_budget);
-        self.run_pass(end, operators, |batch, _| Ok(Packed::of(batch, &slots)), |packed| store.push(packed))?;
+    fn hold(
+        &mut self,
+        end: usize,
+        operators: Operators,
+        slots: &[usize],
+        vault: &Arc<Vault>,
+    ) -> Result<Store, Error> {
+        let (mut store, may_leave) = (Store::default(), self.input.is_some());
+        let keep = |stored| {
+            store.push(stored);
+            Ok(())
+        };
+        self.run_pass(end, operators, |batch, _| Stored::of(batch, slots, may_leave, vault), keep)?;
         Ok(store)
     }
 
@@ -140,7 +182,7 @@ impl<'j> LastPass<'j> {
         keys: &dyn SortKeys,
         slots: Arc<[usize]>,
     ) -> Result<Box<dyn Source + 'j>, Error> {
-        let mut sorter = Sorter::new(&slots, self.execution.job.options.memory_budget);
+        let mut sorter = Sorter::new(&slots, self.execution.job.options.memory_budget, self.threads());
         self.run_pass(
             end,
             operators,

@@ -145,7 +145,7 @@ impl Planner<'_> {
             _ if is_gone => "an earlier step removed or renamed it".to_owned(),
             (Some(step), _) => format!("{step} would have made it, but is left out"),
             (_, Some(step)) => format!("it is not there until {step} makes it"),
-            _ if self.current_step().name.is_none() => did_you_mean(name, self.columns().names()),
+            _ if self.current_step().name.is_none() || self.header.is_some_and(|header| header.past.slots.is_some()) => did_you_mean(name, self.columns().names()),
             _ => format!(
                 "{}\nif it has another name, say so with --rename {}",
                 did_you_mean(name, self.columns().names()),
@@ -153,6 +153,8 @@ impl Planner<'_> {
             ),
         };
         let effect = match if_missing {
+            // Only an old recipe has a reason to go on without a column.
+            _ if self.current_step().name.is_none() => None,
             IfMissing::Fail => None,
             IfMissing::Warn(effect) => Some(effect),
             IfMissing::WarnIfRemoved(effect) => is_gone.then_some(effect),

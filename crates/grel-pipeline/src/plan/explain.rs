@@ -88,9 +88,8 @@ impl Stage {
             Task::Each(_) | Task::Number | Task::Carry(_) => return None,
             Task::Regroup(_) | Task::Records(_) => "one group in memory".into(),
             Task::Distinct(_) => "a hash of each distinct row in memory".into(),
-            Task::Sort(_) | Task::Measure(_) => rows,
-            Task::Count(_) | Task::Gather(_) => format!("each distinct value in memory, and {rows}"),
-            Task::Copy | Task::Rebuild(_) => "the whole table in memory".into(),
+            Task::Sort(_) | Task::Measure(_) | Task::Count(_) | Task::Copy | Task::Rebuild(_) => rows,
+            Task::Gather(_) => format!("each distinct value in memory, and {rows}"),
         })
     }
 }

@@ -1,29 +1,43 @@
 //! Matching the input's column names to those that the recipe uses.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use grel_eval::{Diagnostic, Severity};
 use grel_hir::internal::did_you_mean;
 use grel_value::internal::{Columns, Quoted};
 
+use super::Service;
 use crate::error::Problem;
 
 /// The header as the recipe sees it.
 pub struct Header {
-    pub(super) names: Vec<String>,
+    pub(crate) names: Vec<String>,
     /// The name by which `cross` may ask for the table itself, besides `""`.
     table_name: Option<String>,
     /// For each column whose name the recipe has differently: the recipe's name, and the one to write.
     restored: Vec<(String, String)>,
-    /// Whether its cells may be reconciled already, and whether the output can keep them so.
-    pub(crate) reconciliations: Reconciliations,
+    pub(crate) past: Past,
+    /// Whether the output can hold a reconciliation.
+    pub(crate) keeps_reconciliations: bool,
     pub(super) notes: Vec<String>,
     pub(super) problems: Vec<Problem>,
 }
 
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Reconciliations {
-    pub(crate) are_read: bool,
-    pub(crate) are_written: bool,
+/// What earlier steps left behind that the names do not tell, so that a recipe may be planned a step at a time.
+#[derive(Clone, Default)]
+pub(crate) struct Past {
+    /// The slot of each column, unless that is its position.
+    pub(super) slots: Option<Vec<usize>>,
+    /// The slots that may hold reconciled cells, each with its service if it has one.
+    pub(super) services: HashMap<usize, Option<Service>>,
+    /// Names that a step removed or changed.
+    pub(super) gone: HashSet<String>,
+}
+
+impl Past {
+    /// That of a table whose cells may be reconciled already.
+    pub(crate) fn reconciled(width: usize) -> Past {
+        Past { services: (0..width).map(|slot| (slot, None)).collect(), ..Past::default() }
+    }
 }
 
 impl Header {
@@ -34,9 +48,16 @@ impl Header {
         required: &[String],
         renames: &[(String, String)],
     ) -> Header {
-        let (restored, reconciliations, notes, problems) = Default::default();
-        let mut matched =
-            Header { names: header.to_vec(), table_name, restored, reconciliations, notes, problems };
+        let (restored, past, keeps_reconciliations, notes, problems) = Default::default();
+        let mut matched = Header {
+            names: header.to_vec(),
+            table_name,
+            restored,
+            past,
+            keeps_reconciliations,
+            notes,
+            problems,
+        };
         let place = |name: &str| header.iter().position(|column| column == name);
         for (old, new) in renames {
             match (place(old), place(new)) {

@@ -24,7 +24,7 @@ pub(crate) use expression::{Lookup, Planned};
 pub use expression::{Summaries, Summary};
 use grel_value::internal::Columns;
 pub use header::Header;
-pub(crate) use header::Reconciliations;
+pub(crate) use header::Past;
 pub use planner::Planner;
 pub(crate) use reconciled::Service;
 pub use sites::{Role, Site};
@@ -64,6 +64,8 @@ pub struct Plan {
     pub(crate) has_large_cells: bool,
     pub sites: Vec<Site>,
     pub(crate) expressions: Vec<Planned>,
+    /// What a plan that carries on from this one must know.
+    pub(crate) past: Past,
     input_width: usize,
     /// The columns that the input must have, if there was no header to go by.
     required: Vec<String>,
@@ -77,14 +79,18 @@ impl Request<'_> {
 
     /// The columns that the steps take from their input.
     pub fn required_columns(self) -> Vec<String> {
-        let mut required = self.plan(None, &[]).required;
-        required.sort_unstable();
-        required.dedup();
-        required
+        self.plan(None, &[]).into_required()
     }
 }
 
 impl Plan {
+    /// The columns that the input must have, if there was no header to go by.
+    pub(crate) fn into_required(mut self) -> Vec<String> {
+        self.required.sort_unstable();
+        self.required.dedup();
+        self.required
+    }
+
     /// For each column of the result that no stage writes to, its place in the input. Such a column has the input's
     /// cells at [`Batch::input_rows`](crate::engine::Batch::input_rows), so a host can keep its own type for it.
     pub fn origins(&self) -> Vec<Option<usize>> {
@@ -95,6 +101,22 @@ impl Plan {
     pub fn changed_slots(&self) -> Vec<usize> {
         let columns = self.columns.slots().iter().zip(self.origins());
         columns.filter(|(_, origin)| origin.is_none()).map(|(&slot, _)| slot).collect()
+    }
+
+    /// For each column of the input, whether a run looks at its cells. It is told whether the output looks at those that
+    /// no stage writes to, and whether they can be left in the input between passes.
+    pub(crate) fn wanted(&self, by_output: bool, can_leave: bool) -> Vec<bool> {
+        let mut wanted = vec![!self.is_sure && by_output; self.input_width];
+        let mut want =
+            |slots: &[usize]| slots.iter().for_each(|&slot| _ = wanted.get_mut(slot).map(|is| *is = true));
+        for stage in &self.stages {
+            let touches_all = stage.copies_rows || stage.need() == Need::Table && !can_leave;
+            [&stage.reads[..], &stage.writes, if touches_all { stage.columns.slots() } else { &[] }]
+                .into_iter()
+                .for_each(&mut want);
+        }
+        want(if by_output { self.columns.slots() } else { &[] });
+        wanted
     }
 
     /// The origins of some columns after so many stages.

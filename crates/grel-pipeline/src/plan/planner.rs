@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use grel_eval::{Diagnostic, Severity};
-use grel_value::internal::{Columns, Frozen};
+use grel_value::internal::Frozen;
 
 use super::columns::Uncertain;
-use super::{Finding, Header, Measures, Need, Operation, Plan, Refusal, Request, Service, Stage, Step, Task};
+use super::{
+    Finding, Header, Measures, Need, Operation, Past, Plan, Refusal, Request, Service, Stage, Step, Task,
+};
 use crate::engine::Boundary;
 use crate::error::Problem;
 use crate::options::Options;
@@ -29,25 +31,18 @@ pub struct Planner<'p> {
 impl<'p> Planner<'p> {
     pub(super) fn new(request: Request<'p>, header: Option<&'p Header>, findings: &'p [Finding]) -> Self {
         let names = header.map_or(&[][..], |header| &header.names);
+        let Past { slots, services, gone } = header.map(|header| header.past.clone()).unwrap_or_default();
+        let slots = slots.unwrap_or_else(|| (0..names.len()).collect());
+        let mut uncertain = Uncertain::new(header.is_none());
+        uncertain.gone = gone;
         let plan = Plan {
-            columns: Columns::new(names).into(),
+            columns: Arc::new(names.iter().cloned().zip(slots).collect()),
             input_width: names.len(),
             problems: header.map(|header| header.problems.clone()).unwrap_or_default(),
             notes: header.map(|header| header.notes.clone()).unwrap_or_default(),
             ..Plan::default()
         };
-        Planner {
-            request,
-            header,
-            findings,
-            step: 0,
-            uncertain: Uncertain::new(header.is_none()),
-            services: (0..names.len())
-                .filter(|_| header.is_some_and(|header| header.reconciliations.are_read))
-                .map(|slot| (slot, None))
-                .collect(),
-            plan,
-        }
+        Planner { request, header, findings, step: 0, uncertain, services, plan }
     }
 
     pub(super) fn plan(mut self) -> Plan {
@@ -63,7 +58,9 @@ impl<'p> Planner<'p> {
         let (columns, gone) = (&self.plan.columns, &self.uncertain.gone);
         let names =
             self.header.map_or_else(|| columns.names().to_vec(), |header| header.restore(columns, gone));
-        Plan { names, is_sure: self.is_sure(), ..self.plan }
+        let is_sure = self.is_sure();
+        let past = Past { slots: Some(self.slots()), services: self.services, gone: self.uncertain.gone };
+        Plan { names, is_sure, past, ..self.plan }
     }
 
     /// Plans a step, or leaves the plan as it was. Its expressions stay, so that an editor can help with them.

@@ -52,7 +52,7 @@ impl Planner<'_> {
     pub(super) fn export_matches(&mut self) {
         let slots: Vec<usize> =
             self.slots().into_iter().filter(|&slot| self.may_be_reconciled(slot)).collect();
-        if !slots.is_empty() && !self.header.is_some_and(|header| header.reconciliations.are_written) {
+        if !slots.is_empty() && !self.header.is_some_and(|header| header.keeps_reconciliations) {
             let export = Export { slots: slots.clone(), matched: self.options().matched };
             self.push(
                 Stage::each("at the end, write the matches as text", export)

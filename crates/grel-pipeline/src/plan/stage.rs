@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use grel_value::internal::{Columns, Frozen};
 
-use crate::engine::{Batch, Boundary, Carry, Expression, Parallel, Source, Store, Work};
+use crate::engine::{Batch, Boundary, Carry, Expression, Parallel, Sorter, Source, Work};
 use crate::error::Error;
+use crate::options::Options;
 
 pub struct Stage {
     /// The place of its step in the recipe.
@@ -22,6 +23,8 @@ pub struct Stage {
     pub writes: Vec<usize>,
     /// Whether it may add, remove or reorder rows.
     pub moves_rows: bool,
+    /// Whether it may do more to them than remove some, and so touches every cell.
+    pub(crate) copies_rows: bool,
     /// Whether any of its expressions is in Jython.
     pub(crate) runs_script: bool,
     pub(crate) expressions: Vec<Expression>,
@@ -94,19 +97,23 @@ pub(crate) trait SortKeys: Send + Sync {
 
 pub(crate) trait Rebuild: Send + Sync {
     /// Gives the names of the columns that it adds, and the new rows with their cells in the order of the new
-    /// columns. It makes no rows for more than `most_columns`.
-    fn run(
-        &self,
-        rows: &mut dyn Source,
-        memory_budget: usize,
-        most_columns: usize,
-    ) -> Result<(Vec<String>, Store), Error>;
+    /// columns. It makes no rows if those are too many.
+    fn run(&self, rows: &mut dyn Source, options: &Options) -> Result<(Vec<String>, Sorter), Error>;
 }
 
 impl Stage {
     /// The planner fills in the step, the columns, and what the expressions read.
     pub(crate) fn new(action: &'static str, task: Task) -> Stage {
         let moves_rows = matches!(task, Task::Distinct(_) | Task::Sort(_) | Task::Rebuild(_));
+        let copies_rows = matches!(
+            task,
+            Task::Regroup(_)
+                | Task::Records(_)
+                | Task::Sort(_)
+                | Task::Gather(_)
+                | Task::Copy
+                | Task::Rebuild(_)
+        );
         let (columns, reads, writes, expressions) = Default::default();
         Stage {
             step: 0,
@@ -116,6 +123,7 @@ impl Stage {
             reads,
             writes,
             moves_rows,
+            copies_rows,
             runs_script: false,
             expressions,
             task,
@@ -143,6 +151,10 @@ impl Stage {
     }
 
     pub(crate) fn moving_rows(self) -> Stage {
+        Stage { moves_rows: true, copies_rows: true, ..self }
+    }
+
+    pub(crate) fn dropping_rows(self) -> Stage {
         Stage { moves_rows: true, ..self }
     }
 

@@ -8,7 +8,7 @@ use jsonc_parser::{ParseOptions, ast};
 use serde_json::Value;
 
 use super::json::{Json, Parsed};
-use super::{Declaration, keys, operations};
+use super::{Declaration, Field, keys, operations};
 use crate::error::Error;
 use crate::plan::{Refusal, Step};
 use crate::report::StepName;
@@ -18,6 +18,24 @@ type Flaw = (usize, String);
 
 /// Reads a recipe's JSON. What is wrong inside a step is reported when it is planned, together with all else.
 pub fn parse(json: &str) -> Result<Vec<Step>, Error> {
+    read_each(json, |_| ()).map(|steps| steps.into_iter().map(|(step, ())| step).collect())
+}
+
+/// The JSON of each of a recipe's steps, without what wraps it.
+pub fn entries(json: &str) -> Result<Vec<Value>, Error> {
+    read_each(json, |step| Value::read(step).unwrap_or_default())
+        .map(|steps| steps.into_iter().map(|(_, json)| json).collect())
+}
+
+/// Reads one field, such as the facets of a step, from JSON that stands alone.
+pub fn read_field<T: Field>(json: &Value) -> Parsed<T> {
+    with_tree(&json.to_string(), 0, |json| Ok(T::read(json)))
+        .unwrap_or_else(|(at, message)| Err(Refusal::malformed(at..at, message)))
+}
+
+/// Each step, with what `also` makes of its JSON.
+fn read_each<T>(json: &str, also: fn(Json<'_>) -> T) -> Result<Vec<(Step, T)>, Error> {
+    let steps = |root: Json<'_>| steps(root, also);
     // Blanked rather than cut, so that positions still count bytes of the caller's text.
     let blanked = json.strip_prefix('\u{FEFF}').map(|rest| format!("   {rest}"));
     let text = blanked.as_deref().unwrap_or(json);
@@ -31,9 +49,9 @@ pub fn parse(json: &str) -> Result<Vec<Step>, Error> {
             Ok(mut steps)
                 if steps
                     .iter()
-                    .any(|step| step.name.as_ref().is_some_and(|name| !name.operation.is_empty())) =>
+                    .any(|(step, _)| step.name.as_ref().is_some_and(|name| !name.operation.is_empty())) =>
             {
-                if let Some(last) = steps.last_mut().filter(|_| before.is_empty()) {
+                if let Some((last, _)) = steps.last_mut().filter(|_| before.is_empty()) {
                     let message = "the recipe ends here with no `]`, so it may have been cut short";
                     last.warnings.push(Diagnostic::new(
                         "unclosed-recipe",
@@ -104,7 +122,7 @@ fn missing_comma(value: &ast::Value<'_>, text: &str) -> Option<usize> {
     }
 }
 
-fn steps(root: Json<'_>) -> Result<Vec<Step>, Flaw> {
+fn steps<T>(root: Json<'_>, also: fn(Json<'_>) -> T) -> Result<Vec<(Step, T)>, Flaw> {
     let list = root.get("operations").or(root.get("entries")).unwrap_or(root);
     let entries: Vec<Json<'_>> = match list.items() {
         // Recipes that were pasted one after another run in that order.
@@ -114,11 +132,13 @@ fn steps(root: Json<'_>) -> Result<Vec<Step>, Flaw> {
         None if root.get("op").or(root.get("operation")).is_some() => vec![root],
         None => return Err((list.span().start, "expected a list of operations, each with an \"op\"".into())),
     };
-    Ok(entries.into_iter().zip(1..).map(|(entry, number)| step(entry, number)).collect())
+    let bare = entries
+        .into_iter()
+        .map(|entry| entry.get("operation").filter(|operation| operation.is_object()).unwrap_or(entry));
+    Ok(bare.zip(1..).map(|(json, number)| (step(json, number), also(json))).collect())
 }
 
-fn step(entry: Json<'_>, number: usize) -> Step {
-    let json = entry.get("operation").filter(|operation| operation.is_object()).unwrap_or(entry);
+fn step(json: Json<'_>, number: usize) -> Step {
     let op = json.get("op");
     let name = op.and_then(Json::spelling).unwrap_or_default();
     let declaration = Declaration::named(name);

@@ -7,6 +7,7 @@
 
 from . import _native, spark
 from ._errors import CompileError, Error, EvaluationError, GrelWarning
+from ._look import Facet, cluster, facet
 from ._program import Program, compile, evaluate
 from ._recipe import Recipe
 from ._report import Report, Sample, Trouble, last_report
@@ -18,6 +19,7 @@ __all__ = [
     "CompileError",
     "Error",
     "EvaluationError",
+    "Facet",
     "GrelWarning",
     "Program",
     "Recipe",
@@ -25,8 +27,10 @@ __all__ = [
     "Sample",
     "Trouble",
     "apply",
+    "cluster",
     "compile",
     "evaluate",
+    "facet",
     "last_report",
     "map",
     "spark",

@@ -12,7 +12,9 @@ __all__ = [
     "Program",
     "check_recipe",
     "column_types",
+    "count_values",
     "decode_text",
+    "find_clusters",
     "moves",
     "run",
     "typed_columns",
@@ -62,6 +64,10 @@ class Outcome(TypedDict):
     report: Told
 
 def run(job: Job, table: object, wants_views: bool) -> Outcome: ...
+def count_values(job: Job, table: object) -> tuple[tuple[list[tuple[Any, int]], int, int], Told]: ...
+def find_clusters(
+    job: Job, table: object, method: str, ngram: int | None, radius: int | None
+) -> tuple[list[list[tuple[str, int]]], Told]: ...
 def check_recipe(json: str) -> None: ...
 def decode_text(bytes: bytes) -> str: ...
 def moves(parts: Sequence[tuple[int, bytes]]) -> list[tuple[int, int]]: ...

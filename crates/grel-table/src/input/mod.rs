@@ -20,6 +20,7 @@ pub(crate) use encoding::{charset::Charset, guess::by_content};
 pub(crate) use pieces::{Pieces, TextFormat};
 pub(crate) use progress::Progress;
 pub use replay::Replay;
+pub(crate) use replay::copy_failed;
 pub(crate) use source::{Bytes, Source};
 pub(crate) use text::{Cut, Piece, Text, count_lines, without_filler};
 

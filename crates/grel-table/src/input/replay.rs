@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::source::{Origin, Source, Stream};
-use crate::{Error, Format, Input};
+use crate::{Error, Format, Input, ReadOptions};
 
 /// An input that can be opened again after [`Error::is_long_row`], even if it is a pipe. A pipe is still read
 /// as it comes, and is copied to a nameless temporary file on the way.
@@ -32,6 +32,15 @@ impl Replay {
         Ok(Replay(Arc::new(Mutex::new(Recording { named_format, file, start, rest, was_opened: false }))))
     }
 
+    /// Several files, a folder, and files that are to be named are no one stream.
+    pub fn takes(input: &Input, options: &ReadOptions) -> bool {
+        match input {
+            Input::Paths(_) => false,
+            Input::Path(path) => !path.is_dir() && options.file_column.is_none(),
+            _ => true,
+        }
+    }
+
     /// The input from its start. The reader of the one before must not be used any more.
     pub fn input(&self) -> Input {
         Input::Replay(self.clone())
@@ -44,7 +53,6 @@ impl Replay {
         let source = if recording.rest.is_some() && is_first && !whole {
             Source::of_stream(Box::new(Recorder(self.clone())))
         } else {
-            let copy_failed = |cause| io::Error::other(format!("a temporary copy of it failed: {cause}"));
             let mut file = recording.file.as_ref().map_err(copy_failed)?.try_clone()?;
             if let Some(mut rest) = recording.rest.take() {
                 io::copy(&mut rest, &mut file)?;
@@ -58,6 +66,10 @@ impl Replay {
     fn lock(&self) -> MutexGuard<'_, Recording> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+pub(crate) fn copy_failed(cause: &io::Error) -> io::Error {
+    io::Error::new(cause.kind(), format!("a temporary copy of it failed: {cause}"))
 }
 
 struct Recorder(Replay);

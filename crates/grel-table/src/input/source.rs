@@ -102,6 +102,10 @@ impl Source {
         matches!(self.origin, Origin::File { .. })
     }
 
+    pub(crate) fn is_plain_file(&self) -> bool {
+        self.can_rewind() && !self.is_compressed
+    }
+
     /// The decompressed bytes from the start. Only a source that can rewind has them a second time.
     pub(crate) fn bytes(&mut self) -> io::Result<Bytes> {
         let stream: Stream = match &mut self.origin {

@@ -7,6 +7,7 @@ use grel_value::internal::{Arena, Quoted, Val};
 use super::members::{invalid, non_finite_words, read_members};
 use super::reader::Objects;
 use super::split::string_length;
+use super::usual::find_values;
 use crate::Error;
 use crate::block::Cells;
 use crate::cell::text_cell;
@@ -28,6 +29,13 @@ impl JsonChunk {
         for (row, object) in objects.layout.objects(&piece.bytes).enumerate() {
             let line = || piece.line_at(object.start);
             objects.limits.check_row(object.len(), line)?;
+            let (bytes, slots) = (&piece.bytes[object.clone()], &mut values[row * width..][..width]);
+            if bytes.len() <= objects.limits.cell
+                && find_values(bytes, object.start, &objects.keys.spelled, slots).is_some()
+            {
+                continue;
+            }
+            slots.fill([0; 2]);
             read_members(piece, text, object.clone(), objects.limits, &mut members)?;
             for (position, (key, value)) in members.iter().enumerate() {
                 let late = || Error::LateKey { line: line(), key: key.to_string() };
@@ -49,6 +57,7 @@ impl JsonChunk {
         Ok(JsonChunk { text: text.into(), values, width })
     }
 
+    #[inline]
     fn value(&self, row: u32, column: usize) -> &str {
         let values = &self.values[row as usize * self.width..][..self.width];
         match values.get(column) {
@@ -98,7 +107,12 @@ pub(crate) fn unescape(string: &str) -> Result<Cow<'_, str>, serde_json::Error> 
 }
 
 /// The value as compact JSON, in which `NaN` and the infinities can only be strings.
+#[inline]
 fn lawful<'a>(value: &'a str, arena: &'a Arena) -> &'a str {
+    if value.starts_with('"') { value } else { made_lawful(value, arena) }
+}
+
+fn made_lawful<'a>(value: &'a str, arena: &'a Arena) -> &'a str {
     let value = match value.as_bytes() {
         [b'{' | b'[', ..] => compact(value, arena),
         [.., b'N' | b'y'] => value,

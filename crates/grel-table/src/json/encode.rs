@@ -54,9 +54,9 @@ impl Encode for JsonEncoder {
         for row in 0..table.rows.len() {
             out.extend(before.as_bytes());
             for (key, column) in self.keys.iter().zip(&columns) {
-                out.extend(key.as_bytes());
+                out.extend_short(key.as_bytes());
                 match column {
-                    Column::Json(values) => out.extend(values[row].as_bytes()),
+                    Column::Json(values) => out.extend_short(values[row].as_bytes()),
                     Column::Cells(cells) => _ = write_cell(&mut out, cells[row], table.arena),
                 }
             }

@@ -5,6 +5,7 @@ mod encode;
 mod members;
 mod reader;
 mod split;
+mod usual;
 
 pub(crate) use chunk::{cell, unescape};
 pub(crate) use encode::{create, write_cell};

@@ -7,6 +7,7 @@ use foldhash::HashMap;
 use super::chunk::JsonChunk;
 use super::members::read_members;
 use super::split::{Layout, Next, string_length};
+use super::usual::find_values;
 use crate::header::column_names;
 use crate::input::{Cut, Piece, Pieces, Source, Text, TextFormat, count_lines};
 use crate::reader::Opened;
@@ -52,6 +53,8 @@ pub(super) struct Objects {
 #[derive(Clone, Default)]
 pub(super) struct Keys {
     names: Vec<String>,
+    /// The same as JSON.
+    pub(super) spelled: Vec<String>,
     columns: HashMap<String, usize>,
     /// The bytes of the names, which make the header's row.
     size: usize,
@@ -92,12 +95,19 @@ impl TextFormat for Objects {
 
     fn learn_columns(&mut self, piece: &Piece) -> Result<(), Error> {
         let (text, keys, mut members) = (piece.text()?, Arc::make_mut(&mut self.keys), Vec::new());
+        let mut values = vec![[0; 2]; keys.names.len()];
         for object in self.layout.objects(&piece.bytes) {
+            if values.len() == keys.names.len()
+                && find_values(&piece.bytes[object.clone()], 0, &keys.spelled, &mut values).is_some()
+            {
+                continue;
+            }
             read_members(piece, text, object.clone(), self.limits, &mut members)?;
             for (position, (key, _)) in members.iter().enumerate() {
                 if keys.column(key, position).is_none() {
                     keys.columns.insert(key.to_string(), keys.names.len());
                     keys.names.push(key.to_string());
+                    keys.spelled.push(serde_json::Value::from(&**key).to_string());
                     keys.size += key.len();
                     let line = || piece.line_at(object.start);
                     self.limits.check_columns(keys.names.len(), line)?;

@@ -4,6 +4,7 @@ mod entities;
 mod json;
 mod layout;
 mod outline;
+mod tags;
 mod xml;
 
 use std::io::{BufRead, BufReader};
@@ -136,7 +137,7 @@ pub(crate) fn open(
 }
 
 /// As `--record-path` takes it.
-fn shown(path: &[String]) -> String {
+pub fn shown(path: &[String]) -> String {
     let step = |name: &String| name.replace('\\', "\\\\").replace('/', "\\/").replace(char::is_control, " ");
     path.iter().map(step).collect::<Vec<_>>().join("/")
 }

@@ -1,20 +1,25 @@
 //! XML as events.
 
-use std::io::{self, BufRead, Read};
+use std::borrow::Cow;
+use std::io::BufRead;
+use std::ops::ControlFlow;
 
-use grel_value::internal::Val;
-use quick_xml::Reader;
-use quick_xml::events::Event as Xml;
+use encoding_rs::{Encoding, UTF_8};
+use grel_value::internal::{Quoted, Val};
 
 use super::entities::Entities;
+use super::tags::{Token, Window, attribute, token};
 use super::{Event, Listener, check_depth};
 use crate::{Error, Format, TableLimits};
 
 /// The encoding that these first bytes declare, unless it is one that shows itself.
-pub(crate) fn declared_encoding(start: &[u8]) -> Option<String> {
-    let Ok(Xml::Decl(declaration)) = Reader::from_reader(start).read_event() else { return None };
-    let name = declaration.encoder().map(encoding_rs::Encoding::output_encoding)?;
-    (name != encoding_rs::UTF_8).then(|| name.name().into())
+pub(crate) fn declared_encoding(start: &[u8]) -> Option<&'static Encoding> {
+    let Ok(quick_xml::events::Event::Decl(declaration)) = quick_xml::Reader::from_reader(start).read_event()
+    else {
+        return None;
+    };
+    // A declaration that reads as ASCII is not in UTF-16, whatever it says.
+    declaration.encoder().map(Encoding::output_encoding).filter(|&encoding| encoding != UTF_8)
 }
 
 /// An attribute is a value of its element. Text that is only white space is none, and neither is an empty attribute.
@@ -23,103 +28,151 @@ pub(super) fn walk(
     limits: TableLimits,
     listener: &mut impl Listener,
 ) -> Result<(), Error> {
-    let mut reader = Reader::from_reader(Lines { input, line: 1 }.take(0));
-    reader.config_mut().expand_empty_elements = true;
-    let (mut buffer, mut text, mut entities) = (Vec::new(), String::new(), Entities::default());
-    let (mut depth, mut has_root) = (0, false);
-    macro_rules! tell {
-        ($event:expr, $line:expr) => {
-            if listener.hear($event, $line)?.is_break() {
+    let (entities, names, open, text) = Default::default();
+    let mut walk = Walk { listener, entities, names, open, text, line: 1, read: 0, has_root: false };
+    let mut window = Window::new(input, limits);
+    loop {
+        let mut rest = window.text.as_str();
+        while let Some((token, length)) = token(rest, window.is_last).map_err(|why| walk.malformed(why))? {
+            let (written, after) = rest.split_at(length);
+            walk.line += written.bytes().filter(|&byte| byte == b'\n').count() as u64;
+            (walk.read, rest) = (walk.read + length as u64, after);
+            if walk.take(token, after)?.is_break() {
                 return Ok(());
             }
-        };
-    }
-    loop {
-        buffer.clear();
-        reader.get_mut().set_limit(limits.row.saturating_add(1) as u64);
-        let event = reader.read_event_into(&mut buffer);
-        let (line, read) = (reader.get_ref().get_ref().line, reader.buffer_position());
-        let malformed = |reason: String| Error::Malformed { format: Format::Xml, line, reason };
-        limits.check_row(if reader.get_ref().limit() == 0 { usize::MAX } else { text.len() }, || line)?;
-        let event = event.map_err(|cause| match cause {
-            quick_xml::Error::Io(cause) => Error::Read(io::Error::new(cause.kind(), cause)),
-            quick_xml::Error::Encoding(_) => Error::Encoding { line, encoding: "UTF-8" },
-            cause => malformed(cause.to_string()),
-        })?;
-        match &event {
-            Xml::Text(more) => text.push_str(&more.xml10_content()),
-            Xml::CData(more) => text.push_str(&more.xml10_content()),
-            Xml::GeneralRef(name) => {
-                entities.expand(&format!("&{};", &**name), read, &mut text).map_err(malformed)?
-            }
-            _ if text.chars().all(|character| character.is_whitespace() || character == '\0') => text.clear(),
-            _ if depth == 0 => return Err(malformed("there is text outside all elements".into())),
-            _ => {
-                tell!(Event::Value(None, Val::Text(&text)), line);
-                text.clear();
-            }
+            limits.check_row(walk.text.len(), || walk.line)?;
         }
-        match event {
-            Xml::Start(tag) => {
-                (depth, has_root) = (depth + 1, true);
-                check_depth(depth, line)?;
-                tell!(Event::Start(tag.name().0), line);
-                for attribute in tag.attributes() {
-                    let attribute = attribute.map_err(|cause| malformed(cause.to_string()))?;
-                    let value = &attribute.value;
-                    match value.contains(['\t', '\n', '\r']) {
-                        true => entities.expand(
-                            &value.replace("\r\n", " ").replace(['\t', '\n', '\r'], " "),
-                            read,
-                            &mut text,
-                        ),
-                        false => entities.expand(value, read, &mut text),
-                    }
-                    .map_err(malformed)?;
-                    if !text.is_empty() && attribute.key.as_namespace_binding().is_none() {
-                        tell!(Event::Value(Some(attribute.key.0), Val::Text(&text)), line);
-                    }
-                    text.clear();
+        if window.is_last {
+            walk.line += rest.matches('\n').count() as u64;
+            return match () {
+                () if !rest.is_empty() || !walk.open.is_empty() => Err(walk.malformed("it ends too soon")),
+                () if walk.end_text()?.is_continue() && !walk.has_root => {
+                    Err(walk.malformed("it has no element"))
                 }
-            }
-            Xml::End(_) => {
-                depth -= 1;
-                tell!(Event::End, line);
-            }
-            Xml::DocType(doctype) => entities.declare(&doctype),
-            Xml::Eof if depth > 0 => return Err(malformed("it ends too soon".into())),
-            Xml::Eof if !has_root => return Err(malformed("it has no element".into())),
-            Xml::Eof => return Ok(()),
-            _ => {}
+                () => Ok(()),
+            };
         }
+        window.advance(window.text.len() - rest.len(), walk.line)?;
     }
 }
 
-/// Counts the lines of what is consumed.
-struct Lines<R> {
-    input: R,
+struct Walk<'l, L> {
+    listener: &'l mut L,
+    entities: Entities,
+    /// Those of the open elements one after another, and where each starts.
+    names: String,
+    open: Vec<usize>,
+    /// What is gathered of a value that comes in parts, or is not as it is written.
+    text: String,
     line: u64,
+    /// In bytes.
+    read: u64,
+    has_root: bool,
 }
 
-impl<R: BufRead> Read for Lines<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.fill_buf()?.read(buffer)?;
-        self.consume(count);
-        Ok(count)
-    }
-}
+type Heard = Result<ControlFlow<()>, Error>;
 
-impl<R: BufRead> BufRead for Lines<R> {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.input.fill_buf()
-    }
+const GO_ON: Heard = Ok(ControlFlow::Continue(()));
 
-    fn consume(&mut self, count: usize) {
-        if count > 0
-            && let Ok(bytes) = self.input.fill_buf()
-        {
-            self.line += bytes[..count].iter().filter(|&&byte| byte == b'\n').count() as u64;
+/// Passes on an error, or the listener's wish to stop.
+macro_rules! heed {
+    ($heard:expr) => {
+        if $heard?.is_break() {
+            return Ok(ControlFlow::Break(()));
         }
-        self.input.consume(count);
+    };
+}
+
+impl<L: Listener> Walk<'_, L> {
+    #[inline]
+    fn take(&mut self, token: Token<'_>, after: &str) -> Heard {
+        // Only CDATA can add to a text, so before anything else it need not be gathered.
+        let is_whole = self.text.is_empty() && matches!(after.as_bytes(), [b'<', next, ..] if *next != b'!');
+        match token {
+            Token::Space(_) if is_whole => {}
+            Token::Text { text, is_plain: true } if is_whole => return self.value(text),
+            Token::Space(text) | Token::Text { text, is_plain: true } => self.text.push_str(text),
+            Token::Text { text, .. } => self.expand(&with_line_feeds(text))?,
+            Token::Data(text) => self.text.push_str(&with_line_feeds(text)),
+            Token::Start { name, attributes, is_empty } => {
+                heed!(self.end_text());
+                heed!(self.start(name, attributes));
+                return if is_empty { self.end(name) } else { GO_ON };
+            }
+            Token::End(name) => {
+                heed!(self.end_text());
+                return self.end(name);
+            }
+            Token::Doctype(doctype) => self.entities.declare(doctype),
+            Token::Other => return self.end_text(),
+        }
+        GO_ON
     }
+
+    #[inline]
+    fn start(&mut self, name: &str, mut attributes: &str) -> Heard {
+        self.open.push(self.names.len());
+        self.names.push_str(name);
+        self.has_root = true;
+        check_depth(self.open.len(), self.line)?;
+        heed!(self.listener.hear(Event::Start(name), self.line));
+        while let Some((key, mut value)) = attribute(&mut attributes).map_err(|why| self.malformed(why))? {
+            if value.bytes().any(|byte| byte == b'&' || byte < b' ') {
+                self.expand(&with_line_feeds(value).replace(['\t', '\n'], " "))?;
+                value = &self.text;
+            }
+            if !value.is_empty() && key != "xmlns" && !key.starts_with("xmlns:") {
+                heed!(self.listener.hear(Event::Value(Some(key), Val::Text(value)), self.line));
+            }
+            self.text.clear();
+        }
+        GO_ON
+    }
+
+    #[inline]
+    fn end(&mut self, name: &str) -> Heard {
+        let start = self.open.pop();
+        match start.map(|start| &self.names[start..]) {
+            Some(open) if open == name => self.names.truncate(start.unwrap_or(0)),
+            Some(open) => {
+                return Err(self.malformed(format!("{} is closed as {}", Quoted(open), Quoted(name))));
+            }
+            None => return Err(self.malformed(format!("{} is closed, but is not open", Quoted(name)))),
+        }
+        self.listener.hear(Event::End, self.line)
+    }
+
+    fn expand(&mut self, text: &str) -> Result<(), Error> {
+        self.entities.expand(text, self.read, &mut self.text).map_err(|why| self.malformed(why))
+    }
+
+    #[inline]
+    fn end_text(&mut self) -> Heard {
+        if self.text.is_empty() {
+            return GO_ON;
+        }
+        let text = std::mem::take(&mut self.text);
+        let heard = self.value(&text);
+        self.text = text;
+        self.text.clear();
+        heard
+    }
+
+    #[inline]
+    fn value(&mut self, text: &str) -> Heard {
+        match () {
+            () if text.chars().all(|character| character.is_whitespace() || character == '\0') => GO_ON,
+            () if self.open.is_empty() => Err(self.malformed("there is text outside all elements")),
+            () => self.listener.hear(Event::Value(None, Val::Text(text)), self.line),
+        }
+    }
+
+    #[cold]
+    fn malformed(&self, reason: impl Into<String>) -> Error {
+        Error::Malformed { format: Format::Xml, line: self.line, reason: reason.into() }
+    }
+}
+
+fn with_line_feeds(text: &str) -> Cow<'_, str> {
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text.into() }
 }

@@ -1,107 +1,148 @@
-//! Gathering blocks into row groups. If any column is copied, those are the input's.
+//! Gathering blocks into row groups, whose columns are encoded side by side. If any column is copied, the groups
+//! are the input's.
 
 use std::io::{self, Write};
 
-use arrow_schema::{Field, Schema};
+use arrow_schema::{DataType, Schema};
+use bytes::Bytes;
 use grel_value::internal::Arena;
 use parquet::arrow::ArrowWriter;
-use parquet::arrow::arrow_writer::{ArrowColumnWriter, ArrowRowGroupWriterFactory, compute_leaves};
+use parquet::arrow::arrow_writer::{ArrowColumnChunk, compute_leaves};
+use parquet::column::writer::ColumnCloseResult;
+use parquet::file::properties::WriterPropertiesPtr;
 use parquet::file::writer::SerializedFileWriter;
+use parquet::schema::types::ColumnDescPtr;
 
-use super::Original;
-use super::copy::Copier;
-use super::spool::{Selection, Spooled};
+use super::sieve::Sieve;
+use super::spool::Spooled;
 use super::writer::Column;
-use crate::guard::Failure;
+use super::{Original, copy, texts};
+use crate::guard::{self, Failure};
+use crate::{Format, parallel};
 
-/// A row group is held in memory until it is full.
 const ROW_GROUP_BYTES: usize = 32 << 20;
 const ROW_GROUP_ROWS: u64 = 1 << 20;
 
-pub(super) struct RowGroups<'a, W: Write> {
-    file: SerializedFileWriter<W>,
-    columns: &'a [Column],
-    /// Those of the columns that are made of cells.
-    fields: Vec<Field>,
-    factory: ArrowRowGroupWriterFactory,
-    copier: Option<Copier<'a>>,
-    open: Option<RowGroup>,
+/// Where one leaf of the output comes from.
+#[derive(Clone, Copy)]
+enum Leaf<'a> {
+    /// The cells of the column at this place.
+    Cells(usize, &'a Column),
+    /// This leaf of the input.
+    Copy(usize, &'a Original),
 }
 
-struct RowGroup {
-    writers: Vec<ArrowColumnWriter>,
-    selections: Vec<Selection>,
-    rows: u64,
+/// One leaf of one row group.
+enum Chunk<'a> {
+    Encoded(Bytes, ColumnCloseResult),
+    Library(ArrowColumnChunk),
+    /// Its pages are as they lie in the input.
+    Whole(&'a Original, ColumnCloseResult),
 }
 
-impl<'a, W: Write + Send> RowGroups<'a, W> {
-    pub(super) fn new(
-        file: SerializedFileWriter<W>,
-        columns: &'a [Column],
-        original: Option<&'a Original>,
-        threads: Option<usize>,
-    ) -> Result<Self, Failure> {
-        let fields =
-            Vec::from_iter(columns.iter().filter(|column| column.copy_of.is_none()).map(Column::field));
-        // The library makes column writers only for a whole file, so the columns of cells pose as one.
-        let (schema, properties) = (Schema::new(fields.clone()), (**file.properties()).clone());
-        let (_, factory) =
-            ArrowWriter::try_new(io::sink(), schema.into(), Some(properties))?.into_serialized_writer()?;
-        let original = original.filter(|_| fields.len() < columns.len());
-        let copier = original.map(|original| Copier::new(original, columns, &file, threads));
-        Ok(RowGroups { file, columns, fields, factory, copier, open: None })
-    }
-
-    pub(super) fn close(mut self) -> Result<(), Failure> {
-        self.close_group()?;
-        Ok(self.file.close().map(drop)?)
-    }
-
-    pub(super) fn add(&mut self, block: Spooled<'_>) -> Result<(), Failure> {
-        if self.open.as_ref().is_some_and(|group| self.ends_before(group, &block)) {
-            self.close_group()?;
-        }
-        let group = match &mut self.open {
-            Some(group) => group,
-            None => {
-                let writers = self.factory.create_column_writers(self.file.flushed_row_groups().len())?;
-                self.open.insert(RowGroup { writers, selections: Vec::new(), rows: 0 })
+pub(super) fn write(
+    mut file: SerializedFileWriter<impl Write + Send>,
+    columns: &[Column],
+    blocks: &[Spooled],
+    original: Option<&Original>,
+    threads: usize,
+) -> Result<(), Failure> {
+    let mut leaves = Vec::new();
+    for (place, column) in columns.iter().enumerate() {
+        match column.copy_of.zip(original) {
+            Some((source, original)) => {
+                leaves.extend(original.leaves[source].clone().map(|leaf| Leaf::Copy(leaf, original)));
             }
-        };
-        let arena = Arena::unlimited();
-        let parts = self.columns.iter().zip(&block.parts).filter(|(column, _)| column.copy_of.is_none());
-        for ((column, part), (field, writer)) in parts.zip(self.fields.iter().zip(&mut group.writers)) {
-            let leaves = compute_leaves(field, &column.kinds.build(&part.cells(), &arena))?;
-            leaves.iter().try_for_each(|leaf| writer.write(leaf))?;
+            None => leaves.push(Leaf::Cells(place, column)),
         }
-        group.rows += block.rows;
-        group.selections.extend(block.selection.filter(|_| self.copier.is_some()));
-        Ok(())
     }
-
-    fn ends_before(&self, group: &RowGroup, block: &Spooled<'_>) -> bool {
-        if let (Some(copier), Some(last), Some(next)) =
-            (&self.copier, group.selections.last(), &block.selection)
-        {
-            return copier.group_of(last) != copier.group_of(next);
-        }
-        let bytes: usize = group.writers.iter().map(ArrowColumnWriter::get_estimated_total_bytes).sum();
-        bytes >= ROW_GROUP_BYTES || group.rows + block.rows > ROW_GROUP_ROWS
-    }
-
-    fn close_group(&mut self) -> Result<(), Failure> {
-        let Some(RowGroup { writers, selections, .. }) = self.open.take() else { return Ok(()) };
-        let (mut out, mut writers) = (self.file.next_row_group()?, writers.into_iter());
-        let mut copies = self.copier.as_ref().map(|copier| copier.row_group(&selections));
-        for column in self.columns {
-            match (column.copy_of, &mut copies) {
-                (Some(source), Some(copies)) => copies.append_column(source, &mut out)?,
-                _ => {
-                    writers.next().ok_or("a column has no writer")?.close()?.append_to_row_group(&mut out)?
+    let groups = groups(blocks, original.filter(|_| columns.iter().any(|column| column.copy_of.is_some())));
+    let (kinds, properties) = (file.schema_descr().columns().to_vec(), file.properties().clone());
+    // With one more, lanes do not keep meeting the same column.
+    let stride = leaves.len() + usize::from(leaves.len().is_multiple_of(threads));
+    let encode = |number: usize| {
+        let (group, place) = (groups[number / stride], number % stride);
+        let leaf = leaves.get(place)?;
+        Some(guard::writing(Format::Parquet, || leaf.encode(group, &kinds[place], &properties)))
+    };
+    parallel::ahead(threads, groups.len() * stride, encode, |chunks| {
+        for _ in &groups {
+            let mut out = file.next_row_group()?;
+            for chunk in chunks.take(stride).flatten() {
+                match chunk? {
+                    Chunk::Encoded(bytes, chunk) => out.append_column(&bytes, chunk)?,
+                    Chunk::Library(chunk) => chunk.append_to_row_group(&mut out)?,
+                    Chunk::Whole(original, chunk) => out.append_column(&original.file, chunk)?,
                 }
             }
+            out.close()?;
         }
-        out.close()?;
-        Ok(())
+        Ok(file.close().map(drop)?)
+    })
+}
+
+fn groups<'b>(mut blocks: &'b [Spooled], copied: Option<&Original>) -> Vec<&'b [Spooled]> {
+    if let Some(original) = copied {
+        let group = |block: &Spooled| block.first_row.map(|row| original.group_of(row));
+        return blocks.chunk_by(|one, next| group(one) == group(next)).collect();
     }
+    let next_group = || {
+        let (mut bytes, mut rows) = (0, 0);
+        let is_beyond = |block: &Spooled| {
+            let is_full = bytes >= ROW_GROUP_BYTES || rows > 0 && rows + block.rows > ROW_GROUP_ROWS;
+            (bytes, rows) = (bytes + block.size(), rows + block.rows);
+            is_full
+        };
+        let length = blocks.iter().position(is_beyond).unwrap_or(blocks.len());
+        blocks.split_off(..length).filter(|group| !group.is_empty())
+    };
+    std::iter::from_fn(next_group).collect()
+}
+
+impl<'a> Leaf<'a> {
+    fn encode(
+        self,
+        blocks: &[Spooled],
+        kind: &ColumnDescPtr,
+        properties: &WriterPropertiesPtr,
+    ) -> Result<Chunk<'a>, Failure> {
+        let (bytes, chunk) = match self {
+            Leaf::Copy(leaf, original) => {
+                let selection =
+                    |block: &Spooled| Ok(block.selection()?.ok_or("a copied row has no source")?);
+                let group = original.group_of(selection(&blocks[0])?.first_row);
+                if blocks.iter().map(|block| block.rows).sum::<u64>()
+                    == original.group(group).num_rows() as u64
+                {
+                    return Ok(Chunk::Whole(original, copy::whole_chunk(original, group, leaf, kind)?));
+                }
+                let selections = blocks.iter().map(selection).collect::<Result<Vec<_>, Failure>>()?;
+                Sieve { original, group, selections: &selections, properties }.sift(leaf, kind)?
+            }
+            Leaf::Cells(place, column) if column.kinds.data_type() == DataType::Utf8 => {
+                texts::encode(blocks, place, kind)?
+            }
+            Leaf::Cells(place, column) => {
+                return typed(blocks, place, column, properties).map(Chunk::Library);
+            }
+        };
+        Ok(Chunk::Encoded(bytes, chunk))
+    }
+}
+
+fn typed(
+    blocks: &[Spooled],
+    place: usize,
+    column: &Column,
+    properties: &WriterPropertiesPtr,
+) -> Result<ArrowColumnChunk, Failure> {
+    // The library makes column writers only for a whole file, so the column poses as one.
+    let (field, properties) = (column.field(), (**properties).clone());
+    let alone = ArrowWriter::try_new(io::sink(), Schema::new(vec![field.clone()]).into(), Some(properties))?;
+    let mut writer = alone.into_serialized_writer()?.1.create_column_writers(0)?.remove(0);
+    for block in blocks {
+        let array = column.kinds.build(&Vec::from_iter(block.part(place)?.cells()), &Arena::unlimited());
+        compute_leaves(&field, &array)?.iter().try_for_each(|leaf| writer.write(leaf))?;
+    }
+    Ok(writer.close()?)
 }

@@ -7,11 +7,13 @@ mod footer;
 mod groups;
 mod hint;
 mod original;
+mod pages;
 mod reader;
 mod schema;
 mod sieve;
 mod spool;
 mod survey;
+mod texts;
 mod thrift;
 mod writer;
 

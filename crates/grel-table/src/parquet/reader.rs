@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions, make_array};
+use arrow_array::{Array, ArrayRef, make_array};
 use arrow_schema::FieldRef;
 use grel_value::internal::{Arena, Val};
+use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder};
 
 use super::{Original, survey};
@@ -40,6 +41,8 @@ pub(crate) fn open(bytes: Bytes, source: &Source, options: &ReadOptions) -> Resu
 /// Reads one row group at a time, since each has its own size of block.
 pub(super) struct Batches {
     original: Arc<Original>,
+    /// The columns that are decoded, in order.
+    wanted: Vec<usize>,
     group: Option<ParquetRecordBatchReader>,
     /// The rows up to the end of the open group, and of the table.
     group_end: u64,
@@ -51,7 +54,11 @@ pub(super) struct Batches {
 impl Blocks for Batches {
     fn next_block(&mut self) -> Result<Option<Block>, Error> {
         let chunk = guard::reading(Format::Parquet, || self.next_chunk())?;
-        Ok(chunk.map(|chunk| Block::new(chunk.batch.num_rows(), || Ok(chunk))))
+        Ok(chunk.map(|chunk| Block::new(chunk.rows, || Ok(chunk))))
+    }
+
+    fn decode_only(&mut self, is_wanted: &[bool]) {
+        self.wanted.retain(|&column| is_wanted[column]);
     }
 
     fn lineage(&self) -> Lineage {
@@ -61,7 +68,8 @@ impl Blocks for Batches {
 
 impl Batches {
     pub(super) fn new(original: Arc<Original>, progress: Progress) -> Batches {
-        Batches { rows: original.rows(), original, group: None, group_end: 0, done: 0, progress }
+        let wanted = (0..original.leaves.len()).collect();
+        Batches { rows: original.rows(), wanted, original, group: None, group_end: 0, done: 0, progress }
     }
 
     pub(super) fn next_chunk(&mut self) -> Result<Option<ParquetChunk>, Failure> {
@@ -75,19 +83,15 @@ impl Batches {
         let Some(batch) = batch.filter(|batch| batch.num_rows() > 0) else {
             return Err(format!("it ends after {} of its {} rows", self.done, self.rows).into());
         };
-        let schema = self.original.meanings.clone();
-        let columns =
-            schema.fields().iter().zip(batch.columns()).map(|(field, array)| self.checked(field, array));
-        let (columns, size) = (columns.collect::<Result<_, _>>()?, Some(batch.num_rows()));
-        let batch = RecordBatch::try_new_with_options(
-            schema,
-            columns,
-            &RecordBatchOptions::new().with_row_count(size),
-        )?;
+        let fields = self.original.meanings.fields();
+        let mut columns = vec![None; fields.len()];
+        for (&column, array) in self.wanted.iter().zip(batch.columns()) {
+            columns[column] = Some(self.checked(&fields[column], array)?);
+        }
         let first_row = self.done;
         self.done += batch.num_rows() as u64;
         self.progress.set_share(self.done as usize, self.rows as usize);
-        Ok(Some(ParquetChunk { batch, original: self.original.clone(), first_row }))
+        Ok(Some(ParquetChunk { columns, rows: batch.num_rows(), original: self.original.clone(), first_row }))
     }
 
     fn open_next_group(&mut self) -> Result<(), Failure> {
@@ -101,8 +105,15 @@ impl Batches {
             original.file.clone(),
             original.decoding.clone(),
         );
-        self.group =
-            Some(builder.with_row_groups(vec![index]).with_batch_size(block_rows).with_limit(rows).build()?);
+        let columns = ProjectionMask::roots(builder.parquet_schema(), self.wanted.iter().copied());
+        self.group = Some(
+            builder
+                .with_projection(columns)
+                .with_row_groups(vec![index])
+                .with_batch_size(block_rows)
+                .with_limit(rows)
+                .build()?,
+        );
         Ok(())
     }
 
@@ -129,14 +140,17 @@ impl Batches {
 
 /// Rows of one row group, which know their place in the file.
 pub(super) struct ParquetChunk {
-    pub(super) batch: RecordBatch,
+    /// Those that were decoded.
+    pub(super) columns: Vec<Option<ArrayRef>>,
+    rows: usize,
     pub(super) original: Arc<Original>,
     pub(super) first_row: u64,
 }
 
 impl ParquetChunk {
     fn column(&self, column: usize) -> Option<(&FieldRef, &ArrayRef)> {
-        self.batch.schema_ref().fields().get(column).zip(self.batch.columns().get(column))
+        let array = self.columns.get(column)?.as_ref().expect("a stage lists the columns that it reads");
+        Some((&self.original.meanings.fields()[column], array))
     }
 }
 
@@ -149,7 +163,7 @@ impl Cells for ParquetChunk {
     }
 
     fn size_in_bytes(&self) -> usize {
-        self.batch.get_array_memory_size()
+        self.columns.iter().flatten().map(Array::get_array_memory_size).sum()
     }
 
     fn read_json<'a>(&'a self, column: usize, rows: &[u32], arena: &'a Arena) -> Option<Vec<&'a str>> {

@@ -1,48 +1,31 @@
-//! A block as bytes, which wait in a temporary file until every column's type is known. Of an untouched
-//! column they hold nothing: the block says which rows of the input to copy.
+//! A block as bytes, which wait until every column's type is known. Of an untouched column they hold nothing: the
+//! block says which rows of the input to copy.
+//!
+//! It has its count of rows and its place in the input, a head for each column, its rows there, and then the cells.
 
-use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::borrow::Cow;
+use std::io;
+use std::ops::Range;
+use std::sync::Arc;
 
 use grel_value::internal::{Arena, Val};
 
-use crate::Error;
 use crate::arrow::Kinds;
 use crate::buffer::Buffer;
-use crate::guard::Failure;
 use crate::packed::{pack, unpack};
+use crate::{Blob, Error, Vault};
 
-pub(super) struct Spool {
-    file: File,
-    sizes: Vec<usize>,
-}
+const NONE: u64 = u64::MAX;
+const BLOCK_HEAD: usize = 16;
+const COLUMN_HEAD: usize = 32;
 
-impl Spool {
-    pub(super) fn new() -> Result<Spool, Error> {
-        Ok(Spool { file: tempfile::tempfile().map_err(spool_error)?, sizes: Vec::new() })
-    }
-
-    pub(super) fn push(&mut self, block: &[u8]) -> Result<(), Error> {
-        self.sizes.push(block.len());
-        self.file.write_all(block).map_err(spool_error)
-    }
-
-    pub(super) fn for_each(
-        &mut self,
-        mut each: impl FnMut(Spooled<'_>) -> Result<(), Failure>,
-    ) -> Result<(), Failure> {
-        let mut block = Vec::new();
-        self.file.rewind()?;
-        self.sizes.iter().try_for_each(|&size| {
-            block.resize(size, 0);
-            self.file.read_exact(&mut block)?;
-            each(Spooled::read(&block)?)
-        })
-    }
-}
-
-fn spool_error(cause: io::Error) -> Error {
-    Error::Write { target: format!("a temporary file in {}", std::env::temp_dir().display()), cause }
+/// A block, which has at least one row.
+pub(super) struct Spooled {
+    pub(super) rows: u64,
+    /// Where its block of the input begins, if its rows are that one's and in order.
+    pub(super) first_row: Option<u64>,
+    width: usize,
+    bytes: Blob,
 }
 
 /// Some rows of one block of the input.
@@ -53,68 +36,92 @@ pub(super) struct Selection {
     pub(super) rows: Vec<u32>,
 }
 
-/// A block, which has at least one row.
-pub(super) struct Spooled<'a> {
-    pub(super) rows: u64,
-    pub(super) selection: Option<Selection>,
-    pub(super) parts: Vec<Part<'a>>,
-}
-
-/// One column of one block.
-pub(super) struct Part<'a> {
+/// What a block says of one column.
+pub(super) struct Head {
     /// The column of the input that it equals in the selected rows.
     pub(super) source: Option<usize>,
     pub(super) kinds: Kinds,
     /// Empty if the cells were left in the input.
-    pub(super) packed: &'a [u8],
+    pub(super) cells: Range<usize>,
 }
 
-const NONE: u64 = u64::MAX;
+/// The cells of one column of one block.
+pub(super) struct Part<'a>(Cow<'a, [u8]>);
 
-pub(super) fn write_head(first_row: Option<u64>, rows: &[u32], out: &mut Buffer<u8>) {
-    out.extend(&(rows.len() as u64).to_le_bytes());
-    out.extend(&first_row.unwrap_or(NONE).to_le_bytes());
+pub(super) fn write_block<'a>(
+    first_row: Option<u64>,
+    rows: &[u32],
+    columns: impl ExactSizeIterator<Item = (Option<usize>, Cow<'a, [Val<'a>]>)>,
+    arena: &Arena,
+) -> Buffer<u8> {
+    let mut out = Buffer::new();
+    out.extend([rows.len() as u64, first_row.unwrap_or(NONE)].map(u64::to_le_bytes).as_flattened());
+    out.spare(columns.len() * COLUMN_HEAD);
+    out.advance(columns.len() * COLUMN_HEAD);
     if first_row.is_some() {
         rows.iter().for_each(|row| out.extend(&row.to_le_bytes()));
     }
+    for (column, (source, cells)) in columns.enumerate() {
+        let start = out.len();
+        cells.iter().for_each(|&cell| pack(cell, arena, &mut out));
+        let source = source.map_or(NONE, |source| source as u64);
+        let head = [source, Kinds::of(&cells).0.into(), start as u64, out.len() as u64];
+        out[head_of(column)].copy_from_slice(head.map(u64::to_le_bytes).as_flattened());
+    }
+    out
 }
 
-pub(super) fn write_part(source: Option<usize>, cells: &[Val<'_>], arena: &Arena, out: &mut Buffer<u8>) {
-    out.extend(&source.map_or(NONE, |column| column as u64).to_le_bytes());
-    out.push(Kinds::of(cells).0);
-    out.extend(&[0; 8]);
-    let start = out.len();
-    cells.iter().for_each(|&cell| pack(cell, arena, out));
-    let length = (out.len() - start) as u64;
-    out[start - 8..start].copy_from_slice(&length.to_le_bytes());
+fn head_of(column: usize) -> Range<usize> {
+    BLOCK_HEAD + column * COLUMN_HEAD..BLOCK_HEAD + (column + 1) * COLUMN_HEAD
 }
 
-impl<'a> Spooled<'a> {
-    pub(super) fn read(mut bytes: &'a [u8]) -> Result<Spooled<'a>, Failure> {
-        fn take<'a>(bytes: &mut &'a [u8], count: u64) -> Result<&'a [u8], Failure> {
-            Ok(bytes.split_off(..count as usize).ok_or("a temporary file was cut short")?)
-        }
-        fn number(bytes: &mut &[u8]) -> Result<u64, Failure> {
-            Ok(u64::from_le_bytes(take(bytes, 8)?.try_into()?))
-        }
-        let bytes = &mut bytes;
-        let (rows, first_row) = (number(bytes)?, number(bytes)?);
-        let mut block = Spooled { rows, selection: None, parts: Vec::new() };
-        if first_row != NONE {
-            let rows = take(bytes, rows * 4)?.as_chunks().0.iter().map(|&row| u32::from_le_bytes(row));
-            block.selection = Some(Selection { first_row, rows: rows.collect() });
-        }
-        while !bytes.is_empty() {
-            let (source, kinds, length) = (number(bytes)?, Kinds(take(bytes, 1)?[0]), number(bytes)?);
-            let source = (source != NONE).then_some(source as usize);
-            block.parts.push(Part { source, kinds, packed: take(bytes, length)? });
-        }
-        Ok(block)
+fn words<const N: usize>(bytes: &[u8]) -> [u64; N] {
+    std::array::from_fn(|word| u64::from_le_bytes(bytes.as_chunks().0[word]))
+}
+
+impl Head {
+    pub(super) fn of(block: &[u8], column: usize) -> Head {
+        Head::read(&block[head_of(column)])
+    }
+
+    fn read(bytes: &[u8]) -> Head {
+        let [source, kinds, start, end] = words(bytes);
+        let source = (source != NONE).then_some(source as usize);
+        Head { source, kinds: Kinds(kinds as u8), cells: start as usize..end as usize }
     }
 }
 
-impl<'a> Part<'a> {
-    pub(super) fn cells(&self) -> Vec<Val<'a>> {
-        unpack(self.packed).collect()
+impl Spooled {
+    pub(super) fn keep(block: &[u8], width: usize, vault: &Arc<Vault>) -> Result<Spooled, Error> {
+        let [rows, first_row] = words(block);
+        let target = || format!("a temporary file in {}", std::env::temp_dir().display());
+        let bytes = vault.keep(block).map_err(|cause| Error::Write { target: target(), cause })?;
+        Ok(Spooled { rows, first_row: (first_row != NONE).then_some(first_row), width, bytes })
+    }
+
+    pub(super) fn size(&self) -> usize {
+        self.bytes.size()
+    }
+
+    pub(super) fn head(&self, column: usize) -> io::Result<Head> {
+        Ok(Head::read(&self.bytes.read(head_of(column))?))
+    }
+
+    pub(super) fn part(&self, column: usize) -> io::Result<Part<'_>> {
+        self.bytes.read(self.head(column)?.cells).map(Part)
+    }
+
+    pub(super) fn selection(&self) -> io::Result<Option<Selection>> {
+        let Some(first_row) = self.first_row else { return Ok(None) };
+        let start = head_of(self.width).start;
+        let bytes = self.bytes.read(start..start + 4 * self.rows as usize)?;
+        let rows = bytes.as_chunks().0.iter().map(|&row| u32::from_le_bytes(row));
+        Ok(Some(Selection { first_row, rows: rows.collect() }))
+    }
+}
+
+impl Part<'_> {
+    pub(super) fn cells(&self) -> impl Iterator<Item = Val<'_>> {
+        unpack(&self.0)
     }
 }

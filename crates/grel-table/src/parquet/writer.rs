@@ -9,10 +9,9 @@ use parquet::basic::Compression;
 use parquet::file::properties::WriterProperties;
 use parquet::file::writer::SerializedFileWriter;
 
-use super::groups::RowGroups;
 use super::reader::{Batches, ParquetChunk};
-use super::spool::{Spool, Spooled, write_head, write_part};
-use super::{Original, footer};
+use super::spool::{Head, Spooled, write_block};
+use super::{Original, footer, groups};
 use crate::arrow::Kinds;
 use crate::block::Cells;
 use crate::buffer::Buffer;
@@ -20,7 +19,10 @@ use crate::cell::counted;
 use crate::guard::{self, Failure};
 use crate::input::Progress;
 use crate::output::{Encode, Rows, Target};
-use crate::{Chunk, Encoded, Encoder, Error, Format, OutColumn, Sink, WriteOptions};
+use crate::{Chunk, Encoded, Encoder, Error, Format, OutColumn, Sink, Vault, WriteOptions, parallel};
+
+/// The bytes of rows that wait in memory.
+const IN_MEMORY: usize = 32 << 20;
 
 pub(crate) fn create(names: &[String], options: &WriteOptions) -> Result<(Encoder, Box<dyn Target>), Error> {
     if names.is_empty() {
@@ -40,10 +42,11 @@ pub(crate) fn create(names: &[String], options: &WriteOptions) -> Result<(Encode
     let target = ParquetTarget {
         columns: columns.collect(),
         original: original.clone(),
-        spool: Spool::new()?,
+        blocks: Vec::new(),
+        vault: Vault::new(IN_MEMORY),
         rows: 0,
         selected_rows: 0,
-        threads: options.threads,
+        threads: parallel::threads(options.threads),
     };
     Ok((Encoder::new(ParquetEncoder { original, origins }), Box::new(target)))
 }
@@ -55,28 +58,24 @@ struct ParquetEncoder {
 
 impl Encode for ParquetEncoder {
     fn encode(&self, table: Rows<'_>) -> Result<Encoded, Error> {
-        let mut out = Buffer::new();
         if table.rows.is_empty() {
-            return Ok(out.into());
+            return Ok(Buffer::new().into());
         }
         let chunk = table.source.and_then(Chunk::untouched_as::<ParquetChunk>).filter(|chunk| {
             self.original.as_ref().is_some_and(|original| Arc::ptr_eq(original, &chunk.original))
                 && table.rows.is_sorted_by(|earlier, later| earlier < later)
         });
-        write_head(chunk.map(|chunk| chunk.first_row), table.rows, &mut out);
-        for (&column, &origin) in table.columns.iter().zip(&self.origins) {
+        let columns = table.columns.iter().zip(&self.origins).map(|(&column, &origin)| {
             let source = match (column, chunk) {
-                (OutColumn::Source(source), Some(chunk)) if source < chunk.batch.num_columns() => {
-                    Some(source)
-                }
+                (OutColumn::Source(source), Some(chunk)) if source < chunk.columns.len() => Some(source),
                 _ => None,
             };
             // A column that a step may yet change brings its cells, to spare reading them again.
             let cells =
                 if source.is_some() && source == origin { Default::default() } else { table.cells(column) };
-            write_part(source, &cells, table.arena, &mut out);
-        }
-        Ok(out.into())
+            (source, cells)
+        });
+        Ok(write_block(chunk.map(|chunk| chunk.first_row), table.rows, columns, table.arena).into())
     }
 }
 
@@ -101,11 +100,12 @@ impl Column {
 struct ParquetTarget {
     columns: Vec<Column>,
     original: Option<Arc<Original>>,
-    spool: Spool,
+    blocks: Vec<Spooled>,
+    vault: Arc<Vault>,
     rows: u64,
     /// Those of the rows that are the input's, in its order.
     selected_rows: u64,
-    threads: Option<usize>,
+    threads: usize,
 }
 
 impl Target for ParquetTarget {
@@ -113,15 +113,17 @@ impl Target for ParquetTarget {
         if encoded.bytes.is_empty() {
             return Ok(());
         }
-        let block = guard::writing(Format::Parquet, || Spooled::read(&encoded.bytes))?;
-        for (column, part) in self.columns.iter_mut().zip(&block.parts) {
+        let block = Spooled::keep(&encoded.bytes, self.columns.len(), &self.vault)?;
+        for (place, column) in self.columns.iter_mut().enumerate() {
+            let part = Head::of(&encoded.bytes, place);
             column.copy_of = part.source.filter(|_| self.rows == 0 || part.source == column.copy_of);
             column.kinds = column.kinds | part.kinds;
-            column.lacks_cells |= part.packed.is_empty();
+            column.lacks_cells |= part.cells.is_empty();
         }
         self.rows += block.rows;
-        self.selected_rows += block.selection.map_or(0, |_| block.rows);
-        self.spool.push(&encoded.bytes)
+        self.selected_rows += block.first_row.map_or(0, |_| block.rows);
+        self.blocks.push(block);
+        Ok(())
     }
 
     fn finish(mut self: Box<Self>, sink: &mut Sink) -> Result<Vec<String>, Error> {
@@ -159,29 +161,28 @@ impl ParquetTarget {
         let Some(original) = self.original.clone().filter(|_| self.columns.iter().any(is_lacking)) else {
             return Ok(());
         };
-        let (mut input, mut whole) = (Batches::new(original, Progress::default()), Spool::new()?);
-        self.spool.for_each(|block| {
-            let (mut out, arena, mut chunk) = (Buffer::new(), Arena::unlimited(), None::<ParquetChunk>);
-            let first_row = block.selection.as_ref().map(|selection| selection.first_row);
-            while chunk.as_ref().map(|chunk| chunk.first_row) != first_row {
-                chunk = Some(input.next_chunk()?.ok_or("the input changed while it was read")?);
-            }
-            let rows =
-                block.selection.map_or_else(|| vec![0; block.rows as usize], |selection| selection.rows);
-            write_head(first_row, &rows, &mut out);
-            for (column, part) in self.columns.iter_mut().zip(&block.parts) {
-                let mut cells = part.cells();
-                if let (Some(source), Some(chunk), []) = (part.source, &chunk, part.packed)
-                    && is_lacking(column)
-                {
-                    chunk.read_column(source, &rows, &arena, &mut cells);
+        let mut input = Batches::new(original, Progress::default());
+        for block in &mut self.blocks {
+            let Some(selection) = block.selection()? else { continue };
+            let chunk = loop {
+                let chunk = input.next_chunk()?.ok_or("the input changed while it was read")?;
+                if chunk.first_row == selection.first_row {
+                    break chunk;
+                }
+            };
+            let (arena, width, mut columns) = (Arena::unlimited(), self.columns.len(), Vec::new());
+            let parts = (0..width).map(|place| block.part(place)).collect::<Result<Vec<_>, _>>()?;
+            for (place, (column, part)) in self.columns.iter_mut().zip(&parts).enumerate() {
+                let (source, mut cells) = (block.head(place)?.source, Vec::from_iter(part.cells()));
+                if let Some(source) = source.filter(|_| cells.is_empty() && is_lacking(column)) {
+                    chunk.read_column(source, &selection.rows, &arena, &mut cells);
                     column.kinds = column.kinds | Kinds::of(&cells);
                 }
-                write_part(part.source, &cells, &arena, &mut out);
+                columns.push((source, cells.into()));
             }
-            Ok(whole.push(&out)?)
-        })?;
-        self.spool = whole;
+            let whole = write_block(block.first_row, &selection.rows, columns.into_iter(), &arena);
+            *block = Spooled::keep(&whole, width, &self.vault)?;
+        }
         Ok(())
     }
 
@@ -195,8 +196,6 @@ impl ParquetTarget {
             .set_key_value_metadata(Some(metadata).filter(|entries| !entries.is_empty()))
             .build();
         let file = SerializedFileWriter::new(out, footer::schema(columns, original)?, properties.into())?;
-        let mut groups = RowGroups::new(file, columns, original, self.threads)?;
-        self.spool.for_each(|block| groups.add(block))?;
-        groups.close()
+        groups::write(file, columns, &self.blocks, original, self.threads)
     }
 }

@@ -8,8 +8,8 @@ use zip::{ZipArchive, ZipReadOptions};
 
 use super::CUT_SHORT;
 use super::xml::Xml;
-use crate::TableLimits;
 use crate::guard::Failure;
+use crate::{TableLimits, parallel};
 
 pub(super) struct Archive {
     zip: ZipArchive<BufReader<File>>,
@@ -40,7 +40,17 @@ impl Archive {
         Xml::new(self.bytes(index)?, limits)
     }
 
-    pub(super) fn bytes(&mut self, index: usize) -> Result<impl Read, Failure> {
+    /// Lets `read` have a large part, while another thread inflates it.
+    pub(super) fn with_xml<T>(
+        &mut self,
+        index: usize,
+        read: impl FnOnce(Xml<'_>) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        let limits = self.limits;
+        parallel::read_ahead(self.bytes(index)?, |part| read(Xml::new(part, limits)?))?
+    }
+
+    pub(super) fn bytes(&mut self, index: usize) -> Result<impl Read + Send, Failure> {
         // An entry has two headers, which many programs fill in differently. Its checksum still guards it.
         let options = ZipReadOptions::new().enforce_header_consistency(false);
         let entry = self.zip.by_index_with_options(index, options)?;

@@ -26,6 +26,12 @@ pub(super) enum Cell<T> {
 }
 
 impl<T> Cell<T> {
+    /// Whether it is no plain text.
+    #[inline]
+    pub(super) fn is_typed(&self) -> bool {
+        !matches!(self, Cell::Text(_) | Cell::Shared(_))
+    }
+
     #[inline]
     pub(super) fn map<'a, U>(&'a self, change: impl FnOnce(&'a T) -> U) -> Cell<U> {
         match *self {
@@ -88,6 +94,15 @@ impl Texts {
     pub(super) fn get(&self, index: u32) -> Option<&str> {
         let end = *self.ends.get(index as usize)?;
         self.all.get(index.checked_sub(1).map_or(0, |before| self.ends[before as usize])..end)
+    }
+
+    /// That of one text, which it does not touch.
+    #[inline]
+    pub(super) fn length(&self, index: u32) -> Option<usize> {
+        Some(
+            self.ends.get(index as usize)?
+                - index.checked_sub(1).map_or(0, |before| self.ends[before as usize]),
+        )
     }
 
     pub(super) fn len(&self) -> usize {

@@ -4,10 +4,12 @@ use std::ops::Range;
 
 use grel_value::internal::{Arena, Quoted, Val};
 
+use super::reader::BLOCK_ROWS;
 use super::sheet::{Sheet, Unsolved};
+use super::window::Window;
 use super::{openrefine, value};
 use crate::cell::counted;
-use crate::{Note, NoteKind, ReadOptions, cell_text};
+use crate::{Error, Note, NoteKind, ReadOptions, cell_text};
 
 pub(super) fn unsolved(&Unsolved { count, row, column }: &Unsolved) -> Note {
     let (formulas, first) = (counted(count, "formula"), address(row as usize, column as usize));
@@ -22,16 +24,34 @@ pub(super) fn on_openrefine(
     rows: Range<usize>,
     (left, columns): (usize, &[String]),
     options: &ReadOptions,
-) -> Option<Note> {
+) -> Result<Option<Note>, Error> {
     let matters = |name| options.like_openrefine || options.expected_columns.contains(name);
     let names = Vec::from_iter(columns.iter().map(|name| matters(name).then_some(name)));
-    names.iter().find(|name| name.is_some())?;
+    if names.iter().zip(sheet.is_typed.iter().skip(left)).any(|(name, &is_typed)| name.is_some() && is_typed)
+    {
+        for top in rows.clone().step_by(BLOCK_ROWS) {
+            if let Some(note) =
+                first_unlike(&sheet.window(top..rows.end.min(top + BLOCK_ROWS))?, left, &names, options)
+            {
+                return Ok(Some(note));
+            }
+        }
+    }
+    Ok(None)
+}
+
+fn first_unlike(
+    window: &Window,
+    left: usize,
+    names: &[Option<&String>],
+    options: &ReadOptions,
+) -> Option<Note> {
     let mut arena = Arena::unlimited();
-    sheet.typed_cells(rows).find_map(|(row, column)| {
+    window.typed_cells().find_map(|(row, column)| {
         let name = Quoted((*names.get(column.checked_sub(left)?)?)?);
         arena.reset();
-        let ours = sheet.get(row, column, value::read, &arena);
-        let theirs = sheet.get(row, column, openrefine::read, &arena);
+        let ours = window.get(row, column, value::read, &arena);
+        let theirs = window.get(row, column, openrefine::read, &arena);
         let is_told = if options.like_openrefine { openrefine::is_wrong(ours, theirs) } else { !is_same(ours, theirs) };
         let [ours, theirs] = is_told.then(|| [ours, theirs].map(|cell| described(cell, &arena)))?;
         let cell = address(row, column);

@@ -1,30 +1,33 @@
-//! The cells of one sheet, in memory that grows only with the cells that are filled.
+//! The cells of one sheet. Its width is known only at its end, so they wait in *strips*, most of them on disk.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use grel_value::internal::{Arena, Val};
-
 use super::MOST_ROWS;
-use super::cell::{Cell, Common, Texts};
-use super::value::Reading;
-use crate::guard::Failure;
-use crate::{Error, TableLimits};
+use super::cell::{Cell, Common};
+use super::strip::{self, Area, hull};
+use super::window::Window;
+use crate::guard::{self, Failure};
+use crate::input::copy_failed;
+use crate::{Blob, Error, TableLimits, Vault};
 
 /// Some programs write past Excel's last row, but none by much.
 const MOST_SHEET_ROWS: u32 = 16 * MOST_ROWS;
+/// What a filled cell counts for against the workbook limit, beside its text: about what it takes in xlsx.
+const CELL_BYTES: u64 = 32;
+const STRIP_BYTES: usize = 64 << 10;
+const IN_MEMORY: usize = 16 << 20;
 
 pub(super) struct Sheet {
     common: Arc<Common>,
-    texts: Texts,
-    /// In reading order.
-    cells: Vec<Placed>,
-    /// Each row's first cell, and one more for the end.
-    row_starts: Vec<usize>,
+    /// In the order of the file, which may be any.
+    strips: Vec<(Area, Blob)>,
     /// For each row that stores cells with nothing in them: the row, and the column after the last such.
     blank_ends: Vec<(u32, u32)>,
-    /// The bytes of the cells, with every shared or repeated value written out.
-    pub(super) size: u64,
+    /// For each column, whether it has a cell that is no plain text.
+    pub(super) is_typed: Vec<bool>,
+    /// The number of rows down to the last that has a cell.
+    pub(super) height: usize,
     /// The most bytes of text in a row.
     pub(super) longest_row: usize,
     pub(super) unsolved: Option<Unsolved>,
@@ -37,24 +40,31 @@ pub(super) struct Unsolved {
     pub(super) column: u32,
 }
 
-#[derive(Clone, Copy)]
-struct Placed {
-    row: u32,
-    column: u32,
-    /// Its text is an index into the sheet's own.
-    cell: Cell<u32>,
-}
-
 impl Sheet {
-    /// The number of rows down to the last that has a cell.
-    pub(super) fn height(&self) -> usize {
-        self.row_starts.len() - 1
+    pub(super) fn window(&self, rows: Range<usize>) -> Result<Window, Error> {
+        let mut window = Window::new(self.common.clone(), rows.clone());
+        for (_, strip) in self.strips_in(&rows) {
+            let bytes = read(strip)?;
+            let put =
+                || strip::read(&bytes).try_for_each(|(row, column, cell)| window.put(row, column, cell));
+            guard::reading(self.common.format, put)?;
+        }
+        Ok(window.finish())
     }
 
-    /// The columns from a row's first cell to its last, if it has any.
-    pub(super) fn extent(&self, row: usize) -> Option<Range<usize>> {
-        let cells = self.row(row);
-        Some(cells.first()?.column as usize..cells.last()?.column as usize + 1)
+    /// Where the cells of these rows lie.
+    pub(super) fn area(&self, rows: Range<usize>) -> Result<Area, Error> {
+        let mut all = Area::default();
+        for (area, strip) in self.strips_in(&rows) {
+            if rows.start <= area.rows.start && area.rows.end <= rows.end {
+                all.add(area.clone());
+            } else {
+                let bytes = read(strip)?;
+                let inside = strip::read(&bytes).filter(|&(row, ..)| rows.contains(&(row as usize)));
+                inside.for_each(|(row, column, _)| all.add(Area::of(row, column)));
+            }
+        }
+        Ok(all)
     }
 
     /// The column after the last cell in these rows that has only a style, such as a border.
@@ -63,45 +73,36 @@ impl Sheet {
         ends.map(|&(_, end)| end as usize).max().unwrap_or(0)
     }
 
-    #[inline]
-    pub(super) fn get<'a>(&'a self, row: usize, column: usize, read: Reading, arena: &'a Arena) -> Val<'a> {
-        let cells = self.row(row);
-        let found = cells.binary_search_by_key(&column, |cell| cell.column as usize);
-        found.map_or(Val::Null, |index| read(self.with_text(cells[index].cell), &self.common, arena))
-    }
-
-    /// The rows and columns of the cells that are no plain text, which is the same in every reading.
-    pub(super) fn typed_cells(&self, rows: Range<usize>) -> impl Iterator<Item = (usize, usize)> {
-        let cells = self.cells[self.row_starts[rows.start]..self.row_starts[rows.end]].iter();
-        cells
-            .filter(|placed| !matches!(placed.cell, Cell::Text(_) | Cell::Shared(_)))
-            .map(|placed| (placed.row as usize, placed.column as usize))
-    }
-
-    fn row(&self, row: usize) -> &[Placed] {
-        &self.cells[self.row_starts[row]..self.row_starts[row + 1]]
-    }
-
-    #[inline]
-    fn with_text(&self, cell: Cell<u32>) -> Cell<&str> {
-        cell.map(|&index| self.texts.get(index).unwrap_or_default())
-    }
-
-    /// `None` for a shared string that the workbook does not have.
-    #[inline]
-    fn text_length(&self, cell: Cell<&str>) -> Option<usize> {
-        match cell {
-            Cell::Shared(index) => self.common.strings.get(index).map(str::len),
-            _ => Some(cell.text().len()),
-        }
+    fn strips_in(&self, rows: &Range<usize>) -> impl Iterator<Item = &(Area, Blob)> {
+        self.strips.iter().filter(|(area, _)| area.rows.start < rows.end && rows.start < area.rows.end)
     }
 }
 
-/// What a filled cell counts for against the workbook limit, beside its text: about what it takes in xlsx.
-const CELL_BYTES: u64 = 32;
+fn read(strip: &Blob) -> Result<std::borrow::Cow<'_, [u8]>, Error> {
+    strip.bytes().map_err(|cause| Error::Read(copy_failed(&cause)))
+}
+
+impl Area {
+    fn of(row: u32, column: u32) -> Area {
+        Area { rows: row as usize..row as usize + 1, columns: column as usize..column as usize + 1 }
+    }
+
+    #[inline]
+    fn add(&mut self, other: Area) {
+        (self.rows, self.columns) =
+            (hull(self.rows.clone(), other.rows), hull(self.columns.clone(), other.columns));
+    }
+}
 
 pub(super) struct SheetBuilder {
     sheet: Sheet,
+    vault: Arc<Vault>,
+    /// The strip that is being filled.
+    area: Area,
+    bytes: Vec<u8>,
+    /// The bytes of the cells, with every shared or repeated value written out, and of the latest row's text.
+    size: u64,
+    row_size: usize,
     /// How many more rows with cells are wanted, and the row after the last such.
     rows_wanted: u32,
     next_row: u32,
@@ -110,19 +111,12 @@ pub(super) struct SheetBuilder {
 
 impl SheetBuilder {
     pub(super) fn new(common: Arc<Common>, rows: usize, limits: TableLimits) -> SheetBuilder {
-        let sheet = Sheet {
-            common,
-            texts: Texts::default(),
-            cells: Vec::new(),
-            row_starts: Vec::new(),
-            blank_ends: Vec::new(),
-            size: 0,
-            longest_row: 0,
-            unsolved: None,
-        };
+        let (strips, blank_ends, is_typed, area, bytes) = Default::default();
+        let sheet = Sheet { common, strips, blank_ends, is_typed, height: 0, longest_row: 0, unsolved: None };
         // One more, since a row is known to be whole only when the next begins.
         let rows_wanted = rows.saturating_add(1).try_into().unwrap_or(u32::MAX);
-        SheetBuilder { sheet, rows_wanted, next_row: 0, limits }
+        let vault = Vault::new(IN_MEMORY);
+        SheetBuilder { sheet, vault, area, bytes, size: 0, row_size: 0, rows_wanted, next_row: 0, limits }
     }
 
     pub(super) fn rows_wanted(&self) -> u32 {
@@ -136,6 +130,7 @@ impl SheetBuilder {
     }
 
     /// Gives one value to every cell of these rows and columns.
+    #[inline]
     pub(super) fn fill(
         &mut self,
         rows: Range<u32>,
@@ -145,7 +140,10 @@ impl SheetBuilder {
         let (sheet, line) = (&mut self.sheet, || u64::from(rows.start) + 1);
         let area = u64::from(rows.end - rows.start) * u64::from(columns.end - columns.start);
         let missing = || format!("row {} refers to a text that it does not have", line());
-        let length = sheet.text_length(cell).ok_or_else(missing)?;
+        let length = match cell {
+            Cell::Shared(index) => sheet.common.strings.length(index).ok_or_else(missing)?,
+            _ => cell.text().len(),
+        };
         match cell {
             Cell::Unsolved => {
                 let first = Unsolved { count: 0, row: rows.start, column: columns.start };
@@ -162,8 +160,8 @@ impl SheetBuilder {
         }
         self.limits.check_cell(length, line)?;
         self.limits.check_columns(columns.end as usize, line)?;
-        sheet.size = sheet.size.saturating_add(area.saturating_mul(CELL_BYTES + length as u64));
-        self.limits.check_workbook(sheet.size)?;
+        self.size = self.size.saturating_add(area.saturating_mul(CELL_BYTES + length as u64));
+        self.limits.check_workbook(self.size)?;
         if rows.end > MOST_SHEET_ROWS {
             return Err(
                 Error::LargeWorkbook { limit: MOST_SHEET_ROWS.into(), what: "rows in a sheet" }.into()
@@ -171,39 +169,36 @@ impl SheetBuilder {
         }
         if rows.end != self.next_row {
             self.rows_wanted = self.rows_wanted.saturating_sub(rows.end - rows.start);
-            self.next_row = rows.end;
+            (self.next_row, self.row_size) = (rows.end, 0);
         }
-        let (index, mut kept) = (sheet.texts.len().try_into()?, Ok(()));
-        let cell = cell.map(|text| {
-            kept = sheet.texts.push(text);
-            index
-        });
-        kept?;
-        sheet.cells.try_reserve(area.try_into()?)?;
+        self.row_size += length * columns.len();
+        self.limits.check_row(self.row_size, line)?;
+        sheet.longest_row = sheet.longest_row.max(self.row_size);
+        if cell.is_typed() {
+            sheet.is_typed.resize(sheet.is_typed.len().max(columns.end as usize), false);
+            sheet.is_typed[columns.start as usize..columns.end as usize].fill(true);
+        }
         for row in rows {
-            sheet.cells.extend(columns.clone().map(|column| Placed { row, column, cell }));
+            for column in columns.clone() {
+                strip::write(row, column, cell, &mut self.bytes);
+                self.area.add(Area::of(row, column));
+                if self.bytes.len() >= STRIP_BYTES {
+                    self.end_strip()?;
+                }
+            }
         }
         Ok(())
     }
 
-    pub(super) fn finish(self) -> Result<Sheet, Error> {
-        let (mut sheet, place) = (self.sheet, |cell: &Placed| (cell.row, cell.column));
-        if !sheet.cells.is_sorted_by(|one, next| place(one) < place(next)) {
-            // Of two cells in one place, the later counts.
-            sheet.cells.reverse();
-            sheet.cells.sort_by_key(place);
-            sheet.cells.dedup_by_key(|cell| place(cell));
-        }
-        for cells in sheet.cells.chunk_by(|one, next| one.row == next.row) {
-            let text =
-                cells.iter().filter_map(|placed| sheet.text_length(sheet.with_text(placed.cell))).sum();
-            self.limits.check_row(text, || u64::from(cells[0].row) + 1)?;
-            sheet.longest_row = sheet.longest_row.max(text);
-        }
-        for (index, cell) in sheet.cells.iter().enumerate() {
-            sheet.row_starts.resize(cell.row as usize + 1, index);
-        }
-        sheet.row_starts.push(sheet.cells.len());
-        Ok(sheet)
+    fn end_strip(&mut self) -> Result<(), Error> {
+        let strip = self.vault.keep(&self.bytes).map_err(|cause| Error::Read(copy_failed(&cause)))?;
+        self.sheet.height = self.sheet.height.max(self.area.rows.end);
+        self.sheet.strips.push((std::mem::take(&mut self.area), strip));
+        self.bytes.clear();
+        Ok(())
+    }
+
+    pub(super) fn finish(mut self) -> Result<Sheet, Error> {
+        self.end_strip().map(|()| self.sheet)
     }
 }

@@ -17,7 +17,7 @@ pub(super) fn choose(book: &mut Book, options: &ReadOptions) -> Result<usize, Er
     }
     let mut best = None;
     for tab in sheets {
-        let sample = Sample::new(&book.load(tab, sample_rows(options), options.limits)?, options);
+        let sample = Sample::new(&book.load(tab, sample_rows(options), options.limits)?, options)?;
         let has_columns = sample.lines.iter().any(|line| line.len() > 1);
         let merit = (sample.top.matches, book.tabs[tab].is_visible, !sample.lines.is_empty(), has_columns);
         if best.is_none_or(|(best, _)| merit > best) {

@@ -17,6 +17,8 @@ const BUFFER: usize = 1 << 16;
 pub(super) struct Xml<'a> {
     reader: Reader<Take<BufReader<Box<dyn Read + 'a>>>>,
     buffer: Vec<u8>,
+    /// After a tag, the parser has not looked at what follows.
+    is_after_tag: bool,
     limits: TableLimits,
 }
 
@@ -33,7 +35,7 @@ impl<'a> Xml<'a> {
         };
         let mut reader = Reader::from_reader(BufReader::with_capacity(BUFFER, part).take(0));
         reader.config_mut().expand_empty_elements = true;
-        Ok(Xml { reader, buffer: Vec::new(), limits })
+        Ok(Xml { reader, buffer: Vec::new(), is_after_tag: false, limits })
     }
 
     /// An empty element gives a start and an end.
@@ -46,7 +48,20 @@ impl<'a> Xml<'a> {
         if self.reader.get_ref().limit() == 0 {
             return Err(huge_text(self.limits));
         }
+        self.is_after_tag = matches!(event, Ok(Event::Start(_) | Event::End(_)));
         event.map_err(|cause| format!("{CUT_SHORT} ({cause})").into())
+    }
+
+    /// Some of what follows the latest tag, for a caller that can read a whole element by itself.
+    #[inline]
+    pub(super) fn ahead(&self) -> &[u8] {
+        if self.is_after_tag { self.reader.get_ref().get_ref().buffer() } else { &[] }
+    }
+
+    /// Passes over such an element.
+    #[inline]
+    pub(super) fn consume(&mut self, length: usize) {
+        self.reader.get_mut().get_mut().consume(length);
     }
 
     /// Reads to the end of the element that has just begun, and adds the text in it to `out`.
@@ -93,14 +108,8 @@ fn huge_text(limits: TableLimits) -> Failure {
 
 /// The encoding that a part's first bytes show or declare, unless that is UTF-8.
 fn encoding(start: &[u8]) -> Option<&'static Encoding> {
-    let declared = || match Reader::from_reader(start).read_event() {
-        // A declaration that reads as ASCII is not in UTF-16, whatever it says.
-        Ok(Event::Decl(declaration)) => declaration.encoder().map(Encoding::output_encoding),
-        _ => None,
-    };
     let shown = quick_xml::encoding::detect_encoding(start).map(|shown| shown.encoding());
-    let is_other = |encoding: &&Encoding| *encoding != UTF_8;
-    shown.filter(is_other).or_else(declared).filter(is_other)
+    shown.filter(|&shown| shown != UTF_8).or_else(|| crate::nested::declared_encoding(start))
 }
 
 /// Adds an event's text, if it is any.

@@ -48,7 +48,7 @@ pub(super) fn next_pass(execution: &mut Execution<'_>, partition: &Partition) ->
         match cutter.add(stage) {
             Some(Outcome::Nothing) => {}
             Some(Outcome::Greatest(greatest)) => execution.learn(Finding::Greatest(greatest)),
-            Some(Outcome::Counts(counts)) => _ = execution.counts.insert(number, counts),
+            Some(Outcome::Counts(counts)) => _ = execution.counts.insert(number, Box::new(counts)),
             None => break,
         }
     }

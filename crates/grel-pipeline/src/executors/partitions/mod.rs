@@ -34,7 +34,7 @@ pub struct Partition {
 impl<'j> Job<'j> {
     /// Plans the next pass. It fails if any step cannot be run exactly on partitions, and reads no row.
     pub fn next_pass(self, header: &[String], partition: &Partition) -> Result<PartitionPass<'j>, Error> {
-        let mut execution = Execution::new(&Prepared::new(self), header, None, Default::default());
+        let mut execution = Execution::new(&Prepared::new(self), header, None);
         let cut = cut::next_pass(&mut execution, partition);
         let problems = problems(&execution.plan, self.steps, partition.is_ordered);
         execution.plan.problems.extend(problems);

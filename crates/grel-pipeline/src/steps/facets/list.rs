@@ -70,7 +70,7 @@ impl Choice {
 }
 
 impl ListFacet {
-    pub(super) fn of_condition(column: &Option<Column>, source: &Source) -> ListFacet {
+    pub fn of_condition(column: &Option<Column>, source: &Source) -> ListFacet {
         ListFacet {
             name: source.0.clone(),
             column: Some(column.clone().unwrap_or_default()),

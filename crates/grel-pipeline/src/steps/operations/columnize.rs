@@ -1,14 +1,16 @@
 //! `key-value-columnize`: each key becomes a column that holds its values. Any row may add to any earlier one,
-//! so the result is built in memory.
+//! so the rows are sorted to bring those together, and then sorted back.
 
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use grel_value::internal::{Arena, Columns, Val};
+use grel_table::parallel;
+use grel_value::internal::{Arena, Columns, Frozen, Val};
 
 use super::{is_filled, unused_name};
-use crate::engine::{Packed, Source, Store, Tag, for_each_row};
+use crate::engine::{Entries, Sorter, Source, Tag, for_each_row};
 use crate::error::Error;
+use crate::options::Options;
 use crate::plan::{IfMissing, Operation, Planner, Rebuild, Stage, Task};
 use crate::steps::Column;
 use crate::steps::json::Parsed;
@@ -63,138 +65,181 @@ struct Pivoting {
 }
 
 impl Rebuild for Pivoting {
-    fn run(
-        &self,
-        rows: &mut dyn Source,
-        memory_budget: usize,
-        most_columns: usize,
-    ) -> Result<(Vec<String>, Store), Error> {
-        let arena = Arena::unlimited();
-        let mut table = Pivot::default();
-        for_each_row(rows, &self.slots, &arena, |tag, cells| {
-            let note = if self.note.is_some() { cells[2] } else { Val::Null };
-            table.add(tag.unmarked(), cells[0], cells[1], note, &cells[3..], &arena);
+    fn run(&self, rows: &mut dyn Source, options: &Options) -> Result<(Vec<String>, Sorter), Error> {
+        let mut pivot = Pivot { has_notes: self.note.is_some(), ..Pivot::default() };
+        let mut parts = Sorting::new(PART + self.slots.len() - 3, options);
+        for_each_row(rows, &self.slots, |tag, cells, arena| {
+            pivot.add(tag.unmarked(), cells, arena, &mut parts)
         })?;
         let note_name =
-            |&key: &usize| format!("{} : {}", self.note.as_deref().unwrap_or_default(), table.keys[key]);
-        let names = table.keys.iter().map(|&key| key.to_owned()).chain(table.noted.iter().map(note_name));
+            |&key: &usize| format!("{} : {}", self.note.as_deref().unwrap_or_default(), pivot.keys[key]);
+        let names = pivot.keys.iter().cloned().chain(pivot.noted.iter().map(note_name));
         // A name is numbered if any of the old columns has it, even one that goes.
         let names: Vec<String> = names.map(|name| unused_name(name, &self.before)).collect();
-        let width = self.slots.len() - 3 + names.len();
-        if width > most_columns {
-            table.rows.clear();
+        let (others, keys) = (self.slots.len() - 3, pivot.keys.len());
+        let mut new = Sorting::new(others + names.len(), options);
+        if new.slots.len() <= options.read.limits.columns {
+            let (slots, mut row) = (Arc::clone(&parts.slots), None::<Row>);
+            for_each_row(&mut parts.finish()?.finish()?, &slots, |tag, part, _| {
+                if let Some(whole) = row.take_if(|row| row.first()[0] != part[0]) {
+                    whole.write(&mut new)?;
+                }
+                let begin = || Row {
+                    tag,
+                    first: Frozen::new(Val::Array(part)),
+                    cells: names.iter().map(|_| None).collect(),
+                };
+                row.get_or_insert_with(begin).add(part, keys);
+                Ok(())
+            })?;
+            row.map(|last| last.write(&mut new)).transpose()?;
         }
-        Ok((names, table.store(width, memory_budget)?))
+        Ok((names, new.finish()?))
+    }
+}
+
+/// What an old row adds to a new one is a *part*. It has so many cells before those of the other columns: the new
+/// row's name, its place, the place of a key and a value for it, and the place of a note and the note.
+const PART: usize = 6;
+
+/// A sorter that takes a row at a time.
+struct Sorting {
+    slots: Arc<[usize]>,
+    entries: Entries,
+    sorter: Sorter,
+}
+
+impl Sorting {
+    /// Two are at work together.
+    fn new(width: usize, options: &Options) -> Sorting {
+        let slots = (0..width).collect();
+        let sorter = Sorter::new(&slots, options.memory_budget / 2, parallel::threads(options.threads));
+        Sorting { slots, entries: Entries::default(), sorter }
+    }
+
+    fn push<'a>(&mut self, key: &[u8], tag: Tag, cells: impl Iterator<Item = Val<'a>>) -> Result<(), Error> {
+        self.entries.push_row(key, tag, cells);
+        if self.entries.is_full() { self.sorter.push(std::mem::take(&mut self.entries)) } else { Ok(()) }
+    }
+
+    fn finish(mut self) -> Result<Sorter, Error> {
+        self.sorter.push(self.entries).map(|()| self.sorter)
     }
 }
 
 #[derive(Default)]
-struct Pivot<'a> {
+struct Pivot {
+    has_notes: bool,
     /// In the order in which they first came.
-    keys: Vec<&'a str>,
-    key_places: HashMap<&'a str, usize>,
+    keys: Vec<String>,
+    key_places: HashMap<String, usize>,
     /// The keys that have notes, likewise.
     noted: Vec<usize>,
     note_places: HashMap<usize, usize>,
-    rows: Vec<Row<'a>>,
-    /// With other columns, rows that agree in all of them are merged.
-    by_others: HashMap<Vec<&'a str>, usize>,
+    /// How many places were given out. With other columns each old row gets one, and the first of a new row's counts.
+    rows: usize,
     /// With none, a record runs from this row until the first key, or a blank one, comes again.
     record: usize,
     /// For each key, how many rows of the record have a value for it.
     filled: HashMap<usize, usize>,
 }
 
-struct Row<'a> {
-    tag: Tag,
-    others: &'a [Val<'a>],
-    /// By key. A later one replaces an earlier.
-    values: Vec<(usize, Val<'a>)>,
-    notes: Vec<(usize, Val<'a>)>,
-}
-
-impl<'a> Pivot<'a> {
-    fn add(
+impl Pivot {
+    /// `cells` are the key, the value, the note and the others.
+    fn add<'a>(
         &mut self,
         tag: Tag,
-        key: Val<'a>,
-        value: Val<'a>,
-        note: Val<'a>,
-        others: &'a [Val<'a>],
+        cells: &[Val<'a>],
         arena: &'a Arena,
-    ) {
-        let new_row = |rows: &mut Vec<Row<'a>>| {
-            rows.push(Row { tag, others, values: Vec::new(), notes: Vec::new() });
-            rows.len() - 1
-        };
-        let key = (!key.is_blank()).then(|| self.place_of(key.printed(arena)));
-        if key.is_none() || others.is_empty() && key == Some(0) {
-            self.record = new_row(&mut self.rows);
-            self.filled.clear();
-        }
-        let Some(key) = key else { return };
-        let (row, noted_row) = if others.is_empty() {
-            let filled = self.filled.entry(key).or_default();
-            let row = if self.record + *filled < self.rows.len() {
-                self.record + *filled
-            } else {
-                new_row(&mut self.rows)
+        parts: &mut Sorting,
+    ) -> Result<(), Error> {
+        let (value, note, others) =
+            (cells[1], Some(cells[2]).filter(|note| self.has_notes && !note.is_blank()), &cells[3..]);
+        let key = (!cells[0].is_blank()).then(|| self.place_of(cells[0].printed(arena)));
+        let mut push =
+            |name: &str, row: usize, value: Option<(usize, Val<'a>)>, note: Option<(usize, Val<'a>)>| {
+                let [value, note] = [value, note]
+                    .map(|pair| pair.map_or([Val::Null; 2], |(place, cell)| [Val::count(place), cell]));
+                let own = [Val::Text(name), Val::count(row)].into_iter().chain(value).chain(note);
+                parts.push(name.as_bytes(), tag, own.chain(others.iter().copied()))
             };
-            *filled += usize::from(!value.is_null());
-            (row, self.record)
-        } else {
-            let texts = others
-                .iter()
-                .map(|cell| if cell.plain().is_null() { "" } else { cell.printed(arena) })
-                .collect();
-            let row = *self.by_others.entry(texts).or_insert_with(|| new_row(&mut self.rows));
-            (row, row)
-        };
-        self.rows[row].values.push((key, value));
-        if !note.is_blank() {
-            self.add_note(noted_row, key, note);
+        let alone = |row: usize| arena.print(format_args!("#{row}"));
+        if key.is_none() || others.is_empty() && key == Some(0) {
+            (self.record, self.rows) = (self.rows, self.rows + 1);
+            self.filled.clear();
+            push(alone(self.record), self.record, None, None)?;
         }
+        let Some(key) = key else { return Ok(()) };
+        let note = note.map(|note| (self.note_place(key), note));
+        if others.is_empty() {
+            let filled = self.filled.entry(key).or_default();
+            let row = self.rows.min(self.record + *filled);
+            (*filled, self.rows) = (*filled + usize::from(!value.is_null()), self.rows.max(row + 1));
+            push(alone(row), row, Some((key, value)), None)?;
+            return note.map_or(Ok(()), |_| push(alone(self.record), self.record, None, note));
+        }
+        // Rows that agree in all the other columns are merged.
+        let mut name = arena.text_buf(32);
+        for text in others.iter().map(|cell| if cell.plain().is_null() { "" } else { cell.printed(arena) }) {
+            [Val::count(text.len()), " ".into(), text.into()]
+                .into_iter()
+                .for_each(|part| name.push_val(part));
+        }
+        self.rows += 1;
+        push(name.finish(), self.rows - 1, Some((key, value)), note)
     }
 
-    fn place_of(&mut self, key: &'a str) -> usize {
-        *self.key_places.entry(key).or_insert_with(|| {
-            self.keys.push(key);
+    fn place_of(&mut self, key: &str) -> usize {
+        self.key_places.get(key).copied().unwrap_or_else(|| {
+            self.key_places.insert(key.into(), self.keys.len());
+            self.keys.push(key.into());
             self.keys.len() - 1
         })
     }
 
-    fn add_note(&mut self, row: usize, key: usize, note: Val<'a>) {
-        let place = *self.note_places.entry(key).or_insert_with(|| {
+    fn note_place(&mut self, key: usize) -> usize {
+        *self.note_places.entry(key).or_insert_with(|| {
             self.noted.push(key);
             self.noted.len() - 1
-        });
-        self.rows[row].notes.push((place, note));
+        })
+    }
+}
+
+/// A new row, while its parts come in.
+struct Row {
+    tag: Tag,
+    /// The first part, which names and places the row, and has its other columns.
+    first: Frozen,
+    /// The values, and then the notes.
+    cells: Vec<Option<Frozen>>,
+}
+
+impl Row {
+    fn first(&self) -> &[Val<'_>] {
+        self.first.get().as_array().unwrap_or_default()
     }
 
-    fn store(&self, width: usize, memory_budget: usize) -> Result<Store, Error> {
-        let slots = (0..width).collect();
-        let (mut store, mut packed) = (Store::new(&slots, memory_budget), Packed::new(&slots));
-        let mut arena = Arena::unlimited();
-        for row in &self.rows {
-            arena.reset();
-            let mut cells = row.others.to_vec();
-            cells.resize(width, Val::Null);
-            let (values, notes) = cells[row.others.len()..].split_at_mut(self.keys.len());
-            row.values.iter().for_each(|&(key, value)| values[key] = value);
-            for &(place, note) in &row.notes {
-                notes[place] = if notes[place].is_null() {
-                    note
-                } else {
-                    arena.print(format_args!("{};{note}", notes[place])).into()
-                };
-            }
-            if cells.iter().any(is_filled) {
-                packed.push(row.tag, cells.into_iter());
-            }
-            if packed.size() > 128 << 10 {
-                store.push(std::mem::replace(&mut packed, Packed::new(&slots)))?;
-            }
+    fn add(&mut self, part: &[Val<'_>], keys: usize) {
+        // A later value replaces an earlier.
+        place(part[2]).into_iter().for_each(|key| self.cells[key] = Some(Frozen::new(part[3])));
+        if let Some(notes) = place(part[4]).map(|note| &mut self.cells[keys + note]) {
+            let joined = notes.as_ref().map(|earlier| format!("{};{}", earlier.get(), part[5]));
+            *notes = Some(Frozen::new(joined.as_deref().map_or(part[5], Val::Text)));
         }
-        store.push(packed).map(|()| store)
     }
+
+    fn write(self, new: &mut Sorting) -> Result<(), Error> {
+        let own = self.cells.iter().map(|cell| cell.as_ref().map_or(Val::Null, Frozen::get));
+        let (cells, place) =
+            (self.first()[PART..].iter().copied().chain(own), place(self.first()[1]).unwrap_or(0));
+        if cells.clone().any(|cell| is_filled(&cell)) {
+            new.push(&place.to_be_bytes(), self.tag, cells)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+fn place(cell: Val<'_>) -> Option<usize> {
+    if let Val::Int(place, _) = cell { Some(place as usize) } else { None }
 }

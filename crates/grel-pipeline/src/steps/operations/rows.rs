@@ -92,8 +92,8 @@ enum Action {
 impl Action {
     fn plan(self, plan: &mut Planner<'_>, facets: &Facets) -> Parsed<()> {
         let (stage, stakes) = match self {
-            Action::Remove => (Stage::each("remove the chosen rows", self).moving_rows(), Stakes::Rows),
-            Action::Keep => (Stage::each("keep the chosen rows", self).moving_rows(), Stakes::Rows),
+            Action::Remove => (Stage::each("remove the chosen rows", self).dropping_rows(), Stakes::Rows),
+            Action::Keep => (Stage::each("keep the chosen rows", self).dropping_rows(), Stakes::Rows),
             Action::Star(_) | Action::Flag(_) => (Stage::each("mark the chosen rows", self), Stakes::Cells),
         };
         facets.plan(plan, stakes, None)?;

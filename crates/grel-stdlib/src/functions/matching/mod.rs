@@ -7,6 +7,7 @@ mod language;
 mod phonetic;
 
 use grel_java::character::is_whitespace;
+use grel_java::utf16::lower_case;
 use grel_value::internal::{Arena, parse_integer};
 
 use super::prelude::*;
@@ -151,7 +152,7 @@ fn join_words<'a>(words: &[&'a str], arena: &'a Arena) -> &'a str {
 fn levenshtein_distance<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let arena = call.arena;
     let (mut first, mut second) =
-        (lower_case_units(call.text(0)?, arena), lower_case_units(call.text(1)?, arena));
+        (arena.list(lower_case(call.text(0)?)), arena.list(lower_case(call.text(1)?)));
     // What the texts share at either end costs nothing.
     while !first.is_empty() && first.first() == second.first() {
         (first, second) = (&first[1..], &second[1..]);
@@ -173,16 +174,6 @@ fn levenshtein_distance<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         }
     }
     Ok((last as f64).into())
-}
-
-/// OpenRefine lowers one UTF-16 unit at a time, so letters beyond U+FFFF keep their case.
-fn lower_case_units<'a>(text: &str, arena: &'a Arena) -> &'a [u32] {
-    let lower = |unit: u16| char::from_u32(unit.into()).and_then(|character| character.to_lowercase().next());
-    let mut units = arena.list_buf(text.len());
-    for unit in text.encode_utf16() {
-        units.push(lower(unit).map_or(unit.into(), u32::from));
-    }
-    units.finish()
 }
 
 #[cfg(test)]

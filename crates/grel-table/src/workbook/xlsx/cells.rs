@@ -3,7 +3,7 @@
 use grel_value::internal::days_from_civil;
 use quick_xml::events::{BytesStart, Event};
 
-use super::text;
+use super::{text, usual};
 use crate::guard::Failure;
 use crate::workbook::cell::{Cell, Common};
 use crate::workbook::number_format::Meaning;
@@ -54,18 +54,22 @@ impl<'a> Cells<'a> {
     }
 
     /// In the order of the file. Not to be called again after `None`.
+    #[inline]
     pub(super) fn next(&mut self) -> Result<Option<Found<'_>>, Failure> {
         loop {
+            if let Some((head, cell)) = self.usual_cell() {
+                let (row, column) = self.place(&head);
+                return Ok(Some((row, column, cell)));
+            }
             match self.xml.next()? {
                 Event::Start(tag) => match tag.local_name().into_inner() {
                     "c" if self.is_in_data => {
                         let head = Head::read(&tag)?;
-                        let column = head.column.unwrap_or(self.next_column);
-                        self.next_column = column.saturating_add(1);
-                        return Ok(Some((head.row.unwrap_or(self.row), column, self.cell(&head)?)));
+                        let (row, column) = self.place(&head);
+                        return Ok(Some((row, column, self.cell(&head)?)));
                     }
                     "row" if self.is_in_data => {
-                        let number = attribute(&tag, "r")?.and_then(|number| index(number.trim()));
+                        let number = attribute(&tag, "r")?.and_then(|number| index(number.trim().as_bytes()));
                         self.row = number.unwrap_or(self.next_row);
                         (self.next_row, self.next_column) = (self.row.saturating_add(1), 0);
                     }
@@ -79,6 +83,31 @@ impl<'a> Cells<'a> {
                 _ => {}
             }
         }
+    }
+
+    #[inline]
+    fn place(&mut self, head: &Head) -> (u32, u32) {
+        let column = head.column.unwrap_or(self.next_column);
+        self.next_column = column.saturating_add(1);
+        (head.row.unwrap_or(self.row), column)
+    }
+
+    /// Reads the next element, if it is a number or a shared string in the usual spelling.
+    #[inline]
+    fn usual_cell(&mut self) -> Option<(Head, Cell<&'static str>)> {
+        let (found, length) = usual::cell(self.xml.ahead()).filter(|_| self.is_in_data)?;
+        let mut head = Head {
+            style: whole(found.style).and_then(|style| style.try_into().ok()).unwrap_or(0),
+            ..Head::default()
+        };
+        head.set_place(found.place);
+        let cell = match found.kind {
+            b"s" => Cell::Shared(whole(found.value.as_bytes())?.try_into().ok()?),
+            b"" | b"n" => Cell::Number(finite(found.value)?, head.style),
+            _ => return None,
+        };
+        self.xml.consume(length);
+        Some((head, cell))
     }
 
     /// Reads to the end of the cell.
@@ -115,11 +144,7 @@ impl<'a> Cells<'a> {
             _ if is_inline => None,
             Kind::Text if has_value => None,
             _ if value.is_empty() => Some(if has_formula { Cell::Unsolved } else { Cell::Blank }),
-            Kind::Number => value
-                .parse()
-                .ok()
-                .filter(|number: &f64| number.is_finite())
-                .map(|number| Cell::Number(number, head.style)),
+            Kind::Number => finite(value).map(|number| Cell::Number(number, head.style)),
             Kind::Shared => Some(Cell::Shared(value.parse().unwrap_or(u32::MAX))),
             Kind::Bool => Some(Cell::Bool(value != "0" && !value.eq_ignore_ascii_case("false"))),
             Kind::Error => Some(Cell::Error(value)),
@@ -150,6 +175,17 @@ impl<'a> Cells<'a> {
 }
 
 impl Head {
+    /// From a name such as `B2`.
+    #[inline]
+    fn set_place(&mut self, name: &[u8]) {
+        let (letters, digits) =
+            name.split_at(name.iter().take_while(|byte| byte.is_ascii_alphabetic()).count());
+        let column = letters
+            .iter()
+            .fold(0_u32, |column, letter| column.saturating_mul(26).saturating_add(u32::from(letter & 31)));
+        (self.row, self.column) = (index(digits), column.checked_sub(1));
+    }
+
     #[inline]
     fn read(tag: &BytesStart<'_>) -> Result<Head, Failure> {
         let mut head = Head::default();
@@ -157,14 +193,7 @@ impl Head {
             let attribute = attribute?;
             let value = attribute.value.trim_ascii();
             match attribute.key.local_name().into_inner() {
-                "r" => {
-                    let (letters, digits) =
-                        value.split_at(value.bytes().take_while(u8::is_ascii_alphabetic).count());
-                    let column = letters.bytes().fold(0_u32, |column, letter| {
-                        column.saturating_mul(26).saturating_add(u32::from(letter & 31))
-                    });
-                    (head.row, head.column) = (index(digits), column.checked_sub(1));
-                }
+                "r" => head.set_place(value.as_bytes()),
                 "s" => head.style = value.parse().unwrap_or(0),
                 "t" => {
                     head.kind = match value {
@@ -184,6 +213,19 @@ impl Head {
 }
 
 /// A row's number, from 0. One that is too large stays too large.
-fn index(digits: &str) -> Option<u32> {
-    Some(digits.parse::<u64>().ok()?.checked_sub(1)?.try_into().unwrap_or(u32::MAX))
+#[inline]
+fn index(digits: &[u8]) -> Option<u32> {
+    Some(whole(digits)?.checked_sub(1)?.try_into().unwrap_or(u32::MAX))
+}
+
+#[inline]
+fn whole(digits: &[u8]) -> Option<u64> {
+    let add = |number: u64, digit: &u8| {
+        digit.is_ascii_digit().then(|| number.checked_mul(10)?.checked_add((digit - b'0').into()))?
+    };
+    digits.iter().try_fold(0, add).filter(|_| !digits.is_empty())
+}
+
+fn finite(text: &str) -> Option<f64> {
+    text.parse().ok().filter(|number: &f64| number.is_finite())
 }

@@ -5,6 +5,7 @@ mod binary;
 mod cells;
 mod links;
 mod text;
+mod usual;
 
 use std::sync::Arc;
 
@@ -65,7 +66,7 @@ pub(super) fn open(mut archive: Archive, options: &ReadOptions) -> Result<Book, 
         common.strings = if is_binary {
             binary::read_strings(archive.bytes(part)?)?
         } else {
-            read_strings(archive.xml(part)?, keeps_spaces)?
+            archive.with_xml(part, |xml| read_strings(xml, keeps_spaces))?
         };
     }
     let common = Arc::new(common);
@@ -79,13 +80,15 @@ impl Sheets for Xlsx {
         if self.common.format == Format::Xlsb {
             return binary::load(self.archive.bytes(part)?, sheet);
         }
-        let mut cells = Cells::new(self.archive.xml(part)?, &self.common, self.keeps_spaces);
-        while sheet.rows_wanted() > 0
-            && let Some((row, column, cell)) = cells.next()?
-        {
-            sheet.put(row, column, cell)?;
-        }
-        Ok(())
+        self.archive.with_xml(part, |xml| {
+            let mut cells = Cells::new(xml, &self.common, self.keeps_spaces);
+            while sheet.rows_wanted() > 0
+                && let Some((row, column, cell)) = cells.next()?
+            {
+                sheet.put(row, column, cell)?;
+            }
+            Ok(())
+        })
     }
 }
 
@@ -129,6 +132,10 @@ fn read_styles(xml: Xml<'_>) -> Result<StylesBuilder, Failure> {
 fn read_strings(mut xml: Xml<'_>, keeps_spaces: bool) -> Result<Texts, Failure> {
     let (mut strings, mut string) = (Texts::default(), String::new());
     loop {
+        while let Some(((text, asks), length)) = usual::shared_string(xml.ahead()) {
+            strings.push(&text::unescaped(if keeps_spaces || asks { text } else { text.trim_ascii() }))?;
+            xml.consume(length);
+        }
         match xml.next()? {
             Event::Start(tag) if tag.local_name().into_inner() == "si" => {
                 string.clear();

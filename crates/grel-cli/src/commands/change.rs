@@ -1,0 +1,67 @@
+//! `select`, `sort`, `split` and the other commands of one operation each.
+
+use clap::{ArgMatches, Command, FromArgMatches, Subcommand, error::ErrorKind};
+use grel_pipeline::steps::Sketch;
+use grel_pipeline::steps::facets::Facets;
+
+use crate::change::Change;
+use crate::network::NetworkArgs;
+use crate::record::RecordArgs;
+use crate::table::{Summary, TableArgs};
+
+pub(crate) struct Args {
+    sketch: Sketch,
+    shared: Shared,
+    network: Option<NetworkArgs>,
+}
+
+#[derive(clap::Args)]
+struct Shared {
+    #[command(flatten)]
+    record: RecordArgs,
+    #[command(flatten)]
+    table: TableArgs,
+}
+
+impl Subcommand for Args {
+    fn augment_subcommands(grel: Command) -> Command {
+        grel.subcommands(Change::all().map(|change| {
+            let example = format!("Example:\n  grel {} table.csv {}", change.name(), change.example());
+            let command = <Shared as clap::Args>::augment_args(change.command()).after_help(example);
+            if change.uses_network() { <NetworkArgs as clap::Args>::augment_args(command) } else { command }
+        }))
+    }
+
+    fn augment_subcommands_for_update(grel: Command) -> Command {
+        Args::augment_subcommands(grel)
+    }
+
+    fn has_subcommand(name: &str) -> bool {
+        Change::named(name).is_some()
+    }
+}
+
+impl FromArgMatches for Args {
+    fn from_arg_matches(grel: &ArgMatches) -> Result<Args, clap::Error> {
+        let found = grel.subcommand().and_then(|(name, matches)| Some((Change::named(name)?, matches)));
+        let (change, matches) = found.ok_or_else(|| clap::Error::new(ErrorKind::InvalidSubcommand))?;
+        Ok(Args {
+            sketch: change.sketch(matches, Facets::none()),
+            shared: Shared::from_arg_matches(matches)?,
+            network: change.uses_network().then(|| NetworkArgs::from_arg_matches(matches)).transpose()?,
+        })
+    }
+
+    fn update_from_arg_matches(&mut self, grel: &ArgMatches) -> Result<(), clap::Error> {
+        Args::from_arg_matches(grel).map(|args| *self = args)
+    }
+}
+
+pub(crate) fn run(Args { sketch, shared: Shared { record, table }, network }: &Args) -> anyhow::Result<()> {
+    let recipe = record.checked()?;
+    let mut options = table.options(recipe)?;
+    network.iter().try_for_each(|network| network.add_to(&mut options, table, recipe))?;
+    options.exact_duplicates = true;
+    let columns = table.write(&[sketch.to_step()], &options, Summary::IfRowsChange)?;
+    record.add(&sketch.steps(&columns))
+}

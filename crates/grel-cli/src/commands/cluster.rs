@@ -1,0 +1,128 @@
+use std::io::{BufWriter, Write};
+
+use anyhow::ensure;
+use grel_edit::clusters::{self, Cluster, Merges};
+use grel_edit::{facet, steps};
+use grel_pipeline::steps::Sketch;
+use grel_table::{Input, Replay, counted, parallel};
+use grel_value::internal::Val;
+
+use crate::args::ClusterArgs;
+use crate::record::RecordArgs;
+use crate::table::{Summary, TableArgs};
+use crate::{show, terminal};
+
+/// Find values that may be spellings of one, and merge them
+#[derive(clap::Args)]
+#[command(
+    after_help = "It lists the clusters. With --review or --accept it writes the table, with the values merged.\n\n\
+    Example:\n  grel cluster books.csv -c author --review -o clean.csv --record recipe.json"
+)]
+pub(crate) struct Args {
+    /// The column
+    #[arg(long, short, value_name = "NAME")]
+    column: String,
+    #[command(flatten)]
+    how: ClusterArgs,
+    /// Only the rows on which this expression is true
+    #[arg(long = "where", value_name = "EXPR")]
+    condition: Option<String>,
+    /// Print the clusters as OpenRefine's JSON
+    #[arg(long, conflicts_with_all = ["review", "accept", "output", "to"])]
+    json: bool,
+    #[command(flatten)]
+    record: RecordArgs,
+    #[command(flatten)]
+    table: TableArgs,
+}
+
+pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
+    let (source, column, method) = (&args.table.source, Some(&*args.column), args.how.method()?);
+    let (recipe, merges) = (args.record.checked()?, args.how.review || args.how.accept);
+    ensure!(
+        merges || recipe.is_none(),
+        "there is nothing to record until clusters are merged; add --review or --accept"
+    );
+    let options = if merges { args.table.options(recipe)? } else { args.table.options_for_findings([])? };
+    let mut input = source.input()?;
+    let is_piped = matches!(input, Input::Stdin);
+    ensure!(
+        !(is_piped && args.how.review),
+        "--review reads your answers from standard input, so the table must be a file"
+    );
+    let piped = (is_piped && merges).then(|| Replay::new(Input::Stdin)).transpose()?;
+    piped.iter().for_each(|piped| input = piped.input());
+
+    let facets = steps::condition(args.condition.as_deref(), column);
+    let values = source.inspect(
+        &[facet::look(column, "value", facets.clone())],
+        &options,
+        input,
+        facet::count_as_text,
+    )?;
+    let found = clusters::find(&values, &method, parallel::threads(options.threads), &|| true)?;
+    if !merges {
+        return list(args, &found);
+    }
+    let Merges { merges, .. } =
+        if args.how.review { show::review(&found, show::width(), ask)? } else { Merges::all(&found) };
+    if args.how.accept && found.iter().any(|cluster| cluster.is_doubtful) {
+        source.warn(&[
+            "some values share only an empty key, and were left as they are; --review shows them".into(),
+        ])?;
+    }
+    let edits = Vec::from_iter((!merges.is_empty()).then(|| steps::mass_edit(&args.column, &merges, facets)));
+    let step = Sketch::new({
+        let edits = edits.clone();
+        move |_| edits.clone()
+    });
+    source.note(format_args!("merging {} of {}", merges.len(), counted(found.len(), "cluster")));
+    args.table.run(&[step.to_step()], &options, Summary::Nothing, |job, input, output| {
+        job.write_table(piped.as_ref().map_or(input, Replay::input), output)
+    })?;
+    args.record.add(&edits)
+}
+
+fn ask(shown: &str, question: &str) -> anyhow::Result<Option<String>> {
+    write!(anstream::stderr(), "{shown}\n{question}")?;
+    Ok(std::io::stdin().lines().next().transpose()?)
+}
+
+fn list(args: &Args, found: &[Cluster<'_>]) -> anyhow::Result<()> {
+    if args.json {
+        let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
+        for (number, cluster) in found.iter().enumerate() {
+            out.write_all(if number == 0 { b"[[" } else { b",\n [" })?;
+            for (place, (value, rows)) in cluster.members.iter().enumerate() {
+                write!(
+                    out,
+                    "{}{{\"v\": {}, \"c\": {rows}}}",
+                    if place == 0 { "" } else { ", " },
+                    serde_json::to_string(value)?
+                )?;
+            }
+            out.write_all(b"]")?;
+        }
+        return Ok(out
+            .write_all(if found.is_empty() { b"[]\n" } else { b"]\n" })
+            .and_then(|()| out.flush())?);
+    }
+    if args.table.is_for_screen() {
+        show::print(show::clusters(found, 100, show::width()))?;
+        if !found.is_empty() {
+            terminal::note("--review asks about each, and --accept merges them all");
+        }
+        return Ok(());
+    }
+    let rows = Vec::from_iter(
+        found
+            .iter()
+            .enumerate()
+            .flat_map(|(number, cluster)| cluster.members.iter().map(move |member| (number, member))),
+    );
+    args.table.write_findings(["cluster", "value", "count", "proposed"], rows.len(), |row| {
+        let (number, &(value, count)) = rows[row];
+        let proposed = (!found[number].is_doubtful).then_some(found[number].members[0].0);
+        [Val::count(number + 1), value.into(), (count as i64).into(), proposed.into()]
+    })
+}

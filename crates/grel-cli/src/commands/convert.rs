@@ -1,0 +1,13 @@
+use crate::table::{Summary, TableArgs};
+
+/// Write a table in another format, with every cell as it is
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  grel convert people.xlsx -o people.csv")]
+pub(crate) struct Args {
+    #[command(flatten)]
+    table: TableArgs,
+}
+
+pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
+    args.table.write(&[], &args.table.options([])?, Summary::Nothing).map(drop)
+}

@@ -1,0 +1,50 @@
+use grel_edit::profile;
+use grel_edit::session::Session;
+use grel_value::internal::Val;
+
+use crate::table::TableArgs;
+use crate::{show, terminal};
+
+/// Say what each column holds, what is amiss in it, and how to mend that
+#[derive(clap::Args)]
+#[command(after_help = "With -o or --to, it gives a table.\n\nExample:\n  grel profile people.csv")]
+pub(crate) struct Args {
+    #[command(flatten)]
+    table: TableArgs,
+}
+
+pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
+    let (source, options) = (&args.table.source, args.table.options_for_findings([])?);
+    let progress = source.progress(false);
+    let session = Session::open(source.input()?, options, &progress).map_err(terminal::edit_error)?;
+    let profiles = profile::of(&session, &progress).map_err(terminal::edit_error)?;
+    drop(progress);
+    let command = |column: &str, cure: &_| show::command_for(&source.name(), column, cure);
+    if !args.table.has_output() {
+        return show::print(show::profiles(&profiles, session.table().rows(), show::width(), command));
+    }
+    let texts = Vec::from_iter(profiles.iter().map(|profile| {
+        let flaws = profile
+            .flaws
+            .iter()
+            .map(|flaw| (format!("{} ({})", flaw.what, flaw.cells), command(&profile.column, &flaw.cure)));
+        let (amiss, cures): (Vec<_>, Vec<_>) = flaws.unzip();
+        [amiss.join(", "), cures.join("\n")]
+    }));
+    args.table.write_findings(
+        ["column", "blank", "distinct", "looks like", "amiss", "mend"],
+        profiles.len(),
+        |row| {
+            let (profile, [amiss, mend]) = (&profiles[row], &texts[row]);
+            let [blanks, distinct] = [profile.blanks as i64, profile.distinct as i64].map(Val::from);
+            [
+                Val::Text(&profile.column),
+                blanks,
+                distinct,
+                profile.looks.into(),
+                Val::Text(amiss),
+                Val::Text(mend),
+            ]
+        },
+    )
+}

@@ -1,0 +1,38 @@
+use grel_edit::steps;
+use grel_pipeline::steps::Sketch;
+use serde_json::json;
+
+use crate::change::split_names;
+use crate::show::{self, Ends};
+use crate::table::SourceArgs;
+
+/// Show the first and the last rows of a table, and its size
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  grel view people.csv")]
+pub(crate) struct Args {
+    /// Only these columns; several as a,b or with -c again
+    #[arg(long, short, value_name = "NAME")]
+    column: Vec<String>,
+    /// Only the rows on which this expression is true
+    #[arg(long = "where", value_name = "EXPR")]
+    condition: Option<String>,
+    /// How many rows to show from each end
+    #[arg(long, short = 'n', value_name = "N", default_value_t = 10)]
+    rows: usize,
+    #[command(flatten)]
+    source: SourceArgs,
+}
+
+pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
+    let (lists, condition) = (args.column.clone(), args.condition.clone());
+    let choice = Sketch::new(move |columns| {
+        let names = split_names(lists.iter().map(String::as_str), columns);
+        let filter = condition.iter().map(|condition| steps::filter(condition, names.first().copied()));
+        filter
+            .chain((!names.is_empty()).then(|| json!({"op": "column-reorder", "columnNames": names})))
+            .collect()
+    });
+    let (options, input) = (args.source.options([])?, args.source.input()?);
+    let ends = args.source.inspect(&[choice.to_step()], &options, input, |last| Ends::of(last, args.rows))?;
+    show::print(ends.show(show::width()))
+}

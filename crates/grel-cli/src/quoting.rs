@@ -1,0 +1,155 @@
+//! Spelling an argument for a shell, and knowing one that a shell has mangled.
+
+use grel_eval::Compiler;
+use grel_syntax::ErrorKind;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Shell {
+    Sh,
+    Cmd,
+    Pwsh,
+}
+
+impl Shell {
+    pub(crate) const OWN: Shell = if cfg!(windows) { Shell::Pwsh } else { Shell::Sh };
+
+    /// Someone else's text must stay text when it is pasted.
+    pub(crate) fn word(self, text: &str) -> String {
+        let is_plain = |character: char| {
+            character.is_alphanumeric()
+                || "-_./:".contains(character)
+                || character == ',' && matches!(self, Shell::Sh)
+        };
+        match self {
+            _ if !text.is_empty() && text.chars().all(is_plain) => text.into(),
+            Shell::Sh => format!("'{}'", text.replace('\'', r"'\''")),
+            Shell::Cmd => format!("\"{}\"", text.replace('"', "\"\"")),
+            Shell::Pwsh => {
+                let escape = |character: char| {
+                    "`$\"“”„".contains(character).then_some('`').into_iter().chain([character])
+                };
+                format!("\"{}\"", text.chars().flat_map(escape).collect::<String>())
+            }
+        }
+    }
+
+    /// An expression whose texts are in double quotes. Windows's shells lose those, and GREL takes single ones too.
+    pub(crate) fn expression(self, text: &str) -> String {
+        match self {
+            Shell::Cmd | Shell::Pwsh if !text.contains('\'') => self.word(&text.replace('"', "'")),
+            _ => self.word(text),
+        }
+    }
+}
+
+/// `\n`, `\r` and `\t` as what they stand for, unless they start a word such as `\text`.
+pub(crate) fn unescaped(text: &str) -> Result<String, std::convert::Infallible> {
+    let (mut plain, mut rest) = (String::new(), text);
+    while let Some((before, after)) = rest.split_once('\\') {
+        let (meant, length) = match after.as_bytes() {
+            [b'\\', ..] => ("\\\\", 1),
+            [_, next, ..] if next.is_ascii_lowercase() => ("\\", 0),
+            [b'n', ..] => ("\n", 1),
+            [b'r', ..] => ("\r", 1),
+            [b't', ..] => ("\t", 1),
+            _ => ("\\", 0),
+        };
+        plain.extend([before, meant]);
+        rest = &after[length..];
+    }
+    Ok(plain + rest)
+}
+
+/// How to write an expression among these arguments whose quotes a shell seems to have taken, or left.
+pub(crate) fn cure(arguments: &[String]) -> Option<String> {
+    let (meant, cause) = (0..arguments.len()).find_map(|first| meant(&arguments[first..]))?;
+    let shells = [("sh, bash or zsh", Shell::Sh), ("cmd.exe", Shell::Cmd), ("PowerShell", Shell::Pwsh)];
+    let spellings = shells.map(|(name, shell)| format!("\n  {name:<16} {}", shell.expression(&meant)));
+    Some(format!("{cause}; if you meant {meant}, write it as{}", spellings.concat()))
+}
+
+/// Whether it is a text that holds an expression, as cmd.exe hands one over that is in single quotes.
+pub(crate) fn is_still_quoted(argument: &str) -> bool {
+    let inside = argument
+        .strip_prefix('\'')
+        .and_then(|rest| rest.strip_suffix('\''))
+        .filter(|inside| !inside.contains('\''));
+    inside.is_some_and(|inside| ["value.", "cells.", "(value"].iter().any(|sign| inside.contains(sign)))
+}
+
+fn meant(arguments: &[String]) -> Option<(String, &'static str)> {
+    let first = arguments[0]
+        .split_once('=')
+        .filter(|(flag, _)| flag.starts_with("--"))
+        .map_or(&*arguments[0], |(_, value)| value);
+    let (mut text, mut cause) =
+        (first.to_owned(), "the shell seems to have taken the quotes inside the expression");
+    if is_still_quoted(first) {
+        (text, cause) = (first[1..first.len() - 1].into(), "cmd.exe does not know single quotes");
+        if is_sound(&text) {
+            return Some((text, cause));
+        }
+    }
+    let is_expression = ["value", "cells", "row."].iter().any(|word| text.contains(word))
+        && text.contains(['(', '[', '=', '+']);
+    if !is_expression || text.contains(['"', '\'']) || is_sound(&text) || std::path::Path::new(&text).exists()
+    {
+        return None;
+    }
+    // A space that lost its quotes ends the argument, and a bar or a semicolon the whole command.
+    let mut rest =
+        arguments[1..].iter().take_while(|argument| !argument.starts_with("--") && *argument != "-c");
+    while is_open(&text) {
+        match rest.next() {
+            Some(more) => text = format!("{text} {more}"),
+            None if arguments.len() == 1 && text.ends_with(['(', ',', ' ']) => text += "|)",
+            None => return None,
+        }
+    }
+    Some((requoted(&text), cause)).filter(|(meant, _)| is_sound(meant))
+}
+
+fn is_open(text: &str) -> bool {
+    text.matches(['(', '[']).count() > text.matches([')', ']']).count()
+}
+
+fn is_sound(text: &str) -> bool {
+    let parse = grel_syntax::parse(text);
+    let is_whole = parse.root().ignored().is_none()
+        && !parse.errors().iter().any(|error| matches!(error.kind, ErrorKind::UnclosedBracket(_)));
+    is_whole
+        && !Compiler::new()
+            .check(text)
+            .0
+            .iter()
+            .any(|found| found.is_error() || found.name == "unknown-variable")
+}
+
+/// Puts quotes round each argument of an innermost call, each index and each operand that makes no sense without.
+fn requoted(text: &str) -> String {
+    let quoted = |part: &str| match part.trim() {
+        bare if !bare.is_empty() && is_sound(bare) => part.to_owned(),
+        _ => format!("\"{part}\""),
+    };
+    let argument = |(place, part): (usize, &str)| match part.strip_prefix(' ').filter(|_| place > 0) {
+        Some(rest) => format!(" {}", quoted(rest)),
+        None => quoted(part),
+    };
+    let (mut mended, mut rest) = (String::new(), text);
+    while let Some(close) = rest.find([')', ']']) {
+        let open = rest[..close].rfind(['(', '[']).map_or(close, |open| open + 1);
+        let inside = match &rest[open..close] {
+            "" => String::new(),
+            comma @ ("," | ", ") => format!("\"{comma}\""),
+            inside => match inside.strip_prefix(",,") {
+                Some(second) => format!("\",\",{}", argument((1, second))),
+                None => Vec::from_iter(inside.split(',').enumerate().map(argument)).join(","),
+            },
+        };
+        mended.extend([&rest[..open], &inside, &rest[close..=close]]);
+        rest = &rest[close + 1..];
+    }
+    let operand = rest.rfind(['=', '+']).map_or(rest.len(), |sign| sign + 1);
+    let last = if operand < rest.len() { argument((1, &rest[operand..])) } else { String::new() };
+    format!("{mended}{}{last}", &rest[..operand])
+}

@@ -1,0 +1,48 @@
+//! What follows a command.
+
+use anyhow::Context;
+use clap::{ArgMatches, Command};
+use grel_syntax::ast::{Expr, LiteralValue};
+
+/// An argument is the rest of the line, or a GREL text if it has spaces at its ends or escapes.
+pub(super) fn unquote(argument: &str) -> String {
+    let parse = grel_syntax::parse(argument);
+    match parse.root().expr().filter(|_| parse.errors().is_empty() && parse.root().ignored().is_none()) {
+        Some(Expr::Literal(literal)) if let LiteralValue::Text(text) = literal.value() => text,
+        _ => argument.to_owned(),
+    }
+}
+
+/// Reads flags as a shell would hand them over, or shows their help and gives `None`. Words before the first flag
+/// are columns, and with none that is the `current` one.
+pub(super) fn flags(command: Command, line: &str, current: &str) -> anyhow::Result<Option<ArgMatches>> {
+    let mut words = split(line)?;
+    if let Some(column) = command.get_arguments().find(|arg| arg.get_id() == "column") {
+        let bare = words.iter().take_while(|word| !word.starts_with('-')).count();
+        words[..bare].iter_mut().for_each(|word| word.insert_str(0, "--column="));
+        if column.is_required_set()
+            && !words.iter().any(|word| word.starts_with("-c") || word.starts_with("--column"))
+        {
+            words.push(format!("--column={current}"));
+        }
+    }
+    let name = format!(":{}", command.get_name());
+    match command.no_binary_name(true).bin_name(name).try_get_matches_from(words) {
+        Ok(matches) => Ok(Some(matches)),
+        Err(error) => Ok(error.print().map(|()| None)?),
+    }
+}
+
+/// Spaces part the words, except inside quotes.
+fn split(line: &str) -> anyhow::Result<Vec<String>> {
+    let (mut words, mut rest) = (Vec::new(), line.trim_start());
+    while let Some(first) = rest.chars().next() {
+        let (word, after) = match first {
+            '"' | '\'' => rest[1..].split_once(first).context("a quote is never closed")?,
+            _ => rest.split_once(char::is_whitespace).unwrap_or((rest, "")),
+        };
+        words.push(word.to_owned());
+        rest = after.trim_start();
+    }
+    Ok(words)
+}

@@ -1,0 +1,82 @@
+//! Clusters, to read or to review one by one.
+
+use grel_edit::clusters::{Cluster, Merges};
+use grel_table::counted;
+
+use super::grid::grid;
+use super::text::{FAINT, PLAIN, Shown, value};
+
+const ANSWERS: &str = "y merges; n leaves; a number merges into that value, and =TEXT into that text; a merges all the rest; q stops";
+
+fn cluster(cluster: &Cluster<'_>, title: String, width: usize) -> String {
+    let doubt = if cluster.is_doubtful { "; they share only an empty key" } else { "" };
+    let title = format!(
+        "{title}: {} in {}{doubt}",
+        counted(cluster.members.len(), "value"),
+        counted(cluster.rows(), "row")
+    );
+    let line = |(number, &(text, rows)): (usize, &(&str, u64))| {
+        let mark = if number == 1 && !cluster.is_doubtful { "← proposed" } else { "" };
+        let (number, rows) =
+            (Shown::words(format!("  {number}."), FAINT), Shown::words(format!("{rows} ×"), PLAIN));
+        vec![number, rows, Shown::value(&text.into()), Shown::words(mark, FAINT)]
+    };
+    format!("{title}\n{}", grid(&Vec::from_iter((1..).zip(&cluster.members).map(line)), &[0, 1], width).0)
+}
+
+/// At most so many of them, and a count.
+pub(crate) fn clusters(clusters: &[Cluster<'_>], most: usize, width: usize) -> String {
+    let each = (1..)
+        .zip(clusters)
+        .take(most)
+        .map(|(number, one)| cluster(one, format!("cluster {number}"), width) + "\n");
+    let shown = if clusters.len() > most {
+        format!(", of which these are the {most} largest")
+    } else {
+        String::new()
+    };
+    format!("{}{}{shown}", each.collect::<String>(), counted(clusters.len(), "cluster"))
+}
+
+/// `ask` shows its first text, and gives the answer to its second, or `None` if there is to be none.
+pub(crate) fn review(
+    clusters: &[Cluster<'_>],
+    width: usize,
+    mut ask: impl FnMut(&str, &str) -> anyhow::Result<Option<String>>,
+) -> anyhow::Result<Merges> {
+    let (mut merges, mut takes_all, mut help) = (Merges::default(), false, format!("{ANSWERS}\n"));
+    for (number, whole) in (1..).zip(clusters) {
+        let members =
+            Vec::from_iter(whole.members.iter().copied().filter(|member| !merges.is_replaced(member.0)));
+        let (rest, proposed) = (Cluster { members, ..*whole }, whole.members[0].0);
+        let values = || rest.members.iter().map(|member| member.0);
+        if takes_all && !rest.is_doubtful {
+            merges.add(values(), proposed);
+        }
+        if takes_all || !values().skip(1).any(|value| merges.is_free(value)) {
+            continue;
+        }
+        let mut shown = std::mem::take(&mut help);
+        shown.push_str(&cluster(&rest, format!("cluster {number} of {}", clusters.len()), width));
+        let first = rest.members[0].0;
+        let question = format!("merge into {}? [y/n] ", anstream::adapter::strip_str(&value(&first.into())));
+        let target = loop {
+            let Some(answer) = ask(&shown, &question)? else { return Ok(merges) };
+            let chosen =
+                answer.trim().parse::<usize>().ok().and_then(|number| values().nth(number.checked_sub(1)?));
+            takes_all = answer.trim() == "a";
+            match (answer.trim(), chosen.or(answer.strip_prefix('=').filter(|text| !text.is_empty()))) {
+                (_, Some(text)) if merges.is_replaced(text) => {
+                    shown = "an earlier merge replaces that value".into()
+                }
+                (_, Some(text)) => break Some(text.to_owned()),
+                ("y" | "yes" | "a", _) => break Some(first.to_owned()),
+                ("n" | "no", _) => break None,
+                ("q" | "quit", _) => return Ok(merges),
+                _ => shown = ANSWERS.into(),
+            }
+        };
+        target.iter().for_each(|target| merges.add(values(), target));
+    }
+    Ok(merges)
+}

@@ -1,0 +1,199 @@
+//! The table that a command reads, and running a job on it and telling of that.
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+
+use anyhow::{bail, ensure};
+use grel_pipeline::executors::{Job, LastPass};
+use grel_pipeline::plan::Step;
+use grel_pipeline::{Error, Options, Report};
+use grel_table::{Format, Input, Output, Sink, counted};
+
+use super::python::PythonArgs;
+use super::{InputArgs, named, read_tables};
+use crate::progress::Progress;
+use crate::terminal;
+
+#[derive(clap::Args)]
+pub(crate) struct SourceArgs {
+    /// The table; standard input if it is left out or `-`. Several are joined by their columns' names
+    #[arg(value_name = "FILE")]
+    pub(super) files: Vec<PathBuf>,
+    /// Fail on any warning or cell error
+    #[arg(long)]
+    strict: bool,
+    /// Print only errors
+    #[arg(long, short)]
+    pub(super) quiet: bool,
+    /// Write the summary of the run to a file, as JSON
+    #[arg(long, value_name = "FILE")]
+    pub(super) report: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) run: RunArgs,
+}
+
+/// How to read a table and run steps on it, wherever it is.
+#[derive(clap::Args)]
+pub(crate) struct RunArgs {
+    /// Another table for `cross` to search, and the name that the expression calls it by
+    #[arg(long = "table", value_name = "NAME=FILE", value_parser = crate::args::named_file)]
+    pub(crate) tables: Vec<(String, PathBuf)>,
+    /// How many threads work [default: one a core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    threads: Option<u16>,
+    /// Megabytes that a sort, a count or a table for `cross` holds before it turns to a temporary file [default: 128]
+    #[arg(long, value_name = "MB")]
+    memory: Option<u32>,
+    #[command(flatten)]
+    input: InputArgs,
+    #[command(flatten)]
+    python: PythonArgs,
+}
+
+/// What is said of the rows after a run.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Summary {
+    Nothing,
+    InAndOut,
+    IfRowsChange,
+    Kept,
+}
+
+impl RunArgs {
+    /// Reads the tables for `cross` too, and gives what was guessed about them.
+    pub(crate) fn options(&self) -> anyhow::Result<(Options, Vec<grel_table::Note>)> {
+        let mut options = Options::default();
+        (options.read, options.keep_spaces) = (self.input.options(), true);
+        self.python.apply(&mut options)?;
+        options.threads = self.threads.map(usize::from);
+        options.memory_budget =
+            self.memory.map_or(options.memory_budget, |megabytes| (megabytes as usize) << 20);
+        let (tables, notes) = read_tables(&self.tables, &options, None)?;
+        options.tables = tables;
+        Ok((options, notes))
+    }
+}
+
+impl SourceArgs {
+    /// `sources` are the files that the recipe, the expressions or the template came from.
+    pub(crate) fn options<'a>(
+        &'a self,
+        sources: impl IntoIterator<Item = &'a Path>,
+    ) -> anyhow::Result<Options> {
+        self.options_for(None, sources)
+    }
+
+    pub(super) fn options_for<'a>(
+        &'a self,
+        output: Option<&'a Path>,
+        sources: impl IntoIterator<Item = &'a Path>,
+    ) -> anyhow::Result<Options> {
+        self.spare(output, sources.into_iter())?;
+        let (mut options, notes) = self.run.options()?;
+        options.strict = self.strict;
+        let fails = self.strict && notes.iter().any(|note| note.kind.warning().is_some());
+        notes.iter().filter(|_| !self.quiet || fails).for_each(terminal::input_note);
+        ensure!(!fails, "the run was strict, so its warnings count as errors");
+        Ok(options)
+    }
+
+    /// What the name of the first input says.
+    pub(crate) fn named_format(&self) -> Option<Format> {
+        Format::of_path(self.files.first()?)
+    }
+
+    /// What to call the table in a command that is suggested.
+    pub(crate) fn name(&self) -> String {
+        if let [file] = &self.files[..] { file.display().to_string() } else { "FILE".into() }
+    }
+
+    pub(crate) fn input(&self) -> anyhow::Result<Input> {
+        Ok(match &self.files[..] {
+            [file] if file != "-" => Input::Path(file.clone()),
+            [] if std::io::stdin().is_terminal() => bail!("name a table to read, or pipe one in"),
+            [] | [_] => Input::Stdin,
+            files if files.iter().any(|file| file == "-") => {
+                bail!("standard input cannot be one of several tables")
+            }
+            [first, .., last] if first.exists() && !last.exists() => {
+                bail!("there is no file {0} to read; to write the result there, say -o {0}", last.display())
+            }
+            files => Input::Paths(files.to_vec()),
+        })
+    }
+
+    pub(crate) fn progress(&self, writes_to_stdout: bool) -> Progress {
+        Progress::new(self.quiet, writes_to_stdout)
+    }
+
+    pub(crate) fn note(&self, note: impl std::fmt::Display) {
+        if !self.quiet {
+            terminal::note(note);
+        }
+    }
+
+    /// Tells of what is amiss before the run, and fails a strict one.
+    pub(crate) fn warn(&self, warnings: &[String]) -> anyhow::Result<()> {
+        warnings.iter().filter(|_| !self.quiet || self.strict).for_each(terminal::warning);
+        ensure!(!self.strict || warnings.is_empty(), "the run was strict, so its warnings count as errors");
+        Ok(())
+    }
+
+    /// Runs steps for what `look` makes of their rows, and writes no table.
+    pub(crate) fn inspect<T>(
+        &self,
+        steps: &[Step],
+        options: &Options,
+        input: Input,
+        look: impl Fn(&mut LastPass<'_>) -> Result<T, Error>,
+    ) -> anyhow::Result<T> {
+        let (mut seen, progress) = (None, self.progress(false));
+        self.tell_of(progress, Summary::Nothing, |observer| {
+            let (found, report) = Job { steps, options, observer }.inspect(input, look)?;
+            seen = Some(found);
+            Ok(report)
+        })?;
+        seen.ok_or_else(|| Error::Cancelled.into())
+    }
+
+    /// Gives the columns of the input.
+    pub(super) fn tell_of(
+        &self,
+        progress: Progress,
+        summary: Summary,
+        run: impl FnOnce(&Progress) -> Result<Report, Error>,
+    ) -> anyhow::Result<Vec<String>> {
+        self.report.iter().for_each(|_| crate::signals::watch());
+        // Opened first, so that a bad name is found before the work is done.
+        let to = |path: Option<&Path>| path.map_or(Output::Stdout, |path| Output::Path(path.into()));
+        let report_file = self.report.as_ref().map(|_| Sink::create(to(named(&self.report)))).transpose()?;
+        let (outcome, columns) = (run(&progress), progress.finish());
+        let report = match &outcome {
+            Ok(report) => report,
+            Err(Error::Strict(report)) => report,
+            Err(Error::Table(error)) if error.is_broken_pipe() => return Ok(columns),
+            Err(_) => return outcome.map(|_| columns).map_err(terminal::shown),
+        };
+        if !self.quiet || outcome.is_err() {
+            report.warnings.iter().filter(|_| self.quiet).for_each(terminal::problem);
+            report.troubles.iter().for_each(terminal::warning);
+            summary.of(report).filter(|_| outcome.is_ok()).into_iter().for_each(terminal::say);
+        }
+        if let Some(mut file) = report_file {
+            file.put(report.to_json().as_bytes())?;
+            file.commit()?;
+        }
+        Ok(outcome.map(|_| columns)?)
+    }
+}
+
+impl Summary {
+    fn of(self, &Report { rows_in, rows_out, .. }: &Report) -> Option<String> {
+        match self {
+            Summary::Nothing => None,
+            Summary::IfRowsChange if rows_in == rows_out => None,
+            Summary::Kept => Some(format!("kept {rows_out} of {}", counted(rows_in, "row"))),
+            _ => Some(format!("{} in, {} out", counted(rows_in, "row"), counted(rows_out, "row"))),
+        }
+    }
+}

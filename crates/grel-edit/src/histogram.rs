@@ -1,0 +1,108 @@
+//! Numbers or dates in ranges with round ends.
+
+use grel_eval::Date;
+use grel_value::internal::{Val, civil_from_days, days_from_civil, parse_float};
+
+use crate::facet::Values;
+
+pub struct Histogram {
+    /// Dates are in milliseconds since 1970.
+    pub is_time: bool,
+    /// Where each bin starts, and where the last ends. A bin lacks its end.
+    pub edges: Vec<f64>,
+    pub counts: Vec<u64>,
+    /// The rows that have something else, and are neither blank nor errors.
+    pub others: u64,
+}
+
+const DAY: f64 = 86_400_000.0;
+
+impl Histogram {
+    /// Of the numbers or of the dates, whichever are more, in about so many bins at most. `None` if there are neither.
+    pub fn of(values: &Values, most_bins: usize, reads_text: bool) -> Option<Histogram> {
+        let point = |value: Val<'_>| match value {
+            Val::Date(date) => {
+                Some((true, date.unix_seconds() as f64 * 1000.0 + f64::from(date.nanosecond() / 1_000_000)))
+            }
+            Val::Text(text) if reads_text => Some((false, parse_float(text)?)),
+            _ => Some((false, value.as_float()?)),
+        };
+        let points = values
+            .iter()
+            .filter_map(|(value, rows)| Some((point(value).filter(|point| point.1.abs() < 1e300)?, rows)));
+        let mut points = Vec::from_iter(points);
+        let rows_of = |is_time: bool| {
+            points.iter().filter(|point| point.0.0 == is_time).map(|point| point.1).sum::<u64>()
+        };
+        let is_time = rows_of(true) > rows_of(false);
+        let others = values.iter().map(|(_, rows)| rows).sum::<u64>() - rows_of(is_time);
+        points.retain(|point| point.0.0 == is_time);
+        let places = points.iter().map(|point| point.0.1);
+        let (least, greatest) = (places.clone().reduce(f64::min)?, places.clone().reduce(f64::max)?);
+        let edges = if is_time {
+            time_edges(least, greatest, most_bins)
+        } else {
+            // Whole numbers get no bin between them.
+            let narrowest = if places.clone().all(|place| place.fract() == 0.0) { 1.0 } else { 1e-300 };
+            round_edges(least, greatest, ((greatest - least) / most_bins as f64).max(narrowest))
+        };
+        let mut counts = vec![0; edges.len() - 1];
+        for ((_, place), rows) in points {
+            let bin = edges[1..counts.len()].partition_point(|&edge| edge <= place);
+            counts[bin] += rows;
+        }
+        Some(Histogram { is_time, edges, counts, others })
+    }
+
+    /// An edge as people write it.
+    pub fn label(&self, edge: f64) -> String {
+        let date = Date::from_unix((edge / 1000.0).floor() as i64, 0, 0).filter(|_| self.is_time);
+        match date.map(|date| date.to_string()) {
+            Some(text) if self.edges.iter().all(|edge| edge % DAY == 0.0) => {
+                text.split('T').take(1).collect()
+            }
+            Some(text) => text,
+            None if edge != 0.0 && !(1e-7..1e15).contains(&edge.abs()) => format!("{edge:e}"),
+            None => edge.to_string(),
+        }
+    }
+}
+
+/// Multiples of 1, 2 or 5 times a power of ten that is at least `width`.
+fn round_edges(least: f64, greatest: f64, width: f64) -> Vec<f64> {
+    let width = width.max(least.abs().max(greatest.abs()) * 1e-12);
+    let power = width.log10().floor() as i32;
+    let factor =
+        [1, 2, 5].into_iter().find(|&factor| f64::from(factor) * 10_f64.powi(power) >= width).unwrap_or(10);
+    // By way of its digits, so that 3 times 0.1 is 0.3.
+    let edge =
+        |multiple: i64| format!("{}e{power}", multiple * i64::from(factor)).parse().unwrap_or(f64::MAX);
+    covering(least, greatest, (least / edge(1)).floor() as i64, edge)
+}
+
+fn time_edges(least: f64, greatest: f64, most_bins: usize) -> Vec<f64> {
+    let width = (greatest - least) / most_bins as f64;
+    let spans = [1e3, 1e4, 6e4, 6e5, 36e5, 216e5, DAY, 2.0 * DAY, 7.0 * DAY];
+    if let Some(span) = spans.into_iter().find(|&span| span >= width) {
+        return covering(least, greatest, (least / span).floor() as i64, |multiple| multiple as f64 * span);
+    }
+    let years = (0..10).flat_map(|power| [12, 24, 60].map(|months| months * 10_i64.pow(power)));
+    let months = [1, 3, 6]
+        .into_iter()
+        .chain(years)
+        .find(|&months| months as f64 * 30.5 * DAY >= width)
+        .unwrap_or(12_000_000_000);
+    let (year, month, _) = civil_from_days((least / DAY).floor() as i64);
+    let edge = |multiple: i64| {
+        let (year, month) = ((multiple * months).div_euclid(12), (multiple * months).rem_euclid(12));
+        days_from_civil(year, month as u8 + 1, 1) as f64 * DAY
+    };
+    covering(least, greatest, (year * 12 + i64::from(month) - 1).div_euclid(months), edge)
+}
+
+/// The edges from about the one numbered `first`, until both ends are inside.
+fn covering(least: f64, greatest: f64, first: i64, edge: impl Fn(i64) -> f64) -> Vec<f64> {
+    let first = [first + 1, first].into_iter().find(|&first| edge(first) <= least).unwrap_or(first - 1);
+    let last = (first + 1..first + 1000).find(|&last| edge(last) > greatest).unwrap_or(first + 1);
+    (first..=last).map(edge).collect()
+}

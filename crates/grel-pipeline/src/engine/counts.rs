@@ -1,0 +1,155 @@
+//! Counting how many rows have each value, for `facetCount` and for facets.
+
+use std::cmp::Reverse;
+use std::sync::{Arc, Mutex};
+
+use grel_table::{Vault, parallel};
+use grel_value::internal::{Arena, Counts, Val, Width, for_each_choice};
+
+use super::codec::{read_cell, write_cell};
+use super::index::{Index, IndexBuilder, Keyed, Merge, Merged, Scheme, entry, number};
+use super::lock;
+use crate::error::Error;
+
+/// Any thread may add to it.
+pub struct Counter {
+    scheme: Scheme,
+    is_typed: bool,
+    builder: Mutex<IndexBuilder>,
+}
+
+impl Counter {
+    /// Unless it `is_typed`, the number 1 and the text "1" are one value.
+    pub(crate) fn new(is_typed: bool, vault: &Arc<Vault>) -> Counter {
+        let scheme = Scheme::new(Merge::Sum);
+        Counter { builder: IndexBuilder::new(&scheme, vault).into(), scheme, is_typed }
+    }
+
+    /// Counts some rows, given the result of each.
+    pub fn add<'a>(&self, results: &[Val<'a>], arena: &'a Arena) -> Result<(), Error> {
+        let (mut keyed, mut key) = (Keyed::default(), Vec::new());
+        for &result in results {
+            for_each_choice(result.plain(), arena, |choice| {
+                key.clear();
+                write_key(choice, self.is_typed, arena, &mut key);
+                keyed.push(&key, &[1]);
+            });
+        }
+        let merged = self.scheme.merged(&keyed);
+        lock(&self.builder).push(&merged).map_err(Error::Temporary)
+    }
+
+    pub(crate) fn index(&self, threads: usize) -> Result<impl Counts + use<>, Error> {
+        lock(&self.builder).finish(threads).map_err(Error::Temporary)
+    }
+
+    pub(crate) fn values(&self, threads: usize) -> Result<Values, Error> {
+        let list = |Merged { bytes, places }| {
+            let (arena, mut rest) = (Arena::unlimited(), &bytes[..]);
+            let rank = |&(_, start): &(u64, usize)| {
+                let (mut key, mut count) = entry(&mut rest).unwrap_or_default();
+                let text = read_cell(&mut key, &arena).as_text().unwrap_or_default();
+                let prefix = std::array::from_fn(|at| text.as_bytes().get(at).copied().unwrap_or(0));
+                (Reverse(number(&mut count)), u128::from_be_bytes(prefix), start)
+            };
+            let ranks = Vec::from_iter(places.iter().map(rank));
+            Ok((bytes, ranks))
+        };
+        let (mut values, mut ranks) = (Values::default(), Vec::new());
+        for (bytes, own) in lock(&self.builder).drain(threads, list).map_err(Error::Temporary)? {
+            let offset = values.bytes.len();
+            ranks.extend(own.into_iter().map(|(count, prefix, start)| (count, prefix, offset + start)));
+            values.bytes.extend(bytes);
+        }
+        let order = |one: &(_, _, usize), other: &(_, _, usize)| {
+            (one.0, one.1).cmp(&(other.0, other.1)).then_with(|| values.compare(one.2, other.2))
+        };
+        parallel::sort(threads, &mut ranks, &order);
+        let arena = Arena::unlimited();
+        for (Reverse(count), prefix, start) in ranks {
+            match (prefix == 0).then(|| values.at(start, &arena).0) {
+                Some(Val::Null) => values.blanks = count,
+                Some(Val::Error(_)) => values.errors = count,
+                _ => values.starts.push(start),
+            }
+        }
+        Ok(values)
+    }
+}
+
+#[inline]
+fn write_key(choice: Val<'_>, is_typed: bool, arena: &Arena, key: &mut Vec<u8>) {
+    let choice = match choice {
+        Val::Text("") => Val::Null,
+        Val::Text(_) | Val::Null => choice,
+        Val::Error(_) => Val::Error(&""),
+        Val::Int(number, _) if is_typed => Val::Int(number, Width::Long),
+        Val::Float(_) | Val::Bool(_) | Val::Date(_) if is_typed => choice,
+        _ => Val::Text(choice.to_text(arena)),
+    };
+    write_cell(choice, key);
+}
+
+impl Counts for Index {
+    fn count(&self, choice: Val<'_>, arena: &Arena) -> usize {
+        thread_local!(static KEY: std::cell::RefCell<Vec<u8>> = const { std::cell::RefCell::new(Vec::new()) });
+        KEY.with_borrow_mut(|key| {
+            key.clear();
+            write_key(choice, false, arena, key);
+            number(&mut self.get(key, arena)) as usize
+        })
+    }
+}
+
+/// Distinct values with their counts. The most frequent come first, and those that tie are in order.
+#[derive(Default)]
+pub struct Values {
+    bytes: Vec<u8>,
+    starts: Vec<usize>,
+    pub blanks: u64,
+    pub errors: u64,
+}
+
+impl Values {
+    pub fn len(&self) -> usize {
+        self.starts.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.starts.is_empty()
+    }
+
+    pub fn get(&self, place: usize) -> (Val<'_>, u64) {
+        let (mut key, mut count) = entry(&mut &self.bytes[self.starts[place]..]).unwrap_or_default();
+        (super::codec::read_plain(&mut key), number(&mut count))
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (Val<'_>, u64)> + Clone {
+        (0..self.len()).map(|place| self.get(place))
+    }
+
+    fn at<'a>(&'a self, start: usize, arena: &'a Arena) -> (Val<'a>, &'a [u8]) {
+        let (key, _) = entry(&mut &self.bytes[start..]).unwrap_or_default();
+        (read_cell(&mut &*key, arena), key)
+    }
+
+    /// Numbers by their size, and values of different types by those.
+    fn compare(&self, one: usize, other: usize) -> std::cmp::Ordering {
+        let rank = |start: usize| {
+            let (key, _) = entry(&mut &self.bytes[start..]).unwrap_or_default();
+            let value = super::codec::read_plain(&mut &*key);
+            (
+                value.as_text(),
+                value.as_float(),
+                if let Val::Date(date) = value { Some(date) } else { None },
+                key,
+            )
+        };
+        let (one, other) = (rank(one), rank(other));
+        let numbers = || {
+            (one.1.is_some().cmp(&other.1.is_some()))
+                .then(one.1.unwrap_or(0.0).total_cmp(&other.1.unwrap_or(0.0)))
+        };
+        one.0.cmp(&other.0).then_with(numbers).then_with(|| (one.2, one.3).cmp(&(other.2, other.3)))
+    }
+}

@@ -1,0 +1,62 @@
+//! Looking at an expression's results without storing them, for a facet or a preview.
+
+use grel_value::internal::{Part, Val};
+
+use super::facets::{Facets, Stakes};
+use super::json::Parsed;
+use super::{Column, Source};
+use crate::engine::{Batch, Expression, Parallel, Work};
+use crate::error::Error;
+use crate::plan::{Operation, Planner, Role, Stage};
+use crate::report::TroubleKind;
+
+/// Leaves the chosen rows, with two columns: the current cell, and the result. That may be anything, so only the last
+/// pass may read it.
+pub struct Look {
+    pub facets: Facets,
+    pub column: Option<Column>,
+    pub expression: Source,
+}
+
+impl Operation for Look {
+    fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
+        let column = self.column.as_ref().inspect(|column| _ = plan.column(column));
+        let expression =
+            plan.expression(&self.expression, column.map(|column| &*column.text), Role::Other)?;
+        self.facets.plan(plan, Stakes::Rows, Some(expression))?;
+        let slots = plan.add_all(vec!["\0cell".into(), "\0result".into()], 0);
+        let evaluate = Evaluate { expression, first: slots.start };
+        plan.push(
+            Stage::each("run the expression", evaluate).running([expression]).writing(slots).dropping_rows(),
+        );
+        plan.edit_columns(|columns| columns.truncate(2));
+        Ok(())
+    }
+}
+
+struct Evaluate {
+    expression: Expression,
+    first: usize,
+}
+
+impl Parallel for Evaluate {
+    fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
+        let rows = batch.take_selection();
+        let (mut cells, mut results) = (Vec::with_capacity(rows.len()), Vec::with_capacity(rows.len()));
+        self.expression.for_each(batch, &rows, work, |work, evaluated| {
+            if evaluated.result.is_error() {
+                evaluated.count(TroubleKind::CellError, work);
+            }
+            cells.push(Val::from(evaluated.cell).plain());
+            results.push(match evaluated.result {
+                Val::Part(Part::Cell(row, slot)) => row.value(slot as usize),
+                result => result,
+            });
+            Ok(())
+        })?;
+        batch.retain(&rows);
+        batch.set(self.first, cells);
+        batch.set(self.first + 1, results);
+        Ok(())
+    }
+}
