@@ -3,6 +3,7 @@
 mod race;
 mod sources;
 pub(crate) mod table;
+mod workloads;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -23,7 +24,7 @@ pub(crate) struct Args {
     /// How often each fast program runs
     #[arg(long, default_value_t = 7)]
     rounds: usize,
-    /// A Python that has polars and duckdb
+    /// A Python that has the peers
     #[arg(long, default_value = "python3")]
     python: PathBuf,
     /// A program that drives OpenRefine: `ORACLE apply RECIPE IN OUT [IMPORT-OPTIONS]` and `ORACLE bench EXPRESSIONS TABLE`
@@ -41,6 +42,10 @@ pub(crate) struct Args {
 enum Part {
     Recipe,
     Map,
+    Workloads,
+    LongText,
+    Look,
+    Memory,
     Scaling,
     Startup,
     Expressions,
@@ -63,6 +68,10 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     parts.iter().try_for_each(|part| match part {
         Part::Recipe => bench.recipe(),
         Part::Map => bench.map(),
+Part::Workloads => bench.workloads(),
+Part::LongText => bench.long_text(),
+Part::Look => bench.look(),
+Part::Memory => bench.memory(),
         Part::Scaling => bench.scaling(),
         Part::Startup => bench.startup(),
         Part::Expressions => bench.expressions(),
@@ -120,7 +129,7 @@ impl Bench<'_> {
             &format!("pip install {module}"),
         )
         .then(|| {
-            Runner::new(name, &[python, &data("peers.py"), &format!("{module}-{work}"), &self.table, &"OUT"])
+            Runner::new(name, &[python, &data("peers.py"), &module, &work, &self.table, &"OUT"])
         })
     }
 

@@ -62,9 +62,11 @@ impl Runner {
     }
 }
 
-/// Runs each in turn, `rounds` times over, and prints a table of medians with the first as the yardstick.
-pub(super) fn race(title: &str, runners: &[Runner], rounds: usize, folder: &Path) -> anyhow::Result<()> {
-    let output = |index: usize| -> PathBuf { folder.join(format!("output-{index}.csv")) };
+/// The median of a program's seconds, and its peak in megabytes.
+type Figures = (f64, f64);
+
+/// Runs each in turn, `rounds` times over, and leaves their outputs in this format.
+pub(super) fn race_to(runners: &[Runner], rounds: usize, folder: &Path, format: &str) -> anyhow::Result<(Vec<Figures>, Vec<PathBuf>)> { let output = |index: usize| -> PathBuf { folder.join(format!("output-{index}.{format}")) };
     let mut samples = vec![Vec::new(); runners.len()];
     for round in 0..rounds {
         for (index, runner) in runners.iter().enumerate().filter(|(_, runner)| round == 0 || !runner.is_slow)
@@ -77,25 +79,21 @@ pub(super) fn race(title: &str, runners: &[Runner], rounds: usize, folder: &Path
         seconds.sort_by(f64::total_cmp);
         seconds[seconds.len() / 2]
     };
+    let peak = |samples: &[(f64, u64)]| samples.iter().map(|sample| sample.1).max().unwrap_or(0) as f64 / 1e6;
+    Ok((samples.iter().map(|own| (median(own), peak(own))).collect(), (0..runners.len()).map(output).collect()))
+}
+
+/// Prints a table of such figures, with the first as the yardstick.
+pub(super) fn race(title: &str, runners: &[Runner], rounds: usize, folder: &Path) -> anyhow::Result<()> {
+    let (figures, outputs) = race_to(runners, rounds, folder, "csv")?;
     println!("\n{title}\n\n| | Seconds | Times as long | Peak MB |\n| --- | --- | --- | --- |");
-    for (runner, own) in runners.iter().zip(&samples) {
-        let peak = own.iter().map(|sample| sample.1).max().unwrap_or(0) as f64 / 1e6;
-        println!(
-            "| {} | {:.4} | {:.2} | {peak:.0} |",
-            runner.name,
-            median(own),
-            median(own) / median(&samples[0])
-        );
+    for (runner, (seconds, peak)) in runners.iter().zip(&figures) {
+        println!("| {} | {seconds:.4} | {:.2} | {peak:.0} |", runner.name, seconds / figures[0].0);
     }
-    for (index, runner) in runners.iter().enumerate().skip(1).filter(|(_, runner)| runner.is_compared) {
-        ensure!(
-            same_cells(&output(0), &output(index))?,
-            "{} wrote other cells than {}",
-            runner.name,
-            runners[0].name
-        );
+    for (runner, output) in runners.iter().zip(&outputs).skip(1).filter(|(runner, _)| runner.is_compared) {
+        ensure!(same_cells(&outputs[0], output)?, "{} wrote other cells than {}", runner.name, runners[0].name);
     }
-    Ok((0..runners.len()).try_for_each(|index| std::fs::remove_file(output(index)))?)
+    Ok(outputs.iter().try_for_each(std::fs::remove_file)?)
 }
 
 /// OpenRefine's export trims cells in 3.10 but not before, and leaves out empty rows.

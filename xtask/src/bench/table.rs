@@ -85,3 +85,35 @@ pub(super) fn repeat(input: &Path, bytes: usize, path: &Path) -> anyhow::Result<
     file.write_all(header)?;
     Ok((0..bytes.div_ceil(rows.len())).try_for_each(|_| file.write_all(&rows))?)
 }
+
+/// The table with each letter of its names, cities, tags and notes as three Cyrillic ones.
+pub(super) fn in_cyrillic(table: &Path) -> anyhow::Result<PathBuf> {
+    let path = table.with_extension("cyrillic.csv");
+    let letter = |latin: char, turn: u32| {
+        let first = if latin.is_ascii_uppercase() && turn == 0 { 'А' } else { 'а' };
+        char::from_u32(u32::from(first) + (u32::from(latin) + 11 * turn) % 32)
+    };
+    let spell = |latin: char| -> String {
+        if latin.is_ascii_alphabetic() { (0..3).filter_map(|turn| letter(latin, turn)).collect() } else { latin.into() }
+    };
+    let (mut rows, mut out) = (csv::Reader::from_path(table)?, csv::Writer::from_path(&path)?);
+    out.write_record(rows.headers()?)?;
+    for row in rows.records() {
+        let cell = |(place, text): (usize, &str)| -> String {
+            if [1, 2, 6, 8].contains(&place) { text.chars().map(spell).collect() } else { text.into() }
+        };
+        out.write_record(row?.iter().enumerate().map(cell))?;
+    }
+    Ok(out.flush().map(|()| path)?)
+}
+
+/// A narrow table in which no two rows share a key.
+pub(super) fn distinct(folder: &Path, rows: usize) -> anyhow::Result<PathBuf> {
+    let path = folder.join(format!("distinct-{rows}.csv"));
+    let mut out = std::io::BufWriter::new(std::fs::File::create(&path)?);
+    writeln!(out, "key,kind,label")?;
+    for row in 0..rows as u64 {
+        writeln!(out, "{:016x},kind {},label {row}", row.wrapping_mul(0x9E37_79B9_7F4A_7C15), row % 5)?;
+    }
+    Ok(out.flush().map(|()| path)?)
+}
