@@ -8,6 +8,7 @@ mod install;
 mod python;
 mod shell;
 mod snapshots;
+mod ui;
 
 use clap::Parser;
 
@@ -23,6 +24,7 @@ enum Chore {
     Differential(differential::Args),
     DifferentialRecipes(differential::recipes::Args),
     Python(python::Args),
+    Ui(ui::Args),
     /// Package the crates, and install and depend on the last commit as users do
     Install,
 }
@@ -32,7 +34,8 @@ fn main() -> anyhow::Result<()> {
         Chore::Snapshots => snapshots::run(),
         Chore::Bench(args) => bench::run(&args),
         Chore::Python(args) => python::run(&args),
-        Chore::Fuzz(args) => fuzz::run(&args),
+        Chore::Ui(args) => ui::run(&args),
+Chore::Fuzz(args) => fuzz::run(&args),
         Chore::Install => install::run(),
         Chore::Codegen => codegen::run(),
         Chore::DifferentialRecipes(args) => differential::recipes::run(&args),

@@ -5,6 +5,7 @@ mod change;
 mod commands;
 mod context;
 mod expression;
+mod home;
 mod lsp;
 mod network;
 mod progress;
@@ -18,6 +19,7 @@ mod signals;
 mod table;
 mod terminal;
 mod text_file;
+mod ui;
 
 use std::process::ExitCode;
 
@@ -34,6 +36,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    Ui(commands::ui::Args),
     View(commands::view::Args),
     Profile(commands::profile::Args),
     Facet(commands::facet::Args),
@@ -73,7 +76,8 @@ fn main() -> ExitCode {
         std::process::exit(error.exit_code())
     });
     let outcome = match arguments.command {
-        Command::View(args) => commands::view::run(&args),
+        Command::Ui(args) => commands::ui::run(&args),
+Command::View(args) => commands::view::run(&args),
         Command::Profile(args) => commands::profile::run(&args),
         Command::Facet(args) => commands::facet::run(&args),
         Command::Cluster(args) => commands::cluster::run(&args),

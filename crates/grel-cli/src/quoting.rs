@@ -33,6 +33,12 @@ impl Shell {
         }
     }
 
+    /// `--name` or `--name=value`.
+    pub(crate) fn flag(self, flag: &str) -> String {
+        let spelled = |(name, value): (&str, &str)| format!("{name}={}", self.word(&value.replace(char::is_control, " ")));
+        flag.split_once('=').map_or_else(|| flag.into(), spelled)
+    }
+
     /// An expression whose texts are in double quotes. Windows's shells lose those, and GREL takes single ones too.
     pub(crate) fn expression(self, text: &str) -> String {
         match self {

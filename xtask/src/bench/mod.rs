@@ -46,6 +46,7 @@ enum Part {
     LongText,
     Look,
     Memory,
+    Workbench,
     Scaling,
     Startup,
     Expressions,
@@ -70,6 +71,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         Part::Map => bench.map(),
 Part::Workloads => bench.workloads(),
 Part::LongText => bench.long_text(),
+Part::Workbench => bench.workbench(),
 Part::Look => bench.look(),
 Part::Memory => bench.memory(),
         Part::Scaling => bench.scaling(),
@@ -204,6 +206,21 @@ impl Bench<'_> {
             self.apply("two threads, ten times the rows", &recipe, &larger, 2).uncompared(),
         ];
         self.race("Scaling of the recipe", runners.map(Some))
+    }
+
+    fn workbench(&self) -> anyhow::Result<()> {
+        let larger = table::make(&self.folder, self.args.rows * 10)?;
+        shell::run(crate::ui::node("bench.js", &self.grel)?.args([&self.table, &larger]))?;
+        let step = serde_json::json!({"op": "core/text-transform", "engineConfig": {"facets": []}, "columnName": "name", "expression": "value.trim()", "onError": "keep-original"});
+        for (name, steps) in [("none.json", "[]".into()), ("trim.json", format!("[{step}]"))] {
+            std::fs::write(self.folder.join(name), steps)?;
+        }
+        let openrefine = |name: &str, recipe: &str| {
+            let (oracle, recipe) = (self.args.oracle.as_ref()?, self.folder.join(recipe));
+            Some(Runner::new(name, &[oracle, &"apply", &recipe, &self.table, &"OUT"]).slow().uncompared())
+        };
+        let runners = [openrefine("import and export", "none.json"), openrefine("the same with the step", "trim.json")];
+        self.args.oracle.as_ref().map_or(Ok(()), |_| self.race("OpenRefine on the same table", runners))
     }
 
     fn startup(&self) -> anyhow::Result<()> {

@@ -24,16 +24,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         recorded.recipe.parse().with_context(|| format!("the history of {name} is damaged"))?;
     writeln!(std::io::stdout(), "{recipe:#}")?;
     recorded.warnings.iter().for_each(terminal::warning);
-    match recorded.flags(None).iter().map(|flag| for_shell(flag)).collect::<Vec<_>>().join(" ") {
+    match recorded.flags(None).iter().map(|flag| Shell::OWN.flag(flag)).collect::<Vec<_>>().join(" ") {
         flags if flags.is_empty() => terminal::note("the project does not record how it was imported"),
         flags => terminal::note(format_args!("it was imported as with {flags}")),
     }
     Ok(())
-}
-
-fn for_shell(flag: &str) -> String {
-    let spelled = |(name, value): (&str, &str)| {
-        format!("{name}={}", Shell::OWN.word(&value.replace(char::is_control, " ")))
-    };
-    flag.split_once('=').map_or_else(|| flag.into(), spelled)
 }

@@ -18,4 +18,5 @@ pub(crate) mod map;
 pub(crate) mod profile;
 pub(crate) mod repl;
 pub(crate) mod template;
+pub(crate) mod ui;
 pub(crate) mod view;

@@ -66,9 +66,11 @@ impl Editor {
     }
 }
 
+/// On Windows, the first release kept it where other systems do.
 fn history_file() -> Option<PathBuf> {
-    let state = std::env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|folder| folder.is_absolute());
-    Some(state.or_else(|| Some(std::env::home_dir()?.join(".local/state")))?.join("grel/history"))
+    let earlier = std::env::home_dir().map(|home| home.join(".local/state/grel/history"));
+    let earlier = earlier.filter(|file| cfg!(windows) && std::env::var_os("XDG_STATE_HOME").is_none() && file.exists());
+    earlier.or_else(|| Some(crate::home::state_folder()?.join("history")))
 }
 
 impl Validator for Assistant {
