@@ -15,7 +15,7 @@ fn each_command_changes_the_table_and_records_a_step_that_does_the_same() {
         ("sort -c id --numeric --reverse", "id,name,tags\n10,,z\n2,Bo Li,x|y\n1,Ann Lee,z\n"),
         ("split -c tags --separator |", "id,name,tags 1,tags 2\n2,Bo Li,x,y\n10,,z,\n1,Ann Lee,z,\n"),
         (
-            "split -c name --lengths 1,2 --keep --where value.startsWith('A')",
+            "split -c name --lengths 1,2 --keep --where cells.id.value=='1'",
             "id,name,name 1,name 2,tags\n2,Bo Li,,,x|y\n10,,,,z\n1,Ann Lee,A,nn,z\n",
         ),
         ("explode -c tags --separator |", "id,name,tags\n2,Bo Li,x\n,,y\n10,,z\n1,Ann Lee,z\n"),

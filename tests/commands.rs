@@ -143,6 +143,10 @@ fn every_command_has_an_example_and_keeps_its_options() {
         .filter(|name| !["", "help"].contains(name))
         .collect();
     assert!(commands.len() >= 7, "{help}");
+    let purposes = Vec::from_iter(
+        help.lines().filter_map(|line| Some(line.strip_prefix("  ")?.split_once("  ")?.1.trim())),
+    );
+    assert_eq!(std::collections::BTreeSet::from_iter(&purposes).len(), purposes.len(), "{help}");
     let mut options = String::new();
     for command in commands {
         let help = grel(&[command, "--help"], "").ok();

@@ -18,7 +18,7 @@ fn each_recorded(check: impl Fn(&Scratch, &str, Options) -> bool) {
         let (scratch, mut options) =
             (Scratch::new().with("in.csv", case["input"].as_str().unwrap()), Options::default());
         (options.read.block_size, options.threads, options.memory_budget) =
-            (Some(1 + line % 3 * 50), Some(2), line % 2 << 20);
+            (Some(1 + line % 3 * 50), Some(2), (line % 2) << 20);
         if check(&scratch, &case["recipe"].to_string(), options) {
             assert_eq!(
                 cells(&scratch.read("out.csv")),

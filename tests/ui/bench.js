@@ -29,6 +29,8 @@ async function timed(page, kind, selector, pattern, act) {
 
 async function measure(bench, table) {
   await bench.newPage();
+  // As for a user, the browser is open and idle before the command starts.
+  await bench.page.waitForTimeout(2000);
   const [page, times, began] = [bench.page, {}, Date.now()];
   page.setDefaultTimeout(300_000);
   await bench.serve(table);

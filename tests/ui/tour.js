@@ -17,7 +17,7 @@ export async function tour(bench, pause) {
   await bench.sees("#size", "120 rows, 7 columns");
   await pause("opened");
 
-  await bench.button("Read as CSV").click();
+  await page.getByRole("button", { name: /^Read as CSV/i }).click();
   await pause("reading");
   await bench.button("Cancel").click();
 
@@ -31,7 +31,7 @@ export async function tour(bench, pause) {
   await page.locator("#grid thead").getByTitle("author").click();
   await pause("menu");
   await page.keyboard.type("cluster\n");
-  await bench.sees("dialog [role=status]", "8 clusters");
+  await bench.sees("dialog [role=status]", "7 clusters");
   await bench.button("Tick all").click();
   await pause("clusters");
   await bench.button("Merge").click();

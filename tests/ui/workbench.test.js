@@ -141,10 +141,9 @@ onBench(
       ),
       200,
     );
-    assert.equal(
-      await status("POST", `${pathname}preview`, {}, { column: "a", expression: "0.cross('s')" }),
-      400,
-    );
+    const body = JSON.stringify({ column: "a", expression: "0.cross('s')[0].columnNames[0]" });
+    const { failed } = await (await fetch(`${bench.address}preview`, { method: "POST", body })).json();
+    assert.equal(failed, 1);
 
     // Even a page that has learned the address can change nothing.
     const other = await bench.context.newPage();

@@ -53,13 +53,17 @@ def run_polars(work: str, source: str, target: str) -> None:
         case ["sort"]:
             table = table.sort("date", maintain_order=True)
         case ["cross"]:
-            table = table.join(scan("lookup.csv"), left_on="id", right_on="key", how="left", maintain_order="left")
+            table = table.join(
+                scan("lookup.csv"), left_on="id", right_on="key", how="left", maintain_order="left"
+            )
         case ["count"]:
             table = table.with_columns(n=pl.len().over("phone"))
         case ["dedupe"]:
             table = table.unique(["name", "city"], keep="first", maintain_order=True)
         case ["split"]:
-            parts = pl.col("date").str.split_exact("/", 2).struct.rename_fields(["date 1", "date 2", "date 3"])
+            parts = (
+                pl.col("date").str.split_exact("/", 2).struct.rename_fields(["date 1", "date 2", "date 3"])
+            )
             table = table.with_columns(parts).unnest("date")
         case ["facet", column]:
             counts = table.select(pl.col(column).alias("value").value_counts()).unnest("value")

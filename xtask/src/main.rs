@@ -35,7 +35,7 @@ fn main() -> anyhow::Result<()> {
         Chore::Bench(args) => bench::run(&args),
         Chore::Python(args) => python::run(&args),
         Chore::Ui(args) => ui::run(&args),
-Chore::Fuzz(args) => fuzz::run(&args),
+        Chore::Fuzz(args) => fuzz::run(&args),
         Chore::Install => install::run(),
         Chore::Codegen => codegen::run(),
         Chore::DifferentialRecipes(args) => differential::recipes::run(&args),

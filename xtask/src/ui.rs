@@ -18,7 +18,11 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     if let Some(folder) = &args.pictures {
         std::fs::create_dir_all(folder)?;
         shell::run(node("pictures.js", &grel)?.arg(folder.canonicalize()?))?;
-        return Ok(std::fs::copy(folder.join("editor-light.png"), shell::repository().join("docs/workbench.png")).map(drop)?);
+        return Ok(std::fs::copy(
+            folder.join("editor-light.png"),
+            shell::repository().join("docs/workbench.png"),
+        )
+        .map(drop)?);
     }
     let mut tests = node("workbench.test.js", &grel)?;
     shell::run(&mut npm(&["run", "--silent", "check"]))?;

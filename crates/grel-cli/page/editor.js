@@ -222,6 +222,8 @@ function draw({ rows, seen, changed, failed, whole, troubles }) {
     {},
     ["Row", "Before", "After"].map((title) => h("th", { scope: "col" }, title)),
   );
+  // The few that fail must not be lost below the many that change.
+  rows.sort((one, other) => Number(other.after?.type === "error") - Number(one.after?.type === "error"));
   const lines = rows.map((row) => {
     const cells = [row.before, row.after].map((cell) =>
       h("td", { title: cell?.runs.map(([text]) => text).join("") }, cellView(cell)),

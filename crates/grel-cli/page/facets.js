@@ -12,7 +12,7 @@ import { change, choose, events, model, scope } from "./model.js";
  * @typedef {{distinct: number, blanks: number, errors: number, choices?: Choice[], histogram?: Histogram}} Counts
  */
 
-/** Each facet's part of the page, and the question that it last asked. @type {WeakMap<Facet, {card: HTMLElement, id: number, asked: string, counts?: Counts}>} */
+/** Each facet's part of the page, and the question that it last asked. @type {WeakMap<Facet, {card: HTMLElement, id: number, asked: string, drawn: string, counts?: Counts}>} */
 const views = new WeakMap();
 let made = 0;
 
@@ -73,7 +73,7 @@ function viewOf(facet) {
     type === "text" && search,
     h("div", { class: "counts" }),
   );
-  const view = views.get(facet) ?? { card, id: made++, asked: "" };
+  const view = views.get(facet) ?? { card, id: made++, asked: "", drawn: "" };
   views.set(facet, view);
   return view;
 }
@@ -97,7 +97,9 @@ async function refresh(facet, index) {
     request.mode,
     request.facets.filter((other, place) => other && place !== index),
   ]);
-  draw();
+  const drawn = JSON.stringify([facet.choice, index]);
+  if (drawn !== view.drawn) draw();
+  view.drawn = drawn;
   if (asked === view.asked) return;
   view.asked = asked;
   body.classList.add("stale");
@@ -191,7 +193,10 @@ function editValue(facet, index, text) {
   const facets = scope().facets.filter((_, place) => place !== index);
   const submit = () =>
     change("merge", { column: facet.own.columnName, facets, merges: [{ from: [text], to: input.value }] });
-  dialog("Edit a value", [field("In each of its rows, it becomes", input)], { action: "Change", submit });
+  dialog("Edit a value", [field(`In each of its rows, “${text}” becomes`, input)], {
+    action: "Change",
+    submit,
+  });
   input.select();
 }
 

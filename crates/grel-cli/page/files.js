@@ -47,14 +47,17 @@ function readingFields(reading) {
     ["skip", "Lines above the header"],
     ["sheet", "Sheet"],
     ["record-path", "Record path"],
+    ["widths", "Column widths, as in 4,8,9"],
+    ["escape", "Character before a quote in a cell"],
     ["limit", "Most rows"],
   ];
   const flags = [
     ["no-header", "The first line is a row"],
+    ["no-quotes", "Read quotes as text"],
     ["trim", "Trim each cell"],
     ["guess-types", "Read numbers as numbers"],
   ];
-  const from = select([["", "Found out"], ...model.catalogue.formats], String(reading.from ?? ""), {
+  const from = select([["", "Automatic"], ...model.catalogue.formats], String(reading.from ?? ""), {
     name: "from",
   });
   const inputs = [
@@ -62,7 +65,7 @@ function readingFields(reading) {
       h("input", {
         name,
         value: reading[name],
-        placeholder: name === "limit" ? "All" : "Found out",
+        placeholder: { limit: "All", widths: "None", escape: "None" }[name] ?? "Automatic",
         spellcheck: "false",
       }),
     ),
@@ -91,7 +94,7 @@ function openReading() {
     "p",
     {},
     `The file was read as ${table.format}`,
-    table.delimiter && [" with the delimiter ", h("code", {}, table.delimiter)],
+    table.delimiter && [" with “", h("code", {}, table.delimiter), "” between cells"],
     ".",
   );
   const guesses = table.guesses.map((guess) => h("p", { class: "trouble" }, guess));

@@ -77,7 +77,7 @@ fn main() -> ExitCode {
     });
     let outcome = match arguments.command {
         Command::Ui(args) => commands::ui::run(&args),
-Command::View(args) => commands::view::run(&args),
+        Command::View(args) => commands::view::run(&args),
         Command::Profile(args) => commands::profile::run(&args),
         Command::Facet(args) => commands::facet::run(&args),
         Command::Cluster(args) => commands::cluster::run(&args),

@@ -35,7 +35,9 @@ impl Shell {
 
     /// `--name` or `--name=value`.
     pub(crate) fn flag(self, flag: &str) -> String {
-        let spelled = |(name, value): (&str, &str)| format!("{name}={}", self.word(&value.replace(char::is_control, " ")));
+        let spelled = |(name, value): (&str, &str)| {
+            format!("{name}={}", self.word(&value.replace(char::is_control, " ")))
+        };
         flag.split_once('=').map_or_else(|| flag.into(), spelled)
     }
 

@@ -51,10 +51,16 @@ impl<'a> TextBuf<'a> {
     }
 
     /// Appends a value as `+` and `join` print it.
-    #[inline]
+    #[inline(always)]
     pub fn push_val(&mut self, value: Val<'_>) {
         match value {
             Val::Text(text) => self.push_str(text),
+            _ => self.push_other(value),
+        }
+    }
+
+    fn push_other(&mut self, value: Val<'_>) {
+        match value {
             Val::Int(number, _) => self.push_str(itoa::Buffer::new().format(number)),
             _ => {
                 self.arena.spend_on_printing(&value);
@@ -176,8 +182,8 @@ impl<'a> From<ListBuf<'a, Val<'a>>> for Val<'a> {
 #[inline]
 #[expect(unsafe_code, reason = "the safe way to take ASCII as text is not stable")]
 pub fn short_utf8(bytes: &[u8]) -> Option<&str> {
-    // SAFETY: ASCII is UTF-8.
     if bytes.is_ascii() {
+        // SAFETY: ASCII is UTF-8.
         Some(unsafe { str::from_utf8_unchecked(bytes) })
     } else {
         str::from_utf8(bytes).ok()

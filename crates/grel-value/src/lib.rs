@@ -43,6 +43,7 @@ mod types;
 #[doc(hidden)]
 mod val;
 mod value;
+mod words;
 
 pub use date::{Date, ParseDateError};
 pub use limits::Limits;
@@ -72,4 +73,5 @@ pub mod internal {
     pub use crate::trap::{Trap, Traps};
     pub use crate::types::Type;
     pub use crate::val::{Val, Width, steps_to_read};
+    pub use crate::words::word_at;
 }

@@ -134,6 +134,22 @@ impl<'a> Val<'a> {
         }
     }
 
+    /// A copy of a value that a call has just returned. That was written a word at a time, and the compiler would
+    /// read two words at once, for which the processor waits until both writes are through.
+    #[inline(always)]
+    #[expect(unsafe_code, reason = "only a volatile read keeps its width")]
+    pub fn fresh(&self) -> Val<'a> {
+        type Word = std::mem::MaybeUninit<usize>;
+        let words = std::ptr::from_ref(self).cast::<Word>();
+        // SAFETY: these are the bytes of a `Copy` value, whose alignment is at least a word's, with its padding and
+        // its pointers as they were.
+        unsafe {
+            let copy: [Word; size_of::<Val<'_>>() / size_of::<Word>()] =
+                std::array::from_fn(|place| words.add(place).read_volatile());
+            std::mem::transmute(copy)
+        }
+    }
+
     /// An error as `Err`, so that `?` hands it on.
     #[inline]
     pub fn checked(self) -> Outcome<'a> {

@@ -69,11 +69,11 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     parts.iter().try_for_each(|part| match part {
         Part::Recipe => bench.recipe(),
         Part::Map => bench.map(),
-Part::Workloads => bench.workloads(),
-Part::LongText => bench.long_text(),
-Part::Workbench => bench.workbench(),
-Part::Look => bench.look(),
-Part::Memory => bench.memory(),
+        Part::Workloads => bench.workloads(),
+        Part::LongText => bench.long_text(),
+        Part::Workbench => bench.workbench(),
+        Part::Look => bench.look(),
+        Part::Memory => bench.memory(),
         Part::Scaling => bench.scaling(),
         Part::Startup => bench.startup(),
         Part::Expressions => bench.expressions(),
@@ -130,9 +130,7 @@ impl Bench<'_> {
             Command::new(python).args(["-c", &format!("import {module}")]),
             &format!("pip install {module}"),
         )
-        .then(|| {
-            Runner::new(name, &[python, &data("peers.py"), &module, &work, &self.table, &"OUT"])
-        })
+        .then(|| Runner::new(name, &[python, &data("peers.py"), &module, &work, &self.table, &"OUT"]))
     }
 
     fn race(&self, title: &str, runners: impl IntoIterator<Item = Option<Runner>>) -> anyhow::Result<()> {
@@ -219,7 +217,8 @@ impl Bench<'_> {
             let (oracle, recipe) = (self.args.oracle.as_ref()?, self.folder.join(recipe));
             Some(Runner::new(name, &[oracle, &"apply", &recipe, &self.table, &"OUT"]).slow().uncompared())
         };
-        let runners = [openrefine("import and export", "none.json"), openrefine("the same with the step", "trim.json")];
+        let runners =
+            [openrefine("import and export", "none.json"), openrefine("the same with the step", "trim.json")];
         self.args.oracle.as_ref().map_or(Ok(()), |_| self.race("OpenRefine on the same table", runners))
     }
 

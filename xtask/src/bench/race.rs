@@ -66,7 +66,13 @@ impl Runner {
 type Figures = (f64, f64);
 
 /// Runs each in turn, `rounds` times over, and leaves their outputs in this format.
-pub(super) fn race_to(runners: &[Runner], rounds: usize, folder: &Path, format: &str) -> anyhow::Result<(Vec<Figures>, Vec<PathBuf>)> { let output = |index: usize| -> PathBuf { folder.join(format!("output-{index}.{format}")) };
+pub(super) fn race_to(
+    runners: &[Runner],
+    rounds: usize,
+    folder: &Path,
+    format: &str,
+) -> anyhow::Result<(Vec<Figures>, Vec<PathBuf>)> {
+    let output = |index: usize| -> PathBuf { folder.join(format!("output-{index}.{format}")) };
     let mut samples = vec![Vec::new(); runners.len()];
     for round in 0..rounds {
         for (index, runner) in runners.iter().enumerate().filter(|(_, runner)| round == 0 || !runner.is_slow)
@@ -80,7 +86,10 @@ pub(super) fn race_to(runners: &[Runner], rounds: usize, folder: &Path, format: 
         seconds[seconds.len() / 2]
     };
     let peak = |samples: &[(f64, u64)]| samples.iter().map(|sample| sample.1).max().unwrap_or(0) as f64 / 1e6;
-    Ok((samples.iter().map(|own| (median(own), peak(own))).collect(), (0..runners.len()).map(output).collect()))
+    Ok((
+        samples.iter().map(|own| (median(own), peak(own))).collect(),
+        (0..runners.len()).map(output).collect(),
+    ))
 }
 
 /// Prints a table of such figures, with the first as the yardstick.
@@ -91,7 +100,12 @@ pub(super) fn race(title: &str, runners: &[Runner], rounds: usize, folder: &Path
         println!("| {} | {seconds:.4} | {:.2} | {peak:.0} |", runner.name, seconds / figures[0].0);
     }
     for (runner, output) in runners.iter().zip(&outputs).skip(1).filter(|(runner, _)| runner.is_compared) {
-        ensure!(same_cells(&outputs[0], output)?, "{} wrote other cells than {}", runner.name, runners[0].name);
+        ensure!(
+            same_cells(&outputs[0], output)?,
+            "{} wrote other cells than {}",
+            runner.name,
+            runners[0].name
+        );
     }
     Ok(outputs.iter().try_for_each(std::fs::remove_file)?)
 }

@@ -94,7 +94,11 @@ pub(super) fn in_cyrillic(table: &Path) -> anyhow::Result<PathBuf> {
         char::from_u32(u32::from(first) + (u32::from(latin) + 11 * turn) % 32)
     };
     let spell = |latin: char| -> String {
-        if latin.is_ascii_alphabetic() { (0..3).filter_map(|turn| letter(latin, turn)).collect() } else { latin.into() }
+        if latin.is_ascii_alphabetic() {
+            (0..3).filter_map(|turn| letter(latin, turn)).collect()
+        } else {
+            latin.into()
+        }
     };
     let (mut rows, mut out) = (csv::Reader::from_path(table)?, csv::Writer::from_path(&path)?);
     out.write_record(rows.headers()?)?;

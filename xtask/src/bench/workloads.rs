@@ -23,7 +23,12 @@ const WORKLOADS: [(&str, &str, &str, &str); 12] = [
     ("to-parquet", "t.csv", "parquet", LOWER),
     ("xlsx", "t.xlsx", "csv", LOWER),
     ("sort", "t.csv", "csv", "sort|--column|date"),
-    ("cross", "t.csv", "csv", "map|value.cross('lookup', 'key')[0].cells.label.value|-c|id|--into|label|--table|lookup=lookup.csv"),
+    (
+        "cross",
+        "t.csv",
+        "csv",
+        "map|value.cross('lookup', 'key')[0].cells.label.value|-c|id|--into|label|--table|lookup=lookup.csv",
+    ),
     ("count", "t.csv", "csv", "map|facetCount(value, 'value', 'phone')|-c|phone|--into|n"),
     ("dedupe", "t.csv", "csv", "dedup|--column|name,city"),
     ("split", "t.csv", "csv", "split|--column|date|--separator|/"),
@@ -37,7 +42,10 @@ impl Bench<'_> {
     }
 
     fn peer(&self, name: &str, work: &str, input: &Path) -> Runner {
-        Runner::new(name, &[&self.args.python, &data("peers.py"), &name.to_lowercase(), &work, &input, &"OUT"])
+        Runner::new(
+            name,
+            &[&self.args.python, &data("peers.py"), &name.to_lowercase(), &work, &input, &"OUT"],
+        )
     }
 
     fn command(&self, name: &str, words: &str, input: &Path) -> Runner {
@@ -61,21 +69,35 @@ impl Bench<'_> {
         std::env::set_current_dir(&self.folder)?;
         shell::run(self.ask_peers(&["prepare"]).arg(&self.table))?;
         std::fs::copy(data("recipe.json"), "recipe.json")?;
-        println!("\n| Work | grel | Polars | DuckDB | The faster peer's time over grel's |\n| --- | --- | --- | --- | --- |");
+        println!(
+            "\n| Work | grel | Polars | DuckDB | The faster peer's time over grel's |\n| --- | --- | --- | --- | --- |"
+        );
         let mut ratios = Vec::new();
         for (name, input, format, words) in WORKLOADS {
             let peers = ["Polars", "DuckDB"].into_iter().take(if name == "xlsx" { 1 } else { 2 });
             let peers = peers.map(|peer| self.peer(peer, name, input.as_ref()));
-            let runners = Vec::from_iter([self.command("grel", words, input.as_ref())].into_iter().chain(peers));
+            let runners =
+                Vec::from_iter([self.command("grel", words, input.as_ref())].into_iter().chain(peers));
             let (results, outputs) = race_to(&runners, self.args.rounds, &self.folder, format)?;
-            ensure!(self.ask_peers(&["same"]).args(&outputs).status()?.success(), "{name}: the outputs differ");
+            ensure!(
+                self.ask_peers(&["same"]).args(&outputs).status()?.success(),
+                "{name}: the outputs differ"
+            );
             outputs.iter().try_for_each(std::fs::remove_file)?;
             let ratio = results[1..].iter().map(|peer| peer.0).fold(f64::INFINITY, f64::min) / results[0].0;
-            let cell = |place: usize| results.get(place).map(|(seconds, peak)| format!("{seconds:.2} s, {peak:.0} MB"));
-            println!("| {name} | {} | {ratio:.2} |", [0, 1, 2].map(|place| cell(place).unwrap_or_default()).join(" | "));
+            let cell = |place: usize| {
+                results.get(place).map(|(seconds, peak)| format!("{seconds:.2} s, {peak:.0} MB"))
+            };
+            println!(
+                "| {name} | {} | {ratio:.2} |",
+                [0, 1, 2].map(|place| cell(place).unwrap_or_default()).join(" | ")
+            );
             ratios.push(ratio);
         }
-        println!("| geometric mean | | | | {:.2} |", ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64));
+        println!(
+            "| geometric mean | | | | {:.2} |",
+            ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64)
+        );
         Ok(())
     }
 
@@ -85,7 +107,10 @@ impl Bench<'_> {
         let (recipe, fingerprint) = (data("recipe.json"), "map|value.fingerprint()|--column|name");
         let polars = self.has_modules("Polars", "polars").then(|| self.peer("Polars", "recipe", &long));
         self.race("The recipe on long Cyrillic text", [Some(self.grel(&recipe, &long)), polars])?;
-        let runners = [self.command("short Latin", fingerprint, &self.table), self.command("long Cyrillic", fingerprint, &long).uncompared()];
+        let runners = [
+            self.command("short Latin", fingerprint, &self.table),
+            self.command("long Cyrillic", fingerprint, &long).uncompared(),
+        ];
         self.race("The fingerprint of each name", runners.map(Some))
     }
 
@@ -95,9 +120,13 @@ impl Bench<'_> {
         }
         for column in ["city", "name"] {
             let ours = self.command("grel", &format!("facet|--column|{column}"), &self.table);
-            self.race(&format!("A facet of {column}"), [Some(ours), Some(self.peer("Polars", &format!("facet-{column}"), &self.table))])?;
+            self.race(
+                &format!("A facet of {column}"),
+                [Some(ours), Some(self.peer("Polars", &format!("facet-{column}"), &self.table))],
+            )?;
         }
-        let (small, words) = (table::make(&self.folder, self.args.rows / 10)?, "cluster|--column|name|--method|levenshtein");
+        let (small, words) =
+            (table::make(&self.folder, self.args.rows / 10)?, "cluster|--column|name|--method|levenshtein");
         let runners = [
             self.command("grel", words, &small),
             self.command("grel, ten times the names", words, &self.table).uncompared().slow(),
@@ -109,19 +138,30 @@ impl Bench<'_> {
     /// Each holder of many rows, with its address space limited, on so many distinct rows and on ten times as many.
     pub(super) fn memory(&self) -> anyhow::Result<()> {
         std::env::set_current_dir(&self.folder)?;
-        let pivot = json!({"op": "core/key-value-columnize", "keyColumnName": "kind", "valueColumnName": "label"});
+        let pivot =
+            json!({"op": "core/key-value-columnize", "keyColumnName": "kind", "valueColumnName": "label"});
         std::fs::write("pivot.json", pivot.to_string())?;
         let sizes = [self.args.rows, self.args.rows * 10];
-        let tables = sizes.map(|rows| table::distinct(&self.folder, rows)).into_iter().collect::<anyhow::Result<Vec<_>>>()?;
+        let tables = sizes
+            .map(|rows| table::distinct(&self.folder, rows))
+            .into_iter()
+            .collect::<anyhow::Result<Vec<_>>>()?;
         for (name, words) in [
-            ("cross", r#"map "value.cross('t', 'key')[0].cells.label.value" -c key --into found --table "t=$1""#),
+            (
+                "cross",
+                r#"map "value.cross('t', 'key')[0].cells.label.value" -c key --into found --table "t=$1""#,
+            ),
             ("facetCount", r#"map "facetCount(value, 'value', 'key')" -c key --into n"#),
             ("key-value-columnize", "apply pivot.json"),
         ] {
             let script = format!(r#"ulimit -v 1000000; exec "$0" {words} "$1" -o "$2""#);
             let runner = |place: usize| {
                 let name = format!("{} rows", sizes[place]);
-                Some(Runner::new(&name, &[&"sh", &"-c", &script, &self.grel, &tables[place], &"OUT"]).uncompared().slow())
+                Some(
+                    Runner::new(&name, &[&"sh", &"-c", &script, &self.grel, &tables[place], &"OUT"])
+                        .uncompared()
+                        .slow(),
+                )
             };
             self.race(&format!("{name} under a limit of 1 GB"), [0, 1].map(runner))?;
         }

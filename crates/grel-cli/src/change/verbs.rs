@@ -120,7 +120,7 @@ pub(super) static VERBS: &[Verb] = &[
             REGEX,
             LENGTHS,
             flag("max", "maxColumns"),
-flag("numbers", "guessCellType"),
+            flag("numbers", "guessCellType"),
             switch("keep", "removeOriginalColumn", "false", "Keep the column itself too"),
         ],
         example: "-c name --separator ', '",

@@ -27,7 +27,9 @@ impl Subcommand for Args {
     fn augment_subcommands(grel: Command) -> Command {
         grel.subcommands(Change::all().map(|change| {
             let example = format!("Example:\n  grel {} table.csv {}", change.name(), change.example());
-            let command = <Shared as clap::Args>::augment_args(change.command()).after_help(example);
+            let command = <Shared as clap::Args>::augment_args(change.command())
+                .about(change.about())
+                .after_help(example);
             if change.uses_network() { <NetworkArgs as clap::Args>::augment_args(command) } else { command }
         }))
     }

@@ -34,7 +34,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let options = args.table.options_for_findings(file)?;
     let values = source.inspect(&[look], &options, source.input()?, facet::count)?;
     if args.table.is_for_screen() {
-        return show::print(show::facet(&values, args.top.unwrap_or(20), show::width()));
+        return show::print(show::facet(&values, args.top.unwrap_or(20), args.top.is_none(), show::width()));
     }
     let listed = values.len().min(args.top.unwrap_or(usize::MAX));
     args.table.write_findings(["value", "count"], listed + usize::from(values.blanks > 0), |row| {

@@ -4,8 +4,10 @@ use crate::ui::{self, Flags};
 
 /// Clean a table by looking at it, in your browser
 #[derive(clap::Args)]
-#[command(after_help = "Only this computer can reach the page. Ctrl-C stops it, and your steps are there when you open the \
-    same file again.\n\nExample:\n  grel ui people.csv")]
+#[command(
+    after_help = "Only this computer can reach the page. Ctrl-C stops it, and your steps are there when you open the \
+    same file again.\n\nExample:\n  grel ui people.csv"
+)]
 pub(crate) struct Args {
     /// The table; without one, you choose it in the page
     file: Option<PathBuf>,

@@ -69,7 +69,8 @@ impl Editor {
 /// On Windows, the first release kept it where other systems do.
 fn history_file() -> Option<PathBuf> {
     let earlier = std::env::home_dir().map(|home| home.join(".local/state/grel/history"));
-    let earlier = earlier.filter(|file| cfg!(windows) && std::env::var_os("XDG_STATE_HOME").is_none() && file.exists());
+    let earlier =
+        earlier.filter(|file| cfg!(windows) && std::env::var_os("XDG_STATE_HOME").is_none() && file.exists());
     earlier.or_else(|| Some(crate::home::state_folder()?.join("history")))
 }
 

@@ -144,7 +144,7 @@ impl Table {
     }
 
     pub(super) fn facet(&self, expression: &str, rows: usize) -> anyhow::Result<String> {
-        Ok(show::facet(&self.look(self.results(expression), facet::count)?, 2 * rows, show::width()))
+        Ok(show::facet(&self.look(self.results(expression), facet::count)?, 2 * rows, true, show::width()))
     }
 
     pub(super) fn profile(&self) -> anyhow::Result<String> {

@@ -11,9 +11,9 @@ use super::text::{FAINT, PLAIN, Shown};
 const BINS: usize = 15;
 const LONGEST_BAR: usize = 40;
 
-/// Shows at most `most` values, or a histogram if there are more and they are mostly numbers or dates.
-pub(crate) fn facet(values: &Values, most: usize, width: usize) -> String {
-    let histogram = (values.len() > most).then(|| Histogram::of(values, BINS, true)).flatten();
+/// Shows at most `most` values. If there are more, and they are mostly numbers or dates, it `may_bin` them instead.
+pub(crate) fn facet(values: &Values, most: usize, may_bin: bool, width: usize) -> String {
+    let histogram = (may_bin && values.len() > most).then(|| Histogram::of(values, BINS, true)).flatten();
     let histogram = histogram.filter(|histogram| histogram.others <= histogram.counts.iter().sum());
     let (mut bars, mut apart) = (Vec::new(), Vec::new());
     if let Some(histogram) = &histogram {

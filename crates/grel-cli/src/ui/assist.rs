@@ -20,12 +20,23 @@ pub(super) fn assist(source: &str, cursor: usize, columns: &[String]) -> Value {
     let file = File::expression(source, Some(columns));
     let (findings, highlights) = (file.diagnostics(), file.highlights());
 
-    let spans = highlights.iter().map(|highlight| &highlight.span).chain(findings.iter().map(|found| &found.diagnostic.span));
-    let mut cuts = Vec::from_iter(spans.flat_map(|span| [span.start, span.end]).chain([0, source.len()]).filter(|&cut| source.is_char_boundary(cut)));
+    let spans = highlights
+        .iter()
+        .map(|highlight| &highlight.span)
+        .chain(findings.iter().map(|found| &found.diagnostic.span));
+    let mut cuts = Vec::from_iter(
+        spans
+            .flat_map(|span| [span.start, span.end])
+            .chain([0, source.len()])
+            .filter(|&cut| source.is_char_boundary(cut)),
+    );
     cuts.sort_unstable();
     cuts.dedup();
     let run = |&[start, end]: &[usize; 2]| {
-        let kind = highlights.iter().find(|highlight| highlight.span.contains(&start)).map(|highlight| format!("{:?}", highlight.kind).to_lowercase());
+        let kind = highlights
+            .iter()
+            .find(|highlight| highlight.span.contains(&start))
+            .map(|highlight| format!("{:?}", highlight.kind).to_lowercase());
         json!({"text": source[start..end], "kind": kind, "faulty": findings.iter().any(|found| found.diagnostic.span.contains(&start))})
     };
     let finding = |Finding { diagnostic, .. }: &Finding| {

@@ -8,13 +8,16 @@ use grel_edit::session::{Session, State};
 use grel_pipeline::{Problem, Report};
 use serde_json::{Value, json};
 
+use super::Flags;
 use super::saved::Saved;
 use super::task::Task;
-use super::Flags;
 use crate::quoting::Shell;
 
 /// The lane of the work that changes the table. Only one such runs at a time.
 const CHANGE: &str = "change";
+
+/// A version of the table, and the facets on it.
+type Choice = (u64, Value);
 
 pub(super) struct Bench {
     /// Those of the command.
@@ -32,7 +35,7 @@ pub(super) struct Shared {
     /// Why the table could not be opened, and how that was tried.
     pub(super) failure: Option<(Saved, Value)>,
     /// The facets that were last asked about, with their version and their rows.
-    pub(super) chosen: Option<((u64, Value), Arc<Vec<u64>>)>,
+    pub(super) chosen: Option<(Choice, Arc<Vec<u64>>)>,
     /// The latest export, and its name.
     pub(super) export: Option<(tempfile::TempDir, String)>,
 }
@@ -80,8 +83,14 @@ impl Bench {
     /// `seen` is the version that the change is meant for.
     pub(super) fn begin_change(&self, seen: Option<u64>) -> anyhow::Result<Arc<Task>> {
         let (task, mut shared) = (Arc::<Task>::default(), self.shared());
-        ensure!(shared.lanes.get(CHANGE).is_none_or(|task| task.strong_count() == 0), "wait for the work that is going on, or cancel it");
-        ensure!(seen.is_none_or(|seen| seen == shared.version), "the table has changed, perhaps in another tab; look again");
+        ensure!(
+            shared.lanes.get(CHANGE).is_none_or(|task| task.strong_count() == 0),
+            "wait for the work that is going on, or cancel it"
+        );
+        ensure!(
+            seen.is_none_or(|seen| seen == shared.version),
+            "the table has changed, perhaps in another tab; look again"
+        );
         shared.lanes.insert(CHANGE.into(), Arc::downgrade(&task));
         Ok(task)
     }
@@ -89,7 +98,8 @@ impl Bench {
     /// Puts the steps on disk, and only then shows them.
     pub(super) fn publish(&self, mut work: Option<Work>) -> anyhow::Result<()> {
         if let Some(work) = work.as_mut().filter(|work| !work.is_partial) {
-            work.saved.steps = work.session.steps().iter().map(|state| &state.step).chain(&work.waiting).cloned().collect();
+            work.saved.steps =
+                work.session.steps().iter().map(|state| &state.step).chain(&work.waiting).cloned().collect();
             work.saved.reading = work.flags.reading();
             work.saved.write()?;
         }
@@ -101,14 +111,20 @@ impl Bench {
     pub(super) fn state(&self) -> anyhow::Result<Value> {
         let is_busy = self.task(CHANGE).is_some();
         let shared = self.shared();
-        let failure = shared.failure.as_ref().map(|(saved, error)| json!({"name": saved.name(), "reading": saved.reading, "error": error}));
+        let failure = shared
+            .failure
+            .as_ref()
+            .map(|(saved, error)| json!({"name": saved.name(), "reading": saved.reading, "error": error}));
         let recent = |saved: Saved| {
             let place = if saved.is_copy() { "a copy".into() } else { saved.table.to_string_lossy() };
             json!({"id": saved.id, "name": saved.name(), "place": place, "steps": saved.steps.len()})
         };
-        let recent = if shared.work.is_none() { Saved::all()?.into_iter().map(recent).collect() } else { Vec::new() };
+        let recent =
+            if shared.work.is_none() { Saved::all()?.into_iter().map(recent).collect() } else { Vec::new() };
         let table = shared.work.as_ref().map(Work::describe);
-        Ok(json!({"version": shared.version, "busy": is_busy, "table": table, "failure": failure, "recent": recent}))
+        Ok(
+            json!({"version": shared.version, "busy": is_busy, "table": table, "failure": failure, "recent": recent}),
+        )
     }
 }
 
@@ -116,7 +132,10 @@ impl Work {
     fn describe(&self) -> Value {
         let (session, table) = (&self.session, self.session.table());
         let step = |state: &Arc<State>| json!({"step": state.step, "description": state.description(), "troubles": remarks(&state.report)});
-        let delimiter = table.origin.delimiter.map(|byte| if byte == b'\t' { "tab".into() } else { char::from(byte).to_string() });
+        let delimiter = table
+            .origin
+            .delimiter
+            .map(|byte| if byte == b'\t' { "tab".into() } else { char::from(byte).to_string() });
         json!({
             "name": self.saved.name(),
             "columns": table.columns(),
@@ -140,7 +159,11 @@ impl Work {
     }
 
     pub(super) fn command(&self, extension: &str) -> String {
-        let table = if self.saved.is_copy() { format!("./{}", self.saved.name()) } else { self.saved.table.display().to_string() };
+        let table = if self.saved.is_copy() {
+            format!("./{}", self.saved.name())
+        } else {
+            self.saved.table.display().to_string()
+        };
         // Windows spells a whole path so, but few of its programs read that.
         let table = table.strip_prefix(r"\\?\").filter(|rest| !rest.starts_with("UNC")).unwrap_or(&table);
         let flags = String::from_iter(self.flags.0.iter().map(|flag| format!(" {}", Shell::OWN.flag(flag))));

@@ -32,7 +32,14 @@ fn read(bench: &Bench, saved: Saved, flags: &super::Flags, task: &Task) -> anyho
         options.read.limit = if is_partial { Some(FIRST_ROWS) } else { options.read.limit };
         let session = Session::open(Input::Path(saved.table.clone()), options, task)?;
         let waiting = if is_partial { Vec::new() } else { saved.steps.clone() };
-        let mut work = Work { saved: saved.clone(), flags: flags.clone(), session, is_partial, waiting, obstacle: Value::Null };
+        let mut work = Work {
+            saved: saved.clone(),
+            flags: flags.clone(),
+            session,
+            is_partial,
+            waiting,
+            obstacle: Value::Null,
+        };
         work.catch_up(task);
         bench.publish(Some(work))
     };
@@ -58,24 +65,29 @@ impl Work {
 }
 
 pub(super) fn change(bench: &Bench, action: &str, request: &Value) -> anyhow::Result<()> {
-    let task = &*bench.begin_change(Some(request["version"].as_u64().context("the request names no version")?))?;
+    let task =
+        &*bench.begin_change(Some(request["version"].as_u64().context("the request names no version")?))?;
     match action {
         "open" => return open(bench, Saved::named(text(request, "id")?)?, task),
         "forget" => return Saved::named(text(request, "id")?)?.forget(),
         "close" => return bench.publish(None),
         "reread" => {
-            let (open, failed) = (bench.work().ok().map(|(work, _)| (work.saved, work.flags)), bench.shared().failure.clone());
-            let (saved, flags) = open.or(failed.map(|(saved, _)| (saved, bench.flags.clone()))).context("no table is open")?;
+            let (open, failed) =
+                (bench.work().ok().map(|(work, _)| (work.saved, work.flags)), bench.shared().failure.clone());
+            let (saved, flags) =
+                open.or(failed.map(|(saved, _)| (saved, bench.flags.clone()))).context("no table is open")?;
             return read(bench, Saved { reading: request["reading"].clone(), ..saved }, &flags, task);
         }
         _ => {}
     }
-    let (mut work, number) = (bench.work()?.0, |key: &str| request[key].as_u64().map(|number| number as usize));
+    let (mut work, number) =
+        (bench.work()?.0, |key: &str| request[key].as_u64().map(|number| number as usize));
     let session = &mut work.session;
     match action {
         "go-to" => session.go_to(number("steps").context("the request names no step")?)?,
         "transform" => {
-            let (column, expression, into) = (text(request, "column")?, text(request, "expression")?, request["into"].as_str());
+            let (column, expression, into) =
+                (text(request, "column")?, text(request, "expression")?, request["into"].as_str());
             ensure!(into != Some(""), "the new column needs a name");
             let on_error = read_field(&request["onError"]).ok().flatten();
             let step = Transform { facets: facets(request, None)?, column, expression, into, on_error };
@@ -84,20 +96,26 @@ pub(super) fn change(bench: &Bench, action: &str, request: &Value) -> anyhow::Re
         "merge" => {
             let mut merges = Merges::default();
             for merge in request["merges"].as_array().into_iter().flatten() {
-                merges.add(merge["from"].as_array().into_iter().flatten().filter_map(Value::as_str), text(merge, "to")?);
+                merges.add(
+                    merge["from"].as_array().into_iter().flatten().filter_map(Value::as_str),
+                    text(merge, "to")?,
+                );
             }
             let merges: &[Merge] = &merges.merges;
             ensure!(!merges.is_empty(), "that changes nothing");
-            session.keep([steps::mass_edit(text(request, "column")?, merges, facets(request, None)?)], task)?;
+            session
+                .keep([steps::mass_edit(text(request, "column")?, merges, facets(request, None)?)], task)?;
         }
         "step" => match number("index") {
             Some(index) => session.replace(index, Some(forms::completed(&request["step"], None)?), task)?,
-            None => session.keep([forms::completed(&request["step"], Some(facets(request, None)?))?], task)?,
+            None => {
+                session.keep([forms::completed(&request["step"], Some(facets(request, None)?))?], task)?
+            }
         },
         "remove" => session.replace(number("index").context("the request names no step")?, None, task)?,
         "load" => {
             let bytes: Vec<u8> = serde_json::from_value(request["bytes"].clone())?;
-work.waiting.extend(entries(&decode_text(&bytes).0)?);
+            work.waiting.extend(entries(&decode_text(&bytes).0)?);
             work.catch_up(task);
         }
         "catch-up" => {

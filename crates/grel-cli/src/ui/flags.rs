@@ -9,8 +9,22 @@ use crate::network::NetworkArgs;
 use crate::table::RunArgs;
 
 /// Those that the page may set. None of them names a file.
-const READING: [&str; 11] =
-    ["from", "delimiter", "encoding", "sheet", "record-path", "skip", "header-lines", "limit", "no-header", "trim", "guess-types"];
+const READING: [&str; 14] = [
+    "from",
+    "delimiter",
+    "encoding",
+    "sheet",
+    "record-path",
+    "skip",
+    "header-lines",
+    "widths",
+    "escape",
+    "limit",
+    "no-header",
+    "no-quotes",
+    "trim",
+    "guess-types",
+];
 
 /// Each is `--name` or `--name=value`.
 #[derive(Clone, Default)]
@@ -35,8 +49,10 @@ fn parts(flag: &str) -> (&str, Option<&str>) {
 
 impl Flags {
     pub(super) fn options(&self) -> anyhow::Result<Options> {
-        let words = |error: clap::Error| error.to_string().lines().take(1).collect::<String>().replace("error: ", "");
-        let matches = command().try_get_matches_from(&self.0).map_err(|error| anyhow::anyhow!(words(error)))?;
+        let words =
+            |error: clap::Error| error.to_string().lines().take(1).collect::<String>().replace("error: ", "");
+        let matches =
+            command().try_get_matches_from(&self.0).map_err(|error| anyhow::anyhow!(words(error)))?;
         let Parsed { run, network } = Parsed::from_arg_matches(&matches)?;
         let mut options = run.options()?.0;
         network.allow(&mut options);
@@ -82,8 +98,17 @@ impl FromArgMatches for Flags {
         let mut flags = Vec::new();
         for arg in command().get_arguments() {
             let (id, name) = (arg.get_id().as_str(), arg.get_long().unwrap_or_default());
-            for value in matches.get_raw(id).into_iter().flatten().filter(|_| matches.value_source(id) == Some(ValueSource::CommandLine)) {
-                flags.push(if arg.get_action().takes_values() { format!("--{name}={}", value.display()) } else { format!("--{name}") });
+            for value in matches
+                .get_raw(id)
+                .into_iter()
+                .flatten()
+                .filter(|_| matches.value_source(id) == Some(ValueSource::CommandLine))
+            {
+                flags.push(if arg.get_action().takes_values() {
+                    format!("--{name}={}", value.display())
+                } else {
+                    format!("--{name}")
+                });
             }
         }
         Ok(Flags(flags))

@@ -93,7 +93,9 @@ pub(super) fn completed(step: &Value, facets: Option<Facets>) -> anyhow::Result<
                 step[key.name] = grel_edit::steps::source(&source).into();
             }
             (Shape::NewColumn, Some(name)) if name.is_empty() => step[key.name] = Value::Null,
-            (Shape::Column | Shape::NewColumn, Some(name)) if key.name != "keyColumnName" => details.push(format!("{name:?}")),
+            (Shape::Column | Shape::NewColumn, Some(name)) if key.name != "keyColumnName" => {
+                details.push(format!("{name:?}"))
+            }
             _ => {}
         }
     }

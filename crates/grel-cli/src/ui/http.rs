@@ -44,9 +44,11 @@ struct Gate {
 
 impl Server {
     pub(super) fn bind(port: u16) -> anyhow::Result<Server> {
-        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).with_context(|| format!("cannot listen on port {port}"))?;
+        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port))
+            .with_context(|| format!("cannot listen on port {port}"))?;
         let (port, mut random) = (listener.local_addr()?.port(), [0; 16]);
-        getrandom::fill(&mut random).map_err(|cause| anyhow!("the system gives no random numbers: {cause}"))?;
+        getrandom::fill(&mut random)
+            .map_err(|cause| anyhow!("the system gives no random numbers: {cause}"))?;
         Ok(Server { listener, gate: Gate { port, token: format!("{:032x}", u128::from_ne_bytes(random)) } })
     }
 
@@ -67,7 +69,8 @@ impl Server {
                 // A small answer must not wait for the system to fill a packet.
                 _ = stream.set_nodelay(true);
                 let (gate, bench) = (Arc::clone(&gate), Arc::clone(bench));
-                let service = service_fn(move |request| respond(gate.admit(&request), request, Arc::clone(&bench)));
+                let service =
+                    service_fn(move |request| respond(gate.admit(&request), request, Arc::clone(&bench)));
                 tokio::spawn(http1::Builder::new().serve_connection(TokioIo::new(stream), service));
             }
         })
@@ -78,8 +81,11 @@ impl Gate {
     /// The path after the token, if the request has that and comes from our own page. Another site can give its own
     /// name our address, but then says that name in `Host`.
     fn admit(&self, request: &Request<Incoming>) -> Option<String> {
-        let values = |name: &str| request.headers().get_all(name).iter().map(|value| value.to_str().unwrap_or(""));
-        let is_ours = |host: &str| ["127.0.0.1", "localhost"].iter().any(|name| host == format!("{name}:{}", self.port));
+        let values =
+            |name: &str| request.headers().get_all(name).iter().map(|value| value.to_str().unwrap_or(""));
+        let is_ours = |host: &str| {
+            ["127.0.0.1", "localhost"].iter().any(|name| host == format!("{name}:{}", self.port))
+        };
         let is_local = values("host").count() == 1
             && values("host").all(is_ours)
             && values("origin").all(|origin| origin.strip_prefix("http://").is_some_and(is_ours));
@@ -91,10 +97,16 @@ impl Gate {
 }
 
 /// `path` is that of a request which was admitted.
-async fn respond(path: Option<String>, request: Request<Incoming>, bench: Arc<Bench>) -> anyhow::Result<Response<Download>> {
+async fn respond(
+    path: Option<String>,
+    request: Request<Incoming>,
+    bench: Arc<Bench>,
+) -> anyhow::Result<Response<Download>> {
     let answer = move || match path {
         None => Answer::text(403, "text/plain", "Open the address that `grel ui` printed.\n"),
-        Some(path) if request.method() == Method::POST => routes::post(&path, &mut Upload { body: request.into_body(), unread: Bytes::new() }, &bench),
+        Some(path) if request.method() == Method::POST => {
+            routes::post(&path, &mut Upload { body: request.into_body(), unread: Bytes::new() }, &bench)
+        }
         Some(path) => routes::get(&path, &bench),
     };
     let Answer { status, headers, length, body } = tokio::task::spawn_blocking(answer).await?;
@@ -117,7 +129,8 @@ impl Answer {
     }
 
     pub(super) fn file(file: File, disposition: String) -> anyhow::Result<Answer> {
-        let headers = vec![("Content-Type", "application/octet-stream".into()), ("Content-Disposition", disposition)];
+        let headers =
+            vec![("Content-Type", "application/octet-stream".into()), ("Content-Disposition", disposition)];
         Ok(Answer { status: 200, headers, length: file.metadata()?.len(), body: Download(Box::new(file)) })
     }
 }
@@ -129,7 +142,10 @@ impl Body for Download {
     type Data = Bytes;
     type Error = io::Error;
 
-    fn poll_frame(mut self: Pin<&mut Self>, _: &mut task::Context<'_>) -> Poll<Option<io::Result<Frame<Bytes>>>> {
+    fn poll_frame(
+        mut self: Pin<&mut Self>,
+        _: &mut task::Context<'_>,
+    ) -> Poll<Option<io::Result<Frame<Bytes>>>> {
         let mut piece = Vec::new();
         let length = self.0.by_ref().take(1 << 18).read_to_end(&mut piece);
         Poll::Ready(length.map(|length| (length > 0).then(|| Frame::data(piece.into()))).transpose())

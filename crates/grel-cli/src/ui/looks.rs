@@ -41,7 +41,9 @@ pub(super) fn refused(refusal: Refusal) -> anyhow::Error {
 /// The request's facets, `but` for the one at that place. Those in which nothing is chosen are not sent.
 pub(super) fn facets(request: &Value, but: Option<usize>) -> anyhow::Result<Facets> {
     let all = request["facets"].as_array().into_iter().flatten().enumerate();
-    let others = Vec::from_iter(all.filter(|&(place, facet)| Some(place) != but && !facet.is_null()).map(|(_, facet)| facet));
+    let others = Vec::from_iter(
+        all.filter(|&(place, facet)| Some(place) != but && !facet.is_null()).map(|(_, facet)| facet),
+    );
     grel_pipeline::steps::read_field(&json!({"facets": others, "mode": request["mode"]})).map_err(refused)
 }
 
@@ -82,7 +84,8 @@ pub(super) fn rows(bench: &Bench, request: &Value, task: &Task) -> anyhow::Resul
     let total = chosen.as_ref().map_or(table.rows(), |rows| rows.len() as u64);
     let count = request["count"].as_u64().unwrap_or(0).min(MOST_ROWS);
     let first = request["first"].as_u64().unwrap_or(0).min(total.saturating_sub(count));
-    let wanted = (first..total.min(first + count)).map(|place| chosen.as_ref().map_or(place, |rows| rows[place as usize]));
+    let wanted = (first..total.min(first + count))
+        .map(|place| chosen.as_ref().map_or(place, |rows| rows[place as usize]));
     let mut rows = Vec::new();
     table.read(&Vec::from_iter(wanted), |row, marks, cells| {
         let continues = row > 0 && cells.first().is_some_and(Val::is_blank) && !cells.iter().all(Val::is_blank);
@@ -111,9 +114,12 @@ pub(super) fn facet(bench: &Bench, request: &Value, task: &Task) -> anyhow::Resu
             json!({"value": choice, "text": value.to_string(), "cell": cell(value), "rows": rows})
         };
         answer["choices"] = values.iter().take(MOST_CHOICES).map(choice).collect();
-    } else if let Some(found) = Histogram::of(&values, 40, false).filter(|found| found.is_time == (own["type"] == "timerange")) {
+    } else if let Some(found) =
+        Histogram::of(&values, 40, false).filter(|found| found.is_time == (own["type"] == "timerange"))
+    {
         let labels = Vec::from_iter(found.edges.iter().map(|&edge| found.label(edge)));
-        answer["histogram"] = json!({"edges": found.edges, "labels": labels, "counts": found.counts, "others": found.others});
+        answer["histogram"] =
+            json!({"edges": found.edges, "labels": labels, "counts": found.counts, "others": found.others});
     }
     Ok(answer)
 }
@@ -121,7 +127,8 @@ pub(super) fn facet(bench: &Bench, request: &Value, task: &Task) -> anyhow::Resu
 /// A hasty one gives the first rows that it finds, and the counts so far.
 pub(super) fn preview(bench: &Bench, request: &Value, task: &Task) -> anyhow::Result<Value> {
     let is_hasty = request["hasty"] == true;
-    let look = facet::look(Some(text(request, "column")?), text(request, "expression")?, facets(request, None)?);
+    let look =
+        facet::look(Some(text(request, "column")?), text(request, "expression")?, facets(request, None)?);
     let (preview, mut report) = bench.work()?.0.session.inspect(&[look], task, |last| {
         Preview::of(last, PREVIEW_ROWS, is_hasty.then(|| Instant::now() + HASTE), is_hasty)
     })?;
@@ -129,30 +136,41 @@ pub(super) fn preview(bench: &Bench, request: &Value, task: &Task) -> anyhow::Re
     report.warnings.clear();
     report.troubles.retain(|trouble| trouble.kind != TroubleKind::CellError);
     let arena = Arena::unlimited();
-    let change = |Change { row, before, after }: &Change| {
-        json!({"number": row + 1, "before": cell(before.borrow_in(&arena)), "after": cell(after.borrow_in(&arena))})
-    };
+    let change = |Change { row, before, after }: &Change| json!({"number": row + 1, "before": cell(before.borrow_in(&arena)), "after": cell(after.borrow_in(&arena))});
     let Preview { rows, seen, changed, failed, is_whole } = &preview;
     let rows = Vec::from_iter(rows.iter().map(change));
-    Ok(json!({"rows": rows, "seen": seen, "changed": changed, "failed": failed, "whole": is_whole, "troubles": remarks(&report)}))
+    Ok(
+        json!({"rows": rows, "seen": seen, "changed": changed, "failed": failed, "whole": is_whole, "troubles": remarks(&report)}),
+    )
 }
 
 pub(super) fn clusters(bench: &Bench, request: &Value, task: &Task) -> anyhow::Result<Value> {
-    let (session, size) = (bench.work()?.0.session, |key: &str| request[key].as_u64().map(|size| size.min(100) as usize));
+    let (session, size) =
+        (bench.work()?.0.session, |key: &str| request[key].as_u64().map(|size| size.min(100) as usize));
     let method = Method::new(text(request, "method")?, size("ngram"), size("radius"))?;
     let look = facet::look(Some(text(request, "column")?), "value", facets(request, None)?);
     let (values, _) = session.inspect(&[look], task, facet::count_as_text)?;
-    let found = clusters::find(&values, &method, parallel::threads(session.options.threads), &|| task.goes_on())?;
+    let found =
+        clusters::find(&values, &method, parallel::threads(session.options.threads), &|| task.goes_on())?;
     let cluster = |cluster: &clusters::Cluster<'_>| {
-        let members = cluster.members.iter().map(|&(text, rows)| json!({"text": text, "cell": cell(text.into()), "rows": rows}));
+        let members = cluster
+            .members
+            .iter()
+            .map(|&(text, rows)| json!({"text": text, "cell": cell(text.into()), "rows": rows}));
         json!({"members": Vec::from_iter(members), "doubtful": cluster.is_doubtful})
     };
-    Ok(json!({"total": found.len(), "clusters": Vec::from_iter(found.iter().take(MOST_CLUSTERS).map(cluster))}))
+    Ok(
+        json!({"total": found.len(), "clusters": Vec::from_iter(found.iter().take(MOST_CLUSTERS).map(cluster))}),
+    )
 }
 
 /// The extensions that a table can be exported with.
 pub(super) fn extensions() -> Vec<&'static str> {
-    Format::ALL.into_iter().filter(|&format| format.can_be_written() && format != Format::Table).map(Format::extension).collect()
+    Format::ALL
+        .into_iter()
+        .filter(|&format| format.can_be_written() && format != Format::Table)
+        .map(Format::extension)
+        .collect()
 }
 
 /// Writes the table to a temporary file, for the page to download.

@@ -23,13 +23,22 @@ use self::saved::Saved;
 use crate::terminal;
 use crate::text_file::TextFile;
 
-pub(crate) fn run(file: Option<&Path>, recipe: Option<&Path>, flags: &Flags, port: u16, opens: bool) -> anyhow::Result<()> {
+pub(crate) fn run(
+    file: Option<&Path>,
+    recipe: Option<&Path>,
+    flags: &Flags,
+    port: u16,
+    opens: bool,
+) -> anyhow::Result<()> {
     // What is wrong with the command is said here, and not in the page.
     flags.options()?;
     let recipe = recipe.map(|path| TextFile::read(path).map(|(_, text)| text)).transpose()?;
     let first = file.map(|file| {
         ensure!(file != "-", "the table must be a file, since it is read again when you change how");
-        Saved::of(&file.canonicalize().with_context(|| format!("cannot open {}", file.display()))?, recipe.as_deref())
+        Saved::of(
+            &file.canonicalize().with_context(|| format!("cannot open {}", file.display()))?,
+            recipe.as_deref(),
+        )
     });
     let (first, server) = (first.transpose()?, http::Server::bind(port)?);
     let bench = Arc::new(Bench::new(flags.clone()));

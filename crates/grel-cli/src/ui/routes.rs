@@ -30,14 +30,19 @@ const LARGEST_REQUEST: u64 = 256 << 20;
 pub(super) fn get(path: &str, bench: &Bench) -> Answer {
     let kinds = [(".html", "text/html"), (".css", "text/css"), (".svg", "image/svg+xml")];
     match PAGE.iter().find(|(name, _)| *name == if path.is_empty() { "index.html" } else { path }) {
-        Some((name, text)) => Answer::text(200, kinds.iter().find(|(end, _)| name.ends_with(end)).map_or("text/javascript", |kind| kind.1), *text),
+        Some((name, text)) => Answer::text(
+            200,
+            kinds.iter().find(|(end, _)| name.ends_with(end)).map_or("text/javascript", |kind| kind.1),
+            *text,
+        ),
         None if path == "download" => download(bench).unwrap_or_else(refusal),
         None => Answer::text(404, "text/plain", "There is no such page.\n"),
     }
 }
 
 pub(super) fn post(path: &str, body: &mut dyn Read, bench: &Bench) -> Answer {
-    answer(path, body, bench).map_or_else(refusal, |answer| Answer::text(200, "application/json", answer.to_string()))
+    answer(path, body, bench)
+        .map_or_else(refusal, |answer| Answer::text(200, "application/json", answer.to_string()))
 }
 
 fn refusal(error: anyhow::Error) -> Answer {
@@ -46,7 +51,8 @@ fn refusal(error: anyhow::Error) -> Answer {
 
 fn download(bench: &Bench) -> anyhow::Result<Answer> {
     let (folder, name) = bench.shared().export.take().context("nothing was exported")?;
-    let disposition = format!("attachment; filename*=UTF-8''{}", utf8_percent_encode(&name, NON_ALPHANUMERIC));
+    let disposition =
+        format!("attachment; filename*=UTF-8''{}", utf8_percent_encode(&name, NON_ALPHANUMERIC));
     Answer::file(File::open(folder.path().join(&name))?, disposition)
 }
 
@@ -62,8 +68,13 @@ fn answer(path: &str, body: &mut dyn Read, bench: &Bench) -> anyhow::Result<Valu
     match path.split_once('/').unwrap_or((path, "")) {
         ("state", "") => bench.state(),
         ("catalogue", "") => {
-let formats = Vec::from_iter(Format::ALL.into_iter().filter(|format| format.can_be_read()).map(|format| format.names().0));
-Ok(json!({"operations": forms::operations(), "methods": METHODS, "formats": formats, "extensions": looks::extensions()})) }
+            let formats = Vec::from_iter(
+                Format::ALL.into_iter().filter(|format| format.can_be_read()).map(|format| format.names().0),
+            );
+            Ok(
+                json!({"operations": forms::operations(), "methods": METHODS, "formats": formats, "extensions": looks::extensions()}),
+            )
+        }
         ("progress", "") => Ok(json!(bench.task(lane).map(|task| task.share_done()))),
         ("cancel", "") => Ok(json!(bench.task(lane).map(|task| task.cancel()).is_some())),
         ("change", action) => changes::change(bench, action, request).and_then(|()| bench.state()),
@@ -72,14 +83,22 @@ Ok(json!({"operations": forms::operations(), "methods": METHODS, "formats": form
         ("preview", "") => looks::preview(bench, request, &bench.begin(lane)),
         ("clusters", "") => looks::clusters(bench, request, &bench.begin(lane)),
         ("export", "") => looks::export(bench, request, &bench.begin(lane)),
-        ("draft", "") => forms::draft(text(request, "op")?, text(request, "column")?, bench.work()?.0.session.table().columns()),
+        ("draft", "") => forms::draft(
+            text(request, "op")?,
+            text(request, "column")?,
+            bench.work()?.0.session.table().columns(),
+        ),
         ("recipe", "") => {
             let (work, _) = bench.work()?;
             Ok(json!({"recipe": work.session.recipe(), "command": work.command(text(request, "extension")?)}))
         }
         ("assist", "") => {
             let cursor = request["cursor"].as_u64().unwrap_or(0) as usize;
-            Ok(assist::assist(text(request, "expression")?, cursor, bench.work()?.0.session.table().columns()))
+            Ok(assist::assist(
+                text(request, "expression")?,
+                cursor,
+                bench.work()?.0.session.table().columns(),
+            ))
         }
         _ => bail!("there is no such request"),
     }

@@ -20,12 +20,17 @@ pub(super) struct Saved {
 }
 
 fn folder() -> anyhow::Result<PathBuf> {
-    let folder = crate::home::state_folder().context("there is no home folder to keep the steps in")?.join("workbench");
+    let folder = crate::home::state_folder()
+        .context("there is no home folder to keep the steps in")?
+        .join("workbench");
     let mut builder = fs::DirBuilder::new();
     // Steps quote cells, and tables are copied here.
     #[cfg(unix)]
     std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-    builder.recursive(true).create(&folder).with_context(|| format!("cannot make {} to keep the steps in", folder.display()))?;
+    builder
+        .recursive(true)
+        .create(&folder)
+        .with_context(|| format!("cannot make {} to keep the steps in", folder.display()))?;
     Ok(folder)
 }
 
@@ -39,7 +44,10 @@ const SEED: u64 = 0xCBF2_9CE4_8422_2325;
 impl Saved {
     /// What was done to a table that was last opened with this recipe, or else the recipe's steps.
     pub(super) fn of(table: &Path, recipe: Option<&str>) -> anyhow::Result<Saved> {
-        let id = format!("{:016x}", digest(digest(SEED, table.to_string_lossy().as_bytes()), recipe.unwrap_or("").as_bytes()));
+        let id = format!(
+            "{:016x}",
+            digest(digest(SEED, table.to_string_lossy().as_bytes()), recipe.unwrap_or("").as_bytes())
+        );
         if folder()?.join(&id).with_extension("json").exists() {
             return Ok(Saved { table: table.into(), ..Saved::named(&id)? });
         }
@@ -53,7 +61,10 @@ impl Saved {
         let read = || -> anyhow::Result<Saved> {
             let mut json: Value = serde_json::from_slice(&fs::read(&path)?)?;
             ensure!(json["version"] == VERSION, "it is from another release of grel");
-            let (table, steps) = (serde_json::from_value(json["table"].take())?, serde_json::from_value(json["steps"].take())?);
+            let (table, steps) = (
+                serde_json::from_value(json["table"].take())?,
+                serde_json::from_value(json["steps"].take())?,
+            );
             Ok(Saved { id: id.into(), table, reading: json["reading"].take(), steps })
         };
         read().with_context(|| format!("cannot read the steps in {}", path.display()))
@@ -61,7 +72,9 @@ impl Saved {
 
     /// Copies a file that the page sends, under its own name. The same file again finds its steps.
     pub(super) fn upload(name: &str, bytes: &mut dyn Read) -> anyhow::Result<Saved> {
-        let plain = |character: char| if character.is_control() || "/\\:*?\"<>|".contains(character) { '_' } else { character };
+        let plain = |character: char| {
+            if character.is_control() || "/\\:*?\"<>|".contains(character) { '_' } else { character }
+        };
         let name = String::from_iter(name.trim_matches(['.', ' ']).chars().map(plain));
         let (mut copy, mut hash) = (tempfile::NamedTempFile::new_in(folder()?)?, SEED);
         io::copy(bytes, &mut copy).context("the file did not arrive whole")?;
@@ -69,7 +82,8 @@ impl Saved {
         while let count @ 1.. = again.read(&mut piece)? {
             hash = digest(hash, &piece[..count]);
         }
-        let path = folder()?.join(format!("copies/{hash:016x}")).join(if name.is_empty() { "table" } else { &name });
+        let path =
+            folder()?.join(format!("copies/{hash:016x}")).join(if name.is_empty() { "table" } else { &name });
         path.parent().map(fs::create_dir_all).transpose()?;
         copy.persist(&path)?;
         Saved::of(&path.canonicalize()?, None)
@@ -77,7 +91,9 @@ impl Saved {
 
     /// Whether its table is our copy, and not the user's own file.
     pub(super) fn is_copy(&self) -> bool {
-        folder().and_then(|folder| Ok(folder.canonicalize()?)).is_ok_and(|folder| self.table.starts_with(folder.join("copies")))
+        folder()
+            .and_then(|folder| Ok(folder.canonicalize()?))
+            .is_ok_and(|folder| self.table.starts_with(folder.join("copies")))
     }
 
     pub(super) fn name(&self) -> String {
@@ -86,12 +102,20 @@ impl Saved {
 
     pub(super) fn write(&self) -> anyhow::Result<()> {
         let json = json!({"version": VERSION, "table": self.table.to_string_lossy(), "reading": self.reading, "steps": self.steps});
-        Ok(crate::signals::write_whole(&folder()?.join(&self.id).with_extension("json"), format!("{json:#}\n").as_bytes())?)
+        Ok(crate::signals::write_whole(
+            &folder()?.join(&self.id).with_extension("json"),
+            format!("{json:#}\n").as_bytes(),
+        )?)
     }
 
     /// The latest first.
     pub(super) fn all() -> anyhow::Result<Vec<Saved>> {
-        let read = |entry: fs::DirEntry| Some((entry.metadata().ok()?.modified().ok()?, Saved::named(entry.file_name().to_str()?.strip_suffix(".json")?).ok()?));
+        let read = |entry: fs::DirEntry| {
+            Some((
+                entry.metadata().ok()?.modified().ok()?,
+                Saved::named(entry.file_name().to_str()?.strip_suffix(".json")?).ok()?,
+            ))
+        };
         let mut all = Vec::from_iter(folder()?.read_dir()?.flatten().filter_map(read));
         all.sort_by_key(|(modified, _)| std::cmp::Reverse(*modified));
         Ok(all.into_iter().map(|(_, saved)| saved).collect())

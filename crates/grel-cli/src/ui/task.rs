@@ -32,7 +32,10 @@ impl Task {
 
 impl Observer for Task {
     fn progress(&self, _: usize, done: u64, total: Option<u64>) -> bool {
-        total.filter(|_| !self.has_requests.load(Ordering::Relaxed)).into_iter().for_each(|total| self.reach(done, total));
+        total
+            .filter(|_| !self.has_requests.load(Ordering::Relaxed))
+            .into_iter()
+            .for_each(|total| self.reach(done, total));
         self.goes_on()
     }
 

@@ -52,7 +52,10 @@ impl Callee {
         if let Some(overrun) = overrun {
             return overrun.into();
         }
-        (self.body)(&Call { args, arena, site: &self.site, tables: frame.tables }).unwrap_or_else(Val::from)
+        match &(self.body)(&Call { args, arena, site: &self.site, tables: frame.tables }) {
+            Ok(value) => value.fresh(),
+            &Err(fault) => fault.into(),
+        }
     }
 }
 

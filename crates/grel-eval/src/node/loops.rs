@@ -27,6 +27,7 @@ impl Step for Each {
 }
 
 impl Each {
+    #[inline(always)]
     fn try_run<'a>(&'a self, frame: &mut Frame<'a>) -> Outcome<'a> {
         let subject = self.items.run(frame).checked()?;
         if let (Val::Json(Json::Object(members)), Keep::Results) = (subject, self.keep) {
@@ -55,7 +56,7 @@ impl Each {
             if let Some(slot) = self.index {
                 frame.locals[slot] = index;
             }
-            frame.locals[self.item] = item;
+            frame.locals[self.item] = item.fresh();
             if self.keep == Keep::Results {
                 turn(&self.body, frame, &mut kept)?;
             } else {
@@ -69,7 +70,7 @@ impl Each {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn turn<'a>(
     body: &'a Node,
     frame: &mut Frame<'a>,

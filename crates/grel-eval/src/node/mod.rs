@@ -77,10 +77,10 @@ impl Node {
     #[inline(always)]
     pub(crate) fn run<'a>(&'a self, frame: &mut Frame<'a>) -> Val<'a> {
         match self {
-            Node::Step(step) => step.run(frame),
-            Node::Value => frame.value,
+            Node::Step(step) => step.run(frame).fresh(),
+            Node::Value => frame.value.fresh(),
             Node::Constant(constant) => constant.get(),
-            Node::Local(slot) => frame.locals[*slot],
+            Node::Local(slot) => frame.locals[*slot].fresh(),
             Node::Column(slot) => frame.row.map_or(Val::Null, |row| row.value(*slot)),
         }
     }

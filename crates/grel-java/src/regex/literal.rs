@@ -3,6 +3,8 @@
 //! A cell is usually over before a vectorised search has set itself up. So the first bytes are read a word at
 //! a time, which needs nothing prepared, and only the rest of a long text goes to `memchr`.
 
+use grel_value::internal::word_at;
+
 const ONES: u64 = u64::MAX / 0xFF;
 
 /// How far to look before setting up a vectorised search.
@@ -18,9 +20,9 @@ pub fn find(text: &str, needle: &str, from: usize) -> Option<usize> {
     let starts = (text.len() + 1).checked_sub(needle.len())?;
     let (mut at, near) = (from, starts.min(from + NEAR));
     while at < near {
-        let mut differences = word(text, at) ^ (ONES * u64::from(first));
+        let mut differences = word_at(text, at) ^ (ONES * u64::from(first));
         if needle.len() > 1 {
-            differences |= word(text, at + needle.len() - 1) ^ (ONES * u64::from(last));
+            differences |= word_at(text, at + needle.len() - 1) ^ (ONES * u64::from(last));
         }
         // The lowest bit that is set marks the first byte that is zero.
         let alike = differences.wrapping_sub(ONES) & !differences & ONES << 7;
@@ -53,16 +55,6 @@ pub fn starts_with(text: &[u8], prefix: &[u8]) -> bool {
         return text.first() == prefix.first() && text.starts_with(prefix);
     }
     text.len() >= prefix.len() && text.iter().zip(prefix).all(|(left, right)| left == right)
-}
-
-/// The eight bytes from `at` on, which lies in the text, with zeros for those beyond it.
-#[inline(always)]
-fn word(text: &[u8], at: usize) -> u64 {
-    let start = at.min(text.len().saturating_sub(8));
-    match text[start..].first_chunk() {
-        Some(&bytes) => u64::from_le_bytes(bytes) >> (8 * (at - start)),
-        None => text[at..].iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
-    }
 }
 
 #[inline(never)]

@@ -145,7 +145,11 @@ impl Planner<'_> {
             _ if is_gone => "an earlier step removed or renamed it".to_owned(),
             (Some(step), _) => format!("{step} would have made it, but is left out"),
             (_, Some(step)) => format!("it is not there until {step} makes it"),
-            _ if self.current_step().name.is_none() || self.header.is_some_and(|header| header.past.slots.is_some()) => did_you_mean(name, self.columns().names()),
+            _ if self.current_step().name.is_none()
+                || self.header.is_some_and(|header| header.past.slots.is_some()) =>
+            {
+                did_you_mean(name, self.columns().names())
+            }
             _ => format!(
                 "{}\nif it has another name, say so with --rename {}",
                 did_you_mean(name, self.columns().names()),

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use foldhash::HashSet;
+use grel_java::regex::literal;
 use grel_value::internal::{Json, parse_integer, with_stack};
 
 use super::prelude::*;
@@ -97,7 +98,7 @@ fn join<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 }
 
 /// The items, with their size paid for: the call itself pays only for their number.
-#[inline]
+#[inline(always)]
 fn compared_items<'a>(call: &Call<'a, '_>) -> Result<&'a [Val<'a>], Fault<'a>> {
     let items = call.items(0)?;
     call.arena.spend(items.iter().map(Val::steps_to_read).sum())?;
@@ -108,7 +109,9 @@ fn sort<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let items = compared_items(call)?;
     let mut present = items.iter().copied().filter(|item| !item.is_null());
     if let Some(first) = present.clone().next()
-        && let Some(odd) = present.find(|item| item.natural_order(&first).is_none())
+        && let Some(odd) = present.find(|item| {
+            !matches!((item, first), (Val::Text(_), Val::Text(_))) && item.natural_order(&first).is_none()
+        })
     {
         let (first, odd) = (first.describe(), odd.describe());
         return Err(fault!(
@@ -126,11 +129,17 @@ fn sort<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 
 fn uniques<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let items = compared_items(call)?;
-    let mut kept = call.arena.list_buf(items.len());
+    let mut kept = call.arena.list_buf::<Val<'a>>(items.len());
     // A few items are quicker to search than to hash.
     let mut seen = (items.len() > 16).then(HashSet::default);
     for &item in items {
         let is_new = match &mut seen {
+            // Short texts are compared with no call.
+            None if let Val::Text(text) = item => !kept.iter().any(|other| {
+                other.as_text().is_some_and(|other| {
+                    other.len() == text.len() && literal::starts_with(other.as_bytes(), text.as_bytes())
+                })
+            }),
             None => !kept.contains(&item),
             Some(seen) => equals_nothing(&item) || seen.insert(item),
         };

@@ -28,10 +28,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
     function("toUppercase", &[AS_TEXT], Type::TEXT)
         .about("The text in upper case.")
         .examples(&[(r#""straße".toUppercase()"#, r#""STRASSE""#)])
-        .body(|call| {
-            Ok(change_case(call.as_text(0)?, call.arena, str::make_ascii_uppercase, char::to_uppercase)
-                .into())
-        }),
+        .body(|call| Ok(uppercase(call.as_text(0)?, call.arena).into())),
     function("toTitlecase", &[AS_TEXT, Param::optional("delimiters", Type::AS_TEXT)], Type::TEXT)
         .about(
             "The text in lower case, with a capital at the start of each word. A word starts after any of \
@@ -78,30 +75,34 @@ fn trim(text: &str) -> &str {
 
 #[inline]
 fn lowercase<'a>(text: &str, arena: &'a Arena) -> &'a str {
-    // Sigma is the one letter whose lower case depends on its neighbours.
-    if !text.is_ascii() && text.contains('Σ') {
+    arena.ascii_in_case(text, false).unwrap_or_else(|| {
+        // Sigma is the one letter whose lower case depends on its neighbours.
+        if !text.contains('Σ') {
+            return change_case(text, arena, char::to_ascii_lowercase, char::to_lowercase);
+        }
         let mut lower = arena.text_buf(text.len());
         lower.extend(character::lower_case(text));
-        return lower.finish();
-    }
-    change_case(text, arena, str::make_ascii_lowercase, char::to_lowercase)
+        lower.finish()
+    })
 }
 
 #[inline]
+fn uppercase<'a>(text: &str, arena: &'a Arena) -> &'a str {
+    arena
+        .ascii_in_case(text, true)
+        .unwrap_or_else(|| change_case(text, arena, char::to_ascii_uppercase, char::to_uppercase))
+}
+
+#[inline(never)]
 fn change_case<'a, Changed: Iterator<Item = char>>(
     text: &str,
     arena: &'a Arena,
-    ascii: impl Fn(&mut str),
+    ascii: impl Fn(&char) -> char,
     any: impl Fn(char) -> Changed,
 ) -> &'a str {
-    let copy = arena.copy(text);
-    ascii(copy);
-    if text.is_ascii() {
-        return copy;
-    }
     let mut changed = arena.text_buf(text.len());
-    for character in copy.chars() {
-        if character.is_ascii() { changed.push(character) } else { changed.extend(any(character)) }
+    for character in text.chars() {
+        if character.is_ascii() { changed.push(ascii(&character)) } else { changed.extend(any(character)) }
     }
     changed.finish()
 }
@@ -207,7 +208,7 @@ mod tests {
             let arena = Arena::default();
             prop_assert_eq!(trim(&text), text.trim());
             prop_assert_eq!(lowercase(&text, &arena), character::lower_case(&text).collect::<String>());
-            prop_assert_eq!(change_case(&text, &arena, str::make_ascii_uppercase, char::to_uppercase), text.to_uppercase());
+            prop_assert_eq!(uppercase(&text, &arena), text.to_uppercase());
         }
     }
 }

@@ -7,7 +7,7 @@ use rust_xlsxwriter::{Chart, ChartType, Workbook};
 use zip::write::SimpleFileOptions;
 
 use crate::books::{HEADER, cells, column, links, xlsx};
-use crate::support::{failure, options, read, zipped};
+use crate::support::{failure, options, read, read_typed, zipped};
 
 #[test]
 fn strict_dates_times_and_durations_are_read() {
@@ -144,4 +144,54 @@ fn a_number_counts_the_tabs_that_are_shown() {
         failure(&bytes, &asking("4")),
         r#"there is no sheet "4"; the sheets are "Lists" (hidden), "First", "Chart" (no cells), "Secret" (hidden), "Last""#
     );
+}
+
+/// A space in its closing tag keeps an element from the shortcut for the usual spelling, and changes nothing else.
+#[test]
+fn the_usual_cells_and_strings_are_read_as_any_others() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut pick = |choices: &[&str], most: usize| {
+        String::from_iter((0..random.usize(1..=most)).map(|_| choices[random.usize(..choices.len())]))
+    };
+    let mut read_whole = 0;
+    for _ in 0..300 {
+        let strings = String::from_iter((0..12).map(|_| {
+            let text = pick(&["a", "é", " ", "\n", "\r", "&amp;", "_x0041_", "_x", ">", ""], 4);
+            format!("<si><t{}>{text}</t></si>", pick(&["", r#" xml:space="preserve""#], 1))
+        }));
+        let rows = String::from_iter((2..6).map(|row| {
+            let place = pick(
+                &["", &format!(r#" r="A{row}""#), &format!(r#" r="b{row}""#), r#" r="B""#, r#" r="""#],
+                1,
+            );
+            let style = pick(&["", r#" s="0""#, r#" s="1""#, r#" s="99999999999""#, r#" s="x""#], 1);
+            let (kind, value) = match pick(&["", "s", "n", "b", "str"], 1).as_str() {
+                "s" => (r#" t="s""#.into(), pick(&["0", "3", "11", "07", ""], 1)),
+                kind => (
+                    if kind.is_empty() { String::new() } else { format!(r#" t="{kind}""#) },
+                    pick(&["1", "45", "0", ".", "-", "E", "999", ""], 4),
+                ),
+            };
+            format!("<row><c{place}{style}{kind}><v>{value}</v></c></row>")
+        }));
+        let [usual, other] = [">", " >"].map(|end| {
+            let targets =
+                [("worksheet", "sheet.xml"), ("styles", "styles.xml"), ("sharedStrings", "strings.xml")];
+            let sheet = format!("<worksheet><sheetData>{HEADER}{rows}</sheetData></worksheet>");
+            let bytes = zipped(&[
+                ("_rels/.rels", &links(&[("officeDocument", "book.xml")])),
+                ("book.xml", r#"<workbook><sheets><sheet name="One" r:id="worksheet"/></sheets></workbook>"#),
+                ("_rels/book.xml.rels", &links(&targets)),
+                ("styles.xml", r#"<styleSheet><cellXfs><xf/><xf numFmtId="14"/></cellXfs></styleSheet>"#),
+                ("strings.xml", &format!("<sst>{strings}</sst>").replace("</si>", &format!("</si{end}"))),
+                ("sheet.xml", &sheet.replace("</c>", &format!("</c{end}"))),
+            ]);
+            read_typed(bytes, &ReadOptions::default())
+                .map(|table| table.rows)
+                .map_err(|error| error.to_string())
+        });
+        assert_eq!(usual, other, "{rows} {strings}");
+        read_whole += usize::from(usual.is_ok());
+    }
+    assert!(read_whole > 250, "{read_whole}");
 }

@@ -6,6 +6,7 @@ use super::Json;
 use crate::arena::Arena;
 use crate::buffers::ListBuf;
 use crate::limits::with_stack;
+use crate::words::end_of_plain_json;
 
 /// Why text is not JSON.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -41,7 +42,7 @@ struct Parser<'a> {
 type Parsed<T> = Result<T, JsonError>;
 
 impl<'a> Parser<'a> {
-    #[inline]
+    #[inline(always)]
     fn value(&mut self) -> Parsed<Json<'a>> {
         match self.peek() {
             Some(b'"') => self.string().map(Json::Text),
@@ -117,7 +118,7 @@ impl<'a> Parser<'a> {
         word
     }
 
-    #[inline]
+    #[inline(always)]
     fn string(&mut self) -> Parsed<&'a str> {
         self.at += 1;
         let plain = self.plain_run();
@@ -128,10 +129,10 @@ impl<'a> Parser<'a> {
         Ok(plain)
     }
 
-    #[inline]
+    #[inline(always)]
     fn plain_run(&mut self) -> &'a str {
         let start = self.at;
-        self.skip(|byte| !matches!(byte, b'"' | b'\\' | ..b' '));
+        self.at = end_of_plain_json(self.text.as_bytes(), start);
         &self.text[start..self.at]
     }
 
@@ -175,6 +176,7 @@ impl<'a> Parser<'a> {
         Some(unit)
     }
 
+    #[inline(always)]
     fn number(&mut self) -> Parsed<Json<'a>> {
         let start = self.at;
         self.at += usize::from(self.byte() == Some(b'-'));
@@ -219,7 +221,9 @@ impl<'a> Parser<'a> {
     /// The next byte that is not white space.
     #[inline]
     fn peek(&mut self) -> Option<u8> {
-        self.skip(is_space);
+        if self.byte()? <= b' ' {
+            self.skip(is_space);
+        }
         self.byte()
     }
 
