@@ -141,9 +141,9 @@ onBench(
       ),
       200,
     );
-    const body = JSON.stringify({ column: "a", expression: "0.cross('s')[0].columnNames[0]" });
-    const { failed } = await (await fetch(`${bench.address}preview`, { method: "POST", body })).json();
-    assert.equal(failed, 1);
+    const body = JSON.stringify({ column: "a", expression: "value.cross('s', 'secret')" });
+    const { error } = await (await fetch(`${bench.address}preview`, { method: "POST", body })).json();
+    assert.match(error, /table.*"s"/);
 
     // Even a page that has learned the address can change nothing.
     const other = await bench.context.newPage();
