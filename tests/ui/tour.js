@@ -59,6 +59,8 @@ export async function tour(bench, pause) {
   await bench.hasSteps(3);
 
   await bench.pick("subjects", "Multivalued cell split");
+  await bench.button("Apply").click();
+  await bench.sees("dialog .alert", "Fill in “Separator”");
   await page.getByRole("textbox", { name: "Separator" }).fill("|");
   await pause("form");
   await bench.button("Apply").click();

@@ -22,13 +22,19 @@ export function openForm(step, index) {
     : "It applies to all the rows, whichever the facets choose.";
   const submit = async () => {
     try {
-      return await change("step", { step: fields.read(), index });
+      if (await change("step", { step: fields.read(), index })) return true;
+      // The server names a key as a recipe does, and the form has it under its title.
+      const said = form.querySelector(".alert p")?.textContent;
+      const missing = operation.keys.find(({ name }) => said?.startsWith(`"${name}" is missing`));
+      if (missing) alert(`Fill in “${missing.title}”.`);
+      return false;
     } catch (error) {
       return (complain(error), false);
     }
   };
   const about = h("p", {}, operation.about, index === undefined && isScoped() && h("strong", {}, ` ${rows}`));
-  dialog(operation.title, [about, fields.element], {
+  /** @type {HTMLDialogElement} */
+  const form = dialog(operation.title, [about, fields.element], {
     action: index === undefined ? "Apply" : "Change the step",
     submit,
   });

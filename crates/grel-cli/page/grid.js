@@ -46,8 +46,12 @@ async function load() {
  */
 function draw(columns, rows) {
   if (view.version !== model.state.version) [view.version, widths] = [model.state.version, []];
-  const length = (/** @type {Cell | null} */ cell) =>
-    (cell?.runs.map(([text]) => text).join("").length ?? 0) + (cell?.recon?.label.length ?? 0);
+  const length = (/** @type {Cell | null} */ cell) => {
+    const text = (cell?.runs.map(([text]) => text).join("") ?? "") + (cell?.recon?.label ?? "");
+    const count = (/** @type {RegExp} */ letters) => text.match(letters)?.length ?? 0;
+    // Capitals and East Asian letters are wider than the rest.
+    return text.length + 0.3 * count(/\p{Lu}/gu) + count(/[\u2e80-\ud7ff]/g);
+  };
   widths = columns.map((name, column) =>
     Math.max(widths[column] ?? 6, name.length + 3, ...rows.map((row) => length(row.cells[column]))),
   );
