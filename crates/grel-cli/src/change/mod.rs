@@ -71,14 +71,19 @@ impl Change {
     }
 
     /// The command with its own flags, and none for a table.
-    pub(crate) fn command(self) -> Command {
-        let Verb { name, aliases, flags, .. } = *self.0;
+    /// What a list of commands shows of it.
+    pub(crate) fn heading(self) -> Command {
+        Command::new(self.0.name).visible_aliases(self.0.aliases).about(self.about())
+    }
+
+    /// With its own arguments after the `heading`.
+    pub(crate) fn command(self, heading: Command) -> Command {
+        let flags = self.0.flags;
         let condition = Arg::new("where")
             .long("where")
             .value_name("EXPR")
             .help("Only the rows on which this expression is true");
-        let mut command = Command::new(name).visible_aliases(aliases).about(self.about());
-        command = command
+        let command = heading
             .args(flags.iter().map(|flag| self.arg(flag)))
             .args(self.takes_facets().then_some(condition));
         match flags.iter().any(|flag| flag.name == "lengths") {

@@ -23,15 +23,19 @@ struct Shared {
     table: TableArgs,
 }
 
+fn with_arguments(heading: Command) -> Command {
+    let Some(change) = Change::named(heading.get_name()) else { return heading };
+    let example = format!("Example:\n  grel {} table.csv {}", change.name(), change.example());
+    let command = <Shared as clap::Args>::augment_args(change.command(heading))
+        .about(change.about())
+        .after_help(example);
+    if change.uses_network() { <NetworkArgs as clap::Args>::augment_args(command) } else { command }
+}
+
 impl Subcommand for Args {
     fn augment_subcommands(grel: Command) -> Command {
-        grel.subcommands(Change::all().map(|change| {
-            let example = format!("Example:\n  grel {} table.csv {}", change.name(), change.example());
-            let command = <Shared as clap::Args>::augment_args(change.command())
-                .about(change.about())
-                .after_help(example);
-            if change.uses_network() { <NetworkArgs as clap::Args>::augment_args(command) } else { command }
-        }))
+        // Making the arguments of them all would double the time that grel takes to start.
+        grel.subcommands(Change::all().map(|change| change.heading().defer(with_arguments)))
     }
 
     fn augment_subcommands_for_update(grel: Command) -> Command {

@@ -147,7 +147,9 @@ impl Repl {
             (":doc", name) => crate::reference::describe(name),
             (":help", _) => print(help()),
             _ if let Some(change) = Change::named(&command[1..]) => {
-                let Some(flags) = words::flags(change.command(), rest, self.table()?.column())? else {
+                let Some(flags) =
+                    words::flags(change.command(change.heading()), rest, self.table()?.column())?
+                else {
                     return Ok(());
                 };
                 if self.table()?.has_condition() && !change.takes_facets() {

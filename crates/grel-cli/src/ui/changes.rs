@@ -1,5 +1,7 @@
 //! The requests that change what is open. Each gives the new state, or leaves all as it was.
 
+use std::time::Duration;
+
 use anyhow::{Context, bail, ensure};
 use grel_edit::clusters::Merges;
 use grel_edit::session::Session;
@@ -17,6 +19,8 @@ use super::task::Task;
 /// The rows that are shown while the rest are read, if the file has so many bytes.
 const FIRST_ROWS: usize = 200;
 const LARGE: u64 = 8 << 20;
+/// How long the browser has the cores to itself, to draw those.
+const HEAD_START: Duration = Duration::from_millis(400);
 
 /// Opens a table, and runs its saved steps.
 pub(super) fn open(bench: &Bench, saved: Saved, task: &Task) -> anyhow::Result<()> {
@@ -41,7 +45,9 @@ fn read(bench: &Bench, saved: Saved, flags: &super::Flags, task: &Task) -> anyho
             obstacle: Value::Null,
         };
         work.catch_up(task);
-        bench.publish(Some(work))
+        bench
+            .publish(Some(work))
+            .inspect(|()| std::thread::sleep(if is_partial { HEAD_START } else { Duration::ZERO }))
     };
     let is_large = saved.steps.is_empty() && saved.table.metadata().is_ok_and(|file| file.len() > LARGE);
     is_large.then(|| attempt(true)).transpose().and_then(|_| attempt(false)).inspect_err(|error| {

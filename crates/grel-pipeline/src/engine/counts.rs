@@ -55,8 +55,12 @@ impl Counter {
             let ranks = Vec::from_iter(places.iter().map(rank));
             Ok((bytes, ranks))
         };
-        let (mut values, mut ranks) = (Values::default(), Vec::new());
-        for (bytes, own) in lock(&self.builder).drain(threads, list).map_err(Error::Temporary)? {
+        let parts: Vec<(Vec<u8>, Vec<_>)> =
+            lock(&self.builder).drain(threads, list).map_err(Error::Temporary)?;
+        let bytes = Vec::with_capacity(parts.iter().map(|(bytes, _)| bytes.len()).sum());
+        let mut ranks = Vec::with_capacity(parts.iter().map(|(_, ranks)| ranks.len()).sum());
+        let mut values = Values { bytes, starts: Vec::with_capacity(ranks.capacity()), ..Values::default() };
+        for (bytes, own) in parts {
             let offset = values.bytes.len();
             ranks.extend(own.into_iter().map(|(count, prefix, start)| (count, prefix, offset + start)));
             values.bytes.extend(bytes);
@@ -101,6 +105,8 @@ impl Counts for Index {
     }
 }
 
+const AHEAD: usize = 64;
+
 /// Distinct values with their counts. The most frequent come first, and those that tie are in order.
 #[derive(Default)]
 pub struct Values {
@@ -120,6 +126,12 @@ impl Values {
     }
 
     pub fn get(&self, place: usize) -> (Val<'_>, u64) {
+        // The values lie all over memory, and are asked for in order. Fetched together, the waits overlap.
+        if place.is_multiple_of(AHEAD) {
+            std::hint::black_box(
+                self.starts[place..].iter().take(AHEAD).fold(0, |all, &start| all ^ self.bytes[start]),
+            );
+        }
         let (mut key, mut count) = entry(&mut &self.bytes[self.starts[place]..]).unwrap_or_default();
         (super::codec::read_plain(&mut key), number(&mut count))
     }

@@ -44,8 +44,10 @@ impl<'a> Evaluating<'a> {
     #[inline(always)]
     pub(crate) fn run(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
         match value {
-            Val::Text(text) if self.cache.as_mut().is_some_and(Cache::is_on) => self.recall(row, text),
-            Val::Reconciled(cell) => self.run_reconciled(row, cell),
+            Val::Text(text) if self.cache.as_mut().is_some_and(Cache::is_on) => {
+                self.recall(row, text).fresh()
+            }
+            Val::Reconciled(cell) => self.run_reconciled(row, cell).fresh(),
             _ => self.evaluate(row, value),
         }
     }
@@ -74,7 +76,7 @@ impl<'a> Evaluating<'a> {
     #[inline(always)]
     fn evaluate(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
         if self.scratch.memory_used() > Evaluating::CROWDED {
-            return self.run_apart(row, value, None);
+            return self.run_apart(row, value, None).fresh();
         }
         let result = self.evaluator.run(value, self.rows.get(row));
         self.traps = self.scratch.traps();

@@ -52,7 +52,9 @@ struct Element {
 /// Numbers by name. They rise in the order of first appearance.
 #[derive(Default)]
 struct Named {
-    by_name: HashMap<Box<str>, usize>,
+    /// The first few, which are quicker to search than to hash.
+    first: Vec<(Box<str>, usize)>,
+    others: HashMap<Box<str>, usize>,
     nameless: Option<usize>,
 }
 
@@ -63,15 +65,30 @@ struct Column {
 }
 
 impl Named {
+    #[inline(always)]
+    fn get(&self, name: &str) -> Option<usize> {
+        let found = self.first.iter().find(|(known, _)| **known == *name);
+        found.map(|&(_, number)| number).or_else(|| self.others.get(name).copied())
+    }
+
+    fn insert(&mut self, name: &str, number: usize) {
+        if self.first.len() < 6 {
+            self.first.push((name.into(), number))
+        } else {
+            _ = self.others.insert(name.into(), number)
+        }
+    }
+
     fn in_order(&self) -> Vec<usize> {
-        let mut numbers: Vec<usize> = self.by_name.values().copied().chain(self.nameless).collect();
+        let named = self.first.iter().map(|(_, number)| number).chain(self.others.values());
+        let mut numbers: Vec<usize> = named.copied().chain(self.nameless).collect();
         numbers.sort_unstable();
         numbers
     }
 }
 
 impl Listener for Layout<'_> {
-    #[inline]
+    #[inline(always)]
     fn hear(&mut self, event: Event<'_>, line: u64) -> Result<ControlFlow<()>, Error> {
         let is_last_step = self.on_path + 1 == self.path.len();
         match (event, self.open.last().copied()) {
@@ -129,11 +146,11 @@ impl<'p> Layout<'p> {
     }
 
     fn start(&mut self, parent: usize, name: &str, line: u64) -> Result<(), Error> {
-        let known = self.elements[parent].children.by_name.get(name).copied();
+        let known = self.elements[parent].children.get(name);
         let number = known.unwrap_or(self.elements.len());
         if known.is_none() {
             let title = self.title(parent, Some(name), line)?;
-            self.elements[parent].children.by_name.insert(name.into(), number);
+            self.elements[parent].children.insert(name, number);
             self.elements.push(Element { title, ..Element::default() });
         }
         self.elements[number].top = self.elements[number].top.max(self.elements[parent].top);
@@ -143,13 +160,13 @@ impl<'p> Layout<'p> {
 
     fn put(&mut self, element: usize, name: Option<&str>, value: Val<'_>, line: u64) -> Result<(), Error> {
         let columns = &self.elements[element].columns;
-        let known = name.map_or(columns.nameless, |name| columns.by_name.get(name).copied());
+        let known = name.map_or(columns.nameless, |name| columns.get(name));
         let number = known.unwrap_or(self.columns.len());
         if known.is_none() {
             let title = self.title(element, name, line)?;
             self.columns.push(Column { title, bottom: 0, count: 0 });
             match name {
-                Some(name) => _ = self.elements[element].columns.by_name.insert(name.into(), number),
+                Some(name) => self.elements[element].columns.insert(name, number),
                 None => self.elements[element].columns.nameless = Some(number),
             }
         }
@@ -187,8 +204,10 @@ impl<'p> Layout<'p> {
         let mut fullest = vec![0; self.elements.len()];
         for (number, element) in self.elements.iter().enumerate().rev() {
             let own = element.columns.in_order().into_iter().map(|column| self.columns[column].count);
-            fullest[number] =
-                own.chain(element.children.by_name.values().map(|&child| fullest[child])).max().unwrap_or(0);
+            fullest[number] = own
+                .chain(element.children.in_order().into_iter().map(|child| fullest[child]))
+                .max()
+                .unwrap_or(0);
         }
         // An element's own columns come before its children, and among each the fuller first.
         let (mut order, mut waiting) = (Vec::new(), vec![0]);

@@ -72,7 +72,7 @@ impl<R: BufRead> Window<R> {
 }
 
 /// The token that `rest` starts with, and its length. `None` if it goes on past the end.
-#[inline]
+#[inline(always)]
 pub(super) fn token(rest: &str, is_last: bool) -> Result<Option<(Token<'_>, usize)>, &'static str> {
     let bytes = rest.as_bytes();
     let until = |skipped: usize, end: &str| {
@@ -99,7 +99,7 @@ pub(super) fn token(rest: &str, is_last: bool) -> Result<Option<(Token<'_>, usiz
     })
 }
 
-#[inline]
+#[inline(always)]
 fn text(rest: &str, is_last: bool) -> Option<(Token<'_>, usize)> {
     let bytes = rest.as_bytes();
     let spaces = bytes.iter().position(|byte| !matches!(byte, b' ' | b'\n' | b'\t')).unwrap_or(bytes.len());
@@ -114,7 +114,7 @@ fn text(rest: &str, is_last: bool) -> Option<(Token<'_>, usize)> {
     Some((Token::Text { text: &rest[..end], is_plain: plain == end }, end))
 }
 
-#[inline]
+#[inline(always)]
 fn start_tag(rest: &str) -> Option<(Token<'_>, usize)> {
     let bytes = rest.as_bytes();
     let name_end = bytes.iter().position(|byte| matches!(byte, b'>' | b'/' | ..=b' '))?;

@@ -33,9 +33,13 @@ pub(super) fn walk(
     let mut window = Window::new(input, limits);
     loop {
         let mut rest = window.text.as_str();
+        let mut line_ends = memchr::memchr_iter(b'\n', rest.as_bytes());
+        let mut line_end = line_ends.next();
         while let Some((token, length)) = token(rest, window.is_last).map_err(|why| walk.malformed(why))? {
-            let (written, after) = rest.split_at(length);
-            walk.line += written.bytes().filter(|&byte| byte == b'\n').count() as u64;
+            let after = &rest[length..];
+            while line_end.is_some_and(|end| end < window.text.len() - after.len()) {
+                (walk.line, line_end) = (walk.line + 1, line_ends.next());
+            }
             (walk.read, rest) = (walk.read + length as u64, after);
             if walk.take(token, after)?.is_break() {
                 return Ok(());
@@ -84,7 +88,7 @@ macro_rules! heed {
 }
 
 impl<L: Listener> Walk<'_, L> {
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, token: Token<'_>, after: &str) -> Heard {
         // Only CDATA can add to a text, so before anything else it need not be gathered.
         let is_whole = self.text.is_empty() && matches!(after.as_bytes(), [b'<', next, ..] if *next != b'!');

@@ -135,6 +135,11 @@ impl Parallel for Evaluate {
             let (old, tag) = (cells[row], batch.tags[row]);
             let result = evaluation.run(row, old);
             evaluation.count_traps(work, tag, Some(old), result);
+            // The usual case, which is quicker apart.
+            if let (Val::Text(text), Val::Text(_), 0) = (result, old, self.repeats) {
+                added.as_mut().unwrap_or(&mut cells)[row] = Val::Text(text);
+                continue;
+            }
             let new = match storable(result, arena) {
                 Ok(new) => new,
                 Err(error) => {
