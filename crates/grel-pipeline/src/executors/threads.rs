@@ -70,7 +70,8 @@ impl<'j> LastPass<'j> {
         self.hold(end, self.operators(end), columns.slots(), vault)
     }
 
-    /// Runs the last pass, and counts the values of the column at a position. See [`Counter::new`].
+    /// Runs the last pass, and counts the values of the column at a position.
+    /// Unless it `is_typed`, the number 1 and the text "1" are one value.
     pub fn count(&mut self, position: usize, is_typed: bool) -> Result<Values, Error> {
         let (counter, slot) =
             (Counter::new(is_typed, &self.execution.vault), self.plan().columns.slots()[position]);
