@@ -300,3 +300,16 @@ onBench("a reconciled cell shows its match", {}, async (bench) => {
   await bench.sees("th.row", "★");
   await bench.page.locator("td.error").waitFor();
 });
+
+onBench("a dropped file opens", {}, async (bench) => {
+  const page = await bench.start();
+  await bench.sees("h2", "Drop a table");
+  const dataTransfer = await page.evaluateHandle(() => {
+    const transfer = new window.DataTransfer();
+    transfer.items.add(new File(["a;b\nx;y\n"], "t.csv"));
+    return transfer;
+  });
+  await page.dispatchEvent("#start", "drop", { dataTransfer });
+  await bench.sees("#size", "1 row, 2 columns");
+  assert.deepEqual(await cells(page), ["x", "y"]);
+});
