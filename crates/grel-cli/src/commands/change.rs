@@ -34,7 +34,7 @@ fn with_arguments(heading: Command) -> Command {
 
 impl Subcommand for Args {
     fn augment_subcommands(grel: Command) -> Command {
-        // Making the arguments of them all would double the time that grel takes to start.
+        // Making the arguments of them all would slow every start of grel.
         grel.subcommands(Change::all().map(|change| change.heading().defer(with_arguments)))
     }
 
