@@ -6,8 +6,9 @@ use std::hint::black_box;
 use std::time::Duration;
 
 use criterion::{Criterion, SamplingMode};
+use grel_eval::internal::{Evaluator, Rows};
 use grel_eval::{Compiler, Program};
-use grel_value::internal::{Arena, RowView, Val};
+use grel_value::internal::{Arena, Column, RowView, Traps, Val};
 
 fn main() {
     let list =
@@ -50,20 +51,24 @@ fn cells<'t>(text: &'t str, ends: &[usize]) -> Vec<Val<'t>> {
     ends.windows(2).map(|pair| Some(&text[pair[0]..pair[1]]).filter(|cell| !cell.is_empty()).into()).collect()
 }
 
-/// Every row, bound and evaluated afresh, with the memory reset about as often as a recipe resets it.
+/// Every row, bound and evaluated afresh as a recipe does it, with the memory reset about as often.
 fn run(program: &Program, columns: &[Vec<Val<'_>>]) {
+    const ROWS: usize = Evaluator::COLUMN;
     let (mut arena, needs_row) = (Arena::default(), program.reads().needs_row());
-    for (block, first) in columns[program.current().unwrap()].chunks(1_000).zip((0..).step_by(1_000)) {
+    for (block, first) in columns[program.current().unwrap()].chunks(8 * ROWS).zip((0..).step_by(8 * ROWS)) {
         arena.reset();
-        let mut evaluator = program.evaluator(&arena, None);
-        for (&value, row) in block.iter().zip(first..) {
-            let cells = || arena.list(program.inputs().iter().map(|&slot| columns[slot][row]));
-            black_box(
-                evaluator.run(
-                    value,
-                    needs_row.then(|| arena.alloc(RowView::new(program.columns(), cells(), row))),
-                ),
-            );
+        let (mut evaluator, mut results) = (program.evaluator(&arena, None), block.to_vec());
+        for ((values, results), first) in
+            block.chunks(ROWS).zip(results.chunks_mut(ROWS)).zip((first..).step_by(ROWS))
+        {
+            let view = |row: usize| {
+                let cells = arena.list(program.inputs().iter().map(|&slot| columns[slot][row]));
+                arena.alloc(RowView::new(program.columns(), cells, row))
+            };
+            let views = if needs_row { arena.list((first..first + values.len()).map(view)) } else { &[] };
+            let traps = &mut [Traps::default(); ROWS][..values.len()];
+            assert!(evaluator.run_column(Rows { values, views }, Column { values: results, traps }));
         }
+        black_box(results);
     }
 }

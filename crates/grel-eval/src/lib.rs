@@ -53,6 +53,7 @@ pub fn compile(source: &str) -> Result<Program, CompileError> {
 #[doc(hidden)]
 pub mod internal {
     pub use crate::compiler::standard_catalogue;
+    pub use crate::node::Rows;
     pub use crate::program::Evaluator;
     pub use crate::records::{Grouping, RowKind};
     pub use crate::table::{Lookup, Outside, TableSet};

@@ -5,10 +5,10 @@ use std::fmt;
 use grel_hir::Diagnostic;
 use grel_hir::internal::Reads;
 use grel_value::Value;
-use grel_value::internal::{Arena, CellFields, Columns, Recon, Record, RowView, Tables, Val};
+use grel_value::internal::{Arena, CellFields, Column, Columns, Recon, Record, RowView, Tables, Val};
 
 use crate::codegen::Code;
-use crate::node::{Frame, Node};
+use crate::node::{Frame, Node, Rows};
 use crate::row::{Cell, Row};
 use crate::table::{Lookup, Table, TableSet};
 
@@ -116,6 +116,9 @@ pub struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
+    /// So many rows, with what is made of them, stay in a core's first cache.
+    pub const COLUMN: usize = 128;
+
     /// Gives the current cell a reconciliation, for the evaluations that follow.
     pub fn use_recon(&mut self, recon: Option<&'a Recon<'a>>) {
         self.frame.recon = recon;
@@ -130,6 +133,17 @@ impl<'a> Evaluator<'a> {
         let result = self.root.run(&mut self.frame);
         // Checked last, so that `isError` cannot hide a limit.
         arena.overrun().map_or(result, Val::from)
+    }
+
+    /// As [`Evaluator::run`] for each of the rows, but quicker. The column comes with their values and no traps.
+    ///
+    /// They share one small budget: if they fit, none would
+    /// have met a limit by itself. If not, this returns `false`, and the column holds nothing of use.
+    pub fn run_column(&mut self, rows: Rows<'_, 'a>, column: Column<'_, 'a>) -> bool {
+        let arena = self.frame.arena;
+        arena.begin_within(4 << 20);
+        self.root.run_column(&mut self.frame, rows, column);
+        arena.overrun().is_none()
     }
 }
 

@@ -124,7 +124,7 @@ impl<'a> Call<'a, '_> {
     }
 
     /// The items of an array or a JSON array.
-    #[inline]
+    #[inline(always)]
     pub fn items(&self, index: usize) -> Result<&'a [Val<'a>], Fault<'a>> {
         self.args.get(index).and_then(|array| array.items(self.arena)).ok_or_else(|| self.mismatch(index))
     }

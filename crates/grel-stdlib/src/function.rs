@@ -1,11 +1,37 @@
 //! How a function is declared: once, as a row of its theme's table.
 
-use grel_value::internal::{Example, Misuse, Outcome, Param, Purity, Signature, Type};
+use grel_value::internal::{Column, Example, Misuse, Outcome, Param, Purity, Signature, Type, Val};
 
 use crate::call::Call;
 
-/// Runs a call. No argument is an error, and their number fits the signature.
-pub type Body = for<'a> fn(&Call<'a, '_>) -> Outcome<'a>;
+/// What a function does. It is written as a plain function of a [`Call`], in which no argument is an error and their
+/// number fits the signature.
+pub trait Body: Sync {
+    /// Runs one call.
+    fn run<'a>(&self, call: &Call<'a, '_>) -> Val<'a>;
+
+    /// Runs a call of up to three arguments again and again, with each value of a column as the first. The loop is
+    /// compiled for each function, so it looks at the other arguments once.
+    fn run_column<'a>(&self, call: &Call<'a, '_>, column: Column<'_, 'a>);
+}
+
+impl<F: for<'a> Fn(&Call<'a, '_>) -> Outcome<'a> + Sync> Body for F {
+    #[inline(always)]
+    fn run<'a>(&self, call: &Call<'a, '_>) -> Val<'a> {
+        match &self(call) {
+            Ok(value) => value.fresh(),
+            &Err(fault) => fault.into(),
+        }
+    }
+
+    fn run_column<'a>(&self, call: &Call<'a, '_>, column: Column<'_, 'a>) {
+        let (mut args, count) = ([0, 1, 2].map(|index| call.arg(index)), call.args.len().clamp(1, 3));
+        call.arena.map_column(column, |_, subject| {
+            args[0] = subject;
+            if subject.is_error() { subject } else { self.run(&Call { args: &args[..count], ..*call }) }
+        });
+    }
+}
 
 /// A built-in function.
 #[derive(Clone, Copy)]
@@ -13,7 +39,7 @@ pub struct Function {
     /// What the lints, the editor and the manual know of it.
     pub signature: Signature,
     /// What it does.
-    pub body: Body,
+    pub body: &'static dyn Body,
 }
 
 /// A function whose body is still to come.
@@ -50,7 +76,10 @@ impl Declaration {
         Declaration(Signature { examples, ..self.0 })
     }
 
-    pub(crate) const fn body(self, body: Body) -> Function {
+    pub(crate) const fn body(
+        self,
+        body: &'static (impl for<'a> Fn(&Call<'a, '_>) -> Outcome<'a> + Sync),
+    ) -> Function {
         assert!(
             !self.0.about.is_empty() && !self.0.examples.is_empty(),
             "describe the function and give an example"
@@ -61,13 +90,15 @@ impl Declaration {
 
 /// The body of a function that needs a Cargo feature, or an error that names the feature.
 macro_rules! with_feature {
-    ($feature:literal, $body:expr) => {{
-        #[cfg(feature = $feature)]
-        let body: $crate::Body = $body;
-        #[cfg(not(feature = $feature))]
-        let body: $crate::Body =
-            |call| Err(call.fault(concat!("this build of grel lacks the `", $feature, "` feature")));
-        body
-    }};
+    ($feature:literal, $body:expr) => {
+        &|call| {
+            #[cfg(feature = $feature)]
+            let body: for<'a> fn(&Call<'a, '_>) -> Outcome<'a> = $body;
+            #[cfg(not(feature = $feature))]
+            let body: for<'a> fn(&Call<'a, '_>) -> Outcome<'a> =
+                |call| Err(call.fault(concat!("this build of grel lacks the `", $feature, "` feature")));
+            body(call)
+        }
+    };
 }
 pub(crate) use with_feature;

@@ -25,13 +25,31 @@ pub struct Arena {
     /// What needs dropping, which the bump allocator does not do.
     kept: FrozenVec<Box<dyn Any + Send>>,
     limits: Limits,
-    /// The memory and the steps that an evaluation starts with.
-    budget: (isize, isize),
-    memory_left: Cell<isize>,
-    /// What the evaluations before this one were charged, since the last reset.
-    memory_used: Cell<usize>,
-    steps_left: Cell<isize>,
+    memory_left: Cell<usize>,
+    /// That, and what was charged since the last reset. It may wrap.
+    memory_given: Cell<usize>,
+    steps_left: Cell<usize>,
+    exceeded: Cell<Option<Limit>>,
     traps: Cell<Traps>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Limit {
+    Steps,
+    Memory,
+}
+
+/// What an expression has made so far of some rows, which are evaluated side by side under one budget.
+pub struct Column<'c, 'a> {
+    pub values: &'c mut [Val<'a>],
+    pub traps: &'c mut [Traps],
+}
+
+impl<'a> Column<'_, 'a> {
+    #[inline]
+    pub fn reborrow(&mut self) -> Column<'_, 'a> {
+        Column { values: self.values, traps: self.traps }
+    }
 }
 
 impl Default for Arena {
@@ -42,20 +60,10 @@ impl Default for Arena {
 
 impl Arena {
     pub fn new(limits: Limits) -> Self {
-        let (memory_used, traps) = Default::default();
-        let [memory, steps] =
-            [limits.memory, limits.steps].map(|limit| limit.min(isize::MAX as usize) as isize);
-        let (budget, memory_left, steps_left) = ((memory, steps), Cell::new(memory), Cell::new(steps));
-        Arena {
-            bump: Bump::new(),
-            kept: FrozenVec::new(),
-            limits,
-            budget,
-            memory_left,
-            memory_used,
-            steps_left,
-            traps,
-        }
+        let (bump, kept, exceeded, traps) = Default::default();
+        let [memory_left, memory_given, steps_left] =
+            [limits.memory, limits.memory, limits.steps].map(Cell::new);
+        Arena { bump, kept, limits, memory_left, memory_given, steps_left, exceeded, traps }
     }
 
     /// For values that are already in memory in another form, such as the cells of a table.
@@ -74,15 +82,23 @@ impl Arena {
         self.bump.reset();
         self.kept.as_mut().clear();
         self.begin();
-        self.memory_used.set(0);
+        self.memory_given.set(self.memory_left.get());
     }
 
     /// Starts an evaluation, with a full budget and no traps.
     #[inline]
     pub fn begin(&self) {
-        self.memory_used.set(self.memory_used());
-        self.memory_left.set(self.budget.0);
-        self.steps_left.set(self.budget.1);
+        self.begin_within(usize::MAX);
+    }
+
+    /// As [`Arena::begin`], with no more than this memory.
+    #[inline]
+    pub fn begin_within(&self, memory: usize) {
+        let memory = memory.min(self.limits.memory);
+        self.memory_given.set(self.memory_used().wrapping_add(memory));
+        self.memory_left.set(memory);
+        self.steps_left.set(self.limits.steps);
+        self.exceeded.set(None);
         self.traps.set(Traps::default());
     }
 
@@ -94,20 +110,31 @@ impl Arena {
     /// The bytes charged since the last reset.
     #[inline]
     pub fn memory_used(&self) -> usize {
-        self.memory_used.get().wrapping_add(self.budget.0.abs_diff(self.memory_left.get()))
+        self.memory_given.get().wrapping_sub(self.memory_left.get())
     }
 
     /// The steps of the current evaluation.
     pub fn steps_used(&self) -> usize {
-        self.budget.1.abs_diff(self.steps_left.get())
+        self.limits.steps - self.steps_left.get()
     }
 
     /// Counts memory against the budget, and says whether it fits.
     #[inline]
     pub fn charge(&self, bytes: usize) -> bool {
-        let left = self.memory_left.get().saturating_sub_unsigned(bytes);
-        self.memory_left.set(left);
-        left >= 0
+        self.take(&self.memory_left, bytes, Limit::Memory)
+    }
+
+    #[inline(always)]
+    fn take(&self, left: &Cell<usize>, amount: usize, limit: Limit) -> bool {
+        let fits = amount <= left.get();
+        if fits {
+            left.set(left.get() - amount);
+        } else {
+            std::hint::cold_path();
+            left.set(0);
+            self.exceeded.set(self.exceeded.get().max(Some(limit)));
+        }
+        fits
     }
 
     /// Asks, before the fact, for memory that will be taken outside the arena.
@@ -120,7 +147,7 @@ impl Arena {
     /// Counts work against the budget. Every loop that an argument can make long calls this.
     #[inline]
     pub fn spend(&self, steps: usize) -> Result<(), Fault<'_>> {
-        self.steps_left.set(self.steps_left.get().saturating_sub_unsigned(steps));
+        self.take(&self.steps_left, steps, Limit::Steps);
         self.overrun().map_or(Ok(()), Err)
     }
 
@@ -133,13 +160,13 @@ impl Arena {
     /// The error for a budget that this evaluation has exceeded.
     #[inline]
     pub fn overrun(&self) -> Option<Fault<'_>> {
-        (self.memory_left.get() | self.steps_left.get() < 0).then(|| self.overrun_fault())
+        self.exceeded.get().map(|limit| self.overrun_fault(limit))
     }
 
     #[cold]
-    fn overrun_fault(&self) -> Fault<'_> {
+    fn overrun_fault(&self, limit: Limit) -> Fault<'_> {
         let Limits { memory, steps, .. } = self.limits;
-        if self.memory_left.get() < 0 {
+        if limit == Limit::Memory {
             crate::fault!(self, "the expression needs more than the memory limit of {memory} bytes")
         } else {
             crate::fault!(self, "the expression needs more than the limit of {steps} steps")
@@ -152,8 +179,27 @@ impl Arena {
     }
 
     #[inline]
+    pub fn flag_all(&self, traps: Traps) {
+        self.traps.set(self.traps.get().with_all(traps));
+    }
+
+    #[inline]
     pub fn traps(&self) -> Traps {
         self.traps.get()
+    }
+
+    /// Replaces each value of a column, and notes the traps of each row. It stops once the budget is spent.
+    #[inline(always)]
+    pub fn map_column<'a>(&self, column: Column<'_, 'a>, mut map: impl FnMut(usize, Val<'a>) -> Val<'a>) {
+        for (place, (value, traps)) in column.values.iter_mut().zip(column.traps).enumerate() {
+            if self.exceeded.get().is_some() {
+                return;
+            }
+            *value = map(place, *value);
+            if !self.traps.get().is_empty() {
+                *traps = traps.with_all(self.traps.take());
+            }
+        }
     }
 
     #[inline]
@@ -194,7 +240,10 @@ impl Arena {
     #[inline]
     pub fn list<T: Copy>(&self, items: impl IntoIterator<Item = T>) -> &[T] {
         let items = items.into_iter();
-        let mut list = self.list_buf(items.size_hint().0.max(4));
+        let mut list = self.list_buf(match items.size_hint() {
+            (least, Some(most)) if least == most => least,
+            (least, _) => least.max(4),
+        });
         for item in items {
             if !list.push(item) {
                 break;

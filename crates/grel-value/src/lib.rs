@@ -53,7 +53,7 @@ pub use value::{ErrorValue, JsonValue, Value};
 /// What the other grel crates build on. Internal: any release may change it.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::arena::Arena;
+    pub use crate::arena::{Arena, Column};
     pub use crate::buffers::{ListBuf, TextBuf, short_utf8};
     pub use crate::date::{Civil, civil_from_days, days_from_civil, days_in_month};
     pub use crate::fault::{Fault, Message, Outcome};
@@ -73,5 +73,5 @@ pub mod internal {
     pub use crate::trap::{Trap, Traps};
     pub use crate::types::Type;
     pub use crate::val::{Val, Width, steps_to_read};
-    pub use crate::words::word_at;
+    pub use crate::words::{each_piece, end_of_plain_json, word_at};
 }

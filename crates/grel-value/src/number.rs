@@ -5,6 +5,7 @@ use std::fmt::{self, Display};
 use unicode_general_category::{GeneralCategory, get_general_category};
 
 use crate::val::Val;
+use crate::words::eight_digits;
 
 /// Prints a float with the fewest digits that read back the same, and an exponent outside 0.001 to 10⁷.
 #[derive(Clone, Copy)]
@@ -53,7 +54,7 @@ fn read_decimal(printed: &str) -> (u64, i32) {
 }
 
 /// An integer if Java reads the text as one, or else a float.
-#[inline]
+#[inline(always)]
 pub fn parse_number(text: &str) -> Option<Val<'static>> {
     match ShortDecimal::read(text) {
         Some(ShortDecimal { negative, digits, decimals: None }) => {
@@ -106,20 +107,22 @@ struct ShortDecimal {
 }
 
 impl ShortDecimal {
-    #[inline]
+    #[inline(always)]
     fn read(text: &str) -> Option<ShortDecimal> {
-        let unsigned = text.strip_prefix('-').unwrap_or(text).as_bytes();
+        let unsigned = text.as_bytes().strip_prefix(b"-").unwrap_or(text.as_bytes());
         if unsigned.len() > 15 || !unsigned.first()?.is_ascii_digit() {
             return None;
         }
-        let (mut digits, mut decimals) = (0, None);
-        for (index, &byte) in unsigned.iter().enumerate() {
+        let (head, tail) = unsigned.split_at(unsigned.len().min(8));
+        let (mut digits, mut point) = eight_digits(head)?;
+        for (place, &byte) in (8..).zip(tail) {
             match byte {
-                b'0'..=b'9' => digits = digits * 10 + i64::from(byte - b'0'),
-                b'.' if decimals.is_none() => decimals = Some(unsigned.len() - index - 1),
+                b'0'..=b'9' => digits = digits * 10 + u64::from(byte - b'0'),
+                b'.' if point.is_none() => point = Some(place),
                 _ => return None,
             }
         }
+        let (digits, decimals) = (digits as i64, point.map(|point| unsigned.len() - point - 1));
         Some(ShortDecimal { negative: unsigned.len() < text.len(), digits, decimals })
     }
 
@@ -224,7 +227,7 @@ mod tests {
         #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..<_>::default() })]
 
         #[test]
-        fn the_short_path_agrees_with_the_plain_one(text in "-?[0-9]{0,9}\\.?[0-9.]{0,9}") {
+        fn the_short_path_agrees_with_the_plain_one(text in "-?[0-9]{0,9}\\.?[0-9.]{0,9}|[0-9][0-9./:é]{0,8}") {
             assert_eq!(parse_float(&text).map(f64::to_bits), parse_any_float(&text).map(f64::to_bits));
             assert_eq!(parse_number(&text), parse_any_number(&text));
         }

@@ -32,6 +32,11 @@ impl Traps {
     }
 
     #[inline]
+    pub(crate) fn with_all(self, more: Traps) -> Traps {
+        Traps(self.0 | more.0)
+    }
+
+    #[inline]
     pub fn contains(self, trap: Trap) -> bool {
         self.0 & 1 << trap as u8 != 0
     }

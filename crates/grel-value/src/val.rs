@@ -118,10 +118,10 @@ impl<'a> Val<'a> {
     }
 
     /// The items of any array, those of a JSON array turned into plain values.
-    #[inline]
+    #[inline(always)]
     pub fn items(&self, arena: &'a Arena) -> Option<&'a [Val<'a>]> {
         match *self {
-            Val::Json(Json::Array(items)) => Some(arena.list(items.iter().map(Json::to_val))),
+            Val::Json(Json::Array(items)) => Some(Json::to_vals(items, arena)),
             _ => self.as_array(),
         }
     }
@@ -165,9 +165,16 @@ impl<'a> Val<'a> {
     }
 
     /// The value of `.name`: null where there is no such field.
+    #[inline(always)]
     pub fn field(&self, name: &str, arena: &'a Arena) -> Val<'a> {
         match *self {
             Val::Json(json) => json.get(name).map_or(Val::Null, Json::to_val),
+            _ => self.other_field(name, arena),
+        }
+    }
+
+    fn other_field(&self, name: &str, arena: &'a Arena) -> Val<'a> {
+        match *self {
             Val::Part(part) => part.field(name, arena),
             Val::Object(object) => object.field(name).map_or(Val::Null, |value| arena.adopt(value)),
             Val::List(items) => {
@@ -196,14 +203,11 @@ impl<'a> Val<'a> {
     }
 
     /// Roughly the bytes that printing or copying this value takes, shared parts counted each time.
-    #[inline]
+    #[inline(always)]
     pub fn weight(&self) -> usize {
         match *self {
             Val::Text(text) => text.len(),
-            Val::Array(_) | Val::List(_) | Val::Selection(_) | Val::Json(_) | Val::Object(_) => {
-                self.compound_weight()
-            }
-            _ => 0,
+            _ => self.other_weight(),
         }
     }
 
@@ -213,12 +217,16 @@ impl<'a> Val<'a> {
         steps_to_read(self.weight())
     }
 
-    fn compound_weight(&self) -> usize {
-        crate::limits::with_stack(|| match *self {
+    #[inline(never)]
+    fn other_weight(self) -> usize {
+        match self {
             Val::Json(json) => json.weight(),
             Val::Object(object) => object.weight(),
-            _ => self.as_array().unwrap_or_default().iter().map(|item| 8 + item.weight()).sum(),
-        })
+            _ if let Some(items) = self.as_array() => {
+                crate::limits::with_stack(|| items.iter().map(|item| 8 + item.weight()).sum())
+            }
+            _ => 0,
+        }
     }
 }
 

@@ -263,11 +263,13 @@ impl Bench<'_> {
             .lines()
             .filter_map(|line| line.split('\t').next())
         {
-            let estimates: serde_json::Value = serde_json::from_slice(&std::fs::read(
-                criterion.join(format!("run/{name}/new/estimates.json")),
-            )?)?;
-            let ours = estimates["median"]["point_estimate"].as_f64().context("criterion gave no median")?
-                / self.args.rows as f64;
+            let sample = std::fs::read(criterion.join(format!("run/{name}/new/sample.json")))?;
+            let sample: serde_json::Value = serde_json::from_slice(&sample)?;
+            // The best pass, since that is what the oracle reports.
+            let pass =
+                |index: usize| Some(sample["times"][index].as_f64()? / sample["iters"][index].as_f64()?);
+            let best = (0..8).filter_map(pass).reduce(f64::min).context("criterion gave no times")?;
+            let ours = best / self.args.rows as f64;
             let peer = theirs.lines().find_map(|line| {
                 line.strip_prefix(name)?.strip_prefix('\t')?.split(' ').next()?.parse::<f64>().ok()
             });

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use grel_value::internal::{Columns, Part, RowView, Trap, Val};
 
-use super::{Frame, Node, Step, cost};
+use super::{Frame, Link, Node, Step, cost};
 
 /// A step that is nothing but a function of the frame.
 struct Read<F>(F);
@@ -54,14 +54,13 @@ pub(crate) fn host_variable(index: usize) -> Node {
 
 pub(crate) fn field(object: Node, name: &str, is_metered: bool) -> Node {
     struct Field {
-        object: Node,
         name: Box<str>,
         is_metered: bool,
     }
 
-    impl Step for Field {
-        fn run<'a>(&'a self, frame: &mut Frame<'a>) -> Val<'a> {
-            let object = self.object.run(frame);
+    impl Link for Field {
+        #[inline(always)]
+        fn apply<'a>(&'a self, object: Val<'a>, frame: &mut Frame<'a>) -> Val<'a> {
             if self.is_metered
                 && let Err(overrun) = frame.arena.spend(cost(&object))
             {
@@ -74,7 +73,7 @@ pub(crate) fn field(object: Node, name: &str, is_metered: bool) -> Node {
         }
     }
 
-    Node::step(Field { object, name: name.into(), is_metered })
+    Node::link(object, Field { name: name.into(), is_metered })
 }
 
 /// The lints know only the current table's columns, and not those of the rows that `cross` finds.

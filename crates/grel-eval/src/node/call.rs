@@ -2,9 +2,9 @@
 
 use grel_stdlib::{Body, Call, Function, Site};
 use grel_value::Value;
-use grel_value::internal::{Fault, Frozen, Misuse, Val};
+use grel_value::internal::{Column, Fault, Frozen, Misuse, Val};
 
-use super::{Frame, Node, Step, cost};
+use super::{Frame, Link, Node, Rows, Step, cost};
 use crate::compiler::HostFunction;
 
 pub(crate) fn call(function: &'static Function, args: Vec<Node>, is_metered: bool) -> Node {
@@ -21,78 +21,89 @@ pub(crate) fn call(function: &'static Function, args: Vec<Node>, is_metered: boo
         });
         return Node::step(Miscounted { args, result });
     }
-    let callee = Callee {
-        body: function.body,
-        site: Site::new(signature, args.iter().map(Node::is_constant)),
-        is_metered,
-    };
-    match args.len() {
-        1 => Few::<1>::node(callee, args),
-        2 => Few::<2>::node(callee, args),
-        3 => Few::<3>::node(callee, args),
-        _ => Node::step(Many { callee, args }),
+    let (body, site) = (function.body, Site::new(signature, args.iter().map(Node::is_constant)));
+    if is_metered {
+        Callee::<true> { body, site }.with(args)
+    } else {
+        Callee::<false> { body, site }.with(args)
     }
 }
 
-struct Callee {
-    body: Body,
+struct Callee<const IS_METERED: bool> {
+    body: &'static dyn Body,
     site: Site,
-    is_metered: bool,
 }
 
-impl Callee {
+impl<const IS_METERED: bool> Callee<IS_METERED> {
+    fn with(self, mut args: Vec<Node>) -> Node {
+        let count = args.len();
+        let mut arg = || args.remove(0);
+        match count {
+            1 => Node::link(arg(), Few { callee: self, others: [] }),
+            2 => Node::link(arg(), Few { callee: self, others: [arg()] }),
+            3 => Node::link(arg(), Few { callee: self, others: [arg(), arg()] }),
+            _ => Node::step(Many { callee: self, args }),
+        }
+    }
+
+    #[inline(always)]
+    fn call<'a, 'args>(&'a self, args: &'args [Val<'a>], frame: &Frame<'a>) -> Call<'a, 'args> {
+        Call { args, arena: frame.arena, site: &self.site, tables: frame.tables }
+    }
+
     #[inline(always)]
     fn invoke<'a>(&'a self, args: &[Val<'a>], frame: &Frame<'a>) -> Val<'a> {
-        let arena = frame.arena;
-        let overrun = if self.is_metered {
-            arena.spend(1 + args.iter().map(cost).sum::<usize>()).err()
-        } else {
-            arena.overrun()
-        };
-        if let Some(overrun) = overrun {
-            return overrun.into();
-        }
-        match &(self.body)(&Call { args, arena, site: &self.site, tables: frame.tables }) {
-            Ok(value) => value.fresh(),
-            &Err(fault) => fault.into(),
-        }
+        let steps = if IS_METERED { 1 + args.iter().map(cost).sum::<usize>() } else { 0 };
+        frame.arena.spend(steps).map_or_else(Val::from, |()| self.body.run(&self.call(args, frame)))
     }
 }
 
-/// A call whose arguments fit on the stack.
-struct Few<const N: usize> {
-    callee: Callee,
-    args: [Node; N],
+/// A call whose arguments fit on the stack: the subject, and up to two others.
+struct Few<const OTHERS: usize, const IS_METERED: bool> {
+    callee: Callee<IS_METERED>,
+    others: [Node; OTHERS],
 }
 
-impl<const N: usize> Few<N> {
-    fn node(callee: Callee, args: Vec<Node>) -> Node {
-        match args.try_into() {
-            Ok(args) => Node::step(Few::<N> { callee, args }),
-            Err(args) => Node::step(Many { callee, args }),
+impl<const OTHERS: usize, const IS_METERED: bool> Link for Few<OTHERS, IS_METERED> {
+    #[inline(always)]
+    fn apply<'a>(&'a self, subject: Val<'a>, frame: &mut Frame<'a>) -> Val<'a> {
+        if subject.is_error() {
+            return subject;
         }
-    }
-}
-
-impl<const N: usize> Step for Few<N> {
-    fn run<'a>(&'a self, frame: &mut Frame<'a>) -> Val<'a> {
-        let mut args = [Val::Null; N];
-        for (arg, node) in args.iter_mut().zip(&self.args) {
+        let mut args = [subject, Val::Null, Val::Null];
+        for (arg, node) in args[1..].iter_mut().zip(&self.others) {
             *arg = node.run(frame);
             if arg.is_error() {
                 return *arg;
             }
         }
-        self.callee.invoke(&args, frame)
+        self.callee.invoke(&args[..=OTHERS], frame)
+    }
+
+    fn apply_to_column<'a>(&'a self, frame: &mut Frame<'a>, rows: Rows<'_, 'a>, subjects: Column<'_, 'a>) {
+        if !self.is_plain() {
+            return rows.map(frame, subjects, |subject, frame| self.apply(subject, frame).fresh());
+        }
+        let mut args = [Val::Null; 3];
+        args[1..].iter_mut().zip(&self.others).for_each(|(arg, node)| *arg = node.run(frame));
+        if IS_METERED {
+            let others = 1 + args.iter().map(cost).sum::<usize>();
+            _ = frame.arena.spend(subjects.values.iter().map(|subject| others + cost(subject)).sum());
+        }
+        self.callee.body.run_column(&self.callee.call(&args[..=OTHERS], frame), subjects);
+    }
+
+    fn is_plain(&self) -> bool {
+        self.others.iter().all(|node| matches!(node, Node::Constant(constant) if !constant.get().is_error()))
     }
 }
 
-struct Many {
-    callee: Callee,
+struct Many<const IS_METERED: bool> {
+    callee: Callee<IS_METERED>,
     args: Vec<Node>,
 }
 
-impl Step for Many {
+impl<const IS_METERED: bool> Step for Many<IS_METERED> {
     fn run<'a>(&'a self, frame: &mut Frame<'a>) -> Val<'a> {
         run_all(&self.args, frame).map_or_else(Val::from, |args| self.callee.invoke(args, frame))
     }

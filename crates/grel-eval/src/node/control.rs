@@ -4,23 +4,23 @@ use grel_hir::internal::Control;
 use grel_value::internal::{Arena, Val, digit_value};
 
 use super::loops::{Each, ForRange, Keep};
-use super::{Frame, Node, Step};
+use super::{Frame, Link, Node};
 
 /// `args` are the arguments that are not binders, whose slots start at `slot`.
 pub(crate) fn control(control: Control, slot: usize, args: Vec<Node>) -> Node {
     let mut args = args.into_iter();
     let mut arg = || args.next().expect("a lint has checked the number of arguments");
     let mut each = |index: Option<usize>, item: usize, keep: Keep| {
-        Node::step(Each { items: arg(), index, item, body: arg(), keep })
+        Node::link(arg(), Each { index, item, body: arg(), keep })
     };
     match control {
         Control::Filter => each(None, slot, Keep::Passing),
         Control::ForEach => each(None, slot, Keep::Results),
         Control::ForEachIndex => each(Some(slot), slot + 1, Keep::Results),
         Control::ForRange => Node::step(ForRange { bounds: [arg(), arg(), arg()], slot, body: arg() }),
-        Control::If => Node::step(If { condition: arg(), then: arg(), otherwise: arg() }),
-        Control::With => Node::step(With { subject: arg(), slot, body: arg(), if_blank: None }),
-        Control::ForNonBlank => Node::step(With { subject: arg(), slot, body: arg(), if_blank: Some(arg()) }),
+        Control::If => Node::link(arg(), If { then: arg(), otherwise: arg() }),
+        Control::With => Node::link(arg(), With { slot, body: arg(), if_blank: None }),
+        Control::ForNonBlank => Node::link(arg(), With { slot, body: arg(), if_blank: Some(arg()) }),
         Control::IsBlank => test(arg(), |subject, _| subject.is_blank().into()),
         Control::IsNonBlank => test(arg(), |subject, _| (!subject.is_blank()).into()),
         Control::IsNull => test(arg(), |subject, _| subject.is_null().into()),
@@ -32,45 +32,44 @@ pub(crate) fn control(control: Control, slot: usize, args: Vec<Node>) -> Node {
 }
 
 struct If {
-    condition: Node,
     then: Node,
     otherwise: Node,
 }
 
-impl Step for If {
-    fn run<'a>(&'a self, frame: &mut Frame<'a>) -> Val<'a> {
-        match self.condition.run(frame) {
-            error @ Val::Error(_) => error,
-            condition => if condition.is_true() { &self.then } else { &self.otherwise }.run(frame),
+impl Link for If {
+    #[inline(always)]
+    fn apply<'a>(&'a self, condition: Val<'a>, frame: &mut Frame<'a>) -> Val<'a> {
+        match condition {
+            Val::Error(_) => condition,
+            _ => if condition.is_true() { &self.then } else { &self.otherwise }.run(frame),
         }
     }
 }
 
 struct With {
-    subject: Node,
     slot: usize,
     body: Node,
     if_blank: Option<Node>,
 }
 
-impl Step for With {
-    fn run<'a>(&'a self, frame: &mut Frame<'a>) -> Val<'a> {
-        let subject = self.subject.run(frame);
+impl Link for With {
+    fn apply<'a>(&'a self, subject: Val<'a>, frame: &mut Frame<'a>) -> Val<'a> {
         frame.locals[self.slot] = subject;
         self.if_blank.as_ref().filter(|_| subject.is_blank()).unwrap_or(&self.body).run(frame)
     }
 }
 
 fn test(subject: Node, test: impl for<'a> Fn(Val<'a>, &'a Arena) -> Val<'a> + Send + Sync + 'static) -> Node {
-    struct Test<F>(Node, F);
+    struct Test<F>(F);
 
-    impl<F: for<'a> Fn(Val<'a>, &'a Arena) -> Val<'a> + Send + Sync> Step for Test<F> {
-        fn run<'a>(&'a self, frame: &mut Frame<'a>) -> Val<'a> {
-            self.1(self.0.run(frame), frame.arena)
+    impl<F: for<'a> Fn(Val<'a>, &'a Arena) -> Val<'a> + Send + Sync> Link for Test<F> {
+        #[inline(always)]
+        fn apply<'a>(&'a self, subject: Val<'a>, frame: &mut Frame<'a>) -> Val<'a> {
+            self.0(subject, frame.arena)
         }
     }
 
-    Node::step(Test(subject, test))
+    Node::link(subject, Test(test))
 }
 
 fn is_numeric<'a>(subject: Val<'a>, arena: &'a Arena) -> Val<'a> {

@@ -1,13 +1,12 @@
 //! The controls that loop. An error in a turn is that turn's result, not the loop's.
 
 use grel_value::fault;
-use grel_value::internal::{Fault, Json, ListBuf, Outcome, Val};
+use grel_value::internal::{Column, Fault, Json, ListBuf, Outcome, Traps, Val};
 
-use super::{Frame, Node, Step};
+use super::{Frame, Link, Node, Rows, Step};
 
 /// `forEach`, `forEachIndex` and `filter`.
 pub(super) struct Each {
-    pub(super) items: Node,
     pub(super) index: Option<usize>,
     pub(super) item: usize,
     pub(super) body: Node,
@@ -20,16 +19,42 @@ pub(super) enum Keep {
     Passing,
 }
 
-impl Step for Each {
-    fn run<'a>(&'a self, frame: &mut Frame<'a>) -> Val<'a> {
-        self.try_run(frame).unwrap_or_else(Val::from)
+impl Link for Each {
+    fn apply<'a>(&'a self, subject: Val<'a>, frame: &mut Frame<'a>) -> Val<'a> {
+        self.try_apply(subject, frame).unwrap_or_else(Val::from)
+    }
+
+    /// The items of all the rows make one column, if the body is a chain of calls on the item.
+    fn apply_to_column<'a>(&'a self, frame: &mut Frame<'a>, rows: Rows<'_, 'a>, subjects: Column<'_, 'a>) {
+        let arena = frame.arena;
+        if self.keep != Keep::Results || !self.body.is_chain_on(self.item) {
+            return rows.map(frame, subjects, |subject, frame| self.apply(subject, frame).fresh());
+        }
+        let count = subjects.values.iter().filter_map(Val::as_array).map(<[_]>::len).sum();
+        let mut items = arena.list_buf(count);
+        for array in subjects.values.iter().filter_map(Val::as_array) {
+            array.iter().for_each(|item| _ = items.push(item.fresh()));
+        }
+        let traps = arena.filled(items.len(), Traps::default());
+        self.body.run_column(frame, rows, Column { values: &mut items, traps });
+        arena.charge(items.iter().map(Val::weight).fold(0, usize::saturating_add));
+        _ = arena.spend(count);
+
+        let (mut results, mut traps) =
+            (items.finish(), Some(&*traps).filter(|all| all.iter().any(|one| !one.is_empty())));
+        rows.map(frame, subjects, |subject, frame| {
+            let Some(items) = subject.as_array() else { return self.apply(subject, frame).fresh() };
+            let own = traps.as_mut().and_then(|traps| traps.split_off(..items.len()));
+            own.into_iter().flatten().for_each(|&traps| arena.flag_all(traps));
+            results.split_off(..items.len()).into()
+        });
     }
 }
 
 impl Each {
     #[inline(always)]
-    fn try_run<'a>(&'a self, frame: &mut Frame<'a>) -> Outcome<'a> {
-        let subject = self.items.run(frame).checked()?;
+    fn try_apply<'a>(&'a self, subject: Val<'a>, frame: &mut Frame<'a>) -> Outcome<'a> {
+        subject.checked()?;
         if let (Val::Json(Json::Object(members)), Keep::Results) = (subject, self.keep) {
             // OpenRefine leaves an object's values as JSON, though it unwraps an array's items.
             return self.over(members.iter().map(|(key, member)| (Val::Text(key), Val::Json(member))), frame);

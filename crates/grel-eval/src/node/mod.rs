@@ -10,10 +10,13 @@ mod operator;
 pub(crate) use access::{array, cell, cells, current_cell, field, host_variable, row, row_index};
 pub(crate) use call::{call, host_call};
 pub(crate) use control::control;
-use grel_value::internal::{Arena, CellFields, Frozen, Json, Recon, RowView, Tables, Val, with_stack};
+use grel_value::internal::{
+    Arena, CellFields, Column, Frozen, Json, Recon, RowView, Tables, Val, with_stack,
+};
 pub(crate) use operator::binary;
 
 /// The commonest leaves are spelled out, so that reading them is no call.
+#[repr(u8)]
 pub(crate) enum Node {
     Value,
     Constant(Frozen),
@@ -26,9 +29,80 @@ pub(crate) enum Node {
 pub(crate) trait Step: Send + Sync {
     fn run<'a>(&'a self, frame: &mut Frame<'a>) -> Val<'a>;
 
+    /// Runs it for each of the rows. The column comes with the `value` of each, and leaves with the results.
+    fn run_column<'a>(&'a self, frame: &mut Frame<'a>, rows: Rows<'_, 'a>, column: Column<'_, 'a>) {
+        rows.map(frame, column, |_, frame| self.run(frame).fresh());
+    }
+
+    fn is_chain_on(&self, _local: usize) -> bool {
+        false
+    }
+
     /// The operands, if this is a chain of `+` that can take one more.
     fn open_sum(&mut self) -> Option<&mut Vec<Node>> {
         None
+    }
+}
+
+/// The rest of a step that starts by running one operand, its subject, as nearly all do. A chain of these takes a
+/// column through one link after another, which spares each row the calls in between.
+trait Link: Send + Sync {
+    fn apply<'a>(&'a self, subject: Val<'a>, frame: &mut Frame<'a>) -> Val<'a>;
+
+    fn apply_to_column<'a>(&'a self, frame: &mut Frame<'a>, rows: Rows<'_, 'a>, subjects: Column<'_, 'a>) {
+        rows.map(frame, subjects, |subject, frame| self.apply(subject, frame));
+    }
+
+    /// Whether it reads nothing but its subject, and [`Link::apply_to_column`] does not look at the rows.
+    fn is_plain(&self) -> bool {
+        false
+    }
+
+    fn open_sum(&mut self) -> Option<&mut Vec<Node>> {
+        None
+    }
+}
+
+impl<L: Link> Step for (Node, L) {
+    fn run<'a>(&'a self, frame: &mut Frame<'a>) -> Val<'a> {
+        self.1.apply(self.0.run(frame), frame)
+    }
+
+    fn run_column<'a>(&'a self, frame: &mut Frame<'a>, rows: Rows<'_, 'a>, mut column: Column<'_, 'a>) {
+        self.0.run_column(frame, rows, column.reborrow());
+        self.1.apply_to_column(frame, rows, column);
+    }
+
+    fn is_chain_on(&self, local: usize) -> bool {
+        self.1.is_plain() && self.0.is_chain_on(local)
+    }
+
+    fn open_sum(&mut self) -> Option<&mut Vec<Node>> {
+        self.1.open_sum()
+    }
+}
+
+/// The rows of a column, by their places in it.
+#[derive(Clone, Copy)]
+pub struct Rows<'r, 'a> {
+    /// Each row's `value`.
+    pub values: &'r [Val<'a>],
+    /// May be empty unless [`Reads::needs_row`](grel_hir::internal::Reads::needs_row).
+    pub views: &'r [&'a RowView<'a>],
+}
+
+impl<'a> Rows<'_, 'a> {
+    #[inline(always)]
+    fn map(
+        self,
+        frame: &mut Frame<'a>,
+        column: Column<'_, 'a>,
+        mut map: impl FnMut(Val<'a>, &mut Frame<'a>) -> Val<'a>,
+    ) {
+        frame.arena.map_column(column, |place, subject| {
+            (frame.value, frame.row) = (self.values[place], self.views.get(place).copied());
+            map(subject, frame)
+        });
     }
 }
 
@@ -70,8 +144,21 @@ impl Node {
         Node::Step(Box::new(step))
     }
 
+    fn link(subject: Node, link: impl Link + 'static) -> Node {
+        Node::step((subject, link))
+    }
+
     pub(crate) fn is_constant(&self) -> bool {
         matches!(self, Node::Constant(_))
+    }
+
+    /// Whether it is this local, with plain links after it.
+    fn is_chain_on(&self, local: usize) -> bool {
+        match self {
+            Node::Local(slot) => *slot == local,
+            Node::Step(step) => step.is_chain_on(local),
+            _ => false,
+        }
     }
 
     #[inline(always)]
@@ -82,6 +169,20 @@ impl Node {
             Node::Constant(constant) => constant.get(),
             Node::Local(slot) => frame.locals[*slot].fresh(),
             Node::Column(slot) => frame.row.map_or(Val::Null, |row| row.value(*slot)),
+        }
+    }
+
+    pub(crate) fn run_column<'a>(
+        &'a self,
+        frame: &mut Frame<'a>,
+        rows: Rows<'_, 'a>,
+        column: Column<'_, 'a>,
+    ) {
+        match self {
+            // A local starts a chain only in a loop, which has put it in the column.
+            Node::Value | Node::Local(_) => {}
+            Node::Step(step) => step.run_column(frame, rows, column),
+            _ => rows.map(frame, column, |_, frame| self.run(frame)),
         }
     }
 }

@@ -6,7 +6,7 @@ use grel_hir::internal::Operator;
 use grel_java::collation;
 use grel_value::internal::{Arena, Trap, Val, parse_float};
 
-use super::{Frame, Node, Step};
+use super::{Frame, Link, Node};
 
 pub(crate) fn binary(operator: Operator, mut left: Node, right: Node, is_metered: bool) -> Node {
     if let (Operator::Add, Node::Step(step)) = (operator, &mut left)
@@ -17,7 +17,7 @@ pub(crate) fn binary(operator: Operator, mut left: Node, right: Node, is_metered
     }
     let operands = Operands { left, right, is_metered };
     match operator {
-        Operator::Add => Node::step(Sum(vec![operands.left, operands.right])),
+        Operator::Add => Node::link(operands.left, Sum(vec![operands.right])),
         Operator::Subtract => operands.arithmetic(|a, b| Some(a.wrapping_sub(b)), |a, b| a - b),
         Operator::Multiply => operands.arithmetic(|a, b| Some(a.wrapping_mul(b)), |a, b| a * b),
         Operator::Divide => operands.arithmetic(|a, b| (b != 0).then(|| a.wrapping_div(b)), |a, b| a / b),
@@ -38,14 +38,18 @@ struct Operands {
     is_metered: bool,
 }
 
-struct Binary<F>(Operands, F);
+struct Binary<F> {
+    right: Node,
+    is_metered: bool,
+    operate: F,
+}
 
 impl Operands {
     fn apply(
         self,
         operate: impl for<'a> Fn(Val<'a>, Val<'a>, &'a Arena) -> Val<'a> + Send + Sync + 'static,
     ) -> Node {
-        Node::step(Binary(self, operate))
+        Node::link(self.left, Binary { right: self.right, is_metered: self.is_metered, operate })
     }
 
     /// `integers` gives `None` for a division by zero.
@@ -57,6 +61,7 @@ impl Operands {
         self.apply(move |left, right, arena| match (left, right) {
             (Val::Int(left, _), Val::Int(right, _)) => integers(left, right)
                 .map_or_else(|| arena.fault("cannot divide an integer by zero").into(), Val::from),
+            (Val::Float(left), Val::Float(right)) => floats(left, right).into(),
             (Val::Text(_), _) | (_, Val::Text(_)) => {
                 flag_if(!left.is_blank() && !right.is_blank(), arena);
                 Val::Null
@@ -68,42 +73,47 @@ impl Operands {
     fn comparison(self, holds: impl Fn(Ordering) -> bool + Send + Sync + 'static) -> Node {
         self.apply(move |left, right, arena| match (left, right) {
             (Val::Int(left, _), Val::Int(right, _)) => holds(left.cmp(&right)).into(),
-            (Val::Text(left), Val::Text(right)) => {
-                let result = holds(collation::compare(left, right));
-                let as_numbers = || spelled(left)?.partial_cmp(&spelled(right)?);
-                flag_if(as_numbers().is_some_and(|order| holds(order) != result), arena);
-                result.into()
-            }
-            (Val::Text(text), Val::Int(..) | Val::Float(_))
-            | (Val::Int(..) | Val::Float(_), Val::Text(text)) => {
-                flag_if(!text.is_empty(), arena);
-                Val::Null
-            }
-            _ => match left.as_float().zip(right.as_float()) {
-                Some((left, right)) => left.partial_cmp(&right).is_some_and(&holds).into(),
-                None => left.natural_order(&right).map(&holds).into(),
-            },
+            _ => compare(left, right, &holds, arena).into(),
         })
     }
 }
 
-impl<F: for<'a> Fn(Val<'a>, Val<'a>, &'a Arena) -> Val<'a> + Send + Sync> Step for Binary<F> {
-    fn run<'a>(&'a self, frame: &mut Frame<'a>) -> Val<'a> {
-        let Binary(operands, operate) = self;
-        let left = operands.left.run(frame);
+#[inline(never)]
+fn compare(left: Val<'_>, right: Val<'_>, holds: impl Fn(Ordering) -> bool, arena: &Arena) -> Option<bool> {
+    match (left, right) {
+        (Val::Text(left), Val::Text(right)) => {
+            let result = holds(collation::compare(left, right));
+            let as_numbers = || spelled(left)?.partial_cmp(&spelled(right)?);
+            flag_if(as_numbers().is_some_and(|order| holds(order) != result), arena);
+            Some(result)
+        }
+        (Val::Text(text), Val::Int(..) | Val::Float(_)) | (Val::Int(..) | Val::Float(_), Val::Text(text)) => {
+            flag_if(!text.is_empty(), arena);
+            None
+        }
+        _ => match left.as_float().zip(right.as_float()) {
+            Some((left, right)) => Some(left.partial_cmp(&right).is_some_and(holds)),
+            None => left.natural_order(&right).map(holds),
+        },
+    }
+}
+
+impl<F: for<'a> Fn(Val<'a>, Val<'a>, &'a Arena) -> Val<'a> + Send + Sync> Link for Binary<F> {
+    #[inline(always)]
+    fn apply<'a>(&'a self, left: Val<'a>, frame: &mut Frame<'a>) -> Val<'a> {
         if left.is_error() {
             return left;
         }
-        let right = operands.right.run(frame);
+        let right = self.right.run(frame);
         if right.is_error() {
             return right;
         }
-        if operands.is_metered
+        if self.is_metered
             && let Err(overrun) = frame.arena.spend(1 + left.steps_to_read() + right.steps_to_read())
         {
             return overrun.into();
         }
-        operate(left, right, frame.arena)
+        (self.operate)(left, right, frame.arena)
     }
 }
 
@@ -122,60 +132,57 @@ fn equal<'a>(left: Val<'a>, right: Val<'a>, arena: &Arena) -> bool {
     }
 }
 
-/// A chain of `+`, so that joining several texts copies each once.
+/// A chain of `+` after its first operand, so that joining several texts copies each once.
 struct Sum(Vec<Node>);
 
 impl Sum {
     const LONGEST: usize = 8;
 }
 
-impl Step for Sum {
-    fn run<'a>(&'a self, frame: &mut Frame<'a>) -> Val<'a> {
+impl Link for Sum {
+    #[inline(always)]
+    fn apply<'a>(&'a self, first: Val<'a>, frame: &mut Frame<'a>) -> Val<'a> {
+        if first.is_error() {
+            return first;
+        }
         let mut operands = [Val::Null; Sum::LONGEST];
-        for (operand, node) in operands.iter_mut().zip(&self.0) {
+        operands[0] = first;
+        for (operand, node) in operands[1..].iter_mut().zip(&self.0) {
             *operand = node.run(frame);
             if operand.is_error() {
                 return *operand;
             }
         }
-        frame.arena.spend(1).map_or_else(Val::from, |()| add(&operands[..self.0.len()], frame.arena))
+        frame.arena.spend(1).map_or_else(Val::from, |()| add(&mut operands[..=self.0.len()], frame.arena))
     }
 
     fn open_sum(&mut self) -> Option<&mut Vec<Node>> {
-        (self.0.len() < Sum::LONGEST).then_some(&mut self.0)
+        (self.0.len() + 1 < Sum::LONGEST).then_some(&mut self.0)
     }
 }
 
 /// Numbers are added until text is met; from there on everything is joined.
-#[inline]
-fn add<'a>(operands: &[Val<'a>], arena: &'a Arena) -> Val<'a> {
+#[inline(always)]
+fn add<'a>(operands: &mut [Val<'a>], arena: &'a Arena) -> Val<'a> {
     // A longer chain is mostly meant to join, as in `id + "-" + 1`.
     if let [Val::Text(text), Val::Int(..) | Val::Float(_)] | [Val::Int(..) | Val::Float(_), Val::Text(text)] =
         operands
     {
         flag_if(spelled(text).is_some(), arena);
     }
-    let mut sum = operands[0];
-    for (index, &next) in operands.iter().enumerate().skip(1) {
-        sum = match (sum, next) {
-            (Val::Text(_), _) | (_, Val::Text(_)) => return join(sum, &operands[index..], arena),
-            (Val::Int(left, _), Val::Int(right, _)) => left.wrapping_add(right).into(),
-            _ => sum.as_float().zip(next.as_float()).map(|(left, right)| left + right).into(),
+    let mut rest = operands;
+    loop {
+        rest[1] = match *rest {
+            [Val::Text(_), ..] | [_, Val::Text(_), ..] => break,
+            [Val::Int(left, _), Val::Int(right, _), ..] => left.wrapping_add(right).into(),
+            _ => rest[0].as_float().zip(rest[1].as_float()).map(|(left, right)| left + right).into(),
         };
+        rest = &mut rest[1..];
+        if let [sum] = *rest {
+            return sum;
+        }
     }
-    sum
-}
-
-#[inline]
-fn join<'a>(first: Val<'a>, rest: &[Val<'a>], arena: &'a Arena) -> Val<'a> {
-    if first.is_null() || rest.iter().any(Val::is_null) {
-        return Val::Null;
-    }
-    let size = |part: &Val<'_>| part.as_text().map_or(24, str::len);
-    let mut joined = arena.text_buf(size(&first) + rest.iter().map(size).sum::<usize>());
-    joined.push_val(first);
-    rest.iter().for_each(|&part| joined.push_val(part));
-    joined.into()
+    if rest.iter().any(Val::is_null) { Val::Null } else { arena.joined(rest, "").into() }
 }
 
 /// The number that some text plainly is.

@@ -1,6 +1,6 @@
 //! Replacing matches: with plain text, or by one of Java's templates.
 
-use grel_value::internal::{Arena, Fault};
+use grel_value::internal::{Arena, Fault, short_utf8};
 
 use super::{Regex, Splice, halves, literal};
 
@@ -105,7 +105,7 @@ pub(super) fn replace_bytes<'a>(
             length += usize::from(!is_member(byte));
         }
     }
-    str::from_utf8(&output[..length]).ok()
+    short_utf8(&output[..length])
 }
 
 impl Template {

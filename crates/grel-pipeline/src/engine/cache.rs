@@ -66,7 +66,7 @@ enum Kept {
 }
 
 /// Below so many nanoseconds a row, looking a result up is no quicker than working it out.
-const SLOW: usize = 70;
+const SLOW: usize = 60;
 /// A slower expression is worth a larger cache, up to the most.
 const BYTES_A_NANOSECOND: usize = 4 << 10;
 const MOST_BYTES: usize = 2 << 20;
@@ -77,11 +77,11 @@ impl Caches {
         Caches { idle: Mutex::default(), budget }
     }
 
-    /// A cache for one batch.
-    pub(super) fn take(&self) -> Cache {
+    /// A cache for so many rows of one batch.
+    pub(super) fn take(&self, rows: usize) -> Cache {
         let idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
         let mut cache = idle.unwrap_or_else(|| Cache::new(State::Timing(3), self.budget.clone()));
-        (cache.started, cache.asked, cache.found) = (Instant::now(), 0, 0);
+        (cache.started, cache.asked, cache.found) = (Instant::now(), rows as u32, 0);
         cache
     }
 
@@ -121,10 +121,9 @@ impl Cache {
         }
     }
 
-    /// Counts a row, and says whether to ask [`Cache::recall`] about it.
+    /// Whether to ask [`Cache::recall`] about a row.
     #[inline]
-    pub(super) fn is_on(&mut self) -> bool {
-        self.asked += 1;
+    pub(super) fn is_on(&self) -> bool {
         matches!(self.state, State::Learning | State::Full)
     }
 
@@ -216,12 +215,13 @@ mod tests {
         }
         assert_eq!(cache.recall("c", &arena), None);
 
-        for number in 0..100_000 {
+        cache.asked = 100_000;
+        for number in 0..cache.asked {
             assert!(cache.is_on());
             cache.learn(&format!("row {number}"), Val::Null, Traps::default());
         }
         caches.give_back(cache);
-        assert!(!caches.take().is_on());
+        assert!(!caches.take(1).is_on());
         assert_eq!(budget.0.load(Ordering::Relaxed), 48 << 20);
     }
 }

@@ -144,11 +144,12 @@ fn read_error<'a>(bytes: &mut &'a [u8], arena: &'a Arena) -> Val<'a> {
     arena.fault(read_plain(bytes)).into()
 }
 
-/// An error reads as null.
+/// An error loses its message, and a reconciled cell reads as null.
 #[inline(always)]
 pub(super) fn read_plain<'a>(bytes: &mut &'a [u8]) -> Val<'a> {
     let length = match *bytes.split_off_first().expect(INTACT) {
-        NULL | ERROR | RECONCILED => return Val::Null,
+        NULL | RECONCILED => return Val::Null,
+        ERROR => return Val::Error(&""),
         FALSE => return Val::Bool(false),
         TRUE => return Val::Bool(true),
         INTEGER => return Val::Int(read_word(bytes) as i64, Width::Integer),

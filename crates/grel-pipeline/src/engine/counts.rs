@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use grel_table::{Vault, parallel};
 use grel_value::internal::{Arena, Counts, Val, Width, for_each_choice};
 
-use super::codec::{read_cell, write_cell};
+use super::codec::{read_plain, write_cell};
 use super::index::{Index, IndexBuilder, Keyed, Merge, Merged, Scheme, entry, number};
 use super::lock;
 use crate::error::Error;
@@ -45,10 +45,10 @@ impl Counter {
 
     pub(crate) fn values(&self, threads: usize) -> Result<Values, Error> {
         let list = |Merged { bytes, places }| {
-            let (arena, mut rest) = (Arena::unlimited(), &bytes[..]);
+            let mut rest = &bytes[..];
             let rank = |&(_, start): &(u64, usize)| {
                 let (mut key, mut count) = entry(&mut rest).unwrap_or_default();
-                let text = read_cell(&mut key, &arena).as_text().unwrap_or_default();
+                let text = read_plain(&mut key).as_text().unwrap_or_default();
                 let prefix = std::array::from_fn(|at| text.as_bytes().get(at).copied().unwrap_or(0));
                 (Reverse(number(&mut count)), u128::from_be_bytes(prefix), start)
             };
@@ -69,9 +69,8 @@ impl Counter {
             (one.0, one.1).cmp(&(other.0, other.1)).then_with(|| values.compare(one.2, other.2))
         };
         parallel::sort(threads, &mut ranks, &order);
-        let arena = Arena::unlimited();
         for (Reverse(count), prefix, start) in ranks {
-            match (prefix == 0).then(|| values.at(start, &arena).0) {
+            match (prefix == 0).then(|| values.at(start).0) {
                 Some(Val::Null) => values.blanks = count,
                 Some(Val::Error(_)) => values.errors = count,
                 _ => values.starts.push(start),
@@ -132,24 +131,24 @@ impl Values {
                 self.starts[place..].iter().take(AHEAD).fold(0, |all, &start| all ^ self.bytes[start]),
             );
         }
-        let (mut key, mut count) = entry(&mut &self.bytes[self.starts[place]..]).unwrap_or_default();
-        (super::codec::read_plain(&mut key), number(&mut count))
+        let (value, _, count) = self.at(self.starts[place]);
+        (value, count)
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (Val<'_>, u64)> + Clone {
         (0..self.len()).map(|place| self.get(place))
     }
 
-    fn at<'a>(&'a self, start: usize, arena: &'a Arena) -> (Val<'a>, &'a [u8]) {
-        let (key, _) = entry(&mut &self.bytes[start..]).unwrap_or_default();
-        (read_cell(&mut &*key, arena), key)
+    /// The value that starts there, with its key and its count.
+    fn at(&self, start: usize) -> (Val<'_>, &[u8], u64) {
+        let (key, mut count) = entry(&mut &self.bytes[start..]).unwrap_or_default();
+        (read_plain(&mut &*key), key, number(&mut count))
     }
 
     /// Numbers by their size, and values of different types by those.
     fn compare(&self, one: usize, other: usize) -> std::cmp::Ordering {
         let rank = |start: usize| {
-            let (key, _) = entry(&mut &self.bytes[start..]).unwrap_or_default();
-            let value = super::codec::read_plain(&mut &*key);
+            let (value, key, _) = self.at(start);
             (
                 value.as_text(),
                 value.as_float(),

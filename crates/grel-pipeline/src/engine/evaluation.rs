@@ -1,11 +1,15 @@
 //! Running a GREL expression over the rows of one batch.
 
+use std::iter::Zip;
 use std::sync::LazyLock;
+use std::vec::IntoIter;
 
-use grel_eval::internal::{Evaluator, Lookup};
-use grel_value::internal::{Arena, Columns, Part, Recon, Reconciled, Record, RowView, Trap, Traps, Val};
+use grel_eval::internal::{Evaluator, Lookup, Rows};
+use grel_value::internal::{
+    Arena, Column, Columns, Part, Recon, Reconciled, Record, RowView, Trap, Traps, Val,
+};
 
-use super::cache::{Cache, Caches};
+use super::cache::Cache;
 use super::expression::CompiledProgram;
 use super::{Batch, Event, Tag, Work};
 use crate::report::TroubleKind;
@@ -20,14 +24,21 @@ pub(crate) struct Evaluating<'a> {
     /// Those of the latest evaluation.
     traps: Traps,
     cache: Option<Cache>,
+    /// The results of the next rows, which were worked out a column at a time.
+    ahead: Zip<IntoIter<Val<'a>>, IntoIter<Traps>>,
 }
 
 impl<'a> Evaluating<'a> {
     /// What evaluations may leave in the batch's memory before each gets memory of its own.
     const CROWDED: usize = 32 << 20;
 
-    /// Copies what the expression reads of each row, so the batch is free to change while it runs.
-    pub(super) fn new(expression: &'a CompiledProgram, batch: &mut Batch<'a>, work: &Work<'a>) -> Self {
+    /// Copies what the expression reads of each row, so the batch is free to change while it runs on the `chosen` ones.
+    pub(super) fn new(
+        expression: &'a CompiledProgram,
+        batch: &mut Batch<'a>,
+        chosen: &[u32],
+        work: &Work<'a>,
+    ) -> Self {
         let (program, scratch, cells) = (&expression.program, work.scratch, batch.arena());
         let reads = program.reads();
         let rows = if reads.needs_row() {
@@ -36,15 +47,27 @@ impl<'a> Evaluating<'a> {
             &[]
         };
         scratch.begin();
-        let evaluator = program.evaluator(scratch, Some(cells.alloc(Lookup::new(&expression.lookups))));
-        let cache = expression.caches.as_ref().map(Caches::take);
-        Evaluating { expression, evaluator, rows, scratch, cells, traps: Traps::default(), cache }
+        let mut evaluator = program.evaluator(scratch, Some(cells.alloc(Lookup::new(&expression.lookups))));
+        let values = batch.columns(program.current().as_slice()).pop().unwrap_or_default();
+        let cache = expression.caches.as_ref().map(|caches| caches.take(chosen.len()));
+        let chosen = if cache.as_ref().is_some_and(Cache::is_on) { &[] } else { chosen };
+        let (results, traps) = by_column(&mut evaluator, scratch, (values, rows), chosen);
+        let ahead = results.into_iter().zip(traps);
+        Evaluating { expression, evaluator, rows, scratch, cells, traps: Traps::default(), cache, ahead }
     }
 
+    /// The result for the next of the chosen rows.
     #[inline(always)]
+    pub(crate) fn next(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
+        let Some((result, traps)) = self.ahead.next() else { return self.run(row, value).fresh() };
+        self.traps = traps;
+        result
+    }
+
+    #[inline(never)]
     pub(crate) fn run(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
         match value {
-            Val::Text(text) if self.cache.as_mut().is_some_and(Cache::is_on) => {
+            Val::Text(text) if self.cache.as_ref().is_some_and(Cache::is_on) => {
                 self.recall(row, text).fresh()
             }
             Val::Reconciled(cell) => self.run_reconciled(row, cell).fresh(),
@@ -63,6 +86,7 @@ impl<'a> Evaluating<'a> {
         result
     }
 
+    #[inline(always)]
     fn recall(&mut self, row: usize, value: &'a str) -> Val<'a> {
         if let Some((result, traps)) = self.cache.as_mut().and_then(|cache| cache.recall(value, self.cells)) {
             self.traps = traps;
@@ -133,6 +157,39 @@ impl Drop for Evaluating<'_> {
             caches.give_back(cache);
         }
     }
+}
+
+/// The results and the traps of the first of the `chosen` rows: up to those that are costly or have a reconciliation.
+fn by_column<'a>(
+    evaluator: &mut Evaluator<'a>,
+    scratch: &Arena,
+    (cells, all_views): (&[Val<'a>], &'a [RowView<'a>]),
+    chosen: &[u32],
+) -> (Vec<Val<'a>>, Vec<Traps>) {
+    let (mut results, mut traps) = (Vec::with_capacity(chosen.len()), vec![Traps::default(); chosen.len()]);
+    let (mut gathered, mut views) = (Vec::new(), Vec::new());
+    for (rows, traps) in chosen.chunks(Evaluator::COLUMN).zip(traps.chunks_mut(Evaluator::COLUMN)) {
+        let span = cells.get(rows[0] as usize..=rows[rows.len() - 1] as usize);
+        let values = span.filter(|span| span.len() == rows.len()).unwrap_or_else(|| {
+            gathered.clear();
+            gathered.extend(rows.iter().map(|&row| cells.get(row as usize).copied().unwrap_or_default()));
+            &gathered
+        });
+        if scratch.memory_used() > Evaluating::CROWDED || values.iter().any(|value| value.recon().is_some()) {
+            break;
+        }
+        views.clear();
+        views.extend(rows.iter().map_while(|&row| all_views.get(row as usize)));
+        let done = results.len();
+        results.extend_from_slice(values);
+        if !evaluator
+            .run_column(Rows { values, views: &views }, Column { values: &mut results[done..], traps })
+        {
+            results.truncate(done);
+            break;
+        }
+    }
+    (results, traps)
 }
 
 /// Each row with its cells in `slots`. `names` are the columns, with their places among those.

@@ -70,21 +70,21 @@ impl Compiled {
 }
 
 impl<'a> Evaluation<'a> {
-    /// The result for one of the rows. `value` is its cell in the current column.
+    /// The result for the next of the rows. `value` is its cell in the current column.
     #[inline(always)]
-    pub(crate) fn run(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
+    pub(crate) fn next(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
         match self {
-            Evaluation::Grel(evaluating) => evaluating.run(row, value),
+            Evaluation::Grel(evaluating) => evaluating.next(row, value),
             Evaluation::Jython(answers) => answers.get(row),
         }
     }
 
     /// The result for that row with another `value`.
     pub(crate) fn run_again(&mut self, row: usize, value: Val<'a>) -> Result<Val<'a>, Error> {
-        if let Evaluation::Jython(answers) = self {
-            answers.ask(&[(row, value)])?;
+        match self {
+            Evaluation::Grel(evaluating) => Ok(evaluating.run(row, value)),
+            Evaluation::Jython(answers) => answers.ask(&[(row, value)]).map(|()| answers.get(row)),
         }
-        Ok(self.run(row, value))
     }
 
     /// Counts what the latest evaluation did without complaint.
@@ -114,7 +114,7 @@ impl TableSet for Lookups {
 }
 
 impl Expression {
-    /// Gets ready to run on these rows of a batch.
+    /// Gets ready to run on these rows of a batch, which are in order.
     pub(crate) fn on<'a>(
         self,
         batch: &mut Batch<'a>,
@@ -122,7 +122,7 @@ impl Expression {
         work: &Work<'a>,
     ) -> Result<Evaluation<'a>, Error> {
         Ok(match work.compiled(self) {
-            Compiled::Grel(program) => Evaluation::Grel(Evaluating::new(program, batch, work)),
+            Compiled::Grel(program) => Evaluation::Grel(Evaluating::new(program, batch, rows, work)),
             Compiled::Jython(script) => Evaluation::Jython(Answers::new(script, batch, rows)?),
         })
     }
@@ -140,7 +140,7 @@ impl Expression {
         let outcome = rows.iter().try_for_each(|&row| {
             let (row, tag) = (row as usize, batch.tags[row as usize]);
             let cell = column.as_ref().map(|(_, cells)| cells[row]);
-            let result = evaluation.run(row, cell.into());
+            let result = evaluation.next(row, cell.into());
             evaluation.count_traps(work, tag, cell, result);
             each(work, Evaluated { row, tag, cell, result })
         });

@@ -21,7 +21,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
             (r#"" 12 ".toNumber()"#, "12.0"),
             (r#""1,250".replace(",", "").toNumber()"#, "1250"),
         ])
-        .body(to_number),
+        .body(&to_number),
     function(
         "toString",
         &[Param::required("value", Type::ANY), Param::optional("format", Type::TEXT)],
@@ -40,9 +40,10 @@ pub(super) const FUNCTIONS: &[Function] = &[
         (r#"toString(42, "%05d")"#, r#""00042""#),
         (r#""2019-03-07".toDate().toString("EEE d MMMM yyyy")"#, r#""Thu 7 March 2019""#),
     ])
-    .body(to_string),
+    .body(&to_string),
 ];
 
+#[inline(always)]
 fn to_number<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let text = match call.arg(0) {
         Val::Text(text) => text,

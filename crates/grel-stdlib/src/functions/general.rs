@@ -25,22 +25,23 @@ pub(super) const FUNCTIONS: &[Function] = &[
          result.",
     )
     .examples(&[(r#"coalesce(null, "n/a")"#, r#""n/a""#), (r#"coalesce("", "n/a")"#, r#""""#)])
-    .body(|call| Ok(call.args.iter().copied().find(|argument| !argument.is_null()).into())),
+    .body(&|call| Ok(call.args.iter().copied().find(|argument| !argument.is_null()).into())),
     function("type", &[SUBJECT], Type::TEXT)
         .about(
             "The kind of a value: `string`, `number`, `boolean`, `date`, `array` or, for null, `undefined`. \
              Anything else gives the name of OpenRefine's Java class.",
         )
         .examples(&[("type(1.5)", r#""number""#), ("type(null)", r#""undefined""#)])
-        .body(|call| Ok(type_name(call.arg(0)).into())),
+        .body(&|call| Ok(type_name(call.arg(0)).into())),
     function("length", &[Param::required("subject", Type::AS_TEXT)], Type::INTEGER)
         .about(
             "The number of items in an array, or the length of text. A character beyond U+FFFF, such as an \
              emoji, counts as two.",
         )
         .examples(&[(r#""café".length()"#, "4"), ("[1, [2, 3]].length()", "2"), ("1234.5.length()", "6")])
-        .body(|call| {
+        .body(&|call| {
             Ok(Val::count(match call.arg(0) {
+                Val::Text(text) => utf16::length(text),
                 Val::Json(Json::Object(members)) => members.len(),
                 subject => item_count(subject).map_or_else(|| call.as_text(0).map(utf16::length), Ok)?,
             }))
@@ -57,7 +58,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
             (r#"'{"n": 7}'.parseJson().get("n")"#, "7"),
         ])
         .on_misuse(Misuse::Null)
-        .body(get),
+        .body(&get),
     function(
         "slice",
         &[SUBJECT, Param::required("from", Type::NUMBER), TO],
@@ -70,7 +71,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
     )
     .examples(&[(r#""2024-03-09".substring(5, 7)"#, r#""03""#), ("[1, 2, 3].slice(-2)", "[2, 3]")])
     .on_misuse(Misuse::Null)
-    .body(slice),
+    .body(&slice),
     function("hasField", &[SUBJECT, Param::required("name", Type::TEXT)], Type::BOOLEAN)
         .about(
             "Whether a JSON object has this key, or a row, a cell or an object has this field with something \
@@ -81,7 +82,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
             (r#"row.hasField("colour")"#, "false"),
         ])
         .on_misuse(Misuse::False)
-        .body(|call| {
+        .body(&|call| {
             Ok(Val::Bool(match (call.arg(0), call.arg(1)) {
                 (Val::Json(json), Val::Text(name)) => json.get(name).is_some(),
                 (subject, Val::Text(name)) => !subject.field(name, call.arena).is_null(),
@@ -98,6 +99,18 @@ fn item_count(subject: Val<'_>) -> Option<usize> {
 }
 
 fn get<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
+    match *call.args {
+        [Val::Array(items), Val::Int(index @ 0..=0xFFFF, _)]
+            if let Some(item) = items.get(index as usize) =>
+        {
+            Ok(item.fresh())
+        }
+        _ => get_any(call),
+    }
+}
+
+#[inline(never)]
+fn get_any<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let subject = call.arg(0);
     if let Val::Text(name) = call.arg(1) {
         return Ok(subject.field(name, call.arena));

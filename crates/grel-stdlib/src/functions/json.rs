@@ -18,7 +18,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
         ])
         .on_misuse(Misuse::Null)
         .ignores_surplus()
-        .body(|call| {
+        .body(&|call| {
             let text = call.as_text(0)?;
             Json::parse(text, call.arena)
                 .map(Val::Json)
@@ -31,7 +31,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
             ("[1, null, 2.0].jsonize()", r#""[ 1, null, 2 ]""#),
         ])
         .ignores_surplus()
-        .body(|call| {
+        .body(&|call| {
             let json = to_json(call, call.arg(0))?;
             Ok(call.arena.print(fmt::from_fn(|f| write_indented(f, &json, 0))).into())
         }),

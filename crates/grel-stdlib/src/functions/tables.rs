@@ -24,7 +24,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
         (r#""Lima".cross("", "city")"#, "[]"),
     ])
     .purity(Purity::ReadsTables)
-    .body(cross),
+    .body(&cross),
     function(
         "facetCount",
         &[
@@ -43,7 +43,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
         (r#"facetCount(4, "value.length()", "city")"#, "2"),
     ])
     .purity(Purity::ReadsTables)
-    .body(facet_count),
+    .body(&facet_count),
 ];
 
 fn tables<'a>(call: &Call<'a, '_>) -> Result<&'a dyn Tables, Fault<'a>> {

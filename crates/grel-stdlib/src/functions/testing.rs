@@ -13,6 +13,6 @@ pub(crate) fn run(name: &str, args: &[Val<'_>]) -> String {
 pub(crate) fn run_in(arena: &Arena, name: &str, args: &[Val<'_>]) -> String {
     let function = super::functions().find(|function| function.signature.name == name).unwrap();
     let site = Site::new(&function.signature, args.iter().map(|_| false));
-    let outcome = (function.body)(&Call { args, arena, site: &site, tables: None });
-    format!("{:?}", arena.overrun().map_or(outcome, Err).unwrap_or_else(Val::from))
+    let result = function.body.run(&Call { args, arena, site: &site, tables: None });
+    format!("{:?}", arena.overrun().map_or(result, Val::from))
 }

@@ -1,6 +1,7 @@
 //! Letter case, white space and single characters.
 
 use grel_java::character;
+use grel_java::regex::literal;
 use grel_value::internal::{Arena, steps_to_read};
 use unicode_general_category::{GeneralCategory, get_general_category};
 use unicode_normalization::UnicodeNormalization;
@@ -15,20 +16,20 @@ pub(super) const FUNCTIONS: &[Function] = &[
         .alias("strip")
         .about("Removes white space from both ends, no-break spaces included.")
         .examples(&[(r#""  two words ".trim()"#, r#""two words""#)])
-        .body(|call| Ok(trim(call.text(0)?).into())),
+        .body(&|call| Ok(trim(call.text(0)?).into())),
     function("chomp", &[TEXT, Param::required("ending", Type::TEXT)], Type::TEXT.or(Type::NULL))
         .about("Removes `ending` once from the end, if it is there.")
         .examples(&[(r#""report.csv".chomp(".csv")"#, r#""report""#)])
         .on_misuse(Misuse::Null)
-        .body(|call| Ok(call.text(0)?.strip_suffix(call.text(1)?).map_or(call.arg(0), Val::Text))),
+        .body(&|call| Ok(call.text(0)?.strip_suffix(call.text(1)?).map_or(call.arg(0), Val::Text))),
     function("toLowercase", &[AS_TEXT], Type::TEXT)
         .about("The text in lower case.")
         .examples(&[(r#""ÉCOLE 42".toLowercase()"#, r#""école 42""#)])
-        .body(|call| Ok(lowercase(call.as_text(0)?, call.arena).into())),
+        .body(&|call| Ok(lowercase(call.as_text(0)?, call.arena).into())),
     function("toUppercase", &[AS_TEXT], Type::TEXT)
         .about("The text in upper case.")
         .examples(&[(r#""straße".toUppercase()"#, r#""STRASSE""#)])
-        .body(|call| Ok(uppercase(call.as_text(0)?, call.arena).into())),
+        .body(&|call| Ok(uppercase(call.as_text(0)?, call.arena).into())),
     function("toTitlecase", &[AS_TEXT, Param::optional("delimiters", Type::AS_TEXT)], Type::TEXT)
         .about(
             "The text in lower case, with a capital at the start of each word. A word starts after any of \
@@ -38,11 +39,11 @@ pub(super) const FUNCTIONS: &[Function] = &[
             (r#""NEW YORK-PARIS".toTitlecase()"#, r#""New York-paris""#),
             (r#""NEW YORK-PARIS".toTitlecase(" -")"#, r#""New York-Paris""#),
         ])
-        .body(titlecase),
+        .body(&titlecase),
     function("normalize", &[AS_TEXT], Type::TEXT)
         .about("Removes accents, and spells out ligatures and other compatibility characters.")
         .examples(&[(r#""Ångström ﬁle".normalize()"#, r#""Angstrom file""#)])
-        .body(normalize),
+        .body(&normalize),
     function("unicode", &[AS_TEXT], Type::array_of(Type::INTEGER).or(Type::NULL))
         .about(
             "The code of each character. One beyond U+FFFF is followed by the code of its second UTF-16 \
@@ -50,43 +51,51 @@ pub(super) const FUNCTIONS: &[Function] = &[
         )
         .examples(&[(r#""aé".unicode()"#, "[97, 233]")])
         .on_misuse(Misuse::Null)
-        .body(|call| {
+        .body(&|call| {
             Ok(call.arena.list(codes(call.as_text(0)?).map(|code| Val::count(code as usize))).into())
         }),
     function("unicodeType", &[AS_TEXT], Type::array_of(Type::TEXT).or(Type::NULL))
         .about("The Unicode category of each character, in words.")
         .examples(&[(r#""A1".unicodeType()"#, r#"["uppercase letter", "decimal digit number"]"#)])
         .on_misuse(Misuse::Null)
-        .body(|call| {
+        .body(&|call| {
             Ok(call.arena.list(codes(call.as_text(0)?).map(|code| category_name(code).into())).into())
         }),
 ];
 
-#[inline]
-fn trim(text: &str) -> &str {
-    let trimmed = text.trim_ascii();
-    let is_solid = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
-    if is_solid(trimmed.as_bytes().first()) && is_solid(trimmed.as_bytes().last()) {
-        trimmed
-    } else {
-        trimmed.trim()
-    }
+#[inline(always)]
+pub(super) fn trim(text: &str) -> &str {
+    // One space at either end is common, and goes with no branch.
+    let is_space = |byte: Option<&u8>| usize::from(byte == Some(&b' '));
+    let bytes = text.as_bytes();
+    let (start, end) = (is_space(bytes.first()), bytes.len() - is_space(bytes.last()));
+    let is_solid = |at: usize| bytes.get(at).is_some_and(u8::is_ascii_graphic);
+    let trimmed = (is_solid(start) && is_solid(end - 1)).then(|| text.get(start..end));
+    trimmed.flatten().unwrap_or_else(|| trim_any(text))
 }
 
-#[inline]
+#[inline(never)]
+fn trim_any(text: &str) -> &str {
+    text.trim_ascii().trim()
+}
+
+#[inline(always)]
 fn lowercase<'a>(text: &str, arena: &'a Arena) -> &'a str {
-    arena.ascii_in_case(text, false).unwrap_or_else(|| {
-        // Sigma is the one letter whose lower case depends on its neighbours.
-        if !text.contains('Σ') {
-            return change_case(text, arena, char::to_ascii_lowercase, char::to_lowercase);
-        }
-        let mut lower = arena.text_buf(text.len());
-        lower.extend(character::lower_case(text));
-        lower.finish()
-    })
+    arena.ascii_in_case(text, false).unwrap_or_else(|| any_lowercase(text, arena))
 }
 
-#[inline]
+#[inline(never)]
+fn any_lowercase<'a>(text: &str, arena: &'a Arena) -> &'a str {
+    // Sigma is the one letter whose lower case depends on its neighbours.
+    if literal::find(text, "Σ", 0).is_none() {
+        return change_case(text, arena, char::to_ascii_lowercase, char::to_lowercase);
+    }
+    let mut lower = arena.text_buf(text.len());
+    lower.extend(character::lower_case(text));
+    lower.finish()
+}
+
+#[inline(always)]
 fn uppercase<'a>(text: &str, arena: &'a Arena) -> &'a str {
     arena
         .ascii_in_case(text, true)

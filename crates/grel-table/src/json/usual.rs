@@ -1,6 +1,8 @@
 //! Finding the values of the usual object without a parser: it is flat, and has the table's keys in their order.
 //! Anything else, sound or not, is left to serde_json.
 
+use grel_value::internal::end_of_plain_json;
+
 /// Puts the start and the end of each value into `values`, counted from `offset`, and says whether it could.
 /// `keys` are as JSON spells them, with their quotes.
 #[inline]
@@ -37,18 +39,8 @@ pub(super) fn find_values(
 
 #[inline]
 fn string_end(bytes: &[u8], mut at: usize) -> Option<usize> {
-    const ONES: u64 = u64::MAX / 255;
     loop {
-        // The lowest high bit that is set marks a quote, a backslash or a control character.
-        while let Some(word) = bytes.get(at..)?.first_chunk().copied().map(u64::from_le_bytes) {
-            let below = |word: u64, byte: u64| word.wrapping_sub(ONES * byte) & !word;
-            let found = (below(word ^ (ONES * 0x22), 1) | below(word ^ (ONES * 0x5C), 1) | below(word, 0x20))
-                & (ONES << 7);
-            at += found.trailing_zeros() as usize / 8;
-            if found != 0 {
-                break;
-            }
-        }
+        at = end_of_plain_json(bytes, at);
         at += match bytes[at..] {
             [b'"', ..] => return Some(at + 1),
             [b'\\', b'"' | b'\\' | b'/' | b'b' | b'f' | b'n' | b'r' | b't', ..] => 2,

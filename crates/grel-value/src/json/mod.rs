@@ -9,6 +9,7 @@ use std::hash::{Hash, Hasher};
 pub use parse::JsonError;
 pub use print::write_json_text;
 
+use crate::arena::Arena;
 use crate::limits::with_stack;
 use crate::val::{Val, Width};
 
@@ -50,6 +51,11 @@ impl<'a> Json<'a> {
             Json::Text(text) => Val::Text(text),
             Json::Array(_) | Json::Object(_) => Val::Json(self),
         }
+    }
+
+    #[inline(never)]
+    pub(crate) fn to_vals(items: &'a [Json<'a>], arena: &'a Arena) -> &'a [Val<'a>] {
+        arena.list(items.iter().map(Json::to_val))
     }
 
     pub(crate) fn weight(&self) -> usize {

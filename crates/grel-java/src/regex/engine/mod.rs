@@ -1,6 +1,6 @@
 //! Finds matches, by the cheapest means that gives Java's answer.
 //!
-//! 1. A [`Shortcut`] scans for a literal or a class.
+//! 1. A [`Shortcut`] scans for a literal or a class. A match of the whole text is first tried `straight`.
 //! 2. Otherwise the backtracking [`Machine`] runs, on fuel in proportion to the text. It needs no setting
 //!    up, so on a cell it is faster than an automaton, and it can follow Java in everything.
 //! 3. If that fuel runs out, an [`Automaton`] takes over, whose time is linear.
@@ -13,6 +13,7 @@ mod machine;
 mod program;
 mod sets;
 mod shortcut;
+mod straight;
 #[cfg(test)]
 mod tests;
 
@@ -42,6 +43,7 @@ thread_local! {
 pub(super) struct Engine {
     shortcut: Option<Shortcut>,
     program: Program,
+    is_straight: bool,
     /// For finding, and for matching the whole text. Few patterns ever need them.
     automata: [OnceLock<Result<Box<Automaton>, usize>>; 2],
     source: Box<str>,
@@ -63,9 +65,11 @@ struct Query<'t> {
 
 impl Engine {
     pub(super) fn new(tree: &Tree, source: &str, case_insensitive: bool, limits: &Limits) -> Engine {
+        let program = compile::compile(tree);
         Engine {
             shortcut: Shortcut::new(tree),
-            program: compile::compile(tree),
+            is_straight: program.is_straight(),
+            program,
             automata: Default::default(),
             source: source.into(),
             case_insensitive,
@@ -139,6 +143,20 @@ impl Engine {
 
     #[inline]
     pub(super) fn match_whole<'a, T>(
+        &self,
+        text: &str,
+        arena: &'a Arena,
+        read: impl FnOnce(Match<'_>) -> T,
+    ) -> Result<Option<T>, Fault<'a>> {
+        let mut registers = straight::Registers::default();
+        if self.is_straight && self.program.straight(text, &mut registers).is_some() {
+            return Ok(Some(read(Match(&registers))));
+        }
+        self.search_whole(text, arena, read)
+    }
+
+    #[inline(never)]
+    fn search_whole<'a, T>(
         &self,
         text: &str,
         arena: &'a Arena,

@@ -42,8 +42,10 @@ fn for_cases(count: usize, make: impl Fn(&mut Rng) -> String, mut check: impl Fn
         let pattern = make(&mut random);
         let Ok(tree) = syntax::parse(&pattern, false, &limits) else { continue };
         let engine = || Engine::new(&tree, &pattern, false, &limits);
-        let (engine, plain) =
-            (engine(), Engine { shortcut: None, program: compile::translate(&tree), ..engine() });
+        let (engine, plain) = (
+            engine(),
+            Engine { shortcut: None, is_straight: false, program: compile::translate(&tree), ..engine() },
+        );
         for length in 0..10 {
             check(&engine, &plain, &(0..length).map(|_| pick(&mut random, LETTERS)).collect::<String>());
         }
@@ -76,6 +78,27 @@ fn optimising_changes_no_match() {
             assert_eq!(matches(engine, text), matches(plain, text), "{} {text:?}", engine.source)
         },
     );
+}
+
+#[test]
+fn the_straight_way_gives_the_machines_match() {
+    let item = |random: &mut Rng| {
+        let item =
+            [&ATOMS[..23], &["", "*", "+", "?", "*+", "{2}", "{1,3}"]].map(|it| pick(random, it)).concat();
+        if random.bool() { format!("({item})") } else { item }
+    };
+    let mut straight = 0;
+    for_cases(
+        6000,
+        |random| (0..random.usize(1..5)).map(|_| item(random)).collect(),
+        |engine, plain, text| {
+            assert_eq!(matches(engine, text), matches(plain, text), "{} {text:?}", engine.source);
+            straight += usize::from(
+                engine.is_straight && engine.program.straight(text, &mut Default::default()).is_some(),
+            );
+        },
+    );
+    assert!(straight > 1000, "{straight}");
 }
 
 #[test]

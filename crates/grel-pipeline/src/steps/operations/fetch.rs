@@ -134,7 +134,7 @@ impl Parallel for Pages {
         let mut wanted = Vec::new();
         for row in rows.into_iter().map(|row| row as usize) {
             let (cell, tag) = (cells[row], batch.tags[row]);
-            let result = evaluation.run(row, cell);
+            let result = evaluation.next(row, cell);
             evaluation.count_traps(work, tag, Some(cell), result);
             match storable(result, arena) {
                 Ok(url) if url.is_blank() => {}

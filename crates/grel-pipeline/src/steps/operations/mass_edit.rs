@@ -101,7 +101,7 @@ impl Parallel for Replace {
         let mut evaluation = self.expression.on(batch, &rows, work)?;
         let mut cells = batch.take(self.slot);
         for row in rows.into_iter().map(|row| row as usize) {
-            let edit = match evaluation.run(row, cells[row]) {
+            let edit = match evaluation.next(row, cells[row]) {
                 Val::Error(_) => table.error,
                 Val::Null | Val::Text("") => table.blank,
                 result => {

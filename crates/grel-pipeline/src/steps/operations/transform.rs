@@ -133,7 +133,7 @@ impl Parallel for Evaluate {
         let mut added = if self.target == self.source { None } else { Some(vec![Val::Null; cells.len()]) };
         for row in rows.into_iter().map(|row| row as usize) {
             let (old, tag) = (cells[row], batch.tags[row]);
-            let result = evaluation.run(row, old);
+            let result = evaluation.next(row, old);
             evaluation.count_traps(work, tag, Some(old), result);
             // The usual case, which is quicker apart.
             if let (Val::Text(text), Val::Text(_), 0) = (result, old, self.repeats) {

@@ -73,13 +73,13 @@ pub(super) const FUNCTIONS: &[Function] = &[
         (r#""2019-03-07T10:15:30+01:00".toDate()"#, "date 2019-03-07T10:15:30+01:00"),
         (r#""2019-02-30".toDate()"#, "date 2019-03-02T00:00:00Z"),
     ])
-    .body(read::to_date),
+    .body(&read::to_date),
     function("now", &[], Type::DATE)
         .purity(Purity::Varies)
         .on_misuse(Misuse::Null)
         .about("The present moment, in UTC.")
         .examples(&[(r#"now().datePart("year") > 2000"#, "true")])
-        .body(|call| date::now().map(Val::Date).ok_or_else(|| call.fault("the clock is set before 1970"))),
+        .body(&|call| date::now().map(Val::Date).ok_or_else(|| call.fault("the clock is set before 1970"))),
     function(
         "inc",
         &[
@@ -97,7 +97,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
         (r#""2020-01-31".toDate().inc(1, "month")"#, "date 2020-02-29T00:00:00Z"),
         (r#""2020-01-31".toDate().inc(-36, "hours")"#, "date 2020-01-29T12:00:00Z"),
     ])
-    .body(arithmetic::inc),
+    .body(&arithmetic::inc),
     function(
         "datePart",
         &[Param::required("date", Type::DATE), Param::required("part", Type::TEXT).words(PARTS)],
@@ -112,7 +112,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
         (r#""2019-03-07".toDate().datePart("weekday")"#, r#""THURSDAY""#),
         (r#""2019-03-07T10:15:30.25Z".toDate().datePart("ms")"#, "250000"),
     ])
-    .body(date_part),
+    .body(&date_part),
     function(
         "diff",
         &[
@@ -130,7 +130,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
         (r#"diff("2020-03-01".toDate(), "2020-01-31".toDate(), "days")"#, "30"),
         (r#"diff("cacti", "cactus")"#, r#""us""#),
     ])
-    .body(diff),
+    .body(&diff),
     function(
         "timeSinceUnixEpochToDate",
         &[
@@ -144,7 +144,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
         ("timeSinceUnixEpochToDate(1551953730)", "date 2019-03-07T10:15:30Z"),
         (r#"timeSinceUnixEpochToDate(1551953730250, "millisecond")"#, "date 2019-03-07T10:15:30.25Z"),
     ])
-    .body(from_unix_time),
+    .body(&from_unix_time),
 ];
 
 fn date_part<'a>(call: &Call<'a, '_>) -> Outcome<'a> {

@@ -171,7 +171,7 @@ fn traps_are_flagged() {
     ] {
         let args: Vec<Val> = args.iter().map(|&text| Val::Text(text)).collect();
         let (arena, site) = (Arena::default(), Site::new(&function.signature, [false, true]));
-        _ = (function.body)(&Call { args: &args, arena: &arena, site: &site, tables: None });
+        _ = function.body.run(&Call { args: &args, arena: &arena, site: &site, tables: None });
         let mut found = vec![MonthFirst, DayFirst, DateRolledOver];
         found.retain(|&trap| arena.traps().contains(trap));
         assert_eq!(found, expected, "{args:?}");

@@ -40,7 +40,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
         (r#""a/b c".escape("urlpath")"#, r#""a/b%20c""#),
     ])
     .on_misuse(Misuse::Null)
-    .body(|call| {
+    .body(&|call| {
         let mode = call.word(1)?;
         Ok(escape::escape(call.arg(0).to_text(call.arena), mode, call.arena).into())
     }),
@@ -61,21 +61,21 @@ pub(super) const FUNCTIONS: &[Function] = &[
         (r#""caf%C3%A9+noir".unescape("url")"#, r#""café noir""#),
     ])
     .on_misuse(Misuse::Null)
-    .body(|call| Ok(unescape::unescape(call.text(0)?, call.word(1)?, call)?.into())),
+    .body(&|call| Ok(unescape::unescape(call.text(0)?, call.word(1)?, call)?.into())),
     function("encode", TEXT_AND_BASE, Type::TEXT)
         .about("The UTF-8 bytes of a text in base 16, 32 or 64.")
         .examples(&[
             (r#""tea?".encode("base64")"#, r#""dGVhPw==""#),
             (r#""é".encode("base16")"#, r#""C3A9""#),
         ])
-        .body(|call| Ok(encode(call.text(0)?.as_bytes(), BASES[base(call)?], call)?.into())),
+        .body(&|call| Ok(encode(call.text(0)?.as_bytes(), BASES[base(call)?], call)?.into())),
     function("decode", TEXT_AND_BASE, Type::TEXT)
         .about(
             "The text whose UTF-8 bytes are given in base 16, 32 or 64. Padding is optional; base 16 and 32 \
              must be in capitals.",
         )
         .examples(&[(r#""dGVhPw".decode("base64")"#, r#""tea?""#)])
-        .body(decode),
+        .body(&decode),
     function(
         "reinterpret",
         &[
@@ -94,15 +94,15 @@ pub(super) const FUNCTIONS: &[Function] = &[
          project's settings; here it must be named.",
     )
     .examples(&[(r#""cafÃ©".reinterpret("UTF-8", "windows-1252")"#, r#""café""#)])
-    .body(reinterpret),
+    .body(&reinterpret),
     function("md5", PRINTED, Type::TEXT)
         .about("The MD5 digest of a text's UTF-8 bytes, in hexadecimal.")
         .examples(&[(r#""a".md5()"#, r#""0cc175b9c0f1b6a831c399e269772661""#)])
-        .body(|call| Ok(encode(&Md5::digest(call.as_text(0)?), &HEXLOWER, call)?.into())),
+        .body(&|call| Ok(encode(&Md5::digest(call.as_text(0)?), &HEXLOWER, call)?.into())),
     function("sha1", PRINTED, Type::TEXT)
         .about("The SHA-1 digest of a text's UTF-8 bytes, in hexadecimal.")
         .examples(&[(r#""a".sha1()"#, r#""86f7e437faa5a7fce15d1ddcb9eaeaea377667b8""#)])
-        .body(|call| Ok(encode(&Sha1::digest(call.as_text(0)?), &HEXLOWER, call)?.into())),
+        .body(&|call| Ok(encode(&Sha1::digest(call.as_text(0)?), &HEXLOWER, call)?.into())),
     function("parseUri", &[Param::required("address", Type::TEXT)], Type::JSON)
         .about(
             "The parts of a web address: `scheme`, `host`, `port` (-1 if none), `path`, `query`, \
@@ -113,7 +113,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
             (r#""https://example.org:8080/a%20b?x=1".parseUri().path"#, r#""/a b""#),
             (r#""https://example.org/#map?zoom=4".parseUri().query_params.zoom"#, r#""4""#),
         ])
-        .body(parse_uri),
+        .body(&parse_uri),
 ];
 
 fn base<'a>(call: &Call<'a, '_>) -> Result<usize, Fault<'a>> {

@@ -6,16 +6,17 @@ use std::sync::LazyLock;
 
 use grel_java::character::{is_accent, lower_case};
 use grel_java::utf16;
-use grel_value::internal::{Arena, Fault, Val};
+use grel_value::internal::{Arena, Fault, Val, short_utf8};
 use unicode_general_category::{GeneralCategory, get_general_category};
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::canonical_combining_class;
 
 use super::join_words;
+use crate::functions::text::trim;
 
 /// The distinct words, sorted.
 pub(super) fn of_words<'a>(text: &str, arena: &'a Arena) -> &'a str {
-    let text = text.trim();
+    let text = trim(text);
     of_few_words(text, arena).unwrap_or_else(|| of_any_words(text, arena))
 }
 
@@ -50,7 +51,7 @@ fn of_few_words<'a>(text: &str, arena: &'a Arena) -> Option<&'a str> {
         bytes[end] = b' ';
         end += 1;
     }
-    Some(arena.copy(str::from_utf8(&bytes[..end.saturating_sub(1)]).ok()?))
+    Some(arena.copy(short_utf8(&bytes[..end.saturating_sub(1)])?))
 }
 
 fn of_any_words<'a>(text: &str, arena: &'a Arena) -> &'a str {

@@ -32,7 +32,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
              Null gives null.",
         )
         .examples(&[(r#""Müller,  Anna-Lena".fingerprint()"#, r#""annalena muller""#)])
-        .body(|call| Ok(fingerprint::of_words(call.as_text(0)?, call.arena).into())),
+        .body(&|call| Ok(fingerprint::of_words(call.as_text(0)?, call.arena).into())),
     function(
         "ngramFingerprint",
         &[
@@ -49,7 +49,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
         (r#""Banana".ngramFingerprint()"#, r#""abn""#),
         (r#""Ban ana".ngramFingerprint(2)"#, r#""anbana""#),
     ])
-    .body(ngram_fingerprint),
+    .body(&ngram_fingerprint),
     function(
         "ngram",
         &[Param::required("text", Type::TEXT), Param::required("size", Type::NUMBER)],
@@ -60,7 +60,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
          An argument of another type gives null.",
     )
     .examples(&[(r#""one two three".ngram(2)"#, r#"["one two", "two three"]"#)])
-    .body(ngram),
+    .body(&ngram),
     function(
         "levenshteinDistance",
         &[Param::required("first", Type::TEXT), Param::required("second", Type::TEXT)],
@@ -71,7 +71,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
          Letter case is ignored.",
     )
     .examples(&[(r#"levenshteinDistance("Lisbon", "lisboa")"#, "1.0")])
-    .body(levenshtein_distance),
+    .body(&levenshtein_distance),
     function(
         "phonetic",
         &[

@@ -20,136 +20,136 @@ pub(super) const FUNCTIONS: &[Function] = &[
     function("abs", NUMBER, Type::FLOAT)
         .about("The number without its sign, always as a float.")
         .examples(&[("abs(-6)", "6.0")])
-        .body(|call| of_one(call, f64::abs)),
+        .body(&|call| of_one(call, f64::abs)),
     function("ceil", NUMBER, Type::INTEGER)
         .about("Rounds up to an integer.")
         .examples(&[("ceil(3.2)", "4"), ("ceil(-3.7)", "-3")])
-        .body(|call| of_one(call, math::ceil)),
+        .body(&|call| of_one(call, math::ceil)),
     function("floor", NUMBER, Type::INTEGER)
         .about("Rounds down to an integer.")
         .examples(&[("floor(3.7)", "3"), ("floor(-3.2)", "-4")])
-        .body(|call| of_one(call, math::floor)),
+        .body(&|call| of_one(call, math::floor)),
     function("round", NUMBER, Type::INTEGER)
         .about("Rounds to the nearest integer, and halves up. To keep decimals, scale before and after.")
         .examples(&[("round(2.5)", "3"), ("round(-2.5)", "-2"), ("round(3.14159 * 100) / 100.0", "3.14")])
-        .body(|call| of_one(call, math::round)),
+        .body(&|call| of_one(call, math::round)),
     function("even", NUMBER, Type::FLOAT)
         .about("Rounds up to an even number, as a float.")
         .examples(&[("even(2.1)", "4.0"), ("even(-3)", "-2.0")])
-        .body(|call| of_one(call, |number| up_to_parity(number, true))),
+        .body(&|call| of_one(call, |number| up_to_parity(number, true))),
     function("odd", NUMBER, Type::FLOAT)
         .about("Rounds up to an odd number, as a float.")
         .examples(&[("odd(3.1)", "5.0")])
-        .body(|call| of_one(call, |number| up_to_parity(number, false))),
+        .body(&|call| of_one(call, |number| up_to_parity(number, false))),
     function("mod", DIVISION, Type::INTEGER)
         .about(
             "The remainder of a division, with the sign of the dividend. Both numbers are first cut to \
              32-bit integers; the `%` operator keeps fractions and large numbers.",
         )
         .examples(&[("mod(17, 5)", "2"), ("mod(-17, 5)", "-2"), ("mod(7.9, 2.9)", "1")])
-        .body(modulo),
+        .body(&modulo),
     function("quotient", DIVISION, Type::FLOAT)
         .about("Divides and rounds down, giving a float.")
         .examples(&[("quotient(17, 5)", "3.0"), ("quotient(-17, 5)", "-4.0")])
-        .body(|call| of_two(call, |dividend, divisor| (dividend / divisor).floor())),
+        .body(&|call| of_two(call, |dividend, divisor| (dividend / divisor).floor())),
     function("min", PAIR, Type::FLOAT)
         .about("The smaller of two numbers, always as a float.")
         .examples(&[("min(3, 8)", "3.0")])
-        .body(|call| of_two(call, math::min)),
+        .body(&|call| of_two(call, math::min)),
     function("max", PAIR, Type::FLOAT)
         .about("The larger of two numbers, always as a float.")
         .examples(&[("max(3, 8)", "8.0")])
-        .body(|call| of_two(call, math::max)),
+        .body(&|call| of_two(call, math::max)),
     function("pow", &[number("base"), number("exponent")], Type::FLOAT)
         .about("Raises a number to a power.")
         .examples(&[("pow(10, 2)", "100.0"), ("pow(81, 0.5)", "9.0")])
-        .body(|call| of_two(call, math::pow)),
+        .body(&|call| of_two(call, math::pow)),
     function("exp", NUMBER, Type::FLOAT)
         .about("Raises e to a power.")
         .examples(&[("exp(2)", "7.38905609893065")])
-        .body(|call| of_one(call, math::exp)),
+        .body(&|call| of_one(call, math::exp)),
     function("ln", NUMBER, Type::FLOAT)
         .about("The natural logarithm.")
         .examples(&[("ln(2)", "0.6931471805599453")])
-        .body(|call| of_one(call, math::ln)),
+        .body(&|call| of_one(call, math::ln)),
     function("log", NUMBER, Type::FLOAT)
         .about("The logarithm to base 10.")
         .examples(&[("log(1000)", "3.0")])
-        .body(|call| of_one(call, math::log10)),
+        .body(&|call| of_one(call, math::log10)),
     function("fact", NUMBER, Type::INTEGER)
         .about("The factorial of a number from 0 to 20.")
         .examples(&[("fact(5)", "120")])
-        .body(|call| counting::factorial(call, call.int32(0)?, 1)),
+        .body(&|call| counting::factorial(call, call.int32(0)?, 1)),
     function("factn", &[number("number"), number("step")], Type::INTEGER)
         .about(
             "The product of a number and every `step`-th one below it. The count down must land on 1 or 0.",
         )
         .examples(&[("factn(7, 2)", "105"), ("factn(9, 3)", "162")])
-        .body(|call| counting::factorial(call, call.int32(0)?, call.int32(1)?)),
+        .body(&|call| counting::factorial(call, call.int32(0)?, call.int32(1)?)),
     function("combin", &[number("total"), number("chosen")], Type::INTEGER)
         .about("The number of ways to choose some things out of a total, in any order.")
         .examples(&[("combin(5, 2)", "10")])
-        .body(counting::combinations),
+        .body(&counting::combinations),
     function("multinomial", &[number("size"), Param::rest("more", Type::NUMBER)], Type::INTEGER)
         .about("The number of ways to deal things into groups of these sizes.")
         .examples(&[("multinomial(2, 3, 4)", "1260")])
-        .body(counting::multinomial),
+        .body(&counting::multinomial),
     function("gcd", PAIR, Type::FLOAT)
         .about("The greatest common divisor, as a float.")
         .examples(&[("gcd(12, 18)", "6.0")])
-        .body(counting::greatest_common_divisor),
+        .body(&counting::greatest_common_divisor),
     function("lcm", PAIR, Type::FLOAT)
         .about("The least common multiple, as a float.")
         .examples(&[("lcm(4, 6)", "12.0")])
-        .body(counting::least_common_multiple),
+        .body(&counting::least_common_multiple),
     function("sin", ANGLE, Type::FLOAT)
         .about("The sine of an angle.")
         .examples(&[("sin(radians(90))", "1.0")])
-        .body(|call| of_one(call, math::sin)),
+        .body(&|call| of_one(call, math::sin)),
     function("cos", ANGLE, Type::FLOAT)
         .about("The cosine of an angle.")
         .examples(&[("cos(PI)", "-1.0")])
-        .body(|call| of_one(call, math::cos)),
+        .body(&|call| of_one(call, math::cos)),
     function("tan", ANGLE, Type::FLOAT)
         .about("The tangent of an angle.")
         .examples(&[("tan(1)", "1.5574077246549023")])
-        .body(|call| of_one(call, math::tan)),
+        .body(&|call| of_one(call, math::tan)),
     function("asin", NUMBER, Type::FLOAT)
         .about("The angle that has this sine, in radians from -π/2 to π/2.")
         .examples(&[("degrees(asin(1))", "90.0"), ("asin(2)", "NaN")])
-        .body(|call| of_one(call, math::asin)),
+        .body(&|call| of_one(call, math::asin)),
     function("acos", NUMBER, Type::FLOAT)
         .about("The angle that has this cosine, in radians from 0 to π.")
         .examples(&[("acos(-1)", "3.141592653589793")])
-        .body(|call| of_one(call, math::acos)),
+        .body(&|call| of_one(call, math::acos)),
     function("atan", NUMBER, Type::FLOAT)
         .about("The angle that has this tangent, in radians from -π/2 to π/2.")
         .examples(&[("degrees(atan(1))", "45.0")])
-        .body(|call| of_one(call, math::atan)),
+        .body(&|call| of_one(call, math::atan)),
     function("atan2", &[number("y"), number("x")], Type::FLOAT)
         .about("The angle from the x axis to a point, in radians from -π to π. Note that `y` comes first.")
         .examples(&[("degrees(atan2(1, -1))", "135.0")])
-        .body(|call| of_two(call, math::atan2)),
+        .body(&|call| of_two(call, math::atan2)),
     function("sinh", NUMBER, Type::FLOAT)
         .about("The hyperbolic sine.")
         .examples(&[("sinh(3)", "10.017874927409903")])
-        .body(|call| of_one(call, math::sinh)),
+        .body(&|call| of_one(call, math::sinh)),
     function("cosh", NUMBER, Type::FLOAT)
         .about("The hyperbolic cosine.")
         .examples(&[("cosh(1)", "1.543080634815244")])
-        .body(|call| of_one(call, math::cosh)),
+        .body(&|call| of_one(call, math::cosh)),
     function("tanh", NUMBER, Type::FLOAT)
         .about("The hyperbolic tangent.")
         .examples(&[("tanh(1)", "0.7615941559557649")])
-        .body(|call| of_one(call, math::tanh)),
+        .body(&|call| of_one(call, math::tanh)),
     function("degrees", ANGLE, Type::FLOAT)
         .about("Turns radians into degrees.")
         .examples(&[("degrees(PI)", "180.0")])
-        .body(|call| of_one(call, f64::to_degrees)),
+        .body(&|call| of_one(call, f64::to_degrees)),
     function("radians", &[number("degrees")], Type::FLOAT)
         .about("Turns degrees into radians.")
         .examples(&[("radians(180)", "3.141592653589793")])
-        .body(|call| of_one(call, f64::to_radians)),
+        .body(&|call| of_one(call, f64::to_radians)),
     function(
         "random",
         &[Param::optional("lowest", Type::NUMBER), Param::optional("highest", Type::NUMBER)],
@@ -162,7 +162,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
          integer, and may be either of them; between other numbers it is a float.",
     )
     .examples(&[("random() < 1", "true"), ("random(1, 6) <= 6", "true")])
-    .body(random),
+    .body(&random),
 ];
 
 #[inline]

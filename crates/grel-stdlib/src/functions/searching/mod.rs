@@ -27,23 +27,23 @@ pub(super) const FUNCTIONS: &[Function] = &[
             (r#"contains(1984, "9")"#, "null"),
         ])
         .on_misuse(Misuse::Null)
-        .body(contains),
+        .body(&contains),
     function("startsWith", &[TEXT, PART], Type::BOOLEAN)
         .about("Whether the text begins with a part, in the same letter case.")
         .examples(&[(r#""https://a.org".startsWith("https:")"#, "true")])
-        .body(|call| Ok(literal::starts_with(call.text(0)?.as_bytes(), call.text(1)?.as_bytes()).into())),
+        .body(&|call| Ok(literal::starts_with(call.text(0)?.as_bytes(), call.text(1)?.as_bytes()).into())),
     function("endsWith", &[TEXT, PART], Type::BOOLEAN)
         .about("Whether the text ends with a part, in the same letter case.")
         .examples(&[(r#""scan.TIF".endsWith(".tif")"#, "false")])
-        .body(|call| Ok(call.text(0)?.ends_with(call.text(1)?).into())),
+        .body(&|call| Ok(call.text(0)?.ends_with(call.text(1)?).into())),
     function("indexOf", &[TEXT, PART], Type::INTEGER)
         .about("Where a part first occurs, counting from 0, or -1 if it does not.")
         .examples(&[(r#""banana".indexOf("an")"#, "1"), (r#""banana".indexOf("x")"#, "-1")])
-        .body(|call| index(call, |text, part| literal::find(text, part, 0))),
+        .body(&|call| index(call, |text, part| literal::find(text, part, 0))),
     function("lastIndexOf", &[TEXT, PART], Type::INTEGER)
         .about("Where a part last occurs, counting from 0, or -1 if it does not.")
         .examples(&[(r#""banana".lastIndexOf("an")"#, "3")])
-        .body(|call| index(call, literal::find_last)),
+        .body(&|call| index(call, literal::find_last)),
     function(
         "replace",
         &[PRINTED, Param::required("find", TEXT_OR_REGEX), Param::required("replacement", Type::TEXT)],
@@ -59,7 +59,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
         (r#""Curie, Marie".replace(/(\w+), (\w+)/, "$2 $1")"#, r#""Marie Curie""#),
         (r#""5 USD".replace(/ ?USD/, "\\$")"#, r#""5$""#),
     ])
-    .body(replace),
+    .body(&replace),
     function(
         "replaceChars",
         &[PRINTED, Param::required("find", Type::TEXT), Param::required("replacements", Type::TEXT)],
@@ -70,7 +70,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
          A character that has no partner there is removed.",
     )
     .examples(&[(r#""1.250,5 €".replaceChars(",. €", ".")"#, r#""1250.5""#)])
-    .body(replace_chars),
+    .body(&replace_chars),
     function(
         "replaceEach",
         &[
@@ -90,7 +90,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
         (r#""a-b_c".replaceEach(["-", "_"], " ")"#, r#""a b c""#),
         (r#""ab".replaceEach(["a", "b"], ["b", "c"])"#, r#""cc""#),
     ])
-    .body(each::replace_each),
+    .body(&each::replace_each),
     function(
         "match",
         &[PRINTED, Param::required("pattern", TEXT_OR_REGEX)],
@@ -105,7 +105,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
         (r#""1914-18".match(/(\d+)-(\d+)(\?)?/)"#, r#"["1914", "18", null]"#),
         (r#""c. 1914".match(/(\d+)/)"#, "null"),
     ])
-    .body(match_whole),
+    .body(&match_whole),
     function("find", &[PRINTED, Param::required("pattern", TEXT_OR_REGEX)], Type::array_of(Type::TEXT))
         .about(
             "Every match of a regular expression, in order. \
@@ -115,7 +115,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
             (r#""3 by 40 cm".find(/\d+/)"#, r#"["3", "40"]"#),
             (r#""banana".find("ana")"#, r#"["ana", "ana"]"#),
         ])
-        .body(find),
+        .body(&find),
 ];
 
 fn contains<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
@@ -158,31 +158,37 @@ fn replace_chars<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 
 /// OpenRefine answers an argument of the wrong type with null.
 fn match_whole<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
-    let arena = call.arena;
+    match call.arg(1) {
+        _ if call.arg(0).is_null() => Ok(Val::Null),
+        Val::Text(pattern) => match_text(call, pattern),
+        other => groups(call, other.as_object().ok_or(Fault::NULL)?),
+    }
+}
+
+#[inline(never)]
+fn match_text<'a>(call: &Call<'a, '_>, pattern: &str) -> Outcome<'a> {
     let cached;
-    let regex = match call.arg(1) {
-        _ if call.arg(0).is_null() => return Ok(Val::Null),
-        Val::Text(pattern) => {
-            let compiled = if call.is_constant(1..2) {
-                call.prepared(1..2, || Regex::new(pattern, false, arena.limits()))
-            } else {
-                cached = Regex::cached(pattern, arena)?;
-                &*cached
-            };
-            let faulty =
-                |error| call.error(format_args!("the pattern {} is faulty: {error}", Quoted(pattern)));
-            compiled.as_ref().map_err(faulty)?
-        }
-        other => other.as_object::<Regex>().ok_or(Fault::NULL)?,
+    let compiled = if call.is_constant(1..2) {
+        call.prepared(1..2, || Regex::new(pattern, false, call.arena.limits()))
+    } else {
+        cached = Regex::cached(pattern, call.arena)?;
+        &*cached
     };
-    let text = call.as_text(0)?;
+    let faulty = |error| call.error(format_args!("the pattern {} is faulty: {error}", Quoted(pattern)));
+    groups(call, compiled.as_ref().map_err(faulty)?)
+}
+
+fn groups<'a>(call: &Call<'a, '_>, regex: &Regex) -> Outcome<'a> {
+    let (text, arena) = (call.as_text(0)?, call.arena);
     let groups = regex.match_whole(text, arena, |found| {
-        let groups = arena.filled(regex.groups(), Val::Null);
-        for (index, group) in groups.iter_mut().enumerate() {
-            *group = found.group(index + 1).map(|range| halves::slice(text, range, arena)).into();
+        let mut groups = arena.list_buf(regex.groups());
+        for group in 1..regex.groups() + 1 {
+            let group = found.group(group).map(|range| halves::slice(text, range, arena));
+            // Groups may overlap, and then share memory here, but not once they are copied out.
+            arena.charge(group.map_or(0, str::len));
+            groups.push(group.into());
         }
-        charge_overlap(groups, text, arena);
-        &*groups
+        groups.finish()
     })?;
     Ok(groups.into())
 }

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use grel_java::character::is_whitespace;
 use grel_java::regex::{Regex, halves, literal};
+use grel_value::internal::each_piece;
 use unicode_general_category::{GeneralCategory, get_general_category};
 
 use super::prelude::*;
@@ -28,7 +29,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
             (r#""a;;b;".split(";", true)"#, r#"["a", "", "b", ""]"#),
             (r#""red, green;blue".split(/[,;] */)"#, r#"["red", "green", "blue"]"#),
         ])
-        .body(split),
+        .body(&split),
     function(
         "smartSplit",
         &[PRINTED, Param::optional("separator", Type::AS_TEXT)],
@@ -43,14 +44,14 @@ pub(super) const FUNCTIONS: &[Function] = &[
         (r#"'7,"Oslo, Norway",'.smartSplit()"#, r#"["7", "Oslo, Norway", null]"#),
         (r#""a|b".smartSplit("|")"#, r#"["a", "b"]"#),
     ])
-    .body(smart::smart_split),
+    .body(&smart::smart_split),
     function("splitByCharType", &[PRINTED], PIECES)
         .about(
             "The runs of characters of one Unicode category, such as capitals, small letters, digits or \
              spaces.",
         )
         .examples(&[(r#""ABc 12kg".splitByCharType()"#, r#"["AB", "c", " ", "12", "kg"]"#)])
-        .body(split_by_char_type),
+        .body(&split_by_char_type),
     function(
         "splitByLengths",
         &[PRINTED, Param::required("length", Type::NUMBER), Param::rest("more", Type::NUMBER)],
@@ -61,7 +62,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
          Text that is left over is dropped, and a piece past the end is empty.",
     )
     .examples(&[(r#""20240229T12".splitByLengths(4, 2, 2)"#, r#"["2024", "02", "29"]"#)])
-    .body(split_by_lengths),
+    .body(&split_by_lengths),
     function("partition", PARTITION, PIECES.or(Type::NULL))
         .about(
             "The text before the first separator, that separator, and the text after it. \
@@ -72,7 +73,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
             (r#""12 kg".partition(/\s+/, true)"#, r#"["12", "kg"]"#),
         ])
         .on_misuse(Misuse::Null)
-        .body(|call| partition(call, false)),
+        .body(&|call| partition(call, false)),
     function("rpartition", PARTITION, PIECES.or(Type::NULL))
         .about(
             "The text before the last separator, that separator, and the text after it. \
@@ -83,11 +84,26 @@ pub(super) const FUNCTIONS: &[Function] = &[
             (r#""README".rpartition(".")"#, r#"["README", "", ""]"#),
         ])
         .on_misuse(Misuse::Null)
-        .body(|call| partition(call, true)),
+        .body(&|call| partition(call, true)),
 ];
 
+#[inline(always)]
 fn split<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let (text, keep_empty) = (call.as_text(0)?, call.optional(2, Call::boolean)?.unwrap_or(false));
+    let Some(&[separator]) = call.arg(1).as_text().filter(|_| !text.is_empty()).map(str::as_bytes) else {
+        return split_by_any(call, text, keep_empty);
+    };
+    let mut pieces = call.arena.list_buf(8);
+    each_piece(text, separator, |piece| {
+        if keep_empty || !piece.is_empty() {
+            pieces.push(piece.into());
+        }
+    });
+    Ok(pieces.into())
+}
+
+#[inline(never)]
+fn split_by_any<'a>(call: &Call<'a, '_>, text: &'a str, keep_empty: bool) -> Outcome<'a> {
     let mut pieces = call.arena.list_buf(8);
     let mut add = |piece: &'a str| piece.is_empty() && !keep_empty || pieces.push(piece.into());
     match call.arg(1) {

@@ -1,9 +1,10 @@
 //! Arrays. Most of these take a JSON array too.
 
+mod few;
+
 use std::cmp::Ordering;
 
 use foldhash::HashSet;
-use grel_java::regex::literal;
 use grel_value::internal::{Json, parse_integer, with_stack};
 
 use super::prelude::*;
@@ -16,11 +17,11 @@ pub(super) const FUNCTIONS: &[Function] = &[
     function("join", &[ITEMS, Param::required("separator", Type::TEXT)], Type::TEXT)
         .about("The items as one text, with a separator between them. Nulls are left out.")
         .examples(&[(r#"["a", null, 3].join("; ")"#, r#""a; 3""#)])
-        .body(join),
+        .body(&join),
     function("reverse", &[ITEMS], Type::ARRAY)
         .about("The items in the opposite order.")
         .examples(&[("[1, 2, 3].reverse()", "[3, 2, 1]")])
-        .body(|call| Ok(call.arena.list(call.items(0)?.iter().rev().copied()).into())),
+        .body(&|call| Ok(call.arena.list(call.items(0)?.iter().rev().copied()).into())),
     function("sort", &[ITEMS], Type::ARRAY)
         .about(
             "The items in rising order, with nulls last. Text goes by character code, so capitals come \
@@ -30,15 +31,19 @@ pub(super) const FUNCTIONS: &[Function] = &[
             (r#"["b", "a", "C"].sort()"#, r#"["C", "a", "b"]"#),
             ("[10, null, 9].sort()", "[9, 10, null]"),
         ])
-        .body(sort),
+        .body(&|call| {
+            few::sorted(call.items(0)?, call.arena).map_or_else(|| sort(call), |items| Ok(items.into()))
+        }),
     function("uniques", &[ITEMS], Type::ARRAY)
         .about("The items without repeats, each where it first stood.")
         .examples(&[(r#"["b", "a", "b", "B"].uniques()"#, r#"["b", "a", "B"]"#)])
-        .body(uniques),
+        .body(&|call| {
+            few::distinct(call.items(0)?, call.arena).map_or_else(|| uniques(call), |items| Ok(items.into()))
+        }),
     function("inArray", &[ITEMS, Param::required("text", Type::TEXT)], Type::BOOLEAN)
         .about("Whether one of the items is exactly this text. It cannot look for a number.")
         .examples(&[(r#"["NL", "BE"].inArray("BE")"#, "true"), (r#"[1, 2].inArray("1")"#, "false")])
-        .body(|call| Ok(call.items(0)?.contains(&call.text(1)?.into()).into())),
+        .body(&|call| Ok(call.items(0)?.contains(&call.text(1)?.into()).into())),
     function(
         "zip",
         &[
@@ -52,14 +57,14 @@ pub(super) const FUNCTIONS: &[Function] = &[
         "An array of the first items, then one of the second items, and so on until the shortest array ends.",
     )
     .examples(&[(r#"zip([1, 2, 3], ["a", "b"])"#, r#"[[1, "a"], [2, "b"]]"#)])
-    .body(zip),
+    .body(&zip),
     function("sum", &[Param::required("items", Type::ARRAY)], Type::FLOAT)
         .about(
             "The sum of the numbers among the items, as a float. Anything else is skipped, text such as \
              \"3\" too.",
         )
         .examples(&[(r#"[1, 2, "3"].sum()"#, "3.0")])
-        .body(|call| {
+        .body(&|call| {
             let items = call.arg(0).as_array().ok_or_else(|| call.mismatch(0))?;
             // From the last item, so that it rounds as in OpenRefine.
             Ok(items.iter().rev().filter_map(Val::as_float).fold(0.0, |sum, item| sum + item).into())
@@ -78,40 +83,21 @@ pub(super) const FUNCTIONS: &[Function] = &[
         ("range(10, 0, -4)", "[10, 6, 2]"),
         (r#"range("2, 5")"#, "[2, 3, 4]"),
     ])
-    .body(range),
+    .body(&range),
 ];
 
+#[inline(always)]
 fn join<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let (items, separator) = (call.items(0)?, call.text(1)?);
-    if let [Val::Text(only)] = items {
-        return Ok(Val::Text(only));
-    }
-    let size = items.iter().map(|item| item.as_text().map_or(8, str::len) + separator.len()).sum();
-    let mut joined = call.arena.text_buf(size);
-    for (index, &item) in items.iter().filter(|item| !item.is_null()).enumerate() {
-        if index > 0 {
-            joined.push_str(separator);
-        }
-        joined.push_val(item);
-    }
-    Ok(joined.into())
+    Ok(call.arena.joined(items, separator).into())
 }
 
-/// The items, with their size paid for: the call itself pays only for their number.
-#[inline(always)]
-fn compared_items<'a>(call: &Call<'a, '_>) -> Result<&'a [Val<'a>], Fault<'a>> {
-    let items = call.items(0)?;
-    call.arena.spend(items.iter().map(Val::steps_to_read).sum())?;
-    Ok(items)
-}
-
+#[inline(never)]
 fn sort<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let items = compared_items(call)?;
     let mut present = items.iter().copied().filter(|item| !item.is_null());
     if let Some(first) = present.clone().next()
-        && let Some(odd) = present.find(|item| {
-            !matches!((item, first), (Val::Text(_), Val::Text(_))) && item.natural_order(&first).is_none()
-        })
+        && let Some(odd) = present.find(|item| item.natural_order(&first).is_none())
     {
         let (first, odd) = (first.describe(), odd.describe());
         return Err(fault!(
@@ -127,6 +113,7 @@ fn sort<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     Ok(Val::Array(sorted))
 }
 
+#[inline(never)]
 fn uniques<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let items = compared_items(call)?;
     let mut kept = call.arena.list_buf::<Val<'a>>(items.len());
@@ -134,12 +121,6 @@ fn uniques<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let mut seen = (items.len() > 16).then(HashSet::default);
     for &item in items {
         let is_new = match &mut seen {
-            // Short texts are compared with no call.
-            None if let Val::Text(text) = item => !kept.iter().any(|other| {
-                other.as_text().is_some_and(|other| {
-                    other.len() == text.len() && literal::starts_with(other.as_bytes(), text.as_bytes())
-                })
-            }),
             None => !kept.contains(&item),
             Some(seen) => equals_nothing(&item) || seen.insert(item),
         };
@@ -148,6 +129,13 @@ fn uniques<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         }
     }
     Ok(kept.into())
+}
+
+/// The items, with their size paid for: the call itself pays only for their number.
+fn compared_items<'a>(call: &Call<'a, '_>) -> Result<&'a [Val<'a>], Fault<'a>> {
+    let items = call.items(0)?;
+    call.arena.spend(items.iter().map(Val::steps_to_read).sum())?;
+    Ok(items)
 }
 
 /// Whether a value differs even from itself. Many such would all collide in a set.
