@@ -49,7 +49,8 @@ fn a_pipe_records_its_steps_in_order_after_those_that_are_there() {
         "$0" join -c tags --separator '\n' --record r.json"#;
     let mut shell = std::process::Command::new("sh");
     let piped = shell
-        .args(["-c", script, env!("CARGO_BIN_EXE_grel")])
+        .args(["-c", script])
+        .arg(crate::support::binary())
         .current_dir(scratch.path(""))
         .output()
         .unwrap()

@@ -126,7 +126,8 @@ fn each_cure_that_a_profile_suggests_works() {
         let mut shell = std::process::Command::new("sh");
         assert!(
             shell
-                .args(["-c", &script, env!("CARGO_BIN_EXE_grel")])
+                .args(["-c", &script])
+                .arg(crate::support::binary())
                 .current_dir(scratch.path(""))
                 .output()
                 .unwrap()

@@ -21,6 +21,7 @@ mod mistakes;
 mod network;
 #[cfg(unix)]
 mod output_files;
+mod paths;
 mod plans;
 mod projects;
 mod recipes;

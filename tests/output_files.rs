@@ -9,9 +9,7 @@ use std::process::{Child, Command, Stdio};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
-use crate::support::Scratch;
-
-const GREL: &str = env!("CARGO_BIN_EXE_grel");
+use crate::support::{Scratch, binary};
 
 /// More than is read ahead, so that writing has begun once a pipe has taken it all.
 fn long_table() -> String {
@@ -21,7 +19,7 @@ fn long_table() -> String {
 /// Copies standard input to `out.csv`, after the shell has run `setup`.
 fn start(scratch: &Scratch, setup: &str) -> Child {
     let mut shell = Command::new("sh");
-    shell.args(["-c", &format!("{setup}; exec \"$0\" filter true -o out.csv --report r.json"), GREL]);
+    shell.args(["-c", &format!("{setup}; exec \"$0\" filter true -o out.csv --report r.json")]).arg(binary());
     shell.current_dir(scratch.path("")).stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
 }
 
@@ -87,7 +85,7 @@ fn a_colleagues_file_stays_theirs() {
         return;
     }
     // The other user may not be let into the folder of the build.
-    assert!(Command::new("cp").arg(GREL).arg(&copy).status().unwrap().success());
+    assert!(Command::new("cp").arg(binary()).arg(&copy).status().unwrap().success());
     fs::set_permissions(scratch.path(""), fs::Permissions::from_mode(0o777)).unwrap();
     fs::set_permissions(&table, fs::Permissions::from_mode(0o660)).unwrap();
     for (user, expression, result) in

@@ -8,6 +8,11 @@ pub(crate) fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
 
+/// `cargo xtask dist` names another build.
+pub(crate) fn binary() -> PathBuf {
+    std::env::var_os("GREL_BINARY").unwrap_or_else(|| env!("CARGO_BIN_EXE_grel").into()).into()
+}
+
 /// A temporary folder that is the binary's working directory.
 pub(crate) struct Scratch(tempfile::TempDir);
 
@@ -36,7 +41,7 @@ impl Scratch {
     }
 
     pub(crate) fn command(&self, args: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_grel"));
+        let mut command = Command::new(binary());
         command.args(args).current_dir(self.path("")).env_remove("CLICOLOR_FORCE");
         for name in ["all_proxy", "http_proxy", "https_proxy", "no_proxy"] {
             command.env_remove(name).env_remove(name.to_uppercase());

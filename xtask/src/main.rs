@@ -3,6 +3,7 @@
 mod bench;
 mod codegen;
 mod differential;
+mod dist;
 mod fuzz;
 mod install;
 mod python;
@@ -25,7 +26,8 @@ enum Chore {
     DifferentialRecipes(differential::recipes::Args),
     Python(python::Args),
     Ui(ui::Args),
-    /// Package the crates, and install and depend on the last commit as users do
+    Dist(dist::Args),
+    /// Package the crates, install and depend on the last commit as users do, and compare it with the last release
     Install,
 }
 
@@ -36,6 +38,7 @@ fn main() -> anyhow::Result<()> {
         Chore::Python(args) => python::run(&args),
         Chore::Ui(args) => ui::run(&args),
         Chore::Fuzz(args) => fuzz::run(&args),
+        Chore::Dist(args) => dist::run(&args),
         Chore::Install => install::run(),
         Chore::Codegen => codegen::run(),
         Chore::DifferentialRecipes(args) => differential::recipes::run(&args),

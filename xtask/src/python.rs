@@ -1,6 +1,6 @@
 //! `cargo xtask python`: the Python package, built and tested in an environment of its own.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, ensure};
@@ -21,10 +21,12 @@ pub(crate) struct Args {
     pytest: Vec<String>,
 }
 
+pub(crate) const MATURIN: &str = "maturin>=1.9.4,<2";
+
 /// A new release of a linter must not fail a change that has nothing to do with it. The libraries are the
 /// newest, as users' will be.
-const REQUIREMENTS: [&str; 10] = [
-    "maturin>=1.9.4,<2",
+pub(crate) const REQUIREMENTS: [&str; 10] = [
+    MATURIN,
     "mypy~=2.5.0",
     "ruff~=0.17.8",
     "pytest",
@@ -42,12 +44,17 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         "the Spark tests need Java 17 or later, and there is none in JAVA_HOME or on the PATH; on Debian, \
          install default-jre-headless"
     );
+    prepare(&args.python, &REQUIREMENTS)?;
+    if args.bench { time() } else { test(&args.pytest) }
+}
+
+/// Makes the environment, if there is none, and installs these in it.
+pub(crate) fn prepare(python: &Path, requirements: &[&str]) -> anyhow::Result<()> {
     if !environment().join("bin/pip").exists() {
-        shell::run(Command::new(&args.python).args(["-m", "venv"]).arg(environment()))
+        shell::run(Command::new(python).args(["-m", "venv"]).arg(environment()))
             .context("this needs Python 3.11 or later, with its venv module")?;
     }
-    shell::run(pip_install().args(REQUIREMENTS))?;
-    if args.bench { time() } else { test(&args.pytest) }
+    shell::run(pip_install().args(requirements))
 }
 
 fn test(pytest: &[String]) -> anyhow::Result<()> {
@@ -73,7 +80,7 @@ fn time() -> anyhow::Result<()> {
 }
 
 /// By way of a wheel, so that the tests see what users get.
-fn install(profile: &str) -> anyhow::Result<()> {
+pub(crate) fn install(profile: &str) -> anyhow::Result<()> {
     let wheels = tempfile::tempdir()?;
     shell::run(tool("maturin").args(["build", "--quiet", "--profile", profile, "--out"]).arg(wheels.path()))?;
     let wheel = std::fs::read_dir(wheels.path())?.next().context("maturin made no wheel")??.path();
@@ -87,7 +94,7 @@ fn has_java() -> bool {
 }
 
 fn environment() -> PathBuf {
-    shell::repository().join(shell::target()).join("python")
+    shell::target().join("python")
 }
 
 fn pip_install() -> Command {
@@ -97,9 +104,12 @@ fn pip_install() -> Command {
 }
 
 /// A program of the environment, run in the package's folder.
-fn tool(name: &str) -> Command {
+pub(crate) fn tool(name: &str) -> Command {
     let mut command = Command::new(environment().join("bin").join(name));
     command.current_dir(shell::repository().join("crates/grel-py")).env("VIRTUAL_ENV", environment());
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let folders = [environment().join("bin")].into_iter().chain(std::env::split_paths(&path));
+    command.env("PATH", std::env::join_paths(folders).unwrap_or_default());
     shell::forget_xtask(&mut command);
     command
 }

@@ -10,7 +10,7 @@ pub(crate) fn repository() -> &'static Path {
 }
 
 pub(crate) fn target() -> PathBuf {
-    std::env::var_os("CARGO_TARGET_DIR").map_or_else(|| repository().join("target"), PathBuf::from)
+    repository().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into()))
 }
 
 pub(crate) fn cargo(args: &[&str]) -> Command {
@@ -34,6 +34,15 @@ pub(crate) fn run(command: &mut Command) -> anyhow::Result<()> {
         command.status().with_context(|| format!("cannot start {}", command.get_program().display()))?;
     ensure!(status.success(), "{command:?} failed with {status}");
     Ok(())
+}
+
+/// What a command that must succeed prints.
+pub(crate) fn read(command: &mut Command) -> anyhow::Result<String> {
+    let output =
+        command.output().with_context(|| format!("cannot start {}", command.get_program().display()))?;
+    let errors = String::from_utf8_lossy(&output.stderr);
+    ensure!(output.status.success(), "{command:?} failed with {}:\n{errors}", output.status);
+    Ok(String::from_utf8(output.stdout)?)
 }
 
 /// Builds the binary in a Cargo profile, and says where it is.

@@ -2,7 +2,6 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::process::ExitCode;
 
 use clap::builder::styling::{AnsiColor, Style};
 use grel_eval::Diagnostic;
@@ -21,18 +20,18 @@ impl Display for Reported {
 
 impl std::error::Error for Reported {}
 
-/// Shows why the command failed. A reader that went away is no failure.
-pub(crate) fn fail(failure: &anyhow::Error) -> ExitCode {
+/// Shows why the command failed, and gives the exit code. A reader that went away is no failure.
+pub(crate) fn fail(failure: &anyhow::Error) -> u8 {
     let is_closed_pipe = |cause: &(dyn std::error::Error + 'static)| {
         cause.downcast_ref::<io::Error>().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
     };
     if failure.chain().any(is_closed_pipe) {
-        return ExitCode::SUCCESS;
+        return 0;
     }
     if !failure.is::<Reported>() {
         error(format_args!("{failure:#}"));
     }
-    ExitCode::FAILURE
+    1
 }
 
 pub(crate) fn error(message: impl Display) {

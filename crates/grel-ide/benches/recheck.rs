@@ -1,6 +1,6 @@
 //! How long a keystroke in a 200-step recipe takes to check, beside opening that recipe afresh.
 //!
-//! Run it with `cargo bench -p grel-ide --profile tuning`.
+//! Run it with `cargo bench -p grel-ide`.
 
 use std::sync::Arc;
 

@@ -24,4 +24,10 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Runs the `grel` command, and gives its exit code.
+    #[pyo3::pyfunction]
+    fn command(python: pyo3::Python<'_>, line: Vec<std::ffi::OsString>) -> u8 {
+        python.detach(|| grel_cli::run(&line))
+    }
 }

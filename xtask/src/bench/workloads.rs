@@ -154,16 +154,20 @@ impl Bench<'_> {
             ("facetCount", r#"map "facetCount(value, 'value', 'key')" -c key --into n"#),
             ("key-value-columnize", "apply pivot.json"),
         ] {
-            let script = format!(r#"ulimit -v 1000000; exec "$0" {words} "$1" -o "$2""#);
-            let runner = |place: usize| {
-                let name = format!("{} rows", sizes[place]);
+            let script = format!(r#"ulimit -v 1000000; exec "$0" {words} "$1" -o "$2" --memory "$3""#);
+            // With a tenth of the memory, as large a share of the smaller table is on disk.
+            let runner = |(place, memory): (usize, &str)| {
+                let name = format!("{} rows, --memory {memory}", sizes[place]);
                 Some(
-                    Runner::new(&name, &[&"sh", &"-c", &script, &self.grel, &tables[place], &"OUT"])
+                    Runner::new(&name, &[&"sh", &"-c", &script, &self.grel, &tables[place], &"OUT", &memory])
                         .uncompared()
                         .slow(),
                 )
             };
-            self.race(&format!("{name} under a limit of 1 GB"), [0, 1].map(runner))?;
+            self.race(
+                &format!("{name} under a limit of 1 GB"),
+                [(0, "13"), (1, "128"), (0, "128")].map(runner),
+            )?;
         }
         Ok(tables.iter().try_for_each(std::fs::remove_file)?)
     }

@@ -6,6 +6,7 @@ use grel_eval::Compiler;
 
 use crate::terminal::{self, Reported};
 use crate::text_file::{self, TextFile};
+use crate::wildcards;
 
 /// Lay expressions out in the canonical way
 #[derive(clap::Args)]
@@ -33,7 +34,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
             bail!("{other} is not a .grel file; give such files, one expression in quotes, or standard input")
         }
         files => {
-            let failures = files.iter().filter_map(|file| args.rewrite(file).err());
+            let files = files.iter().flat_map(|name| wildcards::expand(name.as_ref()));
+            let failures = files.filter_map(|file| args.rewrite(&file.to_string_lossy()).err());
             if failures.inspect(|failure| _ = terminal::fail(failure)).count() > 0 {
                 Err(Reported.into())
             } else {

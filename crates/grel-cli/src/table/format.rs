@@ -72,7 +72,8 @@ pub(crate) struct InputArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 pub(super) struct OutputArgs {
-    /// The file to write, which is replaced only if all goes well. It may be the input itself, unless that would lose rows or sheets. Name a folder to get a result for each input
+    /// Write the result to this file. If the run fails, the file stays as it was. You may name the input, to replace
+    /// it. If you name a folder, each input gets a result of its own there
     #[arg(long, short, value_name = "FILE")]
     pub(super) output: Option<PathBuf>,
     /// The output's format [default: as -o names, else as the input]

@@ -37,7 +37,7 @@ impl TableArgs {
             "--report is about one run, and a folder has one for each file"
         );
         let (mut errands, mut sources) = (Vec::new(), HashMap::new());
-        for file in &source.files {
+        for file in source.files.iter() {
             let result = folder
                 .join(self.result_name(file).with_context(|| format!("{} names no file", file.display()))?);
             if let Some(other) = sources.insert(result.to_string_lossy().to_lowercase(), file) {

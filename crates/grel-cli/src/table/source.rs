@@ -13,12 +13,12 @@ use super::python::PythonArgs;
 use super::{InputArgs, named, read_tables};
 use crate::progress::Progress;
 use crate::terminal;
+use crate::wildcards::Files;
 
 #[derive(clap::Args)]
 pub(crate) struct SourceArgs {
-    /// The table; standard input if it is left out or `-`. Several are joined by their columns' names
-    #[arg(value_name = "FILE")]
-    pub(super) files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub(super) files: Files,
     /// Fail on any warning or cell error
     #[arg(long)]
     strict: bool,

@@ -36,7 +36,7 @@ pub(crate) fn run(
     let first = file.map(|file| {
         ensure!(file != "-", "the table must be a file, since it is read again when you change how");
         Saved::of(
-            &file.canonicalize().with_context(|| format!("cannot open {}", file.display()))?,
+            &dunce::canonicalize(file).with_context(|| format!("cannot open {}", file.display()))?,
             recipe.as_deref(),
         )
     });

@@ -20,8 +20,10 @@ macro_rules! page {
 }
 
 const PAGE: &[(&str, &str)] = page!(
-    "index.html" "style.css" "icon.svg" "main.js" "api.js" "dom.js" "model.js" "grid.js" "editor.js" "facets.js"
+    "index.html" "icon.svg" "main.js" "api.js" "dom.js" "model.js" "grid.js" "editor.js" "facets.js"
     "clusters.js" "menu.js" "form.js" "steps.js" "files.js"
+    "style/base.css" "style/frame.css" "style/grid.css" "style/editor.css"
+    "style/facets.css" "style/steps.css" "style/dialogs.css"
 );
 
 /// The bytes of JSON in a request, which may be a recipe.

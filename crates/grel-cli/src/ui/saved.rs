@@ -86,13 +86,13 @@ impl Saved {
             folder()?.join(format!("copies/{hash:016x}")).join(if name.is_empty() { "table" } else { &name });
         path.parent().map(fs::create_dir_all).transpose()?;
         copy.persist(&path)?;
-        Saved::of(&path.canonicalize()?, None)
+        Saved::of(&dunce::canonicalize(path)?, None)
     }
 
     /// Whether its table is our copy, and not the user's own file.
     pub(super) fn is_copy(&self) -> bool {
         folder()
-            .and_then(|folder| Ok(folder.canonicalize()?))
+            .and_then(|folder| Ok(dunce::canonicalize(folder)?))
             .is_ok_and(|folder| self.table.starts_with(folder.join("copies")))
     }
 

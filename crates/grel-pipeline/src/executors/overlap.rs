@@ -103,9 +103,14 @@ fn place(path: &Path) -> Option<PathBuf> {
     Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
 }
 
-/// Asks first, since opening a named pipe would wait for its other end.
 fn regular_file(path: &Path) -> Option<Handle> {
-    path.is_file().then(|| Handle::from_path(path).ok())?
+    match path.to_str() {
+        // These names stand for the streams on Windows too.
+        Some("/dev/stdin") => Handle::stdin().ok().filter(is_regular),
+        Some("/dev/stdout") => Handle::stdout().ok().filter(is_regular),
+        // It asks first, since opening a named pipe would wait for its other end.
+        _ => path.is_file().then(|| Handle::from_path(path).ok())?,
+    }
 }
 
 fn is_regular(handle: &Handle) -> bool {

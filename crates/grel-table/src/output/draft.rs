@@ -2,7 +2,7 @@
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf, Prefix};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::access;
@@ -16,6 +16,9 @@ pub(super) enum Destination {
 
 impl Destination {
     pub(super) fn of_path(path: &Path, stake: Stake) -> io::Result<Destination> {
+        if is_windows_device(path) {
+            return Ok(Destination::Direct(Box::new(OpenOptions::new().write(true).open(path)?)));
+        }
         let old = match fs::metadata(path) {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
             found => Some(found?),
@@ -59,6 +62,17 @@ impl Write for Destination {
 
 fn is_descriptor(path: &Path) -> bool {
     path.starts_with("/proc") || path.starts_with("/dev/fd")
+}
+
+/// Such as `NUL`, which has no metadata to tell by.
+fn is_windows_device(path: &Path) -> bool {
+    let is_device = |path: PathBuf| match path.components().next() {
+        Some(Component::Prefix(start)) => {
+            matches!(start.kind(), Prefix::DeviceNS(name) if !name.to_string_lossy().ends_with(':'))
+        }
+        _ => false,
+    };
+    std::path::absolute(path).is_ok_and(is_device)
 }
 
 /// Where a symbolic link leads, whether or not a file is there yet.

@@ -1,5 +1,7 @@
 //! `cargo xtask install`: every way in which a user gets grel, tried outside the checkout.
 
+mod promises;
+
 use std::path::Path;
 use std::process::Command;
 
@@ -21,7 +23,7 @@ pub(crate) fn run() -> anyhow::Result<()> {
     let program = r#"grel_eval::compile("value.trim() + 1").unwrap().eval(" a ")"#;
     depend(folder, &url, "grel-eval", program, "a1")?;
     println!("the packages build, both installs replay a recipe, and both libraries work alone");
-    Ok(())
+    promises::check(&folder.join("release"))
 }
 
 fn replay(root: &Path, source: &[&str]) -> anyhow::Result<()> {
@@ -45,16 +47,12 @@ fn depend(folder: &Path, url: &str, library: &str, expression: &str, printed: &s
 /// The other builds share a folder, so that each dependency is compiled once.
 fn cargo(args: &[&str]) -> Command {
     let mut command = shell::cargo(args);
-    command.arg("--quiet").env("CARGO_TARGET_DIR", repository().join(shell::target()).join("install"));
+    command.arg("--quiet").env("CARGO_TARGET_DIR", shell::target().join("install"));
     command
 }
 
-fn expect(command: &mut Command, printed: &str) -> anyhow::Result<()> {
-    let output = command.output()?;
-    let [out, errors] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
-    ensure!(
-        output.status.success() && out.contains(printed),
-        "{command:?} did not print {printed:?}:\n{out}{errors}"
-    );
+pub(crate) fn expect(command: &mut Command, printed: &str) -> anyhow::Result<()> {
+    let output = shell::read(command)?;
+    ensure!(output.contains(printed), "{command:?} did not print {printed:?}:\n{output}");
     Ok(())
 }
