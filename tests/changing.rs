@@ -15,9 +15,10 @@ fn each_command_changes_the_table_and_records_a_step_that_does_the_same() {
         ("sort -c id --numeric --reverse", "id,name,tags\n10,,z\n2,Bo Li,x|y\n1,Ann Lee,z\n"),
         ("split -c tags --separator |", "id,name,tags 1,tags 2\n2,Bo Li,x,y\n10,,z,\n1,Ann Lee,z,\n"),
         (
-            "split -c name --lengths 1,2 --keep --where cells.id.value=='1'",
+            "split -c name --lengths 1,2 --where cells.id.value=='1'",
             "id,name,name 1,name 2,tags\n2,Bo Li,,,x|y\n10,,,,z\n1,Ann Lee,A,nn,z\n",
         ),
+        ("split -c id --lengths 1 --keep", "id,id 1,name,tags\n2,2,Bo Li,x|y\n10,1,,z\n1,1,Ann Lee,z\n"),
         ("explode -c tags --separator |", "id,name,tags\n2,Bo Li,x\n,,y\n10,,z\n1,Ann Lee,z\n"),
         ("fill -c name", "id,name,tags\n2,Bo Li,x|y\n10,Bo Li,z\n1,Ann Lee,z\n"),
         ("blank -c tags", "id,name,tags\n2,Bo Li,x|y\n10,,z\n1,Ann Lee,\n"),
@@ -111,4 +112,29 @@ fn a_forgotten_flag_and_an_escaped_separator_do_what_they_seem_to() {
     let run =
         scratch.run(&["template", "${id}", "t.csv", "--separator", r"\t\n", "--prefix", r"\textbf"], "");
     assert_eq!(run.ok(), "\\textbf2\t\n10\t\n1");
+}
+
+#[test]
+fn every_condition_may_be_a_file() {
+    let scratch = Scratch::new().with("W.GREL", "cells.id.value != '2'\r\n");
+    for command in ["view", "facet -c tags", "cluster -c tags --to csv", "blank -c tags", "map 1 -c id"] {
+        let run = |condition| {
+            scratch
+                .run(&Vec::from_iter(command.split(' ').chain(["--where", condition, "--strict"])), TABLE)
+                .ok()
+        };
+        assert_eq!(run("W.GREL"), run("cells.id.value != '2'"), "{command}");
+    }
+    assert_eq!(
+        scratch.run(&["blank", "-c", "tags", "--where", "W.GREL", "-o", "W.GREL"], TABLE).code,
+        Some(1)
+    );
+    scratch.run(&["fmt", "--check", "W.GREL"], "").ok();
+}
+
+#[cfg(windows)]
+#[test]
+fn the_single_quotes_that_cmd_leaves_are_pointed_out() {
+    let run = grel(&["split", "-c", "tags", "--separator", "'|'"], TABLE);
+    assert!(run.stderr.contains(r#"you may mean --separator "|""#), "{}", run.stderr);
 }

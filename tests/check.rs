@@ -161,3 +161,15 @@ fn fix_leaves_a_file_that_it_cannot_write_back_whole() {
     assert!(run.code == Some(1) && run.stderr.contains("r.grel is left as it is"), "{}", run.stderr);
     assert_eq!(std::fs::read(scratch.path("r.grel")).unwrap(), bytes);
 }
+
+#[test]
+fn a_fix_keeps_the_brackets_that_are_needed() {
+    for source in ["value * PI()", "cos(PI())"] {
+        let run = grel(&["check", source, "--fix"], "");
+        assert!(run.stderr.contains("`PI` is a variable"), "{}", run.stderr);
+        assert_eq!(run.stdout.trim_end(), source);
+    }
+    let report: serde_json::Value = grel(&["check", "(1+2).value * 3", "--json"], "").ok().parse().unwrap();
+    let edit = serde_json::json!({"span": {"start": 5, "end": 11}, "text": ""});
+    assert_eq!(report["diagnostics"][0]["fix"]["edits"][0], edit);
+}

@@ -208,3 +208,10 @@ fn a_zip_archive_of_tables() {
     assert!(run.stderr.contains("left out 1 file of the archive, such as \"README.md\""), "{}", run.stderr);
     assert_eq!(run.ok(), "File,name,year\n2024/a.csv,Ada,\n../b.tsv,Bo,1\n");
 }
+
+#[test]
+fn joined_files_keep_their_json_as_it_is() {
+    let line = "{\"a\":{\"x\":1},\"n\":12345678901234567890123,\"e\":\"\"}\n";
+    let scratch = Scratch::new().with("1.jsonl", line).with("2.jsonl", line);
+    assert_eq!(scratch.run(&["convert", "1.jsonl", "2.jsonl", "--to", "jsonl"], "").ok(), line.repeat(2));
+}

@@ -94,6 +94,8 @@ fn python_2_is_understood() {
     assert_answers(&[
         ("return cells.n.value / 2", json!([3, -1.25, 0])),
         ("x = [-7]\nx[0] /= 2\nreturn x[0]", json!(-4)),
+        ("x = '%s'\nx %= 0.1 + 0.2\nreturn x", json!("0.3")),
+        ("return 1e+06 * 1e-05", json!(10.0)),
         ("return round(cells.n.value)", json!([7.0, -3.0, 0.0])),
         ("return str(0.1 + 0.2) + ' %s {}'.format(1.1 * 3) % (1 / 3.0)", json!("0.3 0.333333333333 3.3")),
         ("return `10L + 0777` + ur'\\d\\u00e9' + '\\u00e9'", json!("521\\dé\\u00e9")),

@@ -185,3 +185,38 @@ fn cells_lose_their_outer_spaces_on_export_unless_asked() {
     assert_eq!(run.ok(), "a\nx\n");
     assert_eq!(apply("[]", "a\n x \n", &["--keep-spaces"]).ok(), "a\n x \n");
 }
+
+fn applied(recipe: serde_json::Value, table: &str) -> crate::support::Run {
+    Scratch::new().with("r.json", recipe.to_string()).run(&["apply", "r.json"], table)
+}
+
+#[test]
+fn a_facet_judges_each_row_on_a_budget_of_its_own() {
+    let table = format!("list\n{}", format!("\"[{}7]\"\n", "1,".repeat(500)).repeat(400));
+    let choice = serde_json::json!({"v": {"v": 7, "l": "7"}});
+    let facet = serde_json::json!({"type": "list", "name": "list", "columnName": "list", "expression": "value.parseJson()", "selection": [choice], "invert": true});
+    for items in [300, 400, 500] {
+        let table = table.replace(&"1,".repeat(500), &"1,".repeat(items));
+        let run =
+            applied(serde_json::json!({"op": "row-removal", "engineConfig": {"facets": [facet]}}), &table);
+        assert_eq!(run.stderr, "400 rows in, 400 rows out\n");
+    }
+}
+
+#[test]
+fn a_row_that_is_added_after_a_split_fills_the_new_columns() {
+    let cells = ["A", "B", "A1", "A2"].map(|value| serde_json::json!({"v": value}));
+    let recipe = serde_json::json!([
+        {"op": "column-split", "columnName": "a", "separator": "-", "removeOriginalColumn": false},
+        {"op": "row-addition", "addedRows": [{"cells": cells}], "index": 1},
+    ]);
+    assert_eq!(applied(recipe, "a,b\nx-y,z\n").ok(), "a,a 1,a 2,b\nx-y,x,y,z\nA,A1,A2,B\n");
+}
+
+#[test]
+fn a_mass_edit_tells_of_its_expressions_traps() {
+    let edits = serde_json::json!([{"from": ["03-02"], "to": "March"}]);
+    let recipe = serde_json::json!({"op": "mass-edit", "columnName": "a", "expression": "value.toDate().toString('MM-dd')", "edits": edits});
+    let run = applied(recipe, "a\n2020-02-31\n");
+    assert!(run.stdout == "a\nMarch\n" && run.stderr.contains("2020-02-31"), "{}", run.stderr);
+}

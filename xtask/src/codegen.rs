@@ -27,6 +27,7 @@ const NOTICE: &str =
 fn functions() -> String {
     let mut page = format!(
         "{NOTICE}\n\n# Controls and functions\n\n\
+         A *float* is a number with a decimal point, and *null* is no value: see [Values](language.md#values).\n\
          `f(a, b)` and `a.f(b)` are the same call, but a control cannot follow a dot. A parameter marked `?` may be left\n\
          out, and one marked `...` may repeat. An error in a function's argument is the function's result.\n\
          `grel doc NAME` prints an entry. The examples that read a table use this one:\n\n\

@@ -189,7 +189,8 @@ function list(facet, index, { distinct, blanks, errors, choices = [] }) {
  * @param {string} text
  */
 function editValue(facet, index, text) {
-  const input = h("input", { value: text, spellcheck: "false" });
+  // A field of one line would drop the line ends.
+  const input = /[\r\n]/.test(text) ? h("textarea", { spellcheck: "false" }, text) : h("input", { value: text, spellcheck: "false" });
   const facets = scope().facets.filter((_, place) => place !== index);
   const submit = () =>
     change("merge", { column: facet.own.columnName, facets, merges: [{ from: [text], to: input.value }] });

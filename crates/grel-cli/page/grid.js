@@ -8,7 +8,7 @@ import { complain, events, isScoped, model, scope } from "./model.js";
 /** @import { Cell } from "./model.js" */
 /** @typedef {{number: number, starred: boolean, flagged: boolean, continues: boolean, cells: (Cell | null)[]}} Row */
 
-/** As in `style.css`. */
+/** As in `style/grid.css`. */
 const ROW_HEIGHT = 28;
 /** Browsers make no element much taller, so past this a pixel of scrolling is more than a pixel of rows. */
 const TALLEST = 8_000_000;

@@ -11,7 +11,7 @@ use crate::text_file::TextFile;
 pub(crate) fn read(argument: &str) -> anyhow::Result<(String, Option<&Path>)> {
     let path = Path::new(argument);
     // Not `value.parseJson().grel`.
-    if argument.ends_with(".grel") && (path.exists() || !argument.contains(['(', '[', '"', '\''])) {
+    if is_file_name(argument) && (path.exists() || !argument.contains(['(', '[', '"', '\''])) {
         return Ok((TextFile::read(path)?.1, Some(path)));
     }
     ensure!(
@@ -24,4 +24,14 @@ pub(crate) fn read(argument: &str) -> anyhow::Result<(String, Option<&Path>)> {
         "{argument} is a file, and not an expression; the expression comes first, and then the table"
     );
     Ok((argument.to_owned(), None))
+}
+
+/// The same for an option, such as `--where`.
+pub(crate) fn read_optional(argument: Option<&str>) -> anyhow::Result<(Option<String>, Option<&Path>)> {
+    let (text, file) = argument.map(read).transpose()?.unzip();
+    Ok((text, file.flatten()))
+}
+
+pub(crate) fn is_file_name(argument: &str) -> bool {
+    argument.to_ascii_lowercase().ends_with(".grel")
 }

@@ -18,7 +18,7 @@ impl Shell {
         let is_plain = |character: char| {
             character.is_alphanumeric()
                 || "-_./:".contains(character)
-                || character == ',' && matches!(self, Shell::Sh)
+                || character == if matches!(self, Shell::Sh) { ',' } else { '\\' }
         };
         match self {
             _ if !text.is_empty() && text.chars().all(is_plain) => text.into(),
@@ -70,10 +70,34 @@ pub(crate) fn unescaped(text: &str) -> Result<String, std::convert::Infallible> 
 
 /// How to write an expression among these arguments whose quotes a shell seems to have taken, or left.
 pub(crate) fn cure(arguments: &[String]) -> Option<String> {
-    let (meant, cause) = (0..arguments.len()).find_map(|first| meant(&arguments[first..]))?;
+    let Some((meant, cause)) = (0..arguments.len()).find_map(|first| meant(&arguments[first..])) else {
+        return left_quotes(arguments).filter(|_| cfg!(windows));
+    };
     let shells = [("sh, bash or zsh", Shell::Sh), ("cmd.exe", Shell::Cmd), ("PowerShell", Shell::Pwsh)];
     let spellings = shells.map(|(name, shell)| format!("\n  {name:<16} {}", shell.expression(&meant)));
     Some(format!("{cause}; if you meant {meant}, write it as{}", spellings.concat()))
+}
+
+/// cmd.exe hands single quotes on, so `--separator ';'` would look for three characters.
+fn left_quotes(arguments: &[String]) -> Option<String> {
+    const PLAIN: [&str; 9] = [
+        "-c",
+        "--column",
+        "--into",
+        "--separator",
+        "--prefix",
+        "--suffix",
+        "--delimiter",
+        "--escape",
+        "--quote",
+    ];
+    arguments.array_windows().filter(|[flag, _]| PLAIN.contains(&&**flag)).find_map(|[flag, value]| {
+        let inside = value.strip_prefix('\'')?.strip_suffix('\'')?;
+        let meant = Shell::Cmd.word(inside);
+        Some(format!(
+            "cmd.exe does not know single quotes, so they are part of {value}; you may mean {flag} {meant}"
+        ))
+    })
 }
 
 /// Whether it is a text that holds an expression, as cmd.exe hands one over that is in single quotes.

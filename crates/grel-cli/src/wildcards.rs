@@ -38,8 +38,7 @@ impl Deref for Files {
 
 impl clap::Args for Files {
     fn augment_args(command: Command) -> Command {
-        let help =
-            "The table; standard input if it is left out or `-`. Several are joined by their columns' names";
+        let help = "The table; standard input if it is left out or `-`. Several are stacked, matching columns by name";
         let files = Arg::new("files").value_name("FILE").action(clap::ArgAction::Append).num_args(1..);
         command.arg(files.value_parser(clap::value_parser!(PathBuf)).help(help))
     }

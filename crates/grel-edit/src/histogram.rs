@@ -1,6 +1,7 @@
 //! Numbers or dates in ranges with round ends.
 
 use grel_eval::Date;
+use grel_pipeline::steps::facets::milliseconds;
 use grel_value::internal::{Val, civil_from_days, days_from_civil, parse_float};
 
 use crate::facet::Values;
@@ -21,9 +22,7 @@ impl Histogram {
     /// Of the numbers or of the dates, whichever are more, in about so many bins at most. `None` if there are neither.
     pub fn of(values: &Values, most_bins: usize, reads_text: bool) -> Option<Histogram> {
         let point = |value: Val<'_>| match value {
-            Val::Date(date) => {
-                Some((true, date.unix_seconds() as f64 * 1000.0 + f64::from(date.nanosecond() / 1_000_000)))
-            }
+            Val::Date(date) => Some((true, milliseconds(date))),
             Val::Text(text) if reads_text => Some((false, parse_float(text)?)),
             _ => Some((false, value.as_float()?)),
         };

@@ -109,7 +109,7 @@ static CONTROLS: [(Control, Signature); 14] = [
         "forEach",
         &[ITEMS, any("name"), any("body")],
         Type::ARRAY,
-        "The result of `body` for each item of an array. Over a JSON object it runs once a key, with that \
+        "The result of `body` for each item of an array. Over a JSON object it runs once for each key, with that \
          key's value, still as JSON.",
         &[("forEach([1, 2, 3], n, n * n)", "[1, 4, 9]")],
     ),

@@ -49,7 +49,7 @@ impl Variable {
     /// Each with its name and what it is.
     pub const ALL: [(Variable, &'static str, &'static str); 9] = [
         (Variable::Value, "value", "The value of the current cell, or null."),
-        (Variable::Cell, "cell", "The current cell, with the fields `value` and `errorMessage`."),
+        (Variable::Cell, "cell", "The current cell, with the fields `value`, `recon` and `errorMessage`."),
         (Variable::Cells, "cells", "The cells of the row, by column name: `cells[\"First name\"].value`."),
         (
             Variable::Row,

@@ -18,8 +18,7 @@ pub fn slug(record: &Record) -> String {
 
 /// The first sentence of the description.
 pub fn summary(record: &Record) -> String {
-    let about = record.description();
-    about.find(". ").map_or(&*about, |stop| &about[..=stop]).into()
+    crate::reference::first_sentence(&record.description()).into()
 }
 
 /// What may stand in a place, in words. `name` spells a nested record.

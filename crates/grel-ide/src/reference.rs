@@ -24,7 +24,11 @@ pub fn find(name: &str) -> Option<&'static Signature> {
 
 /// The first sentence of the description.
 pub fn summary(signature: &Signature) -> &'static str {
-    signature.about.find(". ").map_or(signature.about, |stop| &signature.about[..=stop])
+    first_sentence(signature.about)
+}
+
+pub(crate) fn first_sentence(text: &str) -> &str {
+    text.find(". ").map_or(text, |stop| &text[..=stop])
 }
 
 /// The description, with what the declaration adds to it, in Markdown.

@@ -29,9 +29,10 @@ pub fn is_accent(character: char) -> bool {
 /// What `equalsIgnoreCase` compares. It goes through upper case, so that Turkish `ı` meets `I` and Greek `ς`
 /// meets `Σ`.
 #[inline]
-pub fn fold_case(character: char) -> Option<char> {
-    let mut upper = character.to_uppercase();
-    if upper.len() == 1 { upper.next()? } else { character }.to_lowercase().next()
+pub fn fold_case(character: char) -> char {
+    let upper =
+        Some(character.to_uppercase()).filter(|upper| upper.len() == 1).and_then(|mut upper| upper.next());
+    upper.unwrap_or(character).to_lowercase().next().unwrap_or(character)
 }
 
 /// `String.toLowerCase`. A sigma takes its final form if it is the last cased letter of a word, but not the

@@ -19,11 +19,18 @@ impl Random {
         self.state >> (48 - count)
     }
 
-    /// Java also draws again in the last, partial lap, which with our bounds is once in 100,000 at most.
+    /// `nextInt(bound)`.
     #[inline]
     pub fn below(&mut self, bound: usize) -> usize {
-        let (draw, bound) = (self.bits(31), bound as u64);
-        (if bound.is_power_of_two() { (draw * bound) >> 31 } else { draw % bound }) as usize
+        let (mut draw, bound) = (self.bits(31), bound as u64);
+        if bound.is_power_of_two() {
+            return ((draw * bound) >> 31) as usize;
+        }
+        // The last lap is not whole, and would favour the low numbers.
+        while draw - draw % bound + bound > 1 << 31 {
+            draw = self.bits(31);
+        }
+        (draw % bound) as usize
     }
 
     /// `nextGaussian`.

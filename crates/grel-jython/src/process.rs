@@ -1,4 +1,4 @@
-//! A Python process that answers lines of JSON, and never outlives its owner.
+//! A Python process that answers lines of JSON, and on Unix never outlives its owner.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::PathBuf;
@@ -95,7 +95,7 @@ impl Process {
         })
     }
 
-    /// Lets it end by itself for so long, and then ends it and all that it started.
+    /// Lets it end by itself for so long, and then ends it, and on Unix all that it started.
     fn end(&mut self, patience: Duration) -> Option<ExitStatus> {
         let (mut child, started) = (self.child.take()?, Instant::now());
         self.requests = None;

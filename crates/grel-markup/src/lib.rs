@@ -24,10 +24,12 @@ mod selector;
 mod tests;
 mod text;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
 use grel_java::character::fold_case;
+use grel_java::string::to_lower_case;
 use grel_value::internal::{Arena, Fault, PatternError, Val};
 use grel_value::{Limits, Object};
 
@@ -47,7 +49,7 @@ pub struct Element {
 }
 
 impl Element {
-    /// Reads a document. Any text is one, so only a limit can stop this.
+    /// Reads a document. Any text is one, so only a limit can stop this, or HTML that sends the parser round in a circle.
     pub fn parse<'a>(text: &'a str, syntax: Syntax, arena: &'a Arena) -> Result<Element, Fault<'a>> {
         Ok(Element { document: Arc::new(parse::parse(text, syntax, arena)?), id: Document::ROOT })
     }
@@ -122,4 +124,10 @@ fn same_ignoring_case(left: &str, right: &str) -> bool {
         return left.eq_ignore_ascii_case(right);
     }
     left.chars().map(fold_case).eq(right.chars().map(fold_case))
+}
+
+/// Copies nothing if it is in small ASCII letters already.
+fn lowercase(text: &str) -> Cow<'_, str> {
+    let is_lowercase = text.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase());
+    if is_lowercase { text.into() } else { to_lower_case(text).into() }
 }

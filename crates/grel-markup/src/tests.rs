@@ -117,6 +117,7 @@ proptest! {
     #[test]
     fn any_text_gives_a_document(pieces in prop::collection::vec(PIECES, 0..40)) {
         for syntax in [Syntax::Html, Syntax::Xml] {
+            prop_assert!(Element::parse(&pieces.concat(), syntax, &Arena::default()).is_ok());
             prop_assert!(!select(&pieces.concat(), syntax, "*, :matchText").contains("limit"));
         }
     }

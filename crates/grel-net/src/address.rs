@@ -42,6 +42,10 @@ impl Host {
 fn for_shell(text: &str) -> String {
     match text.chars().all(|one| one.is_ascii_alphanumeric() || ".-_:/=".contains(one)) {
         true => text.to_owned(),
+        // cmd.exe knows no single quotes.
+        false if cfg!(windows) && !text.contains(['"', '$', '`', '%', '“', '”', '„']) => {
+            format!("\"{text}\"")
+        }
         false => format!("'{}'", text.replace('\'', r"'\''")),
     }
 }

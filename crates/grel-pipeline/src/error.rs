@@ -65,7 +65,7 @@ pub enum Error {
     #[error(transparent)]
     Table(#[from] grel_table::Error),
     /// The temporary file of a step that needs the whole table failed.
-    #[error("cannot use a temporary file: {0}; set TMPDIR to a folder with room")]
+    #[error("cannot use a temporary file: {0}; set {name} to a folder with room", name = if cfg!(windows) { "TMP" } else { "TMPDIR" })]
     Temporary(io::Error),
     /// The network or the cache of its answers cannot be used at all. A request that fails is only trouble.
     #[error("{0}")]

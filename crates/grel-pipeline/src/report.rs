@@ -229,7 +229,7 @@ impl Sample {
     }
 }
 
-fn is_empty(value: Val<'_>) -> bool {
+pub(crate) fn is_empty(value: Val<'_>) -> bool {
     matches!(value, Val::Null | Val::Text(""))
 }
 

@@ -52,7 +52,7 @@ def test_the_workbench_is_served_until_ctrl_c(tmp_path):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         try:
-            direct = urllib.request.build_opener(urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor())
+            direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
             with direct.open(process.stdout.readline().strip()) as page:
                 assert re.search("<title>.*grel", page.read().decode())
         finally:

@@ -65,14 +65,18 @@ pub(crate) fn instant(date: Date) -> impl Display {
     fmt::from_fn(move |f| if date.nanosecond() == 0 { date.fmt(f) } else { date.terse().fmt(f) })
 }
 
+/// The whole seconds, and the rest as it follows them: `.25`, or nothing.
+#[cfg(any(feature = "excel", feature = "arrow"))]
+pub(crate) fn seconds(nanoseconds: u128) -> (u128, String) {
+    let fraction = format!(".{:09}", nanoseconds % 1_000_000_000);
+    (nanoseconds / 1_000_000_000, fraction.trim_end_matches(['0', '.']).into())
+}
+
 /// A time of day or a duration, for which GREL has no type, as `hh:mm:ss` and any fraction.
 #[cfg(any(feature = "excel", feature = "arrow"))]
 pub(crate) fn clock(nanoseconds: i128) -> String {
     let sign = if nanoseconds < 0 { "-" } else { "" };
-    let (seconds, fraction) =
-        (nanoseconds.unsigned_abs() / 1_000_000_000, nanoseconds.unsigned_abs() % 1_000_000_000);
-    let fraction = format!(".{fraction:09}");
-    let fraction = fraction.trim_end_matches(['0', '.']);
+    let (seconds, fraction) = seconds(nanoseconds.unsigned_abs());
     format!("{sign}{:02}:{:02}:{:02}{fraction}", seconds / 3600, seconds / 60 % 60, seconds % 60)
 }
 

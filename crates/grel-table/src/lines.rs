@@ -74,7 +74,7 @@ impl Table {
 
     fn fixed(&mut self, text: &mut Text, options: &ReadOptions) -> Result<(), Error> {
         let (mut bytes, widths, mut first_long) = (Vec::new(), &options.widths, None);
-        // OpenRefine's dialog starts with no header line, so its recipes ask for numbered columns.
+        // OpenRefine's dialog starts with no header line, so `Column 1` is enough of a sign here, unlike in CSV.
         let is_headless = options.no_header || options.expected_columns.iter().any(|name| name == "Column 1");
         for _ in 0..if is_headless { 0 } else { options.header_lines.unwrap_or(1) } {
             let Some((_, line)) = text.next_line(&mut bytes)? else { break };

@@ -11,7 +11,7 @@ pub struct Note {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum NoteKind {
-    /// Everything in the file is in the table.
+    /// It is no warning.
     Remark,
     /// OpenRefine would have read other cells, which matters only to a recipe that was recorded there.
     UnlikeOpenRefine,

@@ -58,6 +58,9 @@ pub(crate) fn any(source: &mut Source, options: &ReadOptions) -> Result<Opened, 
         Some(format) if marked.is_none() && format.is_workbook() => {
             false_workbook(format, bytes, source, options)?
         }
+        Some(format) if format.is_workbook() && marked != Some(Format::Xls) => {
+            return Err(Error::Damaged { format, reason: "it is not a workbook".into() });
+        }
         Some(format) if !format.is_text() => return Err(Error::not_built(format)),
         format => text(format, decode(format, bytes, options)?, source, options)?,
     };

@@ -169,4 +169,8 @@ impl Cells for Placed {
     fn marks(&self) -> &[Marks] {
         self.chunk.marks()
     }
+
+    fn read_json<'a>(&'a self, column: usize, rows: &[u32], arena: &'a Arena) -> Option<Vec<&'a str>> {
+        self.chunk.untouched()?.read_json((*self.places.columns.get(column)?)?, rows, arena)
+    }
 }

@@ -16,6 +16,11 @@ pub(crate) struct Zip {
     limits: TableLimits,
 }
 
+/// An entry has two headers, which many programs fill in differently. Its checksum still guards it.
+pub(crate) fn lenient() -> ZipReadOptions<'static> {
+    ZipReadOptions::new().enforce_header_consistency(false)
+}
+
 impl Zip {
     pub(crate) fn open(file: File, limits: TableLimits) -> io::Result<Zip> {
         Ok(Zip { archive: ZipArchive::new(BufReader::new(file))?, limits })
@@ -35,15 +40,12 @@ impl Zip {
             "mimetype",
             "encrypted-package",
         ];
-        self.names()
-            .iter()
-            .any(|name| parts.iter().any(|part| name.to_lowercase().replace('\\', "/").ends_with(part)))
+        let is_part = |name: &str| parts.iter().any(|part| Path::new(name).ends_with(part));
+        self.names().iter().any(|name| is_part(&name.to_lowercase().replace('\\', "/")))
     }
 
     pub(crate) fn unpack(&mut self, index: usize) -> Result<File, Error> {
-        let entry = self
-            .archive
-            .by_index_with_options(index, ZipReadOptions::new().enforce_header_consistency(false));
+        let entry = self.archive.by_index_with_options(index, lenient());
         copy(entry.map_err(|cause| Error::Read(cause.into()))?, self.limits)
     }
 

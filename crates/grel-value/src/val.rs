@@ -159,11 +159,6 @@ impl<'a> Val<'a> {
         }
     }
 
-    /// Whether `.name` means anything for this value.
-    pub fn has_fields(&self) -> bool {
-        matches!(self, Val::Part(_) | Val::List(_) | Val::Object(_) | Val::Json(Json::Object(_)))
-    }
-
     /// The value of `.name`: null where there is no such field.
     #[inline(always)]
     pub fn field(&self, name: &str, arena: &'a Arena) -> Val<'a> {

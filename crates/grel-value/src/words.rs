@@ -36,7 +36,7 @@ fn short_word(text: &[u8]) -> u64 {
 #[inline(always)]
 pub(crate) fn bytes_equal(word: u64, byte: u8) -> u64 {
     let differences = word ^ (ONES * u64::from(byte));
-    !((differences & !HIGH) + !HIGH | differences) & HIGH
+    !(((differences & !HIGH) + !HIGH) | differences) & HIGH
 }
 
 /// Visits the pieces between the occurrences of an ASCII character.

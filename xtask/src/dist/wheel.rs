@@ -47,7 +47,7 @@ pub(super) fn try_out(wheel: &Path) -> anyhow::Result<()> {
     let mut workbench =
         program("grel").args(["ui", "--no-open", "books.csv"]).stdout(Stdio::piped()).spawn()?;
     let address = workbench.stdout.take().and_then(|output| BufReader::new(output).lines().next()?.ok());
-    let fetch = "import sys, urllib.request as web; print(web.build_opener(web.HTTPCookieProcessor()).open(sys.argv[1]).read())";
+    let fetch = "import sys, urllib.request as web; print(web.urlopen(sys.argv[1]).read())";
     let served = address.map(|address| expect(program("python").args(["-c", fetch, &address]), "<title>"));
     workbench.kill().and_then(|()| workbench.wait())?;
     ensure!(served.transpose()?.is_some(), "grel ui printed no address");

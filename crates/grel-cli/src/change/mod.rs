@@ -2,6 +2,8 @@
 
 mod verbs;
 
+use std::path::Path;
+
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, value_parser};
 use grel_edit::steps;
 use grel_pipeline::steps::facets::Facets;
@@ -70,13 +72,12 @@ impl Change {
         flag.name == "column" && self.keys(flag).iter().any(|key| matches!(key.shape, Shape::List(_)))
     }
 
-    /// The command with its own flags, and none for a table.
     /// What a list of commands shows of it.
     pub(crate) fn heading(self) -> Command {
         Command::new(self.0.name).visible_aliases(self.0.aliases).about(self.about())
     }
 
-    /// With its own arguments after the `heading`.
+    /// The `heading` with its own flags, and none for a table.
     pub(crate) fn command(self, heading: Command) -> Command {
         let flags = self.0.flags;
         let condition = Arg::new("where")
@@ -129,8 +130,14 @@ impl Change {
         }
     }
 
+    /// What `--where` says, and the file that it came from.
+    pub(crate) fn condition(self, matches: &ArgMatches) -> anyhow::Result<(Option<String>, Option<&Path>)> {
+        let argument = self.takes_facets().then(|| matches.get_one::<String>("where")).flatten();
+        crate::expression::read_optional(argument.map(String::as_str))
+    }
+
     /// The steps that its flags ask for, on the rows that `facets` choose unless they say otherwise.
-    pub(crate) fn sketch(self, matches: &ArgMatches, facets: Facets) -> Sketch {
+    pub(crate) fn sketch(self, matches: &ArgMatches, facets: Facets) -> anyhow::Result<Sketch> {
         let (mut step, mut words) = (self.defaults(), vec![self.0.name.to_owned()]);
         step["op"] = self.0.operation.into();
         for flag in self.0.flags {
@@ -147,12 +154,11 @@ impl Change {
         }
         if self.takes_facets() {
             let column = matches.get_raw("column").and_then(|mut names| names.next()?.to_str());
-            let own =
-                matches.get_one::<String>("where").map(|condition| steps::condition(Some(condition), column));
+            let own = self.condition(matches)?.0.map(|condition| steps::condition(Some(&condition), column));
             step["engineConfig"] = own.unwrap_or(facets).write();
         }
         let description = words.join(" ");
-        Sketch::new(move |columns| {
+        Ok(Sketch::new(move |columns| {
             let mut step = step.clone();
             for flag in self.0.flags.iter().filter(|flag| self.is_list(flag)) {
                 let names = at(&mut step, flag.key);
@@ -161,7 +167,7 @@ impl Change {
                         .into();
             }
             (self.0.finish)(step, columns).into_iter().map(|step| completed(step, &description)).collect()
-        })
+        }))
     }
 
     fn value(self, flag: &Flag, matches: &ArgMatches) -> Option<Value> {

@@ -123,15 +123,21 @@ pub(super) static VERBS: &[Verb] = &[
             flag("numbers", "guessCellType"),
             switch("keep", "removeOriginalColumn", "false", "Keep the column itself too"),
         ],
-        example: "-c name --separator ', '",
-        finish: |step, _| with_mode(step),
+        example: r#"-c name --separator ", ""#,
+        finish: |mut step, _| {
+            // The rows that are left alone have their cell nowhere else.
+            if items(&step["engineConfig"]["facets"]).count() > 0 {
+                step["removeOriginalColumn"] = false.into();
+            }
+            with_mode(step)
+        },
         ..PLAIN
     },
     Verb {
         name: "explode",
         operation: "multivalued-cell-split",
         flags: &[COLUMN, SEPARATOR, REGEX, LENGTHS],
-        example: "-c authors --separator '|'",
+        example: r#"-c authors --separator "|""#,
         finish: |step, columns| with_key(with_mode(step).remove(0), columns),
         ..PLAIN
     },
@@ -140,7 +146,7 @@ pub(super) static VERBS: &[Verb] = &[
         aliases: &["join"],
         operation: "multivalued-cell-join",
         flags: &[COLUMN, SEPARATOR],
-        example: "-c authors --separator '|'",
+        example: r#"-c authors --separator "|""#,
         finish: with_key,
         ..PLAIN
     },

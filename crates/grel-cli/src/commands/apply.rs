@@ -15,7 +15,7 @@ use crate::text_file::TextFile;
 pub(crate) struct Args {
     /// The JSON that OpenRefine gives under Undo/Redo, Extract; or a project, for its history and its import
     recipe: PathBuf,
-    /// A column has another name than the recipe uses; the output has NEW
+    /// The recipe's column OLD is called NEW in this table
     #[arg(long, value_name = "OLD=NEW", value_parser = crate::args::pair)]
     rename: Vec<(String, String)>,
     /// Leave out the steps that cannot be run, or that need a flag which is not given
@@ -24,7 +24,7 @@ pub(crate) struct Args {
     /// Keep white space at the ends of cells, which OpenRefine's CSV export drops
     #[arg(long)]
     keep_spaces: bool,
-    /// Remove only true duplicates; OpenRefine also removes rows whose hash it has seen
+    /// Remove only true duplicates; OpenRefine sometimes removes a row that differs
     #[arg(long)]
     exact_duplicates: bool,
 

@@ -1,7 +1,6 @@
 //! `select`, `sort`, `split` and the other commands of one operation each.
 
 use clap::{ArgMatches, Command, FromArgMatches, Subcommand, error::ErrorKind};
-use grel_pipeline::steps::Sketch;
 use grel_pipeline::steps::facets::Facets;
 
 use crate::change::Change;
@@ -10,7 +9,8 @@ use crate::record::RecordArgs;
 use crate::table::{Summary, TableArgs};
 
 pub(crate) struct Args {
-    sketch: Sketch,
+    change: Change,
+    matches: ArgMatches,
     shared: Shared,
     network: Option<NetworkArgs>,
 }
@@ -52,7 +52,8 @@ impl FromArgMatches for Args {
         let found = grel.subcommand().and_then(|(name, matches)| Some((Change::named(name)?, matches)));
         let (change, matches) = found.ok_or_else(|| clap::Error::new(ErrorKind::InvalidSubcommand))?;
         Ok(Args {
-            sketch: change.sketch(matches, Facets::none()),
+            change,
+            matches: matches.clone(),
             shared: Shared::from_arg_matches(matches)?,
             network: change.uses_network().then(|| NetworkArgs::from_arg_matches(matches)).transpose()?,
         })
@@ -63,9 +64,11 @@ impl FromArgMatches for Args {
     }
 }
 
-pub(crate) fn run(Args { sketch, shared: Shared { record, table }, network }: &Args) -> anyhow::Result<()> {
+pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
+    let Args { change, matches, shared: Shared { record, table }, network } = args;
+    let sketch = change.sketch(matches, Facets::none())?;
     let recipe = record.checked()?;
-    let mut options = table.options(recipe)?;
+    let mut options = table.options(recipe.into_iter().chain(change.condition(matches)?.1))?;
     network.iter().try_for_each(|network| network.add_to(&mut options, table, recipe))?;
     options.exact_duplicates = true;
     let columns = table.write(&[sketch.to_step()], &options, Summary::IfRowsChange)?;

@@ -15,7 +15,7 @@ use crate::text_file::{self, TextFile};
 /// Find the mistakes in an expression or a recipe, without running it
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  grel check 'value.toUpperCase()'\n  grel check recipe.json --against data.csv"
+    after_help = "Examples:\n  grel check \"value.toUpperCase()\"\n  grel check recipe.json --against data.csv"
 )]
 pub(crate) struct Args {
     /// An expression, a .grel file or a recipe; `-` is standard input
@@ -27,7 +27,7 @@ pub(crate) struct Args {
     /// A table for `cross` to search
     #[arg(long = "table", value_name = "NAME=FILE", value_parser = crate::args::named_file)]
     tables: Vec<(String, PathBuf)>,
-    /// A column has another name than the recipe uses
+    /// The recipe's column OLD is called NEW in the table
     #[arg(long, value_name = "OLD=NEW", value_parser = crate::args::pair, requires = "against")]
     rename: Vec<(String, String)>,
     /// Check the recipe without the steps that cannot be run

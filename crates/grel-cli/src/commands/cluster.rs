@@ -43,7 +43,12 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         merges || recipe.is_none(),
         "there is nothing to record until clusters are merged; add --review or --accept"
     );
-    let options = if merges { args.table.options(recipe)? } else { args.table.options_for_findings([])? };
+    let (condition, file) = crate::expression::read_optional(args.condition.as_deref())?;
+    let options = if merges {
+        args.table.options(recipe.into_iter().chain(file))?
+    } else {
+        args.table.options_for_findings(file)?
+    };
     let mut input = source.input()?;
     let is_piped = matches!(input, Input::Stdin);
     ensure!(
@@ -53,7 +58,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let piped = (is_piped && merges).then(|| Replay::new(Input::Stdin)).transpose()?;
     piped.iter().for_each(|piped| input = piped.input());
 
-    let facets = steps::condition(args.condition.as_deref(), column);
+    let facets = steps::condition(condition.as_deref(), column);
     let values = source.inspect(
         &[facet::look(column, "value", facets.clone())],
         &options,

@@ -9,7 +9,7 @@ use crate::terminal::{self, Reported};
 /// Evaluate one expression and print its value
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  grel eval 'value.split(\", \").reverse().join(\" \")' --value 'Lovelace, Ada'"
+    after_help = "Example:\n  grel eval \"value.split(', ').reverse().join(' ')\" --value \"Lovelace, Ada\""
 )]
 pub(crate) struct Args {
     /// The expression, or a .grel file

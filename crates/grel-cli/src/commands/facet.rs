@@ -8,7 +8,7 @@ use crate::{expression, show};
 #[derive(clap::Args)]
 #[command(
     after_help = "On a screen it draws bars. In a pipe, or with -o or --to, it gives a table of `value` and `count`,\n\
-    with the blanks in a last row.\n\nExample:\n  grel facet books.csv -c subjects --expression 'value.split(\"|\")'"
+    with the blanks in a last row.\n\nExample:\n  grel facet books.csv -c subjects --expression \"value.split('|')\""
 )]
 pub(crate) struct Args {
     /// The column that `value` stands for
@@ -30,8 +30,9 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let (source, column) = (&args.table.source, Some(&*args.column));
     let (expression, file) = expression::read(&args.expression)?;
-    let look = facet::look(column, &expression, steps::condition(args.condition.as_deref(), column));
-    let options = args.table.options_for_findings(file)?;
+    let (condition, condition_file) = expression::read_optional(args.condition.as_deref())?;
+    let look = facet::look(column, &expression, steps::condition(condition.as_deref(), column));
+    let options = args.table.options_for_findings(file.into_iter().chain(condition_file))?;
     let values = source.inspect(&[look], &options, source.input()?, facet::count)?;
     if args.table.is_for_screen() {
         return show::print(show::facet(&values, args.top.unwrap_or(20), args.top.is_none(), show::width()));

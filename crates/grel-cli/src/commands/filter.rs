@@ -5,7 +5,7 @@ use crate::table::{Summary, TableArgs};
 
 /// Keep the rows on which an expression is true
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  grel filter 'cells.price.value.toNumber() > 10' items.csv")]
+#[command(after_help = "Example:\n  grel filter \"cells.price.value.toNumber() > 10\" items.csv")]
 pub(crate) struct Args {
     /// The expression, or a .grel file
     #[arg(value_name = "EXPR", allow_hyphen_values = true)]

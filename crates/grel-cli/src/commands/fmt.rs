@@ -10,7 +10,7 @@ use crate::wildcards;
 
 /// Lay expressions out in the canonical way
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  grel fmt 'value.split( \",\" )[0]+1'\n  grel fmt --check rules/*.grel")]
+#[command(after_help = "Examples:\n  grel fmt \"value.split( ',' )[0]+1\"\n  grel fmt --check rules/*.grel")]
 pub(crate) struct Args {
     /// .grel files to rewrite, or an expression to print; standard input if left out or `-`
     #[arg(value_name = "FILE.grel | EXPR")]
@@ -21,7 +21,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let is_file = |target: &String| target.ends_with(".grel");
+    let is_file = |target: &String| crate::expression::is_file_name(target);
     match &args.targets[..] {
         [] if std::io::stdin().is_terminal() => bail!("give an expression or .grel files, or pipe one in"),
         [] => args.standard_input(),
@@ -54,7 +54,7 @@ impl Args {
         let formatted = format(source, None)?;
         if !self.check {
             writeln!(std::io::stdout(), "{formatted}")?;
-        } else if formatted != source.strip_suffix('\n').unwrap_or(source) {
+        } else if !formatted.lines().eq(source.lines()) {
             bail!("{name} is not formatted");
         }
         Ok(())
@@ -63,7 +63,7 @@ impl Args {
     fn rewrite(&self, file: &str) -> anyhow::Result<()> {
         let (stored, source) = TextFile::read(file.as_ref())?;
         let formatted = format(&source, Some(file))? + "\n";
-        if formatted != source {
+        if !is_same_but_for_line_ends(&formatted, &source) {
             if self.check {
                 bail!("{file} is not formatted");
             }
@@ -71,6 +71,11 @@ impl Args {
         }
         Ok(())
     }
+}
+
+/// An editor on Windows ends lines with CRLF.
+fn is_same_but_for_line_ends(one: &str, other: &str) -> bool {
+    one.replace("\r\n", "\n") == other.replace("\r\n", "\n")
 }
 
 fn format(source: &str, origin: Option<&str>) -> anyhow::Result<String> {

@@ -7,7 +7,7 @@ use crate::table::{Summary, TableArgs};
 
 /// Transform a column with an expression, or make a new one
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  grel map 'value.trim().toTitlecase()' people.csv --column name")]
+#[command(after_help = "Example:\n  grel map \"value.trim().toTitlecase()\" people.csv --column name")]
 pub(crate) struct Args {
     /// The expression, or a .grel file
     #[arg(value_name = "EXPR", allow_hyphen_values = true)]
@@ -51,11 +51,10 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
             Fallback::Fail => OnError::Fail,
         };
     let (expression, file) = expression::read(&args.expression)?;
-    let (condition, condition_file) = args.condition.as_deref().map(expression::read).transpose()?.unzip();
+    let (condition, condition_file) = expression::read_optional(args.condition.as_deref())?;
     let step =
         transform::map(&expression, &args.column, args.into.as_deref(), condition.as_deref(), on_error);
-    let options =
-        args.table.options(file.into_iter().chain(condition_file.flatten()).chain(args.record.checked()?))?;
+    let options = args.table.options(file.into_iter().chain(condition_file).chain(args.record.checked()?))?;
     let columns = args.table.write(&[step], &options, Summary::Nothing)?;
     let (column, into, facets) =
         (&*args.column, args.into.as_deref(), steps::condition(condition.as_deref(), Some(&args.column)));

@@ -12,7 +12,7 @@ use crate::text_file::TextFile;
 /// Write some text for each row, as OpenRefine's templating export does
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  grel template '{{jsonize(cells.name.value)}}' people.csv --prefix [ --separator , --suffix ]"
+    after_help = "Example:\n  grel template \"{{jsonize(cells.name.value)}}\" people.csv --prefix [ --separator \",\" --suffix ]"
 )]
 pub(crate) struct Args {
     /// A file, or the template itself, with {{expression}} and ${Column} to fill in

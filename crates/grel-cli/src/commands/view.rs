@@ -24,7 +24,8 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let (lists, condition) = (args.column.clone(), args.condition.clone());
+    let (lists, (condition, file)) =
+        (args.column.clone(), crate::expression::read_optional(args.condition.as_deref())?);
     let choice = Sketch::new(move |columns| {
         let names = split_names(lists.iter().map(String::as_str), columns);
         let filter = condition.iter().map(|condition| steps::filter(condition, names.first().copied()));
@@ -32,7 +33,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
             .chain((!names.is_empty()).then(|| json!({"op": "column-reorder", "columnNames": names})))
             .collect()
     });
-    let (options, input) = (args.source.options([])?, args.source.input()?);
+    let (options, input) = (args.source.options(file)?, args.source.input()?);
     let ends = args.source.inspect(&[choice.to_step()], &options, input, |last| Ends::of(last, args.rows))?;
     show::print(ends.show(show::width()))
 }

@@ -101,6 +101,7 @@ impl Repl {
         let (argument, rows) =
             (Some(words::unquote(rest)).filter(|argument| !argument.is_empty()), self.rows);
         let expression = Some(rest).filter(|rest| !rest.is_empty());
+        let file = words::path(rest);
         match (command, argument.as_deref()) {
             ("", _) => Ok(()),
             ("help" | "quit" | "exit", None) => bail!("commands start with a colon: try `:help` or `:quit`"),
@@ -130,13 +131,9 @@ impl Repl {
             (":undo", None) => self.change(Table::undo).and_then(|()| self.show()),
             (":redo", None) => self.change(Table::redo).and_then(|()| self.show()),
             (":steps", None) => print(self.table()?.list_steps()),
-            (":load", Some(file)) => self.change(|table| table.load(file.as_ref())),
-            (":save" | ":save!", Some(file)) => {
-                print(self.table()?.save(file.as_ref(), command.ends_with('!'))?)
-            }
-            (":export" | ":export!", Some(file)) => {
-                print(self.table()?.export(file.as_ref(), command.ends_with('!'))?)
-            }
+            (":load", Some(_)) => self.change(|table| table.load(file)),
+            (":save" | ":save!", Some(_)) => print(self.table()?.save(file, command.ends_with('!'))?),
+            (":export" | ":export!", Some(_)) => print(self.table()?.export(file, command.ends_with('!'))?),
             (":value", _) if self.table.is_some() => {
                 bail!("`value` comes from the table: choose a `:column`")
             }
@@ -155,7 +152,7 @@ impl Repl {
                 if self.table()?.has_condition() && !change.takes_facets() {
                     terminal::note(format_args!("`{command}` works on all the rows, whichever are chosen"));
                 }
-                self.change(|table| table.keep(change.sketch(&flags, table.facets()).steps(table.columns())))
+                self.change(|table| table.keep(change.sketch(&flags, table.facets())?.steps(table.columns())))
             }
             _ => match COMMANDS.iter().find(|known| known.0 == command.trim_end_matches('!')) {
                 Some((name, takes, _)) => bail!("write `{}`", format!("{name} {takes}").trim_end()),

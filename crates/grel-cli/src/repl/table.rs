@@ -1,4 +1,5 @@
-//! The commands that need a table. What is on the screen is what `grel apply` will give.
+//! The commands that need a table. What is on the screen is what `grel apply` will give, with `--keep-spaces` and
+//! `--exact-duplicates`.
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};

@@ -1,5 +1,7 @@
 //! What follows a command.
 
+use std::path::Path;
+
 use anyhow::Context;
 use clap::{ArgMatches, Command};
 use grel_syntax::ast::{Expr, LiteralValue};
@@ -11,6 +13,12 @@ pub(super) fn unquote(argument: &str) -> String {
         Some(Expr::Literal(literal)) if let LiteralValue::Text(text) = literal.value() => text,
         _ => argument.to_owned(),
     }
+}
+
+/// A file's name may be in quotes too, but its backslashes are its own, as on Windows.
+pub(super) fn path(argument: &str) -> &Path {
+    let inside = |quote: char| argument.strip_prefix(quote)?.strip_suffix(quote);
+    inside('"').or_else(|| inside('\'')).unwrap_or(argument).as_ref()
 }
 
 /// Reads flags as a shell would hand them over, or shows their help and gives `None`. Words before the first flag

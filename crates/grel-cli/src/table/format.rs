@@ -49,7 +49,7 @@ pub(crate) struct InputArgs {
     /// The character round a quoted cell [default: "]
     #[arg(long, value_name = "CHAR", value_parser = sign, conflicts_with = "no_quotes")]
     quote: Option<u8>,
-    /// The character before a quote that is text, such as \ [default: found out]
+    /// The character that marks a quote inside a cell, such as \ [default: found out]
     #[arg(long, value_name = "CHAR", value_parser = sign)]
     escape: Option<u8>,
     /// The table has at least this many columns

@@ -164,11 +164,15 @@ impl Work {
         } else {
             self.saved.table.display().to_string()
         };
-        // Windows spells a whole path so, but few of its programs read that.
-        let table = table.strip_prefix(r"\\?\").filter(|rest| !rest.starts_with("UNC")).unwrap_or(&table);
         let flags = String::from_iter(self.flags.0.iter().map(|flag| format!(" {}", Shell::OWN.flag(flag))));
         let output = Shell::OWN.word(&format!("./{}", self.export_name(extension)));
-        format!("grel apply recipe.json {} --keep-spaces{flags} -o {output}", Shell::OWN.word(table))
+        let dedups = self
+            .saved
+            .steps
+            .iter()
+            .any(|step| step["op"].as_str().is_some_and(|op| op.ends_with("duplicate-removal")));
+        let exact = if dedups { " --exact-duplicates" } else { "" };
+        format!("grel apply recipe.json {} --keep-spaces{exact}{flags} -o {output}", Shell::OWN.word(&table))
     }
 }
 

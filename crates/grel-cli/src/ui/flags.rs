@@ -55,6 +55,7 @@ impl Flags {
             command().try_get_matches_from(&self.0).map_err(|error| anyhow::anyhow!(words(error)))?;
         let Parsed { run, network } = Parsed::from_arg_matches(&matches)?;
         let mut options = run.options()?.0;
+        options.exact_duplicates = true;
         network.allow(&mut options);
         Ok(options)
     }
@@ -98,14 +99,11 @@ impl FromArgMatches for Flags {
         let mut flags = Vec::new();
         for arg in command().get_arguments() {
             let (id, name) = (arg.get_id().as_str(), arg.get_long().unwrap_or_default());
-            for value in matches
-                .get_raw(id)
-                .into_iter()
-                .flatten()
-                .filter(|_| matches.value_source(id) == Some(ValueSource::CommandLine))
-            {
+            let given = matches.get_raw_occurrences(id).into_iter().flatten();
+            for values in given.filter(|_| matches.value_source(id) == Some(ValueSource::CommandLine)) {
+                let values = Vec::from_iter(values.map(|value| value.to_string_lossy())).join(",");
                 flags.push(if arg.get_action().takes_values() {
-                    format!("--{name}={}", value.display())
+                    format!("--{name}={values}")
                 } else {
                     format!("--{name}")
                 });

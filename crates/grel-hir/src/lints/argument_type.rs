@@ -9,7 +9,7 @@ pub(super) const LINT: Lint = Lint {
     name: "argument-type",
     severity: Severity::Warning,
     about: "An argument can never be of a type that the function takes. `value` may be anything that a cell \
-            can hold, so it is at fault only where an array or an element is wanted.",
+            can hold, so it gets this warning only where an array or parsed HTML is needed.",
     examples: &[
         "value.trim().round()",
         "value.substring(\"2\")",

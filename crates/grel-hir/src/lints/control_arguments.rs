@@ -4,7 +4,8 @@ use crate::body::Expr;
 pub(super) const LINT: Lint = Lint {
     name: "control-arguments",
     severity: Severity::Error,
-    about: "A control needs exactly its arguments, and a bare name wherever it binds a variable.",
+    about: "A control needs exactly its arguments, and a name without quotes where it names each item, as \
+            `part` in `forEach(list, part, …)`.",
     examples: &["if(isBlank(value), \"none\")", "forEach(value.split(\",\"), \"part\", 1)"],
     check,
 };

@@ -1,5 +1,7 @@
 use std::ops::Range;
 
+use grel_syntax::SyntaxKind;
+
 use super::{Analysis, Lint, Report, Severity, code};
 
 pub(super) const LINT: Lint = Lint {
@@ -22,7 +24,12 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
     let touches = kept.end == span.start;
     let is_number = last.text().starts_with(|first: char| first.is_ascii_digit());
     let diagnostic = report.add(span.clone(), "this is ignored, because the expression ends before it");
+    // `PI(` is the number, so its `)` is what is left over, or closes something else.
+    let has_called_pi = expr.syntax().descendants().any(|node| {
+        node.kind() == SyntaxKind::Literal && node.last_token().is_some_and(|last| last.text() == "(")
+    });
     match first.text() {
+        ")" if has_called_pi => diagnostic.help("`PI` is a variable: write it with no brackets"),
         _ if text.chars().all(|character| character.is_whitespace() || ")]".contains(character)) => {
             diagnostic.help("remove the surplus bracket").suggest(kept.end..span.end, "").safely()
         }
@@ -46,7 +53,6 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
         name if touches && is_number && name.starts_with(['e', 'E']) => {
             diagnostic.help("numbers have no exponent: write all the digits, or use `pow(10, n)`")
         }
-        ")" if last.text() == "(" => diagnostic.help("`PI` is a variable: write it with no brackets"),
         ")" | "]" => diagnostic.help("this bracket closes nothing: remove it, or add its partner"),
         _ => diagnostic.help("join the two parts with an operator such as `+`, or remove this one"),
     };

@@ -24,8 +24,7 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
         _ => None,
     });
     for (id, expr, name) in Report::enough(unknown) {
-        let literal = expr.children().get(1);
-        let span = literal.map_or_else(|| analysis.map.focus(id), |&literal| analysis.map.span(literal));
+        let span = analysis.field_name(id);
         let diagnostic = report.add(span.clone(), format!("there is no column named {}", Quoted(name)));
         diagnostic.help(did_you_mean(name, columns.names()));
         let near = nearest(name, columns.names().iter().map(String::as_str));

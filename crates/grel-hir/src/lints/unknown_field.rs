@@ -11,8 +11,8 @@ use crate::suggest::nearest;
 pub(super) const LINT: Lint = Lint {
     name: "unknown-field",
     severity: Severity::Warning,
-    about: "A field that does not exist is null. Only rows, records, cells and JSON have fields, and text is \
-            JSON only after `parseJson`.",
+    about: "A field that does not exist is null. Only rows, records, cells, reconciliations and JSON have \
+            fields, and text is JSON only after `parseJson`.",
     examples: &[
         "cells.name.Value",
         "row.price",
@@ -40,8 +40,7 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
         if !is_closed || exists || uncalled(analysis, id).is_some() {
             return None;
         }
-        let literal = analysis.body[id].children().get(1);
-        let span = literal.map_or_else(|| analysis.map.focus(id), |&literal| analysis.map.span(literal));
+        let (literal, span) = (analysis.body[id].children().get(1), analysis.field_name(id));
         let diagnostic =
             report.add(span.clone(), format!("{} has no field {}, so this is null", a(kind), code(name)));
         let is_column = analysis.schema.is_some_and(|columns| columns.slot(name).is_some());
@@ -60,7 +59,7 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
                 .help(format!("its fields are {}", known().map(code).collect::<Vec<_>>().join(", "))),
             None if name == "value" && matches!(analysis.body[id], Expr::Field { .. }) => diagnostic
                 .help("this is a value already: remove `.value`")
-                .suggest(analysis.map.span(id), analysis.source(object)),
+                .suggest(analysis.text[..span.start].trim_end().len() - 1..span.end, ""),
             None if kind.may_be(Type::TEXT) => diagnostic.help("if it holds JSON, use `parseJson()` first"),
             None if kind == Type::ELEMENT => diagnostic.help("use `select`, `htmlAttr` or `htmlText`"),
             None => diagnostic,

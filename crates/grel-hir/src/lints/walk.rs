@@ -65,6 +65,11 @@ impl<'a> Analysis<'a> {
     pub(super) fn after(&self, id: ExprId) -> std::ops::Range<usize> {
         self.map.span(id).end..self.map.span(id).end
     }
+
+    /// Where the name is in `a.name` or `a["name"]`.
+    pub(super) fn field_name(&self, id: ExprId) -> std::ops::Range<usize> {
+        self.body[id].children().get(1).map_or_else(|| self.map.focus(id), |&literal| self.map.span(literal))
+    }
 }
 
 /// A type as part of a sentence: "text", "an integer".

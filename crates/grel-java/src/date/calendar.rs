@@ -5,11 +5,11 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use grel_value::Date;
 use grel_value::internal::days_from_civil;
 
-pub(super) const DAY_MILLISECONDS: i64 = 86_400_000;
+pub(crate) const DAY_MILLISECONDS: i64 = 86_400_000;
 
 /// The year in which Java's older date classes change from the Julian calendar to the Gregorian.
 pub(super) const REFORM_YEAR: i32 = 1582;
-const REFORM_DAY: i64 = days_from_civil(REFORM_YEAR as i64, 10, 15);
+pub(crate) const REFORM_DAY: i64 = days_from_civil(REFORM_YEAR as i64, 10, 15);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Calendar {

@@ -19,6 +19,7 @@ mod zone;
 
 use grel_value::internal::PatternError;
 
+pub(crate) use calendar::{DAY_MILLISECONDS, REFORM_DAY};
 pub use calendar::{now, week_of_month, weekday};
 pub use guess::{Order, guess};
 pub use locale::{Locale, OtherCalendar};

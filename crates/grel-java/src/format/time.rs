@@ -4,12 +4,10 @@ use std::fmt::{self, Write};
 
 use grel_value::internal::{Arena, civil_from_days, days_from_civil};
 
-use crate::date::{MONTHS, WEEKDAYS};
+use crate::date::{DAY_MILLISECONDS as DAY, MONTHS, REFORM_DAY, WEEKDAYS};
 
 /// The letters that may follow `%t`.
 pub(super) const PARTS: &str = "HIklMSLNpzZsQBbhAaCYyjmdeRTrDFc";
-
-const DAY: i64 = 86_400_000;
 
 pub(super) fn print(part: char, milliseconds: i64, arena: &Arena) -> &str {
     arena.print(fmt::from_fn(|f| write_part(f, part, milliseconds)))
@@ -66,7 +64,7 @@ fn calendar(days: i64) -> (i64, i64, i64, i64) {
     // Any Julian day has the month and day of its like in 1968 to 1971, where leap years come every four.
     const CYCLE: i64 = 4 * 365 + 1;
     const JULIAN_1968: i64 = days_from_civil(1968, 1, 14);
-    let is_julian = days < days_from_civil(1582, 10, 15);
+    let is_julian = days < REFORM_DAY;
     let (cycles, like) = match days - JULIAN_1968 {
         since if is_julian => {
             (since.div_euclid(CYCLE), days_from_civil(1968, 1, 1) + since.rem_euclid(CYCLE))

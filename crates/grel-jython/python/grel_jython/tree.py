@@ -66,6 +66,9 @@ class Rewriter(ast.NodeTransformer):
     def visit_AugAssign(self, node: ast.AugAssign) -> ast.AST:
         self.generic_visit(node)
         node.value = right_operand(node.op, node.value)
+        if isinstance(node.op, ast.Mod) and isinstance(node.target, ast.Name):
+            result = call("modulo", ast.Name(node.target.id, ast.Load()), node.value)
+            return ast.copy_location(ast.Assign([node.target], result), node)
         return node
 
     def visit_Compare(self, node: ast.Compare) -> ast.AST:

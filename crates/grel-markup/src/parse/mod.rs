@@ -5,7 +5,8 @@ mod html;
 mod tokens;
 mod xml;
 
-use grel_java::string::to_lower_case;
+use std::borrow::Cow;
+
 use grel_value::internal::{Arena, Fault};
 
 use super::document::{Document, Syntax};
@@ -27,11 +28,9 @@ fn find_last<T>(items: &[T], depth: usize, passes: impl Fn(&T) -> bool) -> Optio
     items[start..].iter().rposition(passes).map(|index| start + index)
 }
 
-/// Copies nothing if the name is in small ASCII letters already.
 fn lowercase<'a>(name: &'a str, arena: &'a Arena) -> &'a str {
-    if name.bytes().any(|byte| byte.is_ascii_uppercase() || !byte.is_ascii()) {
-        arena.copy(&to_lower_case(name))
-    } else {
-        name
+    match crate::lowercase(name) {
+        Cow::Borrowed(name) => name,
+        Cow::Owned(name) => arena.copy(&name),
     }
 }

@@ -6,12 +6,12 @@ use std::iter::successors;
 
 use foldhash::HashMap;
 use grel_java::character::is_whitespace;
-use grel_java::string::{to_lower_case, trim};
+use grel_java::string::trim;
 use grel_value::internal::{Arena, Fault, steps_to_read, with_stack};
 
 use super::{Comparison, Nth, Relation, Selector, Step, Test, Text};
 use crate::document::{Kind, Node, NodeId, Syntax};
-use crate::{attributes, same_ignoring_case};
+use crate::{attributes, lowercase, same_ignoring_case};
 
 pub(crate) struct Found {
     pub(crate) matches: Vec<NodeId>,
@@ -219,9 +219,4 @@ impl<'a> Search<'a> {
 
 fn lowercase_name(element: Node<'_>) -> Cow<'_, str> {
     if element.syntax() == Syntax::Html { element.name().into() } else { lowercase(element.name()) }
-}
-
-fn lowercase(text: &str) -> Cow<'_, str> {
-    let is_lowercase = text.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase());
-    if is_lowercase { text.into() } else { to_lower_case(text).into() }
 }

@@ -32,8 +32,9 @@ const FOREIGN: &str = "the file is not a cache of grel's, and was left as it is;
 
 impl Cache {
     pub(super) fn open(path: Option<&Path>, is_offline: bool) -> Result<Cache, Failure> {
-        let name = path
-            .map_or("the temporary cache in TMPDIR".into(), |path| format!("the cache {}", path.display()));
+        let name = path.map_or("the cache in the folder for temporary files".into(), |path| {
+            format!("the cache {}", path.display())
+        });
         match path.map_or_else(temporary, |path| lasting(path, is_offline)) {
             Ok(connection) => Ok(Cache { connection, name, is_offline }),
             Err(cause) => Err(Failure::new(FailureKind::Cache, format!("cannot use {name}: {cause}"))),

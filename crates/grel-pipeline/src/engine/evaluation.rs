@@ -1,6 +1,5 @@
 //! Running a GREL expression over the rows of one batch.
 
-use std::iter::Zip;
 use std::sync::LazyLock;
 use std::vec::IntoIter;
 
@@ -25,7 +24,7 @@ pub(crate) struct Evaluating<'a> {
     traps: Traps,
     cache: Option<Cache>,
     /// The results of the next rows, which were worked out a column at a time.
-    ahead: Zip<IntoIter<Val<'a>>, IntoIter<Traps>>,
+    ahead: (IntoIter<Val<'a>>, IntoIter<Traps>),
 }
 
 impl<'a> Evaluating<'a> {
@@ -52,14 +51,33 @@ impl<'a> Evaluating<'a> {
         let cache = expression.caches.as_ref().map(|caches| caches.take(chosen.len()));
         let chosen = if cache.as_ref().is_some_and(Cache::is_on) { &[] } else { chosen };
         let (results, traps) = by_column(&mut evaluator, scratch, (values, rows), chosen);
-        let ahead = results.into_iter().zip(traps);
+        let ahead = (results.into_iter(), traps.into_iter());
         Evaluating { expression, evaluator, rows, scratch, cells, traps: Traps::default(), cache, ahead }
+    }
+
+    pub(super) fn put_texts(&mut self, rows: &mut Vec<u32>, cells: &mut [Val<'a>]) {
+        let (mut results, mut traps, mut left) = (Vec::new(), Vec::new(), Vec::new());
+        let ahead = self.ahead.0.as_slice().iter().zip(self.ahead.1.as_slice());
+        for ((result, &trap), row) in ahead.zip(rows.drain(..self.ahead.0.len())) {
+            match *result {
+                Val::Text(text) if trap.is_empty() => cells[row as usize] = Val::Text(text),
+                _ => {
+                    results.push(*result);
+                    traps.push(trap);
+                    left.push(row);
+                }
+            }
+        }
+        rows.splice(..0, left);
+        self.ahead = (results.into_iter(), traps.into_iter());
     }
 
     /// The result for the next of the chosen rows.
     #[inline(always)]
     pub(crate) fn next(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
-        let Some((result, traps)) = self.ahead.next() else { return self.run(row, value).fresh() };
+        let Some((result, traps)) = self.ahead.0.next().zip(self.ahead.1.next()) else {
+            return self.run(row, value).fresh();
+        };
         self.traps = traps;
         result
     }

@@ -70,7 +70,16 @@ impl Compiled {
 }
 
 impl<'a> Evaluation<'a> {
-    /// The result for the next of the rows. `value` is its cell in the current column.
+    /// Settles the usual rows at once, before the first [`Evaluation::next`]. A result that is ready, is text and met no
+    /// trap goes into `cells`, and its row leaves `rows`. No such row had a reconciliation.
+    pub(crate) fn put_texts(&mut self, rows: &mut Vec<u32>, cells: &mut [Val<'a>]) {
+        if let Evaluation::Grel(evaluating) = self {
+            evaluating.put_texts(rows, cells);
+        }
+    }
+
+    /// The result for the next of the rows, which may have been worked out ahead. `value` is its cell in the current
+    /// column. It leaves the scratch arena's budget in no known state.
     #[inline(always)]
     pub(crate) fn next(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
         match self {
@@ -114,7 +123,7 @@ impl TableSet for Lookups {
 }
 
 impl Expression {
-    /// Gets ready to run on these rows of a batch, which are in order.
+    /// Gets ready to run on these rows of a batch, which rise. Ask [`Evaluation::next`] once for each, in that order.
     pub(crate) fn on<'a>(
         self,
         batch: &mut Batch<'a>,

@@ -83,7 +83,7 @@ impl<'a> Work<'a> {
     #[cold]
     pub(crate) fn count(&mut self, event: Event, tag: Tag, cell: Option<Val<'_>>, result: Val<'_>) {
         let cell = cell.map(Val::plain);
-        let is_blank = matches!(cell, Some(Val::Null | Val::Text("")));
+        let is_blank = cell.is_some_and(crate::report::is_empty);
         self.tally.add(self.step, event, self.batch, is_blank, || {
             Sample::new(tag.input_row(), cell.into(), result)
         });

@@ -14,7 +14,7 @@ from . import _native
 
 RecipeLike: TypeAlias = "Recipe | str | os.PathLike[str] | Sequence[Mapping[str, Any]] | Mapping[str, Any]"
 
-# A recipe's JSON, or else an expression, its column, a new column, and what an error does.
+# A recipe's JSON; an expression and its column; or those, a new column, and what an error does.
 Steps: TypeAlias = "str | tuple[str, str] | tuple[str, str, str | None, str]"
 
 FilePath: TypeAlias = "str | os.PathLike[str]"

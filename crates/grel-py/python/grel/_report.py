@@ -63,7 +63,7 @@ class Report:
 
 
 def last_report() -> Report | None:
-    """The report of this thread's latest `apply`, `map` or `spark.apply`. `None` if that one failed."""
+    """The report of this thread's latest run on a table. `None` if that one failed."""
     return getattr(_latest, "report", None)
 
 

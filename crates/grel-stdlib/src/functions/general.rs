@@ -49,7 +49,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
     function("get", &[SUBJECT, Param::required("from", Type::NUMBER.or(Type::TEXT)), TO], Type::ANY)
         .about(
             "A field, an item or a character, or with `to` a range of them. It is what `subject[from, to]` \
-             calls. A negative index counts from the end. One index past the end is an error, and an empty \
+             calls. A negative index counts from the end. A single index beyond the end is an error, and an empty \
              range of an array is null.",
         )
         .examples(&[

@@ -154,9 +154,8 @@ fn clock(ticks: i64, unit: TimeUnit, arena: &Arena) -> Val<'_> {
 
 /// As ISO 8601 writes a duration.
 pub(super) fn interval(months: i32, days: i32, nanoseconds: i64, arena: &Arena) -> Val<'_> {
-    let (sign, size) = (if nanoseconds < 0 { "-" } else { "" }, nanoseconds.unsigned_abs());
-    let fraction = format!(".{:09}", size % 1_000_000_000);
-    let (seconds, fraction) = (size / 1_000_000_000, fraction.trim_end_matches(['0', '.']));
+    let sign = if nanoseconds < 0 { "-" } else { "" };
+    let (seconds, fraction) = crate::cell::seconds(nanoseconds.unsigned_abs().into());
     Val::Text(arena.print(format_args!("P{months}M{days}DT{sign}{seconds}{fraction}S")))
 }
 

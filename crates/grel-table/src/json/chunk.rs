@@ -81,7 +81,7 @@ impl Cells for JsonChunk {
     }
 }
 
-/// An object or an array is its JSON text, and so is a number that no integer or float can hold.
+/// An object or an array is its JSON text, and so is an integer beyond 64 bits, or a number beyond any float.
 pub(crate) fn cell<'a>(value: &'a str, arena: &'a Arena) -> Val<'a> {
     match value.as_bytes()[0] {
         b'"' => match unescape(value).unwrap_or_default() {

@@ -69,6 +69,7 @@ impl Writer {
 }
 
 fn project_name(output: &Output) -> String {
-    let name = if let Output::Path(path) = output { path.file_prefix() } else { None };
-    name.map_or("Untitled".into(), |name| name.to_string_lossy().into())
+    let Output::Path(path) = output else { return "Untitled".into() };
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    name.split_once(".openrefine").or_else(|| name.split_once('.')).map_or(&*name, |(stem, _)| stem).into()
 }

@@ -18,9 +18,12 @@ use crate::reader::{Blocks, Opened};
 use crate::{Block, Error, Format, Lineage, ReadOptions};
 
 pub(crate) fn open(bytes: Bytes, source: &Source, options: &ReadOptions) -> Result<Opened, Error> {
-    if options.skip.is_some_and(|lines| lines > 0) || options.no_header {
+    if options.skip.is_some_and(|lines| lines > 0)
+        || options.no_header
+        || options.header_lines.is_some_and(|lines| lines > 1)
+    {
         return Err(Error::Options(
-            "Parquet has no header line, so --skip and --no-header do not apply".into(),
+            "Parquet has no header line, so --skip, --header-lines and --no-header do not apply".into(),
         ));
     }
     let file = source.to_file(bytes).map_err(Error::Read)?;

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufReader, Read};
 
 use foldhash::HashMap;
-use zip::{ZipArchive, ZipReadOptions};
+use zip::ZipArchive;
 
 use super::CUT_SHORT;
 use super::xml::Xml;
@@ -51,9 +51,7 @@ impl Archive {
     }
 
     pub(super) fn bytes(&mut self, index: usize) -> Result<impl Read + Send, Failure> {
-        // An entry has two headers, which many programs fill in differently. Its checksum still guards it.
-        let options = ZipReadOptions::new().enforce_header_consistency(false);
-        let entry = self.zip.by_index_with_options(index, options)?;
+        let entry = self.zip.by_index_with_options(index, crate::zipped::lenient())?;
         Ok(Declared { left: entry.size(), entry })
     }
 }

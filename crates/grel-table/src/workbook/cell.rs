@@ -92,17 +92,19 @@ impl Texts {
 
     #[inline]
     pub(super) fn get(&self, index: u32) -> Option<&str> {
+        self.all.get(self.span(index)?)
+    }
+
+    #[inline]
+    fn span(&self, index: u32) -> Option<std::ops::Range<usize>> {
         let end = *self.ends.get(index as usize)?;
-        self.all.get(index.checked_sub(1).map_or(0, |before| self.ends[before as usize])..end)
+        Some(index.checked_sub(1).map_or(0, |before| self.ends[before as usize])..end)
     }
 
     /// That of one text, which it does not touch.
     #[inline]
     pub(super) fn length(&self, index: u32) -> Option<usize> {
-        Some(
-            self.ends.get(index as usize)?
-                - index.checked_sub(1).map_or(0, |before| self.ends[before as usize]),
-        )
+        Some(self.span(index)?.len())
     }
 
     pub(super) fn len(&self) -> usize {

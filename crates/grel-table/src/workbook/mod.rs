@@ -1,4 +1,4 @@
-//! Workbooks: xlsx, xls and ods in, and xlsx out.
+//! Workbooks: xlsx, xlsb, xls and ods in, and xlsx out.
 //!
 //! Each format's folder gives a sheet's cells as the file stores them. They become values only when a column
 //! is read: by `value`, or by `openrefine` for `--like-openrefine`.

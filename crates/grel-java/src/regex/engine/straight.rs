@@ -35,7 +35,7 @@ impl Program {
         }
         for step in &self.steps {
             match *step {
-                Step::Save(register) => registers[register % registers.len()] = at,
+                Step::Save(register) => registers[register] = at,
                 Step::Run { ref set, min: min @ 0..=1, max: UNBOUNDED, .. } => {
                     at = Some(set.run(text, at)).filter(|&end| end - at >= min as usize)?;
                 }

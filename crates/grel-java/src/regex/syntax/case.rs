@@ -40,7 +40,7 @@ impl Case {
         match self {
             Case::Exact => character,
             Case::Ascii => character.to_ascii_lowercase(),
-            Case::Unicode => upper(character).to_lowercase().next().unwrap_or(character),
+            Case::Unicode => crate::character::fold_case(character),
         }
     }
 

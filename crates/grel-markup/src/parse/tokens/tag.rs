@@ -65,7 +65,7 @@ impl<'a> Tokenizer<'a> {
                 b'<' if !after_bare_name => break false,
                 b'>' if self.skip(">") => break false,
                 b'/' if self.skip("/>") => break true,
-                b'/' => after_bare_name = !self.skip("/"),
+                b'/' if self.skip("/") => after_bare_name = false,
                 _ => {
                     let name = self
                         .take_word(|byte| byte.is_ascii_whitespace() || matches!(byte, b'/' | b'>' | b'='));

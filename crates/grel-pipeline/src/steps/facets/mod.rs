@@ -9,8 +9,7 @@ mod text;
 use std::sync::Arc;
 
 pub use list::{Choice, ChoiceValue, ListFacet};
-pub(super) use range::milliseconds;
-pub use range::{RangeFacet, TimelineFacet};
+pub use range::{RangeFacet, TimelineFacet, milliseconds};
 pub use scatterplot::ScatterplotFacet;
 use select::{Filter, IsTrue, Select, Test};
 use serde_json::Value;

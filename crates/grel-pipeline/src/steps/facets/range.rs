@@ -124,6 +124,7 @@ impl Test for Range {
     }
 }
 
-pub(crate) fn milliseconds(date: grel_eval::Date) -> f64 {
+/// A date as a timeline counts it.
+pub fn milliseconds(date: grel_eval::Date) -> f64 {
     date.unix_seconds() as f64 * 1000.0 + f64::from(date.nanosecond() / 1_000_000)
 }

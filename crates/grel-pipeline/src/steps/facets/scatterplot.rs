@@ -13,7 +13,7 @@ use crate::steps::json::Parsed;
 use crate::steps::{Column, Source};
 
 record! {
-    /// Keeps the rows whose two numbers lie in a rectangle. Its sides are shares of each axis, from 0 to 1.
+    /// Keeps the rows whose two numbers lie in a rectangle. Give each side as a fraction of its axis, from 0 to 1.
     pub struct ScatterplotFacet {
         /// Its label in OpenRefine.
         "name" name: Text = Text::default(),

@@ -79,6 +79,8 @@ impl Filter {
             if let Some(trouble) = test.trouble(evaluated.result) {
                 evaluated.count(trouble, work);
             }
+            // Each row has a budget of its own.
+            work.scratch.begin();
             let matches = test.matches(evaluated.result, work.scratch).unwrap_or_else(|fault| {
                 Evaluated { result: fault.into(), ..evaluated }.count(TroubleKind::ConditionError, work);
                 false

@@ -16,7 +16,7 @@ use crate::steps::Column;
 use crate::steps::json::Parsed;
 
 operation! {
-    /// Makes a column of each key, with its values. Rows that agree in all the other columns become one.
+    /// Turns each value of the key column into a column, filled from the value column. Rows that agree in all the other columns become one.
     pub struct Columnize: "core/key-value-columnize" {
         /// The column whose cells name the new columns.
         "keyColumnName" key: Column,

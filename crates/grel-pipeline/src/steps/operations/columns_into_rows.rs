@@ -13,7 +13,7 @@ operation! {
     pub struct ColumnsIntoRows: "core/transpose-columns-into-rows" {
         /// The first of the columns.
         "startColumnName" start: Column,
-        /// How many they are. With 0 or less, they run to the last column.
+        /// How many columns. By default, or with 0, they run to the last.
         "columnCount" count: i32 = -1,
         /// The new column for the old columns' names.
         "keyColumnName" key: Option<NewColumn> = None,

@@ -10,7 +10,7 @@ use crate::steps::Column;
 use crate::steps::json::Parsed;
 
 operation! {
-    /// Joins the cells under one key into one, and removes the rows that are left empty.
+    /// Joins each record's cells into one, and removes the rows that are left empty.
     pub struct JoinCells: "core/multivalued-cell-join" {
         /// The column whose cells are joined.
         "columnName" column: Column,

@@ -43,7 +43,7 @@ record! {
         "fromError" is_from_error: bool = false,
         /// What they become.
         "to" to: Option<Scalar> = None,
-        /// `date` if that is one.
+        /// Write `date` if `to` is a date.
         "type" kind: Option<Text> = None,
     }
 }
@@ -101,7 +101,9 @@ impl Parallel for Replace {
         let mut evaluation = self.expression.on(batch, &rows, work)?;
         let mut cells = batch.take(self.slot);
         for row in rows.into_iter().map(|row| row as usize) {
-            let edit = match evaluation.next(row, cells[row]) {
+            let result = evaluation.next(row, cells[row]);
+            evaluation.count_traps(work, batch.tags[row], Some(cells[row]), result);
+            let edit = match result {
                 Val::Error(_) => table.error,
                 Val::Null | Val::Text("") => table.blank,
                 result => {

@@ -45,7 +45,7 @@ operation! {
     pub struct Star: "core/row-star" {
         /// The rows to star.
         "engineConfig" facets: Facets = Facets::none(),
-        /// False takes the star away.
+        /// `true` adds the star, and `false` takes it away.
         "starred" is_starred: bool = false,
     }
     example: r#"{"starred": true, "engineConfig": {"facets": [{"type": "text", "columnName": "city", "query": "lon"}]}}"#,
@@ -63,7 +63,7 @@ operation! {
     pub struct Flag: "core/row-flag" {
         /// The rows to flag.
         "engineConfig" facets: Facets = Facets::none(),
-        /// False takes the flag away.
+        /// `true` adds the flag, and `false` takes it away.
         "flagged" is_flagged: bool = false,
     }
     example: r#"{"flagged": true, "engineConfig": {"facets": [{"type": "text", "columnName": "city", "query": "lon"}]}}"#,

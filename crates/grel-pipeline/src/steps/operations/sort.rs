@@ -43,7 +43,7 @@ record! {
         "reverse" is_reversed: bool = false,
         /// Whether capitals matter in text.
         "caseSensitive" is_case_sensitive: bool = false,
-        /// Where blanks go, with the other values at 0. Reversing does not move them.
+        /// A negative number puts blanks first, and a positive one last. Reversing does not move them.
         "blankPosition" blank_position: i32 = 1,
         /// The same for errors, and for cells of another type.
         "errorPosition" error_position: i32 = 2,

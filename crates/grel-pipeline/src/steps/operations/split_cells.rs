@@ -26,7 +26,7 @@ operation! {
         "separator" separator: Option<Text> = None,
         /// Whether the separator is a regular expression.
         "regex" is_regex: bool = false,
-        /// The lengths of the parts, in that mode.
+        /// The lengths of the parts, to split by those and not at a separator.
         "fieldLengths" lengths: Option<Arc<[i32]>> = None,
     }
     example: r#"{"columnName": "tags", "keyColumnName": "id", "mode": "separator", "separator": ";"}"#,

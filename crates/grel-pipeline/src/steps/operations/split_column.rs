@@ -16,7 +16,7 @@ use crate::steps::facets::{Facets, Stakes};
 use crate::steps::json::Parsed;
 
 operation! {
-    /// Splits a column into numbered ones, as many as its longest cell needs.
+    /// Splits a column into numbered ones, as many as the cell with the most parts needs.
     pub struct SplitColumn: "core/column-split" {
         /// The rows to split.
         "engineConfig" facets: Facets = Facets::none(),
@@ -28,7 +28,7 @@ operation! {
         "separator" separator: Option<Text> = None,
         /// Whether the separator is a regular expression.
         "regex" is_regex: bool = false,
-        /// The lengths of the parts, in that mode.
+        /// The lengths of the parts, to split by those and not at a separator.
         "fieldLengths" lengths: Option<Arc<[i32]>> = None,
         /// The most parts, of which the last keeps the rest. 0 means no limit.
         "maxColumns" most: i32 = 0,
@@ -61,13 +61,13 @@ impl Operation for SplitColumn {
         if width.is_none() {
             plan.expect_numbered_columns(&self.column);
         }
+        // The first part takes its slot, since a gap would move the cells of a row that is added later.
+        plan.edit_columns(|columns| columns.retain(|&(_, other)| other != chosen));
         let position = plan.position(&self.column);
         let parts = plan.add_all(plan.numbered_names(&self.column, width.unwrap_or(0)), position + 1);
         let spread = Spread { splitter, chosen, parts: parts.clone(), guesses_types: self.guesses_types };
         plan.push(Stage::each("put the parts into new columns", spread).reading([chosen]).writing(parts));
-        plan.edit_columns(|columns| {
-            columns.retain(|&(_, other)| other != chosen && !(other == slot && self.removes_original))
-        });
+        plan.edit_columns(|columns| columns.retain(|&(_, other)| !(other == slot && self.removes_original)));
         Ok(())
     }
 

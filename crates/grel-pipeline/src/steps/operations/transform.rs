@@ -24,7 +24,7 @@ operation! {
         "onError" on_error: OnError = OnError::Keep,
         /// Whether the expression runs again on its own result, until that stays the same.
         "repeat" repeats: bool = false,
-        /// How often at most.
+        /// The most extra runs. With 0, `repeat` does nothing.
         "repeatCount" repeat_count: i32 = 0,
     }
     example: r#"{"columnName": "city", "expression": "grel:value.toTitlecase()"}"#, "city\nNEW YORK\n" => "city\nNew York\n"
@@ -39,7 +39,7 @@ operation! {
         "baseColumnName" column: Column,
         /// Gives the new cell.
         "expression" expression: Source,
-        /// What a cell gets if the expression fails.
+        /// What a cell gets if the expression fails. `keep-original` copies the base column's cell.
         "onError" on_error: OnError = OnError::Keep,
         /// The new column.
         "newColumnName" name: NewColumn,
@@ -127,19 +127,17 @@ struct Evaluate {
 
 impl Parallel for Evaluate {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
-        let (rows, arena) = (batch.take_selection(), batch.arena());
+        let (mut rows, arena) = (batch.take_selection(), batch.arena());
         let mut evaluation = self.expression.on(batch, &rows, work)?;
         let mut cells = batch.lend(self.source);
         let mut added = if self.target == self.source { None } else { Some(vec![Val::Null; cells.len()]) };
+        if self.repeats == 0 {
+            evaluation.put_texts(&mut rows, added.as_mut().unwrap_or(&mut cells));
+        }
         for row in rows.into_iter().map(|row| row as usize) {
             let (old, tag) = (cells[row], batch.tags[row]);
             let result = evaluation.next(row, old);
             evaluation.count_traps(work, tag, Some(old), result);
-            // The usual case, which is quicker apart.
-            if let (Val::Text(text), Val::Text(_), 0) = (result, old, self.repeats) {
-                added.as_mut().unwrap_or(&mut cells)[row] = Val::Text(text);
-                continue;
-            }
             let new = match storable(result, arena) {
                 Ok(new) => new,
                 Err(error) => {

@@ -1,12 +1,12 @@
-//! The usual array: a few short texts, as `split` gives. They are compared by their first bytes, as numbers, with
-//! no branch that depends on the text. Each function gives `None` for any other array.
+//! The usual array: a few short texts, as `split` gives. They are compared by their first bytes, as numbers.
+//! Each function gives `None` for any other array.
 
 use grel_value::internal::{Arena, Val, word_at};
 
 const MOST: usize = 8;
 const HIGH: u64 = u64::from_le_bytes([0x80; 8]);
 
-/// The first eight bytes of each text, the first one highest.
+/// The first eight bytes of each text, the first one highest. A text of 256 bytes would cost a step.
 #[inline(always)]
 fn keys(items: &[Val<'_>]) -> Option<[u64; MOST]> {
     let mut keys = [0; MOST];
@@ -17,7 +17,8 @@ fn keys(items: &[Val<'_>]) -> Option<[u64; MOST]> {
 }
 
 #[inline(always)]
-pub(super) fn sorted<'a>(items: &[Val<'a>], arena: &'a Arena) -> Option<&'a [Val<'a>]> {
+pub(super) fn sorted<'a>(array: Val<'a>, arena: &'a Arena) -> Option<&'a [Val<'a>]> {
+    let items = array.as_array()?;
     let keys = keys(items)?;
     let (keys, sorted, mut taken, mut bytes) =
         (keys.get(..items.len())?, arena.filled(items.len(), Val::Null), 0_u32, 0);
@@ -31,7 +32,8 @@ pub(super) fn sorted<'a>(items: &[Val<'a>], arena: &'a Arena) -> Option<&'a [Val
 }
 
 #[inline(always)]
-pub(super) fn distinct<'a>(items: &'a [Val<'a>], arena: &'a Arena) -> Option<&'a [Val<'a>]> {
+pub(super) fn distinct<'a>(array: Val<'a>, arena: &'a Arena) -> Option<&'a [Val<'a>]> {
+    let items = array.as_array()?;
     let keys = keys(items)?;
     let keys = keys.get(..items.len())?;
     let repeats =
@@ -57,8 +59,8 @@ mod tests {
             let mut expected = Vec::from_iter(
                 (0..items.len()).filter(|&at| !items[..at].contains(&items[at])).map(|at| items[at]),
             );
-            assert_eq!(distinct(items, &arena), Some(&expected[..]));
-            if let Some(sorted) = sorted(items, &arena) {
+            assert_eq!(distinct(items.into(), &arena), Some(&expected[..]));
+            if let Some(sorted) = sorted(items.into(), &arena) {
                 expected = items.to_vec();
                 expected.sort_by(|left, right| left.natural_order(right).unwrap());
                 assert_eq!(sorted, expected);

@@ -32,13 +32,13 @@ pub(super) const FUNCTIONS: &[Function] = &[
             ("[10, null, 9].sort()", "[9, 10, null]"),
         ])
         .body(&|call| {
-            few::sorted(call.items(0)?, call.arena).map_or_else(|| sort(call), |items| Ok(items.into()))
+            few::sorted(call.arg(0), call.arena).map_or_else(|| sort(call), |items| Ok(items.into()))
         }),
     function("uniques", &[ITEMS], Type::ARRAY)
         .about("The items without repeats, each where it first stood.")
         .examples(&[(r#"["b", "a", "b", "B"].uniques()"#, r#"["b", "a", "B"]"#)])
         .body(&|call| {
-            few::distinct(call.items(0)?, call.arena).map_or_else(|| uniques(call), |items| Ok(items.into()))
+            few::distinct(call.arg(0), call.arena).map_or_else(|| uniques(call), |items| Ok(items.into()))
         }),
     function("inArray", &[ITEMS, Param::required("text", Type::TEXT)], Type::BOOLEAN)
         .about("Whether one of the items is exactly this text. It cannot look for a number.")
@@ -89,7 +89,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
 #[inline(always)]
 fn join<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let (items, separator) = (call.items(0)?, call.text(1)?);
-    Ok(call.arena.joined(items, separator).into())
+    Ok(if let [Val::Text(only)] = *items { only } else { call.arena.joined(items, separator) }.into())
 }
 
 #[inline(never)]

@@ -62,8 +62,8 @@ pub(super) const FUNCTIONS: &[Function] = &[
          could be either; `false` puts the day first, even in `2019-03-07`. Patterns are as in Java's \
          `SimpleDateFormat`: `yyyy` year, `MM` month, `MMM` its name, `dd` day, `HH:mm:ss` time, `hh` with \
          `a` for AM or PM, `X` offset. The first pattern that matches the start of the text wins, and a \
-         language tag before the patterns gives the language of names. ISO 8601 is the last resort, and \
-         alone keeps its offset; any other result is in UTC. A date that does not exist rolls over.",
+         language tag before the patterns gives the language of names. If nothing else fits, it tries the \
+         form `2019-03-07T10:15:30+01:00`. Only that keeps its offset; any other result is in UTC. A date that does not exist rolls over.",
     )
     .examples(&[
         (r#""3/7/2019".toDate()"#, "date 2019-03-07T00:00:00Z"),

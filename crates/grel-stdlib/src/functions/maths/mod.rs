@@ -82,7 +82,8 @@ pub(super) const FUNCTIONS: &[Function] = &[
         .body(&|call| counting::factorial(call, call.int32(0)?, 1)),
     function("factn", &[number("number"), number("step")], Type::INTEGER)
         .about(
-            "The product of a number and every `step`-th one below it. The count down must land on 1 or 0.",
+            "The product of a number and every `step`-th one below it. Subtracting `step` again and again \
+             must reach exactly 1 or 0.",
         )
         .examples(&[("factn(7, 2)", "105"), ("factn(9, 3)", "162")])
         .body(&|call| counting::factorial(call, call.int32(0)?, call.int32(1)?)),

@@ -19,7 +19,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
     function("contains", &[TEXT, Param::required("part", TEXT_OR_REGEX)], Type::BOOLEAN.or(Type::NULL))
         .about(
             "Whether a part, or a match of a regular expression, occurs in the text. \
-             The answer for a blank cell or a number is null, not an error.",
+             The answer for a blank cell or a number is null.",
         )
         .examples(&[
             (r#""warehouse".contains("house")"#, "true"),
@@ -183,11 +183,9 @@ fn groups<'a>(call: &Call<'a, '_>, regex: &Regex) -> Outcome<'a> {
     let groups = regex.match_whole(text, arena, |found| {
         let mut groups = arena.list_buf(regex.groups());
         for group in 1..regex.groups() + 1 {
-            let group = found.group(group).map(|range| halves::slice(text, range, arena));
-            // Groups may overlap, and then share memory here, but not once they are copied out.
-            arena.charge(group.map_or(0, str::len));
-            groups.push(group.into());
+            groups.push(found.group(group).map(|range| halves::slice(text, range, arena)).into());
         }
+        charge_overlap(&groups, text, arena);
         groups.finish()
     })?;
     Ok(groups.into())

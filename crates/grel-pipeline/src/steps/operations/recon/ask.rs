@@ -7,7 +7,7 @@ use grel_net::{Failure, FailureKind};
 use grel_value::internal::{Arena, Candidate, Judgment, Recon, Val};
 use serde_json::{Value, json};
 
-use super::{features, judged, service};
+use super::{features, fresh, judged, service};
 use crate::engine::{Batch, Parallel, Work};
 use crate::error::Error;
 use crate::plan::{Access, Operation, Planner, Service, Stage, Text};
@@ -56,7 +56,7 @@ record! {
 record! {
     /// A type or a property of the service.
     pub struct Named {
-        /// Its identifier.
+        /// The identifier of the type to match, such as Q5.
         "id" id: Option<Text> = None,
         /// Its label.
         "name" name: Option<Text> = None,
@@ -232,7 +232,7 @@ impl Ask {
 
     /// Offline, a cell is only not judged yet, so that the facets of the recipe's own judgments still choose it.
     fn failed<'a>(&'a self, failure: &Failure, arena: &'a Arena) -> Recon<'a> {
-        let recon = Recon { service: self.service.borrow(), ..Recon::default() };
+        let recon = fresh(&self.service);
         match failure.kind {
             FailureKind::NotCached => recon,
             _ => Recon { judgment: Judgment::Error, error: Some(arena.print(failure)), ..recon },

@@ -84,7 +84,9 @@ impl Operation for Extend {
         let keys: Vec<usize> = plan.key_slot().into_iter().chain([slot]).collect();
         plan.regroup(Boundary::Where(keys.clone(), is_filled));
         let columns = found.map(|answer| self.columns(answer.get())).unwrap_or_default();
-        let kept = plan.slots().into_iter().filter(|&other| other != answers).collect();
+        // The first new column takes their slot, since a gap would move the cells of a row that is added later.
+        plan.edit_columns(|columns| columns.retain(|&(_, other)| other != answers));
+        let kept = plan.slots();
         let position = plan.place(self.position, width, &self.column);
         let first = plan.add_all(Vec::new(), position).start;
         for ((_, name), offset) in columns.iter().zip(0..) {
@@ -112,7 +114,6 @@ impl Operation for Extend {
                 .moving_rows(),
         );
         plan.reconciled(made, Some(service));
-        plan.edit_columns(|columns| columns.retain(|&(_, other)| other != answers));
         Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use grel_value::internal::{Arena, Candidate, Judgment, Recon, Val};
 
 use super::similar::Clear;
-use super::{Cells, Entity, Judge, judged, service};
+use super::{Cells, Entity, Judge, fresh, judged, service};
 use crate::engine::Work;
 use crate::plan::{Operation, Planner, Service, Text};
 use crate::steps::Column;
@@ -22,10 +22,6 @@ fn in_mass<'a>(
     work: &Work<'_>,
 ) -> Recon<'a> {
     judged(Recon { judgment, matched, rank: None, action: Some("mass"), ..old }, old.id, work)
-}
-
-fn fresh(service: &Service) -> Recon<'_> {
-    Recon { service: service.borrow(), ..Recon::default() }
 }
 
 operation! {
@@ -185,7 +181,7 @@ impl Judge for New {
 }
 
 operation! {
-    /// Takes each cell for the identifier of an entity, and matches it to that, without asking the service.
+    /// Treats each cell as an entity's identifier, and matches it to that entity, without asking the service.
     pub struct UseIdentifiers: "core/recon-use-values-as-identifiers" {
         /// The rows to match.
         "engineConfig" facets: Facets = Facets::none(),

@@ -50,6 +50,10 @@ fn service(address: Option<&str>, identifier_space: &Option<Text>, schema_space:
     }
 }
 
+fn fresh(service: &Service) -> Recon<'_> {
+    Recon { service: service.borrow(), ..Recon::default() }
+}
+
 /// A reconciliation as a step has changed it. Its id is the same for the same `key`, in every run.
 fn judged<'a>(recon: Recon<'a>, key: impl std::hash::Hash, work: &Work<'_>) -> Recon<'a> {
     let step = work.step() as i64 + 1;

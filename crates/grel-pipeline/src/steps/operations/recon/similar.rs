@@ -2,7 +2,7 @@
 
 use grel_value::internal::{self, Arena, Recon, Val};
 
-use super::{Cells, Entity, Judge, judged};
+use super::{Cells, Entity, Judge, fresh, judged};
 use crate::engine::Work;
 use crate::plan::{Operation, Planner, Service, Text};
 use crate::steps::Column;
@@ -10,7 +10,7 @@ use crate::steps::facets::Facets;
 use crate::steps::json::Parsed;
 
 operation! {
-    /// Judges every reconciled cell that has some text: as a match for an entity, as a new one, or as neither.
+    /// Judges every reconciled cell whose text is `similarValue`: as a match for an entity, as a new one, or as neither.
     pub struct JudgeSimilar: "core/recon-judge-similar-cells" {
         /// The rows to judge.
         "engineConfig" facets: Facets = Facets::none(),
@@ -90,8 +90,7 @@ impl Judge for Similar {
         if cell.is_blank() {
             return cell.recon();
         }
-        let fresh = Recon { service: service.borrow(), ..Recon::default() };
-        let old = if step.makes_one_new_entity() { fresh } else { *cell.recon()? };
+        let old = if step.makes_one_new_entity() { fresh(service) } else { *cell.recon()? };
         let entity = step.entity.as_ref().filter(|_| step.judgment == Judgment::Matched);
         let is_failed = step.judgment == Judgment::None && old.error.is_some();
         let new = Recon {
@@ -108,7 +107,7 @@ impl Judge for Similar {
 }
 
 operation! {
-    /// Takes the reconciliation away from every cell that has some text.
+    /// Takes the reconciliation away from every cell whose text is `similarValue`.
     pub struct ClearSimilar: "core/recon-clear-similar-cells" {
         /// The rows to clear.
         "engineConfig" facets: Facets = Facets::none(),
