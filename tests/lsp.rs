@@ -51,7 +51,8 @@ impl Editor {
     }
 
     fn initialize(&mut self, scheme: &str, capabilities: Value) -> Value {
-        let root = format!("{scheme}{}", self.scratch.path("my%20work").display());
+        let path = self.scratch.path("my%20work").display().to_string().replace('\\', "/");
+        let root = format!("{scheme}/{}", path.trim_start_matches('/'));
         let params = json!({"rootUri": root, "capabilities": capabilities, "initializationOptions": {"table": "data.csv"}});
         let answer = self.request("initialize", params);
         assert_eq!(answer["result"]["serverInfo"]["name"], "grel");

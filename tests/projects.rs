@@ -47,7 +47,9 @@ fn a_project_is_replayed_with_its_import_and_names_what_it_cannot_repeat() {
     assert!(run.code == Some(1) && run.stderr.contains("no column named \"gift\""), "{}", run.stderr);
 
     let run = scratch.run(&["extract", "old.openrefine.tar.gz"], "");
-    assert!(run.stderr.contains("--trim --guess-types --delimiter=';' --skip=1"), "{}", run.stderr);
+    let flags =
+        "--trim --guess-types --delimiter=';' --skip=1".replace('\'', if cfg!(windows) { "\"" } else { "'" });
+    assert!(run.stderr.contains(&flags), "{}", run.stderr);
     assert_eq!(run.ok().parse::<serde_json::Value>().unwrap()[0]["op"], "core/text-transform");
 }
 

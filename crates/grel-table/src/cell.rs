@@ -53,6 +53,7 @@ pub(crate) fn text_cell(text: &str) -> Val<'_> {
 #[inline]
 pub fn cell_text<'a>(cell: Val<'a>, arena: &'a Arena) -> &'a str {
     match cell {
+        Val::Text(text) => text,
         Val::Null => "",
         Val::Date(date) => arena.print(instant(date)),
         _ => cell.printed(arena),
