@@ -14,7 +14,7 @@ fn the_console_blocks_print_what_they_show() {
 
 /// Messages may be reworded, so this looks at the data and at whether the command fails.
 #[test]
-#[ignore = "`cargo xtask install` runs it, with the last release's files in GREL_RELEASE"]
+#[ignore = "`cargo xtask promises` runs it, with the last release's files in GREL_RELEASE"]
 fn the_commands_of_the_last_release_give_the_same_data() {
     let is_message = |line: &&str| {
         let start = line.trim_start().trim_start_matches(|it: char| it.is_ascii_digit()).trim_start();

@@ -6,6 +6,7 @@ mod differential;
 mod dist;
 mod fuzz;
 mod install;
+mod promises;
 mod python;
 mod shell;
 mod snapshots;
@@ -27,7 +28,9 @@ enum Chore {
     Python(python::Args),
     Ui(ui::Args),
     Dist(dist::Args),
-    /// Package the crates, install and depend on the last commit as users do, and compare it with the last release
+    /// Check that what was written against the last release still works
+    Promises,
+    /// Package the crates, install and depend on the last commit as users do, and check the promises
     Install,
 }
 
@@ -39,6 +42,7 @@ fn main() -> anyhow::Result<()> {
         Chore::Ui(args) => ui::run(&args),
         Chore::Fuzz(args) => fuzz::run(&args),
         Chore::Dist(args) => dist::run(&args),
+        Chore::Promises => promises::run(),
         Chore::Install => install::run(),
         Chore::Codegen => codegen::run(),
         Chore::DifferentialRecipes(args) => differential::recipes::run(&args),

@@ -9,7 +9,7 @@ from support import REPOSITORY
 
 def test_the_examples_of_the_manual(spark, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    # `cargo xtask install` names the last release.
+    # `cargo xtask promises` names the last release.
     page = Path(os.environ.get("GREL_RELEASE", REPOSITORY)) / "docs/python.md"
     text = re.sub(r"^```.*$", "", page.read_text(encoding="utf-8"), flags=re.MULTILINE)
     examples = doctest.DocTestParser().get_doctest(text, {"spark": spark}, page.name, str(page), 0)

@@ -1,6 +1,5 @@
-//! What was written against the last release must work with this one.
+//! `cargo xtask promises`: what was written against the last release must work with this one.
 
-use std::path::Path;
 use std::process::Command;
 
 use anyhow::Context;
@@ -13,7 +12,9 @@ const LAST_RELEASE: &str = "1e824b3";
 const PUBLIC_CRATES: [&str; 6] =
     ["grel-syntax", "grel-value", "grel-hir", "grel-eval", "grel-table", "grel-recipe"];
 
-pub(super) fn check(folder: &Path) -> anyhow::Result<()> {
+pub(crate) fn run() -> anyhow::Result<()> {
+    let folder = tempfile::tempdir()?;
+    let folder = folder.path();
     shell::run(
         Command::new("git").args(["clone", "--quiet", "--no-checkout"]).arg(shell::repository()).arg(folder),
     )?;

@@ -1,7 +1,5 @@
 //! `cargo xtask install`: every way in which a user gets grel, tried outside the checkout.
 
-mod promises;
-
 use std::path::Path;
 use std::process::Command;
 
@@ -23,7 +21,7 @@ pub(crate) fn run() -> anyhow::Result<()> {
     let program = r#"grel_eval::compile("value.trim() + 1").unwrap().eval(" a ")"#;
     depend(folder, &url, "grel-eval", program, "a1")?;
     println!("the packages build, both installs replay a recipe, and both libraries work alone");
-    promises::check(&folder.join("release"))
+    crate::promises::run()
 }
 
 fn replay(root: &Path, source: &[&str]) -> anyhow::Result<()> {
