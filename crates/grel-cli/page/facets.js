@@ -190,7 +190,9 @@ function list(facet, index, { distinct, blanks, errors, choices = [] }) {
  */
 function editValue(facet, index, text) {
   // A field of one line would drop the line ends.
-  const input = /[\r\n]/.test(text) ? h("textarea", { spellcheck: "false" }, text) : h("input", { value: text, spellcheck: "false" });
+  const input = /[\r\n]/.test(text)
+    ? h("textarea", { spellcheck: "false" }, text)
+    : h("input", { value: text, spellcheck: "false" });
   const facets = scope().facets.filter((_, place) => place !== index);
   const submit = () =>
     change("merge", { column: facet.own.columnName, facets, merges: [{ from: [text], to: input.value }] });

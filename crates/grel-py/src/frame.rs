@@ -6,8 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
-use arrow_array::cast::AsArray;
-use arrow_array::{ArrayRef, Int64Array, RecordBatch, StringViewArray};
+use arrow_array::{ArrayRef, Int64Array, RecordBatch};
 use arrow_schema::{DataType, Metadata};
 use grel_pipeline::engine::Batch;
 use grel_pipeline::executors::Observer;
@@ -18,6 +17,7 @@ use pyo3::prelude::*;
 use crate::errors::{Error, Pending};
 use crate::job::{Job, Told, tell};
 use crate::stream::{self, Batches, Pieces};
+use crate::views;
 
 #[derive(IntoPyObject)]
 pub(crate) struct Outcome {
@@ -123,7 +123,8 @@ fn run_here(
     let widen = |part: Part| {
         part.columns.into_iter().zip(&kinds).map(|(column, &all)| column.widen(all, layout)).collect()
     };
-    let changed = Batches::new(kinds.iter().map(|&all| layout.data_type(all)), parts.into_iter().map(widen))?;
+    let parts = parts.into_iter().map(widen).collect::<PyResult<Vec<_>>>()?;
+    let changed = Batches::new(kinds.iter().map(|&all| layout.data_type(all)), parts)?;
     Ok(Outcome { names, origins, changed, rows, metadata, report: tell(&report) })
 }
 
@@ -148,26 +149,26 @@ impl Part {
             let kinds = Kinds::of(cells);
             let is_lossy = kinds.data_type() == DataType::Float64
                 && cells.iter().any(|cell| matches!(cell, Val::Int(..)));
-            let printed = is_lossy.then(|| as_text(kinds).build(cells, arena));
-            Ok(Column { kinds, array: layout.of(build(kinds, cells, arena)?), printed })
+            let printed = is_lossy.then(|| layout.build(as_text(kinds), cells, arena)).transpose()?;
+            Ok(Column { kinds, array: layout.build(kinds, cells, arena)?, printed })
         };
         Ok(Part { rows, columns: batch.columns(slots).into_iter().map(column).collect::<PyResult<_>>()? })
     }
 }
 
 impl Column {
-    fn widen(self, all: Kinds, layout: Layout) -> ArrayRef {
+    fn widen(self, all: Kinds, layout: Layout) -> PyResult<ArrayRef> {
         if layout.data_type(all) == *self.array.data_type() {
-            return self.array;
+            return Ok(self.array);
         }
-        layout.of(match (all.data_type(), self.printed) {
-            (DataType::Utf8, Some(printed)) => printed,
+        match (all.data_type(), self.printed) {
+            (DataType::Utf8, Some(printed)) => Ok(printed),
             _ => {
                 let (arena, mut cells) = (Arena::unlimited(), Vec::new());
                 read_array(&self.array, &Vec::from_iter(0..self.array.len() as u32), &arena, &mut cells);
-                all.build(&cells, &arena)
+                layout.build(all, &cells, &arena)
             }
-        })
+        }
     }
 }
 
@@ -185,10 +186,10 @@ impl Layout {
         }
     }
 
-    fn of(self, array: ArrayRef) -> ArrayRef {
-        match array.as_string_opt::<i32>() {
-            Some(texts) if self.wants_views => Arc::new(StringViewArray::from(texts)),
-            _ => array,
+    fn build(self, kinds: Kinds, cells: &[Val<'_>], arena: &Arena) -> PyResult<ArrayRef> {
+        match self.data_type(kinds) {
+            DataType::Utf8View => check_size(cells).map(|()| Arc::new(views::of(cells, arena)) as ArrayRef),
+            _ => build(kinds, cells, arena),
         }
     }
 }
@@ -202,6 +203,10 @@ pub(crate) fn as_text(kinds: Kinds) -> Kinds {
 }
 
 pub(crate) fn build(kinds: Kinds, cells: &[Val<'_>], arena: &Arena) -> PyResult<ArrayRef> {
+    check_size(cells).map(|()| kinds.build(cells, arena))
+}
+
+fn check_size(cells: &[Val<'_>]) -> PyResult<()> {
     // Half of what an array holds, since numbers and errors have no weight.
     if cells.iter().map(Val::weight).sum::<usize>() > 1 << 30 {
         return Err(Error::new_err(format!(
@@ -209,5 +214,5 @@ pub(crate) fn build(kinds: Kinds, cells: &[Val<'_>], arena: &Arena) -> PyResult<
             cells.len()
         )));
     }
-    Ok(kinds.build(cells, arena))
+    Ok(())
 }

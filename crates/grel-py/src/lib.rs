@@ -9,6 +9,7 @@ mod partition;
 mod program;
 mod stream;
 mod value;
+mod views;
 
 #[pyo3::pymodule]
 mod _native {

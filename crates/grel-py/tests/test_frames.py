@@ -281,3 +281,11 @@ def test_other_threads_run_and_ctrl_c_stops():
     """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120)
     assert (done.returncode, done.stdout) == (0, "1\n"), done.stderr
+
+
+def test_texts_of_every_length_reach_polars_as_sound_views():
+    texts = [None, *("0123456789abcdéfghij"[:length] for length in range(1, 21))]
+    result = grel.map("value", pl.DataFrame({"a": texts}), "a", into="b")
+    assert result["b"].to_list() == texts
+    assert result["b"].equals(result["a"])
+    result.to_arrow(compat_level=pl.CompatLevel.newest()).validate(full=True)
