@@ -9,6 +9,7 @@ import urllib.request
 from pathlib import Path
 
 import pytest
+
 from support import REPOSITORY
 
 GREL = Path(sys.executable).with_name("grel")
