@@ -10,7 +10,7 @@ use super::scan::{FindRows, Widest};
 use super::{Dialect, is_line_end, vectors};
 use crate::cell::counted;
 use crate::header::{add_header_line, column_names, column_number};
-use crate::input::{Cut, Piece, Pieces, Source, Text, TextFormat, count_lines};
+use crate::input::{Cut, Piece, Pieces, Place, Source, Text, TextFormat, count_lines};
 use crate::reader::Opened;
 use crate::{Block, Error, Format, Note, ReadOptions, TableLimits};
 
@@ -79,7 +79,13 @@ pub(super) struct Layout {
 }
 
 impl TextFormat for Rows {
-    fn find_rows(&mut self, bytes: &[u8], line: u64, is_last: bool, most_rows: usize) -> Result<Cut, Error> {
+    fn find_rows(
+        &mut self,
+        bytes: &[u8],
+        Place { line, .. }: Place,
+        is_last: bool,
+        most_rows: usize,
+    ) -> Result<Cut, Error> {
         let (Layout { dialect, limits, .. }, line_at) = (self.layout, |at| line + count_lines(&bytes[..at]));
         let on_plain =
             &mut |row: Range<usize>| self.doubts.look_at(&bytes[row.clone()], dialect, || line_at(row.start));

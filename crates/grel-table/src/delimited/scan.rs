@@ -45,14 +45,14 @@ impl Pass for FindRows<'_> {
             length = skip_line_ends(bytes, last_base + last_ends.ilog2() as usize);
             let can_end = is_last || memchr::memchr2(b'\n', b'\r', &bytes[length..]).is_some();
             if rows == most_rows || length == bytes.len() || !can_end {
-                return (Cut { length, rows }, RowEnd::Beyond);
+                return (Cut { length, rows, depth: 0 }, RowEnd::Beyond);
             }
             match scan_row(bytes, length, is_last, dialect, |_| {}) {
                 RowEnd::At(end) => {
                     on_plain(length..end);
                     (length, rows) = (end, rows + usize::from(!dialect.is_comment(&bytes[length..])));
                 }
-                stop => return (Cut { length, rows }, stop),
+                stop => return (Cut { length, rows, depth: 0 }, stop),
             }
         }
     }

@@ -22,7 +22,7 @@ pub(crate) use progress::Progress;
 pub use replay::Replay;
 pub(crate) use replay::copy_failed;
 pub(crate) use source::{Bytes, Source};
-pub(crate) use text::{Cut, Piece, Text, count_lines, without_filler};
+pub(crate) use text::{Cut, Piece, Place, Text, count_lines, without_filler};
 
 /// Where a table is read from.
 #[non_exhaustive]

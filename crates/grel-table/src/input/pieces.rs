@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Cut, Piece, Source, Text};
+use super::{Cut, Piece, Place, Source, Text};
 use crate::block::most_rows;
 use crate::reader::Blocks;
 use crate::{Block, Error, Note, ReadOptions};
@@ -12,8 +12,14 @@ const BLOCKS_AHEAD: usize = 32;
 
 /// A format that keeps its rows in text.
 pub(crate) trait TextFormat: Send {
-    /// The rows at the start of `bytes`, which begin on `line`. See [`Text::cut`].
-    fn find_rows(&mut self, bytes: &[u8], line: u64, is_last: bool, most_rows: usize) -> Result<Cut, Error>;
+    /// The rows at the start of `bytes`, which begin at `start`. See [`Text::cut`].
+    fn find_rows(
+        &mut self,
+        bytes: &[u8],
+        start: Place,
+        is_last: bool,
+        most_rows: usize,
+    ) -> Result<Cut, Error>;
 
     /// Adds the columns that these rows need.
     fn learn_columns(&mut self, piece: &Piece) -> Result<(), Error>;
@@ -90,7 +96,7 @@ impl<F: TextFormat> Blocks for Pieces<F> {
         // The table may have grown much wider since this piece was cut.
         let most_rows = most_rows(self.format.width()).min(self.text.block_rows);
         if piece.rows > most_rows {
-            let cut = self.format.find_rows(&piece.bytes, piece.line_at(0), true, most_rows)?;
+            let cut = self.format.find_rows(&piece.bytes, piece.start(), true, most_rows)?;
             self.waiting.push_front(piece.split_off(cut));
         }
         Ok(Some(self.format.block(piece)))

@@ -15,9 +15,19 @@ pub(crate) struct Text {
     stream: Ahead<Unmarked<Decoded>>,
     pub(crate) line: u64,
     offset: u64,
+    depth: isize,
     block_size: usize,
     pub(crate) block_rows: usize,
     limits: TableLimits,
+}
+
+/// How far reading has come.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Place {
+    pub(crate) line: u64,
+    offset: u64,
+    /// The brackets that are open round the rows.
+    pub(crate) depth: isize,
 }
 
 /// How much of some text is whole rows and empty lines.
@@ -25,6 +35,8 @@ pub(crate) struct Text {
 pub(crate) struct Cut {
     pub(crate) length: usize,
     pub(crate) rows: usize,
+    /// How many more brackets it opens round its rows than it closes.
+    pub(crate) depth: isize,
 }
 
 /// Whole rows, not yet known to be UTF-8.
@@ -40,26 +52,21 @@ impl Text {
         let stream = Ahead::new(Unmarked::new(Decoded::new(bytes, options)?, options).map_err(Error::Read)?);
         let block_size = options.block_size.unwrap_or(BLOCK_SIZE).max(1);
         let block_rows = options.block_rows.unwrap_or(usize::MAX).max(1);
-        Ok(Text { stream, line: 1, offset: 0, block_size, block_rows, limits: options.limits })
+        Ok(Text { stream, line: 1, offset: 0, depth: 0, block_size, block_rows, limits: options.limits })
     }
 
     pub(crate) fn take_notes(&mut self) -> Vec<String> {
         std::mem::take(&mut self.stream.inner.source().notes)
     }
 
-    /// How far reading has come, as a line and an offset.
-    pub(super) fn place(&self) -> (u64, u64) {
-        (self.line, self.offset)
+    pub(super) fn place(&self) -> Place {
+        Place { line: self.line, offset: self.offset, depth: self.depth }
     }
 
     /// Reads a source again, up to an earlier [`Text::place`].
-    pub(super) fn resume(
-        source: &mut Source,
-        place: (u64, u64),
-        options: &ReadOptions,
-    ) -> Result<Text, Error> {
+    pub(super) fn resume(source: &mut Source, place: Place, options: &ReadOptions) -> Result<Text, Error> {
         let mut text = Text::new(source.bytes().map_err(Error::Read)?, options)?;
-        (text.line, text.offset) = place;
+        Place { line: text.line, offset: text.offset, depth: text.depth } = place;
         io::copy(&mut text.stream.by_ref().take(text.offset), &mut io::sink()).map_err(Error::Read)?;
         Ok(text)
     }
@@ -151,7 +158,7 @@ impl Text {
             }
             // A CR at the end may be half of a line end.
             let settled = bytes.strip_suffix(b"\r").filter(|_| !is_last).unwrap_or(&bytes);
-            let Cut { length, rows } = format.find_rows(settled, self.line, is_last, most_rows)?;
+            let Cut { length, rows, depth } = format.find_rows(settled, self.place(), is_last, most_rows)?;
             if length == 0 {
                 self.limits.check_row(settled.len(), || self.line)?;
                 wanted = bytes.len().min((self.limits.row.saturating_sub(bytes.len())).saturating_add(2));
@@ -162,6 +169,7 @@ impl Text {
             let line = self.line;
             self.line += count_lines(&bytes);
             self.offset += length as u64;
+            self.depth += depth;
             if rows > 0 {
                 return Ok(Some(Piece {
                     bytes,
@@ -186,6 +194,11 @@ impl Read for Text {
 impl Piece {
     pub(crate) fn line_at(&self, offset: usize) -> u64 {
         self.line + count_lines(&self.bytes[..offset])
+    }
+
+    /// Its start, as if it were all the text.
+    pub(super) fn start(&self) -> Place {
+        Place { line: self.line, ..Place::default() }
     }
 
     /// Keeps the rows up to `cut`, and returns the others.

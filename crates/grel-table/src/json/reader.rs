@@ -6,10 +6,10 @@ use foldhash::HashMap;
 
 use super::chunk::JsonChunk;
 use super::members::read_members;
-use super::split::{Layout, Next, string_length};
+use super::split::{Layout, Next, deepening, string_length};
 use super::usual::find_values;
 use crate::header::column_names;
-use crate::input::{Cut, Piece, Pieces, Source, Text, TextFormat, count_lines};
+use crate::input::{Cut, Piece, Pieces, Place, Source, Text, TextFormat, count_lines};
 use crate::reader::Opened;
 use crate::{Block, Error, Format, ReadOptions, TableLimits};
 
@@ -69,21 +69,31 @@ impl Keys {
 }
 
 impl TextFormat for Objects {
-    fn find_rows(&mut self, bytes: &[u8], line: u64, is_last: bool, most_rows: usize) -> Result<Cut, Error> {
-        let invalid =
-            |at, reason: &str| Error::Json { line: line + count_lines(&bytes[..at]), reason: reason.into() };
+    fn find_rows(
+        &mut self,
+        bytes: &[u8],
+        start: Place,
+        is_last: bool,
+        most_rows: usize,
+    ) -> Result<Cut, Error> {
+        let invalid = |at, reason: &str| Error::Json {
+            line: start.line + count_lines(&bytes[..at]),
+            reason: reason.into(),
+        };
         // What follows an array's last object is left for a last call, which looks for the closing bracket.
         let is_array = self.layout == Layout::Array;
+        let is_closed = || bytes.trim_ascii_end().ends_with(b"]") && start.depth + deepening(bytes) <= 0;
         let mut cut = Cut::default();
         while cut.rows < most_rows {
             match self.layout.next(bytes, cut.length, is_last) {
                 Next::Object(object) if !is_array || object.end < bytes.len() => {
-                    cut = Cut { length: object.end, rows: cut.rows + 1 };
+                    let depth = cut.depth + deepening(&bytes[cut.length..object.start]);
+                    cut = Cut { length: object.end, rows: cut.rows + 1, depth };
                 }
                 _ if cut.rows > 0 => break,
                 Next::Other(at) => return Err(invalid(at, "each row must be an object, in { and }")),
-                Next::End if !is_array || is_last && bytes.trim_ascii_end().ends_with(b"]") => {
-                    return Ok(Cut { length: bytes.len(), rows: 0 });
+                Next::End if !is_array || is_last && is_closed() => {
+                    return Ok(Cut { length: bytes.len(), ..cut });
                 }
                 _ if !is_last => break,
                 Next::Unfinished(at) => return Err(invalid(at, "the object never closes")),

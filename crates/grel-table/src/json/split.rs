@@ -62,6 +62,11 @@ impl Layout {
     }
 }
 
+/// How many more brackets the bytes between two objects open than they close.
+pub(super) fn deepening(between: &[u8]) -> isize {
+    between.iter().map(|&byte| isize::from(byte == b'[') - isize::from(byte == b']')).sum()
+}
+
 fn object_length(bytes: &[u8]) -> Option<usize> {
     let (mut at, mut depth) = (0, 0_usize);
     loop {

@@ -1,9 +1,9 @@
 //! JSON in and out.
 
-use grel_table::{Format, ReadOptions, WriteOptions};
+use grel_table::{Format, Input, ReadOptions, WriteOptions};
 use grel_value::internal::Val;
 
-use crate::support::{convert, date, options, read, read_typed, write_cells};
+use crate::support::{convert, date, options, read, read_input, read_typed, write_cells};
 
 const ONE: &str = r#"{"a": "x}\"\u00e9\\", "b": 1.50, "c": {"d": [1, " ]"]}}"#;
 const TWO: &str = r#"{"c": true, "a": "", "b": 12345678901234567890, "": -7}"#;
@@ -31,14 +31,33 @@ fn every_layout_gives_the_same_cells_at_any_block_size() {
 
 #[test]
 fn an_array_that_is_cut_anywhere_is_an_error() {
-    let text = format!("[{ONE},\n{TWO}\n]");
-    for length in 1..text.len() {
-        for size in [1, 7, length, 1000] {
-            let options =
-                options(|options| (options.block_size, options.format) = (Some(size), Some(Format::Json)));
-            assert!(read(&text[..length], &options).is_err(), "{}", &text[..length]);
+    for text in [
+        format!("[{ONE},\n{TWO}\n]"),
+        format!("[[{ONE}], [], [{TWO}]]"),
+        format!("[{ONE}, [[{TWO}]], {ONE}]"),
+    ] {
+        for length in 1..=text.len() {
+            for size in [1, 7, length, 1000] {
+                let options = options(|options| {
+                    (options.block_size, options.format) = (Some(size), Some(Format::Json))
+                });
+                assert_eq!(
+                    read(&text[..length], &options).is_ok(),
+                    length == text.len(),
+                    "{}",
+                    &text[..length]
+                );
+            }
         }
     }
+}
+
+#[test]
+fn open_brackets_are_still_counted_after_a_scan_for_keys() {
+    let file = tempfile::Builder::new().suffix(".json").tempfile().unwrap();
+    std::fs::write(&file, format!("[{{}}{}{}]", ", [{\"a\": 1}".repeat(100), "]".repeat(100))).unwrap();
+    let options = options(|options| (options.block_size, options.scan_width) = (Some(1), true));
+    assert_eq!(read_input(Input::Path(file.path().into()), &options).unwrap().rows.len(), 101);
 }
 
 #[test]
