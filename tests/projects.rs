@@ -79,3 +79,28 @@ fn a_folder_of_the_workspace_is_a_project_too() {
     assert_eq!(describe(&scratch, "17.project"), describe(&scratch, "old.openrefine.tar.gz"));
     assert!(scratch.run(&["extract", "17.project"], "").ok().contains("core/text-transform"));
 }
+
+#[test]
+fn a_recipe_is_extracted_to_any_file_but_its_project() {
+    let (scratch, project) = (scratch(), "old.openrefine.tar.gz");
+    let refused = scratch.run(&["extract", project, "-o", project], "");
+    assert!(refused.code == Some(1) && refused.stderr.contains("would replace"), "{}", refused.stderr);
+    assert_eq!(scratch.run(&["extract", project, "-o", "recipe.json"], "").ok(), "");
+    assert_eq!(scratch.read("recipe.json"), scratch.run(&["extract", project, "-o", "-"], "").ok());
+}
+
+#[test]
+fn a_project_is_named_after_its_file_with_its_dots() {
+    let (scratch, file) = (Scratch::new(), "gifts 2024.v2.openrefine.tar.gz");
+    scratch.run(&["convert", "-o", file], "n\n1\n").ok();
+    let archive = flate2::read::GzDecoder::new(std::fs::File::open(scratch.path(file)).unwrap());
+    tar::Archive::new(archive).unpack(scratch.path("")).unwrap();
+    assert_eq!(scratch.read("metadata.json").parse::<serde_json::Value>().unwrap()["name"], "gifts 2024.v2");
+}
+
+#[test]
+fn flags_about_the_header_are_said_not_to_apply() {
+    let run = scratch().run(&["convert", "old.openrefine.tar.gz", "--skip", "1"], "");
+    assert!(run.stderr.contains("a project has no header line"), "{}", run.stderr);
+    assert!(run.ok().starts_with("name,gift,date\n"));
+}

@@ -129,3 +129,10 @@ fn is_headless(expected: &[String]) -> bool {
     expected.iter().any(|name| name == "Column 1")
         && expected.iter().all(|name| column_number(name).is_some())
 }
+
+/// What to say if the options look for a header line in a format that has none.
+pub(crate) fn misplaced_header(format: &str, options: &ReadOptions) -> Option<String> {
+    (options.skip.unwrap_or(0) > 0 || options.no_header || options.header_lines.unwrap_or(1) > 1).then(|| {
+        format!("{format} has no header line, so --skip, --header-lines and --no-header do not apply")
+    })
+}

@@ -12,19 +12,14 @@ use super::{Original, survey};
 use crate::arrow::{read_field, read_json, retyped};
 use crate::block::{Cells, most_rows};
 use crate::guard::{self, Failure};
-use crate::header::column_names;
+use crate::header::{column_names, misplaced_header};
 use crate::input::{Bytes, Progress, Source};
 use crate::reader::{Blocks, Opened};
 use crate::{Block, Error, Format, Lineage, ReadOptions};
 
 pub(crate) fn open(bytes: Bytes, source: &Source, options: &ReadOptions) -> Result<Opened, Error> {
-    if options.skip.is_some_and(|lines| lines > 0)
-        || options.no_header
-        || options.header_lines.is_some_and(|lines| lines > 1)
-    {
-        return Err(Error::Options(
-            "Parquet has no header line, so --skip, --header-lines and --no-header do not apply".into(),
-        ));
+    if let Some(fault) = misplaced_header("Parquet", options) {
+        return Err(Error::Options(fault));
     }
     let file = source.to_file(bytes).map_err(Error::Read)?;
     let original = guard::reading(Format::Parquet, || Original::open(file, options.limits))?;

@@ -10,10 +10,10 @@ use serde_json::value::RawValue;
 use super::pool::Pool;
 use super::{Head, Lines, Project, bad_line};
 use crate::block::{Cells, most_rows};
-use crate::header::distinct_names;
+use crate::header::{distinct_names, misplaced_header};
 use crate::input::{Bytes, Progress, Source};
 use crate::reader::{Blocks, Opened};
-use crate::{Block, Error, Format, ReadOptions, json};
+use crate::{Block, Error, Format, Note, ReadOptions, json};
 
 const BLOCK_SIZE: usize = 256 << 10;
 
@@ -27,7 +27,8 @@ pub(crate) fn open(bytes: Bytes, source: &Source, options: &ReadOptions) -> Resu
         format: Format::Project,
         dialect: None,
         columns: distinct_names(columns.iter().map(|column| &*column.name)),
-        notes: Vec::new(),
+        // No error, since the flags may come from the import of the project that is the recipe.
+        notes: Vec::from_iter(misplaced_header("a project", options).map(Note::from)),
         blocks: Box::new(Stored { lines, rows, table, progress: source.progress.clone() }),
     })
 }
