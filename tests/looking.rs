@@ -139,3 +139,13 @@ fn each_cure_that_a_profile_suggests_works() {
     assert_eq!(scratch.read("my table.csv"), mended);
     assert!(!scratch.run(&["profile", "my table.csv"], "").ok().contains("grel "));
 }
+
+#[test]
+fn a_cure_reads_the_table_as_its_profile_did() {
+    let scratch = Scratch::new().with("t.txt", "a,b\t x\nc,d\ty\n");
+    let profile =
+        scratch.run(&["profile", "t.txt", "--no-header", "--delimiter", "\t", "--limit", "1"], "").ok();
+    let cure = profile.lines().find(|line| line.starts_with("  grel map")).unwrap();
+    let flags = Vec::from_iter(cure.split(' ').filter(|word| word.starts_with("--")));
+    assert_eq!(flags, ["--delimiter=tab", "--no-header"], "{cure}");
+}

@@ -1,5 +1,7 @@
 //! Kinds of argument that several commands take.
 
+use clap::parser::ValueSource;
+use clap::{ArgMatches, Command};
 use grel_edit::clusters::{METHODS, Method};
 
 /// Splits `NAME=TEXT` at the first `=`.
@@ -10,6 +12,24 @@ pub(crate) fn pair(text: &str) -> Result<(String, String), &'static str> {
 /// Splits `NAME=FILE`.
 pub(crate) fn named_file(text: &str) -> Result<(String, std::path::PathBuf), &'static str> {
     pair(text).map(|(name, file)| (name, file.into()))
+}
+
+/// Those flags of a group that were given, each as `--name` or `--name=value`.
+pub(crate) fn given<Group: clap::Args>(matches: &ArgMatches) -> Vec<String> {
+    let mut flags = Vec::new();
+    for arg in Group::augment_args(Command::new("group")).get_arguments() {
+        let (id, name) = (arg.get_id().as_str(), arg.get_long().unwrap_or_default());
+        let given = matches.get_raw_occurrences(id).into_iter().flatten();
+        for values in given.filter(|_| matches.value_source(id) == Some(ValueSource::CommandLine)) {
+            let values = Vec::from_iter(values.map(|value| value.to_string_lossy())).join(",");
+            flags.push(if arg.get_action().takes_values() {
+                format!("--{name}={values}")
+            } else {
+                format!("--{name}")
+            });
+        }
+    }
+    flags
 }
 
 #[derive(clap::Args)]

@@ -35,10 +35,11 @@ impl Shell {
 
     /// `--name` or `--name=value`.
     pub(crate) fn flag(self, flag: &str) -> String {
-        let spelled = |(name, value): (&str, &str)| {
-            format!("{name}={}", self.word(&value.replace(char::is_control, " ")))
-        };
-        flag.split_once('=').map_or_else(|| flag.into(), spelled)
+        match flag.split_once('=') {
+            None => flag.into(),
+            Some(("--delimiter", "\t")) => "--delimiter=tab".into(),
+            Some((name, value)) => format!("{name}={}", self.word(&value.replace(char::is_control, " "))),
+        }
     }
 
     /// An expression whose texts are in double quotes. Windows's shells lose those, and GREL takes single ones too.

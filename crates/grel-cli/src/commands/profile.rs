@@ -1,16 +1,47 @@
+use clap::{ArgMatches, Command};
 use grel_edit::profile;
 use grel_edit::session::Session;
 use grel_value::internal::Val;
 
-use crate::table::TableArgs;
+use crate::quoting::Shell;
+use crate::table::{InputArgs, TableArgs};
 use crate::{show, terminal};
 
 /// Say what each column holds, what is amiss in it, and how to mend that
 #[derive(clap::Args)]
 #[command(after_help = "With -o or --to, it gives a table.\n\nExample:\n  grel profile people.csv")]
 pub(crate) struct Args {
+    // First, for clap takes each flag away as it fills a field.
+    #[command(flatten)]
+    reading: Reading,
     #[command(flatten)]
     table: TableArgs,
+}
+
+/// The flags that said how to read the table, which a cure must repeat. It adds none of its own.
+struct Reading(String);
+
+impl clap::Args for Reading {
+    fn augment_args(command: Command) -> Command {
+        command
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        command
+    }
+}
+
+impl clap::FromArgMatches for Reading {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Reading, clap::Error> {
+        // A cure is for all the rows, however few were looked at.
+        let flags =
+            crate::args::given::<InputArgs>(matches).into_iter().filter(|flag| !flag.starts_with("--limit="));
+        Ok(Reading(flags.map(|flag| format!(" {}", Shell::OWN.flag(&flag))).collect()))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Reading::from_arg_matches(matches).map(|reading| *self = reading)
+    }
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
@@ -19,7 +50,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let session = Session::open(source.input()?, options, &progress).map_err(terminal::edit_error)?;
     let profiles = profile::of(&session, &progress).map_err(terminal::edit_error)?;
     drop(progress);
-    let command = |column: &str, cure: &_| show::command_for(&source.name(), column, cure);
+    let command =
+        |column: &str, cure: &_| show::command_for(&source.name(), column, cure) + args.reading.0.as_str();
     if !args.table.has_output() {
         return show::print(show::profiles(&profiles, session.table().rows(), show::width(), command));
     }

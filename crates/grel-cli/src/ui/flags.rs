@@ -1,6 +1,5 @@
 //! How the table is read and what its steps may do, held as flags, so that the same words make the `grel apply` command.
 
-use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 use grel_pipeline::Options;
 use serde_json::Value;
@@ -96,20 +95,7 @@ impl Args for Flags {
 
 impl FromArgMatches for Flags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Flags, clap::Error> {
-        let mut flags = Vec::new();
-        for arg in command().get_arguments() {
-            let (id, name) = (arg.get_id().as_str(), arg.get_long().unwrap_or_default());
-            let given = matches.get_raw_occurrences(id).into_iter().flatten();
-            for values in given.filter(|_| matches.value_source(id) == Some(ValueSource::CommandLine)) {
-                let values = Vec::from_iter(values.map(|value| value.to_string_lossy())).join(",");
-                flags.push(if arg.get_action().takes_values() {
-                    format!("--{name}={values}")
-                } else {
-                    format!("--{name}")
-                });
-            }
-        }
-        Ok(Flags(flags))
+        Ok(Flags(crate::args::given::<Parsed>(matches)))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
