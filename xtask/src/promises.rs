@@ -8,9 +8,8 @@ use crate::{python, shell};
 
 const LAST_RELEASE: &str = "1e824b3";
 
-/// The other crates say on their front page that they are internal.
-const PUBLIC_CRATES: [&str; 6] =
-    ["grel-syntax", "grel-value", "grel-hir", "grel-eval", "grel-table", "grel-recipe"];
+/// `grel-recipe` is public too, but has a test instead, which says why. The other crates are internal.
+const PUBLIC_CRATES: [&str; 5] = ["grel-syntax", "grel-value", "grel-hir", "grel-eval", "grel-table"];
 
 pub(crate) fn run() -> anyhow::Result<()> {
     let folder = tempfile::tempdir()?;
@@ -24,6 +23,8 @@ pub(crate) fn run() -> anyhow::Result<()> {
     let mut semver = shell::cargo(&["semver-checks", "--release-type", "minor", "--baseline-root"]);
     shell::run(semver.arg(folder).args(PUBLIC_CRATES.map(|name| format!("--package={name}"))))
         .context("a public item changed, or this needs `cargo install --locked cargo-semver-checks`")?;
+
+    shell::run(&mut shell::cargo(&["test", "--quiet", "--test", "released"]))?;
 
     let mut commands =
         shell::cargo(&["test", "--quiet", "--test", "suites", "last_release", "--", "--ignored"]);
