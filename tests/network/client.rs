@@ -19,7 +19,7 @@ fn settings() -> Settings {
 }
 
 fn get(settings: Settings, server: &Server) -> Answer {
-    Client::new(settings).fetch(&[&server.url("/")], &[], Duration::ZERO).remove(0)
+    Client::new(settings).fetch(&[(&server.url("/"), "")], &[], Duration::ZERO).remove(0)
 }
 
 fn reconcile(
@@ -269,7 +269,7 @@ fn a_host_is_given_up_only_if_it_keeps_failing() {
         });
         let urls: Vec<_> = (0..1000).map(|number| server.url(&format!("/{number}"))).collect();
         let answers = Client::new(settings()).fetch(
-            &urls.iter().map(String::as_str).collect::<Vec<_>>(),
+            &urls.iter().map(|url| (url.as_str(), "")).collect::<Vec<_>>(),
             &[],
             Duration::ZERO,
         );
@@ -303,7 +303,7 @@ fn headers_are_part_of_the_question_but_offline_no_secret_is_needed() {
         let headers = [("Accept".into(), accept.into()), ("Authorization".into(), secret.into())];
         let client = Client::new(Settings { cache: Some(scratch.path("c")), offline, ..settings() });
         client
-            .fetch(&[&server.url("/accept/x")], &headers, Duration::ZERO)
+            .fetch(&[(&server.url("/accept/x"), "")], &headers, Duration::ZERO)
             .remove(0)
             .map_err(|failure| failure.kind)
     };
@@ -328,7 +328,8 @@ fn a_cache_of_version_1_opens_whole() {
         ["recon", "latin/x", "html/eve"].map(|path| format!("http://127.0.0.1:8765/{path}"));
     says(client.reconcile(&service, &[r#"{"query":"Oslo"}"#], None)[0].as_ref().unwrap(), &[r#""id": "E1""#]);
     says(client.extend(&service, r#"[{"id":"P1"}]"#, &["E1"])[0].as_ref().unwrap(), &["Norway"]);
-    let pages = client.fetch(&[&page, &gone], &[("Accept".into(), "text/plain".into())], Duration::ZERO);
+    let pages =
+        client.fetch(&[(&page, ""), (&gone, "")], &[("Accept".into(), "text/plain".into())], Duration::ZERO);
     assert_eq!(pages[0].as_deref(), Ok("año x"));
     assert_eq!(pages[1].clone().unwrap_err().kind, FailureKind::Status(404));
 }

@@ -113,7 +113,7 @@ pub fn fields(of: Type) -> impl Iterator<Item = &'static Field> {
 }
 
 /// What a field would be read from: a field of a list of cells or rows is that field of each.
-pub(crate) fn owner(object: Type) -> Type {
+pub fn owner(object: Type) -> Type {
     let object = object.without(Type::NULL);
     if object.is(Type::ARRAY) { object.item().without(Type::NULL) } else { object }
 }

@@ -46,7 +46,7 @@ pub mod internal {
     pub use crate::catalogue::{Callee, Catalogue, Patterns};
     pub use crate::controls::Control;
     pub use crate::db::{Analysis, Database, Document};
-    pub use crate::fields::{Field, fields};
+    pub use crate::fields::{Field, fields, owner};
     pub use crate::infer::Types;
     pub use crate::lints::{LINTS, Lint};
     pub use crate::reads::{Reads, TableCall};

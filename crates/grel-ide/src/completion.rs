@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use grel_hir::internal::{Analysis, Control, Variable, fields};
+use grel_hir::internal::{Analysis, Control, Variable, fields, owner};
 use grel_syntax::{SyntaxKind, SyntaxToken, ast, is_name, quote};
 use grel_value::internal::{Signature, Type};
 
@@ -98,8 +98,7 @@ fn subject_type(analysis: &Analysis<'_>, token: &SyntaxToken) -> Option<Type> {
 }
 
 fn has_columns(subject: Type) -> bool {
-    let owner = if subject.without(Type::NULL).is(Type::ARRAY) { subject.item() } else { subject };
-    owner.without(Type::NULL).is(Type::CELLS.or(Type::RECORD_CELLS))
+    owner(subject).is(Type::CELLS.or(Type::RECORD_CELLS))
 }
 
 fn members(analysis: &Analysis<'_>, subject: Type, has_brackets: bool) -> Vec<Completion> {

@@ -24,11 +24,7 @@ impl Client {
         vec![Err(self.0.clone()); ids.len()]
     }
 
-    pub fn fetch(&self, urls: &[&str], _: &[(String, String)], _: Duration) -> Vec<Answer> {
-        vec![Err(self.0.clone()); urls.len()]
-    }
-
-    pub fn fetch_each(&self, urls: &[(&str, &str)], _: &[(String, String)], _: Duration) -> Vec<Answer> {
+    pub fn fetch(&self, urls: &[(&str, &str)], _: &[(String, String)], _: Duration) -> Vec<Answer> {
         vec![Err(self.0.clone()); urls.len()]
     }
 

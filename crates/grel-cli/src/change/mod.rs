@@ -136,8 +136,8 @@ impl Change {
         crate::expression::read_optional(argument.map(String::as_str))
     }
 
-    /// The steps that its flags ask for, on the rows that `facets` choose unless they say otherwise.
-    pub(crate) fn sketch(self, matches: &ArgMatches, facets: Facets) -> anyhow::Result<Sketch> {
+    /// The steps that its flags ask for, on the rows that `condition` chooses, or else `facets`.
+    pub(crate) fn sketch(self, matches: &ArgMatches, condition: Option<&str>, facets: Facets) -> Sketch {
         let (mut step, mut words) = (self.defaults(), vec![self.0.name.to_owned()]);
         step["op"] = self.0.operation.into();
         for flag in self.0.flags {
@@ -154,11 +154,11 @@ impl Change {
         }
         if self.takes_facets() {
             let column = matches.get_raw("column").and_then(|mut names| names.next()?.to_str());
-            let own = self.condition(matches)?.0.map(|condition| steps::condition(Some(&condition), column));
+            let own = condition.map(|condition| steps::condition(Some(condition), column));
             step["engineConfig"] = own.unwrap_or(facets).write();
         }
         let description = words.join(" ");
-        Ok(Sketch::new(move |columns| {
+        Sketch::new(move |columns| {
             let mut step = step.clone();
             for flag in self.0.flags.iter().filter(|flag| self.is_list(flag)) {
                 let names = at(&mut step, flag.key);
@@ -167,7 +167,7 @@ impl Change {
                         .into();
             }
             (self.0.finish)(step, columns).into_iter().map(|step| completed(step, &description)).collect()
-        }))
+        })
     }
 
     fn value(self, flag: &Flag, matches: &ArgMatches) -> Option<Value> {

@@ -66,9 +66,10 @@ impl FromArgMatches for Args {
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let Args { change, matches, shared: Shared { record, table }, network } = args;
-    let sketch = change.sketch(matches, Facets::none())?;
+    let (condition, file) = change.condition(matches)?;
+    let sketch = change.sketch(matches, condition.as_deref(), Facets::none());
     let recipe = record.checked()?;
-    let mut options = table.options(recipe.into_iter().chain(change.condition(matches)?.1))?;
+    let mut options = table.options(recipe.into_iter().chain(file))?;
     network.iter().try_for_each(|network| network.add_to(&mut options, table, recipe))?;
     options.exact_duplicates = true;
     let columns = table.write(&[sketch.to_step()], &options, Summary::IfRowsChange)?;

@@ -6,7 +6,7 @@ use grel_pipeline::executors::is_same_file;
 
 use crate::project::Recorded;
 use crate::quoting::Shell;
-use crate::terminal;
+use crate::{table, terminal};
 
 /// Print the recipe in an OpenRefine project, and the flags of its import
 #[derive(clap::Args)]
@@ -26,7 +26,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         Recorded::read(&args.project)?.with_context(|| format!("{name} is not an OpenRefine project"))?;
     let recipe: serde_json::Value =
         recorded.recipe.parse().with_context(|| format!("the history of {name} is damaged"))?;
-    match args.output.as_deref().filter(|&path| path != "-") {
+    match table::named(&args.output) {
         Some(path) if is_same_file(path, &args.project) => {
             bail!("-o would replace the project; name another file")
         }

@@ -54,7 +54,7 @@ impl Args {
         let formatted = format(source, None)?;
         if !self.check {
             writeln!(std::io::stdout(), "{formatted}")?;
-        } else if !formatted.lines().eq(source.lines()) {
+        } else if !is_same_but_for_line_ends(&formatted, source) {
             bail!("{name} is not formatted");
         }
         Ok(())
@@ -63,7 +63,7 @@ impl Args {
     fn rewrite(&self, file: &str) -> anyhow::Result<()> {
         let (stored, source) = TextFile::read(file.as_ref())?;
         let formatted = format(&source, Some(file))? + "\n";
-        if !is_same_but_for_line_ends(&formatted, &source) {
+        if !(source.ends_with('\n') && is_same_but_for_line_ends(&formatted, &source)) {
             if self.check {
                 bail!("{file} is not formatted");
             }
@@ -75,7 +75,7 @@ impl Args {
 
 /// An editor on Windows ends lines with CRLF.
 fn is_same_but_for_line_ends(one: &str, other: &str) -> bool {
-    one.replace("\r\n", "\n") == other.replace("\r\n", "\n")
+    one.lines().eq(other.lines())
 }
 
 fn format(source: &str, origin: Option<&str>) -> anyhow::Result<String> {

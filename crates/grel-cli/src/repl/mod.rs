@@ -152,7 +152,9 @@ impl Repl {
                 if self.table()?.has_condition() && !change.takes_facets() {
                     terminal::note(format_args!("`{command}` works on all the rows, whichever are chosen"));
                 }
-                self.change(|table| table.keep(change.sketch(&flags, table.facets())?.steps(table.columns())))
+                let (condition, _) = change.condition(&flags)?;
+                let sketch = change.sketch(&flags, condition.as_deref(), self.table()?.facets());
+                self.change(|table| table.keep(sketch.steps(table.columns())))
             }
             _ => match COMMANDS.iter().find(|known| known.0 == command.trim_end_matches('!')) {
                 Some((name, takes, _)) => bail!("write `{}`", format!("{name} {takes}").trim_end()),

@@ -153,6 +153,6 @@ impl TableArgs {
 }
 
 /// `-` stands for standard input or output.
-fn named(path: &Option<PathBuf>) -> Option<&Path> {
+pub(crate) fn named(path: &Option<PathBuf>) -> Option<&Path> {
     path.as_deref().filter(|&path| path != "-")
 }

@@ -50,17 +50,8 @@ impl Client {
     }
 
     /// Gets pages as text. With a delay, requests go one at a time, and start at least that far apart.
-    pub fn fetch(&self, urls: &[&str], headers: &[(String, String)], delay: Duration) -> Vec<Answer> {
-        self.fetch_each(&urls.iter().map(|&url| (url, "")).collect::<Vec<_>>(), headers, delay)
-    }
-
-    /// As [`Client::fetch`], but each address has a label, and is asked for anew under each label.
-    pub fn fetch_each(
-        &self,
-        urls: &[(&str, &str)],
-        headers: &[(String, String)],
-        delay: Duration,
-    ) -> Vec<Answer> {
+    /// Each address has a label, and is asked for anew under each label.
+    pub fn fetch(&self, urls: &[(&str, &str)], headers: &[(String, String)], delay: Duration) -> Vec<Answer> {
         let headers = Headers::new(headers);
         let question = |&(url, label): &(&str, &str)| {
             let (target, headers) = (Target::new(url, &self.settings.services)?, headers.clone()?);

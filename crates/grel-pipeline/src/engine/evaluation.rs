@@ -47,9 +47,10 @@ impl<'a> Evaluating<'a> {
         };
         scratch.begin();
         let mut evaluator = program.evaluator(scratch, Some(cells.alloc(Lookup::new(&expression.lookups))));
-        let values = batch.columns(program.current().as_slice()).pop().unwrap_or_default();
         let cache = expression.caches.as_ref().map(|caches| caches.take(chosen.len()));
         let chosen = if cache.as_ref().is_some_and(Cache::is_on) { &[] } else { chosen };
+        let current = program.current().filter(|_| !chosen.is_empty());
+        let values = batch.columns(current.as_slice()).pop().unwrap_or_default();
         let (results, traps) = by_column(&mut evaluator, scratch, (values, rows), chosen);
         let ahead = (results.into_iter(), traps.into_iter());
         Evaluating { expression, evaluator, rows, scratch, cells, traps: Traps::default(), cache, ahead }

@@ -149,7 +149,7 @@ impl Parallel for Pages {
         };
         let urls: Vec<_> =
             wanted.iter().filter_map(|(row, url)| Some((*url.as_ref().ok()?, label(*row)))).collect();
-        let mut answers = work.network().fetch_each(&urls, &self.headers, self.delay).into_iter();
+        let mut answers = work.network().fetch(&urls, &self.headers, self.delay).into_iter();
         let mut pages = vec![Val::Null; cells.len()];
         for (row, url) in wanted {
             let answer: Answer = url.and_then(|_| answers.next().expect("each address has an answer"));
