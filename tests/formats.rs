@@ -202,3 +202,9 @@ fn a_workbook_is_shown_on_a_terminal_as_a_table() {
     let first = BufReader::new(std::fs::File::from(screen.master)).lines().next().unwrap().unwrap();
     assert_eq!(first.trim_end(), "item  price");
 }
+
+#[test]
+fn another_format_is_not_taken_for_a_workbook() {
+    let run = grel(&["convert", "--from", "xlsx"], stock("parquet"));
+    assert!(run.code == Some(1) && run.stderr.contains("it is not a workbook"), "{}", run.stderr);
+}

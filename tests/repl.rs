@@ -214,3 +214,10 @@ fn piped_lines_work_too() {
     let run = Scratch::new().run(&["repl"], ":value \" a\\tb\"\n[value.trim(),\n1.5]\n");
     assert_eq!(run.ok(), "\"·a→b\"\n[\"a→b\", 1.5]\n");
 }
+
+#[test]
+fn a_name_in_quotes_keeps_its_backslashes() {
+    let scratch = Scratch::new().with("people.csv", "a\n1\n");
+    scratch.run(&["repl", "people.csv"], ":export \"all\\new ones.csv\"\n:export 'a\\t.csv'\n").ok();
+    assert_eq!([scratch.read(r"all\new ones.csv"), scratch.read(r"a\t.csv")], ["a\n1\n"; 2]);
+}

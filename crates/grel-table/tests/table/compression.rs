@@ -1,10 +1,10 @@
-//! gzip and zstd input.
+//! gzip, zstd and zip input.
 
 use std::io::Read;
 
 use grel_table::ReadOptions;
 
-use crate::support::{failure, read};
+use crate::support::{failure, read, zipped};
 
 fn gzip(text: &str) -> Vec<u8> {
     let mut bytes = Vec::new();
@@ -42,4 +42,12 @@ fn zstd_may_have_a_long_window() {
     assert!(failure(zstd_frame(32, 0), &options).contains("its zstd data has a window past the limit of"));
     assert!(failure(zstd_frame(20, 7), &options).contains("needs the dictionary"));
     assert!(failure([&zstd_frame(20, 0)[..], b"rubbish"].concat(), &options).contains("damaged"));
+}
+
+#[test]
+fn a_zip_is_no_workbook_for_a_name_that_only_ends_as_a_part_of_one() {
+    for name in ["site-content.xml", "my_mimetype"] {
+        let archive = zipped(&[(name, "<list><book><n>1</n></book><book><n>2</n></book></list>")]);
+        assert!(read(archive, &ReadOptions::default()).unwrap().shown().ends_with(" / 1 / 2"), "{name}");
+    }
 }
