@@ -212,3 +212,41 @@ fn a_warning_far_along_a_line_shows_its_own_part() {
         said.lines().zip(said.lines().skip(1)).find(|(_, next)| next.contains('^')).unwrap();
     assert!(source.starts_with("2 |") && source.find("vaule") == caret.find("^^^^^"), "{said}");
 }
+
+#[cfg(unix)]
+#[test]
+fn a_suggested_flag_can_be_pasted_whatever_the_name_in_it() {
+    use serde_json::json;
+
+    let long = "a question from a survey, ".repeat(4);
+    let on_one_line =
+        ["first name", "US$HOME", "$(touch ran)", "`touch ran`", "it's \"so\"!", r"a\\b", &long];
+    let invisible = ["two\nlines", "a\u{a0}b", "\u{1b}[0m'; touch ran; '"];
+    for name in on_one_line.into_iter().chain(invisible) {
+        let escaped = name.replace('\\', r"\\").replace('\'', r"\'");
+        let cross = format!("value.cross('{escaped}', 'item')[0].cells.label.value");
+        let cases = [
+            (json!([{"op": "core/fill-down", "columnName": name}]), "--rename", "c,200,\n"),
+            (
+                json!([{"op": "core/text-transform", "columnName": "item", "expression": cross}]),
+                "--table",
+                "C,,\n",
+            ),
+            (json!({name: [{"a": 1}, {"a": 2}]}), "--record-path", "1\n2\n"),
+        ];
+        for (json, flag, ending) in cases {
+            let scratch = scratch().with("r.json", json.to_string());
+            let line = if flag == "--record-path" { "convert r.json --to csv" } else { "apply r.json t.csv" };
+            let advice = scratch.run(&words(line), "").stderr;
+            let advice =
+                advice.lines().find_map(|line| line.find(flag).map(|at| &line[at..])).expect(&advice);
+            let advice = advice.split(" makes rows").next().unwrap();
+            let pasted = advice.replace("=NEW", "=price").replace("=FILE", "=k.csv");
+            let mut bash = std::process::Command::new("bash");
+            bash.args(["-c", &format!("\"$0\" {line} {pasted}")]).arg(crate::support::binary());
+            let output = bash.current_dir(scratch.path("")).output().unwrap();
+            assert!(output.stdout.ends_with(ending.as_bytes()), "{pasted}: {output:?}");
+            assert!(!scratch.path("ran").exists(), "{pasted}");
+        }
+    }
+}

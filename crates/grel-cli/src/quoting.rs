@@ -1,53 +1,23 @@
-//! Spelling an argument for a shell, and knowing one that a shell has mangled.
+//! Spelling a flag or an expression for a shell, and knowing one that a shell has mangled.
 
 use grel_eval::Compiler;
 use grel_syntax::ErrorKind;
+use grel_value::internal::Shell;
 
-#[derive(Clone, Copy)]
-pub(crate) enum Shell {
-    Sh,
-    Cmd,
-    Pwsh,
+/// `--name` or `--name=value`, for this system's shell.
+pub(crate) fn flag(flag: &str) -> String {
+    match flag.split_once('=') {
+        None => flag.into(),
+        Some(("--delimiter", "\t")) => "--delimiter=tab".into(),
+        Some((name, value)) => format!("{name}={}", Shell::OWN.word(value)),
+    }
 }
 
-impl Shell {
-    pub(crate) const OWN: Shell = if cfg!(windows) { Shell::Pwsh } else { Shell::Sh };
-
-    /// Someone else's text must stay text when it is pasted.
-    pub(crate) fn word(self, text: &str) -> String {
-        let is_plain = |character: char| {
-            character.is_alphanumeric()
-                || "-_./:".contains(character)
-                || character == if matches!(self, Shell::Sh) { ',' } else { '\\' }
-        };
-        match self {
-            _ if !text.is_empty() && text.chars().all(is_plain) => text.into(),
-            Shell::Sh => format!("'{}'", text.replace('\'', r"'\''")),
-            Shell::Cmd => format!("\"{}\"", text.replace('"', "\"\"")),
-            Shell::Pwsh => {
-                let escape = |character: char| {
-                    "`$\"“”„".contains(character).then_some('`').into_iter().chain([character])
-                };
-                format!("\"{}\"", text.chars().flat_map(escape).collect::<String>())
-            }
-        }
-    }
-
-    /// `--name` or `--name=value`.
-    pub(crate) fn flag(self, flag: &str) -> String {
-        match flag.split_once('=') {
-            None => flag.into(),
-            Some(("--delimiter", "\t")) => "--delimiter=tab".into(),
-            Some((name, value)) => format!("{name}={}", self.word(&value.replace(char::is_control, " "))),
-        }
-    }
-
-    /// An expression whose texts are in double quotes. Windows's shells lose those, and GREL takes single ones too.
-    pub(crate) fn expression(self, text: &str) -> String {
-        match self {
-            Shell::Cmd | Shell::Pwsh if !text.contains('\'') => self.word(&text.replace('"', "'")),
-            _ => self.word(text),
-        }
+/// An expression whose texts are in double quotes. Windows's shells lose those, and GREL takes single ones too.
+pub(crate) fn expression(shell: Shell, text: &str) -> String {
+    match shell {
+        Shell::Cmd | Shell::Pwsh if !text.contains('\'') => shell.word(&text.replace('"', "'")),
+        _ => shell.word(text),
     }
 }
 
@@ -75,7 +45,7 @@ pub(crate) fn cure(arguments: &[String]) -> Option<String> {
         return left_quotes(arguments).filter(|_| cfg!(windows));
     };
     let shells = [("sh, bash or zsh", Shell::Sh), ("cmd.exe", Shell::Cmd), ("PowerShell", Shell::Pwsh)];
-    let spellings = shells.map(|(name, shell)| format!("\n  {name:<16} {}", shell.expression(&meant)));
+    let spellings = shells.map(|(name, shell)| format!("\n  {name:<16} {}", expression(shell, &meant)));
     Some(format!("{cause}; if you meant {meant}, write it as{}", spellings.concat()))
 }
 

@@ -7,6 +7,7 @@ use std::net::Ipv6Addr;
 use std::ops::Range;
 use std::str::FromStr;
 
+use grel_value::internal::Shell;
 use url::Url;
 
 /// A host, on one port or on any.
@@ -34,19 +35,7 @@ impl Host {
 
     /// The flag that permits it, fit for a shell.
     pub fn flag(&self) -> String {
-        format!("--allow-host {}", for_shell(&self.to_string()))
-    }
-}
-
-/// People paste the flags that we suggest, and the recipe has chosen what is in them.
-fn for_shell(text: &str) -> String {
-    match text.chars().all(|one| one.is_ascii_alphanumeric() || ".-_:/=".contains(one)) {
-        true => text.to_owned(),
-        // cmd.exe knows no single quotes.
-        false if cfg!(windows) && !text.contains(['"', '$', '`', '%', '“', '”', '„']) => {
-            format!("\"{text}\"")
-        }
-        false => format!("'{}'", text.replace('\'', r"'\''")),
+        format!("--allow-host {}", Shell::OWN.word(&self.to_string()))
     }
 }
 
@@ -138,7 +127,7 @@ pub fn flags_for_wikidata(address: &str) -> Option<String> {
     let language = path.strip_suffix("/api").filter(|language| !language.is_empty()).unwrap_or("/en");
     let (old, new) = (&url[..url::Position::AfterPath], "wikidata-reconciliation.wmcloud.org");
     let pair = format!("{}=https://{new}{language}/api", without_userinfo(old));
-    Some(format!("--service {} --allow-host {new}", for_shell(&pair)))
+    Some(format!("--service {} --allow-host {new}", Shell::OWN.word(&pair)))
 }
 
 #[cfg(test)]

@@ -81,7 +81,7 @@ pub use {
     delimited::Dialect,
     input::Replay,
     lineage::Lineage,
-    nested::shown as record_path_text,
+    nested::record_path_text,
     note::{Note, NoteKind},
     open::is_zip,
     options::WriteOptions,

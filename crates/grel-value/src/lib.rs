@@ -33,6 +33,8 @@ mod recon;
 #[doc(hidden)]
 mod row;
 #[doc(hidden)]
+mod shell;
+#[doc(hidden)]
 mod signature;
 #[doc(hidden)]
 mod tables;
@@ -68,6 +70,7 @@ pub mod internal {
     pub use crate::print::Quoted;
     pub use crate::recon::{Candidate, Features, Judgment, Recon, Reconciled, Service};
     pub use crate::row::{CellFields, Columns, Marks, Part, Record, RowView};
+    pub use crate::shell::Shell;
     pub use crate::signature::{Example, Misuse, Need, Param, PatternError, Purity, Signature};
     pub use crate::tables::{Counts, FacetCounts, Tables, Unanswered, for_each_choice};
     pub use crate::trap::{Trap, Traps};

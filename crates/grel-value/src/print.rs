@@ -146,7 +146,7 @@ impl Display for Quoted<'_> {
     }
 }
 
-fn is_invisible(character: char) -> bool {
+pub(crate) fn is_invisible(character: char) -> bool {
     use unicode_general_category::{GeneralCategory, get_general_category};
     character.is_control()
         || character.is_whitespace() && character != ' '

@@ -8,6 +8,7 @@ use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, value_parser};
 use grel_edit::steps;
 use grel_pipeline::steps::facets::Facets;
 use grel_pipeline::steps::{Declaration, Field, Key, Shape, Sketch};
+use grel_value::internal::Shell;
 use serde_json::Value;
 
 use self::verbs::{Flag, VERBS, Verb};
@@ -148,7 +149,7 @@ impl Change {
                     .flatten()
                     .filter(|_| !value.is_boolean() && flag.sets.is_none());
                 words.push(format!("--{}", flag.name));
-                words.extend(given.map(|word| crate::quoting::Shell::Sh.word(&word.to_string_lossy())));
+                words.extend(given.map(|word| Shell::Sh.word(&word.to_string_lossy())));
                 *at(&mut step, flag.key) = value;
             }
         }

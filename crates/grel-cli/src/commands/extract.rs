@@ -5,7 +5,7 @@ use anyhow::{Context, bail};
 use grel_pipeline::executors::is_same_file;
 
 use crate::project::Recorded;
-use crate::quoting::Shell;
+use crate::quoting;
 use crate::{table, terminal};
 
 /// Print the recipe in an OpenRefine project, and the flags of its import
@@ -34,7 +34,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         None => writeln!(std::io::stdout(), "{recipe:#}")?,
     }
     recorded.warnings.iter().for_each(terminal::warning);
-    match recorded.flags(None).iter().map(|flag| Shell::OWN.flag(flag)).collect::<Vec<_>>().join(" ") {
+    match recorded.flags(None).iter().map(|flag| quoting::flag(flag)).collect::<Vec<_>>().join(" ") {
         flags if flags.is_empty() => terminal::note("the project does not record how it was imported"),
         flags => terminal::note(format_args!("it was imported as with {flags}")),
     }

@@ -3,7 +3,7 @@ use grel_edit::profile;
 use grel_edit::session::Session;
 use grel_value::internal::Val;
 
-use crate::quoting::Shell;
+use crate::quoting;
 use crate::table::{InputArgs, TableArgs};
 use crate::{show, terminal};
 
@@ -36,7 +36,7 @@ impl clap::FromArgMatches for Reading {
         // A cure is for all the rows, however few were looked at.
         let flags =
             crate::args::given::<InputArgs>(matches).into_iter().filter(|flag| !flag.starts_with("--limit="));
-        Ok(Reading(flags.map(|flag| format!(" {}", Shell::OWN.flag(&flag))).collect()))
+        Ok(Reading(flags.map(|flag| format!(" {}", quoting::flag(&flag))).collect()))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

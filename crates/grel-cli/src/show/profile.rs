@@ -2,10 +2,11 @@
 
 use grel_edit::profile::{Cure, Flaw, Profile};
 use grel_table::counted;
+use grel_value::internal::Shell;
 
 use super::grid::grid;
 use super::text::{FAINT, PLAIN, Shown, label};
-use crate::quoting::Shell;
+use crate::quoting;
 
 /// `command` gives what to type for a cure of a column.
 pub(crate) fn profiles(
@@ -46,7 +47,7 @@ pub(crate) fn profiles(
 
 /// The command of this system's shell that does it.
 pub(crate) fn command_for(file: &str, column: &str, cure: &Cure) -> String {
-    let (word, expression) = (|text| Shell::OWN.word(text), |text| Shell::OWN.expression(text));
+    let (word, expression) = (|text| Shell::OWN.word(text), |text| quoting::expression(Shell::OWN, text));
     let dash = if column.starts_with('-') { "--column=" } else { "-c " };
     let table = format!("{} {dash}{}", word(file), word(column));
     match *cure {

@@ -6,12 +6,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use anyhow::{Context, ensure};
 use grel_edit::session::{Session, State};
 use grel_pipeline::{Problem, Report};
+use grel_value::internal::Shell;
 use serde_json::{Value, json};
 
 use super::Flags;
 use super::saved::Saved;
 use super::task::Task;
-use crate::quoting::Shell;
+use crate::quoting;
 
 /// The lane of the work that changes the table. Only one such runs at a time.
 const CHANGE: &str = "change";
@@ -164,7 +165,7 @@ impl Work {
         } else {
             self.saved.table.display().to_string()
         };
-        let flags = String::from_iter(self.flags.0.iter().map(|flag| format!(" {}", Shell::OWN.flag(flag))));
+        let flags = String::from_iter(self.flags.0.iter().map(|flag| format!(" {}", quoting::flag(flag))));
         let output = Shell::OWN.word(&format!("./{}", self.export_name(extension)));
         let dedups = self
             .saved

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 use grel_hir::internal::did_you_mean;
-use grel_value::internal::{Columns, Quoted};
+use grel_value::internal::{Columns, Quoted, Shell};
 
 use super::{Planner, Text};
 
@@ -153,7 +153,7 @@ impl Planner<'_> {
             _ => format!(
                 "{}\nif it has another name, say so with --rename {}",
                 did_you_mean(name, self.columns().names()),
-                Quoted(&format!("{}=NEW", name.text))
+                Shell::OWN.quoted(&format!("{}=NEW", name.text))
             ),
         };
         let effect = match if_missing {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use grel_eval::{Compiler, Diagnostic, Severity};
 use grel_hir::internal::{Reads, TableCall, did_you_mean};
-use grel_value::internal::{Columns, Quoted};
+use grel_value::internal::{Columns, Quoted, Shell};
 
 use super::expression::Call;
 use crate::error::Problem;
@@ -89,7 +89,8 @@ impl Site {
                     let message = format!("cross needs the table {}", Quoted(name));
                     let mut diagnostic =
                         Diagnostic::new("missing-table", Severity::Error, self.span_of(name), message);
-                    diagnostic.help(format!("supply it with --table {}", Quoted(&format!("{name}=FILE"))));
+                    let pair = Shell::OWN.quoted(&format!("{name}=FILE"));
+                    diagnostic.help(format!("supply it with --table {pair}"));
                     Some(diagnostic)
                 }
             },

@@ -4,8 +4,11 @@ import re
 
 # The engine's advice names the options of the command line.
 _ADVICE = [
-    (r'--rename "(.*)=NEW"', r'rename={"\1": "NEW"}'),
-    (r'--table "(.*)=FILE"', r'tables={"\1": frame}'),
+    (r'--rename "([^"`$\\\n]*)=NEW"', r'rename={"\1": "NEW"}'),
+    (r'--table "([^"`$\\\n]*)=FILE"', r'tables={"\1": frame}'),
+    # A name that is spelled for a shell would mean something else in Python.
+    (r"--rename .*=NEW['\"]?", 'rename={"OLD": "NEW"}'),
+    (r"--table .*=FILE['\"]?", 'tables={"NAME": frame}'),
     (r", or --guess-types\b", ", or a column of numbers"),
     (r"--rename\b", "rename="),
     (r"--skip-unsupported\b", "skip_unsupported=True"),

@@ -10,7 +10,7 @@ mod xml;
 use std::io::{BufRead, BufReader};
 use std::ops::ControlFlow;
 
-use grel_value::internal::{Quoted, Val};
+use grel_value::internal::{Quoted, Shell, Val};
 
 use self::layout::Layout;
 use self::outline::Outline;
@@ -94,7 +94,8 @@ pub(crate) fn look_inside(text: &mut Text, options: &ReadOptions) -> Result<Insi
         return Ok(Inside::Needed(path));
     }
     let hint = outline(Format::Json, text, 16 << 10, options)?.list_in_only_object().map(|path| {
-        format!("read an object as one row; --record-path {} makes rows of the list in it", shown(&path))
+        let path = Shell::OWN.word(&record_path_text(&path));
+        format!("read an object as one row; --record-path {path} makes rows of the list in it")
     });
     Ok(hint.map_or(Inside::Nothing, |hint| Inside::Hint(hint.into())))
 }
@@ -137,9 +138,13 @@ pub(crate) fn open(
 }
 
 /// As `--record-path` takes it.
-pub fn shown(path: &[String]) -> String {
-    let step = |name: &String| name.replace('\\', "\\\\").replace('/', "\\/").replace(char::is_control, " ");
+pub fn record_path_text(path: &[String]) -> String {
+    let step = |name: &String| name.replace('\\', "\\\\").replace('/', "\\/");
     path.iter().map(step).collect::<Vec<_>>().join("/")
+}
+
+fn shown(path: &[String]) -> String {
+    record_path_text(path).replace(char::is_control, " ")
 }
 
 fn joined(outer: &str, inner: &str) -> String {
