@@ -314,8 +314,8 @@ onBench("a dropped file opens", {}, async (bench) => {
   assert.deepEqual(await cells(page), ["x", "y"]);
 });
 
-onBench("a flag with several values is kept whole", { "t.txt": "abcde\n" }, async (bench) => {
-  const page = await bench.start("t.txt", "--from", "lines", "--widths", "2,3");
+onBench("a flag with several values is kept whole", { "t.txt": "idkey\nabcde\n" }, async (bench) => {
+  const page = await bench.start("t.txt", "--widths", "2,3");
   await bench.sees("#size", "1 row, 2 columns");
   assert.deepEqual(await cells(page), ["ab", "cde"]);
 });
