@@ -1,16 +1,17 @@
-//! Spelling a flag or an expression for a shell, and knowing one that a shell has mangled.
+//! Spelling flags or an expression for a shell, and knowing one that a shell has mangled.
 
 use grel_eval::Compiler;
 use grel_syntax::ErrorKind;
 use grel_value::internal::Shell;
 
-/// `--name` or `--name=value`, for this system's shell.
-pub(crate) fn flag(flag: &str) -> String {
-    match flag.split_once('=') {
-        None => flag.into(),
-        Some(("--delimiter", "\t")) => "--delimiter=tab".into(),
-        Some((name, value)) => format!("{name}={}", Shell::OWN.word(value)),
-    }
+/// Each `--name` or `--name=value` after a space, for this system's shell.
+pub(crate) fn flags(flags: &[String]) -> String {
+    let spelled = |flag: &String| match flag.split_once('=') {
+        None => format!(" {flag}"),
+        Some(("--delimiter", "\t")) => " --delimiter=tab".into(),
+        Some((name, value)) => format!(" {name}={}", Shell::OWN.word(value)),
+    };
+    flags.iter().map(spelled).collect()
 }
 
 /// An expression whose texts are in double quotes. Windows's shells lose those, and GREL takes single ones too.

@@ -34,9 +34,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         None => writeln!(std::io::stdout(), "{recipe:#}")?,
     }
     recorded.warnings.iter().for_each(terminal::warning);
-    match recorded.flags(None).iter().map(|flag| quoting::flag(flag)).collect::<Vec<_>>().join(" ") {
+    match quoting::flags(&recorded.flags(None)) {
         flags if flags.is_empty() => terminal::note("the project does not record how it was imported"),
-        flags => terminal::note(format_args!("it was imported as with {flags}")),
+        flags => terminal::note(format_args!("it was imported as with{flags}")),
     }
     Ok(())
 }

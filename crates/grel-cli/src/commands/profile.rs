@@ -33,10 +33,10 @@ impl clap::Args for Reading {
 
 impl clap::FromArgMatches for Reading {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Reading, clap::Error> {
+        let mut flags = crate::args::given::<InputArgs>(matches);
         // A cure is for all the rows, however few were looked at.
-        let flags =
-            crate::args::given::<InputArgs>(matches).into_iter().filter(|flag| !flag.starts_with("--limit="));
-        Ok(Reading(flags.map(|flag| format!(" {}", quoting::flag(&flag))).collect()))
+        flags.retain(|flag| !flag.starts_with("--limit="));
+        Ok(Reading(quoting::flags(&flags)))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

@@ -165,7 +165,7 @@ impl Work {
         } else {
             self.saved.table.display().to_string()
         };
-        let flags = String::from_iter(self.flags.0.iter().map(|flag| format!(" {}", quoting::flag(flag))));
+        let flags = quoting::flags(&self.flags.0);
         let output = Shell::OWN.word(&format!("./{}", self.export_name(extension)));
         let dedups = self
             .saved
