@@ -13,6 +13,8 @@
 mod arena;
 #[doc(hidden)]
 mod buffers;
+#[doc(hidden)]
+mod charset;
 mod date;
 #[doc(hidden)]
 mod fault;
@@ -57,6 +59,7 @@ pub use value::{ErrorValue, JsonValue, Value};
 pub mod internal {
     pub use crate::arena::{Arena, Column};
     pub use crate::buffers::{ListBuf, TextBuf, short_utf8};
+    pub use crate::charset::{CHARSET_SEARCH_LENGTH, declared_charset};
     pub use crate::date::{Civil, civil_from_days, days_from_civil, days_in_month};
     pub use crate::fault::{Fault, Message, Outcome};
     pub use crate::frozen::Frozen;
