@@ -109,6 +109,10 @@ onBench(
       /default-src 'none'; script-src 'self';/,
     );
     assert.equal(await status("POST", `${pathname}state`, { Origin: `http://${host}` }), 200);
+    for (const forwarded of ["localhost:8080", "127.0.0.1:8080", "[::1]:8080", "localhost"]) {
+      const headers = { Host: forwarded, Origin: `http://${forwarded}` };
+      assert.equal(await status("POST", `${pathname}state`, headers), 200, forwarded);
+    }
     for (const path of [
       "/",
       "/main.js",
@@ -121,6 +125,8 @@ onBench(
     }
     for (const headers of [
       { Host: `site.test:${port}` },
+      { Host: `localhost.site.test:${port}` },
+      { Host: "localhost:8080", Origin: "http://localhost:9090" },
       { Origin: "http://site.test" },
       { Origin: "null" },
       { Origin: "http://127.0.0.1:1" },

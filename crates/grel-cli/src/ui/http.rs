@@ -83,17 +83,24 @@ impl Gate {
     fn admit(&self, request: &Request<Incoming>) -> Option<String> {
         let values =
             |name: &str| request.headers().get_all(name).iter().map(|value| value.to_str().unwrap_or(""));
-        let is_ours = |host: &str| {
-            ["127.0.0.1", "localhost"].iter().any(|name| host == format!("{name}:{}", self.port))
-        };
+        let host = values("host").next()?;
         let is_local = values("host").count() == 1
-            && values("host").all(is_ours)
-            && values("origin").all(|origin| origin.strip_prefix("http://").is_some_and(is_ours));
+            && is_loopback(host)
+            && values("origin").all(|origin| origin.strip_prefix("http://") == Some(host));
         let (token, path) = request.uri().path_and_query()?.as_str().strip_prefix('/')?.split_once('/')?;
         // In a time that does not tell how much of it is right.
         let difference = token.bytes().zip(self.token.bytes()).fold(0, |all, (one, other)| all | one ^ other);
         (is_local && token.len() == self.token.len() && difference == 0).then(|| path.into())
     }
+}
+
+/// Whether a `Host` header names this computer. Any port will do, since `ssh -L` may forward another port to ours.
+fn is_loopback(host: &str) -> bool {
+    let name = match host.rsplit_once(':') {
+        Some((name, port)) if port.parse::<u16>().is_ok() => name,
+        _ => host,
+    };
+    ["127.0.0.1", "localhost", "[::1]"].contains(&name)
 }
 
 /// `path` is that of a request which was admitted.
