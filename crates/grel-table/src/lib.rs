@@ -60,6 +60,8 @@ mod parquet;
 mod project;
 #[doc(hidden)]
 mod reader;
+#[doc(hidden)]
+mod settings;
 mod several;
 mod spool;
 #[doc(hidden)]
@@ -91,5 +93,9 @@ pub use {
     },
     project::History,
     reader::Reader,
+    settings::{
+        OptionDeclaration, OptionKind, READ_OPTIONS, Setting, Settings, Topic, Word, assign, parse_count,
+        parse_delimiter,
+    },
     vault::{Blob, Vault},
 };

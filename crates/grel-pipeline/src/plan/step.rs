@@ -63,9 +63,23 @@ impl Step {
         }
     }
 
+    /// A step that is switched off. It keeps its place in the list, and so the later steps keep their numbers.
+    pub fn disabled(name: StepName) -> Step {
+        Step { name: Some(name), ..Step::lone(DoNothing) }
+    }
+
     pub(super) fn may_make(&self, column: &str) -> bool {
         self.new_column.as_deref() == Some(column)
             || self.operation.as_ref().is_ok_and(|operation| operation.may_make(column))
+    }
+}
+
+/// The operation of a step that is switched off.
+struct DoNothing;
+
+impl Operation for DoNothing {
+    fn plan(&self, _plan: &mut Planner<'_>) -> Result<(), Refusal> {
+        Ok(())
     }
 }
 

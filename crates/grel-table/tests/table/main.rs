@@ -17,6 +17,7 @@ mod ods;
 #[cfg(feature = "parquet")]
 mod parquet;
 #[cfg(unix)]
+mod settings;
 mod sink;
 mod support;
 #[cfg(feature = "excel")]
