@@ -87,7 +87,7 @@ fn a_wrong_way_to_cluster_is_explained() {
 fn a_facet_counts_items_with_blanks_and_errors_apart() {
     let table = "n,tags\n1,b|a|b\n2,a\n3,\n4,c|a\n";
     let run = grel(&["facet", "-c", "tags", "-e", "value.split('|')"], table);
-    assert!(run.stderr.contains("1 cell failed"), "{}", run.stderr);
+    assert_eq!(run.stderr, "note: 1 blank cell stayed blank\n");
     assert_eq!(run.ok(), "value,count\na,3\nb,1\nc,1\n");
     assert_eq!(grel(&["facet", "-c", "tags", "--top", "1"], table).ok(), "value,count\na,1\n,1\n");
     let typed = grel(

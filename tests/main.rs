@@ -34,3 +34,4 @@ mod slips;
 mod storage;
 mod support;
 mod types;
+mod warnings;

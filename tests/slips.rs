@@ -99,7 +99,9 @@ fn a_sort_with_nothing_to_go_by() {
     assert_warns(sort("number"), &["not a number"]);
     let one =
         json!({"op": "core/mass-edit", "columnName": "name", "edits": [{"from": ["Marie"], "to": "7"}]});
-    assert_eq!(apply(json!([one, sort("number")]), &["--strict"]).ok(), "name,city\n7,Paris\nAda,London\n");
+    let run = apply(json!([one, sort("number")]), &[]);
+    assert!(run.stderr.contains("1 cell could not be sorted with the others"), "{}", run.stderr);
+    assert_eq!(run.ok(), "name,city\n7,Paris\nAda,London\n");
 }
 
 #[test]

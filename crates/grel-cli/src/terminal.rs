@@ -46,6 +46,16 @@ pub(crate) fn note(message: impl Display) {
     labelled("note", AnsiColor::BrightGreen, message);
 }
 
+/// What went wrong in the rows. Blank cells that stayed blank get one note, so that they bury no warning.
+pub(crate) fn troubles(report: &grel_pipeline::Report) {
+    if let Some(blanks) = report.note_on_blanks() {
+        note(blanks);
+    }
+    for trouble in report.troubles.iter().filter(|trouble| trouble.is_warning()) {
+        warning(trouble);
+    }
+}
+
 /// A note on how a table was read, which may be a warning.
 pub(crate) fn input_note(found: &Note) {
     grel_pipeline::warning_of(found).map_or_else(|| note(found), |warning| problem(&warning));

@@ -159,6 +159,14 @@ pub static PROBLEM_KINDS: &[ProblemKind] = &[
         margins: ["Prices in 2020\n\n", ""],
     },
     ProblemKind {
+        name: "rounded-integers",
+        about: "Warning. `--guess-types` reads an integer that does not fit in 64 bits, such as an id of 20 digits, as a \
+                float, which loses its last digits. Leave the flag out, and use `toNumber()` on the columns that need it.",
+        step: r#"{"op": "core/fill-down", "columnName": "price"}"#,
+        flags: &["--guess-types"],
+        margins: ["", "89014103211118510720,Emmy,3\n"],
+    },
+    ProblemKind {
         name: "doubtful-quotes",
         about: "Warning. A row's quotes do not fit the way the file is read, so its cells are likely wrong. Say how the \
                 file is quoted with `--quote`, `--escape` or `--no-quotes`.",

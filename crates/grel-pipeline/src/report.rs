@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use grel_table::counted;
 use grel_value::internal::{Quoted, Val};
 use serde_json::json;
 
@@ -45,6 +46,8 @@ pub struct Trouble {
     pub count: u64,
     /// How many of those cells were blank.
     pub blank: u64,
+    /// How many of the blank cells only stayed blank, which is no failure.
+    pub stayed_blank: u64,
     /// The first few, with blank cells only if there are no others.
     pub samples: Vec<Sample>,
 }
@@ -83,6 +86,24 @@ pub enum TroubleKind {
     NotCached,
     /// An address, or a redirect, led to a host that was not allowed.
     HostNotAllowed,
+    /// A pivot put a later value in the place of a different one.
+    ValueOverwritten,
+    /// A pivot dropped a value or a note whose key is blank.
+    ValueWithoutKey,
+    /// A join took a cell from a row that has a blank key, but seems to be a record of its own.
+    JoinedAcrossRecords,
+    /// A join found no cell to join to another.
+    NothingToJoin,
+    /// A sort by date or by number found some cells that are none, and did not sort those.
+    NotSorted,
+    /// A sort by number compared an integer without its last digits.
+    SortedInexactly,
+    /// An integer became a float, and lost its last digits.
+    RoundedInteger,
+    /// `sum` passed over text.
+    TextNotSummed,
+    /// `toDate` read a date before 15 October 1582 in the Julian calendar, so it prints as another day.
+    JulianDate,
 }
 
 /// One cell that had trouble.
@@ -145,6 +166,49 @@ impl TroubleKind {
                 "had no answer in the cache; a run without --offline asks for the rest",
             ),
             HostNotAllowed => ("host-not-allowed", "cell", "needed a host that is not allowed"),
+            ValueOverwritten => (
+                "value-overwritten",
+                "value",
+                "got overwritten, since a key came again in rows that agree in all other columns; first add a column that tells those rows apart",
+            ),
+            ValueWithoutKey => {
+                ("value-without-key", "value", "had a blank key, and got dropped; first fill the key column")
+            }
+            JoinedAcrossRecords => (
+                "joined-across-records",
+                "cell",
+                "moved to the record above from a row that may be a record of its own; if it is, first fill its blank key, or put a column with no blanks first",
+            ),
+            NothingToJoin => (
+                "nothing-to-join",
+                "cell",
+                "had nothing to be joined to; only a row whose key is blank joins the row above, so first blank down the key column, which is usually the first",
+            ),
+            NotSorted => (
+                "not-sorted",
+                "cell",
+                "could not be sorted with the others; first make dates with toDate(), or numbers with toNumber()",
+            ),
+            SortedInexactly => (
+                "sorted-inexactly",
+                "integer",
+                "had too many digits to be compared exactly, and may be out of order; pad with zeros to one length, and sort as text",
+            ),
+            RoundedInteger => (
+                "rounded-integer",
+                "cell",
+                "had a long integer that became a float, which loses the last digits; keep ids as text",
+            ),
+            TextNotSummed => (
+                "text-not-summed",
+                "row",
+                "had text that sum() left out; make numbers first, as in forEach(items, item, item.toNumber()).sum()",
+            ),
+            JulianDate => (
+                "julian-date",
+                "date",
+                "moved by some days, since toDate reads dates before 15 October 1582 as Julian; keep such dates as text, or read them in the form 1492-10-12T00:00:00Z",
+            ),
             FalseDuplicate => (
                 "false-duplicate",
                 "removed row",
@@ -154,7 +218,31 @@ impl TroubleKind {
     }
 }
 
+impl Trouble {
+    /// Whether it deserves a warning, and fails a strict run. Blank cells that stayed blank do not.
+    pub fn is_warning(&self) -> bool {
+        self.count > self.stayed_blank
+    }
+}
+
 impl Report {
+    /// One line for all the troubles that are no warnings, if there are any.
+    pub fn note_on_blanks(&self) -> Option<String> {
+        let mut cells = 0;
+        let mut steps = Vec::new();
+        for trouble in self.troubles.iter().filter(|trouble| !trouble.is_warning()) {
+            cells += trouble.count;
+            steps.extend(trouble.step.as_ref().map(|step| step.number.to_string()));
+        }
+        let place = match steps.len() {
+            0 => String::new(),
+            1 => format!(" in step {}", steps[0]),
+            2..=8 => format!(" in steps {}", steps.join(", ")),
+            many => format!(" in {many} steps"),
+        };
+        (cells > 0).then(|| format!("{} stayed blank{place}", counted(cells, "blank cell")))
+    }
+
     /// The report as a JSON object, which `docs/recipes.md` describes.
     pub fn to_json(&self) -> String {
         let number = |step: &Option<StepName>| step.as_ref().map(|step| step.number);
@@ -165,15 +253,17 @@ impl Report {
                 "name": diagnostic.name, "message": diagnostic.message, "help": diagnostic.help,
             })
         });
-        let troubles = self.troubles.iter().map(|Trouble { step, kind, count, blank, samples }| {
-            let samples = samples
-                .iter()
-                .map(|sample| json!({"row": sample.row, "value": sample.value, "message": sample.message}));
-            json!({
-                "step": number(step), "op": operation(step),
-                "kind": kind.name(), "count": count, "blank": blank, "samples": samples.collect::<Vec<_>>(),
-            })
-        });
+        let troubles =
+            self.troubles.iter().map(|Trouble { step, kind, count, blank, stayed_blank, samples }| {
+                let samples = samples.iter().map(
+                    |sample| json!({"row": sample.row, "value": sample.value, "message": sample.message}),
+                );
+                json!({
+                    "step": number(step), "op": operation(step),
+                    "kind": kind.name(), "count": count, "blank": blank, "stayed_blank": stayed_blank,
+                    "samples": samples.collect::<Vec<_>>(),
+                })
+            });
         let report = json!({
             "version": 1, "rows_in": self.rows_in, "rows_out": self.rows_out, "notes": self.notes,
             "warnings": warnings.collect::<Vec<_>>(), "troubles": troubles.collect::<Vec<_>>(),
@@ -194,14 +284,19 @@ impl fmt::Display for Trouble {
         if let Some(step) = &self.step {
             write!(f, "{step}: ")?;
         }
+        if !self.is_warning() {
+            return write!(f, "{} stayed blank", counted(self.count, "blank cell"));
+        }
         let (_, noun, predicate) = self.kind.words();
-        write!(f, "{} {noun}{} {predicate}", self.count, if self.count == 1 { "" } else { "s" })?;
-        match self.blank {
+        let count = self.count - self.stayed_blank;
+        write!(f, "{} {predicate}", counted(count, noun))?;
+        match self.blank.saturating_sub(self.stayed_blank) {
             0 => {}
-            all if all == self.count => {
-                write!(f, " ({} blank)", if all == 1 { "it was" } else { "all were" })?
-            }
+            all if all == count => write!(f, " ({} blank)", if all == 1 { "it was" } else { "all were" })?,
             some => write!(f, " ({some} of them blank)")?,
+        }
+        if self.stayed_blank > 0 {
+            write!(f, ", and {} stayed blank", counted(self.stayed_blank, "blank cell"))?;
         }
         self.samples.iter().try_for_each(|sample| write!(f, "\n  {sample}"))
     }
@@ -226,6 +321,11 @@ impl Sample {
             value: (!is_empty(value)).then(|| cut_short(value.to_string())),
             message: cut_short(message),
         }
+    }
+
+    /// A sample of a filled cell, with a reason in the place of a result.
+    pub(crate) fn because(row: u64, value: Val<'_>, why: impl fmt::Display) -> Sample {
+        Sample { row, value: Some(cut_short(value.plain().to_string())), message: cut_short(why.to_string()) }
     }
 }
 

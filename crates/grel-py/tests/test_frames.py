@@ -118,6 +118,13 @@ def test_cross(convert):
     assert to_arrow(result).to_pydict() == {"a": ["Bern"], "b": ["Switzerland"]}
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_blank_that_stays_blank_is_reported_without_a_warning():
+    assert grel.map("value.trim()", pa.table({"a": [" x", None]}), "a")["a"].to_pylist() == ["x", None]
+    (trouble,) = grel.last_report().troubles
+    assert (trouble.kind, trouble.count, trouble.blank, trouble.stayed_blank) == ("cell-error", 1, 1, 1)
+
+
 def test_cell_errors_warn_and_are_reported():
     table = pa.table({"a": ["1", "x"]})
     with pytest.warns(grel.GrelWarning, match='1 cell failed\n  row 2, "x"') as caught:

@@ -1,6 +1,8 @@
 //! Some rows of a table: a [`Block`] as it was cut from the input, and a [`Chunk`] once it is parsed.
 
 use std::any::Any;
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
 
 use grel_value::internal::{Arena, Marks, Val};
 
@@ -19,6 +21,8 @@ pub struct Chunk {
     rows: usize,
     cells: Box<dyn Cells>,
     cleaning: Cleaning,
+    /// See [`Chunk::rounded_integers`].
+    rounded_integers: Mutex<BTreeMap<usize, String>>,
 }
 
 /// How a format holds the rows of a chunk.
@@ -30,6 +34,11 @@ pub(crate) trait Cells: Any + Send + Sync {
     /// The star and the flag of each row, if the format has them.
     fn marks(&self) -> &[Marks] {
         &[]
+    }
+
+    /// The [`Chunk::rounded_integers`] of the chunk that these cells come from, if they come from one.
+    fn rounded_integers(&self) -> BTreeMap<usize, String> {
+        BTreeMap::new()
     }
 
     /// The cells as JSON, if they are more than their values tell: objects, arrays or exact numbers.
@@ -56,7 +65,12 @@ impl Block {
     }
 
     pub fn parse(self) -> Result<Chunk, Error> {
-        Ok(Chunk { rows: self.rows, cells: (self.parse)()?, cleaning: self.cleaning })
+        Ok(Chunk {
+            rows: self.rows,
+            cells: (self.parse)()?,
+            cleaning: self.cleaning,
+            rounded_integers: Mutex::default(),
+        })
     }
 }
 
@@ -84,9 +98,19 @@ impl Chunk {
     pub fn read_column<'a>(&'a self, column: usize, rows: &[u32], arena: &'a Arena, out: &mut Vec<Val<'a>>) {
         let start = out.len();
         self.cells.read_column(column, rows, arena, out);
-        if !self.cleaning.is_none() {
-            self.cleaning.apply(&mut out[start..]);
+        if !self.cleaning.is_none()
+            && let Some(text) = self.cleaning.apply(&mut out[start..])
+        {
+            let mut rounded = self.rounded_integers.lock().unwrap_or_else(PoisonError::into_inner);
+            rounded.entry(column).or_insert_with(|| text.to_owned());
         }
+    }
+
+    /// Each column that was read so far in which guessing types made a float of an integer, with one such integer.
+    pub fn rounded_integers(&self) -> BTreeMap<usize, String> {
+        let mut rounded = self.cells.rounded_integers();
+        rounded.extend(self.rounded_integers.lock().unwrap_or_else(PoisonError::into_inner).clone());
+        rounded
     }
 
     /// The rows as they were stored, if reading changes no cell.

@@ -26,14 +26,28 @@ impl Cleaning {
         self == Cleaning::default()
     }
 
-    pub(crate) fn apply(self, cells: &mut [Val<'_>]) {
+    /// Cleans the cells, and gives the text of the first that was an integer and became a float.
+    pub(crate) fn apply<'a>(self, cells: &mut [Val<'a>]) -> Option<&'a str> {
+        let mut rounded = None;
         for cell in cells {
             let Val::Text(text) = *cell else { continue };
             let trimmed = text.trim();
             let number = self.guess_types.then(|| number_in(trimmed)).flatten();
             *cell = number.unwrap_or(Val::Text(if self.trim { trimmed } else { text }));
+            if is_integer_as_float(trimmed, *cell) {
+                rounded.get_or_insert(trimmed);
+            }
         }
+        rounded
     }
+}
+
+/// Whether trimmed text is an integer so long that `guessed`, the cell that was made of it, is a float.
+#[doc(hidden)]
+#[inline]
+pub fn is_integer_as_float(text: &str, guessed: Val<'_>) -> bool {
+    matches!(guessed, Val::Float(float) if float.abs() >= i64::MAX as f64)
+        && text.trim_start_matches(['+', '-']).bytes().all(|byte| byte.is_ascii_digit())
 }
 
 /// The number that trimmed text spells, as OpenRefine guesses a type.

@@ -79,7 +79,7 @@ pub use output::Output;
 #[doc(hidden)]
 pub use {
     block::{Block, Chunk},
-    cell::{cell_text, counted, number_in},
+    cell::{cell_text, counted, is_integer_as_float, number_in},
     delimited::Dialect,
     input::Replay,
     lineage::Lineage,

@@ -19,6 +19,8 @@ pub enum NoteKind {
     LeftOut,
     /// A row's quotes do not fit the reading, and its cells are likely wrong. This is a warning too.
     DoubtfulQuotes,
+    /// Guessing types made floats of integers that are too long to be held whole. This is a warning too.
+    RoundedIntegers,
 }
 
 impl NoteKind {
@@ -28,6 +30,7 @@ impl NoteKind {
             NoteKind::Remark | NoteKind::UnlikeOpenRefine => None,
             NoteKind::LeftOut => Some("lines-left-out"),
             NoteKind::DoubtfulQuotes => Some("doubtful-quotes"),
+            NoteKind::RoundedIntegers => Some("rounded-integers"),
         }
     }
 

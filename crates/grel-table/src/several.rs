@@ -1,5 +1,6 @@
 //! Several tables as one. Columns are joined by name, and each table has its own format and encoding.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::vec;
@@ -168,6 +169,16 @@ impl Cells for Placed {
 
     fn marks(&self) -> &[Marks] {
         self.chunk.marks()
+    }
+
+    fn rounded_integers(&self) -> BTreeMap<usize, String> {
+        let mut placed = BTreeMap::new();
+        for (own, text) in self.chunk.rounded_integers() {
+            if let Some(column) = self.places.columns.iter().position(|&place| place == Some(own)) {
+                placed.insert(column, text);
+            }
+        }
+        placed
     }
 
     fn read_json<'a>(&'a self, column: usize, rows: &[u32], arena: &'a Arena) -> Option<Vec<&'a str>> {

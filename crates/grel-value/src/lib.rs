@@ -67,7 +67,8 @@ pub mod internal {
     pub use crate::json::{Json, JsonError, write_json_text};
     pub use crate::limits::with_stack;
     pub use crate::number::{
-        JavaFloat, digit_value, parse_float, parse_integer, parse_number, shortest_decimal,
+        JavaFloat, digit_value, is_rounded_integer, parse_float, parse_integer, parse_number,
+        shortest_decimal,
     };
     pub use crate::object::ObjectRef;
     pub use crate::print::Quoted;

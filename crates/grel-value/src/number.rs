@@ -83,6 +83,24 @@ pub fn parse_integer(text: &str) -> Option<i64> {
     })
 }
 
+/// Whether `text` spells an integer whose last digits are lost in `float`, the number that it was read as.
+#[inline]
+pub fn is_rounded_integer(text: &str, float: f64) -> bool {
+    /// A float holds every integer below this.
+    const EXACT: f64 = (1_u64 << 53) as f64;
+    float.abs() >= EXACT && has_other_digits(text, float)
+}
+
+#[inline(never)]
+fn has_other_digits(text: &str, float: f64) -> bool {
+    let digits = text.trim().trim_start_matches(['+', '-', '0']);
+    if !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return false;
+    }
+    // No float prints more than 17 digits before its zeros, which spares most ids the printing.
+    digits.trim_end_matches('0').len() > 17 || float.abs().to_string() != digits
+}
+
 /// The value of a decimal digit of any script.
 pub fn digit_value(character: char) -> Option<u8> {
     let is_digit =

@@ -14,11 +14,17 @@ pub enum Trap {
     TextAsNumber,
     /// A column was read from a row of a table that does not have it.
     MissingColumn,
+    /// `sum` passed over an item that is text.
+    TextNotSummed,
+    /// `toDate` read a date in the Julian calendar, so it prints as another day.
+    JulianDate,
+    /// `toNumber` made a float of an integer, and lost some of its digits.
+    RoundedInteger,
 }
 
 /// A set of [`Trap`]s.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Traps(u8);
+pub struct Traps(u16);
 
 impl Traps {
     #[inline]

@@ -232,7 +232,7 @@ impl Table {
         add(&mut session).map_err(edit_error)?;
         let mut lines = Vec::new();
         for (state, number) in session.steps().iter().zip(1..).skip(self.session.steps().len()) {
-            state.report.troubles.iter().for_each(terminal::warning);
+            terminal::troubles(&state.report);
             lines.push(format!("kept step {number}: {}", terminal::tame(state.description())));
         }
         let is_reshaped = session.table().rows() != rows

@@ -176,7 +176,7 @@ impl SourceArgs {
         };
         if !self.quiet || outcome.is_err() {
             report.warnings.iter().filter(|_| self.quiet).for_each(terminal::problem);
-            report.troubles.iter().for_each(terminal::warning);
+            terminal::troubles(report);
             summary.of(report).filter(|_| outcome.is_ok()).into_iter().for_each(terminal::say);
         }
         if let Some(mut file) = report_file {

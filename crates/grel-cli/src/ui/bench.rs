@@ -183,7 +183,7 @@ fn words(problem: &Problem) -> String {
 }
 
 pub(super) fn remarks(report: &Report) -> Vec<String> {
-    let troubles = report.troubles.iter().map(|trouble| {
+    let troubles = report.troubles.iter().filter(|trouble| trouble.is_warning()).map(|trouble| {
         let mut alone = trouble.clone();
         alone.step = None;
         alone.to_string()

@@ -1,5 +1,6 @@
 //! Day arithmetic. Days count from 1970-01-01, and weekdays from Monday as 1.
 
+use std::ops::Range;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use grel_value::Date;
@@ -25,6 +26,13 @@ impl Calendar {
             day if year >= REFORM_YEAR && day >= REFORM_DAY => (day, Calendar::Gregorian),
             _ => (locate(Calendar::Julian), Calendar::Julian),
         }
+    }
+
+    /// Whether a day that was read in this calendar prints as another date, since dates print as Gregorian.
+    #[inline]
+    pub(super) fn shifts(self, day: i64) -> bool {
+        const CALENDARS_AGREE: Range<i64> = days_from_civil(200, 3, 1)..days_from_civil(300, 3, 1);
+        self == Calendar::Julian && !CALENDARS_AGREE.contains(&day)
     }
 
     /// The first day of a month. A month outside 1 to 12 lies in another year.

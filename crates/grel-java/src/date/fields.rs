@@ -3,7 +3,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use super::calendar::{self, Calendar, DAY_MILLISECONDS, REFORM_YEAR, Weeks, on_or_before};
+use super::calendar::{self, Calendar, DAY_MILLISECONDS, REFORM_DAY, REFORM_YEAR, Weeks, on_or_before};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Field {
@@ -62,6 +62,8 @@ pub(super) struct Resolved {
     pub(super) local: i64,
     /// Whether the fields named a day that does not exist.
     pub(super) rolled_over: bool,
+    /// Whether the fields were read in the Julian calendar, and so the date prints with other ones.
+    pub(super) is_shifted: bool,
 }
 
 impl Resolver {
@@ -106,23 +108,28 @@ impl Resolver {
         } else {
             fields[Field::Year]
         };
-        let (mut day, rolled_over) = if self.day_by == Field::Day {
+        let (mut day, calendar, rolled_over) = if self.day_by == Field::Day {
             let (month, day) = (fields[Field::Month], fields[Field::Day]);
             let (found, calendar) = Calendar::historical(year, |calendar| {
                 calendar.month_start(year, month) + i64::from(day) - 1 + carry
             });
-            (found, !calendar.has_day(year, month, day))
+            (found, calendar, !calendar.has_day(year, month, day))
         } else {
             self.by_count(year, fields, carry)
         };
         if self.by_week_year {
             day = self.in_week_year(fields, day) + carry;
         }
-        Resolved { local: calendar::milliseconds(day, time), rolled_over: rolled_over && !self.by_week_year }
+        let is_shifted = if self.by_week_year { day < REFORM_DAY } else { calendar.shifts(day) };
+        Resolved {
+            local: calendar::milliseconds(day, time),
+            rolled_over: rolled_over && !self.by_week_year,
+            is_shifted,
+        }
     }
 
     /// Finds a day by counting weeks or days through a month or a year.
-    fn by_count(&self, year: i32, fields: &Fields, carry: i64) -> (i64, bool) {
+    fn by_count(&self, year: i32, fields: &Fields, carry: i64) -> (i64, Calendar, bool) {
         let (month, count) = (fields[Field::Month], i64::from(fields[self.day_by]));
         // Java takes a number that is no weekday as counted from Sunday.
         let weekday = match fields[Field::Weekday] {
@@ -147,7 +154,7 @@ impl Resolver {
             _ => Calendar::historical(year, locate),
         };
         let this_year = calendar.month_start(year, 1)..calendar.month_start(year, 13);
-        (day, self.day_by == Field::DayOfYear && !this_year.contains(&(day - carry)))
+        (day, calendar, self.day_by == Field::DayOfYear && !this_year.contains(&(day - carry)))
     }
 
     /// With a week year only the week and the weekday count. The other fields, which gave `day`, settle the

@@ -48,6 +48,9 @@ pub fn guess(text: &str, order: Order, arena: &Arena) -> Option<Date> {
     if !calendar.has_day(year, month, day_of_month) {
         arena.flag(Trap::DateRolledOver);
     }
+    if calendar.shifts(found) {
+        arena.flag(Trap::JulianDate);
+    }
     match day.numbers {
         [first, _, last] if last == written_year && first > 0 && month != day_of_month => {
             arena.flag(if first == month { Trap::MonthFirst } else { Trap::DayFirst });

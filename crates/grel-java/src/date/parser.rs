@@ -125,6 +125,9 @@ impl Parser {
         if resolved.rolled_over {
             arena.flag(Trap::DateRolledOver);
         }
+        if resolved.is_shifted {
+            arena.flag(Trap::JulianDate);
+        }
         in_utc(zone.instant(resolved.local)?)
     }
 

@@ -59,6 +59,8 @@ pub(crate) struct Tag(pub(super) u64);
 impl Tag {
     /// Set on a row that a step added, which has only the number of a row near it.
     const ADDED: u64 = 1 << 63;
+    /// Set on a row that a step made part of the record above, so that its blank key is meant.
+    const CONTINUES: u64 = 1 << 62;
 
     pub(crate) fn new(input_row: u64, marks: Marks) -> Tag {
         Tag(input_row << 2 | u64::from(marks.starred) << 1 | u64::from(marks.flagged))
@@ -66,7 +68,17 @@ impl Tag {
 
     /// Counted from 1.
     pub(crate) fn input_row(self) -> u64 {
-        (self.0 & !Tag::ADDED) >> 2
+        (self.0 & !(Tag::ADDED | Tag::CONTINUES)) >> 2
+    }
+
+    /// The tag of this row once a step has made it part of the record above.
+    pub(crate) fn continuing(self) -> Tag {
+        Tag(self.0 | Tag::CONTINUES)
+    }
+
+    /// Whether a step added the row or made it part of the record above.
+    pub(crate) fn continues_record(self) -> bool {
+        self.0 & (Tag::ADDED | Tag::CONTINUES) != 0
     }
 
     pub(crate) fn marks(self) -> Marks {

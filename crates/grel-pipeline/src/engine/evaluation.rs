@@ -144,14 +144,22 @@ impl<'a> Evaluating<'a> {
         }
     }
 
+    /// The cells of a row that the expression reads, unless it reads only `value`.
+    pub(super) fn view(&self, row: usize) -> Option<&RowView<'a>> {
+        self.rows.get(row)
+    }
+
     /// Counts what the latest evaluation did without complaint.
     #[inline]
     pub(crate) fn count_traps(&self, work: &mut Work<'_>, tag: Tag, cell: Option<Val<'_>>, result: Val<'_>) {
-        const EVENTS: [(Trap, Event); 6] = [
+        const EVENTS: [(Trap, Event); 9] = [
             (Trap::TextAsNumber, Event::Trouble(TroubleKind::TextAsNumber)),
             (Trap::MissingColumn, Event::Trouble(TroubleKind::MissingColumn)),
             (Trap::CrossMiss, Event::Trouble(TroubleKind::CrossMiss)),
             (Trap::DateRolledOver, Event::Trouble(TroubleKind::DateRolledOver)),
+            (Trap::JulianDate, Event::Trouble(TroubleKind::JulianDate)),
+            (Trap::TextNotSummed, Event::Trouble(TroubleKind::TextNotSummed)),
+            (Trap::RoundedInteger, Event::Trouble(TroubleKind::RoundedInteger)),
             (Trap::DayFirst, Event::DayOrder { is_day_first: true }),
             (Trap::MonthFirst, Event::DayOrder { is_day_first: false }),
         ];

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use grel_eval::internal::TableSet;
 use grel_eval::{Program, Table};
-use grel_value::internal::{Counts, Val};
+use grel_value::internal::{Counts, RowView, Val};
 
 use super::cache::{CacheBudget, Caches};
 use super::evaluation::Evaluating;
 use super::script::{Answers, CompiledScript};
 use super::{Batch, Event, Tag, Work};
 use crate::error::Error;
-use crate::report::TroubleKind;
+use crate::report::{TroubleKind, is_empty};
 
 /// Stands for an expression by its place in the plan. It is compiled when its pass begins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,6 +96,23 @@ impl<'a> Evaluation<'a> {
         }
     }
 
+    /// Whether a row's `cell` is blank, and so is every other that the expression reads. An error then loses nothing.
+    pub(crate) fn reads_only_blanks(&self, row: usize, cell: Val<'_>) -> bool {
+        let view = match self {
+            Evaluation::Grel(evaluating) => evaluating.view(row),
+            Evaluation::Jython(answers) => answers.view(row),
+        };
+        let are_blank = |cells: &[Val<'_>]| cells.iter().all(|cell| is_empty(cell.plain()));
+        are_blank(&[cell])
+            && match view {
+                None => true,
+                Some(RowView { record: Some(record), .. }) => {
+                    record.rows.iter().all(|cells| are_blank(cells))
+                }
+                Some(view) => are_blank(view.cells),
+            }
+    }
+
     /// Counts what the latest evaluation did without complaint.
     #[inline]
     pub(crate) fn count_traps(&self, work: &mut Work<'_>, tag: Tag, cell: Option<Val<'_>>, result: Val<'_>) {
@@ -151,7 +168,9 @@ impl Expression {
             let cell = column.as_ref().map(|(_, cells)| cells[row]);
             let result = evaluation.next(row, cell.into());
             evaluation.count_traps(work, tag, cell, result);
-            each(work, Evaluated { row, tag, cell, result })
+            let failed_on_blanks =
+                result.is_error() && cell.is_some_and(|cell| evaluation.reads_only_blanks(row, cell));
+            each(work, Evaluated { row, tag, cell, result, failed_on_blanks })
         });
         column.into_iter().for_each(|(slot, cells)| batch.give_back(slot, cells));
         outcome
@@ -165,6 +184,8 @@ pub(crate) struct Evaluated<'a> {
     /// `None` if there is no current column.
     pub(crate) cell: Option<Val<'a>>,
     pub(crate) result: Val<'a>,
+    /// Whether the result is an error, and the expression read only blank cells.
+    pub(crate) failed_on_blanks: bool,
 }
 
 impl Evaluated<'_> {

@@ -36,6 +36,6 @@ pub(crate) use sorter::{Entries, Sorter};
 pub(crate) use source::{FileSource, for_each_cell, for_each_row};
 pub use source::{Piece, Source};
 pub(crate) use store::{Store, Stored};
-pub(crate) use tally::{Event, Tally};
+pub(crate) use tally::{Event, StepTally, Tally};
 pub use wire::unpack_columns;
 pub(crate) use wire::{pack_cell, pack_rows, unpack_cell};

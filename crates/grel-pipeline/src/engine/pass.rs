@@ -2,6 +2,7 @@
 //! stay in that core's cache. Threads meet only at the source, at an operator with state, and at the sink.
 
 use std::collections::BTreeMap;
+use std::fmt::Display;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use grel_net::{Client, Failure, FailureKind, without_userinfo};
@@ -88,6 +89,25 @@ impl<'a> Work<'a> {
             Sample::new(tag.input_row(), cell.into(), result)
         });
     }
+
+    /// Counts something that happened to a filled cell, and that no result explains.
+    #[cold]
+    pub(crate) fn count_because(&mut self, event: Event, tag: Tag, cell: Val<'_>, why: impl Display) {
+        self.tally.add(self.step, event, self.batch, false, || Sample::because(tag.input_row(), cell, why));
+    }
+
+    /// Counts the same of all these cells, for a cost that hardly grows with their number.
+    pub(crate) fn count_all<'c>(
+        &mut self,
+        event: Event,
+        mut cells: impl Iterator<Item = (Tag, Val<'c>)>,
+        why: &str,
+    ) {
+        for (tag, cell) in cells.by_ref().take(Tally::SAMPLES) {
+            self.count_because(event, tag, cell, why);
+        }
+        self.tally.add_more(self.step, event, cells.count());
+    }
 }
 
 pub(crate) struct Pass<'p> {
@@ -110,6 +130,16 @@ pub(crate) struct Totals {
     pub(crate) input_rows: u64,
     pub(crate) output_rows: u64,
     pub(crate) tally: Tally,
+    /// The input's columns in which guessing types rounded an integer, each with the first batch and such an integer.
+    pub(crate) rounded_integers: BTreeMap<usize, (u64, String)>,
+}
+
+impl Totals {
+    fn add_rounded_integer(&mut self, column: usize, batch: u64, text: String) {
+        if self.rounded_integers.get(&column).is_none_or(|(first, _)| batch < *first) {
+            self.rounded_integers.insert(column, (batch, text));
+        }
+    }
 }
 
 impl Pass<'_> {
@@ -147,6 +177,9 @@ impl Pass<'_> {
                 let theirs = helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
                 totals.output_rows += theirs.output_rows;
                 totals.tally.merge(theirs.tally);
+                for (column, (batch, text)) in theirs.rounded_integers {
+                    totals.add_rounded_integer(column, batch, text);
+                }
             }
             totals
         });
@@ -219,6 +252,11 @@ where
                 work.step = self.last_step;
                 let part = (self.prepare)(&mut batch, &mut work);
                 totals.output_rows += batch.len() as u64;
+                if let Some(chunk) = opened.as_ref().and_then(Opened::chunk) {
+                    for (column, text) in chunk.rounded_integers() {
+                        totals.add_rounded_integer(column, number, text);
+                    }
+                }
                 opened.iter().try_for_each(Opened::check)?;
                 part
             };

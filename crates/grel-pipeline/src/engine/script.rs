@@ -52,6 +52,11 @@ impl CompiledScript {
 }
 
 impl<'a> Answers<'a> {
+    /// The cells of a row that the script reads, unless it reads only its own.
+    pub(super) fn view(&self, row: usize) -> Option<&RowView<'a>> {
+        self.rows.get(row)
+    }
+
     pub(super) fn new(
         script: &'a CompiledScript,
         batch: &mut Batch<'a>,

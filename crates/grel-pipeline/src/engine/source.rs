@@ -68,6 +68,15 @@ impl Opened {
         }
     }
 
+    /// The rows of the input that its batch reads cells from.
+    pub(super) fn chunk(&self) -> Option<&Chunk> {
+        match self {
+            Opened::Chunk(chunk, _) => Some(chunk),
+            Opened::Packed(_) => None,
+            Opened::Stored(_, chunk, _) => chunk.as_ref(),
+        }
+    }
+
     /// Fails if its batch was given blanks for cells that could not be read.
     pub(super) fn check(&self) -> Result<(), Error> {
         if let Opened::Stored(stored, ..) = self { stored.check() } else { Ok(()) }

@@ -1,18 +1,28 @@
 //! Counting trouble on each thread, for the report.
 
 use std::collections::BTreeMap;
+use std::fmt::Display;
 
+use grel_value::internal::Val;
+
+use super::Tag;
 use crate::report::{Sample, StepName, Trouble, TroubleKind};
 
 /// What a thread counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Event {
     Trouble(TroubleKind),
+    /// An expression gave an error for a blank cell, which stayed blank. The report has it among the cell errors.
+    StayedBlank,
+    /// A cell that a join added to another, or left alone. It is trouble only where there were none of the first.
+    Joined {
+        is_joined: bool,
+    },
     /// A guess at a date's order. It is trouble only where a step has both.
     DayOrder {
         is_day_first: bool,
     },
-    /// A cell that a sort went by, or could not. It is trouble only where there were none of the first.
+    /// A cell that a sort went by, or could not. Which trouble the latter is depends on whether any is the former.
     Sorted {
         criterion: u8,
         has_key: bool,
@@ -20,7 +30,7 @@ pub(crate) enum Event {
 }
 
 impl Event {
-    const KINDS: [TroubleKind; 13] = {
+    const KINDS: [TroubleKind; 20] = {
         use TroubleKind::*;
         [
             CellError,
@@ -36,6 +46,13 @@ impl Event {
             RequestFailed,
             NotCached,
             HostNotAllowed,
+            ValueOverwritten,
+            ValueWithoutKey,
+            JoinedAcrossRecords,
+            SortedInexactly,
+            RoundedInteger,
+            TextNotSummed,
+            JulianDate,
         ]
     };
 
@@ -45,7 +62,9 @@ impl Event {
         let sorts = (0..=u8::MAX)
             .flat_map(|criterion| [false, true].map(|has_key| Event::Sorted { criterion, has_key }));
         let orders = both.map(|is_day_first| Event::DayOrder { is_day_first });
-        Event::KINDS.into_iter().map(Event::Trouble).chain(orders).chain(sorts)
+        let others =
+            [Event::StayedBlank, Event::Joined { is_joined: false }, Event::Joined { is_joined: true }];
+        Event::KINDS.into_iter().map(Event::Trouble).chain(others).chain(orders).chain(sorts)
     }
 }
 
@@ -64,9 +83,19 @@ struct Count {
     samples: Vec<(u64, Sample)>,
 }
 
-const SAMPLES: usize = 3;
+impl Count {
+    /// The first few, with a blank cell only if there are no others.
+    fn first_samples(&self) -> Vec<Sample> {
+        let mut samples: Vec<_> = self.samples.iter().collect();
+        samples.sort_by_key(|(batch, sample)| (sample.value.is_none(), *batch));
+        let shown = (self.all - self.blank).clamp(1, Tally::SAMPLES as u64) as usize;
+        samples.into_iter().take(shown).map(|(_, sample)| sample.clone()).collect()
+    }
+}
 
 impl Tally {
+    pub(super) const SAMPLES: usize = 3;
+
     /// `is_blank` tells a blank cell from having no cell to speak of.
     pub(crate) fn add(
         &mut self,
@@ -79,8 +108,15 @@ impl Tally {
         let count = self.0.entry((step, event)).or_default();
         count.all += 1;
         count.blank += u64::from(is_blank);
-        if if is_blank { count.blank == 1 } else { count.all - count.blank <= SAMPLES as u64 } {
+        if if is_blank { count.blank == 1 } else { count.all - count.blank <= Tally::SAMPLES as u64 } {
             count.samples.push((batch, sample()));
+        }
+    }
+
+    /// Adds to the count of an event that has all its samples.
+    pub(super) fn add_more(&mut self, step: usize, event: Event, more: usize) {
+        if let Some(count) = self.0.get_mut(&(step, event)) {
+            count.all += more as u64;
         }
     }
 
@@ -113,25 +149,64 @@ impl Tally {
     }
 
     pub(crate) fn troubles(&self, name: impl Fn(usize) -> Option<StepName>) -> Vec<Trouble> {
-        let troubles = self.0.iter().filter_map(|(&(step, event), count)| {
-            let kind = match event {
-                Event::Trouble(kind) => kind,
-                Event::Sorted { criterion, .. } => {
-                    let has_keys = self.0.contains_key(&(step, Event::Sorted { criterion, has_key: true }));
-                    (!has_keys).then_some(TroubleKind::NothingToSort)?
-                }
-                Event::DayOrder { is_day_first } => {
-                    let other = self.0.get(&(step, Event::DayOrder { is_day_first: !is_day_first }))?;
-                    ((count.all, !is_day_first) < (other.all, is_day_first))
-                        .then_some(TroubleKind::MixedDayOrder)?
-                }
+        let mut troubles = Vec::new();
+        for (&(step, event), count) in &self.0 {
+            let Some(kind) = self.kind_of(step, event, count) else { continue };
+            let mut trouble = Trouble {
+                step: name(step),
+                kind,
+                count: count.all,
+                blank: count.blank,
+                stayed_blank: 0,
+                samples: count.first_samples(),
             };
-            let mut samples: Vec<_> = count.samples.iter().collect();
-            samples.sort_by_key(|(batch, sample)| (sample.value.is_none(), *batch));
-            let shown = (count.all - count.blank).clamp(1, SAMPLES as u64) as usize;
-            let samples = samples.into_iter().take(shown).map(|(_, sample)| sample.clone()).collect();
-            Some(Trouble { step: name(step), kind, count: count.all, blank: count.blank, samples })
-        });
-        troubles.collect()
+            if event == Event::StayedBlank {
+                trouble.stayed_blank = count.all;
+            } else if kind == TroubleKind::CellError
+                && let Some(blanks) = self.0.get(&(step, Event::StayedBlank))
+            {
+                trouble.count += blanks.all;
+                trouble.blank += blanks.all;
+                trouble.stayed_blank = blanks.all;
+            }
+            troubles.push(trouble);
+        }
+        troubles
+    }
+
+    /// The trouble that an event is, given what else happened in its step.
+    fn kind_of(&self, step: usize, event: Event, count: &Count) -> Option<TroubleKind> {
+        let has = |other: Event| self.0.contains_key(&(step, other));
+        match event {
+            Event::Trouble(kind) => Some(kind),
+            Event::StayedBlank if has(Event::Trouble(TroubleKind::CellError)) => None,
+            Event::StayedBlank => Some(TroubleKind::CellError),
+            Event::Joined { .. } if has(Event::Joined { is_joined: true }) => None,
+            Event::Joined { .. } => Some(TroubleKind::NothingToJoin),
+            Event::Sorted { has_key: true, .. } => None,
+            Event::Sorted { criterion, .. } if has(Event::Sorted { criterion, has_key: true }) => {
+                Some(TroubleKind::NotSorted)
+            }
+            Event::Sorted { .. } => Some(TroubleKind::NothingToSort),
+            Event::DayOrder { is_day_first } => {
+                let other = self.0.get(&(step, Event::DayOrder { is_day_first: !is_day_first }))?;
+                let is_rarer = (count.all, !is_day_first) < (other.all, is_day_first);
+                is_rarer.then_some(TroubleKind::MixedDayOrder)
+            }
+        }
+    }
+}
+
+/// The counts of one step that goes through the whole table by itself, outside a pass.
+pub(crate) struct StepTally<'t> {
+    pub(crate) tally: &'t mut Tally,
+    pub(crate) step: usize,
+}
+
+impl StepTally<'_> {
+    /// Counts trouble with a filled cell.
+    pub(crate) fn count(&mut self, kind: TroubleKind, tag: Tag, cell: Val<'_>, why: impl Display) {
+        self.tally
+            .add(self.step, Event::Trouble(kind), 0, false, || Sample::because(tag.input_row(), cell, why));
     }
 }

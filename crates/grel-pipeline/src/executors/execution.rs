@@ -8,7 +8,7 @@ use foldhash::{HashMap, HashSet};
 use grel_eval::{Compiler, Table};
 use grel_net::Client;
 use grel_table::{Note, NoteKind, Vault, parallel};
-use grel_value::internal::Counts;
+use grel_value::internal::{Counts, Quoted};
 
 use super::{Job, network};
 use crate::engine::{
@@ -16,7 +16,7 @@ use crate::engine::{
 };
 use crate::error::{Error, Problem, warning_of};
 use crate::plan::{Finding, Header, Lookup, Plan, Planned, Request, Summaries};
-use crate::report::Report;
+use crate::report::{Report, Trouble};
 
 /// A job whose expressions have been looked at, before its input is opened.
 pub(super) struct Prepared<'j> {
@@ -200,7 +200,24 @@ impl<'j> Execution<'j> {
         self.report.rows_in += totals.input_rows;
         self.report.rows_out = totals.output_rows;
         self.tally.merge(totals.tally);
+        for (column, (_, text)) in totals.rounded_integers {
+            self.warn_of_rounded_integers(column, &text);
+        }
         Ok(())
+    }
+
+    /// Warns once for each column of the input, though several passes may read it.
+    fn warn_of_rounded_integers(&mut self, column: usize, example: &str) {
+        let Some(name) = self.header.as_ref().and_then(|header| header.names.get(column)) else { return };
+        let subject = format!("the column {} has integers", Quoted(name));
+        if self.said.insert(subject.clone()) {
+            let text = format!(
+                "{subject} that are too long to stay whole, such as {}, and guessing types made floats of them; \
+                 read the table without guessing types, and use toNumber() on the columns that need it",
+                Quoted(example)
+            );
+            self.tell(vec![Note { text, kind: NoteKind::RoundedIntegers }]);
+        }
     }
 
     /// The expressions of some stages, each in its place among all of the plan's.
@@ -265,7 +282,7 @@ impl<'j> Execution<'j> {
             troubles: self.tally.troubles(|step| self.job.steps.get(step)?.name.clone()),
             ..self.report
         };
-        let is_clean = report.warnings.is_empty() && report.troubles.is_empty();
+        let is_clean = report.warnings.is_empty() && !report.troubles.iter().any(Trouble::is_warning);
         if is_clean || !self.job.options.strict { Ok(report) } else { Err(Error::Strict(report.into())) }
     }
 }

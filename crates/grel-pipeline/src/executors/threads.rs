@@ -9,7 +9,9 @@ use grel_value::internal::{Frozen, Val};
 use super::Job;
 use super::execution::{Execution, Prepared};
 use super::operators::Operators;
-use crate::engine::{Batch, Counter, Entries, Sorter, Source, Store, Stored, Values, Work, lock, searchable};
+use crate::engine::{
+    Batch, Counter, Entries, Sorter, Source, StepTally, Store, Stored, Values, Work, lock, searchable,
+};
 use crate::error::Error;
 use crate::plan::{Finding, Need, Plan, SortKeys, Stage, Task};
 use crate::report::Report;
@@ -125,7 +127,9 @@ impl<'j> LastPass<'j> {
             }
             Task::Rebuild(rebuild) => {
                 let (rebuild, old) = (Arc::clone(rebuild), self.hold(last + 1, operators, &slots, &vault)?);
-                let (names, new) = rebuild.run(&mut old.read_alone(false), options)?;
+                let step = self.plan().stages[last].step;
+                let mut tally = StepTally { tally: &mut self.execution.tally, step };
+                let (names, new) = rebuild.run(&mut old.read_alone(false), options, &mut tally)?;
                 self.execution.learn(Finding::Names(names));
                 let result = self.plan().stages[last].result.clone().unwrap_or_default();
                 return Ok(Box::new(new.with_slots(result.slots().into()).finish()?));

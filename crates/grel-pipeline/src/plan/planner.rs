@@ -200,6 +200,11 @@ impl<'p> Planner<'p> {
         self.follow_cells();
     }
 
+    /// Whether an earlier step spread this slot's cells over rows, as a split of cells does.
+    pub(crate) fn was_spread(&self, slot: usize) -> bool {
+        self.plan.stages.iter().any(|stage| stage.moves_rows && stage.writes.contains(&slot))
+    }
+
     /// Makes each batch know the index of its first row, unless it still does.
     pub(crate) fn number_rows(&mut self) {
         let latest = self.plan.stages.iter().rfind(|stage| stage.moves_rows || stage.need() != Need::Rows);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use grel_value::internal::{Columns, Frozen};
 
-use crate::engine::{Batch, Boundary, Carry, Expression, Parallel, Sorter, Source, Work};
+use crate::engine::{Batch, Boundary, Carry, Expression, Parallel, Sorter, Source, StepTally, Work};
 use crate::error::Error;
 use crate::options::Options;
 
@@ -98,7 +98,12 @@ pub(crate) trait SortKeys: Send + Sync {
 pub(crate) trait Rebuild: Send + Sync {
     /// Gives the names of the columns that it adds, and the new rows with their cells in the order of the new
     /// columns. It makes no rows if those are too many.
-    fn run(&self, rows: &mut dyn Source, options: &Options) -> Result<(Vec<String>, Sorter), Error>;
+    fn run(
+        &self,
+        rows: &mut dyn Source,
+        options: &Options,
+        tally: &mut StepTally<'_>,
+    ) -> Result<(Vec<String>, Sorter), Error>;
 }
 
 impl Stage {

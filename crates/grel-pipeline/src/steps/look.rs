@@ -5,7 +5,7 @@ use grel_value::internal::{Part, Val};
 use super::facets::{Facets, Stakes};
 use super::json::Parsed;
 use super::{Column, Source};
-use crate::engine::{Batch, Expression, Parallel, Work};
+use crate::engine::{Batch, Event, Expression, Parallel, Work};
 use crate::error::Error;
 use crate::plan::{Operation, Planner, Role, Stage};
 use crate::report::TroubleKind;
@@ -44,7 +44,9 @@ impl Parallel for Evaluate {
         let rows = batch.take_selection();
         let (mut cells, mut results) = (Vec::with_capacity(rows.len()), Vec::with_capacity(rows.len()));
         self.expression.for_each(batch, &rows, work, |work, evaluated| {
-            if evaluated.result.is_error() {
+            if evaluated.failed_on_blanks {
+                work.count(Event::StayedBlank, evaluated.tag, evaluated.cell, evaluated.result);
+            } else if evaluated.result.is_error() {
                 evaluated.count(TroubleKind::CellError, work);
             }
             cells.push(Val::from(evaluated.cell).plain());

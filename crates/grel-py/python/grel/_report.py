@@ -29,7 +29,10 @@ class Sample:
 
 @dataclass(frozen=True, kw_only=True)
 class Trouble:
-    """One `kind` of trouble in one `step`: in `count` cells, of which `blank` were blank."""
+    """One `kind` of trouble in one `step`: in `count` cells, of which `blank` were blank.
+
+    `stayed_blank` of those only stayed blank, which is no failure.
+    """
 
     __module__ = "grel"
 
@@ -39,6 +42,7 @@ class Trouble:
     count: int
     blank: int
     samples: list[Sample]
+    stayed_blank: int = 0
     _text: str = field(repr=False, compare=False)
 
     def __str__(self) -> str:
@@ -82,7 +86,7 @@ def publish(told: Told, stacklevel: int, notes: Iterable[str] = ()) -> None:
         warnings=[in_python_terms(problem) for problem in problems],
         troubles=[
             Trouble(
-                **{name: trouble[name] for name in ("step", "op", "kind", "count", "blank")},
+                **{name: trouble[name] for name in ("step", "op", "kind", "count", "blank", "stayed_blank")},
                 samples=[
                     Sample(row=sample["row"] or None, value=sample["value"], message=sample["message"])
                     for sample in trouble["samples"]
@@ -92,5 +96,6 @@ def publish(told: Told, stacklevel: int, notes: Iterable[str] = ()) -> None:
             for trouble, printed in zip(data["troubles"], troubles, strict=True)
         ],
     )
-    for message in [*report.warnings, *map(str, report.troubles)]:
+    failures = [trouble for trouble in report.troubles if trouble.count > trouble.stayed_blank]
+    for message in [*report.warnings, *map(str, failures)]:
         warnings.warn(message, GrelWarning, stacklevel=stacklevel + 1)

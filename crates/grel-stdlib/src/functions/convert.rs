@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 
 use grel_java::date::Printer;
 use grel_java::format::Format;
-use grel_value::internal::parse_number;
+use grel_value::internal::{Trap, is_rounded_integer, parse_number};
 
 use super::prelude::*;
 
@@ -52,7 +52,13 @@ fn to_number<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         Val::Part(_) => return Err(call.mismatch(0)),
         other => other.printed(call.arena),
     };
-    parse_number(text).ok_or_else(|| call.fault(NotANumber(text)))
+    let number = parse_number(text).ok_or_else(|| call.fault(NotANumber(text)))?;
+    if let Val::Float(float) = number
+        && is_rounded_integer(text, float)
+    {
+        call.arena.flag(Trap::RoundedInteger);
+    }
+    Ok(number)
 }
 
 fn to_string<'a>(call: &Call<'a, '_>) -> Outcome<'a> {

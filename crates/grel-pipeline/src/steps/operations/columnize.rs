@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use grel_table::parallel;
-use grel_value::internal::{Arena, Columns, Frozen, Val};
+use grel_value::internal::{Arena, Columns, Frozen, Quoted, Val};
 
 use super::{is_filled, unused_name};
-use crate::engine::{Entries, Sorter, Source, Tag, for_each_row};
+use crate::engine::{Entries, Sorter, Source, StepTally, Tag, for_each_row};
 use crate::error::Error;
 use crate::options::Options;
 use crate::plan::{IfMissing, Operation, Planner, Rebuild, Stage, Task};
+use crate::report::TroubleKind;
 use crate::steps::Column;
 use crate::steps::json::Parsed;
 
@@ -65,10 +66,21 @@ struct Pivoting {
 }
 
 impl Rebuild for Pivoting {
-    fn run(&self, rows: &mut dyn Source, options: &Options) -> Result<(Vec<String>, Sorter), Error> {
+    fn run(
+        &self,
+        rows: &mut dyn Source,
+        options: &Options,
+        tally: &mut StepTally<'_>,
+    ) -> Result<(Vec<String>, Sorter), Error> {
         let mut pivot = Pivot { has_notes: self.note.is_some(), ..Pivot::default() };
         let mut parts = Sorting::new(PART + self.slots.len() - 3, options);
         for_each_row(rows, &self.slots, |tag, cells, arena| {
+            if cells[0].is_blank() {
+                let value_and_note = if pivot.has_notes { &cells[1..3] } else { &cells[1..2] };
+                if let Some(&lost) = value_and_note.iter().find(|cell| is_filled(cell)) {
+                    tally.count(TroubleKind::ValueWithoutKey, tag, lost, "it has no column to go to");
+                }
+            }
             pivot.add(tag.unmarked(), cells, arena, &mut parts)
         })?;
         let note_name =
@@ -76,7 +88,7 @@ impl Rebuild for Pivoting {
         let names = pivot.keys.iter().cloned().chain(pivot.noted.iter().map(note_name));
         // A name is numbered if any of the old columns has it, even one that goes.
         let names: Vec<String> = names.map(|name| unused_name(name, &self.before)).collect();
-        let (others, keys) = (self.slots.len() - 3, pivot.keys.len());
+        let others = self.slots.len() - 3;
         let mut new = Sorting::new(others + names.len(), options);
         if new.slots.len() <= options.read.limits.columns {
             let (slots, mut row) = (Arc::clone(&parts.slots), None::<Row>);
@@ -89,7 +101,7 @@ impl Rebuild for Pivoting {
                     first: Frozen::new(Val::Array(part)),
                     cells: names.iter().map(|_| None).collect(),
                 };
-                row.get_or_insert_with(begin).add(part, keys);
+                row.get_or_insert_with(begin).add(tag, part, &pivot.keys, tally);
                 Ok(())
             })?;
             row.map(|last| last.write(&mut new)).transpose()?;
@@ -156,18 +168,21 @@ impl Pivot {
         let (value, note, others) =
             (cells[1], Some(cells[2]).filter(|note| self.has_notes && !note.is_blank()), &cells[3..]);
         let key = (!cells[0].is_blank()).then(|| self.place_of(cells[0].printed(arena)));
-        let mut push =
-            |name: &str, row: usize, value: Option<(usize, Val<'a>)>, note: Option<(usize, Val<'a>)>| {
-                let [value, note] = [value, note]
-                    .map(|pair| pair.map_or([Val::Null; 2], |(place, cell)| [Val::count(place), cell]));
-                let own = [Val::Text(name), Val::count(row)].into_iter().chain(value).chain(note);
-                parts.push(name.as_bytes(), tag, own.chain(others.iter().copied()))
-            };
+        let mut push = |tag: Tag,
+                        name: &str,
+                        row: usize,
+                        value: Option<(usize, Val<'a>)>,
+                        note: Option<(usize, Val<'a>)>| {
+            let [value, note] = [value, note]
+                .map(|pair| pair.map_or([Val::Null; 2], |(place, cell)| [Val::count(place), cell]));
+            let own = [Val::Text(name), Val::count(row)].into_iter().chain(value).chain(note);
+            parts.push(name.as_bytes(), tag, own.chain(others.iter().copied()))
+        };
         let alone = |row: usize| arena.print(format_args!("#{row}"));
         if key.is_none() || others.is_empty() && key == Some(0) {
             (self.record, self.rows) = (self.rows, self.rows + 1);
             self.filled.clear();
-            push(alone(self.record), self.record, None, None)?;
+            push(tag, alone(self.record), self.record, None, None)?;
         }
         let Some(key) = key else { return Ok(()) };
         let note = note.map(|note| (self.note_place(key), note));
@@ -175,8 +190,10 @@ impl Pivot {
             let filled = self.filled.entry(key).or_default();
             let row = self.rows.min(self.record + *filled);
             (*filled, self.rows) = (*filled + usize::from(!value.is_null()), self.rows.max(row + 1));
-            push(alone(row), row, Some((key, value)), None)?;
-            return note.map_or(Ok(()), |_| push(alone(self.record), self.record, None, note));
+            // A key that comes again in a record gets a row of its own under the record's first.
+            let row_tag = if row > self.record { tag.continuing() } else { tag };
+            push(row_tag, alone(row), row, Some((key, value)), None)?;
+            return note.map_or(Ok(()), |_| push(tag, alone(self.record), self.record, None, note));
         }
         // Rows that agree in all the other columns are merged.
         let mut name = arena.text_buf(32);
@@ -186,7 +203,7 @@ impl Pivot {
                 .for_each(|part| name.push_val(part));
         }
         self.rows += 1;
-        push(name.finish(), self.rows - 1, Some((key, value)), note)
+        push(tag, name.finish(), self.rows - 1, Some((key, value)), note)
     }
 
     fn place_of(&mut self, key: &str) -> usize {
@@ -210,8 +227,8 @@ struct Row {
     tag: Tag,
     /// The first part, which names and places the row, and has its other columns.
     first: Frozen,
-    /// The values, and then the notes.
-    cells: Vec<Option<Frozen>>,
+    /// The values, and then the notes, each with the old row that it came from.
+    cells: Vec<Option<(Tag, Frozen)>>,
 }
 
 impl Row {
@@ -219,17 +236,29 @@ impl Row {
         self.first.get().as_array().unwrap_or_default()
     }
 
-    fn add(&mut self, part: &[Val<'_>], keys: usize) {
-        // A later value replaces an earlier.
-        place(part[2]).into_iter().for_each(|key| self.cells[key] = Some(Frozen::new(part[3])));
-        if let Some(notes) = place(part[4]).map(|note| &mut self.cells[keys + note]) {
-            let joined = notes.as_ref().map(|earlier| format!("{};{}", earlier.get(), part[5]));
-            *notes = Some(Frozen::new(joined.as_deref().map_or(part[5], Val::Text)));
+    fn add(&mut self, tag: Tag, part: &[Val<'_>], keys: &[String], tally: &mut StepTally<'_>) {
+        if let Some(key) = place(part[2]) {
+            let later = part[3].plain();
+            if let Some((earlier_tag, earlier)) = self.cells[key].replace((tag, Frozen::new(part[3])))
+                && is_filled(&earlier.get())
+                && earlier.get().plain() != later
+            {
+                let why = format_args!(
+                    "row {} put {later:?} in its place under {}",
+                    tag.input_row(),
+                    Quoted(&keys[key])
+                );
+                tally.count(TroubleKind::ValueOverwritten, earlier_tag, earlier.get(), why);
+            }
+        }
+        if let Some(notes) = place(part[4]).map(|note| &mut self.cells[keys.len() + note]) {
+            let joined = notes.as_ref().map(|(_, earlier)| format!("{};{}", earlier.get(), part[5]));
+            *notes = Some((tag, Frozen::new(joined.as_deref().map_or(part[5], Val::Text))));
         }
     }
 
     fn write(self, new: &mut Sorting) -> Result<(), Error> {
-        let own = self.cells.iter().map(|cell| cell.as_ref().map_or(Val::Null, Frozen::get));
+        let own = self.cells.iter().map(|cell| cell.as_ref().map_or(Val::Null, |(_, cell)| cell.get()));
         let (cells, place) =
             (self.first()[PART..].iter().copied().chain(own), place(self.first()[1]).unwrap_or(0));
         if cells.clone().any(|cell| is_filled(&cell)) {

@@ -70,18 +70,28 @@ operation! {
     pub struct Reorder: "core/column-reorder" {
         /// The columns to keep. One that is not there is a warning.
         "columnNames" columns: Arc<[Column]>,
+        /// Whether the columns that are not listed stay too, after the listed ones.
+        "isPureReorder" keeps_others: Option<bool> = None,
     }
-    quiet: ["isPureReorder"];
     example: r#"{"columnNames": ["c", "a"]}"#, "a,b,c\n1,2,3\n" => "c,a\n3,1\n"
 }
 
 impl Operation for Reorder {
     fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
-        let (mut seen, if_missing) = (HashSet::default(), IfMissing::Warn("it is left out of the new order"));
-        let names = self.columns.iter().filter(|name| seen.insert(&name.text));
-        let listed =
-            names.filter_map(|name| Some((name.text.clone(), plan.find(name, if_missing)?))).collect();
-        plan.edit_columns(|columns| *columns = listed);
+        let mut ordered = Vec::new();
+        let mut listed = HashSet::default();
+        for name in self.columns.iter().filter(|name| listed.insert(&name.text)) {
+            if let Some(slot) = plan.find(name, IfMissing::Warn("it is left out of the new order")) {
+                ordered.push((name.text.clone(), slot));
+            }
+        }
+        plan.edit_columns(|columns| {
+            if self.keeps_others == Some(true) {
+                let placed: HashSet<usize> = ordered.iter().map(|&(_, slot)| slot).collect();
+                ordered.extend(columns.drain(..).filter(|(_, slot)| !placed.contains(slot)));
+            }
+            *columns = ordered;
+        });
         Ok(())
     }
 }

@@ -139,6 +139,9 @@ impl Parallel for Pages {
             match storable(result, arena) {
                 Ok(url) if url.is_blank() => {}
                 Ok(url) => wanted.push((row, checked(url.printed(arena), arena))),
+                Err(error) if result.is_error() && evaluation.reads_only_blanks(row, cell) => {
+                    work.count(Event::StayedBlank, tag, Some(cell), error);
+                }
                 Err(error) => work.count(Event::Trouble(TroubleKind::CellError), tag, Some(cell), error),
             }
         }

@@ -72,20 +72,24 @@ impl Carry for Down {
             .key
             .map(|key| batch.column(key).iter().map(|key| !key.is_blank()).collect())
             .unwrap_or_default();
-        let cells = batch.column(self.slot);
+        let mut cells = batch.take(self.slot);
         for row in rows.into_iter().map(|row| row as usize) {
             if starts.get(row) == Some(&true) {
                 above = Val::Null;
             }
             let cell = cells[row];
             match (cell.is_blank(), self.fills) {
-                (false, false) if cell.plain() == above.plain() => cells[row] = Val::Null,
+                (false, false) if cell.plain() == above.plain() => {
+                    cells[row] = Val::Null;
+                    batch.tags[row] = batch.tags[row].continuing();
+                }
                 (false, _) => above = cell,
                 (true, false) => above = Val::Null,
                 (true, true) if above.is_null() => {}
                 (true, true) => cells[row] = above,
             }
         }
+        batch.set(self.slot, cells);
         above
     }
 

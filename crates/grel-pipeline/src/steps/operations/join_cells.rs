@@ -1,11 +1,14 @@
 //! `multivalued-cell-join`: the cells under one key become one, and rows that are left empty go.
 
-use grel_value::internal::Val;
+use std::ops::Range;
+
+use grel_value::internal::{Quoted, Val};
 
 use super::is_filled;
-use crate::engine::{Batch, Boundary, Parallel, Work};
+use crate::engine::{Batch, Boundary, Event, Parallel, Work};
 use crate::error::Error;
 use crate::plan::{Operation, Planner, Stage, Text};
+use crate::report::TroubleKind;
 use crate::steps::Column;
 use crate::steps::json::Parsed;
 
@@ -26,7 +29,13 @@ impl Operation for JoinCells {
     fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
         let (slot, key) = (plan.column(&self.column), plan.column(&self.key));
         plan.regroup(Boundary::Where(vec![key], is_filled));
-        let join = Join { slot, key, separator: self.separator.text.clone(), slots: plan.slots() };
+        let join = Join {
+            slot,
+            key,
+            separator: self.separator.text.clone(),
+            slots: plan.slots(),
+            was_split: plan.was_spread(slot),
+        };
         plan.push(Stage::each("join the cells", join).reading(plan.slots()).writing([slot]).moving_rows());
         Ok(())
     }
@@ -37,14 +46,77 @@ struct Join {
     key: usize,
     separator: String,
     slots: Vec<usize>,
+    /// Whether the recipe split these cells itself, and so takes each row of its input for a record.
+    was_split: bool,
+}
+
+impl Join {
+    /// Counts the cells that are about to move out of a row whose key may be blank by accident.
+    fn count_strays(
+        &self,
+        batch: &mut Batch<'_>,
+        groups: impl Iterator<Item = Range<usize>>,
+        work: &mut Work<'_>,
+    ) {
+        let arena = batch.arena();
+        let tags = batch.tags.clone();
+        let mut slots = vec![self.slot, self.key];
+        slots.extend(self.slots.iter().filter(|&&slot| slot != self.slot && slot != self.key));
+        let columns = batch.columns(&slots);
+        let [cells, keys, others @ ..] = &columns[..] else { return };
+        for rows in groups {
+            let first = rows.start;
+            for row in rows.skip(1) {
+                if tags[row].continues_record() || !is_filled(&cells[row]) {
+                    continue;
+                }
+                // A row with nothing else of its own is how a table of records spells a second value.
+                let is_own = |column: &&[Val<'_>]| {
+                    is_filled(&column[row]) && column[row].plain() != column[first].plain()
+                };
+                if self.was_split || others.iter().any(is_own) {
+                    let key = Quoted(keys[first].plain().printed(arena));
+                    let event = Event::Trouble(TroubleKind::JoinedAcrossRecords);
+                    work.count_because(
+                        event,
+                        tags[row],
+                        cells[row],
+                        format_args!("joined to the record {key}"),
+                    );
+                }
+            }
+        }
+    }
+
+    /// Counts one cell that is about to be joined to another, or else all the cells, which are left alone.
+    fn count_joined(
+        &self,
+        batch: &mut Batch<'_>,
+        groups: impl Iterator<Item = Range<usize>>,
+        work: &mut Work<'_>,
+    ) {
+        let tags = batch.tags.clone();
+        let cells = batch.columns(&[self.slot])[0];
+        if let Some(row) = groups.flat_map(|rows| rows.skip(1)).find(|&row| !cells[row].is_blank()) {
+            work.count_because(Event::Joined { is_joined: true }, tags[row], cells[row], "joined");
+        } else {
+            let filled = tags.into_iter().zip(cells.iter().copied()).filter(|(_, cell)| !cell.is_blank());
+            work.count_all(Event::Joined { is_joined: false }, filled, "left as it was");
+        }
+    }
 }
 
 impl Parallel for Join {
-    fn run<'a>(&'a self, batch: &mut Batch<'a>, _: &mut Work<'a>) -> Result<(), Error> {
+    fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
         let (arena, length) = (batch.arena(), batch.len());
         let keys = batch.column(self.key);
         let starts: Vec<usize> = (0..length).filter(|&row| is_filled(&keys[row])).chain([length]).collect();
         let groups = starts.windows(2).map(|pair| pair[0]..pair[1]).filter(|rows| rows.len() > 1);
+        self.count_strays(batch, groups.clone(), work);
+        // After a split, nothing to join only means that no cell had a second part.
+        if !self.was_split {
+            self.count_joined(batch, groups.clone(), work);
+        }
         let cells = batch.column(self.slot);
         for rows in groups.clone() {
             let mut joined = arena.text_buf(32);

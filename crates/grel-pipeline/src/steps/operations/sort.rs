@@ -4,10 +4,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use grel_java::collation;
-use grel_value::internal::{Arena, Val, parse_float};
+use grel_value::internal::{Arena, Val, is_rounded_integer, parse_float};
 
-use crate::engine::{Batch, Event, Work};
+use crate::engine::{Batch, Event, Tag, Work};
 use crate::plan::{IfMissing, Operation, Planner, SortKeys, Stage, Task};
+use crate::report::TroubleKind;
 use crate::steps::Column;
 use crate::steps::facets::{Mode, milliseconds};
 use crate::steps::json::Parsed;
@@ -66,6 +67,13 @@ enum Keyless {
     Error,
 }
 
+/// Whether a key tells its cell from every other.
+#[derive(Clone, Copy, PartialEq)]
+enum Precision {
+    Exact,
+    Rounded,
+}
+
 impl Operation for Sort {
     fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
         let if_missing = IfMissing::Warn("the rows are not sorted by it");
@@ -97,56 +105,88 @@ impl SortKeys for Keys {
         };
         let (arena, tags, mut keys, mut spare) = (batch.arena(), batch.tags.clone(), Vec::new(), Vec::new());
         let columns = batch.columns(&self.slots);
-        for ((criterion, cells), number) in self.criteria.iter().zip(&columns).zip(0..=u8::MAX) {
-            for (row, has_key) in criterion.evidence(cells, arena) {
-                let why =
-                    Val::Error(if criterion.kind == Kind::Date { &"not a date" } else { &"not a number" });
-                work.count(Event::Sorted { criterion: number, has_key }, tags[row], Some(cells[row]), why);
+        let mut doubts = vec![Doubts::default(); self.criteria.len()];
+        let mut ends = Vec::with_capacity(groups.len());
+        for rows in groups {
+            for ((criterion, cells), doubts) in self.criteria.iter().zip(&columns).zip(&mut doubts) {
+                criterion.write_key(cells, rows.clone(), arena, &mut keys, &mut spare, doubts);
             }
+            ends.push((keys.len(), rows));
         }
-        let ends = groups.into_iter().map(|rows| {
-            for (criterion, cells) in self.criteria.iter().zip(&columns) {
-                criterion.write_key(&cells[rows.clone()], arena, &mut keys, &mut spare);
-            }
-            (keys.len(), rows)
-        });
-        let ends = ends.collect();
+        for (place, number) in (0..self.criteria.len()).zip(0..=u8::MAX) {
+            doubts[place].count(self.criteria[place].kind, number, columns[place], &tags, work);
+        }
         (keys, ends)
     }
 }
 
-impl Criterion {
-    /// In a sort by date or by number: the first row that has one, or else every row that has something else.
-    fn evidence(&self, cells: &[Val<'_>], arena: &Arena) -> Vec<(usize, bool)> {
-        let mut misfits = Vec::new();
-        for (row, &cell) in
-            cells.iter().enumerate().take_while(|_| matches!(self.kind, Kind::Date | Kind::Number))
-        {
-            match self.write_value(cell, arena, &mut Vec::new()) {
-                Ok(()) => return vec![(row, true)],
-                Err(Keyless::Error) => misfits.push((row, false)),
-                Err(Keyless::Blank) => {}
-            }
-        }
-        misfits
-    }
+/// The rows of a batch that one criterion may have put in the wrong place.
+#[derive(Clone, Default)]
+struct Doubts {
+    /// Those whose cell is of another type.
+    misfits: Vec<usize>,
+    /// Those whose integer lost digits in its key.
+    rounded: Vec<usize>,
+    /// A row that it did go by.
+    sorted: Option<usize>,
+}
 
-    /// Appends bytes that sort as these cells do. A record goes by the cell that would come first.
-    fn write_key(&self, cells: &[Val<'_>], arena: &Arena, key: &mut Vec<u8>, spare: &mut Vec<u8>) {
+impl Doubts {
+    fn count(&self, kind: Kind, criterion: u8, cells: &[Val<'_>], tags: &[Tag], work: &mut Work<'_>) {
+        let why = match kind {
+            Kind::Date => "not a date",
+            Kind::Number => "not a number",
+            Kind::Text | Kind::Boolean => return,
+        };
+        let cell = |&row: &usize| (tags[row], cells[row]);
+        work.count_all(Event::Sorted { criterion, has_key: true }, self.sorted.iter().map(cell), "sorted");
+        work.count_all(Event::Sorted { criterion, has_key: false }, self.misfits.iter().map(cell), why);
+        let event = Event::Trouble(TroubleKind::SortedInexactly);
+        work.count_all(event, self.rounded.iter().map(cell), "compared as a float");
+    }
+}
+
+/// Whether a cell is an integer that `float`, which it was read as, cannot tell from its neighbours.
+fn is_rounded(cell: Val<'_>, float: f64) -> bool {
+    match cell {
+        Val::Text(text) => is_rounded_integer(text, float),
+        Val::Int(integer, _) if integer.unsigned_abs() > 1 << 53 => float as i128 != i128::from(integer),
+        _ => false,
+    }
+}
+
+impl Criterion {
+    /// Appends bytes that sort as the cells in `rows` do. A record goes by the cell that would come first.
+    fn write_key(
+        &self,
+        cells: &[Val<'_>],
+        rows: Range<usize>,
+        arena: &Arena,
+        key: &mut Vec<u8>,
+        spare: &mut Vec<u8>,
+        doubts: &mut Doubts,
+    ) {
         let start = key.len();
         let mut keyless = Keyless::Blank;
-        for &cell in cells {
+        for row in rows {
             spare.clear();
             spare.push(self.rank(0));
-            match self.write_value(cell, arena, spare) {
-                Ok(()) => {
+            match self.write_value(cells[row], arena, spare) {
+                Ok(precision) => {
+                    doubts.sorted = Some(row);
+                    if precision == Precision::Rounded {
+                        doubts.rounded.push(row);
+                    }
                     spare[1..].iter_mut().filter(|_| self.is_reversed).for_each(|byte| *byte = !*byte);
                     if key.len() == start || spare[..] < key[start..] {
                         key.truncate(start);
                         key.extend_from_slice(spare);
                     }
                 }
-                Err(Keyless::Error) => keyless = Keyless::Error,
+                Err(Keyless::Error) => {
+                    keyless = Keyless::Error;
+                    doubts.misfits.push(row);
+                }
                 Err(Keyless::Blank) => {}
             }
         }
@@ -163,7 +203,7 @@ impl Criterion {
         [0, self.blank_position, self.error_position].iter().filter(|&&other| other < position).count() as u8
     }
 
-    fn write_value(&self, cell: Val<'_>, arena: &Arena, key: &mut Vec<u8>) -> Result<(), Keyless> {
+    fn write_value(&self, cell: Val<'_>, arena: &Arena, key: &mut Vec<u8>) -> Result<Precision, Keyless> {
         let cell = cell.plain();
         match (self.kind, cell) {
             // As text, an empty cell is the first of the values and not a blank.
@@ -179,9 +219,13 @@ impl Criterion {
                     Val::Text(text) => parse_float(text),
                     _ => cell.as_float(),
                 };
+                let number = number.filter(|number| !number.is_nan()).ok_or(Keyless::Error)?;
                 // Adding zero makes -0 and 0 one. Flipped so, the bits of floats are in the order of their values.
-                let bits = (number.filter(|number| !number.is_nan()).ok_or(Keyless::Error)? + 0.0).to_bits();
+                let bits = (number + 0.0).to_bits();
                 key.extend((if bits >> 63 == 1 { !bits } else { bits | 1 << 63 }).to_be_bytes());
+                if is_rounded(cell, number) {
+                    return Ok(Precision::Rounded);
+                }
             }
             (Kind::Date, Val::Date(date)) => {
                 key.extend((date.unix_seconds() as u64 ^ 1 << 63).to_be_bytes());
@@ -190,6 +234,6 @@ impl Criterion {
             (Kind::Boolean, Val::Bool(_) | Val::Text(_)) => key.push(cell.is_true().into()),
             _ => return Err(Keyless::Error),
         }
-        Ok(())
+        Ok(Precision::Exact)
     }
 }

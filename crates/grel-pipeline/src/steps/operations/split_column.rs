@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use grel_table::number_in;
+use grel_table::{is_integer_as_float, number_in};
 use grel_value::internal::Val;
 
 use super::splitter::{SplitMode, Splitter, Splitting};
@@ -134,6 +134,10 @@ impl Parallel for Spread {
             for (column, &part) in columns.iter_mut().zip(parts) {
                 column[row] =
                     self.guesses_types.then(|| number_in(part.trim())).flatten().unwrap_or(Val::Text(part));
+                if self.guesses_types && is_integer_as_float(part.trim(), column[row]) {
+                    let event = Event::Trouble(TroubleKind::RoundedInteger);
+                    work.count(event, batch.tags[row], Some(Val::Text(part)), column[row]);
+                }
             }
         }
         self.parts.clone().zip(columns).for_each(|(slot, cells)| batch.set(slot, cells));

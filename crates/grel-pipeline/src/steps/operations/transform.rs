@@ -141,9 +141,15 @@ impl Parallel for Evaluate {
             let new = match storable(result, arena) {
                 Ok(new) => new,
                 Err(error) => {
-                    let kind =
-                        if result.is_error() { TroubleKind::CellError } else { TroubleKind::NotStorable };
-                    work.count(Event::Trouble(kind), tag, Some(old), result);
+                    let keeps_blanks = matches!(self.on_error, OnError::Keep | OnError::Blank);
+                    let event = if !result.is_error() {
+                        Event::Trouble(TroubleKind::NotStorable)
+                    } else if keeps_blanks && evaluation.reads_only_blanks(row, old) {
+                        Event::StayedBlank
+                    } else {
+                        Event::Trouble(TroubleKind::CellError)
+                    };
+                    work.count(event, tag, Some(old), result);
                     match self.on_error {
                         OnError::Keep => old,
                         OnError::Blank => Val::Null,

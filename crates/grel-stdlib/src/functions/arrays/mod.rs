@@ -5,7 +5,7 @@ mod few;
 use std::cmp::Ordering;
 
 use foldhash::HashSet;
-use grel_value::internal::{Json, parse_integer, with_stack};
+use grel_value::internal::{Json, Trap, parse_integer, with_stack};
 
 use super::prelude::*;
 
@@ -64,11 +64,7 @@ pub(super) const FUNCTIONS: &[Function] = &[
              \"3\" too.",
         )
         .examples(&[(r#"[1, 2, "3"].sum()"#, "3.0")])
-        .body(&|call| {
-            let items = call.arg(0).as_array().ok_or_else(|| call.mismatch(0))?;
-            // From the last item, so that it rounds as in OpenRefine.
-            Ok(items.iter().rev().filter_map(Val::as_float).fold(0.0, |sum, item| sum + item).into())
-        }),
+        .body(&sum),
     function(
         "range",
         &[Param::required("from", BOUND), Param::optional("to", BOUND), Param::optional("step", BOUND)],
@@ -145,6 +141,20 @@ fn equals_nothing(value: &Val<'_>) -> bool {
         Val::List(items) | Val::Selection(items) => with_stack(|| items.iter().any(equals_nothing)),
         _ => false,
     }
+}
+
+fn sum<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
+    let items = call.arg(0).as_array().ok_or_else(|| call.mismatch(0))?;
+    let mut total = 0.0;
+    // From the last item, so that it rounds as in OpenRefine.
+    for item in items.iter().rev() {
+        if let Some(number) = item.as_float() {
+            total += number;
+        } else if item.as_text().is_some_and(|text| !text.trim_start().is_empty()) {
+            call.arena.flag(Trap::TextNotSummed);
+        }
+    }
+    Ok(total.into())
 }
 
 fn zip<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
