@@ -149,6 +149,26 @@ fn scripts_serve_in_every_place() {
 }
 
 #[test]
+fn a_word_in_a_string_names_no_reconciliation_and_no_column() {
+    if is_skipped() {
+        return;
+    }
+    for (script, is_read) in [
+        ("return 'http://service.test/recon?q=' + value", false),
+        (r#"return "a \" cell.recon" + 'http://service.test/cells.json'"#, false),
+        ("recon = '''it's\ncell.recon''' # cell.recon\nreturn recon", false),
+        ("return '#' + str(cell.recon)", true),
+        ("# it's\nreturn cell['recon']", true),
+    ] {
+        let run = apply(json!([transform(script)]), TABLE, &["--allow-python"]);
+        assert_eq!(run.stderr.contains("nothing has reconciled"), is_read, "{script}\n{}", run.stderr);
+        assert!(!run.stderr.contains("json"), "{script}\n{}", run.stderr);
+    }
+    let grel = json!([{"op": "core/text-transform", "columnName": "k", "expression": "'/recon cell.recon'"}]);
+    apply(grel, TABLE, &["--strict"]).ok();
+}
+
+#[test]
 fn a_script_reads_and_copies_a_reconciliation() {
     if is_skipped() {
         return;

@@ -7,14 +7,22 @@ const REFLECTION: [&str; 7] = ["eval", "exec", "locals", "vars", "_getframe", "i
 
 pub fn reads(script: &str) -> Reads {
     let mut reads = Reads { value: true, varies: true, ..Reads::default() };
-    let (mut rest, mut in_comment) = (script, false);
+    let mut rest = script;
+    // Where the latest string or comment ends.
+    let mut prose_end = 0;
     while let Some(next) = rest.chars().next() {
+        let place = script.len() - rest.len();
+        if place >= prose_end {
+            prose_end = place + prose_length(rest);
+        }
+        // A string may be run by `eval`, so its words still count. But it names no column that the table must have,
+        // and the `recon` of a web address is no field.
+        let is_code = place >= prose_end;
+        reads.recon |= is_code && field(rest) == Some("recon");
         let (word, after) = split_word(rest);
         rest = if word.is_empty() { &rest[next.len_utf8()..] } else { after };
-        // A `#` may be in a literal, so what follows it still counts, but names no column that the table must have.
-        in_comment = next == '#' || in_comment && next != '\n';
         match (word, field(after)) {
-            ("cells", Some(column)) if !in_comment && column != "has_key" => {
+            ("cells", Some(column)) if is_code && column != "has_key" => {
                 reads.columns.insert(column.to_owned());
             }
             ("cells", _) => reads.any_column = true,
@@ -23,7 +31,6 @@ pub fn reads(script: &str) -> Reads {
             ("row", Some("columnNames")) => reads.column_names = true,
             // The next word says which.
             ("row", Some("cells")) => {}
-            ("recon", _) => reads.recon |= !in_comment,
             _ if word == "row" || REFLECTION.contains(&word) => {
                 (reads.any_column, reads.row_index, reads.marks, reads.record) = (true, true, true, true);
             }
@@ -31,6 +38,25 @@ pub fn reads(script: &str) -> Reads {
         }
     }
     reads
+}
+
+/// The bytes of the string or the comment that the text starts with, or 0 if it starts with neither.
+fn prose_length(text: &str) -> usize {
+    if text.starts_with('#') {
+        return text.find('\n').unwrap_or(text.len());
+    }
+    let Some(quote) = ["\"\"\"", "'''", "\"", "'"].into_iter().find(|quote| text.starts_with(quote)) else {
+        return 0;
+    };
+    let bytes = text.as_bytes();
+    let mut place = quote.len();
+    while place < bytes.len() {
+        if bytes[place..].starts_with(quote.as_bytes()) {
+            return place + quote.len();
+        }
+        place += if bytes[place] == b'\\' { 2 } else { 1 };
+    }
+    text.len()
 }
 
 fn split_word(text: &str) -> (&str, &str) {
@@ -58,7 +84,7 @@ mod tests {
         assert_eq!(Vec::from_iter(&named.columns), ["a b", "c", "é"]);
         assert!(!named.any_column && !named.record && !named.row_index);
         for script in
-            ["cells[x]", "cells['a' + x]", "f(cells)", r"cells['\x61']", "row['cells'].a", "'#', cells.a"]
+            ["cells[x]", "cells['a' + x]", "f(cells)", r"cells['\x61']", "row['cells'].a", "# cells.a"]
         {
             assert!(reads(script).any_column, "{script}");
         }
