@@ -173,3 +173,36 @@ fn a_fix_keeps_the_brackets_that_are_needed() {
     let edit = serde_json::json!({"span": {"start": 5, "end": 11}, "text": ""});
     assert_eq!(report["diagnostics"][0]["fix"]["edits"][0], edit);
 }
+
+#[test]
+fn a_column_that_is_named_before_it_is_made_does_not_exist_yet() {
+    let facets = json!({"facets": [{"type": "text", "columnName": "area", "mode": "text", "query": "a"}]});
+    let add = json!({"op": "core/column-addition", "baseColumnName": "name", "newColumnName": "area", "expression": "value"});
+    let mut add_where = add.clone();
+    add_where["engineConfig"] = facets.clone();
+    let fill = json!({"op": "core/fill-down", "columnName": "name", "engineConfig": facets});
+    let rename = json!({"op": "core/column-rename", "oldColumnName": "price", "newColumnName": "area"});
+    let reorder = json!({"op": "core/column-reorder", "columnNames": ["area", "name"]});
+    let remove_rows = json!({"op": "core/row-removal", "engineConfig": facets});
+    let fill_area = json!({"op": "core/fill-down", "columnName": "area"});
+    let remove_area = json!({"op": "core/column-removal", "columnName": "area"});
+    let not_yet = "it is not there until step";
+    for (recipe, code, said) in [
+        (json!([add_where]), 0, not_yet),
+        (json!([fill, fill, add, fill_area]), 0, not_yet),
+        (json!([fill, rename, fill_area]), 0, not_yet),
+        (json!([reorder, add]), 0, not_yet),
+        (json!([remove_rows, add]), 1, not_yet),
+        (json!([fill, fill_area, add]), 1, "already a column"),
+        (json!([add_where, add]), 1, "already a column"),
+    ] {
+        let scratch = folder(&[("r.json", recipe.to_string().as_bytes())]);
+        let run = scratch.run(&["check", "r.json"], "");
+        assert!(run.code == Some(code) && run.stderr.contains(said), "{recipe}\n{}", run.stderr);
+        assert_eq!(run.stderr.contains("already a column"), said != not_yet, "{recipe}\n{}", run.stderr);
+        assert_eq!(scratch.run(&["apply", "r.json", "data.csv"], "").code, Some(code), "{recipe}");
+    }
+    let scratch = folder(&[("r.json", json!([fill, remove_area, add]).to_string().as_bytes())]);
+    let run = scratch.run(&["check", "r.json", "--strict"], "");
+    assert_eq!(run.code, Some(0), "{}", run.stderr);
+}

@@ -5,10 +5,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
+use grel_eval::{Diagnostic, Severity};
 use grel_hir::internal::did_you_mean;
 use grel_value::internal::{Columns, Quoted, Shell};
 
 use super::{Planner, Text};
+use crate::error::Problem;
 
 /// Each step copies the list of columns, so no more than this many made-up ones outlast their step.
 const MOST_MADE_UP: usize = 100;
@@ -27,10 +29,19 @@ pub(super) struct Uncertain {
     numbered: HashSet<String>,
     /// Names that are in the list only because a step asked for them, the oldest first.
     made_up: VecDeque<String>,
+    /// Made-up names that only a facet, a sort or the like has asked for. The table need not have these.
+    optional: HashMap<String, Vec<Mention>>,
     /// Names that a step removed or changed.
     pub(super) gone: HashSet<String>,
     /// Names that a refused step would have made, each with its place.
     pub(super) unmade: HashMap<String, usize>,
+}
+
+/// A place where a step names a column that it may be able to do without.
+struct Mention {
+    step: usize,
+    span: Range<usize>,
+    if_missing: IfMissing,
 }
 
 /// What comes of a column that is not there.
@@ -127,11 +138,16 @@ impl Planner<'_> {
 
     pub(crate) fn find(&mut self, name: &Text, if_missing: IfMissing) -> Option<usize> {
         if let Some(slot) = self.columns().slot(name) {
+            if self.uncertain.optional.contains_key(&name.text) {
+                self.mention(name, if_missing);
+            }
             return Some(slot);
         }
         if self.may_exist(name) {
             self.require(name);
-            return Some(self.make_up(name));
+            let slot = self.make_up(name);
+            self.mention(name, if_missing);
+            return Some(slot);
         }
         let is_gone = self.uncertain.gone.contains(&name.text);
         let looks_ahead =
@@ -177,6 +193,47 @@ impl Planner<'_> {
         None
     }
 
+    /// Notes whether the step could do without a column that was made up.
+    fn mention(&mut self, name: &Text, if_missing: IfMissing) {
+        if if_missing == IfMissing::Fail || self.current_step().name.is_none() {
+            self.uncertain.optional.remove(&name.text);
+        } else {
+            let mention = Mention { step: self.step, span: name.span.clone(), if_missing };
+            self.uncertain.optional.entry(name.text.clone()).or_default().push(mention);
+        }
+    }
+
+    /// Takes back a made-up column that no step needed: the current step makes it, so the table cannot have had it.
+    fn withdraw_optional(&mut self, name: &str) {
+        let Some(mentions) = self.uncertain.optional.remove(name) else { return };
+        if self.uncertain.gone.contains(name) {
+            return;
+        }
+        self.edit_columns(|columns| columns.retain(|(column, _)| column != name));
+        self.plan.required.retain(|column| column != name);
+        // With a header, the plan is made again once the columns are known, and that one reports them.
+        if !self.uncertain.lacks_header {
+            return;
+        }
+        for Mention { step, span, if_missing } in mentions {
+            let message = format!("there is no column named {}", Quoted(name));
+            let mut diagnostic = match if_missing {
+                IfMissing::Warn(effect) | IfMissing::WarnIfOwn(effect) => Diagnostic::new(
+                    "missing-column",
+                    Severity::Warning,
+                    span,
+                    format!("{message}, so {effect}"),
+                ),
+                _ => Diagnostic::new("missing-column", Severity::Error, span, message),
+            };
+            if let Some(maker) = &self.current_step().name {
+                diagnostic.help(format!("it is not there until {maker} makes it"));
+            }
+            let step = self.request.steps[step].name.clone();
+            self.plan.problems.push(Problem { step, diagnostic, expression: None });
+        }
+    }
+
     pub(super) fn may_exist(&self, name: &str) -> bool {
         self.uncertain.may_be_made(name) || self.uncertain.may_be_input(name)
     }
@@ -191,8 +248,10 @@ impl Planner<'_> {
         }
     }
 
-    /// Reports a name for a new column that is taken, and says whether it is free.
+    /// Reports a name for a new column that is taken, and says whether it is free. It may remove a made-up column, so ask
+    /// for positions afterwards.
     pub(crate) fn check_free(&mut self, name: &Text) -> bool {
+        self.withdraw_optional(name);
         let is_taken = self.columns().slot(name).is_some();
         if is_taken {
             self.error(

@@ -57,8 +57,9 @@ operation! {
 
 impl Operation for Rename {
     fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
-        let position = plan.position(&self.old);
+        plan.column(&self.old);
         if self.old.text != self.new.text && plan.check_free(&self.new) {
+            let position = plan.position(&self.old);
             plan.edit_columns(|columns| columns[position].0.clone_from(&self.new.text));
         }
         Ok(())

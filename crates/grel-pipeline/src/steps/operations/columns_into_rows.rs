@@ -54,8 +54,9 @@ impl Operation for ColumnsIntoRows {
             .then(|| self.separator.as_deref().unwrap_or("null").to_owned());
         let layout = Layout { separator, skips_blanks: self.skips_blanks, fills_down: self.fills_down };
 
-        let start = plan.position(&self.start);
+        plan.column(&self.start);
         names.iter().for_each(|name| _ = plan.check_free(name));
+        let start = plan.position(&self.start);
         let end =
             if self.count > 0 { start + self.count as usize } else { usize::MAX }.min(plan.columns().len());
         let taken: Vec<_> =
