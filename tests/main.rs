@@ -1,5 +1,7 @@
 //! The suites that span crates. Most of them drive the real binary.
 
+#[cfg(unix)]
+mod advice;
 mod changing;
 mod check;
 mod commands;

@@ -12,14 +12,26 @@ fn the_console_blocks_print_what_they_show() {
     check(&repository(), |shown, _, printed| printed.trim_end() == shown.trim_end());
 }
 
-/// Messages may be reworded, so this looks at the data and at whether the command fails.
+/// Messages and suggested commands may be reworded, so this looks at the data and at whether the command fails.
 #[test]
 #[ignore = "`cargo xtask promises` runs it, with the last release's files in GREL_RELEASE"]
 fn the_commands_of_the_last_release_give_the_same_data() {
     let is_message = |line: &&str| {
         let start = line.trim_start().trim_start_matches(|it: char| it.is_ascii_digit()).trim_start();
-        let labels =
-            ["error", "warning", "note:", "kept ", "row", "|", "=", "-->", "::: ", "...", "no problems"];
+        let labels = [
+            "error",
+            "warning",
+            "note:",
+            "kept ",
+            "row",
+            "|",
+            "=",
+            "-->",
+            "::: ",
+            "...",
+            "no problems",
+            "grel map ",
+        ];
         labels.iter().any(|label| start.starts_with(label))
     };
     let data = |text: &str| {

@@ -43,7 +43,7 @@ export function openClusters(column) {
         h("span", { class: "count" }, number(rows)),
       );
     });
-    const doubt = line.cluster.doubtful && h("small", {}, "These share only an empty key.");
+    const doubt = line.cluster.doubtful && h("small", {}, "These may be different things.");
     return h("tr", {}, h("td", {}, line.box), h("td", {}, members, doubt), h("td", {}, line.to));
   };
   const search = async () => {

@@ -47,7 +47,7 @@ pub(crate) struct ClusterArgs {
     /// Ask about each cluster, and merge those that you agree to
     #[arg(long, conflicts_with = "accept")]
     pub(crate) review: bool,
-    /// Merge each cluster into its most frequent value
+    /// Merge each cluster into its most frequent value, unless its numbers or symbols differ
     #[arg(long)]
     pub(crate) accept: bool,
 }

@@ -140,7 +140,7 @@ impl TroubleKind {
             MixedDayOrder => (
                 "mixed-day-order",
                 "date",
-                "had day and month read in the opposite order to the others; give toDate a pattern such as \"dd/MM/yyyy\"",
+                "had day and month read in the opposite order to the others; give toDate the pattern of these dates, and run it only on the cells that are spelled so",
             ),
             DateRolledOver => ("date-rolled-over", "date", "did not exist, and rolled over to a later day"),
             TextAsNumber => (

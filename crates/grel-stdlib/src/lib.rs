@@ -7,10 +7,12 @@
 //! assert_eq!(trim.signature.to_string(), "trim(text: text) -> text");
 //! ```
 
+mod amount;
 mod call;
 mod function;
 mod functions;
 
+pub use amount::{Amount, DecimalMark};
 pub use call::{Call, Site};
 pub use function::{Body, Function};
 pub use functions::{THEMES, Theme, functions};

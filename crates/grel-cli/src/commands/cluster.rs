@@ -71,10 +71,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     }
     let Merges { merges, .. } =
         if args.how.review { show::review(&found, show::width(), ask)? } else { Merges::all(&found) };
-    if args.how.accept && found.iter().any(|cluster| cluster.is_doubtful) {
-        source.warn(&[
-            "some values share only an empty key, and were left as they are; --review shows them".into(),
-        ])?;
+    if args.how.accept {
+        source.warn(show::left_for_review(&found).as_slice())?;
     }
     let edits = Vec::from_iter((!merges.is_empty()).then(|| steps::mass_edit(&args.column, &merges, facets)));
     let step = Sketch::new({
@@ -115,7 +113,7 @@ fn list(args: &Args, found: &[Cluster<'_>]) -> anyhow::Result<()> {
     if args.table.is_for_screen() {
         show::print(show::clusters(found, 100, show::width()))?;
         if !found.is_empty() {
-            terminal::note("--review asks about each, and --accept merges them all");
+            terminal::note("--review asks about each, and --accept merges those that are not in doubt");
         }
         return Ok(());
     }

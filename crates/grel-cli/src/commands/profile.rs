@@ -1,5 +1,5 @@
 use clap::{ArgMatches, Command};
-use grel_edit::profile;
+use grel_edit::profile::{self, Cure};
 use grel_edit::session::Session;
 use grel_value::internal::Val;
 
@@ -50,18 +50,16 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let session = Session::open(source.input()?, options, &progress).map_err(terminal::edit_error)?;
     let profiles = profile::of(&session, &progress).map_err(terminal::edit_error)?;
     drop(progress);
-    let command =
-        |column: &str, cure: &_| show::command_for(&source.name(), column, cure) + args.reading.0.as_str();
+    let command = |column: &str, cure: &Cure<'_>| {
+        show::command_for(&source.name(), column, cure) + args.reading.0.as_str()
+    };
     if !args.table.has_output() {
         return show::print(show::profiles(&profiles, session.table().rows(), show::width(), command));
     }
     let texts = Vec::from_iter(profiles.iter().map(|profile| {
-        let flaws = profile
-            .flaws
-            .iter()
-            .map(|flaw| (format!("{} ({})", flaw.what, flaw.cells), command(&profile.column, &flaw.cure)));
-        let (amiss, cures): (Vec<_>, Vec<_>) = flaws.unzip();
-        [amiss.join(", "), cures.join("\n")]
+        let cures = profile.flaws.iter().filter_map(|flaw| flaw.cure().ok());
+        let cures = Vec::from_iter(cures.map(|cure| command(&profile.column, &cure)));
+        [profile.amiss(), cures.join("\n")]
     }));
     args.table.write_findings(
         ["column", "blank", "distinct", "looks like", "amiss", "mend"],

@@ -2,6 +2,7 @@
 
 use grel_edit::clusters::{Cluster, Merges};
 use grel_table::counted;
+use grel_value::internal::Quoted;
 
 use super::grid::grid;
 use super::text::{FAINT, PLAIN, Shown, value};
@@ -9,7 +10,7 @@ use super::text::{FAINT, PLAIN, Shown, value};
 const ANSWERS: &str = "y merges; n leaves; a number merges into that value, and =TEXT into that text; a merges all the rest; q stops";
 
 fn cluster(cluster: &Cluster<'_>, title: String, width: usize) -> String {
-    let doubt = if cluster.is_doubtful { "; they share only an empty key" } else { "" };
+    let doubt = cluster.doubt.map(|doubt| format!("; {}", doubt.reason())).unwrap_or_default();
     let title = format!(
         "{title}: {} in {}{doubt}",
         counted(cluster.members.len(), "value"),
@@ -36,6 +37,28 @@ pub(crate) fn clusters(clusters: &[Cluster<'_>], most: usize, width: usize) -> S
         String::new()
     };
     format!("{}{}{shown}", each.collect::<String>(), counted(clusters.len(), "cluster"))
+}
+
+/// A warning that lists the clusters which accepting leaves as they are, if there are any.
+pub(crate) fn left_for_review(clusters: &[Cluster<'_>]) -> Option<String> {
+    const MOST_CLUSTERS: usize = 10;
+    const MOST_VALUES: usize = 6;
+    let doubtful = Vec::from_iter(clusters.iter().filter_map(|cluster| Some((cluster, cluster.doubt?))));
+    if doubtful.is_empty() {
+        return None;
+    }
+    let count = counted(doubtful.len(), "cluster");
+    let mut text =
+        format!("{count} may hold different things, and so stayed unmerged; --review asks about each");
+    for (cluster, doubt) in doubtful.iter().take(MOST_CLUSTERS) {
+        let values = cluster.members.iter().take(MOST_VALUES).map(|member| Quoted(member.0).to_string());
+        let more = if cluster.members.len() > MOST_VALUES { ", …" } else { "" };
+        text += &format!("\n  {}{more}: {}", Vec::from_iter(values).join(", "), doubt.reason());
+    }
+    if doubtful.len() > MOST_CLUSTERS {
+        text += &format!("\n  and {} more", doubtful.len() - MOST_CLUSTERS);
+    }
+    Some(text)
 }
 
 /// `ask` shows its first text, and gives the answer to its second, or `None` if there is to be none.

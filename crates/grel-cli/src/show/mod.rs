@@ -12,7 +12,7 @@ use std::io::Write;
 use anyhow::Context;
 
 pub(crate) use self::charts::facet;
-pub(crate) use self::clusters::{clusters, review};
+pub(crate) use self::clusters::{clusters, left_for_review, review};
 pub(crate) use self::profile::{command_for, profiles};
 pub(crate) use self::rows::{Ends, column, preview};
 pub(crate) use self::text::{label, value};

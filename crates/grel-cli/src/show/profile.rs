@@ -1,6 +1,6 @@
 //! A line for each column, and then what would mend it.
 
-use grel_edit::profile::{Cure, Flaw, Profile};
+use grel_edit::profile::{Cure, Profile};
 use grel_table::counted;
 use grel_value::internal::Shell;
 
@@ -17,10 +17,9 @@ pub(crate) fn profiles(
 ) -> String {
     let titles =
         ["column", "blank", "distinct", "looks like", "amiss"].map(|title| Shown::words(title, PLAIN.bold()));
-    let line = |Profile { column, blanks, distinct, looks, flaws }: &Profile| {
-        let amiss =
-            Vec::from_iter(flaws.iter().map(|flaw| format!("{} ({})", flaw.what, flaw.cells))).join(", ");
-        let facts = [blanks.to_string(), distinct.to_string(), looks.to_string(), amiss]
+    let line = |profile: &Profile| {
+        let Profile { column, blanks, distinct, looks, .. } = profile;
+        let facts = [blanks.to_string(), distinct.to_string(), looks.to_string(), profile.amiss()]
             .map(|fact| Shown::words(fact, PLAIN));
         Vec::from_iter([Shown::text(column)].into_iter().chain(facts))
     };
@@ -32,13 +31,17 @@ pub(crate) fn profiles(
         counted(profiles.len(), "column")
     );
     for Profile { column, flaws, .. } in profiles {
-        for Flaw { what, cells, example, cure } in flaws {
-            let example = Shown::value(&example.as_str().into()).fit(40).0;
-            let command = command(column, cure).replace(char::is_control, " ");
+        for flaw in flaws {
+            let example = Shown::value(&flaw.example.as_str().into()).fit(40).0;
+            let advice = match flaw.cure() {
+                Ok(cure) => command(column, &cure).replace(char::is_control, " "),
+                Err(reason) => reason.to_owned(),
+            };
             text += &format!(
-                "\n\n{}: {} with {what}, such as {example}\n  {FAINT}{command}{FAINT:#}",
+                "\n\n{}: {} with {}, such as {example}\n  {FAINT}{advice}{FAINT:#}",
                 label(column),
-                counted(*cells, "cell")
+                counted(flaw.cells, "cell"),
+                flaw.what
             );
         }
     }

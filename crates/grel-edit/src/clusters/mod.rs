@@ -1,5 +1,6 @@
 //! Values that may be spellings of one.
 
+mod doubt;
 mod keys;
 mod neighbours;
 
@@ -9,6 +10,7 @@ use foldhash::HashSet;
 use grel_hir::internal::nearest;
 use grel_value::internal::Quoted;
 
+pub use self::doubt::Doubt;
 use crate::Error;
 use crate::facet::Values;
 use crate::steps::Merge;
@@ -61,7 +63,9 @@ impl Method {
 pub struct Cluster<'v> {
     /// Each with its count of rows. The most frequent is first, and is the one proposed.
     pub members: Vec<(&'v str, u64)>,
-    /// Whether all that they share is that their key is empty, as a phonetic key of digits is.
+    /// Why only a person should merge it.
+    pub doubt: Option<Doubt>,
+    /// Whether it has a `doubt`.
     pub is_doubtful: bool,
 }
 
@@ -91,9 +95,10 @@ pub fn find<'v>(
     groups.sort_unstable_by(|(one, _), (other, _)| {
         (Reverse(one.len()), one).cmp(&(Reverse(other.len()), other))
     });
-    let cluster = |(group, is_doubtful): (Vec<u32>, bool)| Cluster {
-        members: group.into_iter().map(|member| all[member as usize]).collect(),
-        is_doubtful,
+    let cluster = |(group, has_empty_key): (Vec<u32>, bool)| {
+        let members = Vec::from_iter(group.into_iter().map(|member| all[member as usize]));
+        let doubt = if has_empty_key { Some(Doubt::EmptyKey) } else { Doubt::among(&members) };
+        Cluster { members, doubt, is_doubtful: doubt.is_some() }
     };
     Ok(groups.into_iter().map(cluster).collect())
 }

@@ -7,6 +7,7 @@ use grel_java::format::Format;
 use grel_value::internal::{Trap, is_rounded_integer, parse_number};
 
 use super::prelude::*;
+use crate::{Amount, DecimalMark};
 
 pub(super) const FUNCTIONS: &[Function] = &[
     function("toNumber", &[Param::required("value", Type::AS_TEXT)], Type::NUMBER)
@@ -115,32 +116,30 @@ impl Display for NotANumber<'_> {
     }
 }
 
+/// A hint sees one cell and not its column, so it spells out only an expression that can damage no other cell.
 fn cure(text: &str) -> Option<&'static str> {
-    let is_number = |text: &str| parse_number(text).is_some();
-    let is_separator =
-        |character: char| matches!(character, ',' | '\'' | '’' | '_') || character.is_whitespace();
-    let has_decimal_comma = |(whole, fraction): (&str, &str)| {
-        (fraction.len() != 3 || whole.contains('.') || whole == "0")
-            && !whole.contains(',')
-            && !fraction.contains('.')
-            && is_number(&text.replace(|character| character == '.' || is_separator(character), ""))
-    };
-    let digits = text.trim_matches(|character: char| !character.is_ascii_digit());
-    Some(if text.is_empty() {
-        "guard blank cells with if(isBlank(…), …)"
-    } else if is_number(text) {
-        r#"remove the white space first, with replace(/(?U)\s/, "")"#
-    } else if text.rsplit_once(',').is_some_and(has_decimal_comma) {
-        "remove any thousands separator and replace the decimal comma with a point first"
-    } else if is_number(&text.replace(is_separator, "")) {
-        "remove the separator first"
-    } else if is_number(&text.replace(['−', '–'], "-")) {
-        r#"replace the dash with "-" first"#
-    } else if is_number(&digits.replace(is_separator, "")) {
-        r#"remove what surrounds the digits first, as with replace(/[^\d.-]/, "")"#
-    } else {
-        return None;
-    })
+    if text.is_empty() {
+        return Some("guard blank cells with if(isBlank(…), …)");
+    }
+    if parse_number(text).is_some() {
+        return Some(r#"remove the white space first, with replace(/(?U)^\s+|\s+$/, "")"#);
+    }
+    if text.strip_prefix(['−', '–']).is_some_and(|rest| parse_number(&format!("-{rest}")).is_some()) {
+        return Some(r#"make its dash a minus sign first, with replace(/^[−–]/, "-")"#);
+    }
+    match (Amount::read(text, DecimalMark::Point), Amount::read(text, DecimalMark::Comma)) {
+        (Some(point), Some(comma)) if point.plain() != comma.plain() => Some(
+            "its separator may mark thousands or decimals; `grel profile` judges that by the whole column",
+        ),
+        (Some(amount), _) if amount.separator.is_some() => {
+            Some("it has a thousands separator; `grel profile` looks for a safe way to remove that")
+        }
+        (Some(_), _) => Some("it has a currency sign; `grel profile` looks for a safe way to remove that"),
+        (None, Some(_)) => {
+            Some("it has a decimal comma; `grel profile` looks for a safe way to make that a point")
+        }
+        (None, None) => None,
+    }
 }
 
 #[cfg(test)]
@@ -152,25 +151,5 @@ mod tests {
     fn the_wrong_kind_of_number_gets_its_cure() {
         let expected = "error: toString: %f takes a float, but got the integer 5; multiply it by 1.0 first";
         assert_eq!(run("toString", &[5_i64.into(), "%.2f".into()]), expected);
-    }
-
-    #[test]
-    fn text_that_is_nearly_a_number_gets_its_cure() {
-        for (text, cure) in [
-            ("1,250", "; remove the separator first"),
-            ("1,250,000.5", "; remove the separator first"),
-            ("1 250", "; remove the separator first"),
-            ("12,5", "decimal comma"),
-            ("1.250,000", "decimal comma"),
-            ("", "isBlank"),
-            ("\u{a0}12", "white space"),
-            ("−3", "dash"),
-            ("$1,200.50", "surrounds"),
-            ("5%", "surrounds"),
-        ] {
-            let message = NotANumber(text).to_string();
-            assert!(message.contains(cure), "{message}");
-        }
-        assert_eq!(NotANumber("n/a").to_string(), r#""n/a" is not a number"#);
     }
 }

@@ -113,7 +113,10 @@ fn unreadable<'a>(call: &Call<'a, '_>, text: &'a str, plan: &Plan) -> Fault<'a> 
             )
         }
         (0, _) => {
-            fault!(call, r#"{text} is not a date in a known form; give a pattern, such as "dd.MM.yyyy""#)
+            fault!(
+                call,
+                "{text} is not a date in a known form; give its pattern, with d for the day, M for the month and y for the year"
+            )
         }
         (count, _) => fault!(call, "{text} matches none of the {count} patterns"),
     }
