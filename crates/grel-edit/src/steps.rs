@@ -1,6 +1,6 @@
 //! The steps that people make most, as OpenRefine would record them. Each works in its oldest versions too.
 
-use grel_pipeline::steps::facets::{Facet, Facets, ListFacet};
+use grel_pipeline::steps::facets::Facets;
 use grel_pipeline::steps::operations::mass_edit::{Edit, MassEdit};
 use grel_pipeline::steps::operations::rows::RemoveRows;
 use grel_pipeline::steps::operations::transform::{ColumnAddition, OnError, TextTransform};
@@ -58,10 +58,8 @@ pub fn place_after(column: &str, columns: &[String]) -> usize {
 
 /// Keeps the rows on which an expression is true.
 pub fn filter(expression: &str, column: Option<&str>) -> Value {
-    let chosen = ListFacet::of_condition(&column.map(Into::into), &Source::from(&*source(expression)));
-    let facets =
-        Facets { facets: [Facet::List(ListFacet { is_inverted: true, ..chosen })].into(), ..Facets::none() };
-    RemoveRows { facets }.to_json(&format!("keep the rows where {}", on_one_line(expression)))
+    let description = format!("keep the rows where {}", on_one_line(expression));
+    RemoveRows::unless(&source(expression), column).to_json(&description)
 }
 
 /// Some values, and what they are to become.

@@ -69,17 +69,35 @@ impl Choice {
     }
 }
 
+/// The results that make a condition true. A list facet knows only equality, so each spelling is a choice of its own.
+fn true_results(expression: &str) -> Vec<Value> {
+    let mut results = vec![Value::Bool(true), "true".into(), "True".into(), "TRUE".into()];
+    // OpenRefine turns a script's `True` into 1.
+    if grel_jython::script_of(expression).is_some() {
+        results.push(Value::Int(1));
+    }
+    results
+}
+
 impl ListFacet {
-    pub fn of_condition(column: &Option<Column>, source: &Source) -> ListFacet {
+    /// The facet of `filter` and `--where`, which is run just as it is recorded.
+    pub(super) fn of_condition(expression: &str, column: Option<&str>) -> ListFacet {
         ListFacet {
-            name: source.0.clone(),
-            column: Some(column.clone().unwrap_or_default()),
-            expression: source.clone(),
-            selection: [Value::Bool(true), Value::Text("true".into())].map(Choice::of).into(),
+            name: expression.into(),
+            column: Some(column.unwrap_or_default().into()),
+            expression: expression.into(),
+            selection: true_results(expression).into_iter().map(Choice::of).collect(),
             selects_blanks: false,
             selects_errors: false,
             is_inverted: false,
         }
+    }
+
+    /// Whether [`ListFacet::of_condition`] made it. That changes what is reported, and not which rows are chosen.
+    fn is_condition(&self) -> bool {
+        let chosen = self.selection.iter().map(|Choice { value }| typed(&value.value, &value.kind).ok());
+        chosen.eq(true_results(&self.expression).into_iter().map(Some))
+            && self.name.text == self.expression.text
     }
 
     pub(super) fn plan(&self, choosing: &mut Choosing<'_, '_>) -> Parsed<Option<Filter>> {
@@ -97,6 +115,10 @@ impl ListFacet {
                 _ => {}
             }
         }
+        if self.is_condition() {
+            let expression = choosing.condition(&self.column, &self.expression)?;
+            return Ok(Some(Filter::new(expression, Choices { is_condition: true, ..choices })));
+        }
         choosing.filter(&self.column, &self.expression, choices)
     }
 }
@@ -110,6 +132,7 @@ struct Choices {
     blank: bool,
     error: bool,
     is_inverted: bool,
+    is_condition: bool,
 }
 
 impl Test for Choices {
@@ -124,6 +147,9 @@ impl Test for Choices {
     }
 
     fn trouble(&self, result: Val<'_>) -> Option<TroubleKind> {
+        if self.is_condition {
+            return trouble_in_condition(result);
+        }
         let Val::Text(text) = result else {
             return (result.is_error() && !self.error).then_some(TroubleKind::ConditionError);
         };
@@ -137,5 +163,14 @@ impl Test for Choices {
 
     fn needs_every_row(&self) -> bool {
         self.is_inverted
+    }
+}
+
+fn trouble_in_condition(result: Val<'_>) -> Option<TroubleKind> {
+    match result {
+        Val::Bool(_) | Val::Null => None,
+        Val::Error(_) => Some(TroubleKind::ConditionError),
+        Val::Text(text) if text.eq_ignore_ascii_case("false") => None,
+        _ => Some(TroubleKind::NotBoolean),
     }
 }

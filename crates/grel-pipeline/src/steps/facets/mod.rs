@@ -11,7 +11,7 @@ use std::sync::Arc;
 pub use list::{Choice, ChoiceValue, ListFacet};
 pub use range::{RangeFacet, TimelineFacet, milliseconds};
 pub use scatterplot::ScatterplotFacet;
-use select::{Filter, IsTrue, Select, Test};
+use select::{Filter, Select, Test};
 use serde_json::Value;
 pub use text::{SearchMode, TextFacet};
 
@@ -45,8 +45,6 @@ pub enum Facet {
     Range(RangeFacet),
     Timeline(TimelineFacet),
     Scatterplot(ScatterplotFacet),
-    /// A command's `--where`. It is written as a list facet.
-    Condition(Option<Column>, Source),
 }
 
 impl Field for Facet {
@@ -76,7 +74,6 @@ impl Field for Facet {
             Facet::Range(facet) => ("range", facet.write()),
             Facet::Timeline(facet) => ("timerange", facet.write()),
             Facet::Scatterplot(facet) => ("scatterplot", facet.write()),
-            Facet::Condition(column, source) => ("list", ListFacet::of_condition(column, source).write()),
         };
         json.as_object_mut().map(|keys| keys.shift_insert(0, "type".into(), kind.into()));
         json
@@ -104,10 +101,16 @@ impl Facets {
 
     /// Keeps the rows on which an expression is true.
     pub fn condition(expression: &str, column: Option<&str>) -> Facets {
-        Facets {
-            facets: [Facet::Condition(column.map(Column::from), expression.into())].into(),
-            ..Facets::none()
-        }
+        Facets::of_list(ListFacet::of_condition(expression, column))
+    }
+
+    /// Keeps the rows that [`Facets::condition`] does not.
+    pub fn opposite_condition(expression: &str, column: Option<&str>) -> Facets {
+        Facets::of_list(ListFacet { is_inverted: true, ..ListFacet::of_condition(expression, column) })
+    }
+
+    fn of_list(facet: ListFacet) -> Facets {
+        Facets { facets: [Facet::List(facet)].into(), ..Facets::none() }
     }
 
     /// Plans the choice of rows for the next stage, and what `expression`, which that stage runs, needs.
@@ -151,15 +154,6 @@ impl Facets {
                 Facet::Range(facet) => facet.plan(&mut choosing)?,
                 Facet::Timeline(facet) => facet.plan(&mut choosing)?,
                 Facet::Scatterplot(facet) => facet.plan(&mut choosing)?,
-                Facet::Condition(column, source) => {
-                    let column = column.as_ref().inspect(|column| _ = choosing.plan.column(column));
-                    let expression = choosing.plan.expression(
-                        source,
-                        column.map(|column| &*column.text),
-                        Role::Condition,
-                    )?;
-                    Some(Filter::new(expression, IsTrue))
-                }
             });
         }
         Ok(filters)
@@ -216,6 +210,15 @@ impl Choosing<'_, '_> {
             Stakes::Rows => self.plan.expression(source, column, Role::Other).map(Some),
             Stakes::Cells => self.plan.expression_if_sound(source, column),
         }
+    }
+
+    /// The expression of a condition. Unlike a facet that was left open in OpenRefine, it is never passed over.
+    fn condition(&mut self, column: &Option<Column>, source: &Source) -> Parsed<Expression> {
+        let column = column.as_ref().filter(|column| !column.is_empty());
+        if let Some(column) = column {
+            self.plan.column(column);
+        }
+        self.plan.expression(source, column.map(|column| &*column.text), Role::Condition)
     }
 
     fn filter(

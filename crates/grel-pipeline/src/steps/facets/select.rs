@@ -33,23 +33,6 @@ pub(super) fn any_item<'a>(result: Val<'a>, arena: &'a Arena, matches: impl Fn(V
     result.items(arena).map_or_else(|| matches(result), |items| items.iter().copied().any(&matches))
 }
 
-pub(super) struct IsTrue;
-
-impl Test for IsTrue {
-    fn matches<'a>(&self, result: Val<'a>, _: &'a Arena) -> Result<bool, Fault<'a>> {
-        Ok(result.is_true())
-    }
-
-    fn trouble(&self, result: Val<'_>) -> Option<TroubleKind> {
-        match result {
-            Val::Bool(_) | Val::Null => None,
-            Val::Error(_) => Some(TroubleKind::ConditionError),
-            Val::Text(text) if result.is_true() || text.eq_ignore_ascii_case("false") => None,
-            _ => Some(TroubleKind::NotBoolean),
-        }
-    }
-}
-
 pub(super) enum Filter {
     /// Tests the result of one expression.
     Plain(Expression, Box<dyn Test>),
@@ -76,15 +59,18 @@ impl Filter {
         };
         let (mut kept, is_inverted) = (vec![false; batch.len()], test.is_inverted());
         expression.for_each(batch, rows, work, |work, evaluated| {
-            if let Some(trouble) = test.trouble(evaluated.result) {
-                evaluated.count(trouble, work);
-            }
             // Each row has a budget of its own.
             work.scratch.begin();
             let matches = test.matches(evaluated.result, work.scratch).unwrap_or_else(|fault| {
                 Evaluated { result: fault.into(), ..evaluated }.count(TroubleKind::ConditionError, work);
                 false
             });
+            match test.trouble(evaluated.result) {
+                // A condition is also met by the text "true", and by an array that holds true.
+                Some(TroubleKind::NotBoolean) if matches => {}
+                Some(trouble) => evaluated.count(trouble, work),
+                None => {}
+            }
             kept[evaluated.row] = matches != is_inverted;
             Ok(())
         })?;

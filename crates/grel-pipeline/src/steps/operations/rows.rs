@@ -76,9 +76,16 @@ impl Operation for Flag {
     }
 }
 
+impl RemoveRows {
+    /// Keeps the rows on which a condition is true, in a way that every version of OpenRefine knows.
+    pub fn unless(condition: &str, column: Option<&str>) -> RemoveRows {
+        RemoveRows { facets: Facets::opposite_condition(condition, column) }
+    }
+}
+
 /// The step of `grel filter`.
 pub fn filter(condition: &str, column: Option<&str>) -> Step {
-    Step::lone(KeepRows { facets: Facets::condition(condition, column) })
+    Step::lone(RemoveRows::unless(condition, column))
 }
 
 #[derive(Clone, Copy)]
