@@ -15,6 +15,7 @@ mod formats;
 mod imports;
 mod jython;
 mod looking;
+mod lost_work;
 mod lsp;
 mod manual;
 mod messy_files;
@@ -29,6 +30,7 @@ mod projects;
 mod recipes;
 #[cfg(feature = "network")]
 mod reconciliation;
+mod recording;
 #[cfg(unix)]
 mod repl;
 mod server;
@@ -36,4 +38,5 @@ mod slips;
 mod storage;
 mod support;
 mod types;
+mod unused_flags;
 mod warnings;

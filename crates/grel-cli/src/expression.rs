@@ -32,6 +32,13 @@ pub(crate) fn read_optional(argument: Option<&str>) -> anyhow::Result<(Option<St
     Ok((text, file.flatten()))
 }
 
+/// Refuses an expression that needs a current column, for a command that was given none.
+pub(crate) fn check_needs_no_column(expression: &str) -> anyhow::Result<()> {
+    let (_, reads) = grel_eval::Compiler::new().check(expression);
+    ensure!(!reads.value, "the expression uses `value` or `cell`, so name their column with --column");
+    Ok(())
+}
+
 pub(crate) fn is_file_name(argument: &str) -> bool {
     argument.to_ascii_lowercase().ends_with(".grel")
 }

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use grel_pipeline::Problem;
 use grel_pipeline::executors::Observer;
+use grel_table::Format;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::terminal;
@@ -20,6 +21,7 @@ pub(crate) struct Progress {
     /// A run may begin again after a late long row, and should not repeat itself.
     said: Mutex<Vec<String>>,
     columns: Mutex<Vec<String>>,
+    format: OnceLock<Format>,
 }
 
 impl Progress {
@@ -35,12 +37,18 @@ impl Progress {
             requests: Mutex::default(),
             said: Mutex::default(),
             columns: Mutex::default(),
+            format: OnceLock::new(),
         }
     }
 
-    /// Clears the bar, and gives the columns of the input.
-    pub(crate) fn finish(self) -> Vec<String> {
-        self.columns.into_inner().unwrap_or_else(PoisonError::into_inner)
+    /// The columns of the input.
+    pub(crate) fn input_columns(&self) -> Vec<String> {
+        self.columns.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// `None` until the input is open.
+    pub(crate) fn input_format(&self) -> Option<Format> {
+        self.format.get().copied()
     }
 
     fn once(&self, message: &str, say: fn(&str)) {
@@ -55,6 +63,10 @@ impl Progress {
 impl Observer for Progress {
     fn columns(&self, names: &[String]) {
         *self.columns.lock().unwrap_or_else(PoisonError::into_inner) = names.into();
+    }
+
+    fn format(&self, format: Format) {
+        _ = self.format.set(format);
     }
 
     fn note(&self, note: &str) {

@@ -5,6 +5,7 @@
 //! | --- | --- |
 //! | [`session`] | a table with the steps that were kept on it, to undo, redo, save and export |
 //! | [`steps`] | the JSON of the steps that people make most |
+//! | [`lost_types`] | whether a recorded step means in its recipe what it meant on a file |
 //! | [`preview`] | what an expression would change |
 //! | [`facet`], [`histogram`] | how many rows have each value, or lie in each range |
 //! | [`clusters`] | values that may be spellings of one |
@@ -18,6 +19,7 @@
 pub mod clusters;
 pub mod facet;
 pub mod histogram;
+pub mod lost_types;
 pub mod preview;
 pub mod profile;
 pub mod session;

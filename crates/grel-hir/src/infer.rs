@@ -18,6 +18,16 @@ pub struct Types(ArenaMap<ExprId, Type>);
 
 impl Types {
     pub(crate) fn infer(body: &Body, resolution: &Resolution, catalogue: &Catalogue) -> Types {
+        Types::infer_for_cells(body, resolution, catalogue, Type::SCALAR)
+    }
+
+    /// The types where every cell's value is known to be of the type `cells`.
+    pub fn infer_for_cells(
+        body: &Body,
+        resolution: &Resolution,
+        catalogue: &Catalogue,
+        cells: Type,
+    ) -> Types {
         let mut types = Types(ArenaMap::default());
         // A subject comes before its binder, and a binder before its uses, so one pass is enough.
         for (id, expr) in body.iter() {
@@ -42,7 +52,9 @@ impl Types {
                     operation(*operator, types.of(*left), types.of(*right))
                 }
             };
-            types.0.insert(id, inferred);
+            let is_read = matches!(expr, Expr::Variable(_) | Expr::Field { .. } | Expr::Index(_));
+            let is_cell_value = is_read && inferred == Type::SCALAR;
+            types.0.insert(id, if is_cell_value { cells } else { inferred });
         }
         types
     }

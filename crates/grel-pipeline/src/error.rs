@@ -99,8 +99,13 @@ pub struct Problem {
 
 /// The warning that a note on the input is, if it is one.
 pub fn warning_of(note: &Note) -> Option<Problem> {
-    let diagnostic = Diagnostic::new(note.kind.warning()?, Severity::Warning, 0..0, &note.text);
-    Some(Problem { step: None, diagnostic, expression: None })
+    Some(run_warning(note.kind.warning()?, &note.text))
+}
+
+/// A warning that is about a whole run, and not about a step.
+pub fn run_warning(name: &'static str, message: &str) -> Problem {
+    let diagnostic = Diagnostic::new(name, Severity::Warning, 0..0, message);
+    Problem { step: None, diagnostic, expression: None }
 }
 
 /// A problem as it prints, but in colour if asked.

@@ -20,7 +20,7 @@ mod problems;
 mod report;
 pub mod steps;
 
-pub use error::{Error, Problem, render, warning_of};
+pub use error::{Error, Problem, render, run_warning, warning_of};
 pub use options::{Matched, Options};
 pub use problems::{PROBLEM_KINDS, ProblemKind};
 pub use report::{Report, Sample, StepName, Trouble, TroubleKind};

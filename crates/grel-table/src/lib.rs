@@ -88,7 +88,7 @@ pub use {
     open::is_zip,
     options::WriteOptions,
     output::{
-        Encoded, Encoder, OutColumn, Sink, Stake, Writer, check_table_name, check_text_name,
+        CompleteOutput, Encoded, Encoder, OutColumn, Sink, Stake, Writer, check_table_name, check_text_name,
         exit_without_unfinished_outputs,
     },
     project::History,

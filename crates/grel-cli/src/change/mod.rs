@@ -4,6 +4,7 @@ mod verbs;
 
 use std::path::Path;
 
+use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, value_parser};
 use grel_edit::steps;
 use grel_pipeline::steps::facets::Facets;
@@ -11,7 +12,7 @@ use grel_pipeline::steps::{Declaration, Field, Key, Shape, Sketch};
 use grel_value::internal::Shell;
 use serde_json::Value;
 
-use self::verbs::{Flag, VERBS, Verb};
+use self::verbs::{Flag, OVERRULED, VERBS, Verb};
 use crate::quoting::unescaped;
 
 /// One of the commands.
@@ -121,7 +122,9 @@ impl Change {
                     .help(format!("{about}; several as a,b or with -c again{all}"))
             }
             Shape::Column | Shape::NewColumn => arg.value_name("NAME"),
-            Shape::Expression => arg.value_name("EXPR"),
+            Shape::Expression => arg
+                .value_name("EXPR")
+                .value_parser(|text: &str| crate::expression::read(text).map(|(expression, _)| expression)),
             Shape::Integer => arg.value_name("N").value_parser(value_parser!(u32)),
             Shape::List(_) => arg.value_name("N,N").value_delimiter(',').value_parser(value_parser!(u32)),
             _ if flag.name == "separator" => {
@@ -129,6 +132,22 @@ impl Change {
             }
             _ => arg.value_name("TEXT"),
         }
+    }
+
+    fn is_given(self, name: &str, matches: &ArgMatches) -> bool {
+        self.0.flags.iter().any(|flag| flag.name == name)
+            && matches.value_source(name) == Some(ValueSource::CommandLine)
+    }
+
+    pub(crate) fn has_column(self, matches: &ArgMatches) -> bool {
+        self.is_given("column", matches)
+    }
+
+    /// The flags that are given and can do nothing, each with the flag that overrules it.
+    pub(crate) fn overruled_flags(self, matches: &ArgMatches) -> Vec<(&'static str, &'static str)> {
+        let are_given =
+            |(flag, other): &(&str, &str)| self.is_given(flag, matches) && self.is_given(other, matches);
+        OVERRULED.into_iter().filter(are_given).collect()
     }
 
     /// What `--where` says, and the file that it came from.
@@ -153,14 +172,26 @@ impl Change {
                 *at(&mut step, flag.key) = value;
             }
         }
-        if self.takes_facets() {
-            let column = matches.get_raw("column").and_then(|mut names| names.next()?.to_str());
-            let own = condition.map(|condition| steps::condition(Some(condition), column));
-            step["engineConfig"] = own.unwrap_or(facets).write();
-        }
+        let condition = condition.map(str::to_owned);
+        let first_column = match self.takes_facets() {
+            true => matches.get_raw("column").and_then(|mut names| Some(names.next()?.to_str()?.to_owned())),
+            false => None,
+        };
+        let has_list = self.0.flags.iter().any(|flag| self.is_list(flag));
         let description = words.join(" ");
         Sketch::new(move |columns| {
             let mut step = step.clone();
+            if self.takes_facets() {
+                // In a condition, `value` is the cell of the first column that is named.
+                let mut column = first_column.as_deref();
+                if has_list {
+                    column = split_names(column, columns).first().copied();
+                }
+                step["engineConfig"] = match &condition {
+                    Some(condition) => steps::condition(Some(condition), column).write(),
+                    None => facets.write(),
+                };
+            }
             for flag in self.0.flags.iter().filter(|flag| self.is_list(flag)) {
                 let names = at(&mut step, flag.key);
                 *names =

@@ -37,6 +37,15 @@ const SEPARATOR: Flag = flag("separator", "separator");
 const REGEX: Flag = flag("regex", "regex");
 const LENGTHS: Flag = flag("lengths", "fieldLengths");
 
+/// Pairs of a flag and another that leaves it nothing to do.
+pub(super) const OVERRULED: [(&str, &str); 5] = [
+    ("regex", "lengths"),
+    ("max", "lengths"),
+    ("numeric", "dates"),
+    ("case-sensitive", "numeric"),
+    ("case-sensitive", "dates"),
+];
+
 const PLAIN: Verb = Verb {
     name: "",
     aliases: &[],

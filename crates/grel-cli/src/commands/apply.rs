@@ -6,7 +6,7 @@ use grel_table::Format;
 
 use crate::network::NetworkArgs;
 use crate::project::Recorded;
-use crate::table::{InputArgs, Summary, TableArgs};
+use crate::table::{InputArgs, Run, Summary, TableArgs};
 use crate::text_file::TextFile;
 
 /// Replay an OpenRefine recipe on a table
@@ -54,7 +54,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     if args.explain {
         return args.table.explain(&recipe, &options);
     }
-    args.table.write(&recipe, &options, Summary::InAndOut).map(drop)
+    args.table.write(&Run::new(&recipe, &options, Summary::InAndOut))
 }
 
 fn read(path: &Path, project: Option<&Recorded>) -> anyhow::Result<Vec<Step>> {

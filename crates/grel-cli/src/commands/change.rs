@@ -6,7 +6,7 @@ use grel_pipeline::steps::facets::Facets;
 use crate::change::Change;
 use crate::network::NetworkArgs;
 use crate::record::RecordArgs;
-use crate::table::{Summary, TableArgs};
+use crate::table::{Run, Summary, TableArgs, unused_flag};
 
 pub(crate) struct Args {
     change: Change,
@@ -67,11 +67,21 @@ impl FromArgMatches for Args {
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let Args { change, matches, shared: Shared { record, table }, network } = args;
     let (condition, file) = change.condition(matches)?;
+    match &condition {
+        Some(condition) if !change.has_column(matches) => {
+            crate::expression::check_needs_no_column(condition)?
+        }
+        None if change.name() != "fetch" => table.source.warn_of_expression_flags(),
+        _ => {}
+    }
+    for (flag, other) in change.overruled_flags(matches) {
+        table.source.warn_in_run([unused_flag(&format!("--{flag}"), &format!("--{other} is given"))]);
+    }
     let sketch = change.sketch(matches, condition.as_deref(), Facets::none());
     let recipe = record.checked()?;
     let mut options = table.options(recipe.into_iter().chain(file))?;
     network.iter().try_for_each(|network| network.add_to(&mut options, table, recipe))?;
     options.exact_duplicates = true;
-    let columns = table.write(&[sketch.to_step()], &options, Summary::IfRowsChange)?;
-    record.add(&sketch.steps(&columns))
+    let recording = record.of(|columns| sketch.steps(columns));
+    table.write(&Run { recording, ..Run::new(&[sketch.to_step()], &options, Summary::IfRowsChange) })
 }

@@ -3,12 +3,12 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use grel_ide::{Context, File, Finding, Kind};
-use grel_pipeline::Options;
+use grel_pipeline::{Options, Problem, run_warning};
 use serde_json::{Value, json};
 
 use crate::network::ServiceArgs;
 use crate::project::Recorded;
-use crate::table::InputArgs;
+use crate::table::{InputArgs, unused_flag};
 use crate::terminal::{self, Reported};
 use crate::text_file::{self, TextFile};
 
@@ -49,7 +49,10 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let (mut file, origin) = open(&args.target)?;
+    let mut warnings = Vec::new();
+    let (mut file, origin) = open(&args.target, &mut warnings)?;
+    warnings.extend(args.unused_flags());
+    warnings.iter().for_each(terminal::problem);
     let (context, notes) = args.context(&file)?;
     file.use_context(context.into());
     notes.iter().for_each(terminal::input_note);
@@ -67,7 +70,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         if args.fix && origin.is_none() { writeln!(std::io::stdout(), "{}", file.text()) } else { Ok(()) }
     };
     // The verdict stands even if nobody read the output to its end.
-    let is_doubted = args.strict && notes.iter().any(|note| note.kind.warning().is_some());
+    let has_warnings = !warnings.is_empty() || notes.iter().any(|note| note.kind.warning().is_some());
+    let is_doubted = args.strict && has_warnings;
     match is_doubted || checked.findings.iter().any(|finding| args.strict || finding.diagnostic.is_error()) {
         true if printed.as_ref().err().is_none_or(|error| error.kind() == std::io::ErrorKind::BrokenPipe) => {
             Err(Reported.into())
@@ -76,7 +80,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     }
 }
 
-fn open(target: &str) -> anyhow::Result<(File, Option<TextFile>)> {
+/// It adds to `warnings` what a replay of a project cannot repeat.
+fn open(target: &str, warnings: &mut Vec<Problem>) -> anyhow::Result<(File, Option<TextFile>)> {
     // With a header, even an empty one, the file finds out which columns it needs.
     let open = |kind, text: &str| {
         File::new(kind, text, Context { header: Some(Vec::new()), ..Context::default() }.into())
@@ -89,7 +94,7 @@ fn open(target: &str) -> anyhow::Result<(File, Option<TextFile>)> {
     }
     let path = Path::new(target);
     if let Some(project) = Recorded::read(path)? {
-        project.warnings.iter().for_each(terminal::warning);
+        warnings.extend(project.warnings.iter().map(|warning| run_warning("not-replayable", warning)));
         return Ok((open(Kind::Recipe, &project.recipe), None));
     }
     let extension = path.extension().map(|extension| extension.to_string_lossy().to_lowercase());
@@ -107,6 +112,14 @@ fn open(target: &str) -> anyhow::Result<(File, Option<TextFile>)> {
 }
 
 impl Args {
+    fn unused_flags(&self) -> Vec<Problem> {
+        let has_table = self.against.is_some() || !self.tables.is_empty();
+        if has_table || self.input == InputArgs::default() {
+            return Vec::new();
+        }
+        vec![unused_flag("a flag for the input", "there is no table to read; name one with --against")]
+    }
+
     fn context(&self, file: &File) -> anyhow::Result<(Context, Vec<grel_table::Note>)> {
         let mut options = Options::default();
         (options.renames, options.skip_unsupported) = (self.rename.clone(), self.skip_unsupported);

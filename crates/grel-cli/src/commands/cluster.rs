@@ -9,8 +9,8 @@ use grel_value::internal::Val;
 
 use crate::args::ClusterArgs;
 use crate::record::RecordArgs;
-use crate::table::{Summary, TableArgs};
-use crate::{show, terminal};
+use crate::show;
+use crate::table::{Run, Summary, TableArgs};
 
 /// Find values that may be spellings of one, and merge them
 #[derive(clap::Args)]
@@ -49,6 +49,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     } else {
         args.table.options_for_findings(file)?
     };
+    if args.json {
+        args.table.warn_of_table_flags("--json is given");
+    }
     let mut input = source.input()?;
     let is_piped = matches!(input, Input::Stdin);
     ensure!(
@@ -80,10 +83,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         move |_| edits.clone()
     });
     source.note(format_args!("merging {} of {}", merges.len(), counted(found.len(), "cluster")));
-    args.table.run(&[step.to_step()], &options, Summary::Nothing, |job, input, output| {
-        job.write_table(piped.as_ref().map_or(input, Replay::input), output)
-    })?;
-    args.record.add(&edits)
+    let recording = args.record.of(|_| edits.clone());
+    args.table.write(&Run { piped, recording, ..Run::new(&[step.to_step()], &options, Summary::Nothing) })
 }
 
 fn ask(shown: &str, question: &str) -> anyhow::Result<Option<String>> {
@@ -113,7 +114,9 @@ fn list(args: &Args, found: &[Cluster<'_>]) -> anyhow::Result<()> {
     if args.table.is_for_screen() {
         show::print(show::clusters(found, 100, show::width()))?;
         if !found.is_empty() {
-            terminal::note("--review asks about each, and --accept merges those that are not in doubt");
+            args.table
+                .source
+                .note("--review asks about each, and --accept merges those that are not in doubt");
         }
         return Ok(());
     }

@@ -1,4 +1,4 @@
-use crate::table::{Summary, TableArgs};
+use crate::table::{Run, Summary, TableArgs};
 
 /// Write a table in another format, with every cell as it is
 #[derive(clap::Args)]
@@ -9,5 +9,6 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    args.table.write(&[], &args.table.options([])?, Summary::Nothing).map(drop)
+    args.table.source.warn_of_expression_flags();
+    args.table.write(&Run::new(&[], &args.table.options([])?, Summary::Nothing))
 }

@@ -1,7 +1,7 @@
 use grel_pipeline::steps::operations::rows;
 
 use crate::record::RecordArgs;
-use crate::table::{Summary, TableArgs};
+use crate::table::{Run, Summary, TableArgs};
 
 /// Keep the rows on which an expression is true
 #[derive(clap::Args)]
@@ -21,14 +21,12 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let (expression, file) = crate::expression::read(&args.expression)?;
-    if args.column.is_none() && grel_eval::Compiler::new().check(&expression).1.value {
-        anyhow::bail!("the expression uses `value` or `cell`, so name their column with --column");
+    let column = args.column.as_deref();
+    if column.is_none() {
+        crate::expression::check_needs_no_column(&expression)?;
     }
-    let step = rows::filter(&expression, args.column.as_deref());
-    args.table.write(
-        &[step],
-        &args.table.options(file.into_iter().chain(args.record.checked()?))?,
-        Summary::Kept,
-    )?;
-    args.record.add(&[grel_edit::steps::filter(&expression, args.column.as_deref())])
+    let options = args.table.options(file.into_iter().chain(args.record.checked()?))?;
+    let steps = [rows::filter(&expression, column)];
+    let recording = args.record.of(|_| vec![grel_edit::steps::filter(&expression, column)]);
+    args.table.write(&Run { recording, ..Run::new(&steps, &options, Summary::Kept) })
 }

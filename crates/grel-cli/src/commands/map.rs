@@ -3,7 +3,7 @@ use grel_pipeline::steps::operations::transform::{self, OnError};
 
 use crate::expression;
 use crate::record::RecordArgs;
-use crate::table::{Summary, TableArgs};
+use crate::table::{Run, Summary, TableArgs};
 
 /// Transform a column with an expression, or make a new one
 #[derive(clap::Args)]
@@ -55,9 +55,15 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let step =
         transform::map(&expression, &args.column, args.into.as_deref(), condition.as_deref(), on_error);
     let options = args.table.options(file.into_iter().chain(condition_file).chain(args.record.checked()?))?;
-    let columns = args.table.write(&[step], &options, Summary::Nothing)?;
-    let (column, into, facets) =
-        (&*args.column, args.into.as_deref(), steps::condition(condition.as_deref(), Some(&args.column)));
-    args.record.add(&[Transform { facets, column, expression: &expression, into, on_error: Some(on_error) }
-        .to_json(&columns)])
+    let recording = args.record.of(|columns| {
+        let transform = Transform {
+            facets: steps::condition(condition.as_deref(), Some(&args.column)),
+            column: &args.column,
+            expression: &expression,
+            into: args.into.as_deref(),
+            on_error: Some(on_error),
+        };
+        vec![transform.to_json(columns)]
+    });
+    args.table.write(&Run { recording, ..Run::new(&[step], &options, Summary::Nothing) })
 }

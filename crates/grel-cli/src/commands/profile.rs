@@ -4,7 +4,7 @@ use grel_edit::session::Session;
 use grel_value::internal::Val;
 
 use crate::quoting;
-use crate::table::{InputArgs, TableArgs};
+use crate::table::{InputArgs, Summary, TableArgs};
 use crate::{show, terminal};
 
 /// Say what each column holds, what is amiss in it, and how to mend that
@@ -46,8 +46,18 @@ impl clap::FromArgMatches for Reading {
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let (source, options) = (&args.table.source, args.table.options_for_findings([])?);
+    source.warn_of_expression_flags();
+    let input = source.input()?;
+    let mut opened = None;
+    source.tell_of(source.progress(false), Summary::Nothing, |progress| {
+        let session = Session::open(input, options, progress).map_err(|error| match error {
+            grel_edit::Error::Run(error) => error,
+            other => grel_table::Error::Options(other.to_string()).into(),
+        })?;
+        Ok(opened.insert(session).opening().clone())
+    })?;
+    let session = opened.ok_or(grel_pipeline::Error::Cancelled)?;
     let progress = source.progress(false);
-    let session = Session::open(source.input()?, options, &progress).map_err(terminal::edit_error)?;
     let profiles = profile::of(&session, &progress).map_err(terminal::edit_error)?;
     drop(progress);
     let command = |column: &str, cure: &Cure<'_>| {

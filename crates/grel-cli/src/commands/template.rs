@@ -6,7 +6,7 @@ use grel_pipeline::plan::Step;
 use grel_pipeline::steps::Template;
 
 use crate::quoting::unescaped;
-use crate::table::{Summary, TableArgs};
+use crate::table::{Run, Summary, TableArgs};
 use crate::text_file::TextFile;
 
 /// Write some text for each row, as OpenRefine's templating export does
@@ -46,12 +46,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         separator: args.separator.clone().unwrap_or_default(),
         suffix: args.suffix.clone().unwrap_or_default(),
     };
-    args.table
-        .run(
-            &[Step::lone(Template::parse(&text))],
-            &args.table.options((!is_inline).then_some(path))?,
-            Summary::Nothing,
-            |job, input, output| job.write_text(&framing, input, output),
-        )
-        .map(drop)
+    args.table.warn_of_table_flags("a template writes its own text");
+    let steps = [Step::lone(Template::parse(&text))];
+    let options = args.table.options((!is_inline).then_some(path))?;
+    args.table.write(&Run { framing: Some(&framing), ..Run::new(&steps, &options, Summary::Nothing) })
 }

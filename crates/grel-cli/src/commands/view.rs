@@ -26,6 +26,11 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let (lists, (condition, file)) =
         (args.column.clone(), crate::expression::read_optional(args.condition.as_deref())?);
+    match &condition {
+        Some(condition) if lists.is_empty() => crate::expression::check_needs_no_column(condition)?,
+        Some(_) => {}
+        None => args.source.warn_of_expression_flags(),
+    }
     let choice = Sketch::new(move |columns| {
         let names = split_names(lists.iter().map(String::as_str), columns);
         let filter = condition.iter().map(|condition| steps::filter(condition, names.first().copied()));

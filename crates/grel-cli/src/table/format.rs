@@ -7,7 +7,7 @@ use clap::Parser;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use grel_table::{Format, ReadOptions};
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "Input")]
 pub(crate) struct InputArgs {
     /// The input's format [default: found out]

@@ -6,23 +6,26 @@ mod places;
 mod python;
 mod source;
 mod spare;
+mod unused;
+mod write;
 
 use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::ensure;
+use grel_pipeline::Options;
 use grel_pipeline::executors::Job;
 use grel_pipeline::plan::Step;
-use grel_pipeline::{Error, Options, Report};
-use grel_table::{Format, Input, OutColumn, Output, WriteOptions, Writer, parallel};
+use grel_table::{Format, OutColumn, Output, WriteOptions, Writer, parallel};
 use grel_value::internal::{Arena, Val};
 
 pub(crate) use self::cross::read_tables;
 pub(crate) use self::format::InputArgs;
 use self::format::OutputArgs;
-use self::places::Errand;
 pub(crate) use self::source::{RunArgs, SourceArgs, Summary};
-use crate::terminal;
+pub(crate) use self::unused::unused_flag;
+use self::unused::unused_input_flags;
+pub(crate) use self::write::Run;
 
 /// A table to read, and one to write.
 #[derive(clap::Args)]
@@ -61,11 +64,19 @@ impl TableArgs {
     ) -> anyhow::Result<Options> {
         let output = named(&self.output.output).filter(|output| self.source.reads(output));
         ensure!(output.is_none(), "-o would replace the table with what was found in it; name another file");
+        self.warn_of_findings_flags();
         self.options(sources)
     }
 
+    /// Whether any flag asks for a table, where the command could also show something for a screen.
     pub(crate) fn has_output(&self) -> bool {
-        self.output.output.is_some() || self.output.to.is_some()
+        let OutputArgs { output, to, out_delimiter, escape_formulas } = &self.output;
+        output.is_some() || to.is_some() || out_delimiter.is_some() || *escape_formulas
+    }
+
+    /// The format that was `asked` for, or else that of the output's name, or else the one that suits the input.
+    fn output_format(&self, asked: Option<Format>, input: Format) -> Format {
+        asked.or(named(&self.output.output).and_then(Format::of_path)).unwrap_or(input.usual_output())
     }
 
     pub(crate) fn is_for_screen(&self) -> bool {
@@ -75,40 +86,16 @@ impl TableArgs {
     /// Prints the plan. With no table, it is as much as can be told without one.
     pub(crate) fn explain(&self, steps: &[Step], options: &Options) -> anyhow::Result<()> {
         let input = (!self.source.files.is_empty()).then(|| self.source.input()).transpose()?;
-        let job = Job { steps, options, observer: &self.source.progress(true) };
-        Ok(write!(std::io::stdout(), "{}", job.explain(input).map_err(terminal::shown)?)?)
-    }
-
-    /// Runs the steps and writes the table. It gives the columns of the input.
-    pub(crate) fn write(
-        &self,
-        steps: &[Step],
-        options: &Options,
-        summary: Summary,
-    ) -> anyhow::Result<Vec<String>> {
-        self.run(steps, options, summary, |job, input, output| job.write_table(input, output))
-    }
-
-    pub(crate) fn run(
-        &self,
-        steps: &[Step],
-        options: &Options,
-        summary: Summary,
-        write: impl Fn(Job<'_>, Input, Output) -> Result<Report, Error>,
-    ) -> anyhow::Result<Vec<String>> {
-        let file = named(&self.output.output).inspect(|_| crate::signals::watch());
-        self.errands()?.into_iter().try_fold(Vec::new(), |_, Errand { name, input, output }| {
-            name.filter(|_| !self.source.quiet)
-                .inspect(|name| terminal::say(format_args!("{}:", name.display())));
-            let progress = self.source.progress(file.is_none());
-            let outcome = self.source.tell_of(progress, summary, |observer| {
-                write(Job { steps, options, observer }, input, output)
-            });
-            outcome.map_err(|error| match name {
-                Some(name) => error.context(name.display().to_string()),
-                None => error,
-            })
-        })
+        if let Some(output) = named(&self.output.output) {
+            self.source.note(format_args!("--explain runs nothing, so {} is not written", output.display()));
+        }
+        let mut plan = String::new();
+        self.source.tell_of(self.source.progress(true), Summary::Nothing, |observer| {
+            let (text, report) = Job { steps, options, observer }.explain(input)?;
+            plan = text;
+            Ok(report)
+        })?;
+        Ok(write!(std::io::stdout(), "{plan}")?)
     }
 
     /// Writes a table of our own, which has so many rows.
@@ -121,8 +108,8 @@ impl TableArgs {
         const AT_ONCE: usize = 4096;
         let path = named(&self.output.output).inspect(|_| crate::signals::watch());
         path.filter(|_| self.output.to.is_none()).map(grel_table::check_table_name).transpose()?;
-        let mut options =
-            WriteOptions::new(self.output.to.or(path.and_then(Format::of_path)).unwrap_or(Format::Csv));
+        let mut options = WriteOptions::new(self.output_format(self.output.to, Format::Csv));
+        options.like_openrefine = self.source.run.read_options().like_openrefine;
         (options.delimiter, options.escape_formulas) =
             (self.output.out_delimiter, self.output.escape_formulas);
         options.stake = grel_table::Stake::Repeatable;

@@ -11,7 +11,7 @@ use grel_pipeline::Options;
 pub(super) struct PythonArgs {
     /// Run `jython:` expressions in Python 3; a script can do anything that you can
     #[arg(long)]
-    allow_python: bool,
+    pub(super) allow_python: bool,
     /// The Python to use [default: python3, python or py, from the PATH]
     #[arg(long, value_name = "PATH", requires = "allow_python")]
     python: Option<PathBuf>,

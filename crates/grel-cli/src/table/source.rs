@@ -1,16 +1,17 @@
 //! The table that a command reads, and running a job on it and telling of that.
 
+use std::cell::RefCell;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use anyhow::{bail, ensure};
-use grel_pipeline::executors::{Job, LastPass};
+use grel_pipeline::executors::{Job, LastPass, Observer};
 use grel_pipeline::plan::Step;
-use grel_pipeline::{Error, Options, Report};
-use grel_table::{Format, Input, Output, Sink, counted};
+use grel_pipeline::{Error, Options, Problem, Report};
+use grel_table::{Format, Input, Output, ReadOptions, Sink, counted};
 
 use super::python::PythonArgs;
-use super::{InputArgs, named, read_tables};
+use super::{InputArgs, named, read_tables, unused_input_flags};
 use crate::progress::Progress;
 use crate::terminal;
 use crate::wildcards::Files;
@@ -30,6 +31,9 @@ pub(crate) struct SourceArgs {
     pub(super) report: Option<PathBuf>,
     #[command(flatten)]
     pub(super) run: RunArgs,
+    /// What the command found wrong with its flags, for the next run to report.
+    #[arg(skip)]
+    warnings: RefCell<Vec<Problem>>,
 }
 
 /// How to read a table and run steps on it, wherever it is.
@@ -60,6 +64,14 @@ pub(crate) enum Summary {
 }
 
 impl RunArgs {
+    pub(crate) fn read_options(&self) -> ReadOptions {
+        self.input.options()
+    }
+
+    pub(super) fn allows_python(&self) -> bool {
+        self.python.allow_python
+    }
+
     /// Reads the tables for `cross` too, and gives what was guessed about them.
     pub(crate) fn options(&self) -> anyhow::Result<(Options, Vec<grel_table::Note>)> {
         let mut options = Options::default();
@@ -139,6 +151,36 @@ impl SourceArgs {
         Ok(())
     }
 
+    /// Has the next run show these warnings, put them in its report, and fail if it is strict.
+    pub(crate) fn warn_in_run(&self, warnings: impl IntoIterator<Item = Problem>) {
+        self.warnings.borrow_mut().extend(warnings);
+    }
+
+    /// Adds warnings to the report of a run that has ended, as if the run had given them.
+    pub(super) fn with_warnings(
+        &self,
+        mut report: Report,
+        mut warnings: Vec<Problem>,
+        progress: &Progress,
+    ) -> Result<Report, Error> {
+        for warning in &warnings {
+            progress.warning(warning);
+        }
+        let fails = self.strict && !warnings.is_empty();
+        report.warnings.append(&mut warnings);
+        if fails { Err(Error::Strict(report.into())) } else { Ok(report) }
+    }
+
+    fn warnings_on_flags(&self, progress: &Progress) -> Vec<Problem> {
+        let mut warnings = self.warnings.take();
+        // Of several tables, any may have the format that a flag is for.
+        let is_one_table = self.files.len() <= 1 && !self.files.iter().any(|file| grel_table::is_zip(file));
+        if is_one_table && let Some(format) = progress.input_format() {
+            warnings.extend(unused_input_flags(&self.run.read_options(), format));
+        }
+        warnings
+    }
+
     /// Runs steps for what `look` makes of their rows, and writes no table.
     pub(crate) fn inspect<T>(
         &self,
@@ -156,8 +198,8 @@ impl SourceArgs {
         seen.ok_or_else(|| Error::Cancelled.into())
     }
 
-    /// Gives the columns of the input.
-    pub(super) fn tell_of(
+    /// Shows how a run went, and writes its report. It gives the columns of the input.
+    pub(crate) fn tell_of(
         &self,
         progress: Progress,
         summary: Summary,
@@ -167,7 +209,11 @@ impl SourceArgs {
         // Opened first, so that a bad name is found before the work is done.
         let to = |path: Option<&Path>| path.map_or(Output::Stdout, |path| Output::Path(path.into()));
         let report_file = self.report.as_ref().map(|_| Sink::create(to(named(&self.report)))).transpose()?;
-        let (outcome, columns) = (run(&progress), progress.finish());
+        let outcome = run(&progress)
+            .and_then(|report| self.with_warnings(report, self.warnings_on_flags(&progress), &progress));
+        let columns = progress.input_columns();
+        // This clears the bar.
+        drop(progress);
         let report = match &outcome {
             Ok(report) => report,
             Err(Error::Strict(report)) => report,
@@ -180,8 +226,11 @@ impl SourceArgs {
             summary.of(report).filter(|_| outcome.is_ok()).into_iter().for_each(terminal::say);
         }
         if let Some(mut file) = report_file {
-            file.put(report.to_json().as_bytes())?;
-            file.commit()?;
+            match file.put(report.to_json().as_bytes()).and_then(|()| file.commit()) {
+                // The table must still be committed if nobody reads the report.
+                Err(error) if error.is_broken_pipe() => {}
+                written => written?,
+            }
         }
         Ok(outcome.map(|_| columns)?)
     }

@@ -3,12 +3,13 @@
 use std::rc::Rc;
 use std::sync::{Arc, Mutex};
 
-use grel_table::{Format, Input, Output, Reader, Replay, Sink, WriteOptions, Writer};
+use grel_table::{CompleteOutput, Format, Input, Output, Reader, Replay, Sink, WriteOptions, Writer};
 use grel_value::internal::Val;
 
 use super::execution::{Execution, Prepared};
 use super::overlap::{self, Overlap};
-use super::{Job, LastPass, Origin};
+use super::watch::{InputWatch, PathWatch};
+use super::{FileLock, Job, LastPass, Origin};
 use crate::engine::{FileSource, lock};
 use crate::error::Error;
 use crate::plan::Past;
@@ -23,6 +24,24 @@ pub struct Framing {
     pub prefix: String,
     pub separator: String,
     pub suffix: String,
+}
+
+/// An output that is written, and has not yet taken the place of the old file. Dropping it leaves that as it was.
+#[must_use]
+pub struct PendingOutput {
+    output: CompleteOutput,
+    /// The input, if the output is to replace it.
+    replaced: Option<PathWatch>,
+}
+
+impl PendingOutput {
+    /// Fails if the output would replace an input that someone else has changed since it was read.
+    pub fn commit(self) -> Result<(), Error> {
+        let Some(replaced) = self.replaced else { return Ok(self.output.publish()?) };
+        let _lock = FileLock::acquire(&replaced.path);
+        replaced.check()?;
+        Ok(self.output.publish()?)
+    }
 }
 
 /// An input that is open, with what is to run on it.
@@ -54,6 +73,7 @@ impl<'j> Opened<'j> {
         name: Option<String>,
         keeps_reconciliations: bool,
     ) -> Self {
+        prepared.job.observer.format(reader.format());
         let mut header = prepared.header(reader.columns(), name.clone());
         header.keeps_reconciliations = keeps_reconciliations;
         if reader.is_reconciled() {
@@ -87,9 +107,16 @@ fn table_name(input: &Input) -> Option<String> {
 
 impl<'j> Job<'j> {
     pub fn write_table(self, input: Input, output: Output) -> Result<Report, Error> {
+        let (report, pending) = self.prepare_table(input, output)?;
+        pending.commit()?;
+        Ok(report)
+    }
+
+    /// Does all of [`Job::write_table`] but the commit, for a caller that has other files to write first.
+    pub fn prepare_table(self, input: Input, output: Output) -> Result<(Report, PendingOutput), Error> {
         self.check_name(&output)?;
         let (stake, read) = (overlap::stake(&input, &output), &self.options.read);
-        let (report, sink) = self.with_output(input, output, |opened, output, overlap| {
+        self.with_output(input, output, |opened, output, overlap| {
             let (mut options, reader) =
                 (self.write_options(&opened.origin(), &output, overlap), Arc::clone(&opened.reader));
             let is_cleaned = read.trim || read.guess_types || read.like_openrefine;
@@ -99,9 +126,7 @@ impl<'j> Job<'j> {
             options.lineage.origins = last.plan().origins();
             let (report, sink) = self.write_rows(&mut last, output, &options)?;
             overlap.check_guesses(&report).map(|()| (report, sink))
-        })?;
-        sink.commit()?;
-        Ok(report)
+        })
     }
 
     /// Runs the last pass into an output, and leaves that to be committed.
@@ -131,22 +156,25 @@ impl<'j> Job<'j> {
         Ok((report, sink))
     }
 
-    /// Writes the one column of a template's result as text.
-    pub fn write_text(self, framing: &Framing, input: Input, output: Output) -> Result<Report, Error> {
+    /// Writes the one column of a template's result as text, and leaves that to be committed.
+    pub fn prepare_text(
+        self,
+        framing: &Framing,
+        input: Input,
+        output: Output,
+    ) -> Result<(Report, PendingOutput), Error> {
         if let Output::Path(path) = &output {
             grel_table::check_text_name(path)?;
         }
         let stake = overlap::stake(&input, &output);
-        let (report, sink) = self.with_output(input, output, |opened, output, overlap| {
+        self.with_output(input, output, |opened, output, overlap| {
             let mut last = opened.start(false)?;
             let mut sink = Sink::with_stake(output, stake)?;
             framing.write(&mut last, &mut sink)?;
             let report = last.report()?;
             overlap.check_guesses(&report)?;
             Ok((report, sink))
-        })?;
-        sink.commit()?;
-        Ok(report)
+        })
     }
 
     /// Lets `look` run the last pass, and make what it will of the rows. It may be called a second time.
@@ -161,8 +189,8 @@ impl<'j> Job<'j> {
         })
     }
 
-    /// The plan in words. It reads only the header, and with no input not even that.
-    pub fn explain(self, input: Option<Input>) -> Result<String, Error> {
+    /// The plan in words, and the report on it. It reads only the header, and with no input not even that.
+    pub fn explain(self, input: Option<Input>) -> Result<(String, Report), Error> {
         let prepared = Prepared::new(self);
         let mut execution = match input {
             Some(input) => {
@@ -175,7 +203,8 @@ impl<'j> Job<'j> {
             None => Execution::without_header(&prepared),
         };
         let text = execution.plan.explain(self.steps, self.options);
-        execution.check_without_running().map(|()| text)
+        execution.check_without_running()?;
+        Ok((text, execution.report()?))
     }
 
     /// The input is closed by the time that the output comes back to be committed, since Windows cannot rename over
@@ -185,7 +214,7 @@ impl<'j> Job<'j> {
         input: Input,
         output: Output,
         run: impl Fn(Opened<'j>, Output, Overlap) -> Result<(Report, Sink), Error>,
-    ) -> Result<(Report, Sink), Error> {
+    ) -> Result<(Report, PendingOutput), Error> {
         let (overlap, is_project) =
             (Overlap::of(&input, &output), self.asked_format(&output) == Some(Format::Project));
         let path = if let Output::Path(path) = &output { Some(path.clone()) } else { None };
@@ -196,15 +225,35 @@ impl<'j> Job<'j> {
         }
         let file = path.filter(|path| path.metadata().map_or(true, |metadata| metadata.is_file()));
         let mut outputs = [Some(output), file.clone().map(Output::Path)].into_iter().flatten();
-        self.with_input(input, file.is_some(), is_project, |opened| {
+        let replaced = match overlap {
+            Overlap::Replaces => file.as_deref().map(PathWatch::new),
+            _ => None,
+        };
+        let (report, sink) = self.with_input(input, file.is_some(), is_project, |opened| {
             overlap.check(&lock(&opened.reader), &self.options.read)?;
             run(opened, outputs.next().expect("only a file is begun again"), overlap)
-        })
+        })?;
+        Ok((report, PendingOutput { output: sink.complete()?, replaced }))
+    }
+
+    /// Opens the input for `run`, and fails if it was changed by the time that `run` ends.
+    pub(super) fn with_input<T>(
+        self,
+        input: Input,
+        can_restart: bool,
+        keeps_reconciliations: bool,
+        run: impl FnMut(Opened<'j>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let watch = InputWatch::new(&input);
+        let outcome = self.with_every_column(input, can_restart, keeps_reconciliations, run);
+        // A change comes first, since it may be the cause of an error.
+        watch.check(self.observer)?;
+        outcome
     }
 
     /// A row that is longer than the header may come late. Where the work `can_restart`, we hope that none does;
     /// elsewhere we look through the input first.
-    pub(super) fn with_input<T>(
+    fn with_every_column<T>(
         self,
         input: Input,
         can_restart: bool,

@@ -2,14 +2,17 @@
 
 mod execution;
 mod file;
+mod file_lock;
 mod network;
 mod operators;
 mod overlap;
 pub mod partitions;
 mod stored;
 mod threads;
+mod watch;
 
-pub use file::Framing;
+pub use file::{Framing, PendingOutput};
+pub use file_lock::FileLock;
 pub use overlap::{is_same_file, is_same_place};
 pub use stored::{Origin, StoredTable, read_table};
 pub use threads::LastPass;
@@ -30,6 +33,9 @@ pub struct Job<'j> {
 pub trait Observer: Sync {
     /// The columns of the input, as the steps know them.
     fn columns(&self, _names: &[String]) {}
+
+    /// The format of the input, once it is open.
+    fn format(&self, _format: grel_table::Format) {}
 
     fn note(&self, _note: &str) {}
 

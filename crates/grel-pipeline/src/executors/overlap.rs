@@ -29,6 +29,7 @@ impl Overlap {
                     .unwrap_or(Overlap::None);
             }
             Input::Stdin => Handle::stdin().ok().filter(is_regular),
+            Input::Replay(replay) => replay.file().and_then(|file| Handle::from_file(file).ok()),
             _ => None,
         };
         match (read, output) {

@@ -16,6 +16,7 @@ struct Recording {
     named_format: Option<Format>,
     /// The file itself, or the copy so far. A failed copy matters only if it is needed.
     file: io::Result<File>,
+    is_copy: bool,
     start: u64,
     /// What is not in `file` yet.
     rest: Option<Stream>,
@@ -29,7 +30,9 @@ impl Replay {
             Origin::File { file, start } => (Ok(file), start, None),
             Origin::Stream(stream) => (tempfile::tempfile(), 0, Some(stream)),
         };
-        Ok(Replay(Arc::new(Mutex::new(Recording { named_format, file, start, rest, was_opened: false }))))
+        let is_copy = rest.is_some();
+        let recording = Recording { named_format, file, is_copy, start, rest, was_opened: false };
+        Ok(Replay(Arc::new(Mutex::new(recording))))
     }
 
     /// Several files, a folder, and files that are to be named are no one stream.
@@ -44,6 +47,15 @@ impl Replay {
     /// The input from its start. The reader of the one before must not be used any more.
     pub fn input(&self) -> Input {
         Input::Replay(self.clone())
+    }
+
+    /// The file that is read. `None` if that is a pipe.
+    pub fn file(&self) -> Option<File> {
+        let recording = self.lock();
+        if recording.is_copy {
+            return None;
+        }
+        recording.file.as_ref().ok()?.try_clone().ok()
     }
 
     /// With `whole`, and the second time in any case, a pipe is first read to its end.

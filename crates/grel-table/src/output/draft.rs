@@ -35,10 +35,19 @@ impl Destination {
         Ok(Destination::Draft(Draft::create(target, old.is_some(), stake)?))
     }
 
-    pub(super) fn finish(self) -> io::Result<()> {
+    /// Writes what is left, so that a full disk shows before any file is replaced.
+    pub(super) fn complete(mut self) -> io::Result<Destination> {
+        match &mut self {
+            Destination::Draft(draft) => draft.disk.settle()?,
+            Destination::Direct(writer) => writer.flush()?,
+        }
+        Ok(self)
+    }
+
+    pub(super) fn publish(self) -> io::Result<()> {
         match self {
             Destination::Draft(draft) => draft.publish(),
-            Destination::Direct(mut writer) => writer.flush(),
+            Destination::Direct(_) => Ok(()),
         }
     }
 
@@ -139,10 +148,9 @@ impl Draft {
     }
 
     fn publish(self) -> io::Result<()> {
-        let Draft { mut disk, mut name, target } = self;
+        let Draft { disk, mut name, target } = self;
         let old = fs::metadata(&target).ok().filter(fs::Metadata::is_file);
         let can_replace = old.is_none_or(|old| access::copy(&target, &old, &disk.file).is_ok());
-        disk.settle()?;
         if !can_replace {
             // Such as a colleague's file: renaming would take it from its owner, and give its rights to others.
             return name.pour(&disk.file, &target);

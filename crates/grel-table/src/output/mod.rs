@@ -22,7 +22,7 @@ pub use draft::exit_without_unfinished_outputs;
 pub(crate) use encoder::{Encode, Rows, encode_header};
 pub use encoder::{Encoded, Encoder, OutColumn};
 pub use name::{check_table_name, check_text_name};
-pub use sink::Sink;
+pub use sink::{CompleteOutput, Sink};
 pub(crate) use writer::Target;
 pub use writer::Writer;
 

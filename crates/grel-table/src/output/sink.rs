@@ -47,14 +47,20 @@ impl Sink {
 
     /// Completes the output, and puts a file in its place. Windows wants the old one closed by then.
     pub fn commit(self) -> Result<(), Error> {
+        self.complete()?.publish()
+    }
+
+    /// The first half of [`Sink::commit`]: writes every byte, and leaves the old file in its place.
+    pub fn complete(self) -> Result<CompleteOutput, Error> {
         let plain = match self.stream {
             Stream::Plain(plain) => Ok(plain),
             Stream::Gzip(encoder) => encoder.finish(),
             Stream::Zstd(encoder) => encoder.finish(),
         };
-        plain
-            .and_then(|plain| plain.into_inner()?.finish())
-            .map_err(|cause| Error::Write { target: self.name, cause })
+        match plain.and_then(|plain| plain.into_inner()?.complete()) {
+            Ok(destination) => Ok(CompleteOutput { destination, name: self.name }),
+            Err(cause) => Err(Error::Write { target: self.name, cause }),
+        }
     }
 
     fn stream(&mut self) -> &mut dyn Write {
@@ -63,6 +69,19 @@ impl Sink {
             Stream::Gzip(encoder) => encoder,
             Stream::Zstd(encoder) => encoder,
         }
+    }
+}
+
+/// An output with all its bytes written. Dropping it still leaves the old file whole.
+pub struct CompleteOutput {
+    destination: Destination,
+    name: String,
+}
+
+impl CompleteOutput {
+    /// Puts a file in its place.
+    pub fn publish(self) -> Result<(), Error> {
+        self.destination.publish().map_err(|cause| Error::Write { target: self.name, cause })
     }
 }
 
