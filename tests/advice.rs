@@ -40,7 +40,7 @@ fn codes_keep_their_digits() {
     check_left("90210|60614|10001|02134|NA", "codes");
     check_left("12345678901234567890|1|2|3", "codes");
     check_left("633 625 965|938 337 678|914799411", "digits in groups (2)");
-    check_left("-3.669.099|-37.025.753", "digits in groups (2)");
+    check_left("-3.669.099|-37.025.753|-3.702.462|-369.322", "digits in groups (4)");
     check_left("90210|60614|10001|10001-1234", "no number");
     check("1.10|2.50|12345678.90|1e5|007|n/a|3|4", "1.10|2.50|12345678.90|1e5|007||3|4", "no number (1)");
 }

@@ -37,10 +37,7 @@ pub(super) fn examine(column: &mut Examination<'_>) {
             ambiguous.push(entry);
             continue;
         };
-        if evidence.may_be_codes()
-            && is_long_and_bare(amount)
-            && amount.separator.is_some_and(|one| one != ',')
-        {
+        if evidence.may_be_codes() && amount.separator.is_some_and(|one| one != ',') {
             like_codes.push(entry);
             continue;
         }

@@ -144,7 +144,6 @@ fn cure(text: &str) -> Option<&'static str> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use crate::functions::testing::run;
 
     #[test]
