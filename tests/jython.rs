@@ -122,6 +122,62 @@ fn python_2_is_understood() {
 }
 
 #[test]
+fn what_python_3_reads_and_python_2_refuses_is_refused() {
+    if is_skipped() {
+        return;
+    }
+    let calls = [
+        "int('2020_01')",
+        "long('1_0', 16)",
+        "float('1_0.5')",
+        "int('5L')",
+        "map(int, ['1_0'])",
+        "sorted(['1_0'], key=float)",
+        "[read('1_0') for read in (str, int)]",
+        "string.atoi('1_0')",
+        "decimal.Decimal('1_0')",
+        "fractions.Fraction('1_0')",
+        "re.sub('(a)|b', r'\\1', 'b')",
+        "chr(300)",
+    ];
+    let scripts = calls.map(|call| {
+        format!(
+            "import decimal, fractions, re, string\ntry:\n  {call}\n\
+             except (ValueError, decimal.InvalidOperation, re.error):\n  return 'refused'"
+        )
+    });
+    assert_answers(&scripts.each_ref().map(|script| (script.as_str(), json!("refused"))));
+}
+
+#[test]
+fn texts_and_numbers_give_jythons_answers() {
+    if is_skipped() {
+        return;
+    }
+    assert_answers(&[
+        ("return int('- 5') + long('5L') + int('010', 0) + int('ff', 16) + True / 2", json!(263)),
+        ("return type(3) is int and isinstance(2.0, float)", json!(1)),
+        ("return sum([0.1] * 10) < 1", json!(1)),
+        (
+            r"return '|'.join(u'a\x0bb\x0cc\x1cd\x85e\u2028f\rg\r\n\nh\n'.splitlines())",
+            json!("a\u{b}b\u{c}c\u{1c}d\u{85}e|f|g||h"),
+        ),
+        (r"return '|'.join(u'a\r\nb\x0c\n'.splitlines(True))", json!("a\r\n|b\u{c}\n")),
+        ("return u'ßa éCOLE'.title() + u'ßA'.capitalize() + u'ßA'.swapcase()", json!("ßa Écoleßaßa")),
+        ("return u'²'.isdigit() or u'½'.isalnum()", json!(0)),
+        ("return format(0.1 + 0.2) + '{:5}{}'.format(0.1 + 0.2, True) + oct(8)", json!("0.3  0.31010")),
+        ("return hash(u'ab')", json!(3105)),
+        ("import zlib\nreturn zlib.crc32('a')", json!(-390611389)),
+        (
+            "import re\nreturn re.sub('|a', '-', 'aba') + '|'.join(re.findall(r'\\b|\\w+', 'ab'))",
+            json!("-a-b-a-|b|"),
+        ),
+        ("import urlparse\nreturn urlparse.parse_qs('a=1;b=2')['a'][0]", json!("1")),
+        ("import HTMLParser\nreturn HTMLParser.HTMLParser().unescape('&copy;&copy=2')", json!("©&copy=2")),
+    ]);
+}
+
+#[test]
 fn scripts_serve_in_every_place() {
     if is_skipped() {
         return;

@@ -18,8 +18,9 @@ macro_rules! modules {
 }
 
 /// Each comes after those that it imports.
-const MODULES: [(&str, &str); 9] =
-    modules!["text", "patterns", "modules", "runtime", "tokens", "tree", "checks", "values", "worker"];
+const MODULES: [(&str, &str); 10] = modules![
+    "text", "numerals", "patterns", "modules", "runtime", "tokens", "tree", "checks", "values", "worker"
+];
 
 const TIME_TO_START: Duration = Duration::from_secs(60);
 /// For a script's open files to be written out.

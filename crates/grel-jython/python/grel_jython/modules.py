@@ -6,12 +6,13 @@ import functools
 import importlib
 import itertools
 import math
+import re
 import string
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from . import patterns
-from .text import Bytes, from_bytes, to_bytes, translate
+from . import numerals, patterns
+from .text import METHODS, Bytes, capitalize, from_bytes, signed, to_bytes, translate
 
 
 class Module:
@@ -57,11 +58,26 @@ class OfBytes:
         self._original.close()
 
 
-def urllib() -> Module:
+def unquote(text: str) -> str:
     from urllib import parse
 
-    def unquote(text: str) -> str:
-        return Bytes(parse.unquote(text, "latin-1")) if text.isascii() else parse.unquote(text, "latin-1")
+    return Bytes(parse.unquote(text, "latin-1")) if text.isascii() else parse.unquote(text, "latin-1")
+
+
+def urlparse() -> Module:
+    """A semicolon parts a query too, and an escape stands for one byte."""
+    from urllib import parse
+
+    def parsing(read: Callable[..., Any]) -> Callable[..., Any]:
+        return lambda qs, *others, **named: read(qs.replace(";", "&"), *others, encoding="latin-1", **named)
+
+    return Module(
+        "urllib.parse", parse_qs=parsing(parse.parse_qs), parse_qsl=parsing(parse.parse_qsl), unquote=unquote
+    )
+
+
+def urllib() -> Module:
+    from urllib import parse
 
     def quoting(quote: Callable[..., str], usual: str) -> Callable[..., str]:
         return lambda s, safe=usual: quote(to_bytes(s), safe).replace("~", "~" if "~" in safe else "%7E")
@@ -93,7 +109,7 @@ def urllib() -> Module:
 
 def strings() -> Module:
     def method(name: str) -> Callable[..., Any]:
-        return lambda text, *values: getattr(text, name)(*values)
+        return METHODS.get(name) or (lambda text, *values: getattr(text, name)(*values))
 
     return Module(
         "string",
@@ -103,9 +119,10 @@ def strings() -> Module:
             if name[0] != "_" and name not in ("join", "translate", "maketrans")
         },
         **{name: getattr(string, "ascii_" + name) for name in ("letters", "lowercase", "uppercase")},
-        atof=float,
-        atoi=int,
-        atol=int,
+        atof=numerals.to_float,
+        atoi=numerals.to_int,
+        atol=numerals.to_long,
+        capwords=lambda s, sep=None: (sep or " ").join(map(capitalize, s.split(sep))),
         join=lambda words, sep=" ": sep.join(words),
         maketrans=str.maketrans,
         translate=translate,
@@ -137,10 +154,20 @@ def base64() -> OfBytes:
 
 
 def html_parser() -> Module:
+    import html.entities
     import html.parser
 
+    codes = {**html.entities.name2codepoint, "apos": ord("'")}
+
+    def character(reference: re.Match[str]) -> str:
+        decimal, hexadecimal, name = reference.groups()
+        code = codes.get(name) if name else int(decimal) if decimal else int(hexadecimal, 16)
+        return reference[0] if code is None or code > 0x10FFFF else chr(code)
+
     class HTMLParser(html.parser.HTMLParser):
-        unescape = staticmethod(html.unescape)
+        def unescape(self, text: str) -> str:
+            """Only HTML 4's names, and only with their semicolon, so `?a=1&copy=2` stays as it is."""
+            return re.sub(r"&(?:#([0-9]+)|#[xX]([0-9a-fA-F]+)|(\w+));", character, text)
 
     return Module("html.parser", HTMLParser=HTMLParser)
 
@@ -151,6 +178,14 @@ def cgi() -> Module:
         return text.replace('"', "&quot;") if quote else text
 
     return Module("urllib.parse", escape=escape)
+
+
+def with_signed_checksums(name: str, *checksums: str) -> OfBytes:
+    def signing(checksum: Callable[..., int]) -> Callable[..., int]:
+        return lambda *values: signed(checksum(*values))
+
+    module = importlib.import_module(name)
+    return OfBytes(Module(name, **{checksum: signing(getattr(module, checksum)) for checksum in checksums}))
 
 
 def giving_float(callee: Callable[[float], int]) -> Callable[[float], float]:
@@ -164,14 +199,13 @@ RENAMED = {
     "cStringIO": "io",
     "htmlentitydefs": "html.entities",
     "httplib": "http.client",
-    "urlparse": "urllib.parse",
 }
 
 MODULES: dict[str, Callable[[], Any]] = {
     **{old: functools.partial(importlib.import_module, new) for old, new in RENAMED.items()},
     "HTMLParser": html_parser,
     "base64": base64,
-    "binascii": lambda: OfBytes(Module("binascii")),
+    "binascii": lambda: with_signed_checksums("binascii", "crc32"),
     "cgi": cgi,
     "collections": lambda: Module("collections", "collections.abc"),
     "hashlib": hashlib,
@@ -192,7 +226,8 @@ MODULES: dict[str, Callable[[], Any]] = {
     "sys": lambda: Module("sys", maxint=2**31 - 1, setdefaultencoding=lambda _: None),
     "urllib": urllib,
     "urllib2": urllib,
-    "zlib": lambda: OfBytes(Module("zlib")),
+    "urlparse": urlparse,
+    "zlib": lambda: with_signed_checksums("zlib", "adler32", "crc32"),
 }
 
 

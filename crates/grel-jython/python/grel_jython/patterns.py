@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import functools
 import re
+import sys
 from collections.abc import Callable, Iterator
 from typing import Any
 
 PARTS = re.compile(r"\\.|\[\^?\]?(?:\\.|[^\]\\])*\]|\(\?([iLmsux]+)\)", re.DOTALL)
+REFERENCE = re.compile(r"\\(?:[0-7]{3}|([1-9]\d?)|g<(\w+)>|.)", re.DOTALL)
 FLAGS = {"i": re.I, "L": 0, "m": re.M, "s": re.S, "u": re.U, "x": re.X}
 
 
@@ -28,32 +30,64 @@ class Pattern:
     def __getattr__(self, name: str) -> Any:
         return getattr(self.compiled, name)
 
+    def finditer(self, string: str, pos: int = 0, endpos: int = sys.maxsize) -> Iterator[re.Match[str]]:
+        """After an empty match the search moves on, where Python 3 tries for a longer one there."""
+        while pos <= len(string) and (match := self.compiled.search(string, pos, endpos)):
+            yield match
+            pos = match.end() if match[0] else match.end() + 1
+
+    def findall(self, string: str, pos: int = 0, endpos: int = sys.maxsize) -> list[Any]:
+        matches = self.finditer(string, pos, endpos)
+        if self.compiled.groups > 1:
+            return [match.groups("") for match in matches]
+        return [match[self.compiled.groups] or "" for match in matches]
+
     def sub(self, repl: Any, string: str, count: int = 0) -> str:
         return self.subn(repl, string, count)[0]
 
     def subn(self, repl: Any, string: str, count: int = 0) -> tuple[str, int]:
         """An empty match straight after another match is not replaced."""
-        template = "" if callable(repl) else escapes(repl, "abfgnrtv", lambda letter: "\\\\" + letter)
-        end, done = -1, 0
-
-        def replace(match: re.Match[str]) -> Any:
-            nonlocal end, done
-            if match.end() == end or 0 < count <= done:
-                return match[0]
-            end, done = match.end(), done + 1
-            return repl(match) if callable(repl) else match.expand(template) if "\\" in template else template
-
-        return self.compiled.sub(replace, string), done
+        replace = repl if callable(repl) else expander(repl)
+        parts = []
+        end = 0
+        done = 0
+        for match in self.finditer(string):
+            if 0 < count <= done:
+                break
+            if done and match.end() == end:
+                continue
+            parts += [string[end : match.start()], replace(match) or ""]
+            end = match.end()
+            done += 1
+        return "".join([*parts, string[end:]]), done
 
     def split(self, string: str, maxsplit: int = 0) -> list[Any]:
         """An empty match does not split."""
-        matches: Iterator[re.Match[str]] = (match for match in self.compiled.finditer(string) if match[0])
+        matches = [match for match in self.finditer(string) if match[0]]
         parts: list[Any] = []
         start = 0
-        for match in list(matches)[: maxsplit or None]:
+        for match in matches[: maxsplit or None]:
             parts += [string[start : match.start()], *match.groups()]
             start = match.end()
         return [*parts, string[start:]]
+
+
+@functools.lru_cache(maxsize=512)
+def expander(replacement: str) -> Callable[[re.Match[str]], str]:
+    """Fills in the groups of a replacement. One that took no part in the match is an error, and not empty."""
+    if "\\" not in replacement:
+        return lambda _: replacement
+    template = escapes(replacement, "abfgnrtv", lambda letter: "\\\\" + letter)
+    names = [reference[1] or reference[2] for reference in REFERENCE.finditer(template)]
+    groups = [int(name) if name.isdecimal() else name for name in names if name]
+
+    def expand(match: re.Match[str]) -> str:
+        expanded = match.expand(template)
+        if any(match[group] is None for group in groups):
+            raise re.error("the replacement names a group that did not match")
+        return expanded
+
+    return expand
 
 
 def escapes(text: str, known: str, replace: Callable[[str], str]) -> str:
@@ -71,7 +105,7 @@ def compiled(pattern: str | Pattern, flags: int = 0) -> Pattern:
 
 
 def searching(name: str) -> Callable[..., Any]:
-    return lambda pattern, string, flags=0: getattr(compiled(pattern, flags).compiled, name)(string)
+    return lambda pattern, string, flags=0: getattr(compiled(pattern, flags), name)(string)
 
 
 def replacing(method: Callable[..., Any]) -> Callable[..., Any]:

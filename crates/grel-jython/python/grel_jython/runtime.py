@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import builtins
+import datetime
 import functools
 import importlib
 import itertools
@@ -13,12 +14,12 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from . import text
+from . import numerals, text
 from .modules import import_module
 
 
 class Divisor(int):
-    """Python asks a subclass on the right first, so this serves `/=` as well as `/`."""
+    """The right side of `/=`. Python asks a subclass on the right first."""
 
     def __rtruediv__(self, dividend: Any) -> Any:
         return dividend // int(self) if isinstance(dividend, int) else NotImplemented
@@ -26,6 +27,22 @@ class Divisor(int):
 
 def divisor(value: Any) -> Any:
     return Divisor(value) if type(value) in (int, bool) else value
+
+
+def divide(left: Any, right: Any) -> Any:
+    is_whole = isinstance(left, (int, datetime.timedelta)) and isinstance(right, int)
+    return left // right if is_whole else left / right
+
+
+def add_up(items: Iterable[Any], start: Any = 0) -> Any:
+    """From Python 3.12, `sum` makes up for the rounding of floats."""
+    return functools.reduce(operator.add, items, start)
+
+
+def character(code: int) -> str:
+    if not 0 <= code < 256:
+        raise ValueError("chr() takes a number from 0 to 255; unichr() takes any")
+    return chr(code)
 
 
 def modulo(left: Any, right: Any) -> Any:
@@ -105,7 +122,14 @@ def round_half_away(number: Any, ndigits: int = 0) -> float:
 
 
 def function(callee: Any) -> Any:
-    return text.to_text if callee is str else callee
+    """What is called in place of a type such as `str` or `int`, which must stay the type of its values."""
+    if callee is str:
+        return text.to_text
+    return numerals.reader(callee) if isinstance(callee, type) else callee
+
+
+def long_function(callee: Any) -> Any:
+    return numerals.to_long if callee is int else function(callee)
 
 
 def map_to_list(callee: Any, *lists: Iterable[Any]) -> list[Any]:
@@ -150,10 +174,7 @@ def open_file(path: Any, mode: str = "r", *others: Any, **named: Any) -> Any:
 
 # For each name, the type whose method it is.
 METHODS: dict[str, tuple[type, Callable[..., Any]]] = {
-    "encode": (str, text.encode),
-    "decode": (str, text.decode),
-    "translate": (str, text.translate),
-    "format": (str, text.fill_in),
+    **{name: (str, method) for name, method in text.METHODS.items()},
     "sort": (list, sort),
     "next": (Iterator, next),
     "has_key": (object, operator.contains),
@@ -169,6 +190,8 @@ def attribute(owner: Any, name: str) -> Any:
         is_missing = isinstance(owner, BaseException) and not hasattr(owner, name)
         return (owner.args[0] if len(owner.args) == 1 else "") if is_missing else owner.message
     kind, method = METHODS[name]
+    if owner is kind:
+        return method
     return functools.partial(method, owner) if isinstance(owner, kind) else getattr(owner, name)
 
 
@@ -178,14 +201,18 @@ BUILTINS: dict[str, Any] = {
     "__import__": import_module,
     "StandardError": Exception,
     "apply": lambda callee, values=(), named=None: callee(*values, **named or {}),
+    "chr": character,
     "cmp": compare,
     "file": open_file,
     "filter": filter_alike,
+    "format": lambda value, spec="": format(text.formattable(value), spec),
+    "hash": text.hash_code,
     "intern": sys.intern,
     "long": int,
     "map": map_to_list,
     "max": extreme(max),
     "min": extreme(min),
+    "oct": lambda number: oct(number).replace("0o", "0") if number else "0",
     "open": open_file,
     "range": listing(range),
     "raw_input": input,
@@ -193,6 +220,7 @@ BUILTINS: dict[str, Any] = {
     "reload": lambda module: module if hasattr(module, "_originals") else importlib.reload(module),
     "round": round_half_away,
     "sorted": in_order,
+    "sum": add_up,
     "unichr": chr,
     "xrange": range,
     "zip": listing(zip),

@@ -5,11 +5,12 @@ from __future__ import annotations
 import ast
 import re
 
-from .runtime import METHODS
+from .runtime import BUILTINS, METHODS
 from .tokens import RUNTIME, modernise
 
 HEAD = "def script(value, cell, cells, row, rowIndex, value1=None, value2=None):"
 ORDERINGS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE)
+CONVERSIONS = ("str", "unicode", "bytes", "int", "float", "complex")
 
 
 def parse(script: str) -> ast.Module:
@@ -25,8 +26,13 @@ def call(name: str, *arguments: ast.expr) -> ast.expr:
     return ast.Call(ast.Attribute(ast.Name(RUNTIME, ast.Load()), name, ast.Load()), list(arguments), [])
 
 
-def right_operand(operator: ast.operator, operand: ast.expr) -> ast.expr:
-    return call("divisor", operand) if isinstance(operator, ast.Div) else operand
+def may_convert(callee: ast.expr) -> bool:
+    """Whether what is called may be a type such as `int`, also under a name of the script's own."""
+    if isinstance(callee, ast.Name):
+        return callee.id in CONVERSIONS or callee.id not in BUILTINS
+    if isinstance(callee, ast.Attribute):
+        return callee.attr in ("Decimal", "Fraction")
+    return isinstance(callee, (ast.Subscript, ast.IfExp))
 
 
 class Rewriter(ast.NodeTransformer):
@@ -60,12 +66,14 @@ class Rewriter(ast.NodeTransformer):
 
     def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
         self.generic_visit(node)
-        node.right = right_operand(node.op, node.right)
+        if isinstance(node.op, ast.Div):
+            return call("divide", node.left, node.right)
         return call("modulo", node.left, node.right) if isinstance(node.op, ast.Mod) else node
 
     def visit_AugAssign(self, node: ast.AugAssign) -> ast.AST:
         self.generic_visit(node)
-        node.value = right_operand(node.op, node.value)
+        if isinstance(node.op, ast.Div):
+            node.value = call("divisor", node.value)
         if isinstance(node.op, ast.Mod) and isinstance(node.target, ast.Name):
             result = call("modulo", ast.Name(node.target.id, ast.Load()), node.value)
             return ast.copy_location(ast.Assign([node.target], result), node)
@@ -80,8 +88,9 @@ class Rewriter(ast.NodeTransformer):
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
         self.generic_visit(node)
-        # `str` itself must stay the type that texts have.
-        if isinstance(node.func, ast.Name) and node.func.id in ("str", "unicode", "bytes"):
+        if isinstance(node.func, ast.Name) and node.func.id == "long":
+            node.func = call("long_function", node.func)
+        elif may_convert(node.func):
             node.func = call("function", node.func)
         return node
 
