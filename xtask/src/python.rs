@@ -68,7 +68,31 @@ fn test(pytest: &[String]) -> anyhow::Result<()> {
     install("dev")?;
     shell::run(tool("stubtest").arg("grel._native"))?;
     let binary = shell::build_grel("dev")?;
+    test_oldest_readers(&binary)?;
     shell::run(tool("pytest").args(["-q", "-p", "no:cacheprovider"]).args(pytest).env("GREL_BINARY", binary))
+}
+
+/// Has the oldest Polars and PyArrow that the package admits read the command's Parquet. They are installed once, in
+/// a folder of their own.
+fn test_oldest_readers(binary: &Path) -> anyhow::Result<()> {
+    let project = std::fs::read_to_string(shell::repository().join("crates/grel-py/pyproject.toml"))?;
+    let mut pins = Vec::new();
+    for name in ["polars", "pyarrow"] {
+        let oldest = project.split('"').find_map(|text| text.strip_prefix(name)?.strip_prefix(">="));
+        pins.push(format!(
+            "{name}=={}",
+            oldest.with_context(|| format!("pyproject.toml has no oldest {name}"))?
+        ));
+    }
+    let folder = environment().join(pins.join(","));
+    if !folder.exists() {
+        shell::run(pip_install().args(["--only-binary", ":all:", "--target"]).arg(&folder).args(&pins))
+            .context(
+                "the oldest PyArrow has no build for the newest Pythons; name an older one with --python",
+            )?;
+    }
+    // Without the environment's other packages, which may need newer ones.
+    shell::run(tool("python").args(["-S", "tests/oldest_readers.py"]).arg(binary).env("PYTHONPATH", folder))
 }
 
 fn time() -> anyhow::Result<()> {

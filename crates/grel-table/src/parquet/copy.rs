@@ -1,11 +1,10 @@
 //! Copying a leaf of a row group from the input, without decoding it.
 
-use parquet::basic::ColumnOrder;
 use parquet::column::writer::ColumnCloseResult;
 use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::schema::types::ColumnDescPtr;
 
-use super::Original;
+use super::{Original, order};
 use crate::guard::Failure;
 
 /// Describes the leaf's pages as they lie in the input.
@@ -27,10 +26,10 @@ pub(super) fn whole_chunk(
         .set_dictionary_page_offset(old.dictionary_page_offset())
         .set_unencoded_byte_array_data_bytes(old.unencoded_byte_array_data_bytes());
     // Readers skip rows by these bounds, so they must have been found in the order that the new file names.
-    let (logical, converted) = (leaf_type.logical_type_ref(), leaf_type.converted_type());
-    let order = ColumnOrder::column_order_for_type(logical, converted, leaf_type.physical_type());
     let statistics = old.statistics().filter(|statistics| !statistics.is_min_max_deprecated());
-    if let Some(statistics) = statistics.filter(|_| original.stored.column_order(leaf) == order) {
+    if let Some(statistics) = statistics
+        && order::is_usable(original.stored.column_order(leaf), leaf_type)
+    {
         new = new.set_statistics(statistics.clone());
     }
     if let Some(extent) = old.geo_statistics() {

@@ -13,6 +13,7 @@ use parquet::file::properties::WriterPropertiesPtr;
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::types::ColumnDescPtr;
 
+use super::order::{self, HoldingWriter};
 use super::sieve::Sieve;
 use super::spool::Spooled;
 use super::writer::Column;
@@ -40,8 +41,17 @@ enum Chunk<'a> {
     Whole(&'a Original, ColumnCloseResult),
 }
 
+impl Chunk<'_> {
+    fn description(&mut self) -> &mut ColumnCloseResult {
+        match self {
+            Chunk::Encoded(_, description) | Chunk::Whole(_, description) => description,
+            Chunk::Library(chunk) => chunk.close_mut(),
+        }
+    }
+}
+
 pub(super) fn write(
-    mut file: SerializedFileWriter<impl Write + Send>,
+    mut file: SerializedFileWriter<HoldingWriter<impl Write + Send>>,
     columns: &[Column],
     blocks: &[Spooled],
     original: Option<&Original>,
@@ -69,7 +79,9 @@ pub(super) fn write(
         for _ in &groups {
             let mut out = file.next_row_group()?;
             for chunk in chunks.take(stride).flatten() {
-                match chunk? {
+                let mut chunk = chunk?;
+                order::mend_bounds(chunk.description())?;
+                match chunk {
                     Chunk::Encoded(bytes, chunk) => out.append_column(&bytes, chunk)?,
                     Chunk::Library(chunk) => chunk.append_to_row_group(&mut out)?,
                     Chunk::Whole(original, chunk) => out.append_column(&original.file, chunk)?,
@@ -77,7 +89,7 @@ pub(super) fn write(
             }
             out.close()?;
         }
-        Ok(file.close().map(drop)?)
+        order::close(file)
     })
 }
 

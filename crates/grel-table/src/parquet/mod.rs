@@ -6,6 +6,7 @@ mod copy;
 mod footer;
 mod groups;
 mod hint;
+mod order;
 mod original;
 mod pages;
 mod reader;

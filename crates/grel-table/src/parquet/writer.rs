@@ -9,6 +9,7 @@ use parquet::basic::Compression;
 use parquet::file::properties::WriterProperties;
 use parquet::file::writer::SerializedFileWriter;
 
+use super::order::HoldingWriter;
 use super::reader::{Batches, ParquetChunk};
 use super::spool::{Head, Spooled, write_block};
 use super::{Original, footer, groups};
@@ -195,6 +196,7 @@ impl ParquetTarget {
             .set_compression(Compression::SNAPPY)
             .set_key_value_metadata(Some(metadata).filter(|entries| !entries.is_empty()))
             .build();
+        let out = HoldingWriter::new(out);
         let file = SerializedFileWriter::new(out, footer::schema(columns, original)?, properties.into())?;
         groups::write(file, columns, &self.blocks, original, self.threads)
     }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use arrow_array::types::{Int8Type, Int32Type};
 use arrow_array::{
-    ArrayRef, Date32Array, Decimal128Array, DictionaryArray, Float32Array, Int8Array, ListArray, RecordBatch,
-    StringArray, Time64MicrosecondArray, UInt64Array,
+    ArrayRef, Date32Array, Decimal128Array, DictionaryArray, Float32Array, Float64Array, Int8Array,
+    ListArray, RecordBatch, StringArray, Time64MicrosecondArray, UInt64Array,
 };
 use arrow_schema::{DataType, TimeUnit};
 use grel_table::arrow::Kinds;
@@ -13,11 +13,12 @@ use grel_table::{Format, ReadOptions, WriteOptions};
 use grel_value::internal::Val;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 use parquet::arrow::{ARROW_SCHEMA_META_KEY, ArrowWriter, encode_arrow_schema};
-use parquet::basic::Compression;
+use parquet::basic::{ColumnOrder, Compression};
 use parquet::file::metadata::{
     FileMetaData, KeyValue, ParquetMetaData, ParquetMetaDataReader, ParquetMetaDataWriter, RowGroupMetaData,
 };
 use parquet::file::properties::WriterProperties;
+use parquet::file::statistics::Statistics;
 
 use crate::support::{block_sizes, convert, date, failure, options, read, read_typed, write_cells};
 
@@ -69,6 +70,30 @@ fn untouched_columns_keep_their_types() {
     let (bytes, notes) =
         convert(file_of(&many_types()), &ReadOptions::default(), &writing, |_, _| false).unwrap();
     assert_eq!((batch_in(&bytes).columns(), notes), (many_types().columns(), vec![]));
+}
+
+#[test]
+fn floats_have_the_order_that_old_readers_know_and_bounds_that_follow_it() {
+    let columns = [("zero", [0.0, 2.5]), ("below", [-1.0, -0.0]), ("nan", [1.0, f64::NAN])];
+    let columns =
+        columns.map(|(name, cells)| (name, Arc::new(Float64Array::from(cells.to_vec())) as ArrayRef));
+    let input = file_of(&RecordBatch::try_from_iter(columns).unwrap());
+    for is_touched in [false, true] {
+        let writing = WriteOptions::new(Format::Parquet);
+        let (bytes, _) = convert(&input, &ReadOptions::default(), &writing, |_, _| is_touched).unwrap();
+        let footer = ParquetMetaDataReader::new().parse_and_finish(&bytes::Bytes::from(bytes)).unwrap();
+        let orders = footer.file_metadata().column_orders().unwrap();
+        assert!(matches!(
+            orders[..],
+            [ColumnOrder::TYPE_DEFINED_ORDER(_), _, ColumnOrder::TYPE_DEFINED_ORDER(_)]
+        ));
+        let mut bounds = Vec::new();
+        for column in footer.row_group(0).columns() {
+            let Some(Statistics::Double(statistics)) = column.statistics() else { panic!("no statistics") };
+            bounds.push(format!("{:?} {:?}", statistics.min_opt(), statistics.max_opt()));
+        }
+        assert_eq!(bounds, ["Some(-0.0) Some(2.5)", "Some(-1.0) Some(0.0)", "None None"]);
+    }
 }
 
 #[test]
