@@ -26,6 +26,7 @@ mod network;
 mod output_files;
 mod paths;
 mod plans;
+mod project_settings;
 mod projects;
 mod recipes;
 #[cfg(feature = "network")]
@@ -37,6 +38,7 @@ mod server;
 mod slips;
 mod storage;
 mod support;
+mod terminal;
 mod types;
 mod unused_flags;
 mod warnings;

@@ -76,7 +76,11 @@ pub fn run(line: &[OsString]) -> u8 {
             .for_each(terminal::note)
     };
     let arguments = Arguments::try_parse_from(line).unwrap_or_else(|error| {
-        _ = error.print();
+        if error.use_stderr() && words.iter().any(|word| terminal::tame(word) != *word) {
+            terminal::say(terminal::tame(error.render()).trim_end());
+        } else {
+            _ = error.print();
+        }
         cure();
         std::process::exit(error.exit_code())
     });

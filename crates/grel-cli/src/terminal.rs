@@ -7,6 +7,7 @@ use clap::builder::styling::{AnsiColor, Style};
 use grel_eval::Diagnostic;
 use grel_pipeline::Problem;
 use grel_table::Note;
+use grel_value::internal::escape_controls;
 
 /// A failure whose cause has been shown already.
 #[derive(Debug)]
@@ -92,15 +93,12 @@ fn labelled(label: &str, colour: AnsiColor, message: impl Display) {
 
 /// A message may quote a cell, and a cell must not be able to drive the terminal.
 pub(crate) fn tame(message: impl Display) -> String {
-    let mut tame = String::new();
-    for character in message.to_string().chars() {
-        if character.is_control() && character != '\n' {
-            tame.extend(character.escape_default())
-        } else {
-            tame.push(character)
-        }
-    }
-    tame
+    escape_controls(&message.to_string())
+}
+
+/// Standard output, for a result that may hold the user's text.
+pub(crate) fn stdout() -> impl Write {
+    grel_table::guard_terminal(io::stdout())
 }
 
 pub(crate) fn say(message: impl Display) {

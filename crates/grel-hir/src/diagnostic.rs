@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use annotate_snippets::{Annotation, AnnotationKind, Level, Renderer, Snippet};
+use grel_value::internal::{drives_terminal, escape_controls};
 
 /// An error or a warning about an expression.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -119,7 +120,7 @@ impl Diagnostic {
         let caret = AnnotationKind::Primary.span(span.start - start..span.end.min(end) - start);
         let snippet = Snippet::source(&source[start..end]).line_start(line);
         // Its column would count from the cut.
-        let origin = origin.filter(|_| line_start.is_some());
+        let origin = origin.filter(|_| line_start.is_some()).map(escape_controls);
         self.draw(Some(snippet.path(origin).annotation(caret)), colour)
     }
 
@@ -130,8 +131,10 @@ impl Diagnostic {
 
     fn draw(&self, snippet: Option<Snippet<'_, Annotation<'_>>>, colour: bool) -> String {
         let level = if self.is_error() { Level::ERROR } else { Level::WARNING };
-        let group = level.primary_title(&self.message).id(self.name).elements(snippet);
-        let group = group.elements(self.help.iter().map(|help| Level::HELP.message(help)));
-        if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+        let group = level.primary_title(escape_controls(&self.message)).id(self.name).elements(snippet);
+        let group = group.elements(self.help.iter().map(|help| Level::HELP.message(escape_controls(help))));
+        let drawn = if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group]);
+        // In the source, the renderer replaces only the controls of ASCII. One sign for one keeps the caret in place.
+        drawn.replace(|character: char| !character.is_ascii() && drives_terminal(character), "\u{FFFD}")
     }
 }

@@ -165,6 +165,12 @@ impl Display for Format {
     }
 }
 
+/// Whether a name ends in `.tar`, `.tar.gz` or `.tgz`, which are the names that OpenRefine imports.
+pub(crate) fn is_tar(path: &Path) -> bool {
+    let name = path.to_string_lossy().to_lowercase();
+    [".tar", ".tar.gz", ".tgz"].iter().any(|end| name.ends_with(end))
+}
+
 #[derive(Clone, Copy)]
 pub(crate) enum Compression {
     Gzip,

@@ -89,9 +89,9 @@ pub use {
     options::WriteOptions,
     output::{
         CompleteOutput, Encoded, Encoder, OutColumn, Sink, Stake, Writer, check_table_name, check_text_name,
-        exit_without_unfinished_outputs,
+        exit_without_unfinished_outputs, guard_terminal,
     },
-    project::History,
+    project::{ColumnSettings, History, ProjectSettings, plain_recon_config},
     reader::Reader,
     settings::{
         OptionDeclaration, OptionKind, READ_OPTIONS, Setting, Settings, Topic, Word, assign, parse_count,

@@ -1,10 +1,11 @@
 //! Telling an input's format, and handing it to that format's reader.
 
-use std::io::Read;
+use std::io::{Read, Seek};
 use std::path::Path;
 
 use crate::input::{Bytes, Source, Text};
 use crate::nested::Inside;
+use crate::project::Project;
 use crate::reader::Opened;
 use crate::zipped::Zip;
 use crate::{Error, Format, ReadOptions, delimited, json, lines, nested, project, several};
@@ -53,7 +54,9 @@ pub(crate) fn any(source: &mut Source, options: &ReadOptions) -> Result<Opened, 
         )?,
         #[cfg(feature = "parquet")]
         Some(Format::Parquet) => crate::parquet::open(bytes, source, options)?,
-        Some(Format::Project) => project::open(bytes, source, options)?,
+        Some(Format::Project) => {
+            project::open(Project::open(bytes, source, options.limits)?, source, options)?
+        }
         Some(Format::Table) => return Err(Error::Options("an aligned table cannot be read".into())),
         Some(format) if marked.is_none() && format.is_workbook() => {
             false_workbook(format, bytes, source, options)?
@@ -85,10 +88,24 @@ fn bounded(bytes: Bytes, options: &ReadOptions) -> impl Read {
     bytes.take(options.limits.workbook.saturating_add(1))
 }
 
-/// A workbook, or tables in an archive. What is not sound is left to the workbook's reader to explain.
+/// A workbook, a project, or tables in an archive. What is not sound is left to the workbook's reader to explain.
 fn zip(bytes: Bytes, source: &Source, options: &ReadOptions) -> Result<Opened, Error> {
     let file = source.to_file(bounded(bytes, options)).map_err(Error::Read)?;
     let is_named_workbook = source.named_format.is_some_and(Format::is_workbook);
+    if !is_named_workbook
+        && matches!(options.format, None | Some(Format::Project))
+        && let Some((project, name)) = Project::in_zip(&file, options.limits)?
+    {
+        if options.file_column.is_none() {
+            return project::open(project, source, options);
+        }
+        // The reader of several tables adds that column, and opens the archive again without it.
+        let open = move || {
+            let mut file = file.try_clone().map_err(Error::Read)?;
+            file.rewind().and_then(|()| Source::of_entry(file, None)).map_err(Error::Read)
+        };
+        return several::open(vec![several::Part { name, open: Box::new(open) }], options);
+    }
     let archive =
         (!is_named_workbook).then(|| file.try_clone().and_then(|file| Zip::open(file, options.limits)));
     match archive {

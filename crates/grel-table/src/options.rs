@@ -148,7 +148,7 @@ pub struct WriteOptions {
     pub(crate) quoting: Option<Dialect>,
     /// Writes TSV as OpenRefine does, with backslashes and no quotes.
     pub like_openrefine: bool,
-    /// Parquet copies untouched columns and the metadata from a Parquet input.
+    /// Parquet copies untouched columns and the metadata from a Parquet input, and a project keeps the settings of one.
     pub lineage: crate::Lineage,
     /// How many threads may copy those columns. By default, one for each core.
     pub threads: Option<usize>,

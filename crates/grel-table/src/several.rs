@@ -11,7 +11,7 @@ use grel_value::internal::{Arena, Marks, Quoted, Val};
 use crate::block::Cells;
 use crate::input::Source;
 use crate::reader::{Blocks, Opened};
-use crate::{Block, Chunk, Error, Input, Note, ReadOptions, Reader, counted};
+use crate::{Block, Chunk, Error, Input, Lineage, Note, ProjectSettings, ReadOptions, Reader, counted};
 
 /// One of the tables.
 pub(crate) struct Part {
@@ -42,10 +42,12 @@ pub(crate) fn open(mut parts: Vec<Part>, options: &ReadOptions) -> Result<Opened
     let (mut columns, mut counts) =
         (Vec::from_iter(options.file_column.clone()), HashMap::<String, usize>::default());
     let (mut first, mut is_reconciled) = (None, false);
+    let mut project = ProjectSettings::default();
     for part in &mut parts {
         let reader = part.reader(&own)?;
         first.get_or_insert((reader.format(), reader.dialect()));
         is_reconciled |= reader.is_reconciled();
+        project.join(&reader.lineage().project);
         for name in reader.columns() {
             if options.file_column.as_ref() == Some(name) {
                 let taken = format!(
@@ -78,6 +80,7 @@ pub(crate) fn open(mut parts: Vec<Part>, options: &ReadOptions) -> Result<Opened
         options: own,
         notes: Vec::new(),
         is_reconciled,
+        project: project.into(),
     };
     Ok(Opened { format, dialect, columns, notes: note.into_iter().collect(), blocks: Box::new(blocks) })
 }
@@ -91,6 +94,7 @@ struct Joined {
     options: ReadOptions,
     notes: Vec<Note>,
     is_reconciled: bool,
+    project: Arc<ProjectSettings>,
 }
 
 /// Where one table has the columns of all.
@@ -132,6 +136,10 @@ impl Blocks for Joined {
 
     fn take_notes(&mut self) -> Vec<Note> {
         std::mem::take(&mut self.notes)
+    }
+
+    fn lineage(&self) -> Lineage {
+        Lineage { project: self.project.clone(), ..Lineage::default() }
     }
 
     fn is_reconciled(&self) -> bool {

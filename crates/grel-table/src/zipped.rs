@@ -30,6 +30,30 @@ impl Zip {
         self.archive.file_names_raw().map(|name| String::from_utf8_lossy(name).into_owned()).collect()
     }
 
+    /// The index and the name of each file, without the hidden ones that an archiver adds.
+    pub(crate) fn files(&self) -> Vec<(usize, String)> {
+        let is_litter = |name: &str| {
+            name.ends_with('/')
+                || name.split('/').any(|step| step.starts_with('.') && step.len() > 2 || step == "__MACOSX")
+        };
+        // Some programs on Windows store its own separator.
+        let names = self.names().into_iter().map(|name| name.replace('\\', "/"));
+        names.enumerate().filter(|(_, name)| !is_litter(name)).collect()
+    }
+
+    pub(crate) fn find(&self, name: &str) -> Option<usize> {
+        self.names().iter().position(|entry| entry.replace('\\', "/") == name)
+    }
+
+    /// Up to so many bytes of an entry, or as many as can be read.
+    pub(crate) fn start_of(&mut self, index: usize, most: u64) -> Vec<u8> {
+        let mut start = Vec::new();
+        if let Ok(entry) = self.archive.by_index_with_options(index, lenient()) {
+            _ = entry.take(most).read_to_end(&mut start);
+        }
+        start
+    }
+
     /// Workbooks are zip archives too, and so are other documents, which their reader can name.
     pub(crate) fn is_document(&self) -> bool {
         let parts = [
@@ -51,12 +75,7 @@ impl Zip {
 
     /// The entries that are named as tables, or with none of those, all.
     pub(crate) fn tables(self, options: &ReadOptions) -> Result<(Vec<Part>, Option<Note>), Error> {
-        let is_litter = |name: &str| {
-            name.ends_with('/')
-                || name.split('/').any(|step| step.starts_with('.') && step.len() > 2 || step == "__MACOSX")
-        };
-        let mut entries: Vec<(usize, String)> =
-            self.names().into_iter().enumerate().filter(|(_, name)| !is_litter(name)).collect();
+        let mut entries = self.files();
         let is_table = |name: &str| Format::of_path(name.as_ref()).is_some();
         let has_tables = entries.iter().any(|(_, name)| is_table(name));
         let others: Vec<_> = entries.extract_if(.., |(_, name)| has_tables && !is_table(name)).collect();

@@ -71,7 +71,7 @@ pub mod internal {
         shortest_decimal,
     };
     pub use crate::object::ObjectRef;
-    pub use crate::print::Quoted;
+    pub use crate::print::{Quoted, drives_terminal, escape_controls};
     pub use crate::recon::{Candidate, Features, Judgment, Recon, Reconciled, Service};
     pub use crate::row::{CellFields, Columns, Marks, Part, Record, RowView};
     pub use crate::shell::Shell;

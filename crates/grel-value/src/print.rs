@@ -146,6 +146,24 @@ impl Display for Quoted<'_> {
     }
 }
 
+/// Whether a terminal would act on a character: it is a control, breaks the line, or turns its direction.
+pub fn drives_terminal(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Lines of a message, with whatever else a terminal would act on spelled out.
+pub fn escape_controls(message: &str) -> String {
+    let mut escaped = String::with_capacity(message.len());
+    for character in message.chars() {
+        if drives_terminal(character) && character != '\n' {
+            escaped.extend(character.escape_default());
+        } else {
+            escaped.push(character);
+        }
+    }
+    escaped
+}
+
 pub(crate) fn is_invisible(character: char) -> bool {
     use unicode_general_category::{GeneralCategory, get_general_category};
     character.is_control()

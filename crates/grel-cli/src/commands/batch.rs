@@ -10,7 +10,8 @@ use serde_json::json;
 use crate::terminal::{self, Reported};
 
 pub(super) fn run() -> anyhow::Result<()> {
-    let (mut input, mut out) = (BufReader::new(io::stdin().lock()), BufWriter::new(io::stdout().lock()));
+    let (mut input, mut out) =
+        (BufReader::new(io::stdin().lock()), BufWriter::new(crate::terminal::stdout()));
     let (mut line, mut has_failed) = (Vec::new(), false);
     for number in 1.. {
         // A program that asks one question at a time gets each answer at once.

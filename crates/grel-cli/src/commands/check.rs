@@ -64,10 +64,10 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     }
     let checked = Checked { text: file.text(), origin: origin.as_ref(), findings: file.diagnostics(), fixed };
     let printed = if args.json {
-        writeln!(std::io::stdout(), "{:#}", checked.to_json())
+        writeln!(terminal::stdout(), "{:#}", checked.to_json())
     } else {
         checked.show();
-        if args.fix && origin.is_none() { writeln!(std::io::stdout(), "{}", file.text()) } else { Ok(()) }
+        if args.fix && origin.is_none() { writeln!(terminal::stdout(), "{}", file.text()) } else { Ok(()) }
     };
     // The verdict stands even if nobody read the output to its end.
     let has_warnings = !warnings.is_empty() || notes.iter().any(|note| note.kind.warning().is_some());

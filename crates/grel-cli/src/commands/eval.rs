@@ -42,7 +42,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     );
     let result = compiled.map(|program| case.run(&program));
 
-    let mut out = std::io::stdout();
+    let mut out = crate::terminal::stdout();
     if args.json {
         writeln!(out, "{}", batch::answer(&result))?;
     }

@@ -31,7 +31,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
             bail!("-o would replace the project; name another file")
         }
         Some(path) => crate::signals::write_whole(path, format!("{recipe:#}\n").as_bytes())?,
-        None => writeln!(std::io::stdout(), "{recipe:#}")?,
+        None => writeln!(terminal::stdout(), "{recipe:#}")?,
     }
     recorded.warnings.iter().for_each(terminal::warning);
     match quoting::flags(&recorded.flags(None)) {

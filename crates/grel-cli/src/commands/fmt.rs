@@ -53,7 +53,7 @@ impl Args {
     fn print(&self, source: &str, name: &str) -> anyhow::Result<()> {
         let formatted = format(source, None)?;
         if !self.check {
-            writeln!(std::io::stdout(), "{formatted}")?;
+            writeln!(crate::terminal::stdout(), "{formatted}")?;
         } else if !is_same_but_for_line_ends(&formatted, source) {
             bail!("{name} is not formatted");
         }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use clap::builder::styling::{AnsiColor, Style};
 use grel_ide::{File, HighlightKind, reference};
+use grel_value::internal::drives_terminal;
 use rustyline::completion::{Completer, Pair};
 use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::{Context, Helper, hint::Hinter};
@@ -65,11 +66,14 @@ impl Completer for Assistant {
 
 impl Highlighter for Assistant {
     fn highlight<'l>(&self, line: &'l str, _cursor: usize) -> Cow<'l, str> {
+        // Tab may have put in a column's name, which must not drive the terminal.
+        let is_unsafe = |character: char| drives_terminal(character) && !matches!(character, '\t' | '\n');
+        let line = line.replace(is_unsafe, "\u{FFFD}");
         if line.starts_with(':') {
             return line.into();
         }
         let (mut coloured, mut done) = (String::new(), 0);
-        for highlight in File::expression(line, None).highlights() {
+        for highlight in File::expression(&line, None).highlights() {
             let (style, span) = (style(highlight.kind), highlight.span);
             coloured.push_str(&format!("{}{style}{}{style:#}", &line[done..span.start], &line[span.clone()]));
             done = span.end;

@@ -95,7 +95,7 @@ impl TableArgs {
             plan = text;
             Ok(report)
         })?;
-        Ok(write!(std::io::stdout(), "{plan}")?)
+        Ok(write!(std::io::stdout(), "{}", crate::terminal::tame(plan))?)
     }
 
     /// Writes a table of our own, which has so many rows.

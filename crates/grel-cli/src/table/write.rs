@@ -46,7 +46,7 @@ impl TableArgs {
             if let Some(name) = name
                 && !self.source.quiet
             {
-                terminal::say(format_args!("{}:", name.display()));
+                terminal::say(format_args!("{}:", terminal::tame(name.display())));
             }
             // A step is recorded once, however many files it ran on.
             let recording = run.recording.as_ref().filter(|_| index + 1 == count);

@@ -76,9 +76,7 @@ impl<'j> Opened<'j> {
         prepared.job.observer.format(reader.format());
         let mut header = prepared.header(reader.columns(), name.clone());
         header.keeps_reconciliations = keeps_reconciliations;
-        if reader.is_reconciled() {
-            header.past = Past::reconciled(reader.columns().len());
-        }
+        header.past = Past::of_input(&reader);
         Opened {
             execution: Execution::planned(prepared, Some(header)),
             name,
@@ -136,7 +134,9 @@ impl<'j> Job<'j> {
         output: Output,
         options: &WriteOptions,
     ) -> Result<(Report, Sink), Error> {
-        let mut writer = Writer::create(output, &last.plan().names, options)?;
+        let mut options = options.clone();
+        last.plan().add_project_settings(&mut options.lineage);
+        let mut writer = Writer::create(output, &last.plan().names, &options)?;
         let (encoder, columns) = (writer.encoder(), last.plan().columns.clone());
         last.run(
             |batch, _| {

@@ -292,6 +292,7 @@ impl Planner<'_> {
         let first = self.columns().slots().iter().max().map_or(0, |last| last + 1);
         let slots = first..first + names.len();
         self.services.retain(|slot, _| !slots.contains(slot));
+        self.plan.past.names_in_project.retain(|slot, _| !slots.contains(slot));
         self.edit_columns(|columns| _ = columns.splice(position..position, names.into_iter().zip(first..)));
         slots
     }

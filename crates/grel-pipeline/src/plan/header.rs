@@ -1,8 +1,11 @@
 //! Matching the input's column names to those that the recipe uses.
 
+use std::sync::Arc;
+
 use foldhash::{HashMap, HashSet};
 use grel_eval::{Diagnostic, Severity};
 use grel_hir::internal::did_you_mean;
+use grel_table::{ProjectSettings, Reader};
 use grel_value::internal::{Columns, Quoted};
 
 use super::Service;
@@ -31,12 +34,26 @@ pub(crate) struct Past {
     pub(super) services: HashMap<usize, Option<Service>>,
     /// Names that a step removed or changed.
     pub(super) gone: HashSet<String>,
+    /// The settings of the project that the table came from, with the schemas that steps have saved.
+    pub(super) project: Arc<ProjectSettings>,
+    /// For each slot that still holds a column of that project, its name there.
+    pub(super) names_in_project: HashMap<usize, String>,
 }
 
 impl Past {
-    /// That of a table whose cells may be reconciled already.
-    pub(crate) fn reconciled(width: usize) -> Past {
-        Past { services: (0..width).map(|slot| (slot, None)).collect(), ..Past::default() }
+    /// What a table brings along before any step. Only a project has anything.
+    pub(crate) fn of_input(reader: &Reader) -> Past {
+        let mut past = Past { project: reader.lineage().project, ..Past::default() };
+        for (slot, name) in reader.columns().iter().enumerate() {
+            let service = past.project.recon_config(name).map(Service::of_config);
+            if service.is_some() || reader.is_reconciled() {
+                past.services.insert(slot, service);
+            }
+            if past.project.has_column(name) {
+                past.names_in_project.insert(slot, name.clone());
+            }
+        }
+        past
     }
 }
 

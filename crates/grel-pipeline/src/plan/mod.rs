@@ -22,6 +22,7 @@ pub use access::Access;
 pub(crate) use columns::{IfMissing, numbered_stem};
 pub(crate) use expression::{Lookup, Planned};
 pub use expression::{Summaries, Summary};
+use grel_table::{ColumnSettings, Lineage};
 use grel_value::internal::Columns;
 pub use header::Header;
 pub(crate) use header::Past;
@@ -95,6 +96,17 @@ impl Plan {
     /// cells at [`Batch::input_rows`](crate::engine::Batch::input_rows), so a host can keep its own type for it.
     pub fn origins(&self) -> Vec<Option<usize>> {
         self.origins_after(self.stages.len(), &self.columns)
+    }
+
+    /// Tells an output what a project would keep besides the cells.
+    pub(crate) fn add_project_settings(&self, lineage: &mut Lineage) {
+        let Past { project, names_in_project, services, .. } = &self.past;
+        let settings = |slot: &usize| ColumnSettings {
+            name_in_project: names_in_project.get(slot).cloned(),
+            recon_config: services.get(slot).and_then(|service| service.as_ref()?.to_config()),
+        };
+        lineage.project = Arc::clone(project);
+        lineage.columns = self.columns.slots().iter().map(settings).collect();
     }
 
     /// The slots of the other columns, in order.

@@ -31,7 +31,8 @@ pub struct Planner<'p> {
 impl<'p> Planner<'p> {
     pub(super) fn new(request: Request<'p>, header: Option<&'p Header>, findings: &'p [Finding]) -> Self {
         let names = header.map_or(&[][..], |header| &header.names);
-        let Past { slots, services, gone } = header.map(|header| header.past.clone()).unwrap_or_default();
+        let Past { slots, services, gone, project, names_in_project } =
+            header.map(|header| header.past.clone()).unwrap_or_default();
         let slots = slots.unwrap_or_else(|| (0..names.len()).collect());
         let mut uncertain = Uncertain::new(header.is_none());
         uncertain.gone = gone;
@@ -40,6 +41,7 @@ impl<'p> Planner<'p> {
             input_width: names.len(),
             problems: header.map(|header| header.problems.clone()).unwrap_or_default(),
             notes: header.map(|header| header.notes.clone()).unwrap_or_default(),
+            past: Past { project, names_in_project, ..Past::default() },
             ..Plan::default()
         };
         Planner { request, header, findings, step: 0, uncertain, services, plan }
@@ -59,7 +61,12 @@ impl<'p> Planner<'p> {
         let names =
             self.header.map_or_else(|| columns.names().to_vec(), |header| header.restore(columns, gone));
         let is_sure = self.is_sure();
-        let past = Past { slots: Some(self.slots()), services: self.services, gone: self.uncertain.gone };
+        let past = Past {
+            slots: Some(self.slots()),
+            services: self.services,
+            gone: self.uncertain.gone,
+            ..self.plan.past
+        };
         Plan { names, is_sure, past, ..self.plan }
     }
 
@@ -148,6 +155,12 @@ impl<'p> Planner<'p> {
     /// Says something of the current step that is no cause for worry.
     pub(crate) fn note(&mut self, note: &str) {
         self.plan.notes.extend(self.current_step().name.as_ref().map(|step| format!("{step} {note}")));
+    }
+
+    /// Gives the table a schema of an extension, and says whether the output is a project, which keeps it.
+    pub(crate) fn save_schema(&mut self, name: &str, schema: &serde_json::Value) -> bool {
+        Arc::make_mut(&mut self.plan.past.project).set_schema(name, schema);
+        self.header.is_some_and(|header| header.keeps_reconciliations)
     }
 
     pub(crate) fn expect_large_cells(&mut self) {

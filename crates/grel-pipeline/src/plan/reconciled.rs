@@ -1,6 +1,9 @@
 //! Which columns may hold reconciled cells. A plan with none has no stage for them.
 
+use std::sync::Arc;
+
 use grel_value::internal::{self, Judgment, Val};
+use serde_json::Value;
 
 use super::{Planner, Stage};
 use crate::engine::{Batch, Parallel, Work};
@@ -13,11 +16,33 @@ pub(crate) struct Service {
     pub(crate) address: Option<String>,
     pub(crate) identifier_space: Option<String>,
     pub(crate) schema_space: Option<String>,
+    /// All that OpenRefine stores of it, such as the type that was asked for, if more is known than the above.
+    pub(crate) config: Option<Arc<Value>>,
 }
 
 impl Service {
+    /// The service that a `reconConfig` of OpenRefine names.
+    pub(super) fn of_config(config: &Value) -> Service {
+        let text = |key: &str| config[key].as_str().map(str::to_owned);
+        Service {
+            address: text("service"),
+            identifier_space: text("identifierSpace"),
+            schema_space: text("schemaSpace"),
+            config: Some(Arc::new(config.clone())),
+        }
+    }
+
+    /// Its `reconConfig`, if it has an address.
+    pub(crate) fn to_config(&self) -> Option<Value> {
+        if let Some(config) = &self.config {
+            return Some(Value::clone(config));
+        }
+        let internal::Service { address, identifier_space, schema_space } = self.borrow();
+        address.map(|_| grel_table::plain_recon_config(address, identifier_space, schema_space))
+    }
+
     pub(crate) fn borrow(&self) -> internal::Service<'_> {
-        let Service { address, identifier_space, schema_space } = self;
+        let Service { address, identifier_space, schema_space, .. } = self;
         internal::Service {
             address: address.as_deref(),
             identifier_space: identifier_space.as_deref(),

@@ -144,7 +144,7 @@ fn step(json: Json<'_>, number: usize) -> Step {
     let declaration = Declaration::named(name);
     let operation = match (declaration, op, json.get("description").and_then(Json::spelling)) {
         (Some(declaration), ..) => (declaration.read)(json),
-        (None, Some(_), _) => operations::undeclared(name),
+        (None, Some(_), _) => operations::undeclared(name, json),
         // OpenRefine's history has such entries for edits of one cell.
         (None, None, Some(description)) => {
             Err(Refusal::Unsupported(format!("it records no operation, only {description:?}")))

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use grel_value::internal::drives_terminal;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Encode, Rows, Target, encode_header};
@@ -31,7 +32,7 @@ impl Encode for Escaped {
                 for character in cell_text(cells[row], table.arena).chars() {
                     let _ = match character {
                         '\t' | '\n' | '\r' => write!(out, "{}", character.escape_default()),
-                        _ if is_obeyed(character) => write!(out, "{}", character.escape_unicode()),
+                        _ if drives_terminal(character) => write!(out, "{}", character.escape_unicode()),
                         _ => out.write_char(character),
                     };
                 }
@@ -40,11 +41,6 @@ impl Encode for Escaped {
         }
         Ok(out.into())
     }
-}
-
-/// Control characters, and those that break a line or turn its direction.
-fn is_obeyed(character: char) -> bool {
-    character.is_control() || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }
 
 struct Aligned {

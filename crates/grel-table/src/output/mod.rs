@@ -8,6 +8,7 @@ mod draft;
 #[doc(hidden)]
 mod encoder;
 mod name;
+mod screen;
 #[doc(hidden)]
 mod sink;
 #[doc(hidden)]
@@ -22,6 +23,7 @@ pub use draft::exit_without_unfinished_outputs;
 pub(crate) use encoder::{Encode, Rows, encode_header};
 pub use encoder::{Encoded, Encoder, OutColumn};
 pub use name::{check_table_name, check_text_name};
+pub use screen::guard_terminal;
 pub use sink::{CompleteOutput, Sink};
 pub(crate) use writer::Target;
 pub use writer::Writer;

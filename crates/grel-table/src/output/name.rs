@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::io;
 use std::path::Path;
 
-use crate::format::Compression;
+use crate::format::{Compression, is_tar};
 use crate::{Error, Format};
 
 /// Compressions and archives that we do not write.
@@ -40,15 +40,16 @@ pub fn check_text_name(path: &Path) -> Result<(), Error> {
     Err(failure(path, io::Error::other(reason)))
 }
 
-/// For any output.
+/// For any output but a project that is named as a tar archive.
 pub(super) fn check_packing(path: &Path) -> io::Result<()> {
     let Some(extension) =
         extension_among(path, &[PACKED]).filter(|_| Format::of_path(path) != Some(Format::Project))
     else {
         return Ok(());
     };
+    let hint = if is_tar(path) { ". For an OpenRefine project, say --to project" } else { "" };
     Err(io::Error::other(format!(
-        "grel does not write .{extension} files; it compresses only to .gz and .zst"
+        "grel does not write .{extension} files; it compresses only to .gz and .zst{hint}"
     )))
 }
 

@@ -4,7 +4,8 @@ use std::io::{self, BufWriter, Write};
 
 use super::draft::Destination;
 use super::name::check_packing;
-use crate::format::Compression;
+use super::screen::guard_terminal;
+use crate::format::{Compression, is_tar};
 use crate::{Error, Output, Stake};
 
 /// Bytes on their way to an [`Output`]. A file is written beside its target and renamed by
@@ -29,12 +30,37 @@ impl Sink {
     }
 
     pub fn with_stake(output: Output, stake: Stake) -> Result<Sink, Error> {
+        let compression = match &output {
+            Output::Path(path) => check_packing(path).map(|()| Compression::of_path(path)),
+            _ => Ok(None),
+        };
+        Sink::compressed(output, stake, compression)
+    }
+
+    /// OpenRefine expects gzip unless the name ends in `.tar`, so a project gets that unless its name says otherwise.
+    pub(super) fn for_project(output: Output, stake: Stake) -> Result<Sink, Error> {
+        let compression = match &output {
+            Output::Path(path) if path.extension().is_some_and(|end| end == "tar") => Ok(None),
+            Output::Path(path) if !is_tar(path) => {
+                check_packing(path).map(|()| Compression::of_path(path).or(Some(Compression::Gzip)))
+            }
+            _ => Ok(Some(Compression::Gzip)),
+        };
+        Sink::compressed(output, stake, compression)
+    }
+
+    /// `compression` is an error if the output's name asks for one that we do not write.
+    fn compressed(
+        output: Output,
+        stake: Stake,
+        compression: io::Result<Option<Compression>>,
+    ) -> Result<Sink, Error> {
         let name = match &output {
             Output::Path(path) => path.display().to_string(),
             Output::Stdout => "to standard output".into(),
             Output::Writer(_) => "the output".into(),
         };
-        match open(output, stake) {
+        match compression.and_then(|compression| open(output, stake, compression)) {
             Ok(stream) => Ok(Sink { stream, name }),
             Err(cause) => Err(Error::Write { target: name, cause }),
         }
@@ -95,14 +121,11 @@ impl Write for Sink {
     }
 }
 
-fn open(output: Output, stake: Stake) -> io::Result<Stream> {
-    let (destination, compression) = match output {
-        Output::Stdout => (Destination::Direct(standard_output()), None),
-        Output::Writer(writer) => (Destination::Direct(writer), None),
-        Output::Path(path) => {
-            check_packing(&path)?;
-            (Destination::of_path(&path, stake)?, Compression::of_path(&path))
-        }
+fn open(output: Output, stake: Stake, compression: Option<Compression>) -> io::Result<Stream> {
+    let destination = match output {
+        Output::Stdout => Destination::Direct(guard_terminal(standard_output())),
+        Output::Writer(writer) => Destination::Direct(writer),
+        Output::Path(path) => Destination::of_path(&path, stake)?,
     };
     // Smaller than a block, so that blocks are not copied.
     let plain = BufWriter::with_capacity(32 << 10, destination);

@@ -32,7 +32,7 @@ impl Writer {
             Format::Csv | Format::Tsv => delimited::create(columns, options)?,
             Format::JsonLines | Format::Json => json::create(columns, options.format),
             Format::Table => aligned::create(columns)?,
-            Format::Project => crate::project::create(columns, project_name(&output))?,
+            Format::Project => crate::project::create(columns, file_stem(&output), &options.lineage)?,
             format if !format.can_be_written() => {
                 let reason = "that format is only read; choose another with --to".into();
                 return Err(Error::Unwritable { format, reason });
@@ -43,7 +43,11 @@ impl Writer {
             Format::Parquet => crate::parquet::create(columns, options)?,
             format => return Err(Error::not_built(format)),
         };
-        Ok(Writer { sink: Sink::with_stake(output, options.stake)?, encoder, target })
+        let sink = match options.format {
+            Format::Project => Sink::for_project(output, options.stake)?,
+            _ => Sink::with_stake(output, options.stake)?,
+        };
+        Ok(Writer { sink, encoder, target })
     }
 
     pub fn encoder(&self) -> Encoder {
@@ -68,8 +72,10 @@ impl Writer {
     }
 }
 
-fn project_name(output: &Output) -> String {
-    let Output::Path(path) = output else { return "Untitled".into() };
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    name.split_once(".openrefine").or_else(|| name.split_once('.')).map_or(&*name, |(stem, _)| stem).into()
+/// The name of a project's file without its extensions.
+fn file_stem(output: &Output) -> Option<String> {
+    let Output::Path(path) = output else { return None };
+    let name = path.file_name()?.to_string_lossy();
+    let split = [".openrefine", ".tar", ".tgz", "."].into_iter().find_map(|end| name.split_once(end));
+    Some(split.map_or(&*name, |(stem, _)| stem).into())
 }

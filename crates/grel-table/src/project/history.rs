@@ -1,5 +1,7 @@
 //! How a project came to be: its import, and the steps since.
 
+use std::io::Read;
+
 use serde::Deserialize;
 use serde_json::Value;
 use serde_json::value::RawValue;
@@ -34,11 +36,17 @@ impl History {
         }
         let mut source = Source::open(Input::Path(path.into()), false)?;
         let mut bytes = source.bytes().map_err(Error::Read)?;
-        if source.marked_format(&mut bytes)? != Some(Format::Project) {
-            return Ok(None);
-        }
-        let (mut project, mut history) =
-            (Project::open(bytes, &source, TableLimits::default())?, History::default());
+        let limits = TableLimits::default();
+        let project = match source.marked_format(&mut bytes)? {
+            Some(Format::Project) => Some(Project::open(bytes, &source, limits)?),
+            Some(Format::Xlsx) => {
+                let file = source.to_file(bytes.take(limits.workbook)).map_err(Error::Read)?;
+                Project::in_zip(&file, limits)?.map(|(project, _)| project)
+            }
+            _ => None,
+        };
+        let Some(mut project) = project else { return Ok(None) };
+        let mut history = History::default();
         project.head(|lines, line| {
             let (Entry { description, operation }, place) =
                 (lines.parse(line)?, history.operations.len() + history.unrecorded.len() + 1);

@@ -1,84 +1,48 @@
-//! OpenRefine's projects, from 2.5 on: a tar archive or a folder that holds `metadata.json` and `data.zip`.
+//! OpenRefine's projects, from 2.5 on: a folder, a tar archive or a zip archive that holds `metadata.json` and `data.zip`.
 //!
-//! `data.txt` in that zip has the columns, the history and the rows, each as a line of JSON. `pool.txt` has the
+//! `data.txt` in that zip has the columns, the history, the schemas and the rows, each as a line of JSON. `pool.txt` has the
 //! reconciliations that the cells refer to.
 
+mod archive;
 mod history;
 mod pool;
 mod rows;
+mod settings;
 mod writer;
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
-use std::path::Path;
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
+use serde_json::{Map, Value};
 
+pub(crate) use self::archive::is_folder;
 pub use self::history::History;
 pub(crate) use self::rows::open;
+pub use self::settings::{ColumnSettings, ProjectSettings, plain_recon_config};
 pub(crate) use self::writer::create;
-use crate::input::Source;
-use crate::zipped::{self, Zip};
-use crate::{Error, Format, TableLimits, guard};
-
-const MOST_METADATA: u64 = 16 << 20;
+use crate::header::distinct_names;
+use crate::zipped::Zip;
+use crate::{Error, Format, Note, TableLimits, counted};
 
 fn damaged(reason: impl Into<String>) -> Error {
     Error::Damaged { format: Format::Project, reason: reason.into() }
 }
 
-/// Whether a folder is one of the projects in OpenRefine's workspace.
-pub(crate) fn is_folder(path: &Path) -> bool {
-    path.join("data.zip").is_file()
-}
-
-struct Project {
+pub(crate) struct Project {
     data: Zip,
+    /// The folder within `data` that has the files, with its last slash. It is usually empty.
+    folder: String,
     metadata: Vec<u8>,
+    /// What the user should know of how it was found.
+    notes: Vec<Note>,
     limits: TableLimits,
 }
 
 impl Project {
-    fn open(bytes: impl Read, source: &Source, limits: TableLimits) -> Result<Project, Error> {
-        let (mut data, mut metadata) = (None, Vec::new());
-        if let Some(folder) = &source.folder {
-            data = Some(File::open(folder.join("data.zip")).map_err(Error::Read)?);
-            _ = File::open(folder.join("metadata.json"))
-                .and_then(|file| file.take(MOST_METADATA).read_to_end(&mut metadata));
-        } else {
-            let mut archive = tar::Archive::new(bytes.take(limits.workbook.saturating_add(1)));
-            let read = guard::reading(Format::Project, || {
-                for entry in archive.entries()? {
-                    let entry = entry?;
-                    match entry
-                        .path_bytes()
-                        .rsplit(|&byte| byte == b'/')
-                        .next()
-                        .map(<[u8]>::to_vec)
-                        .as_deref()
-                    {
-                        Some(b"data.zip") if data.is_some() => {
-                            return Err("it holds several projects; unpack it, and name one".into());
-                        }
-                        Some(b"data.zip") => data = Some(zipped::copy(entry, limits)?),
-                        Some(b"metadata.json") => _ = entry.take(MOST_METADATA).read_to_end(&mut metadata)?,
-                        _ => {}
-                    }
-                }
-                Ok(())
-            });
-            limits.check_archive(limits.workbook.saturating_add(1) - archive.into_inner().limit())?;
-            read?;
-        }
-        let data = data.ok_or_else(|| damaged("it is a tar archive with no data.zip; unpack it"))?;
-        let data =
-            Zip::open(data, limits).map_err(|cause| damaged(format!("its data.zip is damaged ({cause})")))?;
-        Ok(Project { data, metadata, limits })
-    }
-
     fn lines(&mut self, name: &'static str) -> Result<Option<Lines>, Error> {
-        let Some(index) = self.data.names().iter().position(|entry| entry == name) else { return Ok(None) };
+        let Some(index) = self.data.find(&format!("{}{name}", self.folder)) else { return Ok(None) };
         Ok(Some(Lines {
             name,
             file: BufReader::new(self.data.unpack(index)?),
@@ -91,35 +55,70 @@ impl Project {
     fn head(&mut self, mut each: impl FnMut(&Lines, &str) -> Result<(), Error>) -> Result<Head, Error> {
         let mut lines = self.lines("data.txt")?.ok_or_else(|| damaged("its data.zip has no data.txt"))?;
         let mut columns = Vec::new();
-        loop {
+        let mut settings = ProjectSettings::default();
+        let mut history_entries = 0_usize;
+        let rows = loop {
             let line = lines.needed()?;
-            let Some((list, Ok(count))) = line.split_once('=').map(|(list, count)| (list, count.parse()))
-            else {
+            let Some((key, value)) = line.split_once('=') else { continue };
+            if let Some(name) = key.strip_prefix("overlayModel:") {
+                settings.schemas.insert(name.to_owned(), value.to_owned());
                 continue;
-            };
-            match list {
-                "rowCount" => return Ok(Head { columns, rows: count, lines }),
+            }
+            let Ok(count) = value.parse() else { continue };
+            match key {
+                "rowCount" => break count,
                 "columnCount" => {
                     self.limits.check_columns(count, || lines.number)?;
                     for _ in 0..count {
                         let line = lines.needed()?;
-                        columns.push(lines.parse(&line)?);
+                        columns.push(lines.parse::<Column>(&line)?);
+                    }
+                }
+                "columnGroupCount" => {
+                    for _ in 0..count {
+                        let line = lines.needed()?;
+                        settings.groups.push(lines.parse(&line)?);
                     }
                 }
                 "pastEntryCount" => {
+                    history_entries = history_entries.saturating_add(count);
                     for _ in 0..count {
                         let line = lines.needed()?;
                         each(&lines, &line)?;
                     }
                 }
+                "futureEntryCount" => history_entries = history_entries.saturating_add(count),
                 _ => {}
             }
+        };
+
+        let places = columns.iter().map(|column| column.cell_index).collect();
+        settings.names = distinct_names(columns.iter().map(|column| &*column.name));
+        settings.columns =
+            settings.names.iter().cloned().zip(columns.into_iter().map(|column| column.rest)).collect();
+        match serde_json::from_slice(&self.metadata) {
+            Ok(metadata) => settings.metadata = metadata,
+            Err(_) => settings.losses.push(
+                "the project's description and import options are not kept, since its metadata.json is missing or \
+                 damaged"
+                    .into(),
+            ),
         }
+        if history_entries > 0 {
+            settings.losses.push(format!(
+                "the project's history of {} is not kept, so OpenRefine cannot undo it; `grel extract` saves it as a \
+                 recipe",
+                counted(history_entries, "step")
+            ));
+        }
+        Ok(Head { settings, places, rows, lines })
     }
 }
 
 struct Head {
-    columns: Vec<Column>,
+    settings: ProjectSettings,
+    /// Where each column is among a row's cells.
+    places: Vec<usize>,
     rows: usize,
     lines: Lines,
 }
@@ -130,6 +129,8 @@ struct Column {
     name: String,
     /// Its place among a row's cells.
     cell_index: usize,
+    #[serde(flatten)]
+    rest: Map<String, Value>,
 }
 
 struct Lines {

@@ -8,29 +8,26 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::pool::Pool;
-use super::{Head, Lines, Project, bad_line};
+use super::{Head, Lines, Project, ProjectSettings, bad_line};
 use crate::block::{Cells, most_rows};
-use crate::header::{distinct_names, misplaced_header};
-use crate::input::{Bytes, Progress, Source};
+use crate::header::misplaced_header;
+use crate::input::{Progress, Source};
 use crate::reader::{Blocks, Opened};
-use crate::{Block, Error, Format, Note, ReadOptions, json};
+use crate::{Block, Error, Format, Lineage, Note, ReadOptions, json};
 
 const BLOCK_SIZE: usize = 256 << 10;
 
-pub(crate) fn open(bytes: Bytes, source: &Source, options: &ReadOptions) -> Result<Opened, Error> {
-    let mut project = Project::open(bytes, source, options.limits)?;
+pub(crate) fn open(mut project: Project, source: &Source, options: &ReadOptions) -> Result<Opened, Error> {
     let pool = project.lines("pool.txt")?.map(Pool::read).transpose()?.unwrap_or_default();
-    let Head { columns, rows, lines } = project.head(|_, _| Ok(()))?;
-    let table = Arc::new(Table { places: columns.iter().map(|column| column.cell_index).collect(), pool });
+    let Head { settings, places, rows, lines } = project.head(|_, _| Ok(()))?;
+    let table = Arc::new(Table { places, pool });
     let rows = 0..rows.min(options.limit.unwrap_or(usize::MAX));
-    Ok(Opened {
-        format: Format::Project,
-        dialect: None,
-        columns: distinct_names(columns.iter().map(|column| &*column.name)),
-        // No error, since the flags may come from the import of the project that is the recipe.
-        notes: Vec::from_iter(misplaced_header("a project", options).map(Note::from)),
-        blocks: Box::new(Stored { lines, rows, table, progress: source.progress.clone() }),
-    })
+    let mut notes = project.notes;
+    // No error, since the flags may come from the import of the project that is the recipe.
+    notes.extend(misplaced_header("a project", options).map(Note::from));
+    let columns = settings.names.clone();
+    let blocks = Stored { lines, rows, table, progress: source.progress.clone(), settings: settings.into() };
+    Ok(Opened { format: Format::Project, dialect: None, columns, notes, blocks: Box::new(blocks) })
 }
 
 struct Table {
@@ -45,6 +42,7 @@ struct Stored {
     rows: Range<usize>,
     table: Arc<Table>,
     progress: Progress,
+    settings: Arc<ProjectSettings>,
 }
 
 impl Blocks for Stored {
@@ -67,6 +65,10 @@ impl Blocks for Stored {
             Ok(Rows { rows, marks, size, table })
         };
         Ok((count > 0).then(|| Block::new(count, parse)))
+    }
+
+    fn lineage(&self) -> Lineage {
+        Lineage { project: self.settings.clone(), ..Lineage::default() }
     }
 
     fn is_reconciled(&self) -> bool {

@@ -1,4 +1,4 @@
-//! Writing a project that OpenRefine can import. It has rows, and no history.
+//! Writing a project that OpenRefine can import. It has rows and settings, and no history.
 
 use std::fmt::Write as _;
 use std::fs::File;
@@ -9,37 +9,121 @@ use std::time::SystemTime;
 use foldhash::HashSet;
 use foldhash::quality::FixedState;
 use grel_value::Date;
-use grel_value::internal::{Arena, Val};
-use serde_json::{Value, json};
+use grel_value::internal::{Arena, Judgment, Val};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use super::pool;
+use super::{plain_recon_config, pool};
 use crate::buffer::Buffer;
 use crate::guard::{self, Failure};
 use crate::json::write_cell;
 use crate::output::{Encode, Rows, Target};
-use crate::{Encoded, Encoder, Error, Format, Sink};
+use crate::{Encoded, Encoder, Error, Format, Lineage, Sink};
 
 /// The release of OpenRefine whose files these follow.
 const VERSION: &str = "3.10.1";
 
-pub(crate) fn create(columns: &[String], name: String) -> Result<(Encoder, Box<dyn Target>), Error> {
-    let [rows, pool] =
-        [(); 2].map(|()| guard::writing(Format::Project, || Ok(BufWriter::new(tempfile::tempfile()?))));
-    let column =
-        |(name, place): (&String, usize)| json!({"cellIndex": place, "originalName": name, "name": name});
-    let columns = columns.iter().zip(0..).map(column).collect();
-    let target = Parts { name, columns, rows: rows?, row_count: 0, pool: pool?, pooled: HashSet::default() };
+/// `name` is that of the file, if the output is one.
+pub(crate) fn create(
+    names: &[String],
+    name: Option<String>,
+    lineage: &Lineage,
+) -> Result<(Encoder, Box<dyn Target>), Error> {
+    let project = &lineage.project;
+    let mut columns = Vec::new();
+    for (place, name) in names.iter().enumerate() {
+        let settings = lineage.columns.get(place).cloned().unwrap_or_default();
+        let mut json = json!({"cellIndex": place, "originalName": name, "name": name});
+        let stored = settings.name_in_project.and_then(|name| project.columns.get(&name));
+        for (key, value) in stored.into_iter().flatten().filter(|(_, value)| !value.is_null()) {
+            json[key] = value.clone();
+        }
+        if let Some(config) = settings.recon_config {
+            json["reconConfig"] = config;
+        }
+        let is_reconciled = json.get("reconStats").is_some();
+        columns.push(Column { json, is_reconciled, stats: ReconStats::default() });
+    }
+
+    let mut metadata = project.metadata.clone();
+    let name = name.map(Value::from).or_else(|| metadata.get("name").cloned());
+    metadata.insert("name".into(), name.unwrap_or_else(|| "Untitled".into()));
+
+    let mut notes = project.losses.clone();
+    let groups = project.groups_for(&lineage.columns, &mut notes).iter().map(|group| json!(group)).collect();
+    let mut schemas = String::new();
+    for (name, schema) in project.schemas_for(names, &lineage.columns, &mut notes) {
+        _ = writeln!(schemas, "overlayModel:{name}={schema}");
+    }
+    let temporary = || guard::writing(Format::Project, || Ok(BufWriter::new(tempfile::tempfile()?)));
+    let target = Parts {
+        metadata,
+        columns,
+        groups,
+        schemas,
+        notes,
+        rows: temporary()?,
+        row_count: 0,
+        pool: temporary()?,
+        pooled: HashSet::default(),
+    };
     Ok((Encoder::new(Lines), Box::new(target)))
 }
 
-/// A row is a line of JSON. Each reconciliation goes before its row, as a line of its column, its id and its JSON.
+struct Column {
+    json: Value,
+    /// Whether it gets its `stats`. OpenRefine's schema editor takes a column for reconciled only if it has them.
+    is_reconciled: bool,
+    stats: ReconStats,
+}
+
+/// How many cells of a column are filled, and how those are judged.
+#[derive(Clone, Default, Deserialize, Serialize)]
+#[serde(rename_all = "camelCase")]
+struct ReconStats {
+    non_blanks: u64,
+    new_topics: u64,
+    matched_topics: u64,
+    error_topics: u64,
+}
+
+impl ReconStats {
+    fn of(cells: &[Val<'_>]) -> ReconStats {
+        let mut stats = ReconStats::default();
+        for cell in cells {
+            if cell.is_blank() {
+                continue;
+            }
+            stats.non_blanks += 1;
+            match cell.recon().map(|recon| recon.judgment) {
+                Some(Judgment::New) => stats.new_topics += 1,
+                Some(Judgment::Matched) => stats.matched_topics += 1,
+                Some(Judgment::Error) => stats.error_topics += 1,
+                _ => {}
+            }
+        }
+        stats
+    }
+
+    fn add(&mut self, other: &ReconStats) {
+        self.non_blanks += other.non_blanks;
+        self.new_topics += other.new_topics;
+        self.matched_topics += other.matched_topics;
+        self.error_topics += other.error_topics;
+    }
+}
+
+/// A block begins with a JSON array of each column's [`ReconStats`]. A row is then a line with a JSON object. Each
+/// reconciliation goes before its row, as a line of its column, its id and its JSON.
 struct Lines;
 
 impl Encode for Lines {
     fn encode(&self, table: Rows<'_>) -> Result<Encoded, Error> {
         let (columns, mut out, mut line) = (table.all_cells(), Buffer::new(), String::new());
+        let stats = Vec::from_iter(columns.iter().map(|cells| ReconStats::of(cells)));
+        _ = writeln!(out, "{}", json!(stats));
         for row in 0..table.rows.len() {
             let marks = (table.marks)(row);
             _ = write!(line, r#"{{"starred":{},"flagged":{},"cells":["#, marks.starred, marks.flagged);
@@ -77,8 +161,13 @@ fn cell(out: &mut String, value: Val<'_>, recon: Option<u64>, arena: &Arena) -> 
 
 /// Each file begins with a count, so its lines wait for the end.
 struct Parts {
-    name: String,
-    columns: Vec<Value>,
+    metadata: Map<String, Value>,
+    columns: Vec<Column>,
+    groups: Vec<Value>,
+    /// Their lines of `data.txt`.
+    schemas: String,
+    /// What is not kept as it was.
+    notes: Vec<String>,
     rows: BufWriter<File>,
     row_count: u64,
     pool: BufWriter<File>,
@@ -96,7 +185,11 @@ impl Target for Parts {
         guard::write_through(Format::Project, sink, |out| {
             let seconds = SystemTime::UNIX_EPOCH.elapsed()?.as_secs();
             let now = Date::from_unix(seconds as i64, 0, 0).map(|now| now.to_string());
-            let metadata = json!({"name": self.name, "created": now, "modified": now, "encoding": "UTF-8", "rowCount": self.row_count}).to_string();
+            self.metadata.entry("created").or_insert(json!(now));
+            self.metadata.entry("encoding").or_insert("UTF-8".into());
+            self.metadata.insert("modified".into(), json!(now));
+            self.metadata.insert("rowCount".into(), self.row_count.into());
+            let metadata = serde_json::to_string(&self.metadata)?;
             let (mut data, mut archive) = (self.data()?, tar::Builder::new(out));
             let files: [(_, _, &mut dyn io::Read); 2] = [
                 ("metadata.json", metadata.len() as u64, &mut metadata.as_bytes()),
@@ -109,45 +202,66 @@ impl Target for Parts {
                 header.set_mtime(seconds);
                 archive.append_data(&mut header, name, content)?;
             }
-            Ok(archive.finish().map(|()| Vec::new())?)
+            archive.finish()?;
+            Ok(self.notes)
         })
     }
 }
 
 impl Parts {
     fn add(&mut self, line: &str) -> Result<(), Failure> {
-        let Some((place, (id, json))) = line
-            .split_once(' ')
-            .filter(|_| !line.starts_with('{'))
-            .and_then(|(place, rest)| Some((place, rest.split_once(' ')?)))
-        else {
+        if line.starts_with('{') {
             self.row_count += 1;
             return Ok(self.rows.write_all(line.as_bytes())?);
-        };
+        }
+        if line.starts_with('[') {
+            for (column, stats) in self.columns.iter_mut().zip(serde_json::from_str::<Vec<ReconStats>>(line)?)
+            {
+                column.stats.add(&stats);
+            }
+            return Ok(());
+        }
+        let (place, rest) = line.split_once(' ').ok_or("a reconciliation has no column")?;
+        let (id, json) = rest.split_once(' ').ok_or("a reconciliation has no id")?;
         if self.pooled.insert(id.parse()?) {
             self.pool.write_all(json.as_bytes())?;
         }
-        // Without this, OpenRefine offers no way to review the column's matches.
         let column = &mut self.columns[place.parse::<usize>()?];
-        if column.get("reconConfig").is_none() && json.contains(r#""service":"#) {
+        column.is_reconciled = true;
+        // A step may copy reconciled cells to a column that has no service. OpenRefine could not review them there.
+        if column.json.get("reconConfig").is_none() && json.contains(r#""service":"#) {
             let recon: Value = json.parse()?;
-            column["reconConfig"] = json!({
-                "mode": "standard-service", "service": recon["service"], "identifierSpace": recon["identifierSpace"],
-                "schemaSpace": recon["schemaSpace"], "autoMatch": true, "columnDetails": [], "limit": 0,
-            });
+            column.json["reconConfig"] = plain_recon_config(
+                recon["service"].as_str(),
+                recon["identifierSpace"].as_str(),
+                recon["schemaSpace"].as_str(),
+            );
         }
         Ok(())
     }
 
+    /// `data.txt` up to its first row.
+    fn head(&mut self) -> Result<String, std::fmt::Error> {
+        let width = self.columns.len() as i64;
+        let mut head = format!("{VERSION}\ncolumnModel=\nmaxCellIndex={}\nkeyColumnIndex=0\n", width - 1);
+        writeln!(head, "columnCount={width}")?;
+        for column in &mut self.columns {
+            if column.is_reconciled {
+                column.json["reconStats"] = json!(column.stats);
+            }
+            writeln!(head, "{}", column.json)?;
+        }
+        writeln!(head, "columnGroupCount={}", self.groups.len())?;
+        for group in &self.groups {
+            writeln!(head, "{group}")?;
+        }
+        writeln!(head, "/e/\nhistory=\npastEntryCount=0\nfutureEntryCount=0\n/e/")?;
+        writeln!(head, "{}rowCount={}", self.schemas, self.row_count)?;
+        Ok(head)
+    }
+
     fn data(&mut self) -> Result<File, Failure> {
-        let (width, columns) =
-            (self.columns.len(), self.columns.iter().map(|column| format!("{column}\n")).collect::<String>());
-        let data = format!(
-            "{VERSION}\ncolumnModel=\nmaxCellIndex={}\nkeyColumnIndex=0\ncolumnCount={width}\n{columns}columnGroupCount=0\n/e/\n\
-             history=\npastEntryCount=0\nfutureEntryCount=0\n/e/\nrowCount={}\n",
-            width as i64 - 1,
-            self.row_count
-        );
+        let data = self.head()?;
         let pool = format!("{VERSION}\nreconCount={}\n", self.pooled.len());
         let mut zip = ZipWriter::new(tempfile::tempfile()?);
         for (name, head, lines) in [("data.txt", data, &mut self.rows), ("pool.txt", pool, &mut self.pool)] {

@@ -23,9 +23,10 @@ use std::sync::Arc;
 
 use grel_hir::internal::nearest;
 use grel_value::internal::{Columns, Val};
+use serde_json::Value;
 
 use super::Declaration;
-use super::json::Parsed;
+use super::json::{Json, Parsed};
 use crate::plan::{Operation, Planner, Refusal};
 
 pub static OPERATIONS: &[Declaration] = &[
@@ -70,10 +71,16 @@ pub static OPERATIONS: &[Declaration] = &[
 ];
 
 /// What becomes of a step whose operation is not in the list.
-pub(super) fn undeclared(name: &str) -> Parsed<Arc<dyn Operation>> {
+pub(super) fn undeclared(name: &str, json: Json<'_>) -> Parsed<Arc<dyn Operation>> {
     let reason = match name.split_once('/').unwrap_or(("core", name)) {
         (extension, action) if extension != "core" && action.starts_with("save") => {
-            return Ok(Arc::new(SaveSchema));
+            let key = match action {
+                "save-wikibase-schema" => Some("wikibaseSchema"),
+                "save-rdf-schema" => Some("rdfSchema"),
+                _ => None,
+            };
+            let schema = json.field::<Option<Value>>("schema", || Some(None))?;
+            return Ok(Arc::new(SaveSchema(key.zip(schema))));
         }
         (module, action) => {
             match nearest(&format!("{module}/{action}"), OPERATIONS.iter().map(|known| known.name)).first() {
@@ -86,11 +93,15 @@ pub(super) fn undeclared(name: &str) -> Parsed<Arc<dyn Operation>> {
 }
 
 /// An extension's way to remember its settings, such as an RDF or a Wikibase schema.
-struct SaveSchema;
+/// It has the name under which a project stores the schema, and the schema, if we know both.
+struct SaveSchema(Option<(&'static str, Value)>);
 
 impl Operation for SaveSchema {
     fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
-        plan.note("only saves a schema, and leaves the table as it is");
+        let is_kept = self.0.as_ref().is_some_and(|(key, schema)| plan.save_schema(key, schema));
+        if !is_kept {
+            plan.note("only saves a schema, which the output does not keep");
+        }
         Ok(())
     }
 }

@@ -77,6 +77,31 @@ record! {
     }
 }
 
+impl Config {
+    /// The service with these settings, which a project stores with the column.
+    fn service(&self) -> Service {
+        let service = service(Some(&self.address), &self.identifier_space, &self.schema_space);
+        let detail = |detail: &Detail| {
+            let (id, name) = match &detail.property {
+                Some(property) => (&property.id, &property.name),
+                None => (&detail.id, &detail.name),
+            };
+            json!({"column": &*detail.column.text, "propertyName": name.as_deref(), "propertyID": id.as_deref()})
+        };
+        let mut config = service.to_config().unwrap_or_default();
+        config["autoMatch"] = self.matches_when_sure.into();
+        config["columnDetails"] = self.details.iter().map(detail).collect();
+        config["limit"] = self.limit.into();
+        if let Some(Named { id: Some(id), name }) = &self.kind {
+            config["type"] = json!({"id": id.text, "name": name.as_deref().unwrap_or(id)});
+        }
+        if let Some(size) = self.batch_size {
+            config["batchSize"] = size.into();
+        }
+        Service { config: Some(Arc::new(config)), ..service }
+    }
+}
+
 impl Operation for Reconcile {
     fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
         let config = &self.config;
@@ -85,7 +110,7 @@ impl Operation for Reconcile {
         let details: Vec<usize> = config.details.iter().map(|detail| plan.column(&detail.column)).collect();
         self.facets.plan_in_records(plan, !details.is_empty())?;
         let key = plan.key_slot().filter(|_| !details.is_empty());
-        let service = service(Some(&config.address), &config.identifier_space, &config.schema_space);
+        let service = config.service();
         // Offline, a cell that the recipe itself goes on to judge needs no answer.
         let later = plan.later_operations().take_while(|_| plan.options().offline);
         let judged =

@@ -96,7 +96,7 @@ impl Operation for Extend {
             [Some(&self.address), self.identifier_space.as_ref(), self.schema_space.as_ref()]
                 .map(|text| text.map(|text| text.text.clone()));
         let (service, made) =
-            (Service { address, identifier_space, schema_space }, first..first + columns.len());
+            (Service { address, identifier_space, schema_space, config: None }, first..first + columns.len());
         let properties = columns.into_iter().map(|(id, _)| id).collect();
         let lay = Lay {
             answers,

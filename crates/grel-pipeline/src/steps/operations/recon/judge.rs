@@ -78,7 +78,7 @@ impl Operation for MatchEntity {
     fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
         let [identifier_space, schema_space] =
             [&self.identifier_space, &self.schema_space].map(|space| space.as_deref().map(str::to_owned));
-        let service = Service { address: None, identifier_space, schema_space };
+        let service = Service { address: None, identifier_space, schema_space, config: None };
         cells(&self.facets, &self.column)
             .plan(plan, |_| ToEntity(Entity { score: 100.0, ..self.entity.clone() }, service))
     }

@@ -47,6 +47,7 @@ fn service(address: Option<&str>, identifier_space: &Option<Text>, schema_space:
         address: address.map(str::to_owned),
         identifier_space: Some(identifier_space.as_deref().unwrap_or("http://localhost/identifier").into()),
         schema_space: Some(schema_space.as_deref().unwrap_or("http://localhost/schema").into()),
+        config: None,
     }
 }
 
