@@ -94,7 +94,7 @@ fn ask(shown: &str, question: &str) -> anyhow::Result<Option<String>> {
 
 fn list(args: &Args, found: &[Cluster<'_>]) -> anyhow::Result<()> {
     if args.json {
-        let mut out = BufWriter::with_capacity(1 << 16, terminal::stdout());
+        let mut out = BufWriter::with_capacity(1 << 16, crate::terminal::stdout());
         for (number, cluster) in found.iter().enumerate() {
             out.write_all(if number == 0 { b"[[" } else { b",\n [" })?;
             for (place, (value, rows)) in cluster.members.iter().enumerate() {
