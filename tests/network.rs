@@ -1,6 +1,10 @@
-//! The network, as users meet it: consent, the cache, and fetching. `client` has servers that misbehave.
+//! The network, as users meet it: consent, the cache, and fetching. `client` has servers that misbehave,
+//! `services` and `pages` have their habits, and `replay` has what the cache asks again.
 
 mod client;
+mod pages;
+mod replay;
+mod services;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -224,8 +228,8 @@ fn a_killed_run_resumes_without_asking_again_and_then_repeats_offline() {
     let scratch = scratch(&step, &numbers(60));
     let mut child =
         scratch.command(&["apply", "r.json", "t.csv", "--cache", "c", ALLOW[0], ALLOW[1]]).spawn().unwrap();
-    // All four requests in flight are stuck, so the thirty before them are done.
-    wait_for(|| server.requests().len() == 34);
+    // All three requests in flight are stuck, so the thirty before them are done.
+    wait_for(|| server.requests().len() == 33);
     child.kill().unwrap();
     child.wait().unwrap();
     is_stuck.store(false, Ordering::SeqCst);
@@ -236,7 +240,7 @@ fn a_killed_run_resumes_without_asking_again_and_then_repeats_offline() {
     let whole = apply(&scratch, &[&ALLOW, &["--cache", "c"]]).ok();
     assert_eq!(whole.lines().filter(|line| line.contains(",/")).count(), 59);
     assert_eq!(apply(&scratch, &[&["--offline", "--cache", "c"]]).ok(), whole);
-    assert_eq!(server.requests().len(), 64);
+    assert_eq!(server.requests().len(), 63);
     assert!(!scratch.path("c-wal").exists());
 }
 
@@ -328,36 +332,66 @@ fn a_proxy_gets_whole_addresses_and_tunnels_but_nothing_for_loopback() {
     );
 }
 
-#[test]
+/// Answers one request over TLS, with a certificate for `localhost` that is valid in those years. Gives its port and
+/// the certificate.
 #[allow(deprecated, reason = "it is the provider that grel has")]
-fn a_certificate_must_be_trusted_and_be_for_the_host() {
+fn secure_server(from: i32, until: i32) -> (u16, String) {
     use std::io::{BufRead, BufReader, Write};
 
-    let made = rcgen::generate_simple_self_signed(["localhost".to_owned()]).unwrap();
-    let key = rustls::pki_types::PrivateKeyDer::Pkcs8(made.signing_key.serialize_der().into());
+    let key = rcgen::KeyPair::generate().unwrap();
+    let mut wanted = rcgen::CertificateParams::new(["localhost".to_owned()]).unwrap();
+    wanted.not_before = rcgen::date_time_ymd(from, 1, 1);
+    wanted.not_after = rcgen::date_time_ymd(until, 1, 1);
+    let certificate = wanted.self_signed(&key).unwrap();
+    let key = rustls::pki_types::PrivateKeyDer::Pkcs8(key.serialize_der().into());
     let config = rustls::ServerConfig::builder_with_provider(rustls::crypto::ring::default_provider().into());
     let config = config.with_safe_default_protocol_versions().unwrap().with_no_client_auth();
-    let config = Arc::new(config.with_single_cert(vec![made.cert.der().clone()], key).unwrap());
+    let config = Arc::new(config.with_single_cert(vec![certificate.der().clone()], key).unwrap());
     let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     let port = listener.local_addr().unwrap().port();
     std::thread::spawn(move || {
-        for socket in listener.incoming().flatten().take(3) {
-            let mut stream =
-                rustls::StreamOwned::new(rustls::ServerConnection::new(config.clone()).unwrap(), socket);
-            if BufReader::new(&mut stream).lines().map_while(Result::ok).any(|line| line.is_empty()) {
-                stream.write_all(b"HTTP/1.1 200 OK\r\nContent-Length: 4\r\n\r\nsafe").unwrap();
-            }
+        let (socket, _) = listener.accept().unwrap();
+        let mut stream = rustls::StreamOwned::new(rustls::ServerConnection::new(config).unwrap(), socket);
+        if BufReader::new(&mut stream).lines().map_while(Result::ok).any(|line| line.is_empty()) {
+            stream.write_all(b"HTTP/1.1 200 OK\r\nContent-Length: 4\r\n\r\nsafe").unwrap();
         }
     });
-    for (host, roots, page) in
-        [("localhost", "none.pem", ""), ("127.0.0.1", "own.pem", ""), ("localhost", "own.pem", "safe")]
-    {
+    (port, certificate.pem())
+}
+
+#[test]
+fn a_certificate_must_be_trusted_and_for_the_host_and_its_fault_is_said_in_plain_words() {
+    for (host, roots, from, until, cause) in [
+        ("localhost", "own.pem", 2000, 3000, None),
+        ("localhost", "none.pem", 2000, 3000, Some("not from an authority that this computer trusts")),
+        ("127.0.0.1", "own.pem", 2000, 3000, Some("its certificate is for another host name")),
+        ("localhost", "own.pem", 2000, 2001, Some("its certificate has expired")),
+        ("localhost", "own.pem", 2999, 3000, Some("not valid yet; check this computer's clock")),
+    ] {
+        let (port, certificate) = secure_server(from, until);
         let scratch =
-            scratch(&fetching(&format!("https://{host}:{port}/")), "a\nx\n").with("own.pem", made.cert.pem());
+            scratch(&fetching(&format!("https://{host}:{port}/")), "a\nx\n").with("own.pem", certificate);
         let mut command = scratch.command(&["apply", "r.json", "t.csv", "--allow-host", host]);
         let output = command.env("SSL_CERT_FILE", roots).output().unwrap();
         let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        assert_eq!(stdout, format!("a,page\nx,{page}\n"), "{stderr}");
-        assert_eq!(stderr.contains("invalid peer certificate"), page.is_empty(), "{stderr}");
+        assert_eq!(stdout, if cause.is_some() { "a,page\nx,\n" } else { "a,page\nx,safe\n" }, "{stderr}");
+        says(&stderr, cause.as_slice());
     }
+}
+
+#[test]
+fn a_server_that_does_not_speak_https_is_named_as_such() {
+    use std::io::Write;
+
+    let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = format!("https://{}/", listener.local_addr().unwrap());
+    std::thread::spawn(move || {
+        let (mut socket, _) = listener.accept().unwrap();
+        socket.write_all(b"HTTP/1.1 400 Bad Request\r\n\r\n").unwrap();
+        std::io::copy(&mut socket, &mut std::io::sink())
+    });
+    says(
+        &apply(&scratch(&fetching(&address), "a\nx\n"), &[&ALLOW]).stderr,
+        &["does not speak HTTPS on that port"],
+    );
 }

@@ -13,16 +13,16 @@ use super::{says, wait_for};
 use crate::server::{Request, Response, Server};
 use crate::support::{Scratch, repository};
 
-fn settings() -> Settings {
+pub(super) fn settings() -> Settings {
     let limits = Limits { bytes: 100_000, back_off: Duration::from_millis(1), ..Limits::default() };
     Settings { allowed_hosts: vec!["127.0.0.1".into()], limits, ..Settings::default() }
 }
 
-fn get(settings: Settings, server: &Server) -> Answer {
+pub(super) fn get(settings: Settings, server: &Server) -> Answer {
     Client::new(settings).fetch(&[(&server.url("/"), "")], &[], Duration::ZERO).remove(0)
 }
 
-fn reconcile(
+pub(super) fn reconcile(
     client: &Client,
     server: &Server,
     numbers: std::ops::Range<usize>,
@@ -34,14 +34,14 @@ fn reconcile(
 }
 
 /// Gives each query one candidate, whose id is the query.
-fn mirror(request: &Request) -> Response {
+pub(super) fn mirror(request: &Request) -> Response {
     let Some(Value::Object(queries)) = request.field("queries") else { return Response::new(500, "") };
     Response::json(
         &queries.iter().map(|(key, one)| (key, json!({"result": [{"id": one["query"]}]}))).collect(),
     )
 }
 
-fn batch_sizes(server: &Server) -> Vec<usize> {
+pub(super) fn batch_sizes(server: &Server) -> Vec<usize> {
     let batches = server.requests().into_iter().filter_map(|request| request.field("queries"));
     let mut sizes: Vec<_> = batches.map(|queries| queries.as_object().unwrap().len()).collect();
     sizes.sort_unstable();
@@ -53,13 +53,13 @@ pub(super) fn sample() -> PathBuf {
 }
 
 #[test]
-fn threads_with_overlapping_queries_ask_each_once_and_four_requests_are_in_flight() {
+fn threads_with_overlapping_queries_ask_each_once_and_three_requests_are_in_flight() {
     let counts = Arc::new([0, 0].map(AtomicUsize::new));
     let shared = Arc::clone(&counts);
     let server = Server::new(move |request| {
         let [now, most] = &*shared;
         most.fetch_max(now.fetch_add(1, SeqCst) + 1, SeqCst);
-        wait_for(|| request.method == "GET" || most.load(SeqCst) >= 4);
+        wait_for(|| request.method == "GET" || most.load(SeqCst) >= 3);
         now.fetch_sub(1, SeqCst);
         mirror(request)
     });
@@ -75,13 +75,15 @@ fn threads_with_overlapping_queries_ask_each_once_and_four_requests_are_in_fligh
         }
     });
     assert_eq!((batch_sizes(&server), server.requests().len()), (vec![10; 30], 31));
-    assert_eq!((counts[1].load(SeqCst), client.progress().done), (4, 300));
+    assert_eq!((counts[1].load(SeqCst), client.progress().done), (3, 300));
 }
 
 #[test]
-fn a_batch_has_the_size_in_the_manifest_or_else_the_recipe() {
+fn a_batch_is_no_larger_than_the_recipe_or_the_manifest_allows() {
     for (manifest, recipe, sizes) in [
-        (r#"{"batchSize": 7}"#, Some(3), &[5, 7][..]),
+        (r#"{"batchSize": 7}"#, Some(3), &[3, 3, 3, 3][..]),
+        (r#"{"batchSize": 7}"#, Some(50), &[5, 7]),
+        (r#"{"batchSize": 50}"#, None, &[12]),
         (r#"{"batchSize": 0}"#, Some(4), &[4, 4, 4]),
         ("<html>", Some(0), &[2, 10]),
     ] {
@@ -290,6 +292,23 @@ fn a_page_is_read_in_its_charset() {
         ("text/plain; charset=utf-8", b"a\xFF", "a\u{FFFD}"),
         ("text/html", "ñ".as_bytes(), "ñ"),
         ("text/html; charset=unheard-of", b"\xF1", "ñ"),
+        ("text/html", b"<meta charset=windows-1251>\xE4\xE0", "<meta charset=windows-1251>да"),
+        (
+            "text/xml",
+            b"<?xml version='1.0' encoding='KOI8-R'?>\xC4\xC1",
+            "<?xml version='1.0' encoding='KOI8-R'?>да",
+        ),
+        (
+            "text/html; charset=koi8-r",
+            b"<meta charset=windows-1251>\xC4\xC1",
+            "<meta charset=windows-1251>да",
+        ),
+        ("text/html", "<meta charset=windows-1251>да".as_bytes(), "<meta charset=windows-1251>да"),
+        ("text/html", b"<meta charset=utf-16>\xF1", "<meta charset=utf-16>ñ"),
+        ("text/html", b"\xFF\xFEa\0", "a"),
+        ("application/json", b"[\"\xC5\x81\xA0 \xA0\"]", "[\"Ł\u{FFFD} \u{FFFD}\"]"),
+        ("application/ld+json", b"[\"M\xE1laga\"]", "[\"Málaga\"]"),
+        ("text/plain", b"\xC5\x81\xC3\xB3d \xA0", "Łód \u{FFFD}"),
     ] {
         let server = Server::new(move |_| Response::new(200, bytes).with("Content-Type", kind));
         assert_eq!(get(settings(), &server).as_deref(), Ok(text), "{kind}");

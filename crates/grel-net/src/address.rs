@@ -29,8 +29,13 @@ impl Host {
 
     /// Whether one of these permits it, each as `HOST` or `HOST:PORT`.
     pub fn is_among(&self, allowed: &[String]) -> bool {
-        let permits = |one: Host| one.name == self.name && (one.port.is_none() || one.port == self.port);
-        allowed.iter().filter_map(|one| one.parse().ok()).any(permits)
+        allowed.iter().any(|one| self.is_named_by(one))
+    }
+
+    /// Whether `HOST` or `HOST:PORT` stands for this host.
+    pub(crate) fn is_named_by(&self, text: &str) -> bool {
+        let covers = |one: Host| one.name == self.name && (one.port.is_none() || one.port == self.port);
+        text.parse().is_ok_and(covers)
     }
 
     /// The flag that permits it, fit for a shell.

@@ -6,7 +6,9 @@ use std::sync::Arc;
 #[error("{message}")]
 pub struct Failure {
     pub kind: FailureKind,
-    message: Arc<str>,
+    pub(crate) message: Arc<str>,
+    /// The scheme, host and port that a redirect led to, if the failure is that they are not allowed.
+    pub(crate) redirected_to: Option<Arc<str>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,7 +16,7 @@ pub enum FailureKind {
     /// The run is offline, and the cache lacks the answer.
     NotCached,
     HostNotAllowed,
-    /// The server answered with a status such as 404, which another try would not change.
+    /// The server answered with a status such as 404.
     Status(u16),
     /// A bad address, a time-out, a server that kept failing, or a response that is cut off, too large or nonsense.
     Failed,
@@ -27,7 +29,7 @@ pub enum FailureKind {
 
 impl Failure {
     pub fn new(kind: FailureKind, message: impl Into<Arc<str>>) -> Failure {
-        Failure { kind, message: message.into() }
+        Failure { kind, message: message.into(), redirected_to: None }
     }
 
     pub fn failed(message: impl Into<Arc<str>>) -> Failure {

@@ -11,53 +11,16 @@ mod address;
 #[cfg_attr(not(feature = "network"), path = "absent.rs")]
 mod client;
 mod failure;
+mod settings;
 
-use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Duration;
 
 pub use address::{Host, flags_for_wikidata, moved, split_move, without_userinfo};
 pub use client::Client;
 pub use failure::{Failure, FailureKind};
+pub use settings::{AskAgain, HostHeader, Limits, MOST_REQUESTS_AT_ONCE, Settings};
 
 pub type Answer = Result<Arc<str>, Failure>;
-
-/// What the user permits.
-#[derive(Clone, Debug, Default)]
-pub struct Settings {
-    /// Each as `HOST` or `HOST:PORT`.
-    pub allowed_hosts: Vec<String>,
-    /// The start of an address, and what takes its place.
-    pub services: Vec<(String, String)>,
-    /// Without it, answers are kept in a temporary file.
-    pub cache: Option<PathBuf>,
-    pub offline: bool,
-    pub limits: Limits,
-}
-
-/// The bounds on one request. `docs/limits.md` states the defaults.
-#[derive(Clone, Copy, Debug)]
-pub struct Limits {
-    /// Of a response, once it is unpacked.
-    pub bytes: u64,
-    /// How long a server may say nothing.
-    pub silence: Duration,
-    /// From the start of a request to the end of its response.
-    pub time: Duration,
-    /// The wait before the second try. It doubles with each further one.
-    pub back_off: Duration,
-}
-
-impl Default for Limits {
-    fn default() -> Limits {
-        Limits {
-            bytes: 32 << 20,
-            silence: Duration::from_secs(60),
-            time: Duration::from_secs(180),
-            back_off: Duration::from_millis(250),
-        }
-    }
-}
 
 /// Counts the questions that the cache could not answer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

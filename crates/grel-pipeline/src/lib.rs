@@ -21,6 +21,7 @@ mod report;
 pub mod steps;
 
 pub use error::{Error, Problem, render, run_warning, warning_of};
+pub use grel_net::{AskAgain, HostHeader};
 pub use options::{Matched, Options};
 pub use problems::{PROBLEM_KINDS, ProblemKind};
 pub use report::{Report, Sample, StepName, Trouble, TroubleKind};

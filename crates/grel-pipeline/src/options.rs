@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use grel_eval::{Limits, Table};
+use grel_net::{AskAgain, HostHeader, MOST_REQUESTS_AT_ONCE};
 use grel_table::{Format, ReadOptions};
 
 /// How to run a recipe. The defaults give OpenRefine's result, on every core.
@@ -39,6 +40,17 @@ pub struct Options {
     pub cache: Option<PathBuf>,
     /// Uses only the cache and the recipe's own judgments, and never the network.
     pub offline: bool,
+    /// Keeps failed requests in the cache too, with their errors, and takes them for answers. A repeated run then
+    /// sends no request and gives the same cells. By default each run asks again for what failed.
+    pub remember_failures: bool,
+    /// The kinds of outcome in the cache that each run with these options asks for again, once.
+    pub ask_again: Vec<AskAgain>,
+    /// How a server's operator can reach you, such as an email address. It is added to the `User-Agent`.
+    pub contact: Option<String>,
+    /// Headers such as API keys, each for one host. None follows a redirect to another host, or is stored.
+    pub request_headers: Vec<HostHeader>,
+    /// How many requests a host may have in flight: 1, 2, or by default 3.
+    pub requests_at_once: usize,
     /// The Python 3 that runs `jython:` expressions. By default none may.
     pub python: Option<PathBuf>,
     /// How long such an expression may take over one cell.
@@ -88,6 +100,11 @@ impl Default for Options {
             services: Vec::new(),
             cache: None,
             offline: false,
+            remember_failures: false,
+            ask_again: Vec::new(),
+            contact: None,
+            request_headers: Vec::new(),
+            requests_at_once: MOST_REQUESTS_AT_ONCE,
             python: None,
             python_timeout: Duration::from_secs(60),
             matched: Matched::Name,

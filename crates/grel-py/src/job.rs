@@ -9,7 +9,7 @@ use grel_pipeline::executors::{self, Observer, Silent};
 use grel_pipeline::plan::Step;
 use grel_pipeline::steps::facets::Facets;
 use grel_pipeline::steps::operations::transform::{self, OnError};
-use grel_pipeline::{Matched, Options, Report, steps};
+use grel_pipeline::{AskAgain, HostHeader, Matched, Options, Report, steps};
 use grel_table::Block;
 use grel_table::arrow::{Fault, Foreign};
 use grel_value::internal::{Arena, Columns, Marks};
@@ -46,6 +46,12 @@ struct Settings {
     offline: bool,
     python: Option<PathBuf>,
     matched: String,
+    remember_failures: bool,
+    ask_again: Vec<String>,
+    contact: Option<String>,
+    /// Each is a host, a name and a value.
+    request_headers: Vec<(String, String, String)>,
+    requests_at_once: usize,
 }
 
 /// The report as JSON, and its warnings and troubles as they print.
@@ -77,6 +83,15 @@ impl Job {
         (options.allowed_hosts, options.services) = (settings.allow_hosts, settings.services);
         (options.cache, options.offline) = (settings.cache, settings.offline);
         (options.python, options.matched) = (settings.python, matched(&settings.matched)?);
+        options.remember_failures = settings.remember_failures;
+        for word in &settings.ask_again {
+            options.ask_again.push(ask_again(word)?);
+        }
+        options.contact = settings.contact;
+        for (host, name, value) in settings.request_headers {
+            options.request_headers.push(HostHeader::new(host, name, value));
+        }
+        options.requests_at_once = settings.requests_at_once;
         for (name, table) in tables {
             options.tables.push((name, cross_table(&table)?));
         }
@@ -138,6 +153,14 @@ fn fallback(word: &str) -> PyResult<OnError> {
         _ => Err(PyValueError::new_err(format!(
             r#"on_error must be "keep", "blank", "store" or "fail", not {word:?}"#
         ))),
+    }
+}
+
+fn ask_again(word: &str) -> PyResult<AskAgain> {
+    match word {
+        "failed" => Ok(AskAgain::Failed),
+        "empty" => Ok(AskAgain::Empty),
+        _ => Err(PyValueError::new_err(format!("ask_again takes \"failed\" and \"empty\", not {word:?}"))),
     }
 }
 

@@ -1,10 +1,12 @@
 """Reconciling against datasette-reconcile, a service that others wrote, from Python and from the command."""
 
+import http.server
 import json
 import re
 import sqlite3
 import subprocess
 import sys
+import threading
 
 import pyarrow as pa
 import pytest
@@ -77,6 +79,41 @@ def test_a_moved_service_is_repeated_from_the_cache(service, tmp_path):
     first = grel.apply(recipe, TABLE[:1], allow_hosts=["127.0.0.1"], **options)
     assert first.to_pylist() == [{"town": "Oslo", "people": 709037, "score": 100.0, "land": "NO"}]
     assert grel.apply(recipe, TABLE[:1], offline=True, **options) == first
+
+
+def test_a_failure_is_remembered_until_it_is_asked_again(tmp_path):
+    seen = []
+
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            seen.append(self.headers)
+            self.send_response(401 if len(seen) == 1 else 200)
+            self.end_headers()
+            self.wfile.write(b"page")
+
+    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        address = f"'http://127.0.0.1:{server.server_port}/' + value"
+        fields = {"baseColumnName": "town", "newColumnName": "page", "urlExpression": address}
+        recipe = step("column-addition-by-fetching-urls", **fields)
+        options = {
+            "allow_hosts": "127.0.0.1",
+            "cache": tmp_path / "answers",
+            "remember_failures": True,
+            "contact": "library@example.org",
+            "request_headers": {"127.0.0.1": {"X-Api-Key": "hunter2"}},
+            "requests_at_once": 1,
+        }
+        for _ in range(2):
+            with pytest.warns(grel.GrelWarning, match="status 401"):
+                grel.apply(recipe, TABLE[:1], **options)
+        result = grel.apply(recipe, TABLE[:1], ask_again="failed", **options)
+        server.shutdown()
+    assert result["page"].to_pylist() == ["page"]
+    assert [headers["X-Api-Key"] for headers in seen] == ["hunter2", "hunter2"]
+    assert seen[0]["User-Agent"].endswith("(library@example.org)")
+    with pytest.raises(ValueError, match='"failed" and "empty"'):
+        grel.apply([], TABLE, ask_again="all", **options)
 
 
 def test_without_consent_the_host_is_named():

@@ -21,7 +21,9 @@ use std::path::Path;
 pub use grel_eval::{Diagnostic, Edit, Fix, Limits, Severity, Table};
 use grel_pipeline::executors::{Job, Silent};
 use grel_pipeline::plan::Step;
-pub use grel_pipeline::{Error, Matched, Options, Problem, Report, Sample, StepName, Trouble, TroubleKind};
+pub use grel_pipeline::{
+    AskAgain, Error, HostHeader, Matched, Options, Problem, Report, Sample, StepName, Trouble, TroubleKind,
+};
 pub use grel_table::{Error as TableError, Format, Input, Output, ReadOptions, TableLimits};
 
 /// A list of operations, as OpenRefine's Undo/Redo tab extracts it.

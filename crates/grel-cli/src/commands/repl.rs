@@ -22,7 +22,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let (mut options, notes) = args.run.options()?;
     notes.iter().for_each(crate::terminal::input_note);
-    args.network.allow(&mut options);
+    args.network.allow(&mut options)?;
     options.exact_duplicates = true;
     let open = |file| Table::open(file, options, args.column.as_deref());
     crate::repl::run(args.file.as_deref().map(open).transpose()?)

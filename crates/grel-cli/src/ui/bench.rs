@@ -165,7 +165,7 @@ impl Work {
         } else {
             self.saved.table.display().to_string()
         };
-        let flags = quoting::flags(&self.flags.0);
+        let flags = quoting::flags(&self.flags.without_secrets());
         let output = Shell::OWN.word(&format!("./{}", self.export_name(extension)));
         let dedups = self
             .saved

@@ -4,7 +4,7 @@ use clap::{ArgMatches, Args, Command, FromArgMatches};
 use grel_pipeline::Options;
 use serde_json::Value;
 
-use crate::network::NetworkArgs;
+use crate::network::{NetworkArgs, without_secret};
 use crate::table::RunArgs;
 
 /// Those that the page may set. None of them names a file.
@@ -27,7 +27,7 @@ const READING: [&str; 14] = [
 
 /// Each is `--name` or `--name=value`.
 #[derive(Clone, Default)]
-pub(crate) struct Flags(pub(super) Vec<String>);
+pub(crate) struct Flags(Vec<String>);
 
 #[derive(clap::Args)]
 struct Parsed {
@@ -55,8 +55,13 @@ impl Flags {
         let Parsed { run, network } = Parsed::from_arg_matches(&matches)?;
         let mut options = run.options()?.0;
         options.exact_duplicates = true;
-        network.allow(&mut options);
+        network.allow(&mut options)?;
         Ok(options)
+    }
+
+    /// The flags as the page may show them.
+    pub(super) fn without_secrets(&self) -> Vec<String> {
+        self.0.iter().map(|flag| without_secret(flag)).collect()
     }
 
     /// Those that the page may set, by name. A flag that takes nothing is true.
@@ -100,5 +105,16 @@ impl FromArgMatches for Flags {
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
         Flags::from_arg_matches(matches).map(|flags| *self = flags)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_page_is_not_shown_the_value_of_a_header() {
+        let flags = Flags(vec!["--trim".into(), "--request-header=a.test:81=X-Key: a=b:c".into()]);
+        assert_eq!(flags.without_secrets(), ["--trim", "--request-header=a.test:81=X-Key: SECRET"]);
     }
 }

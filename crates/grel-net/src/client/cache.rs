@@ -5,10 +5,11 @@ use std::io::Read;
 use std::path::Path;
 use std::time::Duration;
 
-use rusqlite::{Connection, OptionalExtension, TransactionBehavior, params};
+use rusqlite::{Connection, OptionalExtension, Row, Transaction, TransactionBehavior, params};
 
+use super::protocol::Task;
 use super::question::{Key, Question};
-use crate::{Answer, Failure, FailureKind};
+use crate::{Answer, Failure, FailureKind, Settings};
 
 /// The letters `grel`.
 const APPLICATION: i32 = 0x6772_656C;
@@ -18,12 +19,23 @@ const TABLE: &str = "CREATE TABLE answers (
     kind TEXT NOT NULL, url TEXT NOT NULL, properties TEXT NOT NULL, question TEXT NOT NULL,
     received TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP, answer TEXT NOT NULL,
     PRIMARY KEY (digest, variant))";
+/// Only a run that remembers failures adds this table. It is apart from `answers` so that the version can stay:
+/// a release that does not know it still reads the answers, and asks for the rest.
+const FAILURES: &str = "CREATE TABLE IF NOT EXISTS failures (
+    digest BLOB NOT NULL, variant TEXT NOT NULL, status INTEGER, redirected_to TEXT,
+    kind TEXT NOT NULL, url TEXT NOT NULL, properties TEXT NOT NULL, question TEXT NOT NULL,
+    received TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP, error TEXT NOT NULL,
+    PRIMARY KEY (digest, variant))";
 
 pub(super) struct Cache {
     connection: Connection,
     /// As messages call it.
     name: String,
     is_offline: bool,
+    /// Whether the file has the table `failures`.
+    has_failures: bool,
+    /// Whether this run reads that table and adds to it.
+    remembers_failures: bool,
 }
 
 type Opening<T> = Result<T, Box<dyn std::error::Error>>;
@@ -31,71 +43,141 @@ type Opening<T> = Result<T, Box<dyn std::error::Error>>;
 const FOREIGN: &str = "the file is not a cache of grel's, and was left as it is; name another";
 
 impl Cache {
-    pub(super) fn open(path: Option<&Path>, is_offline: bool) -> Result<Cache, Failure> {
+    pub(super) fn open(settings: &Settings) -> Result<Cache, Failure> {
+        let path = settings.cache.as_deref();
+        let is_offline = settings.offline;
         let name = path.map_or("the cache in the folder for temporary files".into(), |path| {
             format!("the cache {}", path.display())
         });
-        match path.map_or_else(temporary, |path| lasting(path, is_offline)) {
-            Ok(connection) => Ok(Cache { connection, name, is_offline }),
-            Err(cause) => Err(Failure::new(FailureKind::Cache, format!("cannot use {name}: {cause}"))),
-        }
+        let open = || -> Opening<Cache> {
+            let connection = path.map_or_else(temporary, |path| lasting(path, is_offline))?;
+            if settings.remember_failures && !is_offline {
+                connection.execute_batch(FAILURES)?;
+            }
+            let has_failures = connection.table_exists(None, "failures")?;
+            let remembers_failures = settings.remember_failures && has_failures;
+            Ok(Cache { connection, name: name.clone(), is_offline, has_failures, remembers_failures })
+        };
+        open().map_err(|cause| Failure::new(FailureKind::Cache, format!("cannot use {name}: {cause}")))
     }
 
-    /// Whether there is an answer that need not be asked for again. A refusal may pass, or be mended by a login.
-    pub(super) fn has(&self, key: &Key) -> Result<bool, Failure> {
-        let query =
-            "SELECT 1 FROM answers WHERE digest = ? AND variant = ? AND status NOT IN (401, 402, 403, 407)";
-        let found = self
-            .connection
-            .prepare_cached(query)
-            .and_then(|mut query| query.exists((key.digest, &key.variant)));
-        found.map_err(|cause| self.fault("read", &cause))
-    }
-
-    /// Offline, another variant will do, so that a run can be repeated without its secrets.
+    /// The latest outcome of a question.
     pub(super) fn get(&self, key: &Key) -> Result<Option<Answer>, Failure> {
-        let find = |condition: &str| {
-            let query =
-                format!("SELECT status, answer FROM answers WHERE digest = ? AND {condition} LIMIT 1");
-            let answer = |row: &rusqlite::Row<'_>| {
-                let text = row.get_ref(1)?.as_str()?;
-                Ok(match row.get(0)? {
-                    200 => Ok(text.into()),
-                    status => Err(Failure::new(FailureKind::Status(status), text)),
-                })
-            };
-            self.connection.prepare_cached(&query)?.query_row((key.digest, &key.variant), answer).optional()
-        };
-        let found = match find("variant = ?") {
-            Ok(None) if self.is_offline => find("variant <> ? ORDER BY status"),
-            found => found,
-        };
-        found.map_err(|cause| self.fault("read", &cause))
+        self.find(key).map_err(|cause| self.fault("read", &cause))
     }
 
-    /// Keeps the answers of one request, and a page's error status, so that a repeated run has the same gaps.
+    fn find(&self, key: &Key) -> rusqlite::Result<Option<Answer>> {
+        // An answer removes the failure before it, so a failure that is still there is the later of the two.
+        if let Some(failure) = self.find_failure(key, "variant = ?")? {
+            return Ok(Some(Err(failure)));
+        }
+        let answer = self.find_answer(key, "variant = ?")?;
+        if answer.is_some() || !self.is_offline {
+            return Ok(answer);
+        }
+        // Offline, another variant will do, so that a run can be repeated without its secrets.
+        if let Some(answer) = self.find_answer(key, "variant <> ? ORDER BY status")? {
+            return Ok(Some(answer));
+        }
+        Ok(self.find_failure(key, "variant <> ?")?.map(Err))
+    }
+
+    fn find_answer(&self, key: &Key, condition: &str) -> rusqlite::Result<Option<Answer>> {
+        let query = format!("SELECT status, answer FROM answers WHERE digest = ? AND {condition} LIMIT 1");
+        let answer = |row: &Row<'_>| {
+            let text = row.get_ref(1)?.as_str()?;
+            Ok(match row.get(0)? {
+                200 => Ok(text.into()),
+                status => Err(Failure::new(FailureKind::Status(status), text)),
+            })
+        };
+        self.connection.prepare_cached(&query)?.query_row((key.digest, &key.variant), answer).optional()
+    }
+
+    fn find_failure(&self, key: &Key, condition: &str) -> rusqlite::Result<Option<Failure>> {
+        if !self.remembers_failures {
+            return Ok(None);
+        }
+        let query = format!(
+            "SELECT status, redirected_to, error FROM failures WHERE digest = ? AND {condition} LIMIT 1"
+        );
+        let failure = |row: &Row<'_>| {
+            let redirected_to = row.get(1)?;
+            let kind = match (row.get(0)?, &redirected_to) {
+                (Some(status), _) => FailureKind::Status(status),
+                (None, Some(_)) => FailureKind::HostNotAllowed,
+                (None, None) => FailureKind::Failed,
+            };
+            Ok(Failure { kind, redirected_to, message: row.get(2)? })
+        };
+        self.connection.prepare_cached(&query)?.query_row((key.digest, &key.variant), failure).optional()
+    }
+
+    /// Keeps the outcomes of one request.
     pub(super) fn put(&mut self, questions: &[Question], answers: &[Answer]) -> Result<(), Failure> {
-        let mut write = || {
-            let transaction = self.connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
-            for (Question { errand, text, key }, answer) in questions.iter().zip(answers) {
-                let (status, answer) = match answer.as_ref().map_err(|failure| (failure.kind, failure)) {
-                    Ok(answer) => (200, answer.clone()),
-                    Err((FailureKind::Status(status), failure)) if errand.form(&[]).is_none() => {
-                        (status, failure.to_string().into())
-                    }
-                    Err(_) => continue,
-                };
-                let (task, url) = (&errand.task, errand.target.url.as_str());
-                let insert =
-                    "REPLACE INTO answers (digest, variant, status, kind, url, properties, question, answer)
-                    VALUES (?, ?, ?, ?, ?, ?, ?, ?)";
-                let row =
-                    params![key.digest, key.variant, status, task.name(), url, task.detail(), text, answer];
-                transaction.prepare_cached(insert)?.execute(row)?;
+        let write = || {
+            let transaction = Transaction::new_unchecked(&self.connection, TransactionBehavior::Immediate)?;
+            for (question, answer) in questions.iter().zip(answers) {
+                match answer {
+                    Ok(text) => self.put_answer(question, 200, text)?,
+                    Err(failure) => self.put_failure(question, failure)?,
+                }
             }
             transaction.commit()
         };
         write().map_err(|cause| self.fault("write to", &cause))
+    }
+
+    fn put_answer(&self, question: &Question, status: u16, answer: &str) -> rusqlite::Result<()> {
+        let Question { errand, text, key } = question;
+        let task = &errand.task;
+        let url = errand.target.url.as_str();
+        let insert = "REPLACE INTO answers (digest, variant, status, kind, url, properties, question, answer)
+            VALUES (?, ?, ?, ?, ?, ?, ?, ?)";
+        let row = params![key.digest, key.variant, status, task.name(), url, task.detail(), text, answer];
+        self.connection.prepare_cached(insert)?.execute(row)?;
+        if self.has_failures {
+            let delete = "DELETE FROM failures WHERE digest = ? AND variant = ?";
+            self.connection.prepare_cached(delete)?.execute((key.digest, &key.variant))?;
+        }
+        Ok(())
+    }
+
+    fn put_failure(&self, question: &Question, failure: &Failure) -> rusqlite::Result<()> {
+        let Question { errand, text, key } = question;
+        let task = &errand.task;
+        let status = match failure.kind {
+            // A page's error status is its answer, so that every repeated run has the same gaps.
+            FailureKind::Status(status) if matches!(task, Task::Fetch) => {
+                return self.put_answer(question, status, &failure.message);
+            }
+            FailureKind::Status(status) => Some(status),
+            FailureKind::Failed | FailureKind::HostNotAllowed => None,
+            // These are about the run, and not about the question.
+            FailureKind::NotCached | FailureKind::Cancelled | FailureKind::Cache | FailureKind::Unusable => {
+                return Ok(());
+            }
+        };
+        if self.remembers_failures {
+            let insert = "REPLACE INTO failures
+                (digest, variant, status, redirected_to, kind, url, properties, question, error)
+                VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)";
+            let Failure { redirected_to, message, .. } = failure;
+            let url = errand.target.url.as_str();
+            let row = params![
+                key.digest,
+                key.variant,
+                status,
+                redirected_to,
+                task.name(),
+                url,
+                task.detail(),
+                text,
+                message
+            ];
+            self.connection.prepare_cached(insert)?.execute(row)?;
+        }
+        Ok(())
     }
 
     fn fault(&self, verb: &str, cause: &rusqlite::Error) -> Failure {

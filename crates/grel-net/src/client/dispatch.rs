@@ -1,7 +1,7 @@
 //! Who asks what. Callers queue the questions that nobody has asked yet, and wait. The requests are made by
 //! threads that nobody joins, so that a run can end at once while a server keeps it waiting.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
@@ -12,10 +12,7 @@ use super::http::Http;
 use super::lock;
 use super::protocol::Errand;
 use super::question::{Key, Question};
-use crate::{Answer, Failure, FailureKind, Host, Progress, Settings};
-
-/// How many requests a host has in flight.
-const IN_FLIGHT: usize = 4;
+use crate::{Answer, AskAgain, Failure, FailureKind, Host, Progress, Settings};
 
 pub(super) struct Dispatcher {
     pub(super) settings: Settings,
@@ -30,6 +27,8 @@ pub(super) struct Dispatcher {
 pub(super) struct State {
     /// The questions that are under way, and those that failed. The answers are only in the cache.
     open: HashMap<Key, Option<Failure>>,
+    /// The empty answers that this run has got, if it asks again for such answers: once is enough.
+    fresh_empties: HashSet<Key>,
     lanes: HashMap<LaneName, Lane>,
     pub(super) health: HashMap<Host, Health>,
     /// When the latest request with a delay began.
@@ -55,7 +54,7 @@ fn cancelled() -> Failure {
 
 impl Dispatcher {
     pub(super) fn new(settings: Settings) -> Result<Dispatcher, Failure> {
-        let cache = Mutex::new(Some(Cache::open(settings.cache.as_deref(), settings.offline)?));
+        let cache = Mutex::new(Some(Cache::open(&settings)?));
         let http = Http::new(settings.limits);
         Ok(Dispatcher { settings, http, cache, state: Mutex::default(), changed: Condvar::new() })
     }
@@ -102,21 +101,29 @@ impl Dispatcher {
         lock(&self.state)
     }
 
-    /// Waits until the moment that `due` gives, which may move meanwhile, and for as long as the run is cancelled.
+    /// Tells those who wait that the state has changed.
+    pub(super) fn notify(&self) {
+        self.changed.notify_all();
+    }
+
+    /// Waits until the moment that `due` gives, which may move meanwhile. It waits on for as long as `due` gives no
+    /// moment, or the run is cancelled.
     pub(super) fn wait_until(
         &self,
-        due: impl Fn(&mut State) -> Result<Instant, Failure>,
+        due: impl Fn(&mut State) -> Result<Option<Instant>, Failure>,
     ) -> Result<MutexGuard<'_, State>, Failure> {
         let mut state = self.state();
         loop {
             state.end.clone().map_or(Ok(()), Err)?;
-            let left = due(&mut state)?.saturating_duration_since(Instant::now());
-            state = match (state.is_cancelled, left.is_zero()) {
-                (true, _) => self.changed.wait(state).unwrap_or_else(PoisonError::into_inner),
-                (false, false) => {
+            let left = due(&mut state)?.map(|due| due.saturating_duration_since(Instant::now()));
+            state = match left {
+                Some(left) if !state.is_cancelled => {
+                    if left.is_zero() {
+                        return Ok(state);
+                    }
                     self.changed.wait_timeout(state, left).unwrap_or_else(PoisonError::into_inner).0
                 }
-                (false, true) => return Ok(state),
+                _ => self.changed.wait(state).unwrap_or_else(PoisonError::into_inner),
             };
         }
     }
@@ -128,7 +135,9 @@ impl Dispatcher {
     fn enqueue(self: &Arc<Self>, questions: &[&Question]) -> Result<(), Failure> {
         let mut state = self.state();
         for &question in questions {
-            if state.open.contains_key(&question.key) || self.with_cache(|cache| cache.has(&question.key))? {
+            let is_asked =
+                state.open.contains_key(&question.key) || state.fresh_empties.contains(&question.key);
+            if is_asked || self.cache_settles(question)? {
                 continue;
             }
             let host = Host::of_url(&question.errand.target.url);
@@ -142,7 +151,7 @@ impl Dispatcher {
         }
         let State { lanes, health, end, .. } = &mut *state;
         for (name, lane) in lanes {
-            while lane.workers < width(name, health).min(lane.queue.len()) {
+            while lane.workers < self.width(name, health).min(lane.queue.len()) {
                 let (dispatcher, name) = (Arc::clone(self), name.clone());
                 match std::thread::Builder::new().spawn(move || dispatcher.work(&name)) {
                     Ok(_) => lane.workers += 1,
@@ -156,6 +165,28 @@ impl Dispatcher {
             }
         }
         Ok(())
+    }
+
+    /// Whether the cache has an outcome for the question that is not to be asked for again.
+    fn cache_settles(&self, question: &Question) -> Result<bool, Failure> {
+        let ask_again = &self.settings.ask_again;
+        let is_settled = match self.with_cache(|cache| cache.get(&question.key))? {
+            None => false,
+            Some(Ok(text)) => {
+                !(ask_again.contains(&AskAgain::Empty) && question.errand.task.is_empty_answer(&text))
+            }
+            Some(Err(_)) if ask_again.contains(&AskAgain::Failed) => false,
+            // Consent that was given since is the wish to go there.
+            Some(Err(Failure { redirected_to: Some(origin), .. })) => {
+                !Host::of(&origin).is_ok_and(|host| self.permit(&host).is_ok())
+            }
+            // A refusal may pass, or be mended by a login.
+            Some(Err(Failure { kind: FailureKind::Status(401..=403 | 407), .. })) => {
+                self.settings.remember_failures
+            }
+            Some(Err(_)) => true,
+        };
+        Ok(is_settled)
     }
 
     /// Gives the question's failure, if it had one.
@@ -182,7 +213,7 @@ impl Dispatcher {
                 let questions: Vec<Question> = queue.drain(..count).collect();
                 drop(state);
                 if !questions.is_empty() {
-                    self.settle(&errand, &questions);
+                    self.ask_batch(&errand, &questions);
                 }
             }
         };
@@ -198,41 +229,41 @@ impl Dispatcher {
     fn next_errand(&self, name: &LaneName) -> Option<Arc<Errand>> {
         let State { lanes, health, end, .. } = &mut *self.state();
         let lane = lanes.get_mut(name)?;
-        let next = lane.queue.front().filter(|_| end.is_none() && lane.workers <= width(name, health));
+        let next = lane.queue.front().filter(|_| end.is_none() && lane.workers <= self.width(name, health));
         lane.workers -= usize::from(next.is_none());
         next.map(|question| Arc::clone(&question.errand))
     }
 
-    /// Asks some questions in one request, or in smaller ones if the service wants that, and keeps the answers.
-    fn settle(&self, errand: &Errand, questions: &[Question]) {
-        let answers = match self.request(errand, errand.form(questions).as_deref()) {
-            Ok(body) => errand.read(questions, &body),
-            Err(failure) if failure.kind == FailureKind::Status(413) && questions.len() > 1 => {
-                errand.note_too_large(questions.len());
-                return questions
-                    .chunks(questions.len().div_ceil(2))
-                    .for_each(|half| self.settle(errand, half));
-            }
-            Err(failure) => vec![Err(failure); questions.len()],
-        };
+    /// Keeps the outcomes of one request, and wakes those who wait for them.
+    pub(super) fn finish(&self, questions: &[Question], answers: Vec<Answer>) {
         let kept = self.with_cache(|cache| cache.put(questions, &answers));
+        let renews_empties = self.settings.ask_again.contains(&AskAgain::Empty);
         let mut state = self.state();
         state.end = state.end.take().or(kept.err());
         state.progress.done += questions.len() as u64;
         for (question, answer) in questions.iter().zip(answers) {
             match answer {
-                Ok(_) => state.open.remove(&question.key),
-                Err(failure) => state.open.insert(question.key.clone(), Some(failure)),
-            };
+                Ok(text) => {
+                    state.open.remove(&question.key);
+                    if renews_empties && question.errand.task.is_empty_answer(&text) {
+                        state.fresh_empties.insert(question.key.clone());
+                    }
+                }
+                Err(failure) => {
+                    state.open.insert(question.key.clone(), Some(failure));
+                }
+            }
         }
         self.changed.notify_all();
     }
-}
 
-/// How many workers a lane may have.
-fn width(name: &LaneName, health: &HashMap<Host, Health>) -> usize {
-    match name {
-        Some(host) if !health.get(host).is_some_and(Health::was_busy) => IN_FLIGHT,
-        _ => 1,
+    /// How many workers a lane may have.
+    fn width(&self, name: &LaneName, health: &HashMap<Host, Health>) -> usize {
+        match name {
+            Some(host) if !health.get(host).is_some_and(Health::was_busy) => {
+                self.settings.limits.requests_at_once
+            }
+            _ => 1,
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! How a host has been doing: when to try again, and when to give up on it.
+//! How a host has been doing: how many requests it has, when to try again, and when to give up on it.
 
 use std::time::{Duration, Instant};
 
@@ -15,6 +15,8 @@ const PATIENCE: Duration = Duration::from_secs(300);
 
 #[derive(Default)]
 pub(super) struct Health {
+    /// Counted at each hop, since redirects and steps with a delay reach a host from other queues than its own.
+    pub(super) in_flight: usize,
     /// One for each failed try since the host last answered, and five if it said that it was busy.
     strikes: u32,
     failing_since: Option<Instant>,
@@ -41,7 +43,7 @@ impl Health {
     pub(super) fn failed(&mut self, fault: &Fault, tries: u32, back_off: Duration) -> Option<Instant> {
         let (now, back_off) = (Instant::now(), back_off * (1 << (tries - 1)));
         let (strikes, most_tries, wait) = match *fault {
-            Fault::Lasting(_) => (1, 1, back_off),
+            Fault::Lasting(_) | Fault::OfBatch(..) => (1, 1, back_off),
             Fault::Passing(_) => (1, if self.strikes < DOUBTFUL { 4 } else { 1 }, back_off),
             Fault::Busy(_, wait) => (5, 8, wait.unwrap_or_default().max(back_off)),
         };

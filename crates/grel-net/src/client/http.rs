@@ -5,8 +5,7 @@ use std::io::{ErrorKind, Read};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
 
-use encoding_rs::{Encoding, UTF_16BE, WINDOWS_1252};
-use ureq::http::{self, HeaderMap, HeaderValue, Response, header};
+use ureq::http::{self, HeaderMap, HeaderName, HeaderValue, Response, header};
 use ureq::tls::{Certificate, RootCerts, TlsConfig};
 use ureq::unversioned::resolver::DefaultResolver;
 use ureq::unversioned::transport::DefaultConnector;
@@ -14,12 +13,14 @@ use ureq::{Agent, Body, Error, Proxy};
 use url::Url;
 
 use super::forward::Forwarding;
-use super::{lock, proxy};
+use super::headers::Headers;
+use super::{charset, coding, lock, proxy, reason, tls};
 use crate::{Failure, FailureKind, Limits};
 
-const USER_AGENT: &str = concat!("grel/", env!("CARGO_PKG_VERSION"), " (replays OpenRefine recipes)");
 const CONNECTING: Duration = Duration::from_secs(20);
 const OPTIONAL: Duration = Duration::from_secs(10);
+/// How many bytes of an error page are searched for its reason.
+const ERROR_PAGE: u64 = 64 << 10;
 
 pub(super) struct Http {
     limits: Limits,
@@ -30,6 +31,8 @@ pub(super) struct Http {
 pub(super) struct Request<'r> {
     pub(super) url: Url,
     pub(super) headers: HeaderMap,
+    /// Those of the first hop, whose secrets no message may repeat.
+    pub(super) secrets: &'r Headers,
     pub(super) form: Option<&'r str>,
     /// The run can do without it, so it gets one short try.
     pub(super) is_optional: bool,
@@ -38,7 +41,7 @@ pub(super) struct Request<'r> {
 /// What a server that works may say.
 pub(super) enum Reply {
     Body(String),
-    Redirect { status: u16, location: String },
+    Redirect { status: u16, location: String, cookies: Vec<String> },
     Refusal(Failure),
 }
 
@@ -49,6 +52,9 @@ pub(super) enum Fault {
     Lasting(String),
     #[error("{0}")]
     Passing(String),
+    /// A service failed with this status, and may manage the same questions in smaller batches.
+    #[error("{0}")]
+    OfBatch(String, u16),
     /// The server wants fewer requests, and may say for how long.
     #[error("{0}")]
     Busy(String, Option<Duration>),
@@ -63,23 +69,39 @@ impl Http {
         let url = &request.url;
         let proxy = proxy::choose(url, |name| std::env::var(name).ok()).map_err(Fault::Lasting)?;
         let agent = lock(&self.agents).entry(proxy.clone()).or_insert_with(|| self.agent(proxy)).clone();
-        let response = start(&agent, request).map_err(|error| self.fault(url, error))?;
+        let mut response = start(&agent, request).map_err(|error| self.fault(url, error))?;
 
-        let status = response.status();
-        let text_of =
-            |name| response.headers().get(name).map(|value| String::from_utf8_lossy(value.as_bytes()));
-        let reason = status.canonical_reason().map(|reason| format!(" ({reason})")).unwrap_or_default();
-        let said = format!("status {}{reason} from {url}", status.as_u16());
-        let wait = text_of(header::RETRY_AFTER).and_then(|text| retry_after(&text));
-        match (status.as_u16(), text_of(header::LOCATION)) {
-            (status @ (301..=303 | 307 | 308), Some(location)) => {
-                Ok(Reply::Redirect { status, location: location.into_owned() })
+        let status = response.status().as_u16();
+        let location = values(&response, header::LOCATION).into_iter().next();
+        match (status, location) {
+            (301..=303 | 307 | 308, Some(location)) => {
+                Ok(Reply::Redirect { status, location, cookies: values(&response, header::SET_COOKIE) })
             }
-            (429, _) => Err(Fault::Busy(said, wait)),
-            (500.., _) if wait.is_some() => Err(Fault::Busy(said, wait)),
-            (408 | 500.., _) => Err(Fault::Passing(said)),
-            (200..=203 | 205..=299, _) => self.read(url, response, request.form.is_some()).map(Reply::Body),
-            (status, _) => Ok(Reply::Refusal(Failure::new(FailureKind::Status(status), said))),
+            (200..=203 | 205..=299, _) => {
+                self.read(request, &mut response, self.limits.bytes).map(Reply::Body)
+            }
+            _ => self.error_status(request, response),
+        }
+    }
+
+    fn error_status(&self, request: &Request<'_>, mut response: Response<Body>) -> Result<Reply, Fault> {
+        let status = response.status();
+        let page = self.read(request, &mut response, ERROR_PAGE).unwrap_or_default();
+        let reason = reason::of_error_page(&page, status);
+
+        let name = status.canonical_reason().map(|name| format!(" ({name})")).unwrap_or_default();
+        let mut said = format!("status {}{name} from {}", status.as_u16(), request.url);
+        if let Some(reason) = &reason {
+            said += &format!(", which says {}", reason::quote(reason, request.secrets));
+        }
+        let wait = values(&response, header::RETRY_AFTER).first().and_then(|text| retry_after(text));
+        let is_throttled = wait.is_some() || reason.as_deref().is_some_and(reason::tells_of_throttling);
+        match status.as_u16() {
+            429 => Err(Fault::Busy(said, wait)),
+            403 | 500.. if is_throttled => Err(Fault::Busy(said, wait)),
+            status @ (500 | 504) if request.form.is_some() => Err(Fault::OfBatch(said, status)),
+            408 | 500.. => Err(Fault::Passing(said)),
+            status => Ok(Reply::Refusal(Failure::new(FailureKind::Status(status), said))),
         }
     }
 
@@ -100,7 +122,6 @@ impl Http {
             Agent::config_builder()
                 .proxy(proxy)
                 .tls_config(tls.clone())
-                .user_agent(USER_AGENT)
                 .http_status_as_error(false)
                 .max_redirects(0)
                 .max_idle_connections_per_host(8)
@@ -113,34 +134,37 @@ impl Http {
         Agent::with_parts(config(proxy), connector, DefaultResolver::default())
     }
 
-    fn read(&self, url: &Url, mut response: Response<Body>, is_json: bool) -> Result<String, Fault> {
-        let packing = response.headers().get(header::CONTENT_ENCODING).and_then(|value| value.to_str().ok());
-        if let Some(packing @ ("br" | "compress" | "deflate" | "zstd")) = packing {
-            return Err(Fault::Lasting(format!("{url} is packed with {packing}, which was not asked for")));
-        }
-        // The limit is on what comes out of gzip.
-        let (mut bytes, most) = (Vec::new(), self.limits.bytes);
+    /// The body as text, if it has at most so many bytes, both packed and unpacked.
+    fn read(&self, request: &Request<'_>, response: &mut Response<Body>, most: u64) -> Result<String, Fault> {
+        let url = &request.url;
+        let mut bytes = Vec::new();
         let read = response.body_mut().as_reader().take(most + 1).read_to_end(&mut bytes);
-        if read.map_err(|error| self.fault(url, error.into()))? as u64 > most {
-            return Err(Fault::Lasting(format!("the response of {url} is over the limit of {most} bytes")));
-        }
-        // A service's JSON is UTF-8 whatever its label says, as in OpenRefine.
-        let is_utf8 = is_json && str::from_utf8(&bytes).is_ok();
-        let kind = response.headers().get(header::CONTENT_TYPE).and_then(|kind| kind.to_str().ok());
-        Ok(decode(bytes, kind.filter(|_| !is_utf8).unwrap_or_default()))
+        read.map_err(|error| self.fault(url, error.into()))?;
+
+        let codings = values(response, header::CONTENT_ENCODING).join(",");
+        let bytes = coding::unpack(bytes, &codings, most).map_err(|error| {
+            let message = format!("the response of {url} {error}");
+            if matches!(error, coding::Error::CutOff) {
+                Fault::Passing(message)
+            } else {
+                Fault::Lasting(message)
+            }
+        })?;
+        let content_type = values(response, header::CONTENT_TYPE).into_iter().next().unwrap_or_default();
+        Ok(charset::decode(bytes, &content_type, request.form.is_some()))
     }
 
     fn fault(&self, url: &Url, error: Error) -> Fault {
         let inner = if let Error::Io(cause) = &error { cause.get_ref() } else { None };
         if let Some(cause) = inner.and_then(|cause| cause.downcast_ref::<rustls::Error>()) {
-            return Fault::Lasting(format!("no secure connection to {url}: {cause}"));
+            return Fault::Lasting(format!("no secure connection to {url}: {}", tls::explain(cause)));
         }
         match error {
             Error::Timeout(ureq::Timeout::Global) => {
                 Fault::Lasting(format!("{url} timed out: its response took over {:?}", self.limits.time))
             }
             Error::Timeout(_) => Fault::Passing(format!("{url} timed out")),
-            Error::Io(cause) | Error::Decompress(_, cause) if cause.kind() == ErrorKind::UnexpectedEof => {
+            Error::Io(cause) if cause.kind() == ErrorKind::UnexpectedEof => {
                 Fault::Passing(format!("the response of {url} was cut off"))
             }
             Error::Io(cause) => Fault::Passing(format!("the connection to {url} failed: {cause}")),
@@ -154,10 +178,11 @@ impl Http {
 
 fn start(
     agent: &Agent,
-    Request { url, headers, form, is_optional }: &Request<'_>,
+    Request { url, headers, form, is_optional, .. }: &Request<'_>,
 ) -> Result<Response<Body>, Error> {
     let mut request = http::Request::get(url.as_str()).body(())?;
     request.headers_mut().clone_from(headers);
+    request.headers_mut().insert(header::ACCEPT_ENCODING, HeaderValue::from_static(coding::ACCEPTED));
     match form {
         Some(form) => {
             let kind = HeaderValue::from_static("application/x-www-form-urlencoded; charset=UTF-8");
@@ -172,25 +197,15 @@ fn start(
     }
 }
 
+/// The text of each header of that name.
+fn values(response: &Response<Body>, name: HeaderName) -> Vec<String> {
+    let values = response.headers().get_all(name).iter();
+    values.map(|value| String::from_utf8_lossy(value.as_bytes()).into_owned()).collect()
+}
+
 /// Seconds, or a date.
 fn retry_after(text: &str) -> Option<Duration> {
     let until =
         || Some(httpdate::parse_http_date(text).ok()?.duration_since(SystemTime::now()).unwrap_or_default());
     text.trim().parse().ok().map(Duration::from_secs).or_else(until)
-}
-
-/// Without a known charset it is UTF-8, or if that would lose characters, Windows-1252.
-fn decode(bytes: Vec<u8>, content_type: &str) -> String {
-    let content_type = content_type.to_ascii_lowercase().replace(['"', '\'', ' '], "");
-    let label = content_type.split(';').find_map(|part| part.strip_prefix("charset=")).unwrap_or_default();
-    // Java reads these two labels otherwise than browsers do.
-    match (label, Encoding::for_label_no_replacement(label.as_bytes())) {
-        ("iso-8859-1" | "iso8859-1" | "iso_8859-1" | "latin1", _) => {
-            bytes.into_iter().map(char::from).collect()
-        }
-        ("utf-16", _) => UTF_16BE.decode(&bytes).0.into_owned(),
-        (_, Some(encoding)) => encoding.decode_without_bom_handling(&bytes).0.into_owned(),
-        (_, None) => String::from_utf8(bytes)
-            .unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
-    }
 }

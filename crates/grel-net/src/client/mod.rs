@@ -1,23 +1,33 @@
 //! The client: it turns what a caller wants into questions, and answers them from the cache or the network.
 
+mod batch;
 mod cache;
+mod charset;
+mod coding;
+mod cookies;
 mod dispatch;
 mod forward;
+mod headers;
 mod health;
 mod http;
+mod json;
 mod protocol;
 mod proxy;
 mod question;
+mod reason;
 mod request;
+mod tls;
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
+use self::batch::Service;
 use self::dispatch::Dispatcher;
-use self::protocol::{Errand, Service, Task};
-use self::question::{Headers, Question, Target};
-use crate::{Answer, Failure, FailureKind, Host, Progress, Settings};
+use self::headers::Headers;
+use self::protocol::{Errand, Task};
+use self::question::{Question, Target};
+use crate::{Answer, Failure, FailureKind, Host, MOST_REQUESTS_AT_ONCE, Progress, Settings};
 
 /// Any number of threads may ask at once. Each call gives one answer for each question, in order, and a question
 /// is sent only once however often it is asked.
@@ -25,7 +35,8 @@ pub struct Client {
     settings: Settings,
     /// Made on first use, since most runs ask nothing.
     dispatcher: OnceLock<Result<Arc<Dispatcher>, Failure>>,
-    services: Mutex<HashMap<String, Arc<Service>>>,
+    /// By their address and the name of their task.
+    services: Mutex<HashMap<(String, &'static str), Arc<Service>>>,
 }
 
 impl Client {
@@ -38,8 +49,8 @@ impl Client {
         self.dispatcher().map(drop)
     }
 
-    /// Each query is the JSON of one query object, and its answer is the JSON of the `result` array. The
-    /// service's own batch size goes before `batch_size`.
+    /// Each query is the JSON of one query object, and its answer is the JSON of the `result` array. No request
+    /// has more queries than `batch_size`, or than the service's manifest allows.
     pub fn reconcile(&self, service: &str, queries: &[&str], batch_size: Option<usize>) -> Vec<Answer> {
         self.ask_service(service, Task::Reconcile { batch_size }, queries)
     }
@@ -52,9 +63,10 @@ impl Client {
     /// Gets pages as text. With a delay, requests go one at a time, and start at least that far apart.
     /// Each address has a label, and is asked for anew under each label.
     pub fn fetch(&self, urls: &[(&str, &str)], headers: &[(String, String)], delay: Duration) -> Vec<Answer> {
-        let headers = Headers::new(headers);
+        let of_step = Headers::of_step(headers);
         let question = |&(url, label): &(&str, &str)| {
-            let (target, headers) = (Target::new(url, &self.settings.services)?, headers.clone()?);
+            let target = Target::new(url, &self.settings.services)?;
+            let headers = of_step.clone()?.for_target(&target, &self.settings.headers)?;
             let errand = Errand { target, headers, delay, task: Task::Fetch, service: Arc::default() };
             Ok(Question::new(&Arc::new(errand), "", label))
         };
@@ -75,9 +87,11 @@ impl Client {
     }
 
     fn ask_service(&self, address: &str, task: Task, texts: &[&str]) -> Vec<Answer> {
-        let errand = Target::new(address, &self.settings.services).map(|target| {
-            let service = Arc::clone(lock(&self.services).entry(target.url.to_string()).or_default());
-            Arc::new(Errand { target, headers: Headers::default(), delay: Duration::ZERO, task, service })
+        let errand = Target::new(address, &self.settings.services).and_then(|target| {
+            let name = (target.url.to_string(), task.name());
+            let service = Arc::clone(lock(&self.services).entry(name).or_default());
+            let headers = Headers::default().for_target(&target, &self.settings.headers)?;
+            Ok(Arc::new(Errand { target, headers, delay: Duration::ZERO, task, service }))
         });
         self.ask(texts.iter().map(|text| Ok(Question::new(&errand.clone()?, text, ""))).collect())
     }
@@ -93,10 +107,7 @@ impl Client {
 
     fn dispatcher(&self) -> Result<&Arc<Dispatcher>, Failure> {
         let start = || {
-            for host in &self.settings.allowed_hosts {
-                let wrong = |why| Failure::new(FailureKind::Unusable, format!("a host is not valid: {why}"));
-                host.parse::<Host>().map_err(wrong)?;
-            }
+            check(&self.settings).map_err(|why| Failure::new(FailureKind::Unusable, why))?;
             Dispatcher::new(self.settings.clone()).map(Arc::new)
         };
         self.dispatcher.get_or_init(start).as_ref().map_err(Failure::clone)
@@ -111,6 +122,27 @@ impl Drop for Client {
     fn drop(&mut self) {
         self.started().inspect(|dispatcher| dispatcher.close());
     }
+}
+
+/// Says what is wrong with the settings, if anything is.
+fn check(settings: &Settings) -> Result<(), String> {
+    for host in &settings.allowed_hosts {
+        host.parse::<Host>().map_err(|why| format!("a host is not valid: {why}"))?;
+    }
+    for header in &settings.headers {
+        headers::check_host_header(header)?;
+    }
+    if let Some(contact) = &settings.contact {
+        headers::check_contact(contact)?;
+    }
+    let at_once = settings.limits.requests_at_once;
+    if !(1..=MOST_REQUESTS_AT_ONCE).contains(&at_once) {
+        return Err(format!("the requests at once must be from 1 to {MOST_REQUESTS_AT_ONCE}, not {at_once}"));
+    }
+    if settings.offline && !settings.ask_again.is_empty() {
+        return Err("a run that is offline cannot ask again".into());
+    }
+    Ok(())
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -1,14 +1,16 @@
 //! What is sent for some questions, and what a response says of each: the Reconciliation Service API 0.2, or a page.
 
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
-use super::question::{Headers, Question, Target};
+use super::batch::Service;
+use super::headers::Headers;
+use super::question::{Question, Target};
+use super::{json, reason};
 use crate::{Answer, Failure};
 
 const USUAL_BATCH: usize = 10;
@@ -28,14 +30,6 @@ pub(super) enum Task {
     Extend { properties: String },
 }
 
-/// What a run has learnt of a service.
-#[derive(Default)]
-pub(super) struct Service {
-    stated_size: OnceLock<Option<usize>>,
-    /// Half the latest batch that it refused as too large, or 0.
-    lowered_size: AtomicUsize,
-}
-
 /// Its values stay as the service wrote them, so that no number changes its spelling.
 type Object<'t> = HashMap<String, &'t RawValue>;
 
@@ -52,6 +46,15 @@ impl Task {
     pub(super) fn detail(&self) -> &str {
         if let Task::Extend { properties } = self { properties } else { "" }
     }
+
+    /// Whether an answer says nothing: no candidate, no value for any property, or a page with no content.
+    pub(super) fn is_empty_answer(&self, answer: &str) -> bool {
+        let Ok(json) = serde_json::from_str::<Value>(answer) else { return answer.trim().is_empty() };
+        match self {
+            Task::Fetch | Task::Reconcile { .. } => holds_nothing(&json),
+            Task::Extend { .. } => holds_nothing(&json["row"]),
+        }
+    }
 }
 
 impl Errand {
@@ -64,19 +67,13 @@ impl Errand {
         let size = match self.task {
             Task::Fetch => 1,
             Task::Reconcile { batch_size } => {
-                let stated = *self.service.stated_size.get_or_init(stated);
-                stated.or(batch_size).filter(|&size| size > 0).unwrap_or(USUAL_BATCH)
+                let of_recipe = batch_size.filter(|&size| size > 0);
+                let of_service = *self.service.stated_size.get_or_init(stated);
+                of_recipe.into_iter().chain(of_service).min().unwrap_or(USUAL_BATCH)
             }
             Task::Extend { .. } => USUAL_BATCH,
         };
-        match self.service.lowered_size.load(Ordering::Relaxed) {
-            0 => size,
-            lowered => size.min(lowered),
-        }
-    }
-
-    pub(super) fn note_too_large(&self, size: usize) {
-        self.service.lowered_size.store(size.div_ceil(2), Ordering::Relaxed);
+        self.service.limit(size)
     }
 
     /// The body to post, if it is not a page that is wanted.
@@ -101,20 +98,29 @@ impl Errand {
         if let Task::Fetch = self.task {
             return vec![Ok(body.into())];
         }
-        let whole = object(body.trim_start_matches('\u{FEFF}'));
+        let body = json::mend(body);
+        let whole = object(&body);
         let rows = whole.as_ref().and_then(|whole| object(whole.get("rows")?.get()));
-        let answer = |(index, question): (usize, &Question)| {
+        let mut answers = Vec::new();
+        for (index, question) in questions.iter().enumerate() {
+            let entry = whole.as_ref().and_then(|whole| whole.get(&format!("q{index}")).copied());
             let found = match (&whole, &self.task) {
                 (None, _) => Err("is not a JSON object"),
                 (Some(whole), Task::Extend { .. }) => extension(whole, rows.as_ref(), &question.text),
-                (Some(whole), _) => candidates(whole, index),
+                (Some(_), _) => candidates(entry),
             };
-            found.map_err(|fault| {
-                let start: String = body.trim().chars().take(80).collect();
-                Failure::failed(format!("the answer of {} {fault}; it starts {start:?}", self.target.url))
-            })
+            answers.push(found.map_err(|fault| self.unreadable(fault, entry.map_or(&body, RawValue::get))));
+        }
+        answers
+    }
+
+    /// The failure for a response, or for its part about one question, that holds no answer.
+    fn unreadable(&self, fault: &str, text: &str) -> Failure {
+        let shown = match reason::in_json(text) {
+            Some(reason) => format!("it says {}", reason::quote(&reason, &self.headers)),
+            None => format!("it starts {}", reason::quote(text, &self.headers)),
         };
-        questions.iter().enumerate().map(answer).collect()
+        Failure::failed(format!("the answer of {} {fault}; {shown}", self.target.url))
     }
 }
 
@@ -122,24 +128,44 @@ fn object(text: &str) -> Option<Object<'_>> {
     serde_json::from_str(text).ok()
 }
 
-/// Whether it is an array of objects with an id each. Services often leave out the rest.
-fn lists_things(list: &RawValue) -> bool {
-    let has_id = |thing: &Value| thing["id"].is_string() || thing["id"].is_number();
-    serde_json::from_str::<Vec<Value>>(list.get()).is_ok_and(|things| things.iter().all(has_id))
+fn holds_nothing(json: &Value) -> bool {
+    match json {
+        Value::Null => true,
+        Value::String(text) => text.is_empty(),
+        Value::Array(items) => items.iter().all(holds_nothing),
+        Value::Object(members) => members.values().all(holds_nothing),
+        Value::Bool(_) | Value::Number(_) => false,
+    }
 }
 
-fn candidates(whole: &Object<'_>, index: usize) -> Result<Arc<str>, &'static str> {
-    let entry = whole.get(&format!("q{index}")).ok_or("leaves out the query")?;
-    let result = object(entry.get()).and_then(|entry| entry.get("result").copied());
-    let result = result.ok_or("has no \"result\" for the query")?;
-    lists_things(result).then(|| result.get().into()).ok_or("has a \"result\" that is no list of candidates")
+/// Whether it is an object with an id. Services often leave out the rest.
+fn has_id(thing: &RawValue) -> bool {
+    serde_json::from_str::<Value>(thing.get())
+        .is_ok_and(|thing| thing["id"].is_string() || thing["id"].is_number())
+}
+
+fn list(json: &RawValue) -> Option<Vec<&RawValue>> {
+    serde_json::from_str(json.get()).ok()
+}
+
+/// The candidates in the entry for a query. One that has no id is left out, and does not cost the others.
+fn candidates(entry: Option<&RawValue>) -> Result<Arc<str>, &'static str> {
+    const NO_LIST: &str = "has a \"result\" that is no list of candidates";
+    let entry = object(entry.ok_or("leaves out the query")?.get()).unwrap_or_default();
+    let result = entry.get("result").ok_or("has no \"result\" for the query")?;
+    let all = list(result).ok_or(NO_LIST)?;
+    let sound: Vec<&str> = all.iter().filter(|one| has_id(one)).map(|one| one.get()).collect();
+    if sound.is_empty() && !all.is_empty() {
+        return Err(NO_LIST);
+    }
+    Ok(format!("[{}]", sound.join(",")).into())
 }
 
 fn extension(whole: &Object<'_>, rows: Option<&Object<'_>>, id: &str) -> Result<Arc<str>, &'static str> {
-    let meta =
-        whole.get("meta").filter(|meta| lists_things(meta)).ok_or("has no list of properties in \"meta\"")?;
+    let lists_properties = |meta: &&&RawValue| list(meta).is_some_and(|all| all.into_iter().all(has_id));
+    let meta = whole.get("meta").filter(lists_properties).ok_or("has no list of properties in \"meta\"")?;
     let row = rows.ok_or("has no \"rows\"")?.get(id).map_or("null", |row| row.get());
-    serde_json::from_str::<Option<HashMap<String, Option<Vec<Object<'_>>>>>>(row)
+    serde_json::from_str::<Option<HashMap<String, Option<Vec<Option<Object<'_>>>>>>>(row)
         .map_err(|_| "has a row that is not lists of values")?;
     Ok(format!(r#"{{"meta":{meta},"row":{row}}}"#).into())
 }

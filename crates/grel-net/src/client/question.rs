@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use ring::digest::{Context, SHA256};
-use ureq::http::header::{AUTHORIZATION, HeaderMap, HeaderName, HeaderValue};
+use ureq::http::header::HeaderValue;
 use url::Url;
 
 use super::protocol::Errand;
@@ -32,17 +32,12 @@ pub(super) struct Key {
 pub(super) struct Target {
     pub(super) url: Url,
     /// The name and password that were in it.
-    login: Option<HeaderValue>,
+    pub(super) login: Option<HeaderValue>,
 }
-
-/// A recipe's own headers.
-#[derive(Clone, Default)]
-pub(super) struct Headers(Arc<HeaderMap>);
 
 impl Question {
     pub(super) fn new(errand: &Arc<Errand>, text: &str, label: &str) -> Question {
-        let headers = errand.headers.to(&errand.target);
-        let mut headers: Vec<_> = headers.iter().collect();
+        let mut headers: Vec<_> = errand.headers.map().iter().collect();
         headers.sort_by_key(|(name, _)| name.as_str());
         let (mut open, mut secret) = (Vec::new(), Vec::new());
         for (name, value) in headers {
@@ -82,34 +77,5 @@ impl Target {
         let login = login.and_then(|login| format!("Basic {}", BASE64_STANDARD.encode(login)).parse().ok());
         _ = (url.set_username(""), url.set_password(None), url.set_fragment(None));
         Target { url, login }
-    }
-}
-
-impl Headers {
-    pub(super) fn new(pairs: &[(String, String)]) -> Result<Headers, Failure> {
-        // These say where a request goes and how it is framed, which is not for a recipe to say.
-        const OURS: [&str; 5] =
-            ["accept-encoding", "connection", "content-length", "host", "transfer-encoding"];
-        const SECRET: [&str; 7] = ["auth", "cookie", "key", "password", "secret", "session", "token"];
-        let mut headers = HeaderMap::new();
-        for (name, value) in pairs {
-            let wrong = || Failure::failed(format!("the header {name:?} cannot be sent as it is written"));
-            let name = HeaderName::try_from(name.trim()).map_err(|_| wrong())?;
-            let mut value = HeaderValue::from_bytes(value.trim().as_bytes()).map_err(|_| wrong())?;
-            value.set_sensitive(SECRET.iter().any(|word| name.as_str().contains(word)));
-            if !OURS.contains(&name.as_str()) {
-                headers.try_append(name, value).map_err(|_| wrong())?;
-            }
-        }
-        Ok(Headers(headers.into()))
-    }
-
-    /// Those of the first request to a target. Secrets are marked as sensitive.
-    pub(super) fn to(&self, target: &Target) -> HeaderMap {
-        let mut headers = HeaderMap::clone(&self.0);
-        if let Some(login) = &target.login {
-            headers.entry(AUTHORIZATION).or_insert_with(|| login.clone()).set_sensitive(true);
-        }
-        headers
     }
 }

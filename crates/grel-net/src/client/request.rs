@@ -1,12 +1,12 @@
-//! One request from start to end: consent for each hop, the delay, redirects, and further tries.
+//! One request from start to end: consent for each hop, the delay, redirects with their cookies, and further tries.
 
 use std::time::Instant;
 
-use ureq::http::HeaderMap;
 use url::Url;
 
+use super::cookies::Cookies;
 use super::dispatch::{Dispatcher, State};
-use super::http::{Reply, Request};
+use super::http::{Fault, Reply, Request};
 use super::protocol::Errand;
 use super::question::Target;
 use crate::{Failure, FailureKind, Host, address};
@@ -23,21 +23,32 @@ impl Dispatcher {
 
     /// Posts the form, or with none gets the page.
     pub(super) fn request(&self, errand: &Errand, form: Option<&str>) -> Result<String, Failure> {
-        self.follow(errand, form, false)
+        self.follow(errand, form, false).map_err(|failure| {
+            // A server may put a key into the address that it redirects to.
+            Failure { message: errand.headers.hide_secrets(&failure.message).into(), ..failure }
+        })
     }
 
     pub(super) fn manifest(&self, errand: &Errand) -> Option<String> {
         self.follow(errand, None, true).ok()
     }
 
-    fn follow(&self, errand: &Errand, form: Option<&str>, is_optional: bool) -> Result<String, Failure> {
-        let (url, headers) = (errand.target.url.clone(), errand.headers.to(&errand.target));
-        let mut request = Request { url, headers, form, is_optional };
+    fn follow(&self, errand: &Errand, mut form: Option<&str>, is_optional: bool) -> Result<String, Failure> {
+        let mut url = errand.target.url.clone();
+        let mut headers = errand.headers.clone();
+        let mut jar = Cookies::default();
         for _ in 0..=MOST_REDIRECTS {
+            let sent = headers.for_hop(self.settings.contact.as_deref(), &jar.sent_to(&url));
+            let request = Request { url, headers: sent, secrets: &errand.headers, form, is_optional };
             let (status, location) = match self.persist(errand, &request)? {
                 Reply::Body(body) => return Ok(body),
                 Reply::Refusal(failure) => return Err(failure),
-                Reply::Redirect { status, location } => (status, location),
+                Reply::Redirect { status, location, cookies } => {
+                    for cookie in &cookies {
+                        jar.set(&request.url, cookie);
+                    }
+                    (status, location)
+                }
             };
             let from = &request.url;
             let next = address::parse(from.join(&location).as_ref().map_or(&location, Url::as_str))
@@ -45,17 +56,19 @@ impl Dispatcher {
             let mut next = Target::of(next).url;
             // OpenRefine escapes the path of a redirect anew, so a server sees a plus there and not a space.
             next.set_path(&next.path().replace('+', "%2B"));
-            self.permit(&Host::of_url(&next)).map_err(|failure| {
-                Failure::new(failure.kind, format!("{failure} ({from} redirects there)"))
+            self.permit(&Host::of_url(&next)).map_err(|failure| Failure {
+                kind: failure.kind,
+                message: format!("{failure} ({from} redirects there)").into(),
+                redirected_to: Some(next.origin().ascii_serialization().into()),
             })?;
             if !is_same_site(from, &next) {
-                let open = request.headers.iter().filter(|(_, value)| !value.is_sensitive());
-                request.headers =
-                    open.map(|(name, value)| (name.clone(), value.clone())).collect::<HeaderMap>();
+                headers = headers.without_secrets();
             }
             // A browser would drop the form after 301 and 302 too, but a service that has moved still needs it.
-            request.form = request.form.filter(|_| status != 303);
-            request.url = next;
+            if status == 303 {
+                form = None;
+            }
+            url = next;
         }
         Err(Failure::failed(format!("{} redirects more than {MOST_REDIRECTS} times", errand.target.url)))
     }
@@ -67,17 +80,24 @@ impl Dispatcher {
         loop {
             let due = |state: &mut State| {
                 let paced = state.paced.filter(|_| is_paced).map(|latest| latest + errand.delay);
-                let free = state.health.entry(host.clone()).or_default().due()?;
-                Ok(paced.max(free).map_or(earliest, |due| due.max(earliest)))
+                let health = state.health.entry(host.clone()).or_default();
+                let free = health.due()?;
+                if health.in_flight >= self.settings.limits.requests_at_once {
+                    return Ok(None);
+                }
+                Ok(paced.max(free).max(Some(earliest)))
             };
             let mut state = self.wait_until(due)?;
             state.paced = is_paced.then(Instant::now).or(state.paced);
+            state.health.entry(host.clone()).or_default().in_flight += 1;
             drop(state);
 
             let outcome = self.http.send(request);
             tries += 1;
             let mut state = self.state();
             let health = state.health.entry(host.clone()).or_default();
+            health.in_flight -= 1;
+            self.notify();
             let fault = match outcome {
                 Ok(reply) => {
                     health.answered();
@@ -86,13 +106,16 @@ impl Dispatcher {
                 Err(fault) if request.is_optional => return Err(Failure::failed(fault.to_string())),
                 Err(fault) => fault,
             };
-            earliest = health.failed(&fault, tries, self.settings.limits.back_off).ok_or_else(|| {
-                Failure::failed(if tries > 1 {
-                    format!("{fault} (tried {tries} times)")
-                } else {
-                    fault.to_string()
-                })
-            })?;
+            match (health.failed(&fault, tries, self.settings.limits.back_off), fault) {
+                (Some(next_try), _) => earliest = next_try,
+                (None, Fault::OfBatch(said, status)) => {
+                    return Err(Failure::new(FailureKind::Status(status), said));
+                }
+                (None, fault) if tries > 1 => {
+                    return Err(Failure::failed(format!("{fault} (tried {tries} times)")));
+                }
+                (None, fault) => return Err(Failure::failed(fault.to_string())),
+            }
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use grel_net::{Client, Settings};
+use grel_net::{Client, Limits, Settings};
 
 use super::Observer;
 use crate::options::Options;
@@ -14,7 +14,11 @@ pub(super) fn client(options: &Options) -> Client {
         services: options.services.clone(),
         cache: options.cache.clone(),
         offline: options.offline,
-        ..Settings::default()
+        remember_failures: options.remember_failures,
+        ask_again: options.ask_again.clone(),
+        contact: options.contact.clone(),
+        headers: options.request_headers.clone(),
+        limits: Limits { requests_at_once: options.requests_at_once, ..Limits::default() },
     })
 }
 

@@ -20,6 +20,7 @@ Steps: TypeAlias = "str | tuple[str, str] | tuple[str, str, str | None, str]"
 FilePath: TypeAlias = "str | os.PathLike[str]"
 
 Matched: TypeAlias = Literal["name", "id", "text"]
+AskAgain: TypeAlias = Literal["failed", "empty"]
 
 _JSON_START = re.compile(r"\ufeff?\s*([\[{]|/\*|//.*\n|$)")
 
@@ -48,6 +49,11 @@ class Settings(NamedTuple):
     offline: bool = False
     python: FilePath | None = None
     matched: Matched = "name"
+    remember_failures: bool = False
+    ask_again: Sequence[AskAgain] = ()
+    contact: str | None = None
+    request_headers: Sequence[tuple[str, str, str]] = ()
+    requests_at_once: int = 3
 
 
 def python_of(allow_python: bool | FilePath, default: str = sys.executable) -> FilePath | None:

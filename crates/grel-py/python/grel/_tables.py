@@ -7,7 +7,7 @@ from typing import Literal, TypeVar, cast
 
 from . import _frames, _native, _report
 from ._program import Program
-from ._recipe import FilePath, Matched, RecipeLike, Settings, Steps, json_of, python_of
+from ._recipe import AskAgain, FilePath, Matched, RecipeLike, Settings, Steps, json_of, python_of
 
 Frame = TypeVar("Frame")
 
@@ -25,6 +25,11 @@ def apply(
     services: Mapping[str, str] | None = None,
     cache: FilePath | None = None,
     offline: bool = False,
+    remember_failures: bool = False,
+    ask_again: AskAgain | Iterable[AskAgain] = (),
+    contact: str | None = None,
+    request_headers: Mapping[str, Mapping[str, str]] | None = None,
+    requests_at_once: int = 3,
     allow_python: bool | FilePath = False,
     matched: Matched = "name",
 ) -> Frame:
@@ -44,10 +49,19 @@ def apply(
         services: For a service that has moved, the start of its old address and of its new one.
         cache: A file that keeps each answer from the network, so that a run can be resumed or repeated.
         offline: Uses only the cache and the recipe's own judgments.
+        remember_failures: Keeps failed requests in the cache too, so that a repeated run sends nothing.
+        ask_again: The outcomes in the cache to ask for again: "failed", "empty", or a list of both.
+        contact: Your email or web address, which is added to the User-Agent.
+        request_headers: For a host, the headers that go to it alone, such as an API key.
+        requests_at_once: How many requests a host may have in flight, from 1 to 3.
         allow_python: Lets `jython:` scripts run, with all your rights, in this Python or the one named.
         matched: What a matched cell becomes: its entity's name or id, or its own text.
     """
     _report.forget()
+    if cache is None and (remember_failures or ask_again):
+        raise ValueError("remember_failures and ask_again need a cache")
+    if requests_at_once not in (1, 2, 3):
+        raise ValueError(f"requests_at_once must be from 1 to 3, not {requests_at_once}")
     settings = Settings(
         [*(rename or {}).items()],
         skip_unsupported,
@@ -59,8 +73,23 @@ def apply(
         offline,
         python_of(allow_python),
         matched,
+        remember_failures,
+        [ask_again] if isinstance(ask_again, str) else [*ask_again],
+        contact,
+        _header_list(request_headers or {}),
+        requests_at_once,
     )
     return _run(json_of(recipe), frame, tables, settings)
+
+
+def _header_list(request_headers: Mapping[str, Mapping[str, str]]) -> list[tuple[str, str, str]]:
+    found = []
+    for host, headers in request_headers.items():
+        if not isinstance(headers, Mapping):
+            raise TypeError('request_headers names the host first, as in {"example.org": {"X-Api-Key": key}}')
+        for name, value in headers.items():
+            found.append((host, name, value))
+    return found
 
 
 def map(

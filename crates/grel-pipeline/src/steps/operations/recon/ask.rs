@@ -48,7 +48,7 @@ record! {
         "columnDetails" details: Arc<[Detail]> = Arc::default(),
         /// The most candidates for a cell. With 0, the service decides.
         "limit" limit: i32 = 0,
-        /// The most queries in one request, if the service does not say.
+        /// The most queries in one request. A service may allow fewer.
         "batchSize" batch_size: Option<usize> = None,
     }
 }
@@ -234,7 +234,7 @@ impl Ask {
     fn read<'a>(&'a self, found: &str, text: &str, arena: &'a Arena) -> Recon<'a> {
         let found: Vec<Value> = serde_json::from_str(found).unwrap_or_default();
         let mut found: Vec<(Candidate<'a>, bool)> =
-            found.iter().map(|one| (candidate(one, arena), one["match"] == true)).collect();
+            found.iter().map(|one| (candidate(one, arena), is_true(&one["match"]))).collect();
         found.sort_by(|one, other| other.0.score.total_cmp(&one.0.score));
         let is_matched = self.config.matches_when_sure && found.first().is_some_and(|&(_, is_sure)| is_sure);
         let candidates = arena.list(found.iter().map(|&(candidate, _)| candidate));
@@ -262,6 +262,16 @@ impl Ask {
             FailureKind::NotCached => recon,
             _ => Recon { judgment: Judgment::Error, error: Some(arena.print(failure)), ..recon },
         }
+    }
+}
+
+/// Services also write true as text or as 1, and OpenRefine takes both.
+fn is_true(json: &Value) -> bool {
+    match json {
+        Value::Bool(flag) => *flag,
+        Value::String(text) => text.trim().eq_ignore_ascii_case("true"),
+        Value::Number(number) => number.as_i64().is_some_and(|number| number != 0),
+        _ => false,
     }
 }
 

@@ -193,6 +193,9 @@ impl Gather for FirstAnswer {
     }
 }
 
+/// The keys under which a service gives a value. The first that is not null counts.
+const VALUE_KINDS: [&str; 6] = ["id", "str", "float", "int", "date", "bool"];
+
 struct Lay {
     answers: usize,
     /// A row below takes a further value if it has nothing in these.
@@ -235,23 +238,19 @@ impl Lay {
     fn values<'a>(&'a self, answer: &str, work: &Work<'a>, arena: &'a Arena) -> Vec<Vec<Val<'a>>> {
         let answer: Value = answer.parse().unwrap_or_default();
         let of = |id: &String| {
-            answer["row"][id]
-                .as_array()
-                .into_iter()
-                .flatten()
-                .map(|one| self.cell(one, work, arena))
-                .collect()
+            let values = answer["row"][id].as_array().map_or(&[][..], Vec::as_slice);
+            // As in OpenRefine, an entry of no known kind keeps its place, but gets no row at the end.
+            let has_kind = |value: &Value| VALUE_KINDS.iter().any(|kind| value.get(kind).is_some());
+            let count = values.iter().rposition(has_kind).map_or(0, |last| last + 1);
+            values[..count].iter().map(|one| self.cell(one, work, arena)).collect()
         };
         self.properties.iter().map(of).collect()
     }
 
     fn cell<'a>(&'a self, json: &Value, work: &Work<'a>, arena: &'a Arena) -> Val<'a> {
         let text = |value: &Value| value.as_str().map_or_else(|| arena.print(value), |text| arena.copy(text));
-        let kinds = ["id", "str", "float", "int", "date", "bool"];
-        let Some((kind, value)) = kinds.into_iter().find_map(|kind| Some((kind, text(json.get(kind)?))))
-        else {
-            return Val::Null;
-        };
+        let Some(kind) = VALUE_KINDS.into_iter().find(|kind| !json[kind].is_null()) else { return Val::Null };
+        let value = text(&json[kind]);
         let typed = match kind {
             "id" => {
                 let candidates = arena.slice(&[Candidate { score: 100.0, ..candidate(json, arena) }]);
