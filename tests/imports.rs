@@ -5,13 +5,13 @@ use serde_json::Value;
 use crate::recipes::cells;
 use crate::support::{Run, Scratch, repository};
 
-fn read(name: &str, content: impl AsRef<[u8]>, flags: &[&str]) -> Run {
+pub(crate) fn read(name: &str, content: impl AsRef<[u8]>, flags: &[&str]) -> Run {
     let scratch = Scratch::new().with("none.json", "[]").with(name, content);
     scratch.run(&[&["apply", "none.json", name, "--to", "csv"], flags].concat(), "")
 }
 
 #[track_caller]
-fn assert_fails(run: Run, cause: &str) {
+pub(crate) fn assert_fails(run: Run, cause: &str) {
     assert!(run.code == Some(1) && run.stderr.contains(cause), "{:?}: {}", run.code, run.stderr);
 }
 
@@ -120,6 +120,70 @@ fn xml_has_its_declared_encoding_and_must_be_whole() {
 }
 
 #[test]
+fn a_character_reference_in_an_entity_is_replaced_where_it_is_declared() {
+    let with = |value: &str| {
+        read(
+            "in.xml",
+            format!("<!DOCTYPE l [<!ENTITY f 'x'><!ENTITY e '{value}'>]><l><r a='&e;'>&e;</r><r/></l>"),
+            &[],
+        )
+    };
+    for (value, row) in [
+        ("&#38;#60;", "<,<"),
+        ("&#x26;#38;#38;", "&#38;,&#38;"),
+        ("&amp;#60;", "&#60;,&#60;"),
+        ("&#38;f;", "x,x"),
+        ("a&#9;b", "a b,a\tb"),
+        ("a&#38;#9;b", "a\tb,a\tb"),
+        ("a\r\nb", "a b,\"a\nb\""),
+    ] {
+        assert_eq!(with(value).ok(), format!("r - a,r\n{row}\n"), "{value}");
+    }
+    assert_fails(with("&#60;b/>"), "holds tags");
+    assert_fails(with("a &#38; b"), "a & stands alone in an entity");
+    assert_fails(with("&#xD800;"), "is no character");
+}
+
+#[test]
+fn what_stands_before_the_xml_declaration_does_not_hide_its_encoding() {
+    let xml = b"<?xml version='1.0' encoding='windows-1251'?><l><r>\xCC\xEE</r><r>y</r></l>";
+    for name in ["in.xml", "export"] {
+        assert_eq!(read(name, [b"\r\n  ", &xml[..]].concat(), &["--strict"]).ok(), "r\nМо\ny\n");
+    }
+    let run = read("in.xml", [b"Notice: slow query\n", &xml[..]].concat(), &[]);
+    assert!(
+        run.stderr.contains("warning[lines-left-out]: left out \"Notice: slow query\""),
+        "{}",
+        run.stderr
+    );
+    assert_eq!(run.ok(), "r\nМо\ny\n");
+    assert_fails(read("in.xml", "\n\n<l><r></x></l>", &[]), "line 3 is not valid XML");
+}
+
+#[test]
+fn json_rows_may_be_arrays() {
+    let rows =
+        [r#"["town", "n"]"#, r#"["Ashby", 12345678901234567890123]"#, r#"[null, NaN, {"a": [1, "b c"]}]"#];
+    let table = "town,n,Column 3\nAshby,12345678901234567890123,\n,NaN,\"{\"\"a\"\":[1,\"\"b c\"\"]}\"\n";
+    for name in ["in.json", "answer"] {
+        assert_eq!(read(name, format!("[\n{}]", rows.join(",\n")), &[]).ok(), table);
+        assert_eq!(read(name, rows.join("\n"), &[]).ok(), table);
+    }
+    let figures = r#"[["a", 2020], ["b", 2.5], ["c", true]]"#;
+    assert_eq!(read("in.json", figures, &[]).ok(), "Column 1,Column 2\na,2020\nb,2.5\nc,true\n");
+    assert_eq!(read("in.json", figures, &["--header-lines", "1", "--limit", "1"]).ok(), "a,2020\nb,2.5\n");
+    assert_eq!(read("in.json", r#"[["a"], ["b"]]"#, &["--no-header", "--skip", "1"]).ok(), "Column 1\nb\n");
+
+    assert_eq!(read("in.json", r#"[[{"a": 1}], [{"a": 2}]]"#, &[]).ok(), "a\n1\n2\n");
+    for link in ["[[1990]]", "[[1990 in film]]"] {
+        assert_eq!(read("table", format!("{link},n\na,1\n"), &[]).ok(), format!("{link},n\na,1\n"));
+    }
+    for faulty in ["[1,]]", "[1 2]]", "[[1 2]]]", "[1],]", "{}]", "[1]", r#"["\ud800"]]"#] {
+        assert_fails(read("in.json", format!("[[\"a\"],\n{faulty}"), &[]), "line 2 is not valid JSON");
+    }
+}
+
+#[test]
 fn text_with_no_delimiter() {
     let rest = read("in.txt", "a b \r\n1 2 more\r\n😀x", &["--widths", "2,2"]);
     assert!(rest.stderr.contains("line 2 is longer"), "{}", rest.stderr);
@@ -207,6 +271,16 @@ fn a_zip_archive_of_tables() {
     );
     assert!(run.stderr.contains("left out 1 file of the archive, such as \"README.md\""), "{}", run.stderr);
     assert_eq!(run.ok(), "File,name,year\n2024/a.csv,Ada,\n../b.tsv,Bo,1\n");
+}
+
+#[test]
+fn the_file_column_names_the_files_in_each_of_several_archives() {
+    let zip = std::fs::read(repository().join("tests/data/formats/tables.zip")).unwrap();
+    let scratch = Scratch::new().with("1.zip", &zip).with("2.zip", &zip).with("c.csv", "name\nCy\n");
+    assert_eq!(
+        scratch.run(&["convert", "1.zip", "c.csv", "2.zip", "--file-column", "File", "--to", "csv"], "").ok(),
+        "File,name,year\n1.zip/2024/a.csv,Ada,\n1.zip/../b.tsv,Bo,1\nc.csv,Cy,\n2.zip/2024/a.csv,Ada,\n2.zip/../b.tsv,Bo,1\n"
+    );
 }
 
 #[test]

@@ -12,6 +12,8 @@ mod diagnostics;
 mod examples;
 mod fmt;
 mod formats;
+#[cfg(feature = "markup")]
+mod html_tables;
 mod imports;
 mod jython;
 mod looking;
@@ -31,6 +33,7 @@ mod projects;
 mod recipes;
 #[cfg(feature = "network")]
 mod reconciliation;
+mod record_paths;
 mod recording;
 #[cfg(unix)]
 mod repl;

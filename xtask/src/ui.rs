@@ -1,4 +1,5 @@
-//! `cargo xtask ui`: checks the workbench's page, and drives it in a browser. It needs Node.js and Chromium.
+//! `cargo xtask ui`: checks the workbench's page, and drives it in a browser, whose layout of HTML tables
+//! it also compares with ours. It needs Node.js and Chromium.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -26,6 +27,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     }
     let mut tests = node("workbench.test.js", &grel)?;
     shell::run(&mut npm(&["run", "--silent", "check"]))?;
+    shell::run(&mut node("tables.test.js", &grel)?)?;
     shell::run(&mut tests)
 }
 

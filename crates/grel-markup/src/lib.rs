@@ -1,6 +1,6 @@
 //! HTML and XML as jsoup 1.15, OpenRefine's library, reads, searches and prints them.
 //!
-//! `parse` makes a `Document`, which never changes; `selector`, `text` and `print` read it. The
+//! `parse` makes a `Document`, which never changes; `selector`, `text`, `shown` and `print` read it. The
 //! parser is our own because jsoup's trees are not the standard's, which html5ever builds: jsoup honours
 //! `<div/>` and CDATA, keeps carriage returns, and leaves stray text inside tables.
 //!
@@ -20,6 +20,7 @@ mod layout;
 mod parse;
 mod print;
 mod selector;
+mod shown;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -36,6 +37,7 @@ use grel_value::{Limits, Object};
 use document::{Document, Kind, NodeId};
 pub use document::{Node, Syntax};
 pub use selector::Selector;
+pub use shown::{ShownText, Styles};
 
 /// Whether `select` would accept a selector.
 pub fn check_selector(selector: &str) -> Result<(), PatternError> {
@@ -52,6 +54,11 @@ impl Element {
     /// Reads a document. Any text is one, so only a limit can stop this, or HTML that sends the parser round in a circle.
     pub fn parse<'a>(text: &'a str, syntax: Syntax, arena: &'a Arena) -> Result<Element, Fault<'a>> {
         Ok(Element { document: Arc::new(parse::parse(text, syntax, arena)?), id: Document::ROOT })
+    }
+
+    /// Reads HTML whose tables are to have the rows and cells that a browser gives them.
+    pub fn parse_page<'a>(text: &'a str, arena: &'a Arena) -> Result<Element, Fault<'a>> {
+        Ok(Element { document: Arc::new(parse::parse_page(text, arena)?), id: Document::ROOT })
     }
 
     /// Its place in the document.

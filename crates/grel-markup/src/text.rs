@@ -58,11 +58,11 @@ impl Node<'_> {
         successors(self.parent(), |node| node.parent()).take(6).any(|node| node.layout().preformatted)
     }
 
-    fn is_line_break(self) -> bool {
+    pub(super) fn is_line_break(self) -> bool {
         self.layout().void && self.name().eq_ignore_ascii_case("br")
     }
 
-    fn push_normalised(self, text: &mut String) {
+    pub(super) fn push_normalised(self, text: &mut String) {
         if self.kind() == Kind::CData || self.is_preformatted() {
             text.push_str(self.content());
         } else {
@@ -89,7 +89,7 @@ fn as_written<'d>(nodes: impl Iterator<Item = Node<'d>>) -> String {
     nodes.filter_map(text).collect()
 }
 
-fn push_space(text: &mut String) {
+pub(super) fn push_space(text: &mut String) {
     if !text.is_empty() && !text.ends_with(' ') {
         text.push(' ');
     }

@@ -153,7 +153,8 @@ pub static PROBLEM_KINDS: &[ProblemKind] = &[
     ProblemKind {
         name: "lines-left-out",
         about: "Warning. The first lines of the table look like a title, and were left out. `--skip N` confirms that, and \
-                `--skip 0` keeps them. Until then the file cannot be replaced with `-o`.",
+                `--skip 0` keeps them. Until then the file cannot be replaced with `-o`. The rows that a web page hides \
+                get this warning too, and so does XML of which more is left out than read.",
         step: r#"{"op": "core/fill-down", "columnName": "price"}"#,
         flags: &[],
         margins: ["Prices in 2020\n\n", ""],

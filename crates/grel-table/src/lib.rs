@@ -83,7 +83,7 @@ pub use {
     delimited::Dialect,
     input::Replay,
     lineage::Lineage,
-    nested::record_path_text,
+    nested::{RecordPaths, record_path_text},
     note::{Note, NoteKind},
     open::is_zip,
     options::WriteOptions,
@@ -97,5 +97,6 @@ pub use {
         OptionDeclaration, OptionKind, READ_OPTIONS, Setting, Settings, Topic, Word, assign, parse_count,
         parse_delimiter,
     },
+    several::shared_record_paths,
     vault::{Blob, Vault},
 };

@@ -3,12 +3,13 @@
 use std::io::{Read, Seek};
 use std::path::Path;
 
-use crate::input::{Bytes, Source, Text};
-use crate::nested::Inside;
+use crate::input::{Bytes, Source, Text, declared_encoding};
+use crate::nested::arrays::{self, Arrays};
+use crate::nested::{Inside, Survey};
 use crate::project::Project;
 use crate::reader::Opened;
 use crate::zipped::Zip;
-use crate::{Error, Format, ReadOptions, delimited, json, lines, nested, project, several};
+use crate::{Error, Format, ReadOptions, RecordPaths, delimited, json, lines, nested, project, several};
 
 /// The options with what they imply, if they make sense together.
 pub(crate) fn settled(options: &ReadOptions) -> Result<ReadOptions, Error> {
@@ -129,12 +130,41 @@ fn zip(bytes: Bytes, source: &Source, options: &ReadOptions) -> Result<Opened, E
 }
 
 fn decode(format: Option<Format>, mut bytes: Bytes, options: &ReadOptions) -> Result<Text, Error> {
-    let may_declare = options.encoding.is_none() && matches!(format, None | Some(Format::Xml | Format::Html));
-    match nested::declared_encoding(bytes.peek(256).map_err(Error::Read)?).filter(|_| may_declare) {
-        None => Text::new(bytes, options),
-        Some(declared) => {
-            Text::new(bytes, &ReadOptions { encoding: Some(declared.name().into()), ..options.clone() })
+    if options.encoding.is_none()
+        && let Some(declared) = declared_encoding(format, &mut bytes)?
+    {
+        return Text::new(bytes, &ReadOptions { encoding: Some(declared.into()), ..options.clone() });
+    }
+    Text::new(bytes, options)
+}
+
+/// Adds an input to the survey if it is XML or JSON, or a zip archive of those.
+pub(crate) fn add_to_survey(
+    mut source: Source,
+    options: &ReadOptions,
+    survey: &mut Survey,
+) -> Result<(), Error> {
+    let mut bytes = source.bytes().map_err(Error::Read)?;
+    let marked = source.marked_format(&mut bytes)?;
+    if marked == Some(Format::Xlsx) && !source.is_entry {
+        let file = source.to_file(bounded(bytes, options)).map_err(Error::Read)?;
+        let archive = Zip::open(file, options.limits).map_err(Error::Read)?;
+        if !archive.is_document() {
+            several::add_to_survey(&mut archive.tables(options)?.0, options, survey);
         }
+        return Ok(());
+    }
+    let named = options.format.or(marked).or(source.named_format);
+    if named.is_some_and(|format| !RecordPaths::are_wanted(format, options)) {
+        return Ok(());
+    }
+    let mut text = decode(named, bytes, options)?;
+    let format = if named.is_some() { named } else { shown_format(&mut text, options)? };
+    text.skip_to_line((options.skip.unwrap_or(0) as u64).saturating_add(1))?;
+    match format {
+        Some(Format::Xml) => survey.add(Format::Xml, text, options),
+        Some(format) if RecordPaths::are_wanted(format, options) => survey.add(Format::Json, text, options),
+        _ => Ok(()),
     }
 }
 
@@ -144,6 +174,14 @@ fn text(
     source: &mut Source,
     options: &ReadOptions,
 ) -> Result<Opened, Error> {
+    let may_be_json = format
+        .map_or(options.delimiter.is_none(), |format| matches!(format, Format::Json | Format::JsonLines));
+    if may_be_json
+        && options.record_path.is_none()
+        && let Some(arrays) = Arrays::of(&mut text, format.is_some())?
+    {
+        return arrays::open(arrays, text, source, options);
+    }
     let format = match format {
         None if options.delimiter.is_none() => shown_format(&mut text, options)?,
         format => format,
@@ -155,9 +193,14 @@ fn text(
         (Some(Format::Xml), path) => nested::open(Format::Xml, text, path, source, options),
         (Some(Format::Json | Format::JsonLines), None) => match nested::look_inside(&mut text, options)? {
             Inside::Needed(path) => nested::open(Format::Json, text, Some(path), source, options),
-            Inside::Hint(hint) => {
-                json::open(text, source, options).map(|opened| Opened { notes: vec![hint], ..opened })
-            }
+            Inside::Hint(hint) => match json::open(text, source, options) {
+                Ok(opened) => Ok(Opened { notes: vec![hint], ..opened }),
+                // An object that is keyed by id can be too wide or too long for one row.
+                Err(error @ Error::Limit { .. }) => {
+                    Err(Error::Options(format!("{error}, since grel {hint}")))
+                }
+                Err(error) => Err(error),
+            },
             Inside::Nothing => json::open(text, source, options),
         },
         (Some(Format::Json | Format::JsonLines), path) => {

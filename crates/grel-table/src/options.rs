@@ -1,6 +1,6 @@
 //! What the user may say about a table that is read or written.
 
-use crate::{Dialect, Error, Format, Stake};
+use crate::{Dialect, Error, Format, RecordPaths, Stake};
 
 /// How to read a table. Whatever is left unset is found out from the input.
 #[derive(Clone, Debug, Default)]
@@ -56,6 +56,9 @@ pub struct ReadOptions {
     /// Internal: a recipe that OpenRefine recorded is to run on the table.
     #[doc(hidden)]
     pub is_replay: bool,
+    /// Internal: what was chosen for all the files of a run, in place of `record_path`.
+    #[doc(hidden)]
+    pub record_paths: RecordPaths,
     /// Internal: the bytes in a block, so that tests can put a border anywhere.
     #[doc(hidden)]
     pub block_size: Option<usize>,

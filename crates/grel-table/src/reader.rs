@@ -47,6 +47,11 @@ pub(crate) trait Blocks: Send {
         false
     }
 
+    /// Of several files, the name of the one that the last block came from.
+    fn file_name(&self) -> Option<&str> {
+        None
+    }
+
     /// Whether the blocks come from other readers, which have trimmed and typed their cells.
     fn is_cleaned(&self) -> bool {
         false
@@ -88,6 +93,11 @@ impl Reader {
             source: is_quick.then(|| (source, options.clone())),
             is_wanted: None,
         })
+    }
+
+    /// In a zip archive, the name of the file that the last block came from.
+    pub(crate) fn file_name(&self) -> Option<&str> {
+        self.opened.blocks.file_name()
     }
 
     pub fn can_rewind(&self) -> bool {

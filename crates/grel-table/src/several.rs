@@ -10,8 +10,11 @@ use grel_value::internal::{Arena, Marks, Quoted, Val};
 
 use crate::block::Cells;
 use crate::input::Source;
+use crate::nested::Survey;
 use crate::reader::{Blocks, Opened};
-use crate::{Block, Chunk, Error, Input, Lineage, Note, ProjectSettings, ReadOptions, Reader, counted};
+use crate::{
+    Block, Chunk, Error, Input, Lineage, Note, ProjectSettings, ReadOptions, Reader, RecordPaths, counted,
+};
 
 /// One of the tables.
 pub(crate) struct Part {
@@ -37,14 +40,40 @@ impl Part {
     }
 }
 
+/// A file that cannot be read adds what it can. Its fault is reported when its rows are read.
+pub(crate) fn add_to_survey(parts: &mut [Part], options: &ReadOptions, survey: &mut Survey) {
+    for part in parts {
+        _ = (part.open)().and_then(|source| crate::open::add_to_survey(source, options, survey));
+    }
+}
+
+fn record_paths(parts: &mut [Part], options: &ReadOptions) -> RecordPaths {
+    let mut survey = Survey::default();
+    add_to_survey(parts, options, &mut survey);
+    survey.record_paths(options)
+}
+
+/// The record paths for files that are run one by one, so that their results have the same columns.
+pub fn shared_record_paths(files: &[PathBuf], options: &ReadOptions) -> RecordPaths {
+    // A pipe can be read only once.
+    let regular = files.iter().filter(|file| file.is_file());
+    let mut parts: Vec<Part> = regular.filter_map(|file| Part::of_path(file.clone()).ok()).collect();
+    record_paths(&mut parts, options)
+}
+
 pub(crate) fn open(mut parts: Vec<Part>, options: &ReadOptions) -> Result<Opened, Error> {
-    let own = ReadOptions { file_column: None, scan_width: true, ..options.clone() };
+    let mut own = ReadOptions { file_column: None, scan_width: true, ..options.clone() };
     let (mut columns, mut counts) =
         (Vec::from_iter(options.file_column.clone()), HashMap::<String, usize>::default());
     let (mut first, mut is_reconciled) = (None, false);
     let mut project = ProjectSettings::default();
-    for part in &mut parts {
-        let reader = part.reader(&own)?;
+    for number in 0..parts.len() {
+        let mut reader = parts[number].reader(&own)?;
+        if parts.len() > 1 && RecordPaths::are_wanted(reader.format(), &own) {
+            own.record_paths = record_paths(&mut parts, &own);
+            reader = parts[number].reader(&own)?;
+        }
+        let part = &parts[number];
         first.get_or_insert((reader.format(), reader.dialect()));
         is_reconciled |= reader.is_reconciled();
         project.join(&reader.lineage().project);
@@ -127,8 +156,12 @@ impl Blocks for Joined {
                 continue;
             };
             self.options.limit = self.options.limit.map(|limit| limit - block.rows());
+            let file = match reader.file_name() {
+                Some(entry) => format!("{}/{entry}", places.name),
+                None => places.name.clone(),
+            };
             return Ok(Some(Block::new(block.rows(), move || {
-                Ok(Placed { chunk: block.parse().map_err(|cause| cause.within(&places.name))?, places })
+                Ok(Placed { chunk: block.parse().map_err(|cause| cause.within(&places.name))?, places, file })
             })));
         }
         Ok(None)
@@ -146,6 +179,10 @@ impl Blocks for Joined {
         self.is_reconciled
     }
 
+    fn file_name(&self) -> Option<&str> {
+        self.open.as_ref().map(|(_, places)| places.name.as_str())
+    }
+
     fn is_cleaned(&self) -> bool {
         true
     }
@@ -158,6 +195,8 @@ impl Blocks for Joined {
 struct Placed {
     chunk: Chunk,
     places: Arc<Places>,
+    /// For the file column. A file in a zip archive is named after the archive, as in `2024.zip/sales.csv`.
+    file: String,
 }
 
 impl Cells for Placed {
@@ -165,7 +204,7 @@ impl Cells for Placed {
         match self.places.columns.get(column) {
             Some(&Some(own)) => self.chunk.read_column(own, rows, arena, out),
             _ if column == 0 && self.places.has_file_column => {
-                out.extend(rows.iter().map(|_| Val::Text(&self.places.name)))
+                out.extend(rows.iter().map(|_| Val::Text(&self.file)))
             }
             _ => out.extend(rows.iter().map(|_| Val::Null)),
         }

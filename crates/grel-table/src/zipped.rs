@@ -76,7 +76,8 @@ impl Zip {
     /// The entries that are named as tables, or with none of those, all.
     pub(crate) fn tables(self, options: &ReadOptions) -> Result<(Vec<Part>, Option<Note>), Error> {
         let mut entries = self.files();
-        let is_table = |name: &str| Format::of_path(name.as_ref()).is_some();
+        // A KMZ file is a KML file with its pictures.
+        let is_table = |name: &str| Format::of_path(name.as_ref()).is_some() || name.ends_with(".kml");
         let has_tables = entries.iter().any(|(_, name)| is_table(name));
         let others: Vec<_> = entries.extract_if(.., |(_, name)| has_tables && !is_table(name)).collect();
         let note = others.first().map(|(_, name)| {

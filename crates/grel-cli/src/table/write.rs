@@ -42,6 +42,11 @@ impl TableArgs {
         }
         let errands = self.errands()?;
         let count = errands.len();
+        let mut options = run.options.clone();
+        if count > 1 {
+            options.read.record_paths = grel_table::shared_record_paths(&self.source.files, &options.read);
+        }
+        let file_run = Run { framing: run.framing, ..Run::new(run.steps, &options, run.summary) };
         for (index, Errand { name, input, output }) in errands.into_iter().enumerate() {
             if let Some(name) = name
                 && !self.source.quiet
@@ -51,7 +56,7 @@ impl TableArgs {
             // A step is recorded once, however many files it ran on.
             let recording = run.recording.as_ref().filter(|_| index + 1 == count);
             let input = run.piped.as_ref().map_or(input, Replay::input);
-            self.write_one(run, recording, input, output).map_err(|error| match name {
+            self.write_one(&file_run, recording, input, output).map_err(|error| match name {
                 Some(name) => error.context(name.display().to_string()),
                 None => error,
             })?;

@@ -9,14 +9,19 @@ use std::borrow::Cow;
 
 use grel_value::internal::{Arena, Fault};
 
+use self::html::TableRules;
 use super::document::{Document, Syntax};
 
 pub(super) fn parse<'a>(text: &'a str, syntax: Syntax, arena: &'a Arena) -> Result<Document, Fault<'a>> {
     let draft = match syntax {
-        Syntax::Html => html::parse(text, arena)?,
+        Syntax::Html => html::parse(text, TableRules::Jsoup, arena)?,
         Syntax::Xml => xml::parse(text, arena)?,
     };
     draft.finish(syntax, text.len())
+}
+
+pub(super) fn parse_page<'a>(text: &'a str, arena: &'a Arena) -> Result<Document, Fault<'a>> {
+    html::parse(text, TableRules::Standard, arena)?.finish(Syntax::Html, text.len())
 }
 
 /// jsoup looks at no more than this many open elements, which shows in the trees of very deep documents.

@@ -101,6 +101,14 @@ impl Top {
     }
 }
 
+/// How many of the expected columns a header has.
+#[cfg(feature = "markup")]
+pub(crate) fn count_expected(header: &[String], options: &ReadOptions) -> usize {
+    let names: HashSet<String> = column_names(header, header.len()).iter().map(|name| loose(name)).collect();
+    let expected: HashSet<String> = options.expected_columns.iter().map(|name| loose(name)).collect();
+    expected.intersection(&names).count()
+}
+
 fn loose(name: &str) -> String {
     name.trim_matches('\0').split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
 }

@@ -15,6 +15,7 @@ use std::io::Read;
 use std::path::PathBuf;
 
 pub(crate) use ahead::Ahead;
+pub(crate) use encoding::declared::declared_encoding;
 #[cfg(feature = "excel")]
 pub(crate) use encoding::{charset::Charset, guess::by_content};
 pub(crate) use pieces::{Pieces, TextFormat};

@@ -9,7 +9,7 @@ use super::{Event, Listener, check_depth};
 use crate::{Error, Format, TableLimits, json};
 
 /// The name of an object or an array that follows no key.
-const NAMELESS: &str = "_";
+pub(super) const NAMELESS: &str = "_";
 
 #[derive(Clone, Copy, PartialEq)]
 enum Next {
@@ -27,10 +27,12 @@ enum Next {
 /// latest name before it.
 pub(super) fn walk(
     input: impl BufRead,
+    first_line: u64,
     limits: TableLimits,
     listener: &mut impl Listener,
 ) -> Result<(), Error> {
-    let mut tokens = Tokens { input, limits, token: Vec::new(), line: 1 };
+    let mut tokens = Tokens::new(input, limits);
+    tokens.line = first_line;
     let (mut closers, mut next, mut name, arena) =
         (Vec::new(), Next::Value, NAMELESS.to_owned(), Arena::unlimited());
     while let Some(first) = tokens.next()? {
@@ -63,7 +65,7 @@ pub(super) fn walk(
                 if next != Next::Member {
                     NAMELESS.clone_into(&mut name);
                 }
-                Event::Start(&name)
+                if first == b'[' { Event::StartArray(&name) } else { Event::Start(&name) }
             }
             b'"' if wants_value => {
                 text = tokens.string()?;
@@ -72,10 +74,10 @@ pub(super) fn walk(
             _ if wants_value && is_scalar(tokens.text()?) => {
                 Event::Value(Some(&name), json::cell(tokens.text()?, &arena))
             }
-            _ => return Err(malformed(line, format!("{} is out of place", Quoted(tokens.text()?)))),
+            _ => return Err(tokens.out_of_place()),
         };
         next = match event {
-            Event::Start(_) => Next::First,
+            Event::Start(_) | Event::StartArray(_) => Next::First,
             _ if closers.is_empty() => Next::Value,
             _ => Next::Comma,
         };
@@ -86,24 +88,36 @@ pub(super) fn walk(
     if closers.is_empty() { Ok(()) } else { Err(malformed(tokens.line, "it ends too soon".into())) }
 }
 
-fn is_scalar(word: &str) -> bool {
+pub(super) fn is_scalar(word: &str) -> bool {
     matches!(word, "NaN" | "Infinity" | "-Infinity") || serde_json::from_str::<IgnoredAny>(word).is_ok()
 }
 
-fn malformed(line: u64, reason: String) -> Error {
+pub(super) fn malformed(line: u64, reason: String) -> Error {
     Error::Malformed { format: Format::Json, line, reason }
 }
 
-struct Tokens<R> {
+pub(super) struct Tokens<R> {
     input: R,
     limits: TableLimits,
     token: Vec<u8>,
-    line: u64,
+    pub(super) line: u64,
 }
 
 impl<R: BufRead> Tokens<R> {
+    pub(super) fn new(input: R, limits: TableLimits) -> Self {
+        Tokens { input, limits, token: Vec::new(), line: 1 }
+    }
+
+    /// The error for the present token.
+    pub(super) fn out_of_place(&self) -> Error {
+        match self.text() {
+            Ok(text) => malformed(self.line, format!("{} is out of place", Quoted(text))),
+            Err(error) => error,
+        }
+    }
+
     /// Reads a sign, a string or a word, and gives its first byte.
-    fn next(&mut self) -> Result<Option<u8>, Error> {
+    pub(super) fn next(&mut self) -> Result<Option<u8>, Error> {
         let is_sign = |byte: u8| matches!(byte, b'{' | b'}' | b'[' | b']' | b',' | b':');
         self.token.clear();
         let first = loop {
@@ -140,11 +154,11 @@ impl<R: BufRead> Tokens<R> {
         Ok(Some(first))
     }
 
-    fn text(&self) -> Result<&str, Error> {
+    pub(super) fn text(&self) -> Result<&str, Error> {
         str::from_utf8(&self.token).map_err(|_| Error::Encoding { line: self.line, encoding: "UTF-8" })
     }
 
-    fn string(&self) -> Result<std::borrow::Cow<'_, str>, Error> {
+    pub(super) fn string(&self) -> Result<std::borrow::Cow<'_, str>, Error> {
         json::unescape(self.text()?).map_err(|_| malformed(self.line, "a string has a faulty escape".into()))
     }
 }

@@ -9,6 +9,8 @@ use std::ops::ControlFlow;
 use foldhash::HashMap;
 use grel_value::internal::Val;
 
+use super::json::NAMELESS;
+use super::route::Route;
 use super::{Event, Listener, joined};
 use crate::header::distinct_names;
 use crate::input::Progress;
@@ -17,16 +19,16 @@ use crate::spool::Spool;
 use crate::{Error, ReadOptions, TableLimits};
 
 pub(super) struct Layout<'p> {
-    path: &'p [String],
+    pub(super) route: Route<'p>,
     /// In JSON, a single value can be a record.
     is_json: bool,
-    /// How many open elements are on the path, and how many below those are off it.
-    on_path: usize,
-    astray: usize,
+    /// Whether the record is an array that goes by any name. Its values then go by no key.
+    is_keyed_array: bool,
     /// The open elements of the record.
     open: Vec<usize>,
     /// The first stands for the document.
     elements: Vec<Element>,
+    /// The first hold the keys, if the path has any.
     columns: Vec<Column>,
     /// Of all their names.
     size: usize,
@@ -34,8 +36,6 @@ pub(super) struct Layout<'p> {
     limits: TableLimits,
     pub(super) records: u64,
     pub(super) left_out: u64,
-    /// Whether the element that would hold the records was met.
-    pub(super) has_parent: bool,
 }
 
 #[derive(Default)]
@@ -90,26 +90,23 @@ impl Named {
 impl Listener for Layout<'_> {
     #[inline(always)]
     fn hear(&mut self, event: Event<'_>, line: u64) -> Result<ControlFlow<()>, Error> {
-        let is_last_step = self.on_path + 1 == self.path.len();
         match (event, self.open.last().copied()) {
-            (Event::Start(name), Some(parent)) => self.start(parent, name, line)?,
-            (Event::Value(name, value), Some(element)) => self.put(element, name, value, line)?,
-            (Event::End, Some(element)) => self.end(element)?,
-            (Event::Start(name), None) if !self.leads_on(name) => self.astray += 1,
-            (Event::Start(name), None) if is_last_step => self.start(0, name, line)?,
-            (Event::Start(_), None) => {
-                self.on_path += 1;
-                self.has_parent |= self.on_path + 1 == self.path.len();
+            (Event::Start(name) | Event::StartArray(name), Some(parent)) => self.start(parent, name, line)?,
+            (Event::Value(_, value), Some(element)) if self.is_keyed_array && self.open.len() == 1 => {
+                self.put(element, None, value, line)?;
             }
-            (Event::Value(Some(name), value), None)
-                if self.is_json && is_last_step && self.leads_on(name) =>
-            {
-                self.put(0, Some(name), value, line)?;
+            (Event::Value(name, value), Some(element)) => _ = self.put(element, name, value, line)?,
+            (Event::End, Some(element)) => self.end(element)?,
+            (Event::Start(name), None) => self.start_outside_records(name, false, line)?,
+            (Event::StartArray(name), None) => self.start_outside_records(name, true, line)?,
+            (Event::Value(Some(name), value), None) if self.is_json && self.route.ends_at(name) => {
+                let name = self.record_name(name);
+                let row = self.put(0, Some(name), value, line)?;
+                self.put_keys(row, line)?;
                 self.end_record()?;
             }
             (Event::Value(..), None) => self.left_out += 1,
-            (Event::End, None) if self.astray > 0 => self.astray -= 1,
-            (Event::End, None) => self.on_path -= 1,
+            (Event::End, None) => self.route.leave(),
         }
         Ok(if self.spool.is_full() && self.records > 0 {
             ControlFlow::Break(())
@@ -121,28 +118,47 @@ impl Listener for Layout<'_> {
 
 impl<'p> Layout<'p> {
     pub(super) fn new(path: &'p [String], is_json: bool, options: &ReadOptions) -> Self {
+        let route = Route::new(path, !is_json);
+        let key_column = |_| Column { title: "key".into(), bottom: 0, count: 0 };
         Layout {
-            path,
+            columns: route.keys.iter().map(key_column).collect(),
+            route,
             is_json,
-            on_path: 0,
-            astray: 0,
+            is_keyed_array: false,
             open: Vec::new(),
             elements: vec![Element::default()],
-            columns: Vec::new(),
             size: 0,
             spool: Spool::new(options),
             limits: options.limits,
             records: 0,
             left_out: 0,
-            has_parent: false,
         }
     }
 
-    /// In XML, a step may leave out a name's prefix.
-    fn leads_on(&self, name: &str) -> bool {
-        let local = name.split_once(':').filter(|_| !self.is_json).map(|(_, local)| local);
-        self.astray == 0
-            && self.path.get(self.on_path).is_some_and(|step| step == name || Some(&**step) == local)
+    /// How many values the records hold.
+    pub(super) fn values(&self) -> u64 {
+        self.columns.iter().map(|column| column.count).sum()
+    }
+
+    fn start_outside_records(&mut self, name: &str, is_array: bool, line: u64) -> Result<(), Error> {
+        if !self.route.enter(name) {
+            return Ok(());
+        }
+        self.is_keyed_array = is_array && self.route.ends_in_any_name();
+        self.start(0, self.record_name(name), line)?;
+        self.put_keys(self.elements[self.open[0]].top, line)
+    }
+
+    /// Records that go by any name share their columns.
+    fn record_name<'n>(&self, name: &'n str) -> &'n str {
+        if self.route.ends_in_any_name() { NAMELESS } else { name }
+    }
+
+    fn put_keys(&mut self, row: usize, line: u64) -> Result<(), Error> {
+        for (column, key) in self.route.keys.iter().enumerate() {
+            self.spool.put(row, column, Val::Text(key), line)?;
+        }
+        Ok(())
     }
 
     fn start(&mut self, parent: usize, name: &str, line: u64) -> Result<(), Error> {
@@ -158,7 +174,8 @@ impl<'p> Layout<'p> {
         Ok(())
     }
 
-    fn put(&mut self, element: usize, name: Option<&str>, value: Val<'_>, line: u64) -> Result<(), Error> {
+    /// Says in which row the value went.
+    fn put(&mut self, element: usize, name: Option<&str>, value: Val<'_>, line: u64) -> Result<usize, Error> {
         let columns = &self.elements[element].columns;
         let known = name.map_or(columns.nameless, |name| columns.get(name));
         let number = known.unwrap_or(self.columns.len());
@@ -174,7 +191,8 @@ impl<'p> Layout<'p> {
         let row = element.top.max(column.bottom);
         (column.bottom, column.count, element.bottom) =
             (row + 1, column.count + 1, element.bottom.max(row + 1));
-        self.spool.put(row, number, value, line)
+        self.spool.put(row, number, value, line)?;
+        Ok(row)
     }
 
     fn end(&mut self, element: usize) -> Result<(), Error> {
@@ -210,7 +228,8 @@ impl<'p> Layout<'p> {
                 .unwrap_or(0);
         }
         // An element's own columns come before its children, and among each the fuller first.
-        let (mut order, mut waiting) = (Vec::new(), vec![0]);
+        let mut order: Vec<usize> = (0..self.route.keys.len()).collect();
+        let mut waiting = vec![0];
         while let Some(element) = waiting.pop().map(|number| &self.elements[number]) {
             let (mut columns, mut children) = (element.columns.in_order(), element.children.in_order());
             columns.sort_by_key(|&column| Reverse(self.columns[column].count));

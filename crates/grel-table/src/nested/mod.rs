@@ -1,9 +1,12 @@
 //! XML and nested JSON, laid out as OpenRefine does: each element at the *record path* is a record of some rows.
 
+pub(crate) mod arrays;
 mod entities;
 mod json;
 mod layout;
 mod outline;
+mod route;
+mod survey;
 mod tags;
 mod xml;
 
@@ -14,10 +17,11 @@ use grel_value::internal::{Quoted, Shell, Val};
 
 use self::layout::Layout;
 use self::outline::Outline;
-pub(crate) use self::xml::declared_encoding;
+pub use self::survey::RecordPaths;
+pub(crate) use self::survey::Survey;
 use crate::input::{Source, Text};
 use crate::reader::Opened;
-use crate::{Error, Format, Note, ReadOptions, TableLimits, counted};
+use crate::{Error, Format, Note, NoteKind, ReadOptions, TableLimits, counted};
 
 /// How much is looked at to choose a record path.
 const SAMPLE: usize = 4 << 20;
@@ -26,6 +30,7 @@ const MOST_LEVELS: usize = 1000;
 /// What is met in a document. An object or an array is an element too.
 enum Event<'a> {
     Start(&'a str),
+    StartArray(&'a str),
     /// A value in the open element. Its own text has no name.
     Value(Option<&'a str>, Val<'a>),
     End,
@@ -39,13 +44,14 @@ trait Listener {
 fn walk(
     format: Format,
     input: impl BufRead,
+    first_line: u64,
     limits: TableLimits,
     listener: &mut impl Listener,
 ) -> Result<(), Error> {
     if format == Format::Xml {
-        xml::walk(input, limits, listener)
+        xml::walk(input, first_line, limits, listener)
     } else {
-        json::walk(input, limits, listener)
+        json::walk(input, first_line, limits, listener)
     }
 }
 
@@ -57,7 +63,7 @@ fn check_depth(depth: usize, line: u64) -> Result<(), Error> {
 /// The sample may end anywhere, so its faults are left to the real reading.
 fn outline(format: Format, text: &mut Text, size: usize, options: &ReadOptions) -> Result<Outline, Error> {
     let mut outline = Outline::default();
-    _ = walk(format, text.peek(size)?, options.limits, &mut outline);
+    _ = walk(format, text.peek(size)?, 1, options.limits, &mut outline);
     Ok(outline)
 }
 
@@ -69,7 +75,7 @@ pub(crate) fn is_xml(text: &mut Text, options: &ReadOptions) -> Result<bool, Err
         [b'<', b'?' | b'!', ..] => true,
         [b'<', b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => {
             let last_line = crate::input::count_lines(start);
-            match xml::walk(start, options.limits, &mut Outline::default()) {
+            match xml::walk(start, 1, options.limits, &mut Outline::default()) {
                 Err(Error::Malformed { line, .. }) => !is_whole && line >= last_line.max(1),
                 _ => true,
             }
@@ -86,18 +92,43 @@ pub(crate) enum Inside {
     Hint(Note),
 }
 
+/// Whether the command names a column of nested records, such as `_ - name`.
+fn expects_nested_columns(options: &ReadOptions) -> bool {
+    options.expected_columns.iter().any(|name| name.contains(" - "))
+}
+
 pub(crate) fn look_inside(text: &mut Text, options: &ReadOptions) -> Result<Inside, Error> {
-    let expected = &options.expected_columns;
-    if expected.iter().any(|name| name.contains(" - "))
-        && let Some(path) = outline(Format::Json, text, SAMPLE, options)?.yielding(expected, true)
-    {
-        return Ok(Inside::Needed(path));
+    if expects_nested_columns(options) {
+        let outline = outline(Format::Json, text, SAMPLE, options)?;
+        let shared = options.record_paths.suiting(Format::Json, &outline);
+        if let Some(path) = shared.or_else(|| outline.yielding(&options.expected_columns, true)) {
+            return Ok(Inside::Needed(path));
+        }
     }
-    let hint = outline(Format::Json, text, 16 << 10, options)?.list_in_only_object().map(|path| {
-        let path = Shell::OWN.word(&record_path_text(&path));
-        format!("read an object as one row; --record-path {path} makes rows of the list in it")
-    });
-    Ok(hint.map_or(Inside::Nothing, |hint| Inside::Hint(hint.into())))
+    let Some(path) = outline(Format::Json, text, 16 << 10, options)?.records_in_only_object() else {
+        return Ok(Inside::Nothing);
+    };
+    let is_keyed = path.last().is_some_and(|step| step == route::ANY_NAME);
+    let records = if is_keyed { "the objects" } else { "the list" };
+    let path = Shell::OWN.word(&record_path_text(&path));
+    Ok(Inside::Hint(
+        format!("read an object as one row; --record-path {path} makes rows of {records} in it").into(),
+    ))
+}
+
+/// Passes over what stands before the first tag of XML, such as a server's warning, as OpenRefine does.
+fn skip_to_first_tag(text: &mut Text) -> Result<Option<Note>, Error> {
+    let start = text.peek(64 << 10)?;
+    let before = &start[..memchr::memchr(b'<', start).unwrap_or(0)];
+    let length = before.len();
+    let words = String::from_utf8_lossy(before).trim().to_owned();
+    text.skip(length)?;
+    if words.is_empty() {
+        return Ok(None);
+    }
+    Ok(Some(
+        NoteKind::LeftOut.note(format!("left out {}, which stands before the first tag", Quoted(&words))),
+    ))
 }
 
 /// With no path, it chooses one.
@@ -108,30 +139,40 @@ pub(crate) fn open(
     source: &Source,
     options: &ReadOptions,
 ) -> Result<Opened, Error> {
+    let mut notes = Vec::new();
+    if format == Format::Xml {
+        notes.extend(skip_to_first_tag(&mut text)?);
+    }
     let outline = outline(format, &mut text, if path.is_some() { 64 << 10 } else { SAMPLE }, options)?;
+    let path = path.or_else(|| options.record_paths.suiting(format, &outline));
     let path = path.or_else(|| outline.yielding(&options.expected_columns, false));
     let path = path.unwrap_or_else(|| outline.records());
     let mut layout = Layout::new(&path, format == Format::Json, options);
-    let walked = walk(format, BufReader::with_capacity(64 << 10, &mut text), options.limits, &mut layout);
-    walked.map_err(|error| text.explain(error))?;
+    let first_line = text.line;
+    let input = BufReader::with_capacity(64 << 10, &mut text);
+    walk(format, input, first_line, options.limits, &mut layout).map_err(|error| text.explain(error))?;
 
-    let mut notes: Vec<Note> = text.take_notes().into_iter().map(Note::from).collect();
-    if layout.records == 0 && !layout.has_parent {
-        let (given, likely) = (shown(&path), shown(&outline.records()));
+    notes.extend(text.take_notes().into_iter().map(Note::from));
+    if options.record_path.is_some() && layout.records == 0 && !layout.route.has_parent {
+        let likely = shown(&outline.records());
         let hint = if likely.is_empty() {
             "the input is empty".into()
         } else {
             format!("the records may be at {likely}")
         };
-        return Err(Error::Options(format!("nothing is at --record-path {}; {hint}", Quoted(&given))));
+        return Err(Error::Options(format!("nothing is at --record-path {}; {hint}", Quoted(&shown(&path)))));
     }
     let left_out = match layout.left_out {
         0 => String::new(),
         count => format!(", and left out {} elsewhere", counted(count, "value")),
     };
     if options.record_path.is_none() || layout.records == 0 {
+        let is_guess =
+            options.record_path.is_none() && !expects_nested_columns(options) && !Outline::is_known(&path);
+        let is_doubtful = is_guess && options.limit.is_none() && layout.left_out > layout.values();
+        let kind = if is_doubtful { NoteKind::LeftOut } else { NoteKind::Remark };
         let records = counted(layout.records, "record");
-        notes.push(format!("read {records} at {}{left_out} (--record-path)", shown(&path)).into());
+        notes.push(kind.note(format!("read {records} at {}{left_out} (--record-path)", shown(&path))));
     }
     let (columns, blocks) = layout.finish(&source.progress)?;
     Ok(Opened { format, dialect: None, columns, notes, blocks })

@@ -4,32 +4,22 @@ use std::borrow::Cow;
 use std::io::BufRead;
 use std::ops::ControlFlow;
 
-use encoding_rs::{Encoding, UTF_8};
 use grel_value::internal::{Quoted, Val};
 
-use super::entities::Entities;
+use super::entities::{Context, Entities};
 use super::tags::{Token, Window, attribute, token};
 use super::{Event, Listener, check_depth};
 use crate::{Error, Format, TableLimits};
 
-/// The encoding that these first bytes declare, unless it is one that shows itself.
-pub(crate) fn declared_encoding(start: &[u8]) -> Option<&'static Encoding> {
-    let Ok(quick_xml::events::Event::Decl(declaration)) = quick_xml::Reader::from_reader(start).read_event()
-    else {
-        return None;
-    };
-    // A declaration that reads as ASCII is not in UTF-16, whatever it says.
-    declaration.encoder().map(Encoding::output_encoding).filter(|&encoding| encoding != UTF_8)
-}
-
 /// An attribute is a value of its element. Text that is only white space is none, and neither is an empty attribute.
 pub(super) fn walk(
     input: impl BufRead,
+    first_line: u64,
     limits: TableLimits,
     listener: &mut impl Listener,
 ) -> Result<(), Error> {
     let (entities, names, open, text) = Default::default();
-    let mut walk = Walk { listener, entities, names, open, text, line: 1, read: 0, has_root: false };
+    let mut walk = Walk { listener, entities, names, open, text, line: first_line, read: 0, has_root: false };
     let mut window = Window::new(input, limits);
     loop {
         let mut rest = window.text.as_str();
@@ -96,7 +86,7 @@ impl<L: Listener> Walk<'_, L> {
             Token::Space(_) if is_whole => {}
             Token::Text { text, is_plain: true } if is_whole => return self.value(text),
             Token::Space(text) | Token::Text { text, is_plain: true } => self.text.push_str(text),
-            Token::Text { text, .. } => self.expand(&with_line_feeds(text))?,
+            Token::Text { text, .. } => self.expand(&with_line_feeds(text), Context::Text)?,
             Token::Data(text) => self.text.push_str(&with_line_feeds(text)),
             Token::Start { name, attributes, is_empty } => {
                 heed!(self.end_text());
@@ -107,7 +97,7 @@ impl<L: Listener> Walk<'_, L> {
                 heed!(self.end_text());
                 return self.end(name);
             }
-            Token::Doctype(doctype) => self.entities.declare(doctype),
+            Token::Doctype(doctype) => self.entities.declare(&with_line_feeds(doctype)),
             Token::Other => return self.end_text(),
         }
         GO_ON
@@ -122,7 +112,7 @@ impl<L: Listener> Walk<'_, L> {
         heed!(self.listener.hear(Event::Start(name), self.line));
         while let Some((key, mut value)) = attribute(&mut attributes).map_err(|why| self.malformed(why))? {
             if value.bytes().any(|byte| byte == b'&' || byte < b' ') {
-                self.expand(&with_line_feeds(value).replace(['\t', '\n'], " "))?;
+                self.expand(&with_line_feeds(value), Context::Attribute)?;
                 value = &self.text;
             }
             if !value.is_empty() && key != "xmlns" && !key.starts_with("xmlns:") {
@@ -146,8 +136,8 @@ impl<L: Listener> Walk<'_, L> {
         self.listener.hear(Event::End, self.line)
     }
 
-    fn expand(&mut self, text: &str) -> Result<(), Error> {
-        self.entities.expand(text, self.read, &mut self.text).map_err(|why| self.malformed(why))
+    fn expand(&mut self, text: &str, context: Context) -> Result<(), Error> {
+        self.entities.expand(text, context, self.read, &mut self.text).map_err(|why| self.malformed(why))
     }
 
     #[inline]

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, BufRead, BufReader, Read, Take};
 
 use encoding_rs::{Encoding, UTF_8};
+use grel_value::internal::declared_charset;
 use quick_xml::encoding::DecodingReader;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion, escape};
@@ -109,7 +110,8 @@ fn huge_text(limits: TableLimits) -> Failure {
 /// The encoding that a part's first bytes show or declare, unless that is UTF-8.
 fn encoding(start: &[u8]) -> Option<&'static Encoding> {
     let shown = quick_xml::encoding::detect_encoding(start).map(|shown| shown.encoding());
-    shown.filter(|&shown| shown != UTF_8).or_else(|| crate::nested::declared_encoding(start))
+    let declared = || Encoding::for_label_no_replacement(declared_charset(start)?.as_bytes());
+    shown.filter(|&shown| shown != UTF_8).or_else(declared).filter(|&encoding| encoding != UTF_8)
 }
 
 /// Adds an event's text, if it is any.

@@ -15,8 +15,19 @@ use super::draft::Draft;
 use super::tokens::{Tag, Token, Tokenizer};
 use crate::document::{Kind, NodeId, check_depth};
 
-pub(super) fn parse<'a>(text: &'a str, arena: &'a Arena) -> Result<Draft<'a>, Fault<'a>> {
-    let mut builder = Builder::new(text, arena);
+/// Whose rules end the sections and cells of a table. The two differ where an end tag is missing or wrong.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum TableRules {
+    Jsoup,
+    Standard,
+}
+
+pub(super) fn parse<'a>(
+    text: &'a str,
+    table_rules: TableRules,
+    arena: &'a Arena,
+) -> Result<Draft<'a>, Fault<'a>> {
+    let mut builder = Builder::new(text, table_rules, arena);
     loop {
         let token = match builder.self_closed.take() {
             Some(name) => Token::End(name, name),
@@ -82,6 +93,7 @@ impl<'a> Open<'a> {
 struct Builder<'a> {
     tokens: Tokenizer<'a>,
     draft: Draft<'a>,
+    table_rules: TableRules,
     mode: Mode,
     template_modes: Vec<Mode>,
     open: Vec<Open<'a>>,
@@ -103,10 +115,11 @@ struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    fn new(text: &'a str, arena: &'a Arena) -> Self {
+    fn new(text: &'a str, table_rules: TableRules, arena: &'a Arena) -> Self {
         Builder {
             tokens: Tokenizer::new(text, arena),
             draft: Draft::new(arena),
+            table_rules,
             mode: Mode::Initial,
             template_modes: Vec::new(),
             open: Vec::with_capacity(16),

@@ -1,7 +1,7 @@
 //! The modes inside tables and selection lists.
 
 use super::open_elements::holds_only_table_parts;
-use super::{Builder, Mode};
+use super::{Builder, Mode, TableRules};
 use crate::document::Kind;
 use crate::parse::tokens::Token::{End, EndOfText, Start, Text};
 use crate::parse::tokens::{Tag, Token};
@@ -136,7 +136,9 @@ impl<'a> Builder<'a> {
             }
             // In jsoup the end of a section closes only the row.
             End(name @ ("tr" | "tbody" | "tfoot" | "thead"), _) if self.in_table_scope(name) => {
-                self.leave_row();
+                if self.leave_row() && name != "tr" && self.table_rules == TableRules::Standard {
+                    self.process(token);
+                }
             }
             _ => self.in_table(token),
         }
@@ -155,8 +157,10 @@ impl<'a> Builder<'a> {
         let ends_cell = match token {
             End(name @ ("td" | "th"), _) => {
                 self.leave_container(name, Mode::InRow);
-                // Even for the end tag of the other kind of cell.
-                self.mode = Mode::InRow;
+                // jsoup does so even for the end tag of the other kind of cell.
+                if self.table_rules == TableRules::Jsoup {
+                    self.mode = Mode::InRow;
+                }
                 false
             }
             End(name, _) if holds_only_table_parts(name) => self.in_table_scope(name),

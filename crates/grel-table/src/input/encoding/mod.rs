@@ -1,6 +1,7 @@
 //! Text in any encoding as UTF-8.
 
 pub(super) mod charset;
+pub(super) mod declared;
 mod decode;
 pub(super) mod guess;
 mod marks;
