@@ -28,6 +28,7 @@ mod network;
 mod output_files;
 mod paths;
 mod plans;
+mod project_files;
 mod project_settings;
 mod projects;
 mod recipes;

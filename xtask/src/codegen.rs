@@ -1,5 +1,7 @@
 //! `cargo xtask codegen`: the pages of the manual that come from declarations in the code.
 
+mod options;
+
 use grel_hir::Severity;
 use grel_hir::internal::LINTS;
 use grel_ide::{operations, reference};
@@ -12,11 +14,12 @@ pub(crate) fn run() -> anyhow::Result<()> {
     Ok(pages().into_iter().try_for_each(|(path, text)| std::fs::write(repository().join(path), text))?)
 }
 
-fn pages() -> [(&'static str, String); 4] {
-    [
+fn pages() -> Vec<(&'static str, String)> {
+    vec![
         ("docs/functions.md", functions()),
         ("docs/diagnostics.md", diagnostics()),
         ("docs/operations.md", operations()),
+        ("docs/options.md", options::page()),
         ("docs/recipe.schema.json", format!("{:#}\n", schema())),
     ]
 }

@@ -6,6 +6,7 @@ mod args;
 mod change;
 mod commands;
 mod context;
+mod declared;
 mod expression;
 mod home;
 mod lsp;

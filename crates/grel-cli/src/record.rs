@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, ensure};
 use grel_edit::steps;
 use grel_pipeline::executors::FileLock;
-use grel_pipeline::steps::decode_text;
+use grel_pipeline::steps::{Recipe, decode_text};
 use grel_table::{Format, Output, Sink};
 use serde_json::Value;
 
@@ -44,6 +44,11 @@ impl RecordArgs {
         if path.exists() {
             ensure!(path.is_file(), "--record needs a file, and {} is not one", path.display());
             let text = TextFile::read(path)?.1;
+            ensure!(
+                !Recipe::parse(&text).is_ok_and(|recipe| recipe.project.is_some()),
+                "--record cannot add to {}, which is a project file; add the step in `grel ui`, or name a recipe",
+                path.display()
+            );
             let has_steps = |steps: Vec<Value>| {
                 steps.iter().all(|step| step.get("op").or(step.get("description")).is_some())
             };

@@ -367,6 +367,16 @@ mod tests {
     }
 
     #[test]
+    fn a_project_file_gets_the_help_of_a_recipe() {
+        let off = r#"{"enabled": false, "operation": {"op": "core/column-removal", "columnName": "price"}}"#;
+        let step = r#"{"operation": {"op": "core/fill-down", "columnName": "pr‸"}}"#;
+        let text = format!(r#"{{"version": 2, "steps": [{off}, {step}]}}"#);
+        let file = File::new(crate::Kind::Json, &text.replace('‸', ""), crate::testing::context());
+        let offered = file.completions(text.find('‸').unwrap()).unwrap();
+        assert_eq!(offered.items[0].label, "price");
+    }
+
+    #[test]
     fn in_a_recipe() {
         insta::assert_snapshot!(cases(
             check,

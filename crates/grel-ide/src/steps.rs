@@ -137,7 +137,9 @@ impl File {
 
 /// Which of these nodes is the step, inside whatever wraps it.
 fn step_in(path: &[&Node]) -> Option<usize> {
-    let wraps = |inner: &&Node| matches!(inner.key.as_deref(), Some("operations" | "entries" | "operation"));
+    let wraps = |inner: &&Node| {
+        matches!(inner.key.as_deref(), Some("operations" | "entries" | "steps" | "operation"))
+    };
     (0..path.len()).find(|&depth| !path[depth].is_list && !path.get(depth + 1).is_some_and(wraps))
 }
 

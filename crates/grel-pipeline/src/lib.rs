@@ -11,6 +11,7 @@
 
 #![allow(missing_docs, reason = "the crate is internal")]
 
+mod apply;
 pub mod engine;
 mod error;
 pub mod executors;

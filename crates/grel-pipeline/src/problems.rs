@@ -168,6 +168,14 @@ pub static PROBLEM_KINDS: &[ProblemKind] = &[
         margins: ["", "89014103211118510720,Emmy,3\n"],
     },
     ProblemKind {
+        name: "saved-limit",
+        about: "Warning. A project was saved with a row limit, and the table has more rows, or comes through a pipe \
+                and may have. Give a `--limit` of your own, or take the limit out of the project.",
+        step: r#"{"version": 2, "reading": {"limit": "0"}, "steps": []}"#,
+        flags: &[],
+        margins: ["", ""],
+    },
+    ProblemKind {
         name: "doubtful-quotes",
         about: "Warning. A row's quotes do not fit the way the file is read, so its cells are likely wrong. Say how the \
                 file is quoted with `--quote`, `--escape` or `--no-quotes`.",

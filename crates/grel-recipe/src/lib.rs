@@ -19,16 +19,16 @@ use std::fmt;
 use std::path::Path;
 
 pub use grel_eval::{Diagnostic, Edit, Fix, Limits, Severity, Table};
-use grel_pipeline::executors::{Job, Silent};
-use grel_pipeline::plan::Step;
+use grel_pipeline::executors::Silent;
+use grel_pipeline::steps;
 pub use grel_pipeline::{
     AskAgain, Error, HostHeader, Matched, Options, Problem, Report, Sample, StepName, Trouble, TroubleKind,
 };
 pub use grel_table::{Error as TableError, Format, Input, Output, ReadOptions, TableLimits};
 
-/// A list of operations, as OpenRefine's Undo/Redo tab extracts it.
+/// A list of operations, as OpenRefine's Undo/Redo tab extracts it, or a project file of grel's workbench.
 pub struct Recipe {
-    steps: Vec<Step>,
+    parsed: steps::Recipe,
 }
 
 impl Recipe {
@@ -36,24 +36,27 @@ impl Recipe {
     /// entries that wrap an `operation`, and steps that lack the brackets round them or the commas between them. What
     /// is wrong inside a step is reported when it is applied, together with all else.
     pub fn parse(json: &str) -> Result<Recipe, Error> {
-        grel_pipeline::steps::parse(json).map(|steps| Recipe { steps })
+        steps::Recipe::parse(json).map(|parsed| Recipe { parsed })
     }
 
     /// Reads a recipe's file: in UTF-8, in UTF-16, or failing those in Windows-1252.
     pub fn read(path: impl AsRef<Path>) -> Result<Recipe, Error> {
-        grel_pipeline::steps::read_file(path.as_ref()).map(|steps| Recipe { steps })
+        steps::Recipe::read(path.as_ref()).map(|parsed| Recipe { parsed })
     }
 
     /// Checks the recipe against the input's header, runs it, and writes the result.
+    ///
+    /// If the recipe is a project file, its read options fill in wherever `options.read` leaves room, and
+    /// `keep_spaces` and `exact_duplicates` are on, as they were in the workbench.
     pub fn apply(&self, input: Input, output: Output, options: &Options) -> Result<Report, Error> {
-        Job { steps: &self.steps, options, observer: &Silent }.write_table(input, output)
+        self.parsed.apply(input, output, options, &Silent)
     }
 }
 
 impl fmt::Debug for Recipe {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_list()
-            .entries(self.steps.iter().filter_map(|step| Some(&step.name.as_ref()?.operation)))
+            .entries(self.parsed.steps.iter().filter_map(|step| Some(&step.name.as_ref()?.operation)))
             .finish()
     }
 }

@@ -94,8 +94,8 @@ pub use {
     project::{ColumnSettings, History, ProjectSettings, plain_recon_config},
     reader::Reader,
     settings::{
-        OptionDeclaration, OptionKind, READ_OPTIONS, Setting, Settings, Topic, Word, assign, parse_count,
-        parse_delimiter,
+        OptionDeclaration, OptionKind, READ_OPTIONS, SavedReading, Setter, Setting, Settings, Topic, Word,
+        assign, parse_count, parse_delimiter,
     },
     several::shared_record_paths,
     vault::{Blob, Vault},

@@ -21,6 +21,8 @@ pub enum NoteKind {
     DoubtfulQuotes,
     /// Guessing types made floats of integers that are too long to be held whole. This is a warning too.
     RoundedIntegers,
+    /// The row limit that a project saved leaves rows out. This is a warning too.
+    SavedLimit,
 }
 
 impl NoteKind {
@@ -31,6 +33,7 @@ impl NoteKind {
             NoteKind::LeftOut => Some("lines-left-out"),
             NoteKind::DoubtfulQuotes => Some("doubtful-quotes"),
             NoteKind::RoundedIntegers => Some("rounded-integers"),
+            NoteKind::SavedLimit => Some("saved-limit"),
         }
     }
 

@@ -59,6 +59,9 @@ pub struct ReadOptions {
     /// Internal: what was chosen for all the files of a run, in place of `record_path`.
     #[doc(hidden)]
     pub record_paths: RecordPaths,
+    /// Internal: `limit` came from a project and not from the user, who is to be warned if it leaves rows out.
+    #[doc(hidden)]
+    pub is_limit_saved: bool,
     /// Internal: the bytes in a block, so that tests can put a border anywhere.
     #[doc(hidden)]
     pub block_size: Option<usize>,

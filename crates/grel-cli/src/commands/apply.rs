@@ -1,19 +1,20 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use grel_pipeline::plan::Step;
+use grel_pipeline::steps::Recipe;
 use grel_table::Format;
 
 use crate::network::NetworkArgs;
 use crate::project::Recorded;
-use crate::table::{InputArgs, Run, Summary, TableArgs};
+use crate::table::{Run, Summary, TableArgs};
 use crate::text_file::TextFile;
 
 /// Replay an OpenRefine recipe on a table
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  grel apply recipe.json data.csv -o clean.csv")]
 pub(crate) struct Args {
-    /// The JSON that OpenRefine gives under Undo/Redo, Extract; or a project, for its history and its import
+    /// The JSON that OpenRefine gives under Undo/Redo, Extract; a project file of `grel ui`; or an OpenRefine project, for
+    /// its history and its import
     recipe: PathBuf,
     /// The recipe's column OLD is called NEW in this table
     #[arg(long, value_name = "OLD=NEW", value_parser = crate::args::pair)]
@@ -38,33 +39,49 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let project = Recorded::read(&args.recipe)?;
-    let recipe = read(&args.recipe, project.as_ref())?;
+    let archive = Recorded::read(&args.recipe)?;
+    let recipe = read(&args.recipe, archive.as_ref())?;
 
-    let mut options = args.table.options([&*args.recipe])?;
+    let source = &args.table.source;
+    let named_format = source.named_format();
+    let mut note = None;
+    let mut options = args.table.adjusted_options([&*args.recipe], |options| {
+        options.renames.clone_from(&args.rename);
+        options.skip_unsupported = args.skip_unsupported;
+        options.keep_spaces = args.keep_spaces;
+        options.exact_duplicates = args.exact_duplicates;
+        if let Some(project) = &recipe.project {
+            note = options.follow(project, named_format)?;
+        }
+        Ok(())
+    })?;
     args.network.add_to(&mut options, &args.table, Some(&args.recipe))?;
-    if let Some(project) = &project {
-        InputArgs::fall_back_on(&mut options.read, &project.flags(args.table.source.named_format()))?;
-        args.table.source.warn(&project.warnings)?;
+    // An archive's import says nothing of the tables for `cross`, which were projects of their own.
+    if let Some(archive) = &archive {
+        let reading = archive.history.reading(named_format);
+        note = options
+            .read
+            .fall_back_on(&reading, named_format)
+            .context("the project's import makes no sense")?;
+        source.warn(&archive.warnings)?;
     }
-    options.renames.clone_from(&args.rename);
-    options.skip_unsupported = args.skip_unsupported;
-    options.keep_spaces = args.keep_spaces;
-    options.exact_duplicates = args.exact_duplicates;
+    if let Some(note) = note {
+        source.note(note);
+    }
     if args.explain {
-        return args.table.explain(&recipe, &options);
+        return args.table.explain(&recipe.steps, &options);
     }
-    args.table.write(&Run::new(&recipe, &options, Summary::InAndOut))
+    args.table.write(&Run::new(&recipe.steps, &options, Summary::InAndOut))
 }
 
-fn read(path: &Path, project: Option<&Recorded>) -> anyhow::Result<Vec<Step>> {
+fn read(path: &Path, project: Option<&Recorded>) -> anyhow::Result<Recipe> {
     let is_table =
         Format::of_path(path).is_some_and(|format| !matches!(format, Format::Json | Format::Project));
     let json = match project {
         Some(project) => project.recipe.clone(),
         None => TextFile::read(path)?.1,
     };
-    grel_pipeline::steps::parse(&json).with_context(|| match is_table {
+    Recipe::parse(&json).with_context(|| match is_table {
         true => format!("the recipe comes first, and then the table, but {} is not one", path.display()),
         false => path.display().to_string(),
     })

@@ -3,7 +3,9 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use grel_ide::{Context, File, Finding, Kind};
+use grel_pipeline::steps::Recipe;
 use grel_pipeline::{Options, Problem, run_warning};
+use grel_table::Format;
 use serde_json::{Value, json};
 
 use crate::network::ServiceArgs;
@@ -114,7 +116,7 @@ fn open(target: &str, warnings: &mut Vec<Problem>) -> anyhow::Result<(File, Opti
 impl Args {
     fn unused_flags(&self) -> Vec<Problem> {
         let has_table = self.against.is_some() || !self.tables.is_empty();
-        if has_table || self.input == InputArgs::default() {
+        if has_table || self.input.options().settings().is_empty() {
             return Vec::new();
         }
         vec![unused_flag("a flag for the input", "there is no table to read; name one with --against")]
@@ -125,6 +127,12 @@ impl Args {
         (options.renames, options.skip_unsupported) = (self.rename.clone(), self.skip_unsupported);
         options.services.clone_from(&self.moves.service);
         options.read = self.input.options();
+        if let Ok(Recipe { project: Some(project), .. }) = Recipe::parse(file.text()) {
+            let named_format = self.against.as_deref().and_then(Format::of_path);
+            if let Some(note) = options.follow(&project, named_format)? {
+                terminal::note(note);
+            }
+        }
         (options.read.expected_columns, options.read.scan_width) = (file.required_columns().to_vec(), true);
         crate::context::read(self.against.as_deref(), &self.tables, options)
     }

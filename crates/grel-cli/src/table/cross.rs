@@ -7,7 +7,7 @@ use anyhow::{Context, ensure};
 use grel_eval::Table;
 use grel_pipeline::Options;
 use grel_pipeline::executors::read_table;
-use grel_table::{Input, Note, ReadOptions};
+use grel_table::{Input, Note, Topic};
 
 pub(crate) type Named = Vec<(String, Arc<Table>)>;
 
@@ -30,17 +30,15 @@ pub(crate) fn read_tables(
 
 fn read(file: &Path, run: &Options, limit: Option<usize>) -> anyhow::Result<(Table, Vec<Note>)> {
     // What is said of the input's layout is not about this one. Keys must be cleaned alike, though.
-    let (main, mut own) = (&run.read, ReadOptions::default());
-    (own.trim, own.guess_types, own.limit) = (main.trim, main.guess_types, limit);
-    own.like_openrefine = main.like_openrefine;
-    let found = read_table(Input::Path(file.into()), &own, run);
-    // Where this one cannot be found out, its error asks for these very options.
-    (own.delimiter, own.encoding, own.no_quotes) = (main.delimiter, main.encoding.clone(), main.no_quotes);
-    (own.quote, own.escape) = (main.quote, main.escape);
-    let is_told =
-        own.delimiter.or(own.quote).or(own.escape).is_some() || own.encoding.is_some() || own.no_quotes;
-    match found {
-        Err(_) if is_told && file.is_file() => Ok(read_table(Input::Path(file.into()), &own, run)?),
-        found => Ok(found?),
+    let mut cleaned = run.read.about(&[Topic::Cells])?;
+    cleaned.limit = limit;
+    let found = read_table(Input::Path(file.into()), &cleaned, run);
+
+    // Where its dialect cannot be found out, its error asks for the very options that the input has.
+    let mut told = run.read.about(&[Topic::Cells, Topic::Dialect])?;
+    told.limit = limit;
+    if found.is_err() && told.settings() != cleaned.settings() && file.is_file() {
+        return Ok(read_table(Input::Path(file.into()), &told, run)?);
     }
+    Ok(found?)
 }

@@ -42,7 +42,16 @@ impl TableArgs {
         &'a self,
         sources: impl IntoIterator<Item = &'a Path>,
     ) -> anyhow::Result<Options> {
-        let mut options = self.source.options_for(named(&self.output.output), sources)?;
+        self.adjusted_options(sources, |_| Ok(()))
+    }
+
+    /// `adjust` may change the options before the tables for `cross` are read with them.
+    pub(crate) fn adjusted_options<'a>(
+        &'a self,
+        sources: impl IntoIterator<Item = &'a Path>,
+        adjust: impl FnOnce(&mut Options) -> anyhow::Result<()>,
+    ) -> anyhow::Result<Options> {
+        let mut options = self.source.options_for(named(&self.output.output), sources, adjust)?;
         (options.format, options.delimiter) = (self.output.to, self.output.out_delimiter);
         options.escape_formulas = self.output.escape_formulas;
         if named(&self.output.output).is_none() && std::io::stdout().is_terminal() {

@@ -74,12 +74,21 @@ impl RunArgs {
 
     /// Reads the tables for `cross` too, and gives what was guessed about them.
     pub(crate) fn options(&self) -> anyhow::Result<(Options, Vec<grel_table::Note>)> {
+        self.adjusted_options(|_| Ok(()))
+    }
+
+    /// `adjust` may change the options before the tables for `cross` are read with them.
+    fn adjusted_options(
+        &self,
+        adjust: impl FnOnce(&mut Options) -> anyhow::Result<()>,
+    ) -> anyhow::Result<(Options, Vec<grel_table::Note>)> {
         let mut options = Options::default();
         (options.read, options.keep_spaces) = (self.input.options(), true);
         self.python.apply(&mut options)?;
         options.threads = self.threads.map(usize::from);
         options.memory_budget =
             self.memory.map_or(options.memory_budget, |megabytes| (megabytes as usize) << 20);
+        adjust(&mut options)?;
         let (tables, notes) = read_tables(&self.tables, &options, None)?;
         options.tables = tables;
         Ok((options, notes))
@@ -92,16 +101,17 @@ impl SourceArgs {
         &'a self,
         sources: impl IntoIterator<Item = &'a Path>,
     ) -> anyhow::Result<Options> {
-        self.options_for(None, sources)
+        self.options_for(None, sources, |_| Ok(()))
     }
 
     pub(super) fn options_for<'a>(
         &'a self,
         output: Option<&'a Path>,
         sources: impl IntoIterator<Item = &'a Path>,
+        adjust: impl FnOnce(&mut Options) -> anyhow::Result<()>,
     ) -> anyhow::Result<Options> {
         self.spare(output, sources.into_iter())?;
-        let (mut options, notes) = self.run.options()?;
+        let (mut options, notes) = self.run.adjusted_options(adjust)?;
         options.strict = self.strict;
         let fails = self.strict && notes.iter().any(|note| note.kind.warning().is_some());
         notes.iter().filter(|_| !self.quiet || fails).for_each(terminal::input_note);

@@ -9,7 +9,7 @@ use grel_value::internal::Val;
 use super::execution::{Execution, Prepared};
 use super::overlap::{self, Overlap};
 use super::watch::{InputWatch, PathWatch};
-use super::{FileLock, Job, LastPass, Origin};
+use super::{FileLock, Job, LastPass, Origin, saved_limit};
 use crate::engine::{FileSource, lock};
 use crate::error::Error;
 use crate::plan::Past;
@@ -261,8 +261,11 @@ impl<'j> Job<'j> {
         mut run: impl FnMut(Opened<'j>) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let (prepared, name) = (Prepared::new(self), table_name(&input));
+        let limit_warning = saved_limit::warning(&input, &self.options.read, &prepared.required);
         let mut attempt = |input, scan_width| {
-            run(Opened::new(&prepared, input, name.clone(), scan_width, keeps_reconciliations)?)
+            let opened = Opened::new(&prepared, input, name.clone(), scan_width, keeps_reconciliations)?;
+            opened.execution.tell(Vec::from_iter(limit_warning.clone()));
+            run(opened)
         };
         if !can_restart || !Replay::takes(&input, &self.options.read) {
             return attempt(input, true);

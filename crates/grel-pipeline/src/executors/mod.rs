@@ -7,6 +7,7 @@ mod network;
 mod operators;
 mod overlap;
 pub mod partitions;
+mod saved_limit;
 mod stored;
 mod threads;
 mod watch;

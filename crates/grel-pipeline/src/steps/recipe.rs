@@ -8,23 +8,47 @@ use jsonc_parser::{ParseOptions, ast};
 use serde_json::Value;
 
 use super::json::{Json, Parsed};
-use super::{Declaration, Field, keys, operations};
+use super::{Declaration, Field, Project, keys, operations};
 use crate::error::Error;
 use crate::plan::{Refusal, Step};
 use crate::report::StepName;
 
 /// Where some text stops being JSON, and why.
-type Flaw = (usize, String);
+pub(super) type Flaw = (usize, String);
 
-/// Reads a recipe's JSON. What is wrong inside a step is reported when it is planned, together with all else.
-pub fn parse(json: &str) -> Result<Vec<Step>, Error> {
-    read_each(json, |_| ()).map(|steps| steps.into_iter().map(|(step, ())| step).collect())
+/// What a recipe's file holds.
+pub struct Recipe {
+    pub steps: Vec<Step>,
+    /// What else the file says, if it is a project file. A run must [follow](crate::Options::follow) it.
+    pub project: Option<Project>,
 }
 
-/// The JSON of each of a recipe's steps, without what wraps it.
+impl Recipe {
+    /// Reads a recipe's JSON, or a project file. What is wrong inside a step is reported when it is planned, together
+    /// with all else.
+    pub fn parse(json: &str) -> Result<Recipe, Error> {
+        read_recipe(json, |_| {})
+    }
+
+    /// Reads a recipe's file: in UTF-8, in UTF-16, or failing those in Windows-1252.
+    pub fn read(path: &Path) -> Result<Recipe, Error> {
+        let bytes = std::fs::read(path).map_err(|cause| Error::Open { path: path.to_owned(), cause })?;
+        Recipe::parse(&decode_text(&bytes).0)
+    }
+}
+
+/// Only the steps of [`Recipe::parse`].
+pub fn parse(json: &str) -> Result<Vec<Step>, Error> {
+    Ok(Recipe::parse(json)?.steps)
+}
+
+/// The JSON of each step that is not switched off, without what wraps it.
 pub fn entries(json: &str) -> Result<Vec<Value>, Error> {
-    read_each(json, |step| Value::read(step).unwrap_or_default())
-        .map(|steps| steps.into_iter().map(|(_, json)| json).collect())
+    let mut entries = Vec::new();
+    read_recipe(json, |operations| {
+        entries = operations.iter().map(|&operation| Value::read(operation).unwrap_or_default()).collect();
+    })?;
+    Ok(entries)
 }
 
 /// Reads one field, such as the facets of a step, from JSON that stands alone.
@@ -33,25 +57,23 @@ pub fn read_field<T: Field>(json: &Value) -> Parsed<T> {
         .unwrap_or_else(|(at, message)| Err(Refusal::malformed(at..at, message)))
 }
 
-/// Each step, with what `also` makes of its JSON.
-fn read_each<T>(json: &str, also: fn(Json<'_>) -> T) -> Result<Vec<(Step, T)>, Error> {
-    let steps = |root: Json<'_>| steps(root, also);
+/// `look` is shown the JSON of the steps that are not switched off, for each reading that is tried. The last counts.
+fn read_recipe(json: &str, mut look: impl FnMut(&[Json<'_>])) -> Result<Recipe, Error> {
+    let mut read = |root: Json<'_>| recipe(root, &mut look);
     // Blanked rather than cut, so that positions still count bytes of the caller's text.
     let blanked = json.strip_prefix('\u{FEFF}').map(|rest| format!("   {rest}"));
     let text = blanked.as_deref().unwrap_or(json);
-    let mut flaw = match with_tree(text, 0, steps) {
-        Ok(steps) => return Ok(steps),
+    let mut flaw = match with_tree(text, 0, &mut read) {
+        Ok(recipe) => return Ok(recipe),
         Err(flaw) => flaw,
     };
     // OpenRefine's Apply dialog adds the brackets that people miss when they copy some steps.
     for (before, after) in [("[", ""), ("", "\n]"), ("[", "\n]")] {
-        match with_tree(&format!("{before}{text}{after}"), before.len(), steps) {
-            Ok(mut steps)
-                if steps
-                    .iter()
-                    .any(|(step, _)| step.name.as_ref().is_some_and(|name| !name.operation.is_empty())) =>
-            {
-                if let Some((last, _)) = steps.last_mut().filter(|_| before.is_empty()) {
+        match with_tree(&format!("{before}{text}{after}"), before.len(), &mut read) {
+            Ok(mut recipe) if recipe.steps.iter().any(names_an_operation) => {
+                if before.is_empty()
+                    && let Some(last) = recipe.steps.last_mut()
+                {
                     let message = "the recipe ends here with no `]`, so it may have been cut short";
                     last.warnings.push(Diagnostic::new(
                         "unclosed-recipe",
@@ -60,7 +82,7 @@ fn read_each<T>(json: &str, also: fn(Json<'_>) -> T) -> Result<Vec<(Step, T)>, E
                         message,
                     ));
                 }
-                return Ok(steps);
+                return Ok(recipe);
             }
             Err(other) if other.0 > flaw.0 && other.0 < text.trim_end().len() => flaw = other,
             _ => {}
@@ -71,10 +93,8 @@ fn read_each<T>(json: &str, also: fn(Json<'_>) -> T) -> Result<Vec<(Step, T)>, E
     Err(Error::Malformed { line: before.matches('\n').count() + 1, column, message: flaw.1 })
 }
 
-/// Reads a recipe's file: in UTF-8, in UTF-16, or failing those in Windows-1252.
-pub fn read_file(path: &Path) -> Result<Vec<Step>, Error> {
-    let bytes = std::fs::read(path).map_err(|cause| Error::Open { path: path.to_owned(), cause })?;
-    parse(&decode_text(&bytes).0)
+fn names_an_operation(step: &Step) -> bool {
+    step.name.as_ref().is_some_and(|name| !name.operation.is_empty())
 }
 
 impl Declaration {
@@ -122,20 +142,49 @@ fn missing_comma(value: &ast::Value<'_>, text: &str) -> Option<usize> {
     }
 }
 
-fn steps<T>(root: Json<'_>, also: fn(Json<'_>) -> T) -> Result<Vec<(Step, T)>, Flaw> {
-    let list = root.get("operations").or(root.get("entries")).unwrap_or(root);
+fn recipe(root: Json<'_>, look: &mut impl FnMut(&[Json<'_>])) -> Result<Recipe, Flaw> {
+    let is_one_step = root.get("op").or(root.get("operation")).is_some();
+    let (project, list) = match root.get("operations").or(root.get("entries")) {
+        Some(list) => (None, list),
+        None if !is_one_step && Project::is_one(root) => {
+            let (project, list) = Project::read(root)?;
+            (Some(project), list)
+        }
+        None => (None, root),
+    };
     let entries: Vec<Json<'_>> = match list.items() {
         // Recipes that were pasted one after another run in that order.
         Some(entries) => {
             entries.flat_map(|entry| entry.items().map_or_else(|| vec![entry], Iterator::collect)).collect()
         }
-        None if root.get("op").or(root.get("operation")).is_some() => vec![root],
+        None if is_one_step => vec![root],
         None => return Err((list.span().start, "expected a list of operations, each with an \"op\"".into())),
     };
-    let bare = entries
-        .into_iter()
-        .map(|entry| entry.get("operation").filter(|operation| operation.is_object()).unwrap_or(entry));
-    Ok(bare.zip(1..).map(|(json, number)| (step(json, number), also(json))).collect())
+    let mut steps = Vec::new();
+    let mut operations = Vec::new();
+    for (entry, number) in entries.into_iter().zip(1..) {
+        let wrapped = entry.get("operation").filter(|operation| operation.is_object());
+        let operation = wrapped.unwrap_or(entry);
+        if wrapped.is_none() || is_enabled(entry)? {
+            steps.push(step(operation, number));
+            operations.push(operation);
+        } else {
+            let name = operation.get("op").and_then(Json::spelling).unwrap_or_default();
+            steps.push(Step::disabled(StepName { number, operation: name.to_owned() }));
+        }
+    }
+    look(&operations);
+    Ok(Recipe { steps, project })
+}
+
+/// Whether the step that an entry wraps is to run. A project file may have switched it off.
+fn is_enabled(entry: Json<'_>) -> Result<bool, Flaw> {
+    let Some(enabled) = entry.get("enabled") else { return Ok(true) };
+    match enabled.spelling() {
+        Some("true") => Ok(true),
+        Some("false") => Ok(false),
+        _ => Err((enabled.span().start, "\"enabled\" must be true or false".into())),
+    }
 }
 
 fn step(json: Json<'_>, number: usize) -> Step {

@@ -30,7 +30,7 @@ pub fn schema() -> Value {
         "title": "An OpenRefine recipe, as grel reads it",
         "if": {"type": "array"},
         "then": entries,
-        "else": wrapping("operations", &entries, wrapping("entries", &entries, link("entry"))),
+        "else": wrapping("operations", &entries, wrapping("entries", &entries, wrapping("steps", &entries, link("entry")))),
         "definitions": definitions,
     })
 }

@@ -41,6 +41,18 @@ pub enum Input {
     Replay(Replay),
 }
 
+impl Input {
+    /// Internal: the format that the name of the first file says.
+    #[doc(hidden)]
+    pub fn named_format(&self) -> Option<crate::Format> {
+        match self {
+            Input::Path(path) => crate::Format::of_path(path),
+            Input::Paths(paths) => crate::Format::of_path(paths.first()?),
+            _ => None,
+        }
+    }
+}
+
 impl Debug for Input {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {

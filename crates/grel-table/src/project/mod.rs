@@ -5,6 +5,7 @@
 
 mod archive;
 mod history;
+mod import;
 mod pool;
 mod rows;
 mod settings;

@@ -2,13 +2,16 @@
 //! keyword and its line in the manual all come from that declaration.
 
 mod read;
+mod saved;
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use grel_value::internal::Quoted;
 use serde::{Deserialize, Serialize};
 
 pub use self::read::READ_OPTIONS;
+pub use self::saved::SavedReading;
 use crate::{Error, ReadOptions};
 
 /// Options by their names, such as `no-header`, as a project file stores them.
@@ -30,6 +33,8 @@ pub struct OptionDeclaration<Options> {
     pub name: &'static str,
     /// The letter of the short flag.
     pub short: Option<char>,
+    /// The Python keyword, where that is not the name with `_` for `-`.
+    pub keyword: Option<&'static str>,
     /// A few words that label the option in a form.
     pub title: &'static str,
     /// One line that says what the option does, with no full stop.
@@ -52,8 +57,25 @@ pub struct OptionDeclaration<Options> {
     pub gives_way_to: &'static [&'static str],
     /// The option's value, if it is set and may be stored.
     pub get: fn(&Options) -> Option<Setting>,
-    /// Sets the option from its text, which a switch ignores. The error says what the text must be.
-    pub set: fn(&mut Options, &str) -> Result<(), String>,
+    /// How the option is set.
+    pub set: Setter<Options>,
+}
+
+/// The function that sets an option, by the type of what it takes. Its error says what the value must be.
+pub enum Setter<Options> {
+    /// Turns a switch on.
+    On(fn(&mut Options)),
+    /// Takes text, spelled as on the command line.
+    Text(fn(&mut Options, &str) -> Result<(), String>),
+    /// Takes a file's name, which need not be valid text.
+    Path(fn(&mut Options, PathBuf)),
+    /// Takes an old and a new name.
+    Pair {
+        /// Finds the two in `OLD=NEW`.
+        split: fn(&str) -> Result<(String, String), &'static str>,
+        /// Adds them to the option.
+        add: fn(&mut Options, (String, String)),
+    },
 }
 
 /// What kind of value an option takes.
@@ -94,11 +116,19 @@ pub enum Topic {
     Rows,
 }
 
+impl Topic {
+    /// Whether an option on this topic means the same for a table of any format.
+    pub fn holds_for_any_format(self) -> bool {
+        matches!(self, Topic::Cells | Topic::Rows)
+    }
+}
+
 impl<Options> OptionDeclaration<Options> {
     /// What a declaration has unless it says otherwise.
     pub const USUAL: Self = OptionDeclaration {
         name: "",
         short: None,
+        keyword: None,
         title: "",
         help: "",
         default: None,
@@ -110,12 +140,17 @@ impl<Options> OptionDeclaration<Options> {
         conflicts_with: &[],
         gives_way_to: &[],
         get: |_| None,
-        set: |_, _| Ok(()),
+        set: Setter::On(|_| {}),
     };
 
     /// Whether the option takes no value.
     pub fn is_switch(&self) -> bool {
         matches!(self.kind, OptionKind::Switch)
+    }
+
+    /// The keyword that sets the option in Python.
+    pub fn python_keyword(&self) -> String {
+        self.keyword.unwrap_or(self.name).replace('-', "_")
     }
 
     /// Whether this option and the other cannot both be set.
@@ -125,13 +160,28 @@ impl<Options> OptionDeclaration<Options> {
 
     /// Sets the option, unless the setting is `false` or empty. The error says what the value must be.
     pub fn apply(&self, options: &mut Options, setting: &Setting) -> Result<(), String> {
-        match setting {
-            _ if !setting.is_set() => Ok(()),
-            Setting::Switch(_) if self.is_switch() => (self.set)(options, ""),
-            Setting::Switch(_) => Err("it needs a value".into()),
-            Setting::Text(_) if self.is_switch() => Err("it must be true or false".into()),
-            Setting::Text(text) => (self.set)(options, text),
+        if !setting.is_set() {
+            return Ok(());
         }
+        match (setting, &self.set) {
+            (Setting::Text(text), _) => self.set_from_text(options, text),
+            (Setting::Switch(_), Setter::On(turn_on)) => {
+                turn_on(options);
+                Ok(())
+            }
+            (Setting::Switch(_), _) => Err("it needs a value".into()),
+        }
+    }
+
+    /// Sets the option from text that is spelled as on the command line. The error says what the value must be.
+    pub fn set_from_text(&self, options: &mut Options, text: &str) -> Result<(), String> {
+        match self.set {
+            Setter::On(_) => return Err("it must be true or false".into()),
+            Setter::Text(set) => set(options, text)?,
+            Setter::Path(set) => set(options, text.into()),
+            Setter::Pair { split, add } => add(options, split(text)?),
+        }
+        Ok(())
     }
 }
 
@@ -186,9 +236,21 @@ impl ReadOptions {
         }
         settings
     }
+
+    /// Internal: only the options on these topics, for reading another table alike.
+    #[doc(hidden)]
+    pub fn about(&self, topics: &[Topic]) -> Result<ReadOptions, Error> {
+        let mut settings = self.settings();
+        for option in READ_OPTIONS {
+            if !topics.contains(&option.topic) {
+                settings.remove(option.name);
+            }
+        }
+        ReadOptions::from_settings(&settings)
+    }
 }
 
-/// Sets a field, as the body of an [`OptionDeclaration::set`].
+/// Sets a field, as the body of an [`Setter::Text`].
 pub fn assign<T>(field: &mut T, value: T) -> Result<(), String> {
     *field = value;
     Ok(())

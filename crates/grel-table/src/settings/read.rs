@@ -1,6 +1,8 @@
 //! The declaration of each option that says how a table is read.
 
-use super::{OptionDeclaration, OptionKind, Setting, Topic, Word, assign, parse_count, parse_delimiter};
+use super::{
+    OptionDeclaration, OptionKind, Setter, Setting, Topic, Word, assign, parse_count, parse_delimiter,
+};
 use crate::{Format, ReadOptions, record_path_text};
 
 const USUAL: OptionDeclaration<ReadOptions> = OptionDeclaration::USUAL;
@@ -11,14 +13,15 @@ const FOUND_OUT: Option<&str> = Some("found out");
 pub const READ_OPTIONS: &[OptionDeclaration<ReadOptions>] = &[
     OptionDeclaration {
         name: "from",
+        keyword: Some("format"),
         title: "Format",
         help: "The input's format",
         default: FOUND_OUT,
         kind: OptionKind::Word(readable_formats),
         value_name: "FORMAT",
-        gives_way_to: &["widths", "lines-per-row"],
+        gives_way_to: &["delimiter", "widths", "lines-per-row"],
         get: |options| text(options.format),
-        set: |options, text| assign(&mut options.format, Some(parse_format(text)?)),
+        set: Setter::Text(|options, text| assign(&mut options.format, Some(parse_format(text)?))),
         ..USUAL
     },
     OptionDeclaration {
@@ -32,7 +35,7 @@ pub const READ_OPTIONS: &[OptionDeclaration<ReadOptions>] = &[
         value_name: "CHAR",
         topic: Topic::Dialect,
         get: |options| text(options.delimiter.map(delimiter_text)),
-        set: |options, text| assign(&mut options.delimiter, Some(parse_delimiter(text)?)),
+        set: Setter::Text(|options, text| assign(&mut options.delimiter, Some(parse_delimiter(text)?))),
         ..USUAL
     },
     OptionDeclaration {
@@ -45,7 +48,7 @@ pub const READ_OPTIONS: &[OptionDeclaration<ReadOptions>] = &[
         value_name: "NAME",
         topic: Topic::Dialect,
         get: |options| text(options.encoding.as_ref()),
-        set: |options, text| assign(&mut options.encoding, Some(text.into())),
+        set: Setter::Text(|options, text| assign(&mut options.encoding, Some(text.into()))),
         ..USUAL
     },
     OptionDeclaration {
@@ -55,7 +58,7 @@ pub const READ_OPTIONS: &[OptionDeclaration<ReadOptions>] = &[
         kind: OptionKind::Text,
         value_name: "NAME",
         get: |options| text(options.sheet.as_ref()),
-        set: |options, text| assign(&mut options.sheet, Some(text.into())),
+        set: Setter::Text(|options, text| assign(&mut options.sheet, Some(text.into()))),
         ..USUAL
     },
     OptionDeclaration {
@@ -66,7 +69,7 @@ pub const READ_OPTIONS: &[OptionDeclaration<ReadOptions>] = &[
         kind: OptionKind::Number,
         value_name: "N",
         get: |options| text(options.skip),
-        set: |options, text| assign(&mut options.skip, Some(parse_count(text, 0)?)),
+        set: Setter::Text(|options, text| assign(&mut options.skip, Some(parse_count(text, 0)?))),
         ..USUAL
     },
     OptionDeclaration {
@@ -74,7 +77,7 @@ pub const READ_OPTIONS: &[OptionDeclaration<ReadOptions>] = &[
         title: "No header",
         help: "The first line is a row; the columns are \"Column 1\", \"Column 2\" and so on",
         get: |options| Some(Setting::Switch(options.no_header)),
-        set: |options, _| assign(&mut options.no_header, true),
+        set: Setter::On(|options| options.no_header = true),
         ..USUAL
     },
     OptionDeclaration {
@@ -85,7 +88,7 @@ pub const READ_OPTIONS: &[OptionDeclaration<ReadOptions>] = &[
         value_name: "N",
         conflicts_with: &["no-header"],
         get: |options| text(options.header_lines),
-        set: |options, text| assign(&mut options.header_lines, Some(parse_count(text, 0)?)),
+        set: Setter::Text(|options, text| assign(&mut options.header_lines, Some(parse_count(text, 0)?))),
         ..USUAL
     },
     OptionDeclaration {
@@ -97,7 +100,7 @@ pub const READ_OPTIONS: &[OptionDeclaration<ReadOptions>] = &[
         kind: OptionKind::Text,
         value_name: "PATH",
         get: |options| text(options.record_path.as_deref().map(record_path_text)),
-        set: |options, text| assign(&mut options.record_path, Some(parse_record_path(text))),
+        set: Setter::Text(|options, text| assign(&mut options.record_path, Some(parse_record_path(text)))),
         ..USUAL
     },
     OptionDeclaration {
@@ -110,7 +113,7 @@ pub const READ_OPTIONS: &[OptionDeclaration<ReadOptions>] = &[
         is_repeatable: true,
         gives_way_to: &["from", "delimiter"],
         get: |options| Some(Setting::Text(widths_text(&options.widths))),
-        set: add_widths,
+        set: Setter::Text(add_widths),
         ..USUAL
     },
     OptionDeclaration {
@@ -122,7 +125,7 @@ pub const READ_OPTIONS: &[OptionDeclaration<ReadOptions>] = &[
         conflicts_with: &["widths"],
         gives_way_to: &["from", "delimiter"],
         get: |options| text(options.lines_per_row),
-        set: |options, text| assign(&mut options.lines_per_row, Some(parse_count(text, 1)?)),
+        set: Setter::Text(|options, text| assign(&mut options.lines_per_row, Some(parse_count(text, 1)?))),
         ..USUAL
     },
     OptionDeclaration {
@@ -134,7 +137,7 @@ pub const READ_OPTIONS: &[OptionDeclaration<ReadOptions>] = &[
         value_name: "NAME",
         topic: Topic::Rows,
         get: |options| text(options.file_column.as_ref()),
-        set: |options, text| assign(&mut options.file_column, Some(text.into())),
+        set: Setter::Text(|options, text| assign(&mut options.file_column, Some(text.into()))),
         ..USUAL
     },
     OptionDeclaration {
@@ -143,7 +146,7 @@ pub const READ_OPTIONS: &[OptionDeclaration<ReadOptions>] = &[
         help: "A quote is a character like any other",
         topic: Topic::Dialect,
         get: |options| Some(Setting::Switch(options.no_quotes)),
-        set: |options, _| assign(&mut options.no_quotes, true),
+        set: Setter::On(|options| options.no_quotes = true),
         ..USUAL
     },
     OptionDeclaration {
@@ -156,7 +159,7 @@ pub const READ_OPTIONS: &[OptionDeclaration<ReadOptions>] = &[
         topic: Topic::Dialect,
         conflicts_with: &["no-quotes"],
         get: |options| text(options.quote.map(char::from)),
-        set: |options, text| assign(&mut options.quote, Some(parse_sign(text)?)),
+        set: Setter::Text(|options, text| assign(&mut options.quote, Some(parse_sign(text)?))),
         ..USUAL
     },
     OptionDeclaration {
@@ -168,7 +171,7 @@ pub const READ_OPTIONS: &[OptionDeclaration<ReadOptions>] = &[
         value_name: "CHAR",
         topic: Topic::Dialect,
         get: |options| text(options.escape.map(char::from)),
-        set: |options, text| assign(&mut options.escape, Some(parse_sign(text)?)),
+        set: Setter::Text(|options, text| assign(&mut options.escape, Some(parse_sign(text)?))),
         ..USUAL
     },
     OptionDeclaration {
@@ -178,7 +181,7 @@ pub const READ_OPTIONS: &[OptionDeclaration<ReadOptions>] = &[
         kind: OptionKind::Number,
         value_name: "N",
         get: |options| text(options.columns),
-        set: |options, text| assign(&mut options.columns, Some(parse_count(text, 0)?)),
+        set: Setter::Text(|options, text| assign(&mut options.columns, Some(parse_count(text, 0)?))),
         ..USUAL
     },
     OptionDeclaration {
@@ -187,7 +190,7 @@ pub const READ_OPTIONS: &[OptionDeclaration<ReadOptions>] = &[
         help: "Remove white space from both ends of each cell",
         topic: Topic::Cells,
         get: |options| Some(Setting::Switch(options.trim)),
-        set: |options, _| assign(&mut options.trim, true),
+        set: Setter::On(|options| options.trim = true),
         ..USUAL
     },
     OptionDeclaration {
@@ -197,7 +200,7 @@ pub const READ_OPTIONS: &[OptionDeclaration<ReadOptions>] = &[
         details: "By default `007` stays `007`.",
         topic: Topic::Cells,
         get: |options| Some(Setting::Switch(options.guess_types)),
-        set: |options, _| assign(&mut options.guess_types, true),
+        set: Setter::On(|options| options.guess_types = true),
         ..USUAL
     },
     OptionDeclaration {
@@ -207,7 +210,7 @@ pub const READ_OPTIONS: &[OptionDeclaration<ReadOptions>] = &[
         details: "See [Reading as OpenRefine does](compatibility.md#reading-as-openrefine-does).",
         topic: Topic::Cells,
         get: |options| Some(Setting::Switch(options.like_openrefine)),
-        set: |options, _| assign(&mut options.like_openrefine, true),
+        set: Setter::On(|options| options.like_openrefine = true),
         ..USUAL
     },
     OptionDeclaration {
@@ -218,7 +221,7 @@ pub const READ_OPTIONS: &[OptionDeclaration<ReadOptions>] = &[
         value_name: "N",
         topic: Topic::Rows,
         get: |options| text(options.limit),
-        set: |options, text| assign(&mut options.limit, Some(parse_count(text, 0)?)),
+        set: Setter::Text(|options, text| assign(&mut options.limit, Some(parse_count(text, 0)?))),
         ..USUAL
     },
 ];
