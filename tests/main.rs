@@ -9,6 +9,7 @@ mod commands;
 mod completions;
 mod conformance;
 mod diagnostics;
+mod editing;
 mod examples;
 mod fmt;
 mod formats;

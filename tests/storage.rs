@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use grel_edit::session::Session;
+use grel_edit::project::{Command, Project, ProjectFile};
 use grel_pipeline::executors::Silent;
 use grel_recipe::{Input, Options, Output, Recipe};
 use serde_json::{Value, json};
@@ -66,19 +66,23 @@ fn parquet_that_is_decoded_only_in_part_gives_the_recorded_tables() {
 }
 
 #[test]
-fn a_session_that_keeps_one_step_at_a_time_gives_the_recorded_tables() {
-    each_recorded(|scratch, recipe, mut options| {
-        let mut session =
-            Session::open(Input::Path(scratch.path("in.csv")), options.clone(), &Silent).unwrap();
-        std::fs::remove_file(scratch.path("in.csv")).unwrap();
-        session.load(recipe, &Silent).unwrap();
-        let (steps, recipe) = (session.steps().len(), session.recipe());
-        session.go_to(0).unwrap();
-        session.go_to(steps).unwrap();
-        session.replace(0, Some(session.steps()[0].step.clone()), &Silent).unwrap();
-        assert_eq!(session.recipe(), recipe);
-        options.keep_spaces = false;
-        session.export(Output::Path(scratch.path("out.csv")), &options, &Silent).is_ok()
+fn a_project_that_gets_one_step_at_a_time_holds_and_exports_the_recorded_tables() {
+    each_recorded(|scratch, recipe, options| {
+        let source = scratch.path("in.csv");
+        let mut project = Project::open(&source, ProjectFile::default(), options.clone(), &Silent).unwrap();
+        for step in serde_json::from_str::<Vec<Value>>(recipe).unwrap() {
+            project.apply(Command::LoadRecipe { text: json!([step]).to_string() }, &Silent).unwrap();
+        }
+        assert!(project.blocked_by().is_none(), "{recipe}: {:?}", project.blocked_by());
+        project.export(Output::Path(scratch.path("exported.csv")), &Silent).unwrap();
+        crate::editing::assert_shows(&project, &scratch.read("exported.csv"));
+
+        let mut as_project = options.clone();
+        as_project.keep_spaces = true;
+        as_project.exact_duplicates = true;
+        assert!(apply(scratch, recipe, ["in.csv", "applied.csv"], &as_project));
+        assert_eq!(scratch.read("exported.csv"), scratch.read("applied.csv"), "{recipe}");
+        apply(scratch, recipe, ["in.csv", "out.csv"], &options)
     });
 }
 

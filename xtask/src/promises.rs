@@ -6,7 +6,7 @@ use anyhow::Context;
 
 use crate::{python, shell};
 
-const LAST_RELEASE: &str = "1e824b3";
+const LAST_RELEASE: &str = "5681a69";
 
 /// `grel-recipe` is public too, but has a test instead, which says why. The other crates are internal.
 const PUBLIC_CRATES: [&str; 5] = ["grel-syntax", "grel-value", "grel-hir", "grel-eval", "grel-table"];

@@ -70,10 +70,11 @@ pub(crate) fn shown(error: grel_pipeline::Error) -> anyhow::Error {
 }
 
 pub(crate) fn edit_error(error: grel_edit::Error) -> anyhow::Error {
-    match error {
-        grel_edit::Error::Run(error) => shown(error),
-        other => other.into(),
+    if error.problems().is_empty() {
+        return error.into();
     }
+    error.problems().iter().for_each(problem);
+    Reported.into()
 }
 
 pub(crate) fn problem(problem: &Problem) {

@@ -3,7 +3,8 @@
 //!
 //! | Module | Its one job |
 //! | --- | --- |
-//! | [`session`] | a table with the steps that were kept on it, to undo, redo, save and export |
+//! | [`project`] | the work on one table, with every command that changes it and every query about it |
+//! | [`OpenTable`] | a table that is held, to be looked at again and again |
 //! | [`steps`] | the JSON of the steps that people make most |
 //! | [`lost_types`] | whether a recorded step means in its recipe what it meant on a file |
 //! | [`preview`] | what an expression would change |
@@ -17,20 +18,17 @@
 #![allow(missing_docs, reason = "the crate is internal")]
 
 pub mod clusters;
+mod error;
 pub mod facet;
 pub mod histogram;
 pub mod lost_types;
+mod open_table;
 pub mod preview;
 pub mod profile;
+pub mod project;
 pub mod session;
 pub mod steps;
 pub mod visible;
 
-#[derive(Debug, thiserror::Error)]
-pub enum Error {
-    #[error(transparent)]
-    Run(#[from] grel_pipeline::Error),
-    /// It cannot be done as it was asked for.
-    #[error("{0}")]
-    Refused(String),
-}
+pub use error::Error;
+pub use open_table::OpenTable;

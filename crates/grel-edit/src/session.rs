@@ -142,7 +142,7 @@ impl Session {
         observer: &dyn Observer,
         look: impl FnOnce(&mut LastPass<'_>) -> Result<T, grel_pipeline::Error>,
     ) -> Result<(T, Report), Error> {
-        let mut last = Job { steps, options: &self.options, observer }.start_on(self.table(), true)?;
+        let mut last = Job { steps, options: &self.options, observer }.start_on(self.table())?;
         Ok((look(&mut last)?, last.report()?))
     }
 

@@ -7,7 +7,9 @@ use grel_pipeline::steps::operations::transform::{ColumnAddition, OnError, TextT
 use grel_pipeline::steps::{Declared, Source};
 use grel_table::counted;
 use grel_value::internal::Quoted;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use ts_rs::TS;
 
 /// An expression with its language before it.
 pub fn source(expression: &str) -> String {
@@ -63,6 +65,7 @@ pub fn filter(expression: &str, column: Option<&str>) -> Value {
 }
 
 /// Some values, and what they are to become.
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct Merge {
     pub from: Vec<String>,
     pub to: String,

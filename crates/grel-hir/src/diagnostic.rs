@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use annotate_snippets::{Annotation, AnnotationKind, Level, Renderer, Snippet};
-use grel_value::internal::{drives_terminal, escape_controls};
+use grel_value::internal::{Remedy, drives_terminal, escape_controls};
 
 /// An error or a warning about an expression.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,6 +21,9 @@ pub struct Diagnostic {
     pub help: Option<String>,
     /// The cure, as a change to the source.
     pub fix: Option<Fix>,
+    /// Internal: the cure, as something for the user to allow, supply or set.
+    #[doc(hidden)]
+    pub remedy: Option<Remedy>,
 }
 
 /// How bad a [`Diagnostic`] is.
@@ -80,11 +83,16 @@ impl Diagnostic {
         span: Range<usize>,
         message: impl Into<String>,
     ) -> Diagnostic {
-        Diagnostic { name, severity, span, message: message.into(), help: None, fix: None }
+        Diagnostic { name, severity, span, message: message.into(), help: None, fix: None, remedy: None }
     }
 
     pub fn help(&mut self, help: impl Into<String>) -> &mut Diagnostic {
         self.help = Some(help.into());
+        self
+    }
+
+    pub fn remedy(&mut self, remedy: Remedy) -> &mut Diagnostic {
+        self.remedy = Some(remedy);
         self
     }
 

@@ -51,5 +51,5 @@ pub mod internal {
     pub use crate::lints::{LINTS, Lint};
     pub use crate::reads::{Reads, TableCall};
     pub use crate::resolve::{Meaning, Resolution, Variable};
-    pub use crate::suggest::{did_you_mean, nearest};
+    pub use crate::suggest::{did_you_mean, map_column, nearest};
 }

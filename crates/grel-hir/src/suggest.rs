@@ -1,6 +1,6 @@
 //! The names that someone probably meant.
 
-use grel_value::internal::Quoted;
+use grel_value::internal::{Quoted, Remedy};
 
 /// Up to three of `candidates` that are close to `name`, the closest first.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
@@ -41,6 +41,12 @@ pub fn did_you_mean(name: &str, columns: &[String]) -> String {
         ([], count) => format!("the columns are {} and {} more", quoted(&columns[..8], ", "), count - 8),
         (near, _) => format!("did you mean {}?", quoted(near, " or ")),
     }
+}
+
+/// The remedy for a column that is missing, with the nearest of those that there are.
+pub fn map_column(name: &str, columns: &[String]) -> Remedy {
+    let near = nearest(name, columns.iter().map(String::as_str));
+    Remedy::MapColumn { from: name.to_owned(), to: near.first().map(|&near| near.to_owned()) }
 }
 
 #[cfg(test)]

@@ -78,6 +78,11 @@ impl Blob {
         &self.vault
     }
 
+    /// Whether it has exactly these bytes. If they cannot be read back, it does not.
+    pub fn holds(&self, bytes: &[u8]) -> bool {
+        self.size() == bytes.len() && self.bytes().is_ok_and(|own| *own == *bytes)
+    }
+
     pub fn bytes(&self) -> io::Result<Cow<'_, [u8]>> {
         self.read(0..self.size())
     }

@@ -2,6 +2,7 @@
 
 mod race;
 mod sources;
+mod steps;
 pub(crate) mod table;
 mod workloads;
 
@@ -47,6 +48,7 @@ enum Part {
     Look,
     Memory,
     Workbench,
+    Steps,
     Scaling,
     Startup,
     Expressions,
@@ -72,6 +74,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         Part::Workloads => bench.workloads(),
         Part::LongText => bench.long_text(),
         Part::Workbench => bench.workbench(),
+        Part::Steps => bench.steps(),
         Part::Look => bench.look(),
         Part::Memory => bench.memory(),
         Part::Scaling => bench.scaling(),

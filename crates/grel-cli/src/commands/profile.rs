@@ -1,6 +1,6 @@
 use clap::{ArgMatches, Command};
+use grel_edit::OpenTable;
 use grel_edit::profile::{self, Cure};
-use grel_edit::session::Session;
 use grel_value::internal::Val;
 
 use crate::quoting;
@@ -50,21 +50,19 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let input = source.input()?;
     let mut opened = None;
     source.tell_of(source.progress(false), Summary::Nothing, |progress| {
-        let session = Session::open(input, options, progress).map_err(|error| match error {
-            grel_edit::Error::Run(error) => error,
-            other => grel_table::Error::Options(other.to_string()).into(),
-        })?;
-        Ok(opened.insert(session).opening().clone())
+        let (table, report) = OpenTable::read(input, options, progress)?;
+        opened = Some(table);
+        Ok(report)
     })?;
-    let session = opened.ok_or(grel_pipeline::Error::Cancelled)?;
+    let table = opened.ok_or(grel_pipeline::Error::Cancelled)?;
     let progress = source.progress(false);
-    let profiles = profile::of(&session, &progress).map_err(terminal::edit_error)?;
+    let profiles = profile::of(&table, &progress).map_err(terminal::edit_error)?;
     drop(progress);
     let command = |column: &str, cure: &Cure<'_>| {
         show::command_for(&source.name(), column, cure) + args.reading.0.as_str()
     };
     if !args.table.has_output() {
-        return show::print(show::profiles(&profiles, session.table().rows(), show::width(), command));
+        return show::print(show::profiles(&profiles, table.table().rows(), show::width(), command));
     }
     let texts = Vec::from_iter(profiles.iter().map(|profile| {
         let cures = profile.flaws.iter().filter_map(|flaw| flaw.cure().ok());

@@ -20,7 +20,7 @@ use crate::show::{self, Unwritable, print};
 use crate::terminal::{self, Reported};
 
 /// Each with its argument and what it does. The commands that change a table are there too.
-const COMMANDS: [(&str, &str, &str); 20] = [
+const COMMANDS: [(&str, &str, &str); 21] = [
     (":column", "NAME", "make `value` stand for this column"),
     (":columns", "", "list the columns"),
     (":rows", "N", "show this many rows"),
@@ -33,6 +33,7 @@ const COMMANDS: [(&str, &str, &str); 20] = [
     (":keep", "[NEW]", "apply the last expression to the column, or make a new column of it"),
     (":undo", "", "take back the last kept step"),
     (":redo", "", "keep it again"),
+    (":retry", "", "send again the requests that failed"),
     (":steps", "", "list the kept steps"),
     (":load", "FILE", "run a recipe's steps, and carry on from there"),
     (":save", "FILE", "write the kept steps as a recipe; `:save!` replaces a file"),
@@ -130,6 +131,7 @@ impl Repl {
             }
             (":undo", None) => self.change(Table::undo).and_then(|()| self.show()),
             (":redo", None) => self.change(Table::redo).and_then(|()| self.show()),
+            (":retry", None) => self.change(Table::retry).and_then(|()| self.show()),
             (":steps", None) => print(self.table()?.list_steps()),
             (":load", Some(_)) => self.change(|table| table.load(file)),
             (":save" | ":save!", Some(_)) => print(self.table()?.save(file, command.ends_with('!'))?),
@@ -214,7 +216,10 @@ impl Repl {
             let ask = |shown: &str, question: &str| print(shown).and_then(|()| editor.ask(question));
             Ok(match () {
                 () if how.review && !found.is_empty() => show::review(found, show::width(), ask)?.merges,
-                () if how.accept && !found.is_empty() => Merges::all(found).merges,
+                () if how.accept && !found.is_empty() => {
+                    show::left_for_review(found).iter().for_each(terminal::warning);
+                    Merges::all(found).merges
+                }
                 () => print(show::clusters(found, *rows, show::width())).map(|()| Vec::new())?,
             })
         })?;

@@ -8,15 +8,15 @@ use anyhow::{Context, bail, ensure};
 use grel_edit::clusters::{self, Cluster, Method};
 use grel_edit::preview::Preview;
 use grel_edit::profile::{self, Cure};
-use grel_edit::session::Session;
-use grel_edit::{facet, steps};
+use grel_edit::project::{Command, Draft, Project, ProjectFile};
+use grel_edit::{OpenTable, facet, steps};
 use grel_eval::Compiler;
 use grel_hir::internal::did_you_mean;
 use grel_pipeline::executors::{LastPass, is_same_file};
 use grel_pipeline::plan::Step;
 use grel_pipeline::steps::facets::Facets;
 use grel_pipeline::{Options, TroubleKind};
-use grel_table::{Input, Output, counted, parallel};
+use grel_table::{Output, counted, parallel};
 use grel_value::internal::Quoted;
 use serde_json::Value;
 
@@ -28,9 +28,11 @@ use crate::text_file::TextFile;
 /// How long the count of changes may keep someone waiting.
 const PATIENCE: Duration = Duration::from_secs(1);
 
-/// A session, with the column and the rows that commands are about.
+/// A project, with the column and the rows that commands are about. None of its steps ever waits.
 pub(crate) struct Table {
-    session: Session,
+    project: Project,
+    /// The project's table after all its steps.
+    current: OpenTable,
     column: String,
     /// The expression that chooses the rows, and its column.
     condition: Option<(String, String)>,
@@ -45,15 +47,19 @@ fn progress() -> Progress {
 impl Table {
     pub(crate) fn open(path: &Path, options: Options, column: Option<&str>) -> anyhow::Result<Table> {
         ensure!(path != "-", "the table must be a file, since standard input is where you type");
-        let session = Session::open(Input::Path(path.into()), options, &progress()).map_err(edit_error)?;
-        let first = session.table().columns().first().context("the table has no columns")?.clone();
-        let mut table = Table { session, column: first, condition: None, saved: None };
-        column.map(|column| table.choose(column)).transpose()?;
+        let file = ProjectFile::reading(&options.read);
+        let project = Project::open(path, file, options, &progress()).map_err(edit_error)?;
+        let current = project.table().map_err(edit_error)?;
+        let first = current.table().columns().first().context("the table has no columns")?.clone();
+        let mut table = Table { project, current, column: first, condition: None, saved: None };
+        if let Some(column) = column {
+            table.choose(column)?;
+        }
         Ok(table)
     }
 
     pub(super) fn columns(&self) -> &[String] {
-        self.session.table().columns()
+        self.current.table().columns()
     }
 
     pub(super) fn column(&self) -> &str {
@@ -74,7 +80,7 @@ impl Table {
         let names = Vec::from_iter(self.columns().iter().map(|name| Quoted(name).to_string()));
         format!(
             "{}, {}: {}",
-            counted(self.session.table().rows(), "row"),
+            counted(self.current.table().rows(), "row"),
             counted(names.len(), "column"),
             names.join(", ")
         )
@@ -95,19 +101,19 @@ impl Table {
     /// Chooses the rows that the commands after it are about, or all.
     pub(super) fn restrict(&mut self, condition: Option<&str>) -> anyhow::Result<String> {
         let rows = self
-            .session
+            .current
             .chosen_rows(steps::condition(condition, Some(&self.column)), &progress())
             .map_err(edit_error)?;
         self.condition = condition.map(|condition| (condition.into(), self.column.clone()));
-        Ok(format!("{} of {} chosen", rows.len(), counted(self.session.table().rows(), "row")))
+        Ok(format!("{} of {} chosen", rows.len(), counted(self.current.table().rows(), "row")))
     }
 
     /// The first of the chosen rows, in the current column.
     pub(super) fn show(&self, rows: usize) -> anyhow::Result<String> {
         let mut chosen =
-            self.session.chosen_rows(self.facets(), &Progress::new(true, false)).map_err(edit_error)?;
+            self.current.chosen_rows(self.facets(), &Progress::new(true, false)).map_err(edit_error)?;
         chosen.truncate(rows);
-        Ok(show::column(self.session.table(), &self.column, &chosen, show::width())?)
+        Ok(show::column(self.current.table(), &self.column, &chosen, show::width())?)
     }
 
     fn look<T>(
@@ -115,7 +121,7 @@ impl Table {
         step: Step,
         look: impl FnOnce(&mut LastPass<'_>) -> Result<T, grel_pipeline::Error>,
     ) -> anyhow::Result<T> {
-        let (seen, report) = self.session.inspect(&[step], &progress(), look).map_err(edit_error)?;
+        let (seen, report) = self.current.inspect(&[step], &progress(), look).map_err(edit_error)?;
         // What is shown tells of the errors.
         report
             .troubles
@@ -155,15 +161,12 @@ impl Table {
                 Cure::Transform { expression, condition: Some(condition) } => {
                     format!("if({condition}, {expression}, value)  then  :keep")
                 }
-                Cure::TransformOrBlank(expression) => {
-                    format!("forNonBlank({expression}, number, number, null)  then  :keep")
-                }
                 Cure::Cluster => ":cluster --review".into(),
             };
             format!(":column {column}  then  {cure}")
         };
-        let profiles = profile::of(&self.session, &progress()).map_err(edit_error)?;
-        Ok(show::profiles(&profiles, self.session.table().rows(), show::width(), command))
+        let profiles = profile::of(&self.current, &progress()).map_err(edit_error)?;
+        Ok(show::profiles(&profiles, self.current.table().rows(), show::width(), command))
     }
 
     /// Lets `decide` see the clusters, and keeps the merges that it gives.
@@ -176,7 +179,7 @@ impl Table {
         let merges = decide(&clusters::find(
             &values,
             method,
-            parallel::threads(self.session.options.threads),
+            parallel::threads(self.current.options().threads),
             &|| true,
         )?)?;
         (!merges.is_empty())
@@ -197,95 +200,115 @@ impl Table {
             on_error: None,
         }
         .to_json(self.columns());
-        self.change(|session| session.keep([step], &Progress::new(true, false)))
+        self.keep(vec![step])
     }
 
-    /// A command's slip in a column's name is an error, where an old recipe's is a warning.
     pub(super) fn keep(&mut self, steps: Vec<Value>) -> anyhow::Result<String> {
-        self.change(|session| {
-            let before = session.steps().len();
-            session.keep(steps, &Progress::new(true, false))?;
-            let warnings = session.steps()[before..].iter().flat_map(|state| &state.report.warnings);
-            let mut missing = warnings
-                .filter(|warning| warning.diagnostic.name == "missing-column")
-                .map(|warning| &warning.diagnostic);
-            let Some(found) = missing.next() else { return Ok(()) };
-            let words = [
-                found.message.split(", so ").next(),
-                found.help.as_deref().and_then(|help| help.lines().next()),
-            ];
-            Err(grel_edit::Error::Refused(Vec::from_iter(words.into_iter().flatten()).join("; ")))
-        })
+        let drafts = steps.into_iter().map(|operation| Draft::Recorded { operation }).collect();
+        self.add_steps(Command::AddSteps { drafts, at: None }, "kept", &Progress::new(true, false))
     }
 
     pub(super) fn load(&mut self, path: &Path) -> anyhow::Result<String> {
-        let recipe = TextFile::read(&at_home(path))?.1;
-        self.change(|session| session.load(&recipe, &progress()))
-    }
-
-    /// Says which steps it added.
-    fn change(
-        &mut self,
-        add: impl FnOnce(&mut Session) -> Result<(), grel_edit::Error>,
-    ) -> anyhow::Result<String> {
-        let (mut session, rows) = (self.session.clone(), self.session.table().rows());
-        add(&mut session).map_err(edit_error)?;
-        let mut lines = Vec::new();
-        for (state, number) in session.steps().iter().zip(1..).skip(self.session.steps().len()) {
-            terminal::troubles(&state.report);
-            lines.push(format!("kept step {number}: {}", terminal::tame(state.description())));
-        }
-        let is_reshaped = session.table().rows() != rows
-            || session.table().columns().len().abs_diff(self.columns().len()) > 1;
-        self.session = session;
-        self.settle();
-        lines.extend(is_reshaped.then(|| self.describe()));
-        Ok(if lines.is_empty() { "there was no step to keep".into() } else { lines.join("\n") })
-    }
-
-    /// Lets go of columns that are gone.
-    fn settle(&mut self) {
-        let columns = self.session.table().columns();
-        if !columns.contains(&self.column) {
-            let renamed = self.session.steps().last().and_then(|state| state.step["newColumnName"].as_str());
-            self.column = renamed.map(String::from).or(columns.first().cloned()).unwrap_or_default();
-        }
-        self.condition
-            .take_if(|(_, column)| !columns.contains(column))
-            .inspect(|_| terminal::note("all rows are chosen again"));
-    }
-
-    pub(super) fn undo(&mut self) -> anyhow::Result<String> {
-        self.session.undo()?;
-        let undone = self.session.undone()[0].clone();
-        let column = ["baseColumnName", "columnName", "oldColumnName"]
-            .iter()
-            .find_map(|&key| undone.step[key].as_str());
-        column.into_iter().for_each(|column| column.clone_into(&mut self.column));
-        self.settle();
-        Ok(format!("undid step {}: {}", self.session.steps().len() + 1, terminal::tame(undone.description())))
+        let (_, text) = TextFile::read(&at_home(path))?;
+        self.add_steps(Command::LoadRecipe { text }, "kept", &progress())
     }
 
     pub(super) fn redo(&mut self) -> anyhow::Result<String> {
-        Ok(self.change(Session::redo)?.replacen("kept", "redid", 1))
+        self.add_steps(Command::Redo, "redid", &Progress::new(true, false))
+    }
+
+    pub(super) fn retry(&mut self) -> anyhow::Result<String> {
+        ensure!(self.project.has_trouble(TroubleKind::RequestFailed), "no request has failed");
+        self.apply(Command::RetryFailures, &progress())?;
+        self.let_go_of_missing_columns();
+        let still_fails = self.project.has_trouble(TroubleKind::RequestFailed);
+        Ok(if still_fails { "some requests failed again" } else { "every request has its answer now" }.into())
+    }
+
+    /// Carries out a command, unless a step would then have to wait.
+    fn apply(&mut self, command: Command, progress: &Progress) -> anyhow::Result<()> {
+        let mut project = self.project.clone();
+        project.apply(command, progress).map_err(edit_error)?;
+        if let Some(error) = project.blocked_by() {
+            return Err(edit_error(error.clone()));
+        }
+        let known_notes = self.project.reading_report().map_or(&[][..], |report| &report.notes);
+        for note in project.reading_report().iter().flat_map(|report| &report.notes) {
+            if !known_notes.contains(note) {
+                terminal::note(note);
+            }
+        }
+        self.current = project.table().map_err(edit_error)?;
+        self.project = project;
+        Ok(())
+    }
+
+    /// Carries out a command that adds steps at the end, and lists them, each after the `verb`.
+    fn add_steps(&mut self, command: Command, verb: &str, progress: &Progress) -> anyhow::Result<String> {
+        let steps_before = self.project.steps_run();
+        let rows_before = self.current.table().rows();
+        let columns_before = self.columns().to_vec();
+        self.apply(command, progress)?;
+
+        let mut lines = Vec::new();
+        for (place, step) in self.project.document().steps.iter().enumerate().skip(steps_before) {
+            if let Some(report) = self.project.step_report(place) {
+                terminal::troubles(&report);
+            }
+            lines.push(format!(
+                "{verb} step {}: {}",
+                place + 1,
+                terminal::tame(step.operation.description())
+            ));
+        }
+        self.let_go_of_missing_columns();
+        if self.current.table().rows() != rows_before
+            || self.columns().len().abs_diff(columns_before.len()) > 1
+        {
+            lines.push(self.describe());
+        }
+        Ok(if lines.is_empty() { "there was no step to keep".into() } else { lines.join("\n") })
+    }
+
+    fn let_go_of_missing_columns(&mut self) {
+        let columns = self.current.table().columns();
+        if !columns.contains(&self.column) {
+            let last_step = self.project.document().steps.last();
+            let renamed = last_step.and_then(|step| step.operation.new_column());
+            self.column = renamed.map(String::from).or(columns.first().cloned()).unwrap_or_default();
+        }
+        if self.condition.as_ref().is_some_and(|(_, column)| !columns.contains(column)) {
+            self.condition = None;
+            terminal::note("all rows are chosen again");
+        }
+    }
+
+    pub(super) fn undo(&mut self) -> anyhow::Result<String> {
+        let undone =
+            self.project.document().steps.last().context("there is no step to undo")?.operation.clone();
+        self.apply(Command::UndoStep, &Progress::new(true, false))?;
+        let keys = ["baseColumnName", "columnName", "oldColumnName"];
+        if let Some(column) = keys.iter().find_map(|&key| undone.json()[key].as_str()) {
+            column.clone_into(&mut self.column);
+        }
+        self.let_go_of_missing_columns();
+        Ok(format!("undid step {}: {}", self.project.steps_run() + 1, terminal::tame(undone.description())))
     }
 
     pub(super) fn list_steps(&self) -> String {
-        let lines = self
-            .session
-            .steps()
-            .iter()
-            .zip(1..)
-            .map(|(state, number)| format!("{number}. {}", terminal::tame(state.description())));
-        Some(Vec::from_iter(lines).join("\n"))
-            .filter(|text| !text.is_empty())
-            .unwrap_or("no step is kept yet".into())
+        let mut lines = Vec::new();
+        for (step, number) in self.project.document().steps.iter().zip(1..) {
+            let state = if step.enabled { "" } else { " (turned off)" };
+            lines.push(format!("{number}. {}{state}", terminal::tame(step.operation.description())));
+        }
+        if lines.is_empty() { "no step is kept yet".into() } else { lines.join("\n") }
     }
 
     pub(super) fn save(&mut self, path: &Path, replaces: bool) -> anyhow::Result<String> {
-        ensure!(!self.session.steps().is_empty(), "no step is kept yet: `:keep` keeps the last expression");
+        let document = self.project.document();
+        ensure!(!document.steps.is_empty(), "no step is kept yet: `:keep` keeps the last expression");
         let path = &at_home(path);
-        if self.session.path().is_some_and(|table| is_same_file(path, table)) {
+        if is_same_file(path, self.project.source()) {
             bail!("{} is the table, and `:save` writes a recipe: try `:save clean.json`", path.display());
         }
         crate::record::check_recipe_name(path)
@@ -293,31 +316,37 @@ impl Table {
         if !replaces && path.exists() && self.saved.as_ref().is_none_or(|(saved, _)| saved != path) {
             bail!("{0} exists already; `:save! {0}` replaces it", path.display());
         }
-        let text = self.session.recipe();
+        let text = document.recipe();
         crate::signals::write_whole(path, text.as_bytes())?;
+        let steps = document.steps.iter().filter(|step| step.enabled).count();
         self.saved = Some((path.to_owned(), text));
-        Ok(format!("saved {} to {}", counted(self.session.steps().len(), "step"), path.display()))
+        Ok(format!("saved {} to {}", counted(steps, "step"), path.display()))
     }
 
-    pub(super) fn export(&self, path: &Path, replaces: bool) -> anyhow::Result<String> {
+    pub(super) fn export(&mut self, path: &Path, replaces: bool) -> anyhow::Result<String> {
         let path = at_home(path);
-        let is_table = self.session.path().is_some_and(|table| is_same_file(&path, table));
+        let is_table = is_same_file(&path, self.project.source());
         ensure!(
             replaces || is_table || !path.exists(),
             "{0} exists already; `:export! {0}` replaces it",
             path.display()
         );
         crate::signals::watch();
-        let report = self
-            .session
-            .export(Output::Path(path.clone()), &self.session.options, &progress())
-            .map_err(edit_error)?;
+        // The warnings of each step were shown when it was kept.
+        let outcome = self.project.export(Output::Path(path.clone()), &Progress::new(true, false));
+        if let Err(error @ grel_edit::Error::SourceChanged(_)) = &outcome {
+            self.apply(Command::Refresh, &progress()).with_context(|| error.to_string())?;
+            self.let_go_of_missing_columns();
+            bail!("{error}; it has been read again, so look at it and `:export` once more");
+        }
+        let report = outcome.map_err(edit_error)?;
+        report.notes.iter().for_each(terminal::note);
         Ok(format!("wrote {} to {}", counted(report.rows_out, "row"), path.display()))
     }
 
     pub(super) fn is_saved(&self) -> bool {
-        self.session.steps().is_empty()
-            || self.saved.as_ref().is_some_and(|(_, text)| *text == self.session.recipe())
+        let document = self.project.document();
+        document.steps.is_empty() || self.saved.as_ref().is_some_and(|(_, text)| *text == document.recipe())
     }
 }
 

@@ -59,7 +59,6 @@ pub(crate) fn command_for(file: &str, column: &str, cure: &Cure) -> String {
                 condition.map(|condition| format!(" --where {}", expression(condition))).unwrap_or_default();
             format!("grel map {} {table}{condition}", expression(text))
         }
-        Cure::TransformOrBlank(text) => format!("grel map {} {table} --on-error blank", expression(text)),
         Cure::Cluster => format!("grel cluster {table} --review"),
     }
 }

@@ -194,7 +194,7 @@ pub(super) fn remarks(report: &Report) -> Vec<String> {
 /// An error for the page, with what the user could allow to get past it.
 pub(super) fn failure(error: &anyhow::Error) -> Value {
     let run = match error.downcast_ref() {
-        Some(grel_edit::Error::Run(run)) => Some(run),
+        Some(grel_edit::Error::Run(run)) => Some(&**run),
         _ => error.downcast_ref(),
     };
     let Some(grel_pipeline::Error::Problems(problems)) = run else {

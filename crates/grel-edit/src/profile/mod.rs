@@ -15,8 +15,8 @@ use grel_pipeline::steps::facets::Facets;
 use self::kind::Kind;
 use self::trial::Examination;
 use crate::Error;
+use crate::OpenTable;
 use crate::facet::{self, Values};
-use crate::session::Session;
 
 pub struct Profile {
     pub column: String,
@@ -47,12 +47,7 @@ enum Advice {
 /// What to run on a column, for a front end to put into its own words.
 #[derive(Clone, Copy)]
 pub enum Cure<'f> {
-    Transform {
-        expression: &'f str,
-        condition: Option<&'f str>,
-    },
-    /// A transform that empties each cell on which it fails.
-    TransformOrBlank(&'f str),
+    Transform { expression: &'f str, condition: Option<&'f str> },
     Cluster,
 }
 
@@ -71,13 +66,13 @@ impl Flaw {
 }
 
 /// A profile of each column.
-pub fn of(session: &Session, observer: &dyn Observer) -> Result<Vec<Profile>, Error> {
+pub fn of(table: &OpenTable, observer: &dyn Observer) -> Result<Vec<Profile>, Error> {
     let profile = |column: &String| {
         let (values, _) =
-            session.inspect(&[facet::look(Some(column), "value", Facets::none())], observer, facet::count)?;
+            table.inspect(&[facet::look(Some(column), "value", Facets::none())], observer, facet::count)?;
         Ok(Profile::of(column, &values))
     };
-    session.table().columns().iter().map(profile).collect()
+    table.table().columns().iter().map(profile).collect()
 }
 
 impl Profile {

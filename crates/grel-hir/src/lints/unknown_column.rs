@@ -4,7 +4,7 @@ use grel_value::internal::Quoted;
 use super::{Analysis, Lint, Report, Severity};
 use crate::body::Expr;
 use crate::resolve::Meaning;
-use crate::suggest::{did_you_mean, nearest};
+use crate::suggest::{did_you_mean, map_column, nearest};
 
 pub(super) const LINT: Lint = Lint {
     name: "unknown-column",
@@ -27,6 +27,7 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
         let span = analysis.field_name(id);
         let diagnostic = report.add(span.clone(), format!("there is no column named {}", Quoted(name)));
         diagnostic.help(did_you_mean(name, columns.names()));
+        diagnostic.remedy(map_column(name, columns.names()));
         let near = nearest(name, columns.names().iter().map(String::as_str));
         match (near.first(), expr) {
             (Some(near), Expr::Field { .. }) if is_name(near) => diagnostic.suggest(span, *near),

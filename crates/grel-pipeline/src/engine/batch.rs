@@ -17,6 +17,8 @@ pub struct Batch<'a> {
     chunk_rows: Vec<u32>,
     /// How many rows its stored columns have, and which of them are left if not all.
     stored_rows: (usize, Option<Vec<u32>>),
+    /// The tags as they were stored, for the next store to share if they stay the same.
+    pub(super) stored_tags: Option<&'a Arc<Blob>>,
     arena: &'a Arena,
     /// The rows that have each text in one slot, for as long as that holds.
     index: Option<(usize, HashMap<&'a str, Vec<u32>>)>,
@@ -40,6 +42,8 @@ struct Slot<'a> {
     source: Option<Origin<'a>>,
     /// `None` until it is asked for. With no source either, the column is blank.
     cells: Option<Vec<Val<'a>>>,
+    /// The cells as they were stored, even once a stage has written to the slot, since it may have changed none.
+    stored_before: Option<&'a Arc<Blob>>,
 }
 
 #[derive(Clone, Copy)]
@@ -103,6 +107,7 @@ impl<'a> Batch<'a> {
             chunk: None,
             chunk_rows,
             stored_rows: (0, None),
+            stored_tags: None,
             arena,
             index: None,
             selection: None,
@@ -122,7 +127,7 @@ impl<'a> Batch<'a> {
         Batch {
             tags,
             slots: (0..width)
-                .map(|column| Slot { source: Some(Origin::Chunk(column)), cells: None })
+                .map(|column| Slot { source: Some(Origin::Chunk(column)), ..Slot::default() })
                 .collect(),
             chunk: Some(chunk),
             chunk_rows: (0..chunk.len() as u32).collect(),
@@ -139,7 +144,13 @@ impl<'a> Batch<'a> {
         let (chunk, chunk_rows) = chunk.unzip();
         let (stored_rows, chunk_rows) = ((tags.len(), None), chunk_rows.unwrap_or_default());
         let mut batch = Batch { tags, chunk, chunk_rows, stored_rows, ..Batch::empty(arena) };
-        origins.for_each(|(slot, origin)| batch.slot(slot).source = Some(origin));
+        for (slot, origin) in origins {
+            let slot = batch.slot(slot);
+            slot.source = Some(origin);
+            if let Origin::Stored(cells) = origin {
+                slot.stored_before = Some(cells);
+            }
+        }
         batch
     }
 
@@ -149,6 +160,10 @@ impl<'a> Batch<'a> {
 
     pub(super) fn origin(&mut self, slot: usize) -> Option<Origin<'a>> {
         self.slot(slot).source
+    }
+
+    pub(super) fn stored_before(&mut self, slot: usize) -> Option<&'a Arc<Blob>> {
+        self.slot(slot).stored_before
     }
 
     pub(super) fn chunk_rows(&self) -> &[u32] {
@@ -226,7 +241,9 @@ impl<'a> Batch<'a> {
     }
 
     pub(crate) fn set(&mut self, slot: usize, cells: Vec<Val<'a>>) {
-        *self.slot(slot) = Slot { source: None, cells: Some(cells) };
+        let slot = self.slot(slot);
+        slot.source = None;
+        slot.cells = Some(cells);
         self.index = None;
     }
 
@@ -251,11 +268,16 @@ impl<'a> Batch<'a> {
         rows: &[u32],
         mut recon: impl FnMut(Val<'a>, Tag) -> Option<&'a Recon<'a>>,
     ) {
+        // A batch of the input must still read its cells: the output would copy a slot that keeps its source.
+        if rows.is_empty() && matches!(self.origin(slot), Some(Origin::Stored(_))) {
+            return;
+        }
         let mut cells = self.lend(slot);
         for row in rows.iter().map(|&row| row as usize) {
             cells[row] = cells[row].with_recon(recon(cells[row], self.tags[row]), self.arena);
         }
-        self.slots[slot] = Slot { source: None, cells: Some(cells) };
+        self.slots[slot].source = None;
+        self.slots[slot].cells = Some(cells);
     }
 
     /// Keeps only these rows, which must be in rising order.

@@ -1,5 +1,5 @@
-//! Rows that outlive their pass, by column. A column that a pass leaves alone is not stored again: the new store shares
-//! it with the old one, or leaves it in an input that can be read twice.
+//! Rows that outlive their pass, by column. A column that a pass leaves as it was is not stored again: the new store
+//! shares it, batch by batch, with the old one, or leaves it in an input that can be read twice.
 
 use std::sync::{Arc, Mutex};
 
@@ -23,7 +23,7 @@ pub(crate) struct Store {
 /// The rows of one batch.
 pub struct Stored {
     rows: usize,
-    tags: Blob,
+    tags: Arc<Blob>,
     /// For each row, its row in the block of the input, if any column is left there.
     block_rows: Option<Blob>,
     columns: Vec<(usize, Kept)>,
@@ -52,12 +52,19 @@ impl Stored {
                 _ => {
                     bytes.clear();
                     batch.columns(&[slot])[0].iter().for_each(|&cell| write_cell(cell, &mut bytes));
-                    Kept::Cells(keep(&bytes)?.into())
+                    match batch.stored_before(slot) {
+                        Some(before) if before.holds(&bytes) => Kept::Cells(Arc::clone(before)),
+                        _ => Kept::Cells(keep(&bytes)?.into()),
+                    }
                 }
             };
             columns.push((slot, kept));
         }
-        let tags = keep(Vec::from_iter(batch.tags.iter().map(|tag| tag.0.to_le_bytes())).as_flattened())?;
+        let tag_bytes = Vec::from_iter(batch.tags.iter().map(|tag| tag.0.to_le_bytes()));
+        let tags = match batch.stored_tags {
+            Some(before) if before.holds(tag_bytes.as_flattened()) => Arc::clone(before),
+            _ => keep(tag_bytes.as_flattened())?.into(),
+        };
         let is_left = columns.iter().any(|(_, kept)| matches!(kept, Kept::Left(_)));
         let block_rows = || Vec::from_iter(batch.chunk_rows().iter().map(|row| row.to_le_bytes()));
         let block_rows = is_left.then(|| keep(block_rows().as_flattened())).transpose()?;
@@ -84,7 +91,9 @@ impl Stored {
             Kept::Cells(cells) => (*slot, Origin::Stored(cells)),
             &Kept::Left(column) => (*slot, Origin::Chunk(column)),
         });
-        Batch::of_stored(tags, chunk.map(|chunk| (chunk, block_rows)), origins, arena)
+        let mut batch = Batch::of_stored(tags, chunk.map(|chunk| (chunk, block_rows)), origins, arena);
+        batch.stored_tags = Some(&self.tags);
+        batch
     }
 
     /// Fails if any of its bytes could not be read back.
@@ -98,6 +107,12 @@ impl Store {
         let rows_before = self.rows;
         self.rows += stored.rows as u64;
         self.batches.push((rows_before, stored.into()));
+    }
+
+    /// Every pass ends with an empty batch, and these would pile up in a table that goes through many passes. Only
+    /// for a store that left nothing in the input.
+    pub(crate) fn drop_empty_batches(&mut self) {
+        self.batches.retain(|(_, stored)| stored.rows > 0);
     }
 
     pub(crate) fn rows(&self) -> u64 {

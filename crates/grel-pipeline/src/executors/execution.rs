@@ -51,11 +51,22 @@ pub(super) struct Execution<'j> {
 
 impl<'j> Prepared<'j> {
     pub(super) fn new(job: Job<'j>) -> Rc<Self> {
-        let (summaries, network) = (Summaries::new(job.options), network::client(job.options));
-        let mut prepared = Prepared { job, summaries, network, required: Vec::new(), has_large_cells: false };
+        let mut prepared = Prepared::without_input(job);
         let plan = prepared.ask(|request| request.plan(None, &[]));
-        (prepared.has_large_cells, prepared.required) = (plan.has_large_cells, plan.into_required());
+        prepared.has_large_cells = plan.has_large_cells;
+        prepared.required = plan.into_required();
         Rc::new(prepared)
+    }
+
+    /// For a table that is read already, and so needs no look at the steps beforehand.
+    pub(super) fn without_input(job: Job<'j>) -> Self {
+        Prepared {
+            job,
+            summaries: Summaries::new(job.options),
+            network: network::client(job.options),
+            required: Vec::new(),
+            has_large_cells: false,
+        }
     }
 
     pub(super) fn header(&self, names: &[String], table_name: Option<String>) -> Header {

@@ -1,16 +1,16 @@
 //! Running a plan on a table that is kept open. Each run gives a new table, which shares with the old one the columns
 //! that it left alone.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use grel_eval::Table;
-use grel_table::{Dialect, Format, Input, Note, Output, ReadOptions, Reader, Vault};
+use grel_table::{Dialect, Format, Input, Note, ReadOptions, Reader, Vault};
 use grel_value::internal::{Columns, Marks, Val};
 
 use super::execution::{Execution, Prepared};
-use super::overlap::Overlap;
 use super::{Job, LastPass, Silent};
-use crate::engine::{Store, searchable};
+use crate::engine::{Source, Store, searchable};
 use crate::error::Error;
 use crate::options::Options;
 use crate::plan::{Header, Past};
@@ -22,6 +22,9 @@ pub struct StoredTable {
     rows: Store,
     columns: Arc<Columns>,
     past: Past,
+    /// How many steps of its recipe it has been through.
+    steps_done: usize,
+    depends_on_later_steps: bool,
     vault: Arc<Vault>,
     pub origin: Origin,
 }
@@ -51,6 +54,27 @@ impl StoredTable {
         self.rows.rows()
     }
 
+    /// Whether the run that made it would have failed without some step that had not run yet.
+    pub fn depends_on_later_steps(&self) -> bool {
+        self.depends_on_later_steps
+    }
+
+    /// The table as a recipe that requires these columns knows it, where their names differ only in case or spaces,
+    /// and a note on each such name.
+    pub fn named_for(&self, required: &[String]) -> (StoredTable, Vec<String>) {
+        let header = Header::new(self.columns(), None, required, &[]);
+        let columns = header.names.into_iter().zip(self.columns.slots().iter().copied()).collect();
+        (StoredTable { columns: Arc::new(columns), ..self.clone() }, header.notes)
+    }
+
+    /// Its names are taken as they are: only the header of a file is matched loosely.
+    fn header(&self) -> Header {
+        let mut header = Header::new(self.columns(), self.origin.name.clone(), &[], &[]);
+        header.past = self.past.clone();
+        header.keeps_reconciliations = true;
+        header
+    }
+
     /// Gives `each` the index, the marks and the cells of each of some rows. They are quickest in rising order.
     pub fn read(&self, rows: &[u64], mut each: impl FnMut(u64, Marks, &[Val<'_>])) -> Result<(), Error> {
         let rows = Vec::from_iter(
@@ -72,14 +96,25 @@ impl StoredTable {
 }
 
 impl LastPass<'_> {
-    fn into_table(mut self, origin: Origin, vault: &Arc<Vault>) -> Result<(StoredTable, Report), Error> {
-        let (rows, plan) = (self.store(vault)?, self.plan());
-        let columns =
-            Arc::new(plan.names.iter().cloned().zip(plan.columns.slots().iter().copied()).collect());
-        Ok((
-            StoredTable { rows, columns, past: plan.past.clone(), vault: Arc::clone(vault), origin },
-            self.report()?,
-        ))
+    fn into_table(
+        mut self,
+        origin: Origin,
+        steps_done: usize,
+        vault: &Arc<Vault>,
+    ) -> Result<(StoredTable, Report), Error> {
+        let rows = self.store(vault)?;
+        let plan = self.plan();
+        let columns = plan.names.iter().cloned().zip(plan.columns.slots().iter().copied()).collect();
+        let table = StoredTable {
+            rows,
+            columns: Arc::new(columns),
+            past: plan.past.clone(),
+            steps_done,
+            depends_on_later_steps: plan.depends_on_later_steps,
+            vault: Arc::clone(vault),
+            origin,
+        };
+        Ok((table, self.report()?))
     }
 }
 
@@ -90,34 +125,44 @@ impl<'j> Job<'j> {
         let vault = Vault::new(in_memory);
         self.with_input(input, true, true, |opened| {
             let origin = opened.origin();
-            opened.start(false)?.into_table(origin, &vault)
+            opened.start(false)?.into_table(origin, self.steps.len(), &vault)
         })
+    }
+
+    /// Takes a table that has been through the first of the steps on through those before `end`, and keeps the result.
+    /// They are planned in their places in the whole recipe, and rows keep their numbers in the file, so that running
+    /// a recipe in parts gives what running it at once does.
+    pub fn carry_on(self, table: &StoredTable, end: usize) -> Result<(StoredTable, Report), Error> {
+        let mut header = table.header();
+        header.steps = Some(table.steps_done..end);
+        let last = self.start_with(header, table.rows.clone().read_alone(false))?;
+        last.into_table(table.origin.clone(), end, &table.vault)
+    }
+
+    /// Runs all but the last pass on a table. Rows are known by their numbers in it.
+    pub fn start_on(self, table: &StoredTable) -> Result<LastPass<'j>, Error> {
+        self.start_with(table.header(), table.rows.clone().read_alone(true))
     }
 
     /// Runs the steps on a table, and keeps the result.
     pub fn change(self, table: &StoredTable) -> Result<(StoredTable, Report), Error> {
-        let (changed, mut report) =
-            self.start_on(table, true)?.into_table(table.origin.clone(), &table.vault)?;
-        report.rows_in = table.rows();
-        Ok((changed, report))
+        self.carry_on(&StoredTable { steps_done: 0, ..table.clone() }, self.steps.len())
     }
 
-    /// Runs all but the last pass on a table. Rows are known by their numbers in it.
-    pub fn start_on(self, table: &StoredTable, keeps_reconciliations: bool) -> Result<LastPass<'j>, Error> {
-        let prepared = Prepared::new(self);
-        let mut header = Header::new(table.columns(), table.origin.name.clone(), &prepared.required, &[]);
-        (header.past, header.keeps_reconciliations) = (table.past.clone(), keeps_reconciliations);
-        let rows = table.rows.clone().read_alone(true);
-        LastPass::reach(Execution::planned(&prepared, Some(header)), Box::new(rows), None)
-    }
-
-    /// Runs the steps on a table, and writes what they would have made of its file.
-    pub fn write_stored(self, table: &StoredTable, output: Output) -> Result<Report, Error> {
+    /// Writes a table as it is.
+    pub fn write_stored(self, table: &StoredTable, output: grel_table::Output) -> Result<Report, Error> {
         self.check_name(&output)?;
-        let mut last = self.start_on(table, self.asked_format(&output) == Some(Format::Project))?;
-        let options = self.write_options(&table.origin, &output, Overlap::None);
+        let mut header = table.header();
+        header.keeps_reconciliations = self.asked_format(&output) == Some(Format::Project);
+        let mut last = self.start_with(header, table.rows.clone().read_alone(true))?;
+        let options = self.write_options(&table.origin, &output, super::overlap::Overlap::None);
         let (report, sink) = self.write_rows(&mut last, output, &options)?;
         Ok(sink.commit().map(|()| report)?)
+    }
+
+    fn start_with(self, header: Header, rows: impl Source + 'j) -> Result<LastPass<'j>, Error> {
+        let prepared = Rc::new(Prepared::without_input(self));
+        LastPass::reach(Execution::planned(&prepared, Some(header)), Box::new(rows), None)
     }
 }
 

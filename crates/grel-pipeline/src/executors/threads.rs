@@ -69,7 +69,9 @@ impl<'j> LastPass<'j> {
     pub(super) fn store(&mut self, vault: &Arc<Vault>) -> Result<Store, Error> {
         let (end, columns) = (self.plan().stages.len(), Arc::clone(&self.plan().columns));
         self.input = None;
-        self.hold(end, self.operators(end), columns.slots(), vault)
+        let mut store = self.hold(end, self.operators(end), columns.slots(), vault)?;
+        store.drop_empty_batches();
+        Ok(store)
     }
 
     /// Runs the last pass, and counts the values of the column at a position.

@@ -3,6 +3,7 @@
 
 use grel_eval::{Diagnostic, Severity};
 use grel_net::{Host, flags_for_wikidata, moved, without_userinfo};
+use grel_value::internal::Remedy;
 
 use super::{Plan, Planner, Refusal, Step};
 use crate::error::Problem;
@@ -47,6 +48,18 @@ impl Access {
         }
     }
 
+    /// What the user could allow. No consent helps with an address that is not http or https.
+    fn remedy(&self, options: &Options) -> Option<Remedy> {
+        match self {
+            Access::Address(address) => {
+                let host = Host::of(&moved(address, &options.services)).ok()?;
+                Some(Remedy::AllowHost(Some(host.to_string())))
+            }
+            Access::Hosts => Some(Remedy::AllowHost(None)),
+            Access::Python => Some(Remedy::AllowPython),
+        }
+    }
+
     /// How to reach a service that is known to have moved.
     fn move_hint(&self, options: &Options) -> Option<String> {
         let Access::Address(old) = self else { return None };
@@ -86,6 +99,7 @@ impl Plan {
             let ((need, flag), step) = (access.words(options), &steps[*step]);
             let mut diagnostic = Diagnostic::new("needs-consent", Severity::Error, step.span.clone(), need);
             diagnostic.help(format!("if you trust the recipe, add {flag}"));
+            diagnostic.remedy = access.remedy(options);
             Problem { step: step.name.clone(), diagnostic, expression: None }
         };
         self.access.iter().filter(|(_, access)| !access.is_granted(options)).map(refusal).collect()

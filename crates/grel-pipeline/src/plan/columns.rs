@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 use grel_eval::{Diagnostic, Severity};
-use grel_hir::internal::did_you_mean;
+use grel_hir::internal::{did_you_mean, map_column};
 use grel_value::internal::{Columns, Quoted, Shell};
 
 use super::{Planner, Text};
@@ -183,13 +183,18 @@ impl Planner<'_> {
             }
         };
         let message = format!("there is no column named {}", Quoted(name));
+        let remedy = map_column(name, self.columns().names());
+        if effect.is_some() && matches!(if_missing, IfMissing::WarnIfOwn(_)) && !is_gone {
+            self.plan.depends_on_later_steps = true;
+        }
         match effect {
             Some(effect) => {
                 self.warning("missing-column", name.span.clone(), format!("{message}, so {effect}"))
             }
             None => self.error("missing-column", name.span.clone(), message),
         }
-        .help(help);
+        .help(help)
+        .remedy(remedy);
         None
     }
 

@@ -1,5 +1,6 @@
 //! Matching the input's column names to those that the recipe uses.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
@@ -12,6 +13,7 @@ use super::Service;
 use crate::error::Problem;
 
 /// The header as the recipe sees it.
+#[derive(Default)]
 pub struct Header {
     pub(crate) names: Vec<String>,
     /// The name by which `cross` may ask for the table itself, besides `""`.
@@ -19,9 +21,11 @@ pub struct Header {
     /// For each column whose name the recipe has differently: the recipe's name, and the one to write.
     restored: Vec<(String, String)>,
     pub(crate) past: Past,
+    /// The places of the steps to plan, if the table has been through some and the rest are to wait.
+    pub(crate) steps: Option<Range<usize>>,
     /// Whether the output can hold a reconciliation.
     pub(crate) keeps_reconciliations: bool,
-    pub(super) notes: Vec<String>,
+    pub(crate) notes: Vec<String>,
     pub(super) problems: Vec<Problem>,
 }
 
@@ -38,6 +42,8 @@ pub(crate) struct Past {
     pub(super) project: Arc<ProjectSettings>,
     /// For each slot that still holds a column of that project, its name there.
     pub(super) names_in_project: HashMap<usize, String>,
+    /// The slots whose cells a step spread over rows.
+    pub(super) spread: HashSet<usize>,
 }
 
 impl Past {
@@ -65,16 +71,7 @@ impl Header {
         required: &[String],
         renames: &[(String, String)],
     ) -> Header {
-        let (restored, past, keeps_reconciliations, notes, problems) = Default::default();
-        let mut matched = Header {
-            names: header.to_vec(),
-            table_name,
-            restored,
-            past,
-            keeps_reconciliations,
-            notes,
-            problems,
-        };
+        let mut matched = Header { names: header.to_vec(), table_name, ..Header::default() };
         let place = |name: &str| header.iter().position(|column| column == name);
         for (old, new) in renames {
             match (place(old), place(new)) {

@@ -63,6 +63,8 @@ pub struct Plan {
     pub access: Vec<(usize, Access)>,
     /// Whether a step makes cells that dwarf their rows, so that a batch had better be short.
     pub(crate) has_large_cells: bool,
+    /// Whether a step may run only because a later one makes a column that it names.
+    pub(crate) depends_on_later_steps: bool,
     pub sites: Vec<Site>,
     pub(crate) expressions: Vec<Planned>,
     /// What a plan that carries on from this one must know.

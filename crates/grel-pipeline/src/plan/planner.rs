@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use grel_eval::{Diagnostic, Severity};
 use grel_value::internal::Frozen;
 
@@ -25,13 +25,15 @@ pub struct Planner<'p> {
     pub(super) uncertain: Uncertain,
     /// The slots that may hold reconciled cells, each with its service if it has one.
     pub(super) services: HashMap<usize, Option<Service>>,
+    /// The slots whose cells a step spread over rows.
+    spread: HashSet<usize>,
     pub(super) plan: Plan,
 }
 
 impl<'p> Planner<'p> {
     pub(super) fn new(request: Request<'p>, header: Option<&'p Header>, findings: &'p [Finding]) -> Self {
         let names = header.map_or(&[][..], |header| &header.names);
-        let Past { slots, services, gone, project, names_in_project } =
+        let Past { slots, services, gone, spread, project, names_in_project } =
             header.map(|header| header.past.clone()).unwrap_or_default();
         let slots = slots.unwrap_or_else(|| (0..names.len()).collect());
         let mut uncertain = Uncertain::new(header.is_none());
@@ -44,11 +46,13 @@ impl<'p> Planner<'p> {
             past: Past { project, names_in_project, ..Past::default() },
             ..Plan::default()
         };
-        Planner { request, header, findings, step: 0, uncertain, services, plan }
+        Planner { request, header, findings, step: 0, uncertain, services, spread, plan }
     }
 
     pub(super) fn plan(mut self) -> Plan {
-        for (index, step) in self.request.steps.iter().enumerate() {
+        let part = self.header.and_then(|header| header.steps.clone());
+        for index in part.unwrap_or(0..self.request.steps.len()) {
+            let step = &self.request.steps[index];
             self.step = index;
             self.forget_made_up_columns();
             step.warnings.iter().for_each(|warning| _ = self.problem(warning.clone(), None));
@@ -65,6 +69,7 @@ impl<'p> Planner<'p> {
             slots: Some(self.slots()),
             services: self.services,
             gone: self.uncertain.gone,
+            spread: self.spread,
             ..self.plan.past
         };
         Plan { names, is_sure, past, ..self.plan }
@@ -177,6 +182,9 @@ impl<'p> Planner<'p> {
         stage.runs_script = sources.any(|source| grel_jython::script_of(source).is_some());
         stage.reads.sort_unstable();
         stage.reads.dedup();
+        if stage.moves_rows {
+            self.spread.extend(&stage.writes);
+        }
         self.plan.stages.push(stage);
         self.follow_cells();
         self.plan.stages.len() - 1
@@ -215,7 +223,7 @@ impl<'p> Planner<'p> {
 
     /// Whether an earlier step spread this slot's cells over rows, as a split of cells does.
     pub(crate) fn was_spread(&self, slot: usize) -> bool {
-        self.plan.stages.iter().any(|stage| stage.moves_rows && stage.writes.contains(&slot))
+        self.spread.contains(&slot)
     }
 
     /// Makes each batch know the index of its first row, unless it still does.

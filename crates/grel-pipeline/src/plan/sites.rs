@@ -4,8 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use grel_eval::{Compiler, Diagnostic, Severity};
-use grel_hir::internal::{Reads, TableCall, did_you_mean};
-use grel_value::internal::{Columns, Quoted, Shell};
+use grel_hir::internal::{Reads, TableCall, did_you_mean, map_column};
+use grel_value::internal::{Columns, Quoted, Remedy, Shell};
 
 use super::expression::Call;
 use crate::error::Problem;
@@ -78,7 +78,12 @@ impl Site {
     ) -> Option<Diagnostic> {
         // OpenRefine makes a missing column an error in each cell, and an old recipe may have run on past that.
         let own_severity = if self.step.is_some() { Severity::Warning } else { Severity::Error };
-        let in_own = |column: &str| self.missing_column(column, self.columns.as_ref()?.names(), own_severity);
+        let in_own = |column: &str| {
+            let columns = self.columns.as_ref()?.names();
+            let mut diagnostic = self.missing_column(column, columns, own_severity)?;
+            diagnostic.remedy(map_column(column, columns));
+            Some(diagnostic)
+        };
         let column = call.arguments.get(1).and_then(Option::as_deref).unwrap_or_default();
         match Call::of(call) {
             Call::Counts { column, .. } => in_own(column),
@@ -91,6 +96,7 @@ impl Site {
                         Diagnostic::new("missing-table", Severity::Error, self.span_of(name), message);
                     let pair = Shell::OWN.quoted(&format!("{name}=FILE"));
                     diagnostic.help(format!("supply it with --table {pair}"));
+                    diagnostic.remedy(Remedy::SupplyTable(name.to_owned()));
                     Some(diagnostic)
                 }
             },

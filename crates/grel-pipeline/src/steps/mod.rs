@@ -21,7 +21,7 @@ pub use json::{Json, Parsed};
 pub use look::Look;
 pub use operations::OPERATIONS;
 pub use project::Project;
-pub use recipe::{Recipe, decode_text, entries, parse, read_field};
+pub use recipe::{Recipe, decode_text, entries, parse, parse_step, read_field};
 pub use schema::schema;
 pub use sketch::Sketch;
 pub use template::Template;

@@ -51,6 +51,20 @@ pub fn entries(json: &str) -> Result<Vec<Value>, Error> {
     Ok(entries)
 }
 
+/// Reads one step from JSON that stands alone. Whatever is wrong with it is reported when it is planned.
+pub fn parse_step(json: &str) -> Step {
+    match with_tree(json, 0, |json| Ok(step(json, 1))) {
+        Ok(step) => step,
+        Err((at, message)) => Step {
+            name: Some(StepName { number: 1, operation: String::new() }),
+            span: at..at,
+            operation: Err(Refusal::malformed(at..at, message)),
+            new_column: None,
+            warnings: Vec::new(),
+        },
+    }
+}
+
 /// Reads one field, such as the facets of a step, from JSON that stands alone.
 pub fn read_field<T: Field>(json: &Value) -> Parsed<T> {
     with_tree(&json.to_string(), 0, |json| Ok(T::read(json)))
