@@ -73,8 +73,8 @@ fn a_failed_command_records_nothing_and_no_table_is_taken_for_a_recipe() {
         run.stderr
     );
     for file in ["t.csv", "rows.json"] {
-        let (before, run) =
-            (scratch.read(file), scratch.run(&["fill", "t.csv", "-c", "id", "--record", file], ""));
+        let before = scratch.read(file);
+        let run = scratch.run(&["fill", "t.csv", "-c", "id", "--record", file], "");
         assert_eq!((run.code, run.stdout.as_str(), scratch.read(file)), (Some(1), "", before));
     }
 }

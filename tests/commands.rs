@@ -103,7 +103,8 @@ fn output_is_the_same_at_any_thread_count() {
             format!("a,b\n{table}"),
         )
     };
-    let (one, many) = (run("1"), run("5"));
+    let one = run("1");
+    let many = run("5");
     assert_eq!((&one.stdout, &one.stderr), (&many.stdout, &many.stderr));
     assert!(
         one.stderr.contains("warning: 7 cells failed\n  row 1,") && one.ok().ends_with("\n59999,59999\n")

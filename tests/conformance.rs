@@ -6,7 +6,8 @@ use crate::support::{grel, repository};
 
 #[test]
 fn recorded_expressions_give_the_recorded_results() {
-    let (mut total, mut failures) = (0, Vec::new());
+    let mut total = 0;
+    let mut failures = Vec::new();
     for file in std::fs::read_dir(repository().join("tests/data/conformance")).unwrap() {
         let cases = std::fs::read_to_string(file.unwrap().path()).unwrap();
         let answers = grel(&["eval", "--batch"], &cases).ok();

@@ -90,7 +90,8 @@ fn typed_formats_keep_what_an_expression_made() {
 
 #[test]
 fn formulas_stay_text_in_xlsx_and_are_escaped_in_csv_on_request() {
-    let (scratch, text) = (Scratch::new(), "name,=x\n=1+1,-5\n@a,+b\n");
+    let scratch = Scratch::new();
+    let text = "name,=x\n=1+1,-5\n@a,+b\n";
     scratch.run(&keep(&["-o", "a.xlsx"]), text).ok();
     assert_eq!(scratch.run(&keep(&["a.xlsx", "--to", "csv"]), "").ok(), text);
     assert_eq!(grel(&keep(&["--escape-formulas"]), text).ok(), "name,'=x\n'=1+1,-5\n'@a,'+b\n");
@@ -175,7 +176,8 @@ fn a_closed_pipe_ends_quietly_in_every_format() {
 fn rows_come_out_before_standard_input_ends() {
     let scratch = Scratch::new();
     let mut child = scratch.command(&KEEP).spawn().unwrap();
-    let (mut stdin, mut stdout) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+    let mut stdin = child.stdin.take().unwrap();
+    let mut stdout = child.stdout.take().unwrap();
     let feeder = std::thread::spawn(move || {
         let rows = format!("{}\n", "x".repeat(99)).repeat(10_000);
         stdin.write_all(b"name\n").and_then(|()| (0..200).try_for_each(|_| stdin.write_all(rows.as_bytes())))

@@ -236,7 +236,8 @@ fn three_files() -> Scratch {
 
 #[test]
 fn several_files_are_joined_by_their_columns_names() {
-    let (scratch, all) = (three_files(), ["apply", "none.json", "a.csv", "b.csv", "c.jsonl"]);
+    let scratch = three_files();
+    let all = ["apply", "none.json", "a.csv", "b.csv", "c.jsonl"];
     let run = scratch.run(&[&all[..], &["--file-column", "File"]].concat(), "");
     assert!(run.stderr.contains("note: b.csv: "), "{}", run.stderr);
     assert_eq!(run.ok(), "File,name,city,year\na.csv,Ada,London,\nb.csv,Jürgen,Köln,1\nc.jsonl,Bo,,\n");

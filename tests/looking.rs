@@ -23,7 +23,8 @@ fn clusters_are_those_that_openrefine_found() {
             &[&["cluster", "-c", "name", "--json"], &flags[..]].concat(),
             case["input"].as_str().unwrap(),
         );
-        let (ours, theirs) = (sets(&run.ok().parse().unwrap()), sets(&case["clusters"]));
+        let ours = sets(&run.ok().parse().unwrap());
+        let theirs = sets(&case["clusters"]);
         if flags.contains(&"levenshtein") {
             // OpenRefine misses some neighbours.
             assert!(theirs.iter().all(|theirs| ours.iter().any(|ours| theirs.is_subset(ours))), "{flags:?}");

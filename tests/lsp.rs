@@ -67,7 +67,8 @@ fn every_feature_works_through_the_escapes_of_a_recipe() {
     let help = editor.ask("signatureHelp", at(1, column("v))")));
     let signature = &help["signatures"][0];
     let [start, end] = [0, 1].map(|end| signature["parameters"][2]["label"][end].as_u64().unwrap() as usize);
-    let (label, last) = (signature["label"].as_str().unwrap(), start..end);
+    let label = signature["label"].as_str().unwrap();
+    let last = start..end;
     assert!(help["activeParameter"] == 2 && label.contains(&format!(", {}) ->", &label[last])), "{help}");
 
     let hover = editor.ask("hover", at(1, column("lace")));
@@ -332,7 +333,8 @@ fn the_editor_is_asked_for_its_settings() {
     let workspace = json!({"configuration": true, "didChangeConfiguration": {"dynamicRegistration": true}});
     let (mut editor, _) = Editor::with(json!({"workspace": workspace}));
     std::fs::write(editor.scratch.path("my work/other.csv"), "city\n").unwrap();
-    let (registration, first) = (editor.next(), editor.next());
+    let registration = editor.next();
+    let first = editor.next();
     assert_eq!(registration["params"]["registrations"][0]["method"], "workspace/didChangeConfiguration");
     assert_eq!(
         (&first["method"], &first["params"]["items"]),

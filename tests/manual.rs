@@ -47,7 +47,8 @@ fn the_commands_of_the_last_release_give_the_same_data() {
 fn check(root: &Path, is_right: impl Fn(&str, bool, &str) -> bool) {
     let pages = root.join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
     let pages = pages.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
-    let (mut commands, mut failures) = (0, Vec::new());
+    let mut commands = 0;
+    let mut failures = Vec::new();
     for page in pages.chain([root.join("README.md")]) {
         let scratch = Scratch::new();
         copy_samples(root, &scratch.path("docs/samples"));

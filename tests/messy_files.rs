@@ -122,7 +122,8 @@ fn a_title_above_the_header() {
 
 #[test]
 fn a_guess_that_leaves_lines_out_never_replaces_the_file() {
-    let (scratch, table) = (Scratch::new(), "Staff\n\nid,name\n1,a\n");
+    let scratch = Scratch::new();
+    let table = "Staff\n\nid,name\n1,a\n";
     assert_fails(&["--strict"], table, &["lines-left-out", "\"Staff\"", "--skip 2"]);
     assert_eq!(upper(&["--strict", "--skip", "2"], table).ok(), "id,name\n1,A\n");
 
@@ -221,7 +222,8 @@ fn blank_and_repeated_names_and_long_rows() {
 
 #[test]
 fn a_long_row_that_comes_late() {
-    let (scratch, table) = (Scratch::new(), long_table("2,b,extra"));
+    let scratch = Scratch::new();
+    let table = long_table("2,b,extra");
     let is_whole = |output: String| {
         output.starts_with("id,name,Column 3\n")
             && output.ends_with(",A,\n2,B,extra\n")

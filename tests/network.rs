@@ -64,7 +64,8 @@ fn wait_for(condition: impl Fn() -> bool) {
 
 #[test]
 fn nothing_is_sent_without_consent_but_the_recipe_can_be_checked_and_explained() {
-    let (server, other) = (echo(), echo());
+    let server = echo();
+    let other = echo();
     let scratch = scratch(&fetching(&server.url("/")), "a\nx\n");
     let [flag, wrong_port] = [server.port, other.port].map(|port| format!("--allow-host=127.0.0.1:{port}"));
     let named = flag.replace('=', " ");
@@ -103,7 +104,8 @@ fn the_host_is_read_from_the_constant_start_of_the_expression() {
 
 #[test]
 fn addresses_from_the_rows_are_checked_one_by_one() {
-    let (server, other) = (echo(), echo());
+    let server = echo();
+    let other = echo();
     let elsewhere = other.url("/").replace("//", "//me:hunter2@");
     let table = format!("a\n{}\n{elsewhere}\nfile:///t.csv\n{}\n", server.url("/x"), server.url("/a b"));
     let scratch = scratch(&fetching(""), &table);
@@ -120,7 +122,8 @@ fn addresses_from_the_rows_are_checked_one_by_one() {
 
 #[test]
 fn a_service_that_has_moved_needs_consent_only_at_its_new_address() {
-    let (old, new) = (echo(), echo());
+    let old = echo();
+    let new = echo();
     let scratch = scratch(&fetching(&old.url("/?v=1&q=")), "a\nx\n");
     let moved = ["--service", &format!("{}={}", old.url("/?v=1"), new.url("/api?v=2"))];
     let host = format!("127.0.0.1:{}", new.port);
@@ -252,7 +255,8 @@ fn the_cache_is_never_another_file() {
     let mut foreign = std::fs::read(client::sample()).unwrap();
     let mut newer = foreign.clone();
     // SQLite keeps a file's own version and its application at these places.
-    (newer[63], foreign[71]) = (2, 0);
+    newer[63] = 2;
+    foreign[71] = 0;
     let scratch = scratch.with("newer", newer).with("foreign", foreign);
     for (flags, cause) in [
         (&["t.csv"][..], "uses for something else"),
@@ -305,10 +309,9 @@ fn an_observer_hears_of_the_requests_and_stops_a_run_that_is_waiting() {
 
 #[test]
 fn a_proxy_gets_whole_addresses_and_tunnels_but_nothing_for_loopback() {
-    let (proxy, server) = (
-        Server::new(|request| Response::new(if request.method == "GET" { 200 } else { 403 }, "proxied")),
-        Server::standard(),
-    );
+    let proxy =
+        Server::new(|request| Response::new(if request.method == "GET" { 200 } else { 403 }, "proxied"));
+    let server = Server::standard();
     let table = format!("a\nhttp://service.test/x?y\nhttps://service.test/\n{}\n", server.url("/latin/x"));
     let scratch = scratch(&fetching(""), &table);
     let mut command =

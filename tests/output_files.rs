@@ -79,7 +79,8 @@ fn a_limit_on_the_size_of_files_is_an_error() {
 #[test]
 fn a_colleagues_file_stays_theirs() {
     let scratch = Scratch::new().with("t.csv", "a\nxy\n");
-    let (table, copy) = (scratch.path("t.csv"), scratch.path("grel"));
+    let table = scratch.path("t.csv");
+    let copy = scratch.path("grel");
     // Only root can set the scene.
     if chown(&table, Some(1234), Some(1235)).is_err() {
         return;

@@ -55,7 +55,8 @@ fn a_report_spares_the_file_behind_standard_input() {
 
 #[test]
 fn the_result_may_be_thrown_away() {
-    let (scratch, nowhere) = (Scratch::new(), if cfg!(windows) { "NUL" } else { "/dev/null" });
+    let scratch = Scratch::new();
+    let nowhere = if cfg!(windows) { "NUL" } else { "/dev/null" };
     assert_eq!(scratch.run(&["convert", "-o", nowhere], "n\n1\n").ok(), "");
     assert_eq!(scratch.path("").read_dir().unwrap().count(), 0);
 }

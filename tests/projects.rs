@@ -37,7 +37,8 @@ fn a_project_keeps_types_errors_marks_and_matches_when_it_is_read_and_written() 
 
 #[test]
 fn a_project_is_replayed_with_its_import_and_names_what_it_cannot_repeat() {
-    let (scratch, replay) = (scratch(), ["apply", "old.openrefine.tar.gz", "new.csv", "--limit", "1"]);
+    let scratch = scratch();
+    let replay = ["apply", "old.openrefine.tar.gz", "new.csv", "--limit", "1"];
     let run = scratch.run(&replay, "");
     assert!(run.stderr.contains("entry 5: \"Changed one cell by hand\""), "{}", run.stderr);
     assert_eq!(run.ok(), "name;gift;date\nAda Lovelace;24;2023-12-10T00:00:00Z\n");
@@ -82,7 +83,8 @@ fn a_folder_of_the_workspace_is_a_project_too() {
 
 #[test]
 fn a_recipe_is_extracted_to_any_file_but_its_project() {
-    let (scratch, project) = (scratch(), "old.openrefine.tar.gz");
+    let scratch = scratch();
+    let project = "old.openrefine.tar.gz";
     let refused = scratch.run(&["extract", project, "-o", project], "");
     assert!(refused.code == Some(1) && refused.stderr.contains("would replace"), "{}", refused.stderr);
     assert_eq!(scratch.run(&["extract", project, "-o", "recipe.json"], "").ok(), "");
@@ -91,7 +93,8 @@ fn a_recipe_is_extracted_to_any_file_but_its_project() {
 
 #[test]
 fn a_project_is_named_after_its_file_with_its_dots() {
-    let (scratch, file) = (Scratch::new(), "gifts 2024.v2.openrefine.tar.gz");
+    let scratch = Scratch::new();
+    let file = "gifts 2024.v2.openrefine.tar.gz";
     scratch.run(&["convert", "-o", file], "n\n1\n").ok();
     let archive = flate2::read::GzDecoder::new(std::fs::File::open(scratch.path(file)).unwrap());
     tar::Archive::new(archive).unpack(scratch.path("")).unwrap();

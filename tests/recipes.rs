@@ -29,8 +29,9 @@ fn recorded_recipes_give_the_recorded_tables_wherever_the_borders_fall() {
         // Whole; then a row a block on three threads, with every barrier on disk.
         for (block_size, threads, memory_budget) in [(None, 1, 1 << 20), (Some(1 + line % 3 * 50), 3, 0)] {
             let mut options = Options::default();
-            (options.read.block_size, options.threads, options.memory_budget) =
-                (block_size, Some(threads), memory_budget);
+            options.read.block_size = block_size;
+            options.threads = Some(threads);
+            options.memory_budget = memory_budget;
             let input =
                 Input::Reader(Box::new(std::io::Cursor::new(case["input"].as_str().unwrap().to_owned())));
             reports.push(recipe.apply(input, Output::Path(scratch.path("out.csv")), &options).unwrap());

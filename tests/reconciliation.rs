@@ -9,7 +9,8 @@ use crate::support::{Run, Scratch, repository};
 
 #[test]
 fn recorded_recipes_give_the_recorded_tables_also_through_spills() {
-    let (scratch, server) = (Scratch::new(), Server::standard());
+    let scratch = Scratch::new();
+    let server = Server::standard();
     let cases = std::fs::read_to_string(repository().join("tests/data/services.jsonl")).unwrap();
     assert!(cases.lines().count() > 250);
     for (line, case) in cases.lines().enumerate() {
@@ -17,10 +18,11 @@ fn recorded_recipes_give_the_recorded_tables_also_through_spills() {
         let recipe = Recipe::parse(&case["recipe"].to_string()).unwrap();
         for (block_size, threads, memory_budget) in [(None, 1, 1 << 20), (Some(1 + line % 3 * 50), 3, 0)] {
             let mut options = Options::default();
-            (options.read.block_size, options.threads, options.memory_budget) =
-                (block_size, Some(threads), memory_budget);
-            (options.allowed_hosts, options.services) =
-                (vec!["127.0.0.1".into()], vec![(SITE.into(), server.url(""))]);
+            options.read.block_size = block_size;
+            options.threads = Some(threads);
+            options.memory_budget = memory_budget;
+            options.allowed_hosts = vec!["127.0.0.1".into()];
+            options.services = vec![(SITE.into(), server.url(""))];
             let input =
                 Input::Reader(Box::new(std::io::Cursor::new(case["input"].as_str().unwrap().to_owned())));
             recipe.apply(input, Output::Path(scratch.path("out.csv")), &options).unwrap();
@@ -97,7 +99,8 @@ fn a_failed_batch_is_no_silent_lack_of_a_match() {
         Some(_) => Response::new(200, "<html>Down for repairs</html>"),
         None => standard(request),
     });
-    let (recipe, table) = (json!([reconcile(), add("cell.recon.judgment")]), "city\noslo\nLima\noslo\n");
+    let recipe = json!([reconcile(), add("cell.recon.judgment")]);
+    let table = "city\noslo\nLima\noslo\n";
     let run = apply(&server, &recipe, table, &[]);
     assert!(run.stderr.contains("step 1 (core/recon): 3 "), "{}", run.stderr);
     assert_eq!(run.ok(), "city,new\noslo,errors\nLima,errors\noslo,errors\n");
@@ -106,7 +109,8 @@ fn a_failed_batch_is_no_silent_lack_of_a_match() {
 
 #[test]
 fn offline_the_recipe_judges_and_the_other_cells_are_reported() {
-    let (server, recipe) = (Server::standard(), json!([reconcile(), judge("Kristiania", "E1", "Oslo")]));
+    let server = Server::standard();
+    let recipe = json!([reconcile(), judge("Kristiania", "E1", "Oslo")]);
     let run = apply(&server, &recipe, "city\nKristiania\nLima\n", &["--offline"]);
     assert!(run.stderr.contains("row 2, \"Lima\"") && !run.stderr.contains("Kristiania"), "{}", run.stderr);
     assert_eq!(run.ok(), "city\nOslo\nLima\n");

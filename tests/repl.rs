@@ -30,7 +30,8 @@ impl Terminal {
         command.env("TERM", "xterm").env("XDG_STATE_HOME", scratch.path("state")).env_remove("NO_COLOR");
         let end = || pty.slave.try_clone().unwrap();
         let child = command.stdin(end()).stdout(end()).stderr(end()).spawn().unwrap();
-        let (keyboard, (sender, screen)) = (File::from(pty.master), channel());
+        let keyboard = File::from(pty.master);
+        let (sender, screen) = channel();
         let mut output = keyboard.try_clone().unwrap();
         std::thread::spawn(move || {
             let mut buffer = [0; 4096];

@@ -48,7 +48,8 @@ impl Server {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let port = listener.local_addr().unwrap().port();
         let server = Server { port, requests: Arc::default(), is_dropped: Arc::default() };
-        let (shared, is_dropped) = (Arc::new((answer, server.requests.clone())), server.is_dropped.clone());
+        let shared = Arc::new((answer, server.requests.clone()));
+        let is_dropped = server.is_dropped.clone();
         std::thread::spawn(move || {
             for stream in listener.incoming().flatten().take_while(|_| !is_dropped.load(Ordering::SeqCst)) {
                 let shared = Arc::clone(&shared);
@@ -183,7 +184,8 @@ fn entities() -> [(&'static str, &'static str, Value); 9] {
         [("E20", "Norway"), ("E21", "Peru"), ("E22", "United States"), ("E23", "Spain")]
             .map(|(id, name)| json!({"id": id, "name": name}));
     let names = |names: &[&str]| names.iter().map(|name| json!({"str": name})).collect::<Value>();
-    let (yes, no) = (json!([{"bool": true}]), json!([{"bool": false}]));
+    let yes = json!([{"bool": true}]);
+    let no = json!([{"bool": false}]);
     [
         (
             "Oslo",
@@ -207,7 +209,8 @@ fn entities() -> [(&'static str, &'static str, Value); 9] {
 
 fn candidates(query: &Value) -> Vec<Value> {
     let letters = |text: &str| text.to_lowercase().chars().collect::<Vec<_>>();
-    let (asked, mut found) = (letters(query["query"].as_str().unwrap()), Vec::new());
+    let asked = letters(query["query"].as_str().unwrap());
+    let mut found = Vec::new();
     for (number, (name, kind, _)) in (1..).zip(entities()) {
         let known = letters(name);
         let ratio = 2.0 * shared_letters(&asked, &known) as f64 / (asked.len() + known.len()) as f64;

@@ -12,13 +12,14 @@ use crate::support::{Scratch, repository};
 
 /// Gives `check` each recorded recipe, with its table in `in.csv`. That is to leave the recorded result in `out.csv`.
 fn each_recorded(check: impl Fn(&Scratch, &str, Options) -> bool) {
-    let (cases, mut checked) =
-        (std::fs::read_to_string(repository().join("tests/data/recipes.jsonl")).unwrap(), 0);
+    let cases = std::fs::read_to_string(repository().join("tests/data/recipes.jsonl")).unwrap();
+    let mut checked = 0;
     for (line, case) in cases.lines().map(|case| case.parse::<Value>().unwrap()).enumerate() {
-        let (scratch, mut options) =
-            (Scratch::new().with("in.csv", case["input"].as_str().unwrap()), Options::default());
-        (options.read.block_size, options.threads, options.memory_budget) =
-            (Some(1 + line % 3 * 50), Some(2), (line % 2) << 20);
+        let scratch = Scratch::new().with("in.csv", case["input"].as_str().unwrap());
+        let mut options = Options::default();
+        options.read.block_size = Some(1 + line % 3 * 50);
+        options.threads = Some(2);
+        options.memory_budget = (line % 2) << 20;
         if check(&scratch, &case["recipe"].to_string(), options) {
             assert_eq!(
                 cells(&scratch.read("out.csv")),

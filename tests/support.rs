@@ -52,7 +52,8 @@ impl Scratch {
 
     pub(crate) fn run(&self, args: &[&str], input: impl AsRef<[u8]>) -> Run {
         let mut child = self.command(args).spawn().unwrap();
-        let (mut stdin, input) = (child.stdin.take().unwrap(), input.as_ref());
+        let mut stdin = child.stdin.take().unwrap();
+        let input = input.as_ref();
         let output = std::thread::scope(|scope| {
             // The binary may stop before it has read everything.
             scope.spawn(move || _ = stdin.write_all(input));

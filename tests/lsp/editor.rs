@@ -23,7 +23,8 @@ impl Editor {
         std::fs::create_dir(scratch.path("my work")).unwrap();
         std::fs::write(scratch.path("my work/data.csv"), "name,First Name,price\n").unwrap();
         let mut server = scratch.command(&["lsp"]).args(flags).spawn().unwrap();
-        let (mut output, (sender, messages)) = (BufReader::new(server.stdout.take().unwrap()), channel());
+        let mut output = BufReader::new(server.stdout.take().unwrap());
+        let (sender, messages) = channel();
         std::thread::spawn(move || {
             while let Some(Ok(header)) = output.by_ref().lines().next() {
                 let mut body =

@@ -66,7 +66,8 @@ fn threads_with_overlapping_queries_ask_each_once_and_three_requests_are_in_flig
     let client = Client::new(settings());
     std::thread::scope(|scope| {
         for start in [0, 50, 100, 150] {
-            let (client, server) = (&client, &server);
+            let client = &client;
+            let server = &server;
             scope.spawn(move || {
                 for (number, answer) in (start..).zip(reconcile(client, server, start..start + 150, None)) {
                     assert_eq!(*answer.unwrap(), format!(r#"[{{"id":"{number} &=+é"}}]"#));
@@ -130,7 +131,8 @@ fn a_service_that_redirects_still_gets_the_queries() {
 
 #[test]
 fn an_extension_is_kept_by_id_and_properties() {
-    let (server, client) = (Server::standard(), Client::new(settings()));
+    let server = Server::standard();
+    let client = Client::new(settings());
     let extend = |properties, ids| client.extend(&server.url("/recon"), properties, ids);
     let meta = r#"{"meta":[{"id":"P2","name":"people"}]"#;
     let wanted =
@@ -162,7 +164,8 @@ fn nonsense_is_a_failure_and_is_not_kept() {
     ]
     .map(str::to_owned)
     {
-        let (scratch, sent) = (Scratch::new(), body.clone());
+        let scratch = Scratch::new();
+        let sent = body.clone();
         let server = Server::new(move |_| Response::new(200, sent.clone()));
         for (offline, kind) in [(false, FailureKind::Failed), (true, FailureKind::NotCached)] {
             let client = Client::new(Settings { cache: Some(scratch.path("c")), offline, ..settings() });
@@ -317,7 +320,8 @@ fn a_page_is_read_in_its_charset() {
 
 #[test]
 fn headers_are_part_of_the_question_but_offline_no_secret_is_needed() {
-    let (server, scratch) = (Server::standard(), Scratch::new());
+    let server = Server::standard();
+    let scratch = Scratch::new();
     let fetch = |offline, accept: &str, secret: &str| {
         let headers = [("Accept".into(), accept.into()), ("Authorization".into(), secret.into())];
         let client = Client::new(Settings { cache: Some(scratch.path("c")), offline, ..settings() });

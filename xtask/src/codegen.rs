@@ -63,11 +63,13 @@ fn operations() -> String {
          | Operation | What it does |\n| --- | --- |\n"
     );
     for operation in OPERATIONS {
-        let (name, summary) = (operation.name, operations::summary(operation.record));
+        let name = operation.name;
+        let summary = operations::summary(operation.record);
         page += &row(&[format!("[{name}](#{})", name.replace('/', "")), summary]);
     }
     for operation in OPERATIONS {
-        let (step, tables) = (operations::example_step(operation), operations::example_tables(operation));
+        let step = operations::example_step(operation);
+        let tables = operations::example_tables(operation);
         page += &format!(
             "\n## {}\n\n{}\n```json\n{step}\n```\n\n```text\n{tables}\n```\n",
             operation.name,

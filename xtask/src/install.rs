@@ -9,7 +9,8 @@ use crate::shell::{self, repository};
 
 pub(crate) fn run() -> anyhow::Result<()> {
     let folder = tempfile::tempdir()?;
-    let (folder, url) = (folder.path(), format!("file://{}", repository().display()));
+    let folder = folder.path();
+    let url = format!("file://{}", repository().display());
     // A new folder each time: Cargo would take the crates that it unpacked for an old one, if their version is the same.
     shell::run(
         cargo(&["package", "--workspace", "--locked"]).env("CARGO_TARGET_DIR", folder.join("package")),

@@ -99,7 +99,8 @@ fn time() -> anyhow::Result<()> {
     install("release")?;
     let folder = shell::target().join("bench");
     std::fs::create_dir_all(&folder)?;
-    let (work, table) = (shell::repository().join("xtask/bench"), bench::table::make(&folder, 1_000_000)?);
+    let work = shell::repository().join("xtask/bench");
+    let table = bench::table::make(&folder, 1_000_000)?;
     shell::run(tool("python").args([work.join("frames.py"), work.join("recipe.json"), table]))
 }
 

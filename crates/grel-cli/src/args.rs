@@ -18,7 +18,8 @@ pub(crate) fn named_file(text: &str) -> Result<(String, std::path::PathBuf), &'s
 pub(crate) fn given<Group: clap::Args>(matches: &ArgMatches) -> Vec<String> {
     let mut flags = Vec::new();
     for arg in Group::augment_args(Command::new("group")).get_arguments() {
-        let (id, name) = (arg.get_id().as_str(), arg.get_long().unwrap_or_default());
+        let id = arg.get_id().as_str();
+        let name = arg.get_long().unwrap_or_default();
         let given = matches.get_raw_occurrences(id).into_iter().flatten();
         for values in given.filter(|_| matches.value_source(id) == Some(ValueSource::CommandLine)) {
             let values = Vec::from_iter(values.map(|value| value.to_string_lossy())).join(",");

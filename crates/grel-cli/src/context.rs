@@ -15,7 +15,8 @@ pub(crate) fn read(
     others: &[(String, PathBuf)],
     options: Options,
 ) -> anyhow::Result<(Context, Vec<Note>)> {
-    let (mut context, mut notes) = (Context { options, ..Context::default() }, Vec::new());
+    let mut context = Context { options, ..Context::default() };
+    let mut notes = Vec::new();
     if let Some(path) = table {
         let input = if path == Path::new("-") { Input::Stdin } else { Input::Path(path.into()) };
         let mut reader = Reader::open(input, &context.options.read)?;

@@ -24,7 +24,8 @@ pub(crate) fn expression(shell: Shell, text: &str) -> String {
 
 /// `\n`, `\r` and `\t` as what they stand for, unless they start a word such as `\text`.
 pub(crate) fn unescaped(text: &str) -> Result<String, std::convert::Infallible> {
-    let (mut plain, mut rest) = (String::new(), text);
+    let mut plain = String::new();
+    let mut rest = text;
     while let Some((before, after)) = rest.split_once('\\') {
         let (meant, length) = match after.as_bytes() {
             [b'\\', ..] => ("\\\\", 1),
@@ -86,10 +87,11 @@ fn meant(arguments: &[String]) -> Option<(String, &'static str)> {
         .split_once('=')
         .filter(|(flag, _)| flag.starts_with("--"))
         .map_or(&*arguments[0], |(_, value)| value);
-    let (mut text, mut cause) =
-        (first.to_owned(), "the shell seems to have taken the quotes inside the expression");
+    let mut text = first.to_owned();
+    let mut cause = "the shell seems to have taken the quotes inside the expression";
     if is_still_quoted(first) {
-        (text, cause) = (first[1..first.len() - 1].into(), "cmd.exe does not know single quotes");
+        text = first[1..first.len() - 1].into();
+        cause = "cmd.exe does not know single quotes";
         if is_sound(&text) {
             return Some((text, cause));
         }
@@ -139,7 +141,8 @@ fn requoted(text: &str) -> String {
         Some(rest) => format!(" {}", quoted(rest)),
         None => quoted(part),
     };
-    let (mut mended, mut rest) = (String::new(), text);
+    let mut mended = String::new();
+    let mut rest = text;
     while let Some(close) = rest.find([')', ']']) {
         let open = rest[..close].rfind(['(', '[']).map_or(close, |open| open + 1);
         let inside = match &rest[open..close] {

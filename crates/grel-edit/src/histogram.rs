@@ -37,7 +37,8 @@ impl Histogram {
         let others = values.iter().map(|(_, rows)| rows).sum::<u64>() - rows_of(is_time);
         points.retain(|point| point.0.0 == is_time);
         let places = points.iter().map(|point| point.0.1);
-        let (least, greatest) = (places.clone().reduce(f64::min)?, places.clone().reduce(f64::max)?);
+        let least = places.clone().reduce(f64::min)?;
+        let greatest = places.clone().reduce(f64::max)?;
         let edges = if is_time {
             time_edges(least, greatest, most_bins)
         } else {
@@ -93,7 +94,8 @@ fn time_edges(least: f64, greatest: f64, most_bins: usize) -> Vec<f64> {
         .unwrap_or(12_000_000_000);
     let (year, month, _) = civil_from_days((least / DAY).floor() as i64);
     let edge = |multiple: i64| {
-        let (year, month) = ((multiple * months).div_euclid(12), (multiple * months).rem_euclid(12));
+        let year = (multiple * months).div_euclid(12);
+        let month = (multiple * months).rem_euclid(12);
         days_from_civil(year, month as u8 + 1, 1) as f64 * DAY
     };
     covering(least, greatest, (year * 12 + i64::from(month) - 1).div_euclid(months), edge)

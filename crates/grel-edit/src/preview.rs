@@ -40,11 +40,13 @@ impl Preview {
         deadline: Option<Instant>,
         is_hasty: bool,
     ) -> Result<Preview, Error> {
-        let (slots, mut all, mut is_cut_short) =
-            (last.plan().columns.slots().to_vec(), Preview::default(), false);
+        let slots = last.plan().columns.slots().to_vec();
+        let mut all = Preview::default();
+        let mut is_cut_short = false;
         let outcome = last.run(
             |batch, _| {
-                let (rows, mut part) = (Vec::from_iter(batch.input_rows()), Preview::default());
+                let rows = Vec::from_iter(batch.input_rows());
+                let mut part = Preview::default();
                 let columns = batch.columns(&slots);
                 for ((row, &before), &after) in rows.into_iter().zip(columns[0]).zip(columns[1]) {
                     part.seen += 1;
@@ -84,8 +86,9 @@ impl Preview {
 
     /// Each kind keeps half of the rows, and the rest if the other has no use for them.
     fn add(&mut self, part: Preview, most: usize) {
-        (self.seen, self.changed, self.failed) =
-            (self.seen + part.seen, self.changed + part.changed, self.failed + part.failed);
+        self.seen += part.seen;
+        self.changed += part.changed;
+        self.failed += part.failed;
         let failures =
             (most / 2).max(most.saturating_sub(self.changed as usize)).max(1).min(self.failed as usize);
         let mut room = [most.saturating_sub(failures), failures];

@@ -35,8 +35,10 @@ pub struct Transform<'t> {
 
 impl Transform<'_> {
     pub fn to_json(self, columns: &[String]) -> Value {
-        let (text, from) = (on_one_line(self.expression), Quoted(self.column));
-        let (facets, column) = (self.facets, self.column.into());
+        let text = on_one_line(self.expression);
+        let from = Quoted(self.column);
+        let facets = self.facets;
+        let column = self.column.into();
         let expression = Source::from(&*source(self.expression));
         // OpenRefine cannot stop at an error.
         let on_error = self.on_error.filter(|&on_error| on_error != OnError::Fail);
@@ -46,8 +48,8 @@ impl Transform<'_> {
                 TextTransform { facets, column, expression, on_error, repeats: false, repeat_count: 0 };
             return step.to_json(&format!("transform {from} with {text}"));
         };
-        let (on_error, position) =
-            (on_error.unwrap_or(OnError::Blank), Some(place_after(self.column, columns)));
+        let on_error = on_error.unwrap_or(OnError::Blank);
+        let position = Some(place_after(self.column, columns));
         let step = ColumnAddition { facets, column, expression, on_error, name: name.into(), position };
         step.to_json(&format!("add {} from {from} with {text}", Quoted(name)))
     }
@@ -100,8 +102,10 @@ pub fn appended(recipe_text: &str, steps: &[Value]) -> Option<String> {
         return Some(recipe(steps));
     }
     let count = |text: &str| grel_pipeline::steps::parse(text).ok().map(|steps| steps.len());
-    let (open, added) = (recipe_text.trim_end().strip_suffix(']')?.trim_end(), recipe(steps));
-    let (before, added) = (count(recipe_text)?, added.strip_prefix('[')?);
+    let open = recipe_text.trim_end().strip_suffix(']')?.trim_end();
+    let added = recipe(steps);
+    let before = count(recipe_text)?;
+    let added = added.strip_prefix('[')?;
     // The last line may end in a comment or a comma.
     let commas = if before == 0 || steps.is_empty() { &[""][..] } else { &[",", "\n,", ""] };
     let mut longer = commas.iter().filter(|comma| {

@@ -10,7 +10,8 @@ pub fn runs(text: &str) -> Vec<(Cow<'_, str>, bool)> {
     let is_unseen = |character| {
         matches!(get_general_category(character), GeneralCategory::Control | GeneralCategory::Format)
     };
-    let (mut runs, mut start) = (Vec::new(), 0);
+    let mut runs = Vec::new();
+    let mut start = 0;
     for (at, character) in text.char_indices().filter(|(_, character)| !character.is_ascii_graphic()) {
         let sign = match character {
             ' ' if is_word(text[..at].chars().next_back()) && is_word(text[at + 1..].chars().next()) => {

@@ -54,10 +54,12 @@ fn cells<'t>(text: &'t str, ends: &[usize]) -> Vec<Val<'t>> {
 /// Every row, bound and evaluated afresh as a recipe does it, with the memory reset about as often.
 fn run(program: &Program, columns: &[Vec<Val<'_>>]) {
     const ROWS: usize = Evaluator::COLUMN;
-    let (mut arena, needs_row) = (Arena::default(), program.reads().needs_row());
+    let mut arena = Arena::default();
+    let needs_row = program.reads().needs_row();
     for (block, first) in columns[program.current().unwrap()].chunks(8 * ROWS).zip((0..).step_by(8 * ROWS)) {
         arena.reset();
-        let (mut evaluator, mut results) = (program.evaluator(&arena, None), block.to_vec());
+        let mut evaluator = program.evaluator(&arena, None);
+        let mut results = block.to_vec();
         for ((values, results), first) in
             block.chunks(ROWS).zip(results.chunks_mut(ROWS)).zip((first..).step_by(ROWS))
         {

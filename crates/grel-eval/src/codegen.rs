@@ -89,7 +89,8 @@ type Generated = Result<Node, Box<Diagnostic>>;
 
 impl Generator<'_> {
     fn node(&mut self, id: ExprId) -> Generated {
-        let (outer, first_own_slot) = (std::mem::replace(&mut self.oldest, NOTHING), self.locals.len());
+        let outer = std::mem::replace(&mut self.oldest, NOTHING);
+        let first_own_slot = self.locals.len();
         self.depth += 1;
         let mut node = with_stack(|| self.unfolded(id))?;
         self.depth -= 1;
@@ -201,7 +202,8 @@ impl Generator<'_> {
     }
 
     fn regex(&mut self, id: ExprId, pattern: &str, case_insensitive: bool) -> Generated {
-        let (analysis, limits) = (self.analysis, &self.analysis.catalogue.limits);
+        let analysis = self.analysis;
+        let limits = &self.analysis.catalogue.limits;
         let refusal = |span, message: String| {
             Box::new(Diagnostic::new(
                 "bad-regex",

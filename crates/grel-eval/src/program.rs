@@ -129,7 +129,8 @@ impl<'a> Evaluator<'a> {
     pub fn run(&mut self, value: Val<'a>, row: Option<&'a RowView<'a>>) -> Val<'a> {
         let arena = self.frame.arena;
         arena.begin();
-        (self.frame.value, self.frame.row) = (value, row);
+        self.frame.value = value;
+        self.frame.row = row;
         let result = self.root.run(&mut self.frame);
         // Checked last, so that `isError` cannot hide a limit.
         arena.overrun().map_or(result, Val::from)

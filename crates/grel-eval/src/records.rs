@@ -37,7 +37,8 @@ pub struct Grouping {
 
 impl FromIterator<RowKind> for Grouping {
     fn from_iter<I: IntoIterator<Item = RowKind>>(kinds: I) -> Grouping {
-        let (mut records, mut owners) = (Vec::<Range<usize>>::new(), Vec::new());
+        let mut records = Vec::<Range<usize>>::new();
+        let mut owners = Vec::new();
         let mut last_keyed = None;
         for (row, kind) in kinds.into_iter().enumerate() {
             if let (RowKind::Dependent, Some(owner), Some(record)) = (kind, last_keyed, records.last_mut()) {

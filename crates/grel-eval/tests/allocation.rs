@@ -14,7 +14,8 @@ fn running_a_row_allocates_nothing() {
         ("isError(value.toNumber())", "n/a"),
     ];
     for (source, value) in cases {
-        let (program, mut arena) = (grel_eval::compile(source).unwrap(), Arena::default());
+        let program = grel_eval::compile(source).unwrap();
+        let mut arena = Arena::default();
         let mut row = || {
             arena.reset();
             assert!(!program.evaluator(&arena, None).run(Val::Text(value), None).is_blank());

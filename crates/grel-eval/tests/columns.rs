@@ -66,15 +66,21 @@ fn expression(random: &mut Rng, depth: usize) -> String {
 
 #[test]
 fn a_column_gives_what_its_rows_do() {
-    let (mut random, mut compared, mut refused, mut trapped) = (Rng::with_seed(1), 0, 0, 0);
+    let mut random = Rng::with_seed(1);
+    let mut compared = 0;
+    let mut refused = 0;
+    let mut trapped = 0;
     for _ in 0..4000 {
-        let (source, mut limits) = (expression(&mut random, 2), Limits::default());
+        let source = expression(&mut random, 2);
+        let mut limits = Limits::default();
         if random.bool() {
-            (limits.steps, limits.memory) = (random.usize(1..40), random.usize(100..3000));
+            limits.steps = random.usize(1..40);
+            limits.memory = random.usize(100..3000);
         }
         let compiler = Compiler::new().columns(["a", "b"]).current_column("a").limits(limits);
         let Ok(program) = compiler.compile(&source) else { continue };
-        let (cells, scratch) = (Arena::unlimited(), Arena::new(limits));
+        let cells = Arena::unlimited();
+        let scratch = Arena::new(limits);
         let count = random.usize(1..6);
         let mut cell = || Val::from(random.choice(CELLS).copied().filter(|text| !text.is_empty()));
         let values = Vec::from_iter((0..count).map(|_| cell()));
@@ -83,7 +89,8 @@ fn a_column_gives_what_its_rows_do() {
         let views = Vec::from_iter((0..count).map(|row| cells.alloc(view(row))));
 
         let mut evaluator = program.evaluator(&scratch, None);
-        let (mut results, mut traps) = (values.clone(), vec![Traps::default(); count]);
+        let mut results = values.clone();
+        let mut traps = vec![Traps::default(); count];
         let column = Column { values: &mut results, traps: &mut traps };
         if !evaluator.run_column(Rows { values: &values, views: &views }, column) {
             refused += 1;
@@ -94,7 +101,8 @@ fn a_column_gives_what_its_rows_do() {
             let [alone, together] =
                 [(alone, scratch.traps()), (results[row], traps[row])].map(|it| format!("{it:?}"));
             assert_eq!(together, alone, "{source} on {:?}", values[row]);
-            (compared, trapped) = (compared + 1, trapped + usize::from(!traps[row].is_empty()));
+            compared += 1;
+            trapped += usize::from(!traps[row].is_empty());
         }
     }
     assert!(compared > 4000 && refused > 100 && trapped > 100, "{compared} {refused} {trapped}");

@@ -46,7 +46,9 @@ fn the_deepest_expressions_run() {
 fn each_limit_is_named() {
     // Low, so that a debug build gets there quickly.
     let mut limits = Limits::default();
-    (limits.steps, limits.memory, limits.regex_backtracking) = (200_000, 8 << 20, 100_000);
+    limits.steps = 200_000;
+    limits.memory = 8 << 20;
+    limits.regex_backtracking = 100_000;
     let cases = [
         ("(".repeat(100_000), "nesting limit"),
         (nested("", "value", ".trim()", 100_000), "nesting limit"),
@@ -169,7 +171,8 @@ fn no_function_panics_whatever_it_is_given() {
         "'<a>b'.parseHtml()",
     ];
     let mut limits = Limits::default();
-    (limits.steps, limits.memory) = (20_000, 1 << 20);
+    limits.steps = 20_000;
+    limits.memory = 1 << 20;
     let compiler = Compiler::new().limits(limits);
     let values = arguments.map(|source| compiler.compile(source).unwrap().eval("x"));
     let mut arena = grel_value::internal::Arena::new(limits);

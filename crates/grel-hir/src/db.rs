@@ -124,7 +124,8 @@ fn analysis(db: &dyn Db, document: Document) -> Analysis<'_> {
 
 #[salsa::tracked(no_eq)]
 fn parse(db: &dyn Db, document: Document) -> Parse {
-    let (text, limits) = (document.text(db), document.catalogue(db).limits);
+    let text = document.text(db);
+    let limits = document.catalogue(db).limits;
     // A source that is too long is reported by a lint, and not worth parsing.
     grel_syntax::parse_to_depth(if limits.admits_source(text) { text } else { "null" }, limits.nesting)
 }

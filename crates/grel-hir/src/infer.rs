@@ -128,7 +128,8 @@ impl Types {
         if let Some(name) = body.text(*key) {
             return field_type(self.of(*subject), name);
         }
-        let (subject, key) = (self.of(*subject), self.of(*key));
+        let subject = self.of(*subject);
+        let key = self.of(*key);
         let by_name = match subject.without(Type::NULL) {
             Type::CELLS => return CELL,
             Type::RECORD_CELLS => return RECORD_COLUMN,
@@ -173,7 +174,8 @@ fn variable_type(variable: Variable) -> Type {
 }
 
 fn operation(operator: Operator, left: Type, right: Type) -> Type {
-    let (both, either) = (|kind| left.may_be(kind) && right.may_be(kind), left.or(right));
+    let both = |kind| left.may_be(kind) && right.may_be(kind);
+    let either = left.or(right);
     let number = given(both(Type::INTEGER), Type::INTEGER)
         .or(given(both(Type::NUMBER) && either.may_be(Type::FLOAT), Type::FLOAT));
     let (result, is_sure) = match operator {

@@ -71,8 +71,11 @@ impl Reads {
             (Meaning::BuiltIn(Variable::Row), Some("starred" | "flagged")) => self.marks = true,
             (Meaning::BuiltIn(Variable::Row), Some("columnNames")) => self.column_names = true,
             (Meaning::BuiltIn(Variable::Row), None) => {
-                (self.any_column, self.column_names, self.row_index, self.marks, self.record) =
-                    (true, true, true, true, true);
+                self.any_column = true;
+                self.column_names = true;
+                self.row_index = true;
+                self.marks = true;
+                self.record = true;
             }
             (Meaning::BuiltIn(Variable::Cells) | Meaning::RecordCells, None) => self.any_column = true,
             (Meaning::Record, _) => {

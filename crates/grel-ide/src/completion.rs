@@ -173,7 +173,8 @@ fn locals(analysis: &Analysis<'_>, offset: usize) -> Option<Vec<Completion>> {
 
 /// A column in `cells["…"]`, or a word such as a unit.
 fn in_quotes(analysis: &Analysis<'_>, string: &SyntaxToken, offset: usize) -> Option<Completions> {
-    let (whole, mark) = (span(string), string.text().chars().next().filter(char::is_ascii)?);
+    let whole = span(string);
+    let mark = string.text().chars().next().filter(char::is_ascii)?;
     let is_closed = whole.len() > 1 && string.text().ends_with(mark);
     if offset > whole.end - usize::from(is_closed) {
         return None;
@@ -371,7 +372,7 @@ mod tests {
         let off = r#"{"enabled": false, "operation": {"op": "core/column-removal", "columnName": "price"}}"#;
         let step = r#"{"operation": {"op": "core/fill-down", "columnName": "pr‸"}}"#;
         let text = format!(r#"{{"version": 2, "steps": [{off}, {step}]}}"#);
-        let file = File::new(crate::Kind::Json, &text.replace('‸', ""), crate::testing::context());
+        let file = crate::File::new(crate::Kind::Json, &text.replace('‸', ""), crate::testing::context());
         let offered = file.completions(text.find('‸').unwrap()).unwrap();
         assert_eq!(offered.items[0].label, "price");
     }

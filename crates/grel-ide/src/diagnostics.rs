@@ -58,8 +58,10 @@ impl File {
     }
 
     fn check(&self, expression: &Expression) -> impl Iterator<Item = Finding> {
-        let (Expression { site, document, embedding }, context) = (expression, &self.context);
-        let (own, reads) = (document.diagnostics(&self.pool.db).to_vec(), document.reads(&self.pool.db));
+        let Expression { site, document, embedding } = expression;
+        let context = &self.context;
+        let own = document.diagnostics(&self.pool.db).to_vec();
+        let reads = document.reads(&self.pool.db);
         let mut diagnostics = site.diagnostics(own, reads, &context.options, context.table_name.as_deref());
         // Any name may be that of the table itself, until that is known.
         diagnostics.retain(|diagnostic| diagnostic.name != "missing-table" || context.header.is_some());

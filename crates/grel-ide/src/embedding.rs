@@ -25,10 +25,13 @@ impl Embedding {
     /// `source` is the value of the JSON string at `span`. A default or a bare number has no such string.
     pub(crate) fn in_json(text: &str, span: Range<usize>, source: &str) -> Option<Embedding> {
         let spelling = text.get(span.clone())?.strip_prefix('"')?.strip_suffix('"')?;
-        let (start, mut escapes) = (span.start + 1, Vec::new());
-        let (mut inner, mut outer) = (0, 0);
+        let start = span.start + 1;
+        let mut escapes = Vec::new();
+        let mut inner = 0;
+        let mut outer = 0;
         while let Some(plain) = spelling.get(outer..)?.find('\\') {
-            (inner, outer) = (inner + plain, outer + plain);
+            inner += plain;
+            outer += plain;
             let meant = source.get(inner..)?.chars().next().map_or(0, char::len_utf8);
             let rest = &spelling[outer + 1..];
             // Recipes are read leniently, so JSON5's escapes may be here too.
@@ -42,7 +45,8 @@ impl Embedding {
             };
             escapes
                 .push(Escape { inner: inner..inner + meant, outer: start + outer..start + outer + spelled });
-            (inner, outer) = (inner + meant, outer + spelled);
+            inner += meant;
+            outer += spelled;
         }
         Some(Embedding { outer: start..span.end - 1, is_json: true, escapes })
     }

@@ -208,7 +208,8 @@ pub(crate) fn is_an_operation(name: &str) -> bool {
 impl TextEdit {
     /// `text` after edits that are in order and do not overlap.
     pub(crate) fn apply(edits: &[TextEdit], text: &str) -> String {
-        let (mut edited, mut done) = (String::new(), 0);
+        let mut edited = String::new();
+        let mut done = 0;
         for edit in edits {
             edited.extend([&text[done..edit.span.start], &edit.text]);
             done = edit.span.end;

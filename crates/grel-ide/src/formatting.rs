@@ -8,7 +8,8 @@ impl File {
     /// An expression with errors stays as it is, and so does the JSON round a recipe's expressions.
     pub fn format(&self) -> Vec<TextEdit> {
         let edits = self.analyses().filter_map(|(analysis, embedding)| {
-            let (source, canonical) = (analysis.text, grel_syntax::format(analysis.text).ok()?);
+            let source = analysis.text;
+            let canonical = grel_syntax::format(analysis.text).ok()?;
             let line_end = if source.contains("\r\n") { "\r\n" } else { "\n" };
             let formatted = match embedding.is_json() {
                 false => with_line_ends(&canonical, Some(line_end)) + line_end,

@@ -3,7 +3,8 @@
 /// Any text as code, in which nothing is markup.
 pub(crate) fn code(text: &str) -> String {
     let longest = text.split(|character| character != '`').map(str::len).max().unwrap_or(0);
-    let (fence, pad) = ("`".repeat(longest + 1), if longest > 0 { " " } else { "" });
+    let fence = "`".repeat(longest + 1);
+    let pad = if longest > 0 { " " } else { "" };
     // After a line end, a new block could start.
     format!("{fence}{pad}{}{pad}{fence}", text.replace(char::is_control, " "))
 }

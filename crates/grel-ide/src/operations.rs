@@ -145,6 +145,7 @@ pub fn outline(record: &Record) -> String {
 
 /// The whole entry in Markdown, with no heading.
 pub(crate) fn markdown(operation: &Declaration) -> String {
-    let (step, tables) = (example_step(operation), example_tables(operation));
+    let step = example_step(operation);
+    let tables = example_tables(operation);
     format!("`{}`\n\n{}\n```\n{step}\n\n{tables}\n```\n", operation.name, outline(operation.record))
 }

@@ -52,9 +52,12 @@ impl Outline {
     pub(crate) fn new(text: &str, offset: usize) -> Option<Outline> {
         let (tokens, here) = tokens(text, offset);
         let spelling = |index: usize| tokens.get(index).map_or("", |span| &text[span.clone()]);
-        let (mut nodes, mut open, mut spot) = (Vec::<Node>::new(), Vec::<usize>::new(), None);
+        let mut nodes = Vec::<Node>::new();
+        let mut open = Vec::<usize>::new();
+        let mut spot = None;
         for (index, span) in tokens.iter().enumerate() {
-            let (before, has_colon) = (spelling(index.wrapping_sub(1)), spelling(index + 1) == ":");
+            let before = spelling(index.wrapping_sub(1));
+            let has_colon = spelling(index + 1) == ":";
             let object = open.last().copied().filter(|&node| !nodes[node].is_list);
             let key =
                 object.filter(|_| before == ":").and_then(|node| Some(nodes[node].members.last()?.0.clone()));
@@ -65,7 +68,8 @@ impl Outline {
                     if object.is_some() && key.is_none() && bracket == "{" {
                         open.pop();
                     }
-                    let (parent, span) = (open.last().copied(), span.start..span.start);
+                    let parent = open.last().copied();
+                    let span = span.start..span.start;
                     open.push(nodes.len());
                     nodes.push(Node { parent, key, is_list: bracket == "[", span, members: Vec::new() });
                 }
@@ -117,7 +121,9 @@ pub(crate) fn unquoted(word: &str) -> String {
 /// The marks and words, and which word is at `offset`. Between tokens that is an empty one, and in a comment none.
 fn tokens(text: &str, offset: usize) -> (Vec<Range<usize>>, Option<usize>) {
     let is_mark = |character| "{}[],:".contains(character);
-    let (mut tokens, mut here, mut start) = (Vec::new(), None, 0);
+    let mut tokens = Vec::new();
+    let mut here = None;
+    let mut start = 0;
     loop {
         let rest = &text[start..];
         let first = rest.chars().next();

@@ -38,7 +38,8 @@ enum Wanted {
 impl File {
     pub(crate) fn step_completions(&self, offset: usize) -> Option<Completions> {
         let (outline, wanted) = self.wanted(offset)?;
-        let (spot, node) = (&outline.spot, &outline.nodes[outline.spot.node]);
+        let spot = &outline.spot;
+        let node = &outline.nodes[outline.spot.node];
         let is_quoted = self.text()[spot.span.clone()].starts_with('"');
         let span = spot.span.start + usize::from(is_quoted)..spot.span.end;
         if offset < span.start {
@@ -106,7 +107,8 @@ impl File {
     fn wanted(&self, offset: usize) -> Option<(Outline, Wanted)> {
         let outline = Outline::new(self.json()?, offset)?;
         let path = outline.path();
-        let (wanted, steps) = (wanted(&path[step_in(&path)?..], &outline.spot.slot)?, &outline.nodes);
+        let wanted = wanted(&path[step_in(&path)?..], &outline.spot.slot)?;
+        let steps = &outline.nodes;
         // Until an operation is named, this may be any JSON, unless the `op` being typed is all that it has.
         let is_first =
             matches!(wanted, Wanted::Operation) && steps.iter().flat_map(|node| &node.members).count() == 1;
@@ -156,7 +158,8 @@ fn wanted(path: &[&Node], slot: &Slot) -> Option<Wanted> {
             (None, Some((key, Shape::List(item)))) => (key, *item),
             (None, _) => return None,
         };
-        (record, place) = (shape.record(node.get("type")), Some((key, shape)));
+        record = shape.record(node.get("type"));
+        place = Some((key, shape));
     }
     let keys = |own: &[&'static Key]| {
         own.iter().copied().chain(record.into_iter().flat_map(|record| record.keys)).collect()

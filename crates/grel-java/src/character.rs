@@ -49,7 +49,8 @@ pub fn lower_case(text: &str) -> impl Iterator<Item = char> {
 
 /// Looks from a letter to one end of its word.
 fn word_has_cased(characters: impl Iterator<Item = char>) -> bool {
-    let (mut after_digit, mut joiner) = (false, None);
+    let mut after_digit = false;
+    let mut joiner = None;
     for character in characters {
         let category = get_general_category(character);
         let is_digit = character.is_numeric();

@@ -50,11 +50,14 @@ struct Weight {
 }
 
 fn compare_fully(left: &str, right: &str) -> Ordering {
-    let (mut left, mut right) = (weights(left.nfd()).peekable(), weights(right.nfd()).peekable());
-    let (mut accents, mut cases) = (Ordering::Equal, Ordering::Equal);
+    let mut left = weights(left.nfd()).peekable();
+    let mut right = weights(right.nfd()).peekable();
+    let mut accents = Ordering::Equal;
+    let mut cases = Ordering::Equal;
     let minor = |weight: &Weight| weight.letter == 0;
     loop {
-        let (ours, theirs) = (left.peek().copied(), right.peek().copied());
+        let ours = left.peek().copied();
+        let theirs = right.peek().copied();
         match (ours.filter(minor), theirs.filter(minor)) {
             // A mark that only one side has is passed over, and makes that side the greater.
             (Some(mark), None) => {

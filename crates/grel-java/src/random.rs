@@ -22,7 +22,8 @@ impl Random {
     /// `nextInt(bound)`.
     #[inline]
     pub fn below(&mut self, bound: usize) -> usize {
-        let (mut draw, bound) = (self.bits(31), bound as u64);
+        let mut draw = self.bits(31);
+        let bound = bound as u64;
         if bound.is_power_of_two() {
             return ((draw * bound) >> 31) as usize;
         }

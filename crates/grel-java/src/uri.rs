@@ -61,7 +61,8 @@ impl<'a> Uri<'a> {
         if let Some(port) = port
             && (is_ipv6(host) || is_host_name(host))
         {
-            (self.host, self.port) = (Some(host), port);
+            self.host = Some(host);
+            self.port = port;
             self.authority = Some(arena.print(format_args!("{}{server}", decode(user, "@", arena)?)));
         } else if !authority.is_empty() {
             self.authority = Some(decode(authority, "@", arena)?);
@@ -100,7 +101,8 @@ pub fn percent_decode<'a>(text: &'a str, plus: char, arena: &'a Arena) -> Result
     if memchr::memchr2(b'%', b'+', text.as_bytes()).is_none() {
         return Ok(text);
     }
-    let (mut bytes, mut rest) = (arena.list_buf(text.len()), text.bytes());
+    let mut bytes = arena.list_buf(text.len());
+    let mut rest = text.bytes();
     while let Some(byte) = rest.next() {
         bytes.push(match byte {
             b'%' => {

@@ -86,7 +86,8 @@ impl<'a> Url<'a> {
         if host.contains(|c: char| c.is_ascii_control() || " \"<>[\\]^`{|}".contains(c)) && !is_ipv6(host) {
             return Err("its host is not a valid name");
         }
-        (self.authority, self.host) = (Some(authority), host);
+        self.authority = Some(authority);
+        self.host = host;
         if !authority.is_empty() {
             self.path = "";
         }
@@ -132,7 +133,8 @@ pub(super) fn is_ipv6(host: &str) -> bool {
 fn follow<'a>(base: &str, relative: &str, arena: &'a Arena) -> &'a str {
     let Some((folder, _)) = base.rsplit_once('/') else { return arena.print(format_args!("/{relative}")) };
     let mut steps = folder.split('/').skip(1).chain(relative.split('/')).peekable();
-    let (mut path, mut left_root) = (arena.text_buf(base.len() + relative.len()), false);
+    let mut path = arena.text_buf(base.len() + relative.len());
+    let mut left_root = false;
     while let Some(step) = steps.next() {
         let is_last = steps.peek().is_none();
         match step {

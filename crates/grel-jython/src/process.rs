@@ -72,7 +72,8 @@ impl Process {
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let (input, output) = child.stdin.take().zip(child.stdout.take()).expect("both are piped");
-        let ((requests, to_write), (read, replies)) = (channel(), sync_channel(256));
+        let (requests, to_write) = channel();
+        let (read, replies) = sync_channel(256);
         let process = Process { child: Some(child), requests: Some(requests), replies };
         thread::Builder::new().spawn(move || write_lines(input, &to_write))?;
         thread::Builder::new().spawn(move || read_lines(output, &read, longest))?;
@@ -98,7 +99,8 @@ impl Process {
 
     /// Lets it end by itself for so long, and then ends it, and on Unix all that it started.
     fn end(&mut self, patience: Duration) -> Option<ExitStatus> {
-        let (mut child, started) = (self.child.take()?, Instant::now());
+        let mut child = self.child.take()?;
+        let started = Instant::now();
         self.requests = None;
         while started.elapsed() < patience && matches!(child.try_wait(), Ok(None)) {
             thread::sleep(Duration::from_millis(1));

@@ -32,7 +32,10 @@ pub fn reads(script: &str) -> Reads {
             // The next word says which.
             ("row", Some("cells")) => {}
             _ if word == "row" || REFLECTION.contains(&word) => {
-                (reads.any_column, reads.row_index, reads.marks, reads.record) = (true, true, true, true);
+                reads.any_column = true;
+                reads.row_index = true;
+                reads.marks = true;
+                reads.record = true;
             }
             _ => {}
         }

@@ -74,7 +74,8 @@ impl Checker {
 
 /// Without its indentation. A line past the end is the last.
 fn line_span(script: &str, number: usize) -> Range<usize> {
-    let (mut span, mut start) = (0..0, 0);
+    let mut span = 0..0;
+    let mut start = 0;
     for line in script.split_inclusive('\n').take(number + 1) {
         let indentation = line.len() - line.trim_start().len();
         if indentation < line.len() {

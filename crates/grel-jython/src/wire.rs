@@ -10,15 +10,18 @@ use crate::script::Call;
 
 /// The calls, and the records that they are in.
 pub(crate) fn calls(calls: &[Call<'_>]) -> (Json, Json) {
-    let (mut records, mut latest) = (Vec::new(), None);
+    let mut records = Vec::new();
+    let mut latest = None;
     let call = |call: &Call<'_>| {
         let Some(row) = call.row else { return Json::Array(vec![cell(call.value)]) };
         if let Some(record) = row.record.filter(|record| latest.replace(record.index) != Some(record.index)) {
             let rows = record.rows.iter().map(|row| cells(row)).collect();
             records.push(Json::Array(vec![record.index.into(), record.first_row.into(), rows]));
         }
-        let (marks, record) = (row.marks, row.record.map(|_| records.len() - 1));
-        let (starred, flagged) = (marks.starred.into(), marks.flagged.into());
+        let marks = row.marks;
+        let record = row.record.map(|_| records.len() - 1);
+        let starred = marks.starred.into();
+        let flagged = marks.flagged.into();
         Json::Array(vec![
             cell(call.value),
             cells(row.cells),

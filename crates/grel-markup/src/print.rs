@@ -34,7 +34,8 @@ impl Node<'_> {
     }
 
     fn starts_line(self) -> bool {
-        let (own, parent) = (self.layout(), self.parent().map(Node::layout).unwrap_or_default());
+        let own = self.layout();
+        let parent = self.parent().map(Node::layout).unwrap_or_default();
         let continues_line = !own.block && parent.block && !self.is_first_child();
         self.is_element() && (own.indents || parent.indents) && !continues_line
     }
@@ -137,7 +138,8 @@ impl Printer {
 
     /// Text with its white space collapsed, and dropped at the edges of a block.
     fn flowing_text(&mut self, node: Node<'_>) {
-        let (text, next) = (node.content(), node.next_sibling());
+        let text = node.content();
+        let next = node.next_sibling();
         let in_block = node.parent().is_some_and(|parent| parent.layout().block);
         let at_top = node.parent().is_some_and(|parent| parent.kind() == Kind::Root);
         let keeps_start = !(at_top || in_block && node.is_first_child());

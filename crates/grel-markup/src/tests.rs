@@ -5,7 +5,8 @@ use super::*;
 /// What `selector` finds, printed, or the error.
 fn select(text: &str, syntax: Syntax, selector: &str) -> String {
     let mut limits = Limits::default();
-    (limits.steps, limits.memory) = (500_000, 32 << 20);
+    limits.steps = 500_000;
+    limits.memory = 32 << 20;
     let arena = Arena::new(limits);
     let found = match Selector::new(selector, arena.limits()) {
         Ok(selector) => Element::parse(text, syntax, &arena).and_then(|root| root.select(&selector, &arena)),
@@ -86,7 +87,8 @@ fn deep_documents_meet_the_limit() {
 
 #[test]
 fn no_depth_needs_a_deep_stack() {
-    let (text, arena) = (format!("{}x", "<a>".repeat(100_000)), Arena::unlimited());
+    let text = format!("{}x", "<a>".repeat(100_000));
+    let arena = Arena::unlimited();
     let root = Element::parse(&text, Syntax::Xml, &arena).unwrap();
     assert_eq!(root.node().text(), "x");
     assert_eq!(root.node().outer_markup().len(), 700_001);

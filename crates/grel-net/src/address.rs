@@ -130,7 +130,8 @@ pub fn flags_for_wikidata(address: &str) -> Option<String> {
         _ => return None,
     };
     let language = path.strip_suffix("/api").filter(|language| !language.is_empty()).unwrap_or("/en");
-    let (old, new) = (&url[..url::Position::AfterPath], "wikidata-reconciliation.wmcloud.org");
+    let old = &url[..url::Position::AfterPath];
+    let new = "wikidata-reconciliation.wmcloud.org";
     let pair = format!("{}=https://{new}{language}/api", without_userinfo(old));
     Some(format!("--service {} --allow-host {new}", Shell::OWN.word(&pair)))
 }

@@ -42,7 +42,8 @@ pub(crate) fn run(
 ) -> PyResult<Outcome> {
     let layout = Layout { wants_views };
     let reader = stream::open(table)?;
-    let (schema, batches) = (arrow_array::RecordBatchReader::schema(&reader), stream::read_all(reader)?);
+    let schema = arrow_array::RecordBatchReader::schema(&reader);
+    let batches = stream::read_all(reader)?;
     interruptible(py, move |stop| run_here(job.get(), batches, schema.metadata(), layout, stop))
 }
 
@@ -52,7 +53,8 @@ pub(crate) fn interruptible<T: Send + 'static>(
     py: Python<'_>,
     work: impl FnOnce(&Stop) -> PyResult<T> + Send + 'static,
 ) -> PyResult<T> {
-    let (stop, (done, mut wait)) = (Arc::new(Stop::default()), mpsc::channel::<()>());
+    let stop = Arc::new(Stop::default());
+    let (done, mut wait) = mpsc::channel::<()>();
     let watch = stop.clone();
     let worker = std::thread::Builder::new().spawn(move || {
         let _done = done;
@@ -84,7 +86,9 @@ fn run_here(
     layout: Layout,
     stop: &Stop,
 ) -> PyResult<Outcome> {
-    let (pending, input, mut parts) = (Pending::default(), Foreign::default(), Vec::new());
+    let pending = Pending::default();
+    let input = Foreign::default();
+    let mut parts = Vec::new();
     let source = Pieces(batches.into_iter().flat_map(|batch| stream::pieces(batch, &input)).map(Ok));
     let ran = job.watched_by(stop).start(&job.header, Box::new(source)).and_then(|mut last| {
         let slots = last.plan().changed_slots();
@@ -144,7 +148,8 @@ struct Column {
 
 impl Part {
     fn of(batch: &mut Batch<'_>, slots: &[usize], layout: Layout) -> PyResult<Part> {
-        let (rows, arena) = (input_rows(batch), batch.arena());
+        let rows = input_rows(batch);
+        let arena = batch.arena();
         let column = |cells: &[Val<'_>]| {
             let kinds = Kinds::of(cells);
             let is_lossy = kinds.data_type() == DataType::Float64
@@ -164,7 +169,8 @@ impl Column {
         match (all.data_type(), self.printed) {
             (DataType::Utf8, Some(printed)) => Ok(printed),
             _ => {
-                let (arena, mut cells) = (Arena::unlimited(), Vec::new());
+                let arena = Arena::unlimited();
+                let mut cells = Vec::new();
                 read_array(&self.array, &Vec::from_iter(0..self.array.len() as u32), &arena, &mut cells);
                 layout.build(all, &cells, &arena)
             }

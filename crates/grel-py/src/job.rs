@@ -80,9 +80,12 @@ impl Job {
         options.skip_unsupported = settings.skip_unsupported;
         options.exact_duplicates = settings.exact_duplicates;
         options.threads = settings.threads;
-        (options.allowed_hosts, options.services) = (settings.allow_hosts, settings.services);
-        (options.cache, options.offline) = (settings.cache, settings.offline);
-        (options.python, options.matched) = (settings.python, matched(&settings.matched)?);
+        options.allowed_hosts = settings.allow_hosts;
+        options.services = settings.services;
+        options.cache = settings.cache;
+        options.offline = settings.offline;
+        options.python = settings.python;
+        options.matched = matched(&settings.matched)?;
         options.remember_failures = settings.remember_failures;
         for word in &settings.ask_again {
             options.ask_again.push(ask_again(word)?);
@@ -174,16 +177,19 @@ fn matched(word: &str) -> PyResult<Matched> {
 }
 
 fn cross_table(table: &Bound<'_, PyAny>) -> PyResult<Arc<Table>> {
-    let (reader, foreign) = (stream::open(table)?, Foreign::default());
+    let reader = stream::open(table)?;
+    let foreign = Foreign::default();
     let columns = Columns::new(reader.schema().fields().iter().map(|field| field.name()));
     let blocks = stream::read_all(reader)?.into_iter().flat_map(|batch| foreign.blocks(batch, 4096));
     let chunks = blocks.map(Block::parse).collect::<Result<Vec<_>, _>>();
-    let (chunks, names) = (chunks.map_err(|error| errors::from_run(error.into()))?, columns.names().to_vec());
+    let chunks = chunks.map_err(|error| errors::from_run(error.into()))?;
+    let names = columns.names().to_vec();
     let build = || {
         Table::build(columns, |arena| {
             let mut rows = Vec::new();
             for chunk in &chunks {
-                let (all, scratch) = (Vec::from_iter(0..chunk.len() as u32), Arena::unlimited());
+                let all = Vec::from_iter(0..chunk.len() as u32);
+                let scratch = Arena::unlimited();
                 let mut cells = Vec::new();
                 (0..names.len()).for_each(|column| chunk.read_column(column, &all, &scratch, &mut cells));
                 let row = |row| {

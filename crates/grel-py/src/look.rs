@@ -37,7 +37,8 @@ fn values(
 
 #[pyfunction]
 pub(crate) fn count_values<'py>(job: Py<Job>, table: &Bound<'py, PyAny>) -> PyResult<(Facet<'py>, Told)> {
-    let (py, batches) = (table.py(), stream::read_all(stream::open(table)?)?);
+    let py = table.py();
+    let batches = stream::read_all(stream::open(table)?)?;
     let (values, _, report) = interruptible(py, move |stop| values(job.get(), batches, facet::count, stop))?;
     let counts = values.iter().map(|(one, rows)| Ok((value::to_python(py, &one.into())?, rows)));
     Ok(((counts.collect::<PyResult<_>>()?, values.blanks, values.errors), report))
@@ -52,8 +53,8 @@ pub(crate) fn find_clusters(
     radius: Option<usize>,
 ) -> PyResult<(Clusters, Told)> {
     let refused = |error: grel_edit::Error| PyValueError::new_err(error.to_string());
-    let (method, batches) =
-        (Method::new(method, ngram, radius).map_err(refused)?, stream::read_all(stream::open(table)?)?);
+    let method = Method::new(method, ngram, radius).map_err(refused)?;
+    let batches = stream::read_all(stream::open(table)?)?;
     interruptible(table.py(), move |stop| {
         let (values, threads, report) = values(job.get(), batches, facet::count_as_text, stop)?;
         let found =

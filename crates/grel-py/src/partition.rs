@@ -74,13 +74,16 @@ impl Pass {
     /// `rows` has the input's columns in the first pass, and packed rows in the others. The last pass's summary
     /// is the kinds of its changed columns.
     fn run(&self, py: Python<'_>, rows: &Bound<'_, PyAny>, emit: Py<PyAny>) -> PyResult<()> {
-        let (reader, pending) = (stream::open(rows)?, Pending::default());
+        let reader = stream::open(rows)?;
+        let pending = Pending::default();
         let send = |messages: Messages| Python::attach(|py| emit.call1(py, (messages.finish()?,)).map(drop));
         let ran = py.detach(|| {
             let pass = self.prepare().map_err(|error| pending.hold(error))?;
-            let (entrance, is_last) = (pass.entrance(), pass.exchange().is_none());
+            let entrance = pass.entrance();
+            let is_last = pass.exchange().is_none();
             let slots = if is_last { pass.plan().changed_slots() } else { Vec::new() };
-            let (input, origins) = (Foreign::default(), pass.origins());
+            let input = Foreign::default();
+            let origins = pass.origins();
             let pieces = stream::batches(reader).flat_map(|batch| match (batch, &entrance) {
                 (Ok(batch), None) => stream::pieces(batch, &input).map(Ok).collect(),
                 (Ok(batch), Some(slots)) => vec![Ok(Piece::of_rows(packed_rows(&batch), slots.clone()))],
@@ -176,7 +179,8 @@ struct Messages {
 
 impl Messages {
     fn of(input_rows: impl Iterator<Item = Option<i64>>, outgoing: &Outgoing) -> Messages {
-        let (mut messages, mut start) = (Messages::default(), 0);
+        let mut messages = Messages::default();
+        let mut start = 0;
         for (row, (input_row, &end)) in input_rows.zip(&outgoing.ends).enumerate() {
             let key = outgoing.keys.get(row).map(Vec::as_slice);
             messages.add(Kind::Row, key, None, Some(&outgoing.bytes[start..end]), input_row);

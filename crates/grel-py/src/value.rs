@@ -27,8 +27,8 @@ pub(crate) fn from_python(object: &Bound<'_, PyAny>, depth: usize) -> PyResult<V
         let items = object.try_iter()?.map(|item| with_stack(|| from_python(&item?, depth + 1)));
         Value::Array(items.collect::<PyResult<_>>()?)
     } else if object.is_instance_of::<PyDict>() {
-        let (text, arena) =
-            (py.import("json")?.call_method1("dumps", (object,))?.to_string(), Arena::default());
+        let text = py.import("json")?.call_method1("dumps", (object,))?.to_string();
+        let arena = Arena::default();
         let json = Json::parse(&text, &arena)
             .map_err(|error| PyValueError::new_err(format!("the dict is not JSON: {error}")))?;
         Val::Json(json).into()

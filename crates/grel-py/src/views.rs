@@ -14,7 +14,8 @@ pub(crate) fn of(cells: &[Val<'_>], arena: &Arena) -> StringViewArray {
     let mut long = Vec::new();
     let view = |&cell: &Val<'_>| {
         let text = cell_text(cell, arena).as_bytes();
-        let (start, offset) = (u128::from(word_at(text, 0)), long.len() as u128);
+        let start = u128::from(word_at(text, 0));
+        let offset = long.len() as u128;
         let content = match text.len() {
             ..=8 => start,
             9..=SHORT => start | u128::from(word_at(text, 8)) << 64,

@@ -81,7 +81,8 @@ impl<'a> Call<'a, '_> {
     /// One of the parameter's words, in its declared spelling.
     #[inline]
     pub fn word(&self, index: usize) -> Result<&'static str, Fault<'a>> {
-        let (text, param) = (self.text(index)?, &self.site.signature.params[index]);
+        let text = self.text(index)?;
+        let param = &self.site.signature.params[index];
         param.word(text).ok_or_else(|| {
             fault!(
                 self,
@@ -194,11 +195,13 @@ impl<'a> Call<'a, '_> {
     /// The answer to an argument of the wrong type.
     #[cold]
     pub fn mismatch(&self, index: usize) -> Fault<'a> {
-        let (signature, given) = (self.site.signature, self.arg(index));
+        let signature = self.site.signature;
+        let given = self.arg(index);
         let Some(param) = signature.param(index).filter(|_| signature.misuse == Misuse::Error) else {
             return Fault::NULL;
         };
-        let (name, wanted) = (param.name, param.accepts);
+        let name = param.name;
+        let wanted = param.accepts;
         fault!(self, "`{name}` must be {wanted}, but is {}{}", given.describe(), cure(given, wanted))
     }
 }

@@ -25,7 +25,8 @@ impl<F: for<'a> Fn(&Call<'a, '_>) -> Outcome<'a> + Sync> Body for F {
     }
 
     fn run_column<'a>(&self, call: &Call<'a, '_>, column: Column<'_, 'a>) {
-        let (mut args, count) = ([0, 1, 2].map(|index| call.arg(index)), call.args.len().clamp(1, 3));
+        let mut args = [0, 1, 2].map(|index| call.arg(index));
+        let count = call.args.len().clamp(1, 3);
         call.arena.map_column(column, |_, subject| {
             args[0] = subject;
             if subject.is_error() { subject } else { self.run(&Call { args: &args[..count], ..*call }) }

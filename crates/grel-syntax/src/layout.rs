@@ -40,7 +40,9 @@ impl Layout {
     }
 
     pub(crate) fn print(&self) -> String {
-        let (mut printed, mut column, mut indent) = (String::new(), 0, 0);
+        let mut printed = String::new();
+        let mut column = 0;
+        let mut indent = 0;
         // For each group that is open, whether it is on one line.
         let mut flat = Vec::new();
         for (index, piece) in self.0.iter().enumerate() {
@@ -71,7 +73,8 @@ impl Layout {
 
 /// Whether the rest of a group fits on the line, with what follows it up to the next break.
 fn fits(pieces: &[Piece], mut column: usize) -> bool {
-    let (mut depth, mut is_inside) = (0, true);
+    let mut depth = 0;
+    let mut is_inside = true;
     for piece in pieces {
         match piece {
             Piece::Text(text) => column += text.chars().take(WIDTH + 1).count(),

@@ -70,7 +70,8 @@ impl<T: Pooled> Buffer<T> {
     /// The same, where a call of `memcpy` would mostly cost more than the copy.
     #[inline(always)]
     pub(crate) fn extend_short(&mut self, items: &[T]) {
-        let (length, to) = (items.len(), self.spare(items.len()));
+        let length = items.len();
+        let to = self.spare(items.len());
         macro_rules! both_ends {
             ($count:literal) => {{
                 to[..$count].copy_from_slice(&items[..$count]);

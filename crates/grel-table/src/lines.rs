@@ -59,7 +59,8 @@ impl Table {
 
     /// An empty line is a cell too.
     fn lines(&mut self, text: &mut Text, per_row: usize) -> Result<(), Error> {
-        let (mut bytes, mut columns) = (Vec::new(), (0..per_row).cycle());
+        let mut bytes = Vec::new();
+        let mut columns = (0..per_row).cycle();
         self.width = self.width.max(1);
         while let (false, Some(column)) = (self.spool.is_full(), columns.next())
             && let Some((number, line)) = text.next_line(&mut bytes)?
@@ -73,7 +74,9 @@ impl Table {
     }
 
     fn fixed(&mut self, text: &mut Text, options: &ReadOptions) -> Result<(), Error> {
-        let (mut bytes, widths, mut first_long) = (Vec::new(), &options.widths, None);
+        let mut bytes = Vec::new();
+        let widths = &options.widths;
+        let mut first_long = None;
         // OpenRefine's dialog starts with no header line, so `Column 1` is enough of a sign here, unlike in CSV.
         let is_headless = options.no_header || options.expected_columns.iter().any(|name| name == "Column 1");
         for _ in 0..if is_headless { 0 } else { options.header_lines.unwrap_or(1) } {
@@ -101,7 +104,8 @@ impl Table {
 /// A cell for each width, and one for what is left. As in Java, a character such as an emoji is two wide; but it is
 /// never cut in half.
 fn cut<'a>(mut line: &'a str, widths: &'a [usize]) -> impl Iterator<Item = &'a str> {
-    let (mut widths, mut room) = (widths.iter(), 0_isize);
+    let mut widths = widths.iter();
+    let mut room = 0_isize;
     std::iter::from_fn(move || {
         let Some(&width) = widths.next() else {
             return Some(std::mem::take(&mut line)).filter(|rest| !rest.is_empty());

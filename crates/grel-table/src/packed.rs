@@ -55,8 +55,8 @@ pub(crate) fn unpack(mut bytes: &[u8]) -> impl Iterator<Item = Val<'_>> {
             b'i' => return Some(i64::from_le_bytes(take(bytes)?).into()),
             b'r' => return Some(f64::from_le_bytes(take(bytes)?).into()),
             b'd' => {
-                let (seconds, nanosecond) =
-                    (i64::from_le_bytes(take(bytes)?), u32::from_le_bytes(take(bytes)?));
+                let seconds = i64::from_le_bytes(take(bytes)?);
+                let nanosecond = u32::from_le_bytes(take(bytes)?);
                 return Some(Date::from_unix(seconds, nanosecond, 0).into());
             }
             _ => u64::from_le_bytes(take(bytes)?) as usize,

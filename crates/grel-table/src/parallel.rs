@@ -17,7 +17,8 @@ pub fn ahead<T: Send, R>(
     work: impl Fn(usize) -> T + Sync,
     take: impl FnOnce(&mut dyn Iterator<Item = T>) -> R,
 ) -> R {
-    let (threads, work) = (threads.min(count), &work);
+    let threads = threads.min(count);
+    let work = &work;
     thread::scope(|scope| {
         let lane = |first: usize| {
             let (sender, receiver) = sync_channel(2);

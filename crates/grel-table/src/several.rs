@@ -28,7 +28,8 @@ impl Part {
         // A pipe must be kept, to be read twice.
         let replay = (path.exists() && !path.is_file() && !path.is_dir())
             .then(|| crate::Replay::new(Input::Path(path.clone())));
-        let (name, replay) = (path.display().to_string(), replay.transpose()?);
+        let name = path.display().to_string();
+        let replay = replay.transpose()?;
         let input = move || replay.as_ref().map_or_else(|| Input::Path(path.clone()), crate::Replay::input);
         Ok(Part { name, open: Box::new(move || Source::open(input(), true)) })
     }
@@ -63,9 +64,10 @@ pub fn shared_record_paths(files: &[PathBuf], options: &ReadOptions) -> RecordPa
 
 pub(crate) fn open(mut parts: Vec<Part>, options: &ReadOptions) -> Result<Opened, Error> {
     let mut own = ReadOptions { file_column: None, scan_width: true, ..options.clone() };
-    let (mut columns, mut counts) =
-        (Vec::from_iter(options.file_column.clone()), HashMap::<String, usize>::default());
-    let (mut first, mut is_reconciled) = (None, false);
+    let mut columns = Vec::from_iter(options.file_column.clone());
+    let mut counts = HashMap::<String, usize>::default();
+    let mut first = None;
+    let mut is_reconciled = false;
     let mut project = ProjectSettings::default();
     for number in 0..parts.len() {
         let mut reader = parts[number].reader(&own)?;
@@ -94,7 +96,8 @@ pub(crate) fn open(mut parts: Vec<Part>, options: &ReadOptions) -> Result<Opened
     let (format, dialect) = first.ok_or_else(|| Error::Options("there is no table to read".into()))?;
     let mut rare = columns.iter().filter(|name| counts.get(*name).is_some_and(|&count| count < parts.len()));
     let note = rare.next().map(|name| {
-        let (rare, tables) = (counted(rare.count() + 1, "column"), parts.len());
+        let rare = counted(rare.count() + 1, "column");
+        let tables = parts.len();
         format!(
             "{rare} of the {tables} tables, such as {}, will be blank where a table has none",
             Quoted(name)
@@ -147,8 +150,8 @@ impl Blocks for Joined {
                 ));
                 continue;
             };
-            let (block, places) =
-                (reader.next_block().map_err(|cause| cause.within(&places.name))?, places.clone());
+            let block = reader.next_block().map_err(|cause| cause.within(&places.name))?;
+            let places = places.clone();
             let notes = reader.take_notes().into_iter();
             self.notes.extend(notes.map(|note| Note { text: format!("{}: {note}", places.name), ..note }));
             let Some(block) = block else {

@@ -116,7 +116,9 @@ impl Blocks for Spooled {
     }
 
     fn next_block(&mut self) -> Result<Option<Block>, Error> {
-        let (mut bytes, mut ends, places) = (Buffer::new(), Vec::new(), self.places.clone());
+        let mut bytes = Buffer::new();
+        let mut ends = Vec::new();
+        let places = self.places.clone();
         while bytes.len() < BLOCK_SIZE && ends.len() < self.block_rows && self.rows.next().is_some() {
             let mut length = [0; 4];
             self.file.read_exact(&mut length).map_err(failed)?;
@@ -139,7 +141,8 @@ struct Rows {
 
 impl Rows {
     fn index(bytes: Buffer<u8>, ends: &[usize], places: &[usize]) -> Rows {
-        let (width, mut at) = (places.len(), 0);
+        let width = places.len();
+        let mut at = 0;
         let word = |at: usize| bytes[at..].first_chunk().map_or(0, |word| u32::from_le_bytes(*word)) as usize;
         let mut starts = vec![0; ends.len() * width];
         for (row, &end) in ends.iter().enumerate() {

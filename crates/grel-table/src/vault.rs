@@ -132,7 +132,8 @@ fn read_at(file: &File, mut bytes: &mut [u8], mut start: u64) -> io::Result<()> 
         #[cfg(windows)]
         let count = file.seek_read(bytes, start);
         let count = progress(count)?;
-        (bytes, start) = (&mut bytes[count..], start + count as u64);
+        bytes = &mut bytes[count..];
+        start += count as u64;
     }
     Ok(())
 }
@@ -144,7 +145,8 @@ fn write_at(file: &File, mut bytes: &[u8], mut start: u64) -> io::Result<()> {
         #[cfg(windows)]
         let count = file.seek_write(bytes, start);
         let count = progress(count)?;
-        (bytes, start) = (&bytes[count..], start + count as u64);
+        bytes = &bytes[count..];
+        start += count as u64;
     }
     Ok(())
 }

@@ -92,7 +92,8 @@ impl Zip {
         options.limits.check_archive(size.fold(0, u64::saturating_add))?;
         let zip = Arc::new(Mutex::new(self));
         let part = |(index, name): (usize, String)| {
-            let (zip, format) = (zip.clone(), Format::of_path(Path::new(&name)));
+            let zip = zip.clone();
+            let format = Format::of_path(Path::new(&name));
             let open = move || {
                 let file = zip.lock().unwrap_or_else(PoisonError::into_inner).unpack(index)?;
                 Source::of_entry(file, format).map_err(Error::Read)

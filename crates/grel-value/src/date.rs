@@ -95,7 +95,9 @@ impl Date {
         let local = self.seconds + i64::from(self.offset);
         let (year, month, day) = civil_from_days(local.div_euclid(DAY));
         let clock = local.rem_euclid(DAY) as u32;
-        let (hour, minute, second) = ((clock / 3600) as u8, (clock / 60 % 60) as u8, (clock % 60) as u8);
+        let hour = (clock / 3600) as u8;
+        let minute = (clock / 60 % 60) as u8;
+        let second = (clock % 60) as u8;
         Civil { year: year as i32, month, day, hour, minute, second, nanosecond: self.nanosecond }
     }
 
@@ -202,7 +204,8 @@ fn parse_iso(text: &str) -> Option<Date> {
         }
         _ => return None,
     };
-    let (month, day) = (two_digits(month)?, two_digits(day)?);
+    let month = two_digits(month)?;
+    let day = two_digits(day)?;
     Date::from_civil(Civil { year, month, day, hour, minute, second, nanosecond }, offset)
 }
 
@@ -228,14 +231,16 @@ fn two_digits(text: &str) -> Option<u8> {
 #[inline]
 pub const fn days_from_civil(year: i64, month: u8, day: u8) -> i64 {
     let (year, month) = if month > 2 { (year, month as i64 - 3) } else { (year - 1, month as i64 + 9) };
-    let (cycle, year) = (year.div_euclid(400), year.rem_euclid(400));
+    let cycle = year.div_euclid(400);
+    let year = year.rem_euclid(400);
     cycle * 146_097 + year * 365 + year / 4 - year / 100 + (153 * month + 2) / 5 + day as i64 - 719_469
 }
 
 /// The year, month and day that are `days` after 1970-01-01.
 #[inline]
 pub const fn civil_from_days(days: i64) -> (i64, u8, u8) {
-    let (cycle, day) = ((days + 719_468).div_euclid(146_097), (days + 719_468).rem_euclid(146_097) as u32);
+    let cycle = (days + 719_468).div_euclid(146_097);
+    let day = (days + 719_468).rem_euclid(146_097) as u32;
     let year = (day - day / 1460 + day / 36_524 - day / 146_096) / 365;
     let day = day - (365 * year + year / 4 - year / 100);
     let month = (5 * day + 2) / 153;

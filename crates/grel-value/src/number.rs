@@ -25,7 +25,8 @@ impl Display for JavaFloat {
         let (digits, exponent) = shortest_decimal(number);
         let mut buffer = itoa::Buffer::new();
         let (first, rest) = buffer.format(digits).split_at(1);
-        let (sign, exponent) = (if number < 0.0 { "-" } else { "" }, exponent + rest.len() as i32);
+        let sign = if number < 0.0 { "-" } else { "" };
+        let exponent = exponent + rest.len() as i32;
         write!(f, "{sign}{first}.{}E{exponent}", if rest.is_empty() { "0" } else { rest })
     }
 }
@@ -48,7 +49,8 @@ fn read_decimal(printed: &str) -> (u64, i32) {
         whole.bytes().chain(fraction.bytes()).fold(0, |all, byte| all * 10 + u64::from(byte - b'0'));
     let mut exponent = exponent.parse().unwrap_or(0) - fraction.len() as i32;
     while digits % 10 == 0 {
-        (digits, exponent) = (digits / 10, exponent + 1);
+        digits /= 10;
+        exponent += 1;
     }
     (digits, exponent)
 }
@@ -140,7 +142,8 @@ impl ShortDecimal {
                 _ => return None,
             }
         }
-        let (digits, decimals) = (digits as i64, point.map(|point| unsigned.len() - point - 1));
+        let digits = digits as i64;
+        let decimals = point.map(|point| unsigned.len() - point - 1);
         Some(ShortDecimal { negative: unsigned.len() < text.len(), digits, decimals })
     }
 

@@ -149,8 +149,8 @@ impl<'a> Recon<'a> {
 
     /// Gives `each` plain values, from which [`Recon::rebuild`] makes the same again.
     pub fn flatten(&self, each: &mut dyn FnMut(Val<'a>)) {
-        let (Features { type_match, name_match, name_levenshtein, name_word_distance }, service) =
-            (self.features, self.service);
+        let Features { type_match, name_match, name_levenshtein, name_word_distance } = self.features;
+        let service = self.service;
         let numbers = [
             self.id,
             self.judgment as i64,
@@ -199,7 +199,8 @@ impl<'a> Recon<'a> {
         };
         let matched = is_matched.then(|| arena.alloc(candidate()));
         let candidates = arena.slice(&Vec::from_iter((0..count).map(|_| candidate())));
-        let (judgment, rank) = (JUDGMENTS[judgment as usize], u32::try_from(rank).ok());
+        let judgment = JUDGMENTS[judgment as usize];
+        let rank = u32::try_from(rank).ok();
         let service = Service { address, identifier_space, schema_space };
         arena.alloc(Recon { id, judgment, action, step, matched, rank, candidates, features, service, error })
     }

@@ -74,7 +74,8 @@ pub struct PatternError {
 impl Signature {
     /// A pure function with no description yet.
     pub const fn new(name: &'static str, params: &'static [Param], result: Type) -> Signature {
-        let (purity, misuse) = (Purity::Pure, Misuse::Error);
+        let purity = Purity::Pure;
+        let misuse = Misuse::Error;
         Signature {
             name,
             alias: None,

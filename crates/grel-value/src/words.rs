@@ -44,10 +44,12 @@ pub(crate) fn bytes_equal(word: u64, byte: u8) -> u64 {
 #[expect(unsafe_code, reason = "checking each cut would take as long as finding it")]
 pub fn each_piece<'t>(text: &'t str, separator: u8, mut visit: impl FnMut(&'t str)) {
     assert!(separator.is_ascii());
-    let (mut start, mut block) = (0, 0);
+    let mut start = 0;
+    let mut block = 0;
     loop {
         // A bit for each separator among 64 bytes, so that the words are read without a stop.
-        let (mut found, length) = (0_u64, (text.len() - block).min(64));
+        let mut found = 0_u64;
+        let length = (text.len() - block).min(64);
         for word in 0..length.div_ceil(8) {
             let equal = bytes_equal(word_at(text.as_bytes(), block + 8 * word), separator);
             found |= equal.wrapping_mul(0x0002_0408_1020_4081) >> 56 << (8 * word);
@@ -59,7 +61,8 @@ pub fn each_piece<'t>(text: &'t str, separator: u8, mut visit: impl FnMut(&'t st
             let end = block + found.trailing_zeros() as usize;
             // SAFETY: each end is that of the text, or lies beside an ASCII character in it.
             visit(unsafe { text.get_unchecked(start..end) });
-            (start, found) = (end + 1, found & (found - 1));
+            start = end + 1;
+            found &= found - 1;
         }
         if length < 64 {
             return;
@@ -111,7 +114,9 @@ impl Arena {
     #[inline(always)]
     #[expect(unsafe_code, reason = "checking the result again would take as long as making it")]
     pub fn ascii_in_case(&self, text: &str, upper: bool) -> Option<&str> {
-        let (text, first, mut seen) = (text.as_bytes(), u64::from(if upper { b'a' } else { b'A' }), 0);
+        let text = text.as_bytes();
+        let first = u64::from(if upper { b'a' } else { b'A' });
+        let mut seen = 0;
         let mut changed = |word: u64| {
             seen |= word;
             let from = |bound: u64| word.wrapping_add(ONES * (128 - bound));
@@ -150,8 +155,10 @@ mod tests {
 
         #[test]
         fn words_give_what_bytes_do(text in r#"[\x00-\x7f]{0,60}|[@A-C`a-cXZ\[xz{"\\é \x1f]{0,20}"#) {
-            let (arena, bytes) = (Arena::default(), text.as_bytes());
-            let (upper, lower) = (text.to_uppercase(), text.to_lowercase());
+            let arena = Arena::default();
+            let bytes = text.as_bytes();
+            let upper = text.to_uppercase();
+            let lower = text.to_lowercase();
             prop_assert_eq!(arena.ascii_in_case(&text, true), text.is_ascii().then_some(&*upper));
             prop_assert_eq!(arena.ascii_in_case(&text, false), text.is_ascii().then_some(&*lower));
             for at in 0..bytes.len() {

@@ -34,8 +34,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 /// Low, so that a slow input is a fault and not a use of the budget.
 fn limits() -> Limits {
     let mut limits = Limits::default();
-    (limits.steps, limits.memory, limits.regex_backtracking, limits.regex_size) =
-        (20_000, 1 << 20, 20_000, 100_000);
+    limits.steps = 20_000;
+    limits.memory = 1 << 20;
+    limits.regex_backtracking = 20_000;
+    limits.regex_size = 100_000;
     limits
 }
 
@@ -97,7 +99,9 @@ const TABLE: &str = "id,name,tags,qty,when,city\nr0,Ann Lee,a;b,1,2021-11-30,Osl
 
 fn options() -> Options {
     let mut options = Options::default();
-    (options.threads, options.limits, options.read.limits.columns) = (Some(1), limits(), 200);
+    options.threads = Some(1);
+    options.limits = limits();
+    options.read.limits.columns = 200;
     options
 }
 
@@ -131,7 +135,8 @@ fn zipped(parts: &[(&str, &[u8])]) -> Vec<u8> {
 }
 
 fn project(text: &[u8]) -> Vec<u8> {
-    let (data, mut header) = (zipped(&[("data.txt", text), ("pool.txt", text)]), tar::Header::new_gnu());
+    let data = zipped(&[("data.txt", text), ("pool.txt", text)]);
+    let mut header = tar::Header::new_gnu();
     header.set_size(data.len() as u64);
     let mut archive = tar::Builder::new(Vec::new());
     archive
@@ -142,7 +147,8 @@ fn project(text: &[u8]) -> Vec<u8> {
 
 fn binary_workbook(records: &[u8]) -> Vec<u8> {
     let link = |kind, target| format!(r#"<a><Relationship Id="1" Type="{kind}" Target="{target}"/></a>"#);
-    let (root, book) = (link("officeDocument", "b.bin"), link("worksheet", "b.bin"));
+    let root = link("officeDocument", "b.bin");
+    let book = link("worksheet", "b.bin");
     let parts = [("_rels/.rels", root.as_bytes()), ("_rels/b.bin.rels", book.as_bytes())];
     zipped(&[&parts[..], &["b.bin", "styles.xml", "sharedStrings.xml"].map(|name| (name, records))].concat())
 }
@@ -157,8 +163,9 @@ fn binary(bytes: &[u8]) {
         _ => bytes.to_vec(),
     };
     let mut options = options();
-    (options.read.limits.workbook, options.read.limits.pages, options.read.limit) =
-        (1 << 20, 1 << 20, Some(1_000));
+    options.read.limits.workbook = 1 << 20;
+    options.read.limits.pages = 1 << 20;
+    options.read.limit = Some(1_000);
     options.format = Some(Format::Csv);
     apply(&Recipe::parse("[]").expect("it is a recipe"), file, options);
 }

@@ -127,7 +127,8 @@ impl Bench<'_> {
     }
 
     fn python(&self, name: &str, work: &str) -> Option<Runner> {
-        let (module, python) = (name.to_lowercase(), &self.args.python);
+        let module = name.to_lowercase();
+        let python = &self.args.python;
         is_installed(
             name,
             Command::new(python).args(["-c", &format!("import {module}")]),
@@ -144,7 +145,8 @@ impl Bench<'_> {
         let recipe = data("recipe.json");
         let miller = is_installed("Miller", Command::new("mlr").arg("--version"), "apt-get install miller")
             .then(|| {
-                let (filter, program) = (r#"$price != "n/a""#, data("recipe.mlr"));
+                let filter = r#"$price != "n/a""#;
+                let program = data("recipe.mlr");
                 Runner::new(
                     "Miller",
                     &[
@@ -200,7 +202,8 @@ impl Bench<'_> {
     }
 
     fn scaling(&self) -> anyhow::Result<()> {
-        let (recipe, larger) = (data("recipe.json"), table::make(&self.folder, self.args.rows * 10)?);
+        let recipe = data("recipe.json");
+        let larger = table::make(&self.folder, self.args.rows * 10)?;
         let runners = [
             self.apply("two threads", &recipe, &self.table, 2),
             self.apply("one thread", &recipe, &self.table, 1),
@@ -217,7 +220,8 @@ impl Bench<'_> {
             std::fs::write(self.folder.join(name), steps)?;
         }
         let openrefine = |name: &str, recipe: &str| {
-            let (oracle, recipe) = (self.args.oracle.as_ref()?, self.folder.join(recipe));
+            let oracle = self.args.oracle.as_ref()?;
+            let recipe = self.folder.join(recipe);
             Some(Runner::new(name, &[oracle, &"apply", &recipe, &self.table, &"OUT"]).slow().uncompared())
         };
         let runners =
@@ -293,7 +297,8 @@ impl Bench<'_> {
 
     fn real(&self) -> anyhow::Result<()> {
         self.args.real.iter().try_for_each(|real| {
-            let (recipe, table) = (real.join("recipe.json"), self.folder.join("real.csv"));
+            let recipe = real.join("recipe.json");
+            let table = self.folder.join("real.csv");
             table::repeat(&real.join("input.csv"), 100_000_000, &table)?;
             self.race(
                 &real.file_name().unwrap_or_default().to_string_lossy(),

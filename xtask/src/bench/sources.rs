@@ -51,8 +51,9 @@ impl Bench<'_> {
     }
 
     pub(super) fn xml(&self) -> anyhow::Result<()> {
-        let (recipe, small, large) =
-            (self.folder.join("none.json"), self.catalogue(100)?, self.catalogue(1000)?);
+        let recipe = self.folder.join("none.json");
+        let small = self.catalogue(100)?;
+        let large = self.catalogue(1000)?;
         std::fs::write(&recipe, "[]")?;
         let grel =
             |name, file: &Path| Runner::new(name, &[&self.grel, &"apply", &recipe, &file, &"-o", &"OUT"]);
@@ -70,7 +71,8 @@ impl Bench<'_> {
     /// Records as a library has them, with attributes and with fields that repeat.
     fn catalogue(&self, megabytes: usize) -> anyhow::Result<PathBuf> {
         let path = self.folder.join(format!("catalogue-{megabytes}.xml"));
-        let (mut file, mut size) = (BufWriter::new(File::create(&path)?), 0);
+        let mut file = BufWriter::new(File::create(&path)?);
+        let mut size = 0;
         writeln!(file, "<list>")?;
         for id in 0_usize.. {
             let subjects: String =

@@ -32,7 +32,11 @@ impl Bench<'_> {
             }
             let together = [
                 self.apply(&format!("`apply`, {count} judgments"), &recipe, &table, 2),
-                self.repl(&format!("a project, {count} loaded at once"), &table, &[recipe.clone()])?,
+                self.repl(
+                    &format!("a project, {count} loaded at once"),
+                    &table,
+                    std::slice::from_ref(&recipe),
+                )?,
                 self.repl(&format!("a project, {count} made one by one"), &table, &singles)?.slow(),
             ];
             runners

@@ -34,7 +34,8 @@ pub(crate) fn make(folder: &Path, rows: usize) -> anyhow::Result<PathBuf> {
 
 fn row(id: usize, cities: &[String], rng: &mut Rng) -> [String; 9] {
     let name = format!("{}, {}", title(rng), title(rng));
-    let (exchange, line) = (rng.u16(100..1000), rng.u16(1000..10_000));
+    let exchange = rng.u16(100..1000);
+    let line = rng.u16(1000..10_000);
     [
         id.to_string(),
         match rng.u8(..5) {
@@ -100,7 +101,8 @@ pub(super) fn in_cyrillic(table: &Path) -> anyhow::Result<PathBuf> {
             latin.into()
         }
     };
-    let (mut rows, mut out) = (csv::Reader::from_path(table)?, csv::Writer::from_path(&path)?);
+    let mut rows = csv::Reader::from_path(table)?;
+    let mut out = csv::Writer::from_path(&path)?;
     out.write_record(rows.headers()?)?;
     for row in rows.records() {
         let cell = |(place, text): (usize, &str)| -> String {

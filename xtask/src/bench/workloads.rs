@@ -104,7 +104,8 @@ impl Bench<'_> {
     /// The same rows in other letters, and three times as long.
     pub(super) fn long_text(&self) -> anyhow::Result<()> {
         let long = table::in_cyrillic(&self.table)?;
-        let (recipe, fingerprint) = (data("recipe.json"), "map|value.fingerprint()|--column|name");
+        let recipe = data("recipe.json");
+        let fingerprint = "map|value.fingerprint()|--column|name";
         let polars = self.has_modules("Polars", "polars").then(|| self.peer("Polars", "recipe", &long));
         self.race("The recipe on long Cyrillic text", [Some(self.grel(&recipe, &long)), polars])?;
         let runners = [
@@ -125,8 +126,8 @@ impl Bench<'_> {
                 [Some(ours), Some(self.peer("Polars", &format!("facet-{column}"), &self.table))],
             )?;
         }
-        let (small, words) =
-            (table::make(&self.folder, self.args.rows / 10)?, "cluster|--column|name|--method|levenshtein");
+        let small = table::make(&self.folder, self.args.rows / 10)?;
+        let words = "cluster|--column|name|--method|levenshtein";
         let runners = [
             self.command("grel", words, &small),
             self.command("grel, ten times the names", words, &self.table).uncompared().slow(),

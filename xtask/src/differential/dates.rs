@@ -93,7 +93,8 @@ fn offset(rng: &mut Rng, separator: &str) -> String {
 
 fn loose_date(rng: &mut Rng) -> String {
     let width = rng.usize(1..=2);
-    let (day, month) = (number(rng, 31, width), number(rng, 12, width));
+    let day = number(rng, 31, width);
+    let month = number(rng, 12, width);
     let year = if rng.u8(..4) == 0 { number(rng, 99, 2) } else { year(rng).to_string() };
     if rng.u8(..15) == 0 {
         let mut parts = [day, month, year];
@@ -128,7 +129,8 @@ fn standard_date(rng: &mut Rng) -> String {
         1 => format!("{}{}", one_of(rng, "|+|-"), rng.u64(..) >> rng.u8(20..52)),
         _ => format!("{:04}", year(rng)),
     };
-    let (month, day) = (number(rng, 12, 2), number(rng, 31, 2));
+    let month = number(rng, 12, 2);
+    let day = number(rng, 31, 2);
     let minutes = format!("{}:{}", number(rng, 23, 2), one_of(rng, "00 00 15 59"));
     let time = minutes + one_of(rng, "|:00|:00|:30|:60|:30.|:30.5|:00.123456789|:30.1234567891");
     let zone =
@@ -156,7 +158,8 @@ fn by_pattern(rng: &mut Rng) -> (String, String) {
             letter.repeat(rng.usize(1..=4)) + one_of(rng, "|| | | |-|/|:|.|'at'|''|\u{202f}|年")
         })
     };
-    let (first, second) = (pattern(rng), pattern(rng));
+    let first = pattern(rng);
+    let second = pattern(rng);
     let text = match rng.u8(..8) {
         0 => loose_date(rng),
         1 => standard_date(rng),

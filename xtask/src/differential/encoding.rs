@@ -40,7 +40,8 @@ const ADDRESS_PARTS: [&[&str]; 7] = [
 ];
 
 pub(super) fn case(rng: &mut Rng) -> Value {
-    let (mode, base) = (pick(rng, MODES), pick(rng, BASES));
+    let mode = pick(rng, MODES);
+    let base = pick(rng, BASES);
     let (expr, text) = match rng.u8(..20) {
         0..3 => (format!("value.escape('{mode}')"), text(rng)),
         3..7 => (format!("value.unescape('{mode}')"), text(rng)),

@@ -13,7 +13,8 @@ const COUNTING: &str = "factn combin multinomial lcm";
 
 pub(super) fn case(rng: &mut Rng) -> Value {
     let one_of = |rng: &mut Rng, names: &'static str| pick(rng, &names.split(' ').collect::<Vec<_>>());
-    let (mut value, mut other) = (cell(rng), cell(rng));
+    let mut value = cell(rng);
+    let mut other = cell(rng);
     let expression = match rng.u8(..20) {
         0..4 => {
             value = json!(nearly_a_number(rng));
@@ -27,7 +28,8 @@ pub(super) fn case(rng: &mut Rng) -> Value {
         11..14 => format!("{}(value)", one_of(rng, OF_ONE)),
         14..16 => format!("{}(value, cells.b.value)", one_of(rng, OF_TWO)),
         16..19 => {
-            (value, other) = (small(rng), small(rng));
+            value = small(rng);
+            other = small(rng);
             format!("{}(value, cells.b.value{})", one_of(rng, COUNTING), pick(rng, &["", "", "", "", ", 3"]))
         }
         _ => {

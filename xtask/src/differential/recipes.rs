@@ -27,7 +27,8 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let (folder, mut rng) = (tempfile::tempdir()?, Rng::with_seed(args.seed));
+    let folder = tempfile::tempdir()?;
+    let mut rng = Rng::with_seed(args.seed);
     let files = |case: usize| {
         ["json", "in.csv", "out.csv"].map(|ending| folder.path().join(format!("{case}.{ending}")))
     };
@@ -52,14 +53,13 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         .output()?
         .stdout;
 
-    let (mut compared, mut differences) = (0, Vec::new());
+    let mut compared = 0;
+    let mut differences = Vec::new();
     // A recipe may name a column that an earlier step removed. OpenRefine then gives no table to compare.
     for (case, _) in String::from_utf8(answers)?.lines().enumerate().filter(|(_, answer)| *answer == "ok") {
         let [recipe, input, output] = files(case);
-        let (ours, theirs) = (
-            replay(&recipe, &input, case).unwrap_or_else(|error| error.to_string()),
-            fs::read_to_string(output)?,
-        );
+        let ours = replay(&recipe, &input, case).unwrap_or_else(|error| error.to_string());
+        let theirs = fs::read_to_string(output)?;
         // OpenRefine passes over a facet or a transposition whose column is missing, where we stop.
         if ours.contains("error[missing-column]") {
             continue;
@@ -80,10 +80,13 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
 
 /// With tiny blocks and no memory to speak of, so that borders and temporary files are tried too.
 fn replay(recipe: &Path, input: &Path, case: usize) -> anyhow::Result<String> {
-    let (mut options, output) = (Options::default(), input.with_extension("grel.csv"));
-    (options.read.block_size, options.memory_budget, options.threads) =
-        (Some(1 + case % 7 * 40), case % 3 * 500, Some(1 + case % 3));
-    (options.read.delimiter, options.read.skip) = (Some(b','), Some(0));
+    let mut options = Options::default();
+    let output = input.with_extension("grel.csv");
+    options.read.block_size = Some(1 + case % 7 * 40);
+    options.memory_budget = case % 3 * 500;
+    options.threads = Some(1 + case % 3);
+    options.read.delimiter = Some(b',');
+    options.read.skip = Some(0);
     Recipe::read(recipe)?.apply(Input::Path(input.into()), Output::Path(output.clone()), &options)?;
     Ok(fs::read_to_string(output)?)
 }
@@ -156,7 +159,8 @@ fn mode(rng: &mut Rng) -> &'static str {
 }
 
 fn facet(rng: &mut Rng) -> Value {
-    let (name, expression) = (column(rng), expression(rng));
+    let name = column(rng);
+    let expression = expression(rng);
     let [a, b, c, d] = [(); 4].map(|()| rng.bool());
     match rng.u8(..6) {
         0 => {

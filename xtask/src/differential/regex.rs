@@ -74,7 +74,8 @@ fn pattern(rng: &mut Rng, atoms: &'static str, depth: u8) -> String {
 }
 
 fn property(rng: &mut Rng) -> String {
-    let (flags, prefix) = (word(rng, FLAGS), word(rng, "_ _ _ Is Is Is Is In In sc= gc= block="));
+    let flags = word(rng, FLAGS);
+    let prefix = word(rng, "_ _ _ Is Is Is Is In In sc= gc= block=");
     format!(r"{flags}\{}{{{prefix}{}}}", word(rng, "p p P"), word(rng, PROPERTIES))
 }
 

@@ -41,7 +41,8 @@ pub(super) fn of(package: &str, target: &str) -> anyhow::Result<String> {
 /// A crate may hold a library in C, whose licence lies deeper.
 fn add_texts(folder: &Path, texts: &mut Vec<String>) -> anyhow::Result<()> {
     for entry in fs::read_dir(folder)? {
-        let (path, kinds) = (entry?.path(), ["LICEN", "COPYING", "COPYRIGHT", "NOTICE", "UNLICENSE"]);
+        let path = entry?.path();
+        let kinds = ["LICEN", "COPYING", "COPYRIGHT", "NOTICE", "UNLICENSE"];
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_uppercase();
         if path.is_dir() {
             add_texts(&path, texts)?;

@@ -14,7 +14,8 @@ __declspec(dllexport) BOOL WINAPI ProcessPrng(PBYTE bytes, SIZE_T size) { return
 ";
 
 pub(super) fn run_suites(product: Product, binary: &Path) -> anyhow::Result<()> {
-    let (folder, test) = (tempfile::tempdir()?, ["test", "--test", "suites"]);
+    let folder = tempfile::tempdir()?;
+    let test = ["test", "--test", "suites"];
     match product {
         Product::Windows => under_wine(product.cargo(&test)?.env("GREL_BINARY", binary), folder.path()),
         Product::Arm => {

@@ -96,8 +96,10 @@ impl Change {
     }
 
     fn arg(self, flag: &Flag) -> Arg {
-        let (keys, arg) = (self.keys(flag), Arg::new(flag.name).long(flag.name));
-        let (key, default) = (keys[keys.len() - 1], at(&mut self.defaults(), flag.key).take());
+        let keys = self.keys(flag);
+        let arg = Arg::new(flag.name).long(flag.name);
+        let key = keys[keys.len() - 1];
+        let default = at(&mut self.defaults(), flag.key).take();
         let about = key.description().replace('`', "");
         // What a declaration says of a column that is not there holds only in a recipe.
         let about = Vec::from_iter(
@@ -158,7 +160,8 @@ impl Change {
 
     /// The steps that its flags ask for, on the rows that `condition` chooses, or else `facets`.
     pub(crate) fn sketch(self, matches: &ArgMatches, condition: Option<&str>, facets: Facets) -> Sketch {
-        let (mut step, mut words) = (self.defaults(), vec![self.0.name.to_owned()]);
+        let mut step = self.defaults();
+        let mut words = vec![self.0.name.to_owned()];
         step["op"] = self.0.operation.into();
         for flag in self.0.flags {
             if let Some(value) = self.value(flag, matches) {

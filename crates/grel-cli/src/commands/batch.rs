@@ -10,9 +10,10 @@ use serde_json::json;
 use crate::terminal::{self, Reported};
 
 pub(super) fn run() -> anyhow::Result<()> {
-    let (mut input, mut out) =
-        (BufReader::new(io::stdin().lock()), BufWriter::new(crate::terminal::stdout()));
-    let (mut line, mut has_failed) = (Vec::new(), false);
+    let mut input = BufReader::new(io::stdin().lock());
+    let mut out = BufWriter::new(crate::terminal::stdout());
+    let mut line = Vec::new();
+    let mut has_failed = false;
     for number in 1.. {
         // A program that asks one question at a time gets each answer at once.
         if !input.buffer().contains(&b'\n') {

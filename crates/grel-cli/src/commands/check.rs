@@ -124,7 +124,8 @@ impl Args {
 
     fn context(&self, file: &File) -> anyhow::Result<(Context, Vec<grel_table::Note>)> {
         let mut options = Options::default();
-        (options.renames, options.skip_unsupported) = (self.rename.clone(), self.skip_unsupported);
+        options.renames = self.rename.clone();
+        options.skip_unsupported = self.skip_unsupported;
         options.services.clone_from(&self.moves.service);
         options.read = self.input.options();
         if let Ok(Recipe { project: Some(project), .. }) = Recipe::parse(file.text()) {
@@ -133,7 +134,8 @@ impl Args {
                 terminal::note(note);
             }
         }
-        (options.read.expected_columns, options.read.scan_width) = (file.required_columns().to_vec(), true);
+        options.read.expected_columns = file.required_columns().to_vec();
+        options.read.scan_width = true;
         crate::context::read(self.against.as_deref(), &self.tables, options)
     }
 }

@@ -37,8 +37,11 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let (source, column, method) = (&args.table.source, Some(&*args.column), args.how.method()?);
-    let (recipe, merges) = (args.record.checked()?, args.how.review || args.how.accept);
+    let source = &args.table.source;
+    let column = Some(&*args.column);
+    let method = args.how.method()?;
+    let recipe = args.record.checked()?;
+    let merges = args.how.review || args.how.accept;
     ensure!(
         merges || recipe.is_none(),
         "there is nothing to record until clusters are merged; add --review or --accept"

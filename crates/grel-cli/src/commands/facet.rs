@@ -28,7 +28,8 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let (source, column) = (&args.table.source, Some(&*args.column));
+    let source = &args.table.source;
+    let column = Some(&*args.column);
     let (expression, file) = expression::read(&args.expression)?;
     let (condition, condition_file) = expression::read_optional(args.condition.as_deref())?;
     let look = facet::look(column, &expression, steps::condition(condition.as_deref(), column));

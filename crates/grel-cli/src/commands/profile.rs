@@ -45,7 +45,8 @@ impl clap::FromArgMatches for Reading {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let (source, options) = (&args.table.source, args.table.options_for_findings([])?);
+    let source = &args.table.source;
+    let options = args.table.options_for_findings([])?;
     source.warn_of_expression_flags();
     let input = source.input()?;
     let mut opened = None;
@@ -73,7 +74,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         ["column", "blank", "distinct", "looks like", "amiss", "mend"],
         profiles.len(),
         |row| {
-            let (profile, [amiss, mend]) = (&profiles[row], &texts[row]);
+            let profile = &profiles[row];
+            let [amiss, mend] = &texts[row];
             let [blanks, distinct] = [profile.blanks as i64, profile.distinct as i64].map(Val::from);
             [
                 Val::Text(&profile.column),

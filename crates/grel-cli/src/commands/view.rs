@@ -24,8 +24,8 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let (lists, (condition, file)) =
-        (args.column.clone(), crate::expression::read_optional(args.condition.as_deref())?);
+    let lists = args.column.clone();
+    let (condition, file) = crate::expression::read_optional(args.condition.as_deref())?;
     match &condition {
         Some(condition) if lists.is_empty() => crate::expression::check_needs_no_column(condition)?,
         Some(_) => {}
@@ -38,7 +38,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
             .chain((!names.is_empty()).then(|| json!({"op": "column-reorder", "columnNames": names})))
             .collect()
     });
-    let (options, input) = (args.source.options(file)?, args.source.input()?);
+    let options = args.source.options(file)?;
+    let input = args.source.input()?;
     let ends = args.source.inspect(&[choice.to_step()], &options, input, |last| Ends::of(last, args.rows))?;
     show::print(ends.show(show::width()))
 }

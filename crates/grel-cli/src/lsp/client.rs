@@ -45,9 +45,10 @@ pub(super) enum Markup {
 impl Client {
     /// Reads key by key, so that one odd value costs no other.
     pub(super) fn new(capabilities: &Value) -> Client {
-        let (file, workspace) = (&capabilities["textDocument"], &capabilities["workspace"]);
-        let (signature, diagnostics) =
-            (&file["signatureHelp"]["signatureInformation"], &file["publishDiagnostics"]);
+        let file = &capabilities["textDocument"];
+        let workspace = &capabilities["workspace"];
+        let signature = &file["signatureHelp"]["signatureInformation"];
+        let diagnostics = &file["publishDiagnostics"];
         let lists = |set: &Value, number: u8| items(&set["valueSet"]).any(|item| *item == number);
         let encoding = items(&capabilities["general"]["positionEncodings"]).find_map(|name| {
             [Encoding::Utf8, Encoding::Utf16, Encoding::Utf32].into_iter().find(|known| name == known.name())

@@ -29,7 +29,8 @@ use self::uri::Key;
 /// Ends only when it is told to, or when the editor has gone.
 pub(crate) fn serve(mut input: impl BufRead, editor: Option<u32>) -> anyhow::Result<()> {
     editor.into_iter().for_each(process::exit_after);
-    let (mut server, mut output) = (Server::default(), std::io::stdout().lock());
+    let mut server = Server::default();
+    let mut output = std::io::stdout().lock();
     while let Some(message) = transport::read(&mut input).context("cannot read standard input")? {
         match message {
             Err(malformed) => malformed.answer(&mut output)?,
@@ -80,7 +81,8 @@ impl Server {
     fn answer(&mut self, method: &str, params: Value) -> Result<Value, Refusal> {
         match (self.stage, method) {
             (Stage::New, "initialize") => {
-                (self.stage, self.settings) = (Stage::Running, Settings::in_workspace(&params));
+                self.stage = Stage::Running;
+                self.settings = Settings::in_workspace(&params);
                 self.client = Arc::new(Client::new(&params["capabilities"]));
                 // One that is unknown from the start is outside our container, or on another machine.
                 let editor = from_value(params["processId"].clone()).ok().filter(|&id| process::is_alive(id));

@@ -137,7 +137,8 @@ fn completion(document: &Document, offset: usize) -> Value {
 
 fn signature_help(document: &Document, offset: usize) -> Option<lsp::SignatureHelp> {
     let help = document.file.signature_help(offset)?;
-    let (signature, mut start) = (help.signature, help.signature.name.len() + "(".len());
+    let signature = help.signature;
+    let mut start = help.signature.name.len() + "(".len();
     // By place if possible, since one parameter's text may be part of another's. Signatures are ASCII.
     let parameters = signature.params.iter().map(|param| {
         let end = start + param.to_string().len();

@@ -75,7 +75,8 @@ impl Settings {
             Value::Bool(skips) => skips,
             _ => bail!("the setting `skipUnsupported` must be true or false"),
         };
-        (self.chosen, self.stamps) = (Chosen { table, tables, skip_unsupported }, None);
+        self.chosen = Chosen { table, tables, skip_unsupported };
+        self.stamps = None;
         Ok(())
     }
 

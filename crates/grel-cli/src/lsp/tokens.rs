@@ -26,7 +26,8 @@ pub(super) fn legend(client: &Client) -> impl Iterator<Item = (HighlightKind, &'
 
 pub(super) fn of(document: &Document) -> lsp::SemanticTokens {
     let kinds: Vec<_> = legend(&document.client).map(|(kind, _)| kind).collect();
-    let (mut data, mut last) = (Vec::new(), lsp::Position::default());
+    let mut data = Vec::new();
+    let mut last = lsp::Position::default();
     for highlight in document.file.highlights() {
         let Some(token_type) = kinds.iter().position(|&kind| kind == highlight.kind) else { continue };
         let mut next = highlight.span.start;

@@ -17,7 +17,8 @@ pub(super) struct Malformed {
 
 /// `None` at the end of the input.
 pub(super) fn read(input: &mut impl BufRead) -> io::Result<Option<Result<Message, Malformed>>> {
-    let (mut length, mut has_header) = (None, false);
+    let mut length = None;
+    let mut has_header = false;
     loop {
         let mut line = Vec::new();
         if input.by_ref().take(LONGEST).read_until(b'\n', &mut line)? == 0 {
@@ -71,7 +72,8 @@ fn replace_lone_surrogates(json: &mut [u8]) {
 fn parse(body: &[u8]) -> Result<Message, Malformed> {
     let value: Value = serde_json::from_slice(body)
         .map_err(|error| Malformed::unreadable(format!("this is not JSON: {error}")))?;
-    let (id, has_method) = (value["id"].clone(), value.get("method").is_some());
+    let id = value["id"].clone();
+    let has_method = value.get("method").is_some();
     let is_response = !has_method && (value.get("result").is_some() || value.get("error").is_some());
     match serde_json::from_value(value) {
         // lsp-server takes a request whose id it cannot hold for a notification, which would get no answer.

@@ -72,9 +72,11 @@ impl Highlighter for Assistant {
         if line.starts_with(':') {
             return line.into();
         }
-        let (mut coloured, mut done) = (String::new(), 0);
+        let mut coloured = String::new();
+        let mut done = 0;
         for highlight in File::expression(&line, None).highlights() {
-            let (style, span) = (style(highlight.kind), highlight.span);
+            let style = style(highlight.kind);
+            let span = highlight.span;
             coloured.push_str(&format!("{}{style}{}{style:#}", &line[done..span.start], &line[span.clone()]));
             done = span.end;
         }

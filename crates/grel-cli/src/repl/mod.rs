@@ -99,8 +99,8 @@ impl Repl {
     fn enter(&mut self, line: &str) -> anyhow::Result<()> {
         let (command, rest) =
             line.split_once(char::is_whitespace).map_or((line, ""), |(command, rest)| (command, rest.trim()));
-        let (argument, rows) =
-            (Some(words::unquote(rest)).filter(|argument| !argument.is_empty()), self.rows);
+        let argument = Some(words::unquote(rest)).filter(|argument| !argument.is_empty());
+        let rows = self.rows;
         let expression = Some(rest).filter(|rest| !rest.is_empty());
         let file = words::path(rest);
         match (command, argument.as_deref()) {

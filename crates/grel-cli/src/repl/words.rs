@@ -43,7 +43,8 @@ pub(super) fn flags(command: Command, line: &str, current: &str) -> anyhow::Resu
 
 /// Spaces part the words, except inside quotes.
 fn split(line: &str) -> anyhow::Result<Vec<String>> {
-    let (mut words, mut rest) = (Vec::new(), line.trim_start());
+    let mut words = Vec::new();
+    let mut rest = line.trim_start();
     while let Some(first) = rest.chars().next() {
         let (word, after) = match first {
             '"' | '\'' => rest[1..].split_once(first).context("a quote is never closed")?,

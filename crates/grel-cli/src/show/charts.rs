@@ -15,7 +15,8 @@ const LONGEST_BAR: usize = 40;
 pub(crate) fn facet(values: &Values, most: usize, may_bin: bool, width: usize) -> String {
     let histogram = (may_bin && values.len() > most).then(|| Histogram::of(values, BINS, true)).flatten();
     let histogram = histogram.filter(|histogram| histogram.others <= histogram.counts.iter().sum());
-    let (mut bars, mut apart) = (Vec::new(), Vec::new());
+    let mut bars = Vec::new();
+    let mut apart = Vec::new();
     if let Some(histogram) = &histogram {
         let label = |ends: &[f64]| {
             Shown::words(format!("{} to {}", histogram.label(ends[0]), histogram.label(ends[1])), PLAIN)
@@ -28,7 +29,8 @@ pub(crate) fn facet(values: &Values, most: usize, may_bin: bool, width: usize) -
         apart.push((rest, values.iter().skip(most).map(|(_, rows)| rows).sum()));
     }
     apart.extend([("(blank)".into(), values.blanks), ("(error)".into(), values.errors)]);
-    let (greatest, room) = (bars.iter().map(|bar| bar.1).max().unwrap_or(0), LONGEST_BAR.min(width / 3));
+    let greatest = bars.iter().map(|bar| bar.1).max().unwrap_or(0);
+    let room = LONGEST_BAR.min(width / 3);
     let line = |(label, rows): (Shown, u64)| {
         let eighths = (rows * 8 * room as u64).div_ceil(greatest.max(1)) as usize;
         let bar = "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8];

@@ -18,8 +18,8 @@ fn cluster(cluster: &Cluster<'_>, title: String, width: usize) -> String {
     );
     let line = |(number, &(text, rows)): (usize, &(&str, u64))| {
         let mark = if number == 1 && !cluster.is_doubtful { "← proposed" } else { "" };
-        let (number, rows) =
-            (Shown::words(format!("  {number}."), FAINT), Shown::words(format!("{rows} ×"), PLAIN));
+        let number = Shown::words(format!("  {number}."), FAINT);
+        let rows = Shown::words(format!("{rows} ×"), PLAIN);
         vec![number, rows, Shown::value(&text.into()), Shown::words(mark, FAINT)]
     };
     format!("{title}\n{}", grid(&Vec::from_iter((1..).zip(&cluster.members).map(line)), &[0, 1], width).0)
@@ -67,11 +67,14 @@ pub(crate) fn review(
     width: usize,
     mut ask: impl FnMut(&str, &str) -> anyhow::Result<Option<String>>,
 ) -> anyhow::Result<Merges> {
-    let (mut merges, mut takes_all, mut help) = (Merges::default(), false, format!("{ANSWERS}\n"));
+    let mut merges = Merges::default();
+    let mut takes_all = false;
+    let mut help = format!("{ANSWERS}\n");
     for (number, whole) in (1..).zip(clusters) {
         let members =
             Vec::from_iter(whole.members.iter().copied().filter(|member| !merges.is_replaced(member.0)));
-        let (rest, proposed) = (Cluster { members, ..*whole }, whole.members[0].0);
+        let rest = Cluster { members, ..*whole };
+        let proposed = whole.members[0].0;
         let values = || rest.members.iter().map(|member| member.0);
         if takes_all && !rest.is_doubtful {
             merges.add(values(), proposed);

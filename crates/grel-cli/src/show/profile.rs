@@ -50,7 +50,8 @@ pub(crate) fn profiles(
 
 /// The command of this system's shell that does it.
 pub(crate) fn command_for(file: &str, column: &str, cure: &Cure) -> String {
-    let (word, expression) = (|text| Shell::OWN.word(text), |text| quoting::expression(Shell::OWN, text));
+    let word = |text| Shell::OWN.word(text);
+    let expression = |text| quoting::expression(Shell::OWN, text);
     let dash = if column.starts_with('-') { "--column=" } else { "-c " };
     let table = format!("{} {dash}{}", word(file), word(column));
     match *cure {

@@ -42,7 +42,8 @@ impl Ends {
                 let length = batch.input_rows().count();
                 let kept = (0..length).filter(|&row| row < count || length - row <= count);
                 batch.retain(&Vec::from_iter(kept.map(|row| row as u32)));
-                let (rows, columns) = (Vec::from_iter(batch.input_rows()), batch.columns(&slots));
+                let rows = Vec::from_iter(batch.input_rows());
+                let columns = batch.columns(&slots);
                 let cells =
                     |place: usize| columns.iter().map(|column| column[place].plain().into()).collect();
                 Ok((
@@ -90,7 +91,8 @@ impl Ends {
 
 /// The first rows of one column.
 pub(crate) fn column(table: &StoredTable, name: &str, rows: &[u64], width: usize) -> Result<String, Error> {
-    let (place, mut lines) = (table.columns().iter().position(|known| known == name), vec![titles([name])]);
+    let place = table.columns().iter().position(|known| known == name);
+    let mut lines = vec![titles([name])];
     table.read(rows, |row, _, cells| {
         lines.push(numbered(row, place.map(|place| Shown::value(&cells[place].plain().into()))))
     })?;

@@ -106,7 +106,8 @@ impl Shown {
             kept.0.push(('…', PLAIN));
         }
         let run = |run: &[(char, Style)]| {
-            let (style, text) = (run[0].1, run.iter().map(|(character, _)| character).collect::<String>());
+            let style = run[0].1;
+            let text = run.iter().map(|(character, _)| character).collect::<String>();
             format!("{style}{text}{style:#}")
         };
         (kept.0.chunk_by(|one, next| one.1 == next.1).map(run).collect(), kept.width())

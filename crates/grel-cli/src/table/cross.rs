@@ -17,7 +17,8 @@ pub(crate) fn read_tables(
     run: &Options,
     limit: Option<usize>,
 ) -> anyhow::Result<(Named, Vec<Note>)> {
-    let (mut tables, mut notes) = (Named::new(), Vec::new());
+    let mut tables = Named::new();
+    let mut notes = Vec::new();
     for (name, file) in files {
         ensure!(tables.iter().all(|(known, _)| known != name), "--table {name} is given twice");
         let (table, guesses) = read(file, run, limit).with_context(|| format!("--table {name}"))?;

@@ -52,7 +52,8 @@ impl TableArgs {
         adjust: impl FnOnce(&mut Options) -> anyhow::Result<()>,
     ) -> anyhow::Result<Options> {
         let mut options = self.source.options_for(named(&self.output.output), sources, adjust)?;
-        (options.format, options.delimiter) = (self.output.to, self.output.out_delimiter);
+        options.format = self.output.to;
+        options.delimiter = self.output.out_delimiter;
         options.escape_formulas = self.output.escape_formulas;
         if named(&self.output.output).is_none() && std::io::stdout().is_terminal() {
             let is_binary = |format: Format| !format.is_text();
@@ -119,8 +120,8 @@ impl TableArgs {
         path.filter(|_| self.output.to.is_none()).map(grel_table::check_table_name).transpose()?;
         let mut options = WriteOptions::new(self.output_format(self.output.to, Format::Csv));
         options.like_openrefine = self.source.run.read_options().like_openrefine;
-        (options.delimiter, options.escape_formulas) =
-            (self.output.out_delimiter, self.output.escape_formulas);
+        options.delimiter = self.output.out_delimiter;
+        options.escape_formulas = self.output.escape_formulas;
         options.stake = grel_table::Stake::Repeatable;
         let output = path.map_or(Output::Stdout, |path| Output::Path(path.into()));
         let mut writer = Writer::create(output, &names.map(String::from), &options)?;

@@ -18,7 +18,8 @@ pub(super) struct Errand<'a> {
 
 impl TableArgs {
     pub(super) fn errands(&self) -> anyhow::Result<Vec<Errand<'_>>> {
-        let (source, input) = (&self.source, self.source.input()?);
+        let source = &self.source;
+        let input = self.source.input()?;
         let output = named(&self.output.output);
         if let ([_, .., last], true) = (&source.files[..], self.is_for_screen()) {
             source.note(format_args!(
@@ -36,7 +37,8 @@ impl TableArgs {
             source.report.is_none() || source.files.len() == 1,
             "--report is about one run, and a folder has one for each file"
         );
-        let (mut errands, mut sources) = (Vec::new(), HashMap::new());
+        let mut errands = Vec::new();
+        let mut sources = HashMap::new();
         for file in source.files.iter() {
             let result = folder
                 .join(self.result_name(file).with_context(|| format!("{} names no file", file.display()))?);
@@ -62,7 +64,8 @@ impl TableArgs {
 
     /// The input's own name, unless the result has another format.
     fn result_name(&self, file: &Path) -> Option<PathBuf> {
-        let (name, own) = (Path::new(file.file_name()?), Format::of_path(file));
+        let name = Path::new(file.file_name()?);
+        let own = Format::of_path(file);
         let format = self.output.to.or(own.map(Format::usual_output));
         let is_packed = file.is_dir() || grel_table::is_zip(name);
         if format == own && !is_packed {

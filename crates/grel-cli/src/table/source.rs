@@ -83,7 +83,8 @@ impl RunArgs {
         adjust: impl FnOnce(&mut Options) -> anyhow::Result<()>,
     ) -> anyhow::Result<(Options, Vec<grel_table::Note>)> {
         let mut options = Options::default();
-        (options.read, options.keep_spaces) = (self.input.options(), true);
+        options.read = self.input.options();
+        options.keep_spaces = true;
         self.python.apply(&mut options)?;
         options.threads = self.threads.map(usize::from);
         options.memory_budget =
@@ -199,7 +200,8 @@ impl SourceArgs {
         input: Input,
         look: impl Fn(&mut LastPass<'_>) -> Result<T, Error>,
     ) -> anyhow::Result<T> {
-        let (mut seen, progress) = (None, self.progress(false));
+        let mut seen = None;
+        let progress = self.progress(false);
         self.tell_of(progress, Summary::Nothing, |observer| {
             let (found, report) = Job { steps, options, observer }.inspect(input, look)?;
             seen = Some(found);

@@ -41,7 +41,8 @@ pub(super) fn groups(
         texts[part * AT_ONCE..].iter().take(AT_ONCE).map(key).collect::<Result<Vec<_>, Error>>()
     };
     // The first value with each key, and the groups of those that did not stay alone.
-    let (mut firsts, mut groups) = (HashMap::<Box<str>, u32>::default(), HashMap::<u32, Vec<u32>>::default());
+    let mut firsts = HashMap::<Box<str>, u32>::default();
+    let mut groups = HashMap::<u32, Vec<u32>>::default();
     parallel::ahead(threads, texts.len().div_ceil(AT_ONCE), keys_of, |parts| {
         for (keys, start) in parts.zip((0..).step_by(AT_ONCE)) {
             for (key, place) in keys?.into_iter().zip(start..) {

@@ -113,10 +113,13 @@ struct Search<'s> {
 impl Search<'_> {
     /// All the words of one side are as long. With `few` or fewer on a side, every pair is compared.
     fn join(&mut self, shorter: &[Word<'_>], longer: &[Word<'_>], few: usize) {
-        let (first, gap, radius) =
-            (&shorter[0].units, longer[0].units.len() - shorter[0].units.len(), self.radius);
+        let first = &shorter[0].units;
+        let gap = longer[0].units.len() - shorter[0].units.len();
+        let radius = self.radius;
         // What all of them start or end with tells none apart.
-        let (all, mut start, mut end) = (shorter.iter().chain(longer), first.len(), first.len());
+        let all = shorter.iter().chain(longer);
+        let mut start = first.len();
+        let mut end = first.len();
         for Word { units, .. } in all {
             start = first[..start].iter().zip(units.iter()).take_while(|(one, other)| one == other).count();
             end = first
@@ -132,7 +135,8 @@ impl Search<'_> {
             return self.compare(shorter.iter().map(|word| word.place), longer.iter().map(|word| word.place));
         }
         for segment in 0..=radius {
-            let (from, to) = (segment * length / (radius + 1), (segment + 1) * length / (radius + 1));
+            let from = segment * length / (radius + 1);
+            let to = (segment + 1) * length / (radius + 1);
             let own = by_segment(shorter, start + from..start + to);
             // The edits before it cannot move it further, nor those after it make up for more.
             let places = from.saturating_sub(segment).max((from + gap).saturating_sub(radius - segment))
@@ -161,7 +165,8 @@ impl Search<'_> {
     fn compare(&mut self, shorter: impl Iterator<Item = u32>, longer: impl Iterator<Item = u32> + Clone) {
         let within = levenshtein::Args::default().score_cutoff(self.radius);
         for (turn, one) in shorter.enumerate() {
-            let (units, before) = (self.words[one as usize], self.found.len());
+            let units = self.words[one as usize];
+            let before = self.found.len();
             let is_near = |&other: &u32| {
                 let theirs = self.words[other as usize].iter().copied();
                 one < other

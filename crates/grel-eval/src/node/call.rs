@@ -10,7 +10,9 @@ use crate::compiler::HostFunction;
 pub(crate) fn call(function: &'static Function, args: Vec<Node>, is_metered: bool) -> Node {
     let signature = &function.signature;
     if !signature.takes(args.len()) {
-        let (name, arity, count) = (signature.name, signature.arity(), args.len());
+        let name = signature.name;
+        let arity = signature.arity();
+        let count = args.len();
         let advice = signature.advice(count).map(|advice| format!("; {advice}")).unwrap_or_default();
         let result = Frozen::build(|arena| match signature.misuse {
             Misuse::Null => Val::Null,
@@ -21,7 +23,8 @@ pub(crate) fn call(function: &'static Function, args: Vec<Node>, is_metered: boo
         });
         return Node::step(Miscounted { args, result });
     }
-    let (body, site) = (function.body, Site::new(signature, args.iter().map(Node::is_constant)));
+    let body = function.body;
+    let site = Site::new(signature, args.iter().map(Node::is_constant));
     if is_metered {
         Callee::<true> { body, site }.with(args)
     } else {

@@ -40,8 +40,8 @@ impl Link for Each {
         arena.charge(items.iter().map(Val::weight).fold(0, usize::saturating_add));
         _ = arena.spend(count);
 
-        let (mut results, mut traps) =
-            (items.finish(), Some(&*traps).filter(|all| all.iter().any(|one| !one.is_empty())));
+        let mut results = items.finish();
+        let mut traps = Some(&*traps).filter(|all| all.iter().any(|one| !one.is_empty()));
         rows.map(frame, subjects, |subject, frame| {
             let Some(items) = subject.as_array() else { return self.apply(subject, frame).fresh() };
             let own = traps.as_mut().and_then(|traps| traps.split_off(..items.len()));
@@ -131,7 +131,9 @@ impl ForRange {
                 fault!(arena, "forRange: `{name}` must be a number, but is {}", bound.describe())
             })
         };
-        let (start, end, stride) = (number("from", from)?, number("to", to)?, number("step", step)?);
+        let start = number("from", from)?;
+        let end = number("to", to)?;
+        let stride = number("step", step)?;
         if stride == 0.0 {
             return Err(arena.fault("forRange: `step` must not be 0"));
         }

@@ -100,7 +100,8 @@ impl<'a> Rows<'_, 'a> {
         mut map: impl FnMut(Val<'a>, &mut Frame<'a>) -> Val<'a>,
     ) {
         frame.arena.map_column(column, |place, subject| {
-            (frame.value, frame.row) = (self.values[place], self.views.get(place).copied());
+            frame.value = self.values[place];
+            frame.row = self.views.get(place).copied();
             map(subject, frame)
         });
     }

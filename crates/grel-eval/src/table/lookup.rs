@@ -136,7 +136,9 @@ impl<'t> Lookup<'t> {
             format!("{} does not compile: {}", Quoted(expression), cause.map_or("", |cause| &cause.message))
         })?;
         let inner = Lookup { depth: self.depth + 1, ..*self };
-        let (mut counts, mut steps, mut arena) = (FacetCounts::default(), 0, Arena::new(limits));
+        let mut counts = FacetCounts::default();
+        let mut steps = 0;
+        let mut arena = Arena::new(limits);
         for row in table.rows() {
             arena.reset();
             counts.add_row(program.run_in(&row, &inner, &arena), &arena);

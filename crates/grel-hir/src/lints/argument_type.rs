@@ -23,11 +23,13 @@ pub(super) const LINT: Lint = Lint {
 fn check(analysis: &Analysis<'_>, report: &mut Report) {
     report.each(analysis, |report, id| {
         let argument = analysis.as_argument(id)?;
-        let (given, wanted) = (analysis.kind(id), wanted(&argument));
+        let given = analysis.kind(id);
+        let wanted = wanted(&argument);
         if given.may_be(wanted) || lacks_value(analysis, id) {
             return None;
         }
-        let (function, param) = (&analysis.text[analysis.map.focus(argument.call)], argument.param.name);
+        let function = &analysis.text[analysis.map.focus(argument.call)];
+        let param = argument.param.name;
         let message = format!("`{function}` needs {} as `{param}`, but this is {}", a(wanted), a(given));
         let diagnostic = report.add(analysis.map.span(id), message);
         let conversion = match analysis.body.text(id) {

@@ -26,7 +26,8 @@ pub(super) const LINT: Lint = Lint {
 fn check(analysis: &Analysis<'_>, report: &mut Report) {
     let Some(patterns) = analysis.catalogue.patterns else { return };
     report.each(analysis, |report, id| {
-        let (text, argument) = (analysis.body.text(id)?, analysis.as_argument(id)?);
+        let text = analysis.body.text(id)?;
+        let argument = analysis.as_argument(id)?;
         let whole = |message: String| PatternError { span: 0..text.len(), message };
         let (what, checked) = match (argument.signature.name, argument.index) {
             ("toDate", _) if is_date_pattern(analysis, &argument) => {

@@ -18,7 +18,8 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
     let body = analysis.body;
     for (id, expr) in body.iter() {
         let Expr::Control { control, args } = expr else { continue };
-        let (signature, name) = (control.signature(), control.signature().name);
+        let signature = control.signature();
+        let name = control.signature().name;
         let usage = || {
             format!(
                 "write `{name}({})`",

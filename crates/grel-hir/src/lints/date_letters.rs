@@ -35,7 +35,8 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
             .enumerate()
             .filter_map(|(index, (_, span))| Some((span, mistake(&letters, index)?)));
         for (span, (meaning, meant, letter)) in Report::enough(mistakes) {
-            let (place, cure) = (analysis.within_literal(id, span.clone()), letter.repeat(span.len()));
+            let place = analysis.within_literal(id, span.clone());
+            let cure = letter.repeat(span.len());
             report
                 .add(place.clone(), format!("`{}` is {meaning}", &text[span.clone()]))
                 .help(format!("for {meant}, write `{cure}`"))

@@ -17,10 +17,10 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
     let root = analysis.parse.root();
     let (Some(expr), Some(ignored)) = (root.expr(), root.ignored()) else { return };
     let (Some(last), Some(first)) = (expr.syntax().last_token(), ignored.first_token()) else { return };
-    let (kept, span) =
-        (Range::<usize>::from(expr.syntax().text_range()), Range::<usize>::from(ignored.text_range()));
-    let (text, rest) =
-        (&analysis.text[span.clone()], analysis.text[first.text_range().end().into()..span.end].trim());
+    let kept = Range::<usize>::from(expr.syntax().text_range());
+    let span = Range::<usize>::from(ignored.text_range());
+    let text = &analysis.text[span.clone()];
+    let rest = analysis.text[first.text_range().end().into()..span.end].trim();
     let touches = kept.end == span.start;
     let is_number = last.text().starts_with(|first: char| first.is_ascii_digit());
     let diagnostic = report.add(span.clone(), "this is ignored, because the expression ends before it");

@@ -24,7 +24,8 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
     report.each(analysis, |report, id| {
         let Expr::Binary { operator, operands } = &analysis.body[id] else { return None };
         let [left, right] = operands.map(|operand| analysis.kind(operand));
-        let (both, either) = (|kind| left.may_be(kind) && right.may_be(kind), left.or(right));
+        let both = |kind| left.may_be(kind) && right.may_be(kind);
+        let either = left.or(right);
         let is_alike = both(Type::NUMBER) || left.may_be(right);
         let result = match operator {
             // Other lints say more of these two, and of the third nothing is known.

@@ -30,7 +30,8 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
 
 /// What happens to a text literal that was meant as a regular expression.
 pub(super) fn misread(analysis: &Analysis<'_>, id: ExprId) -> Option<&'static str> {
-    let (text, source) = (analysis.body.text(id)?, analysis.source(id));
+    let text = analysis.body.text(id)?;
+    let source = analysis.source(id);
     match analysis.as_argument(id).filter(|argument| argument.index == 1)?.signature.name {
         "match" if between_slashes(text).is_some_and(looks_like_regex) => {
             Some("in quotes, the slashes are part of the pattern")
@@ -67,7 +68,8 @@ fn between_slashes(text: &str) -> Option<&str> {
 }
 
 fn escape_slashes(pattern: &str) -> String {
-    let (mut escaped, mut after_backslash) = (String::new(), false);
+    let mut escaped = String::new();
+    let mut after_backslash = false;
     for character in pattern.chars() {
         if character == '/' && !after_backslash {
             escaped.push('\\');

@@ -40,7 +40,8 @@ fn check(analysis: &Analysis<'_>, report: &mut Report) {
         if !is_closed || exists || uncalled(analysis, id).is_some() {
             return None;
         }
-        let (literal, span) = (analysis.body[id].children().get(1), analysis.field_name(id));
+        let literal = analysis.body[id].children().get(1);
+        let span = analysis.field_name(id);
         let diagnostic =
             report.add(span.clone(), format!("{} has no field {}, so this is null", a(kind), code(name)));
         let is_column = analysis.schema.is_some_and(|columns| columns.slot(name).is_some());

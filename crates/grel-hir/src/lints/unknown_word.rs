@@ -19,8 +19,10 @@ pub(super) const LINT: Lint = Lint {
 
 fn check(analysis: &Analysis<'_>, report: &mut Report) {
     report.each(analysis, |report, id| {
-        let (text, argument) = (analysis.body.text(id)?, analysis.as_argument(id)?);
-        let (function, param) = (argument.signature.name, argument.param);
+        let text = analysis.body.text(id)?;
+        let argument = analysis.as_argument(id)?;
+        let function = argument.signature.name;
+        let param = argument.param;
         if param.words.is_empty() || param.word(text).is_some() {
             return None;
         }

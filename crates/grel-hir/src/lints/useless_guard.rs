@@ -92,7 +92,8 @@ struct Guarded<'a> {
 
 impl Guarded<'_> {
     fn outcome(&self, id: ExprId, depth: usize) -> Outcome {
-        let (analysis, expr) = (self.analysis, &self.analysis.body[id]);
+        let analysis = self.analysis;
+        let expr = &self.analysis.body[id];
         if analysis.source(id) == self.subject {
             return self.bad;
         }

@@ -48,7 +48,8 @@ impl Table {
             characters.extend(codes.filter(is_code).zip(first..));
         }
 
-        let (mut codes, mut leads) = (HashMap::default(), [false; 256]);
+        let mut codes = HashMap::default();
+        let mut leads = [false; 256];
         for (&code, &character) in &characters {
             // Of two codes for one character, the web's choice is taken, or else the lower.
             let rank = |code: &Code| (web_code(web, character) != Some(*code), *code);

@@ -197,8 +197,9 @@ fn decode_wide(width: usize, declared: Option<Order>, bytes: &[u8], out: &mut Te
 }
 
 fn encode_iso_2022_jp<'a>(mut text: &str, arena: &'a Arena) -> &'a [u8] {
-    let (mut encoder, mut bytes, mut block) =
-        (ISO_2022_JP.new_encoder(), arena.list_buf(text.len()), [0; 256]);
+    let mut encoder = ISO_2022_JP.new_encoder();
+    let mut bytes = arena.list_buf(text.len());
+    let mut block = [0; 256];
     loop {
         let (result, read, written) = encoder.encode_from_utf8_without_replacement(text, &mut block, true);
         block[..written].iter().for_each(|&byte| _ = bytes.push(byte));

@@ -109,7 +109,8 @@ impl Resolver {
             fields[Field::Year]
         };
         let (mut day, calendar, rolled_over) = if self.day_by == Field::Day {
-            let (month, day) = (fields[Field::Month], fields[Field::Day]);
+            let month = fields[Field::Month];
+            let day = fields[Field::Day];
             let (found, calendar) = Calendar::historical(year, |calendar| {
                 calendar.month_start(year, month) + i64::from(day) - 1 + carry
             });
@@ -130,7 +131,8 @@ impl Resolver {
 
     /// Finds a day by counting weeks or days through a month or a year.
     fn by_count(&self, year: i32, fields: &Fields, carry: i64) -> (i64, Calendar, bool) {
-        let (month, count) = (fields[Field::Month], i64::from(fields[self.day_by]));
+        let month = fields[Field::Month];
+        let count = i64::from(fields[self.day_by]);
         // Java takes a number that is no weekday as counted from Sunday.
         let weekday = match fields[Field::Weekday] {
             weekday @ 1..=7 => weekday,

@@ -20,8 +20,10 @@ pub enum Order {
 
 /// The date, in UTC.
 pub fn guess(text: &str, order: Order, arena: &Arena) -> Option<Date> {
-    let (mut day, mut clock) = (Day::default(), Clock::default());
-    let (bytes, mut start) = (text.as_bytes(), 0);
+    let mut day = Day::default();
+    let mut clock = Clock::default();
+    let bytes = text.as_bytes();
+    let mut start = 0;
     while start < bytes.len() {
         let (number, digits_end) = plain_digits(bytes, start);
         let end = word_end(bytes, start, digits_end);
@@ -33,7 +35,9 @@ pub fn guess(text: &str, order: Order, arena: &Arena) -> Option<Date> {
         start = next_word(bytes, end);
     }
 
-    let (written_year, month, day_of_month) = (day.year?, day.month?, day.day?);
+    let written_year = day.year?;
+    let month = day.month?;
+    let day_of_month = day.day?;
     let year = written_year
         + if written_year < 50 {
             2000

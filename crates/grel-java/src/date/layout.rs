@@ -136,7 +136,8 @@ pub(super) fn compile(pattern: &str) -> Result<Vec<Step>, PatternError> {
 
 /// `None` for the name or identifier of a zone.
 fn field(run: &LetterRun) -> Result<Option<Step>, PatternError> {
-    let (letter, count) = (run.letter, run.count());
+    let letter = run.letter;
+    let count = run.count();
     meaning(letter, count).ok_or_else(|| {
         let fitting = (1..=19).filter(|&count| meaning(letter, count).is_some());
         let Some(nearest) = fitting.min_by_key(|other| other.abs_diff(count)) else { return run.unknown() };

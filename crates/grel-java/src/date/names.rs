@@ -86,7 +86,9 @@ mod tests {
         let letters = ['m', 'M', 'ä', 'Ä', 'i', 'I', 'ı', 'İ', 's', 'ſ', '.', '\u{e}'];
         for _ in 0..20_000 {
             let mut word = |length| (0..length).filter_map(|_| random.choice(letters)).collect::<String>();
-            let (stem, ending, other) = (word(3), word(2), word(2));
+            let stem = word(3);
+            let ending = word(2);
+            let other = word(2);
             for (text, name) in [
                 (stem.to_uppercase() + other.as_str(), stem + ending.as_str()),
                 (other, ending.to_lowercase()),

@@ -58,11 +58,13 @@ impl Symbols {
 /// The value of up to nine ASCII digits, which cannot overflow, and the byte after them.
 #[inline]
 pub(super) fn plain_digits(text: &[u8], start: usize) -> (i32, usize) {
-    let (mut value, mut end) = (0, start);
+    let mut value = 0;
+    let mut end = start;
     while end - start < 9
         && let Some(digit @ b'0'..=b'9') = text.get(end)
     {
-        (value, end) = (value * 10 + i32::from(digit - b'0'), end + 1);
+        value = value * 10 + i32::from(digit - b'0');
+        end += 1;
     }
     (value, end)
 }
@@ -77,9 +79,11 @@ pub(super) fn digit(character: char) -> Option<u8> {
 }
 
 fn digits(text: &str) -> Option<(u128, &str)> {
-    let (mut size, mut end) = (0u128, 0);
+    let mut size = 0u128;
+    let mut end = 0;
     for (character, digit) in text.chars().map_while(|character| Some((character, digit(character)?))) {
-        (size, end) = (size.saturating_mul(10).saturating_add(digit.into()), end + character.len_utf8());
+        size = size.saturating_mul(10).saturating_add(digit.into());
+        end += character.len_utf8();
     }
     (end > 0).then(|| (size, &text[end..]))
 }

@@ -88,12 +88,15 @@ impl Parser {
     #[inline]
     pub fn parse(&self, text: &str, arena: &Arena) -> Option<Date> {
         let mut fields = self.resolver.defaults;
-        let (mut at, mut zone, mut is_in_edge_year) = (0, None, false);
+        let mut at = 0;
+        let mut zone = None;
+        let mut is_in_edge_year = false;
         for step in &self.steps {
             at = match *step {
                 Step::Ascii(byte) => (text.as_bytes().get(at) == Some(&byte)).then_some(at + 1)?,
                 Step::Number(number) => {
-                    let (start, limit) = (skip_blanks(text, at), number.limit(text, at)?);
+                    let start = skip_blanks(text, at);
+                    let limit = number.limit(text, at)?;
                     let (mut value, end) = self.locale.symbols.read(limit, start)?;
                     if let Some(century) = &self.century
                         && number.is_short_year()

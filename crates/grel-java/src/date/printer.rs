@@ -45,7 +45,8 @@ impl Printer {
     /// `None` if a field is wider than its padding.
     #[inline]
     pub fn print<'a>(&self, date: Date, arena: &'a Arena) -> Option<&'a str> {
-        let (moment, mut text) = (Moment { date, civil: date.civil() }, arena.text_buf(self.usual_length));
+        let moment = Moment { date, civil: date.civil() };
+        let mut text = arena.text_buf(self.usual_length);
         for step in &self.steps {
             match *step {
                 Step::Literal(character) => text.push(character),
@@ -109,7 +110,8 @@ impl Moment {
 
     fn derived(&self, quantity: Quantity) -> i64 {
         let Civil { year, month, day, hour, minute, second, nanosecond } = self.civil;
-        let (hour, nanosecond) = (i64::from(hour), i64::from(nanosecond));
+        let hour = i64::from(hour);
+        let nanosecond = i64::from(nanosecond);
         let of_day = ((hour * 60 + i64::from(minute)) * 60 + i64::from(second)) * 1_000_000_000 + nanosecond;
         // A week belongs to the year of its last day.
         let saturday = || local_day(self.date) + 6 - weekday(self.date) as i64 % 7;
@@ -207,7 +209,8 @@ mod tests {
 
     #[test]
     fn short_numbers_are_written_as_any_number_is() {
-        let (arena, printer) = (Arena::default(), Printer::new("uu uuuu").unwrap());
+        let arena = Arena::default();
+        let printer = Printer::new("uu uuuu").unwrap();
         for year in -200..10_200 {
             let date = Date::from_unix(days_from_civil(year, 1, 1) * 86_400, 0, 0).unwrap();
             let mut expected = arena.text_buf(16);

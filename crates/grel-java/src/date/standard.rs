@@ -20,8 +20,10 @@ fn read_iso(mut text: Cursor<'_>) -> Option<Date> {
         (Some(-1), digits) if (4..=10).contains(&digits.len()) && value(digits) != 0 => -value(digits),
         _ => return None,
     };
-    let (month, day) = (text.after(b"-")?, text.after(b"-")?);
-    let (hour, minute) = (text.after(b"Tt")?, text.after(b":")?);
+    let month = text.after(b"-")?;
+    let day = text.after(b"-")?;
+    let hour = text.after(b"Tt")?;
+    let minute = text.after(b":")?;
     let second = text.after(b":");
     let fraction = if second.is_some() && text.skip(b".") { text.digits() } else { &[] };
     let nanosecond = 10u32.pow(9usize.checked_sub(fraction.len())? as u32) * value(fraction) as u32;
@@ -54,11 +56,16 @@ fn read_xml_schema(mut text: Cursor<'_>, arena: &Arena) -> Option<Date> {
         _ => text.0,
     };
     // `like_year` has the same leap day as the year as it was written.
-    let (mut year, mut like_year, mut month, mut day, mut time) = (1970, 2000, None, None, 0);
+    let mut year = 1970;
+    let mut like_year = 2000;
+    let mut month = None;
+    let mut day = None;
+    let mut time = 0;
     match text.0 {
         [_, _, b':', ..] => time = read_xml_time(&mut text)?,
         [b'-', b'-', digits @ .., b'-', b'-'] if digits.len() == 2 => {
-            (month, text.0) = (Some(Cursor(digits).two_digits()?), &[]);
+            month = Some(Cursor(digits).two_digits()?);
+            text.0 = &[];
         }
         [b'-', b'-', rest @ ..] => {
             text.0 = &text.0[if rest.starts_with(b"-") { 2 } else { 1 }..];
@@ -72,15 +79,18 @@ fn read_xml_schema(mut text: Cursor<'_>, arena: &Arena) -> Option<Date> {
             if digits.len() < 4 || digits.iter().all(|&digit| digit == b'0') {
                 return None;
             }
-            (year, like_year) = (value(digits) as i32, value(&digits[digits.len() - 4..]));
+            year = value(digits) as i32;
+            like_year = value(&digits[digits.len() - 4..]);
             year = if is_before_christ { 1i32.wrapping_sub(year) } else { year };
-            (month, day) = (text.after(b"-"), text.after(b"-"));
+            month = text.after(b"-");
+            day = text.after(b"-");
             if day.is_some() && text.skip(b"T") {
                 time = read_xml_time(&mut text)?;
             }
         }
     }
-    let (month, day) = (month.unwrap_or(1), day.unwrap_or(1));
+    let month = month.unwrap_or(1);
+    let day = day.unwrap_or(1);
     if !text.0.is_empty()
         || !(1..=12).contains(&month)
         || !(1..=days_in_month(like_year, month)).contains(&day)

@@ -113,7 +113,8 @@ impl Zone {
 pub(super) fn read_offset(text: &str, shapes: &[&str]) -> Option<(Zone, usize)> {
     let sign = [("+", 60), ("-", -60)].iter().find(|(sign, _)| text.starts_with(sign))?.1;
     shapes.iter().find_map(|shape| {
-        let (mut hours, mut minutes) = (0, 0);
+        let mut hours = 0;
+        let mut minutes = 0;
         for (wanted, given) in shape.bytes().zip(text.as_bytes().get(1..=shape.len())?) {
             match (wanted, given) {
                 (b'h', b'0'..=b'9') => hours = hours * 10 + i32::from(given - b'0'),
@@ -189,8 +190,8 @@ fn standard_offset(rules: &TimeZone, instant: Timestamp) -> i32 {
     let standard = |change: jiff::tz::TimeZoneTransition<'_>| {
         (!change.dst().is_dst()).then(|| change.offset().seconds())
     };
-    let (before, after) =
-        (rules.preceding(instant).find_map(standard), rules.following(instant).find_map(standard));
+    let before = rules.preceding(instant).find_map(standard);
+    let after = rules.following(instant).find_map(standard);
     let usual = offset - 3600;
     if after == Some(usual) { usual } else { before.filter(|&before| before < offset).unwrap_or(usual) }
 }

@@ -16,8 +16,8 @@ pub(super) fn print<'a>(field: &Field, number: f64, arena: &'a Arena) -> Printed
         return Printed { sign, ..hexadecimal(number.abs(), field.precision, arena) };
     }
     let (digits, exponent) = shortest_decimal(number);
-    let (decimal, precision) =
-        (Decimal { digits, exponent: exponent.into() }, field.precision.unwrap_or(6) as i64);
+    let decimal = Decimal { digits, exponent: exponent.into() };
+    let precision = field.precision.unwrap_or(6) as i64;
     let mut body = arena.text_buf(32);
     match field.conversion {
         'f' => decimal.write_plain(precision, field, &mut body),
@@ -63,7 +63,8 @@ impl Decimal {
 
     fn write_plain(self, decimals: i64, field: &Field, text: &mut TextBuf<'_>) {
         let rounded = self.rounded(-decimals);
-        let (magnitude, mut buffer) = (rounded.magnitude(), itoa::Buffer::new());
+        let magnitude = rounded.magnitude();
+        let mut buffer = itoa::Buffer::new();
         let leading = repeat_n('0', (-magnitude).max(0) as usize);
         let mut digits = leading.chain(buffer.format(rounded.digits).chars()).chain(repeat('0'));
         field.push_whole(&mut digits, magnitude.max(0) as usize + 1, text);
@@ -86,10 +87,12 @@ impl Decimal {
 fn hexadecimal(size: f64, precision: Option<usize>, arena: &Arena) -> Printed<'_> {
     const FRACTION: u64 = (1 << 52) - 1;
     let places = precision.map_or(0, |places| places.max(1));
-    let (mut bits, mut bias) = (size.to_bits(), 1023);
+    let mut bits = size.to_bits();
+    let mut bias = 1023;
     if (1..13).contains(&places) && size != 0.0 {
         if size.is_subnormal() {
-            (bits, bias) = ((size * (1_u64 << 54) as f64).to_bits(), bias + 54);
+            bits = (size * (1_u64 << 54) as f64).to_bits();
+            bias += 54;
         }
         // To the nearest, ties to even. A carry runs on into the exponent.
         let dropped = 52 - 4 * places;

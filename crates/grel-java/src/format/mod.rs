@@ -111,7 +111,8 @@ impl Field {
             'o' => ("", "0", arena.print(format_args!("{bits:o}"))),
             'x' => ("", "0x", arena.print(format_args!("{bits:x}"))),
             _ => {
-                let (mut buffer, mut body) = (itoa::Buffer::new(), arena.text_buf(32));
+                let mut buffer = itoa::Buffer::new();
+                let mut body = arena.text_buf(32);
                 let digits = buffer.format(number.unsigned_abs());
                 self.push_whole(digits.chars(), digits.len(), &mut body);
                 (self.sign(number < 0), "", body.finish())

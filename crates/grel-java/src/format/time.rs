@@ -14,10 +14,12 @@ pub(super) fn print(part: char, milliseconds: i64, arena: &Arena) -> &str {
 }
 
 fn write_part(f: &mut fmt::Formatter<'_>, part: char, milliseconds: i64) -> fmt::Result {
-    let (days, clock) = (milliseconds.div_euclid(DAY), milliseconds.rem_euclid(DAY));
+    let days = milliseconds.div_euclid(DAY);
+    let clock = milliseconds.rem_euclid(DAY);
     let (year, month, day, day_of_year) = calendar(days);
     let year = if year > 0 { year } else { 1 - year };
-    let (month_name, weekday) = (MONTHS[month as usize - 1], WEEKDAYS[(days + 3).rem_euclid(7) as usize]);
+    let month_name = MONTHS[month as usize - 1];
+    let weekday = WEEKDAYS[(days + 3).rem_euclid(7) as usize];
     let hour = clock / 3_600_000;
     let mut compose = |parts: &str| {
         parts.chars().try_for_each(|part| {

@@ -72,7 +72,8 @@ mod tests {
 
     #[test]
     fn automata_that_come_later_count_too() {
-        let (mut cache, mut limits) = (Cache::default(), Limits::default());
+        let mut cache = Cache::default();
+        let mut limits = Limits::default();
         limits.regex_size = 50_000;
         for index in 0..100 {
             let compiled = cache.get(&format!("(?:a|a)*b{{300}}{index}"), &limits);

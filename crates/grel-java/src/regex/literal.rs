@@ -13,12 +13,14 @@ pub(super) const NEAR: usize = 64;
 /// Where `needle` first stands in `text`, from the byte `from` on.
 #[inline(always)]
 pub fn find(text: &str, needle: &str, from: usize) -> Option<usize> {
-    let (text, needle) = (text.as_bytes(), needle.as_bytes());
+    let text = text.as_bytes();
+    let needle = needle.as_bytes();
     let (Some(&first), Some(&last)) = (needle.first(), needle.last()) else {
         return (from <= text.len()).then_some(from);
     };
     let starts = (text.len() + 1).checked_sub(needle.len())?;
-    let (mut at, near) = (from, starts.min(from + NEAR));
+    let mut at = from;
+    let near = starts.min(from + NEAR);
     while at < near {
         let mut differences = word_at(text, at) ^ (ONES * u64::from(first));
         if needle.len() > 1 {

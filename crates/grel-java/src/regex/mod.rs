@@ -109,7 +109,8 @@ impl Regex {
                 // An empty match at the very start cuts nothing off.
                 end == 0 || {
                     let piece = halves::slice(text, start..cut, arena);
-                    (start, cuts_left) = (end, cuts_left - 1);
+                    start = end;
+                    cuts_left -= 1;
                     visit(piece) && cuts_left > 0
                 }
             })?;

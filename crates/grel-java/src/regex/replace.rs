@@ -91,7 +91,9 @@ pub(super) fn replace_bytes<'a>(
         [byte] => Some(byte),
         _ => return None,
     };
-    let (output, mut length, mut in_run) = (arena.slice(text.as_bytes()), 0, false);
+    let output = arena.slice(text.as_bytes());
+    let mut length = 0;
+    let mut in_run = false;
     if let Some(replacement) = replacement {
         for byte in text.bytes() {
             let is_member = is_member(byte);
@@ -167,7 +169,8 @@ fn reference<'t>(text: &'t str, regex: &Regex) -> Result<(usize, &'t str), Strin
     let mut length = 1;
     while let Some(longer) = digits.next().map(|digit| group * 10 + digit).filter(|&it| it <= regex.groups())
     {
-        (group, length) = (longer, length + 1);
+        group = longer;
+        length += 1;
     }
     Ok((group, &text[length..]))
 }

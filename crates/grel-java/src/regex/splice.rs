@@ -70,7 +70,8 @@ impl<'a> Splice<'a> {
     /// Halves that meet again make their character whole.
     #[cold]
     fn copy_through_pair(&mut self, mut range: Range<usize>) {
-        let (text, open_pair) = (self.text, self.open_pair);
+        let text = self.text;
+        let open_pair = self.open_pair;
         let output = self.output();
         if open_pair == Some((range.start, output.len())) && output.ends_with(halves::HALF) {
             output.truncate(output.len() - halves::HALF.len());

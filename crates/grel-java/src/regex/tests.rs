@@ -10,7 +10,8 @@ fn regex(pattern: &str) -> Regex {
 
 /// The text with its matches replaced, or else the error.
 fn replaced(pattern: &str, text: &str, replacement: &str) -> String {
-    let (regex, arena) = (regex(pattern), Arena::default());
+    let regex = regex(pattern);
+    let arena = Arena::default();
     match Template::new(replacement, &regex).map(|template| regex.replace(text, &template, &arena)) {
         Ok(result) => result.map_or_else(|fault| Val::from(fault).to_string(), str::to_owned),
         Err(fault) => fault,
@@ -183,7 +184,8 @@ fn a_long_text_needs_no_stack() {
 fn a_long_text_alone_does_not_reach_the_backtracking_limit() {
     let mut limits = Limits::default();
     limits.regex_backtracking = 100;
-    let (arena, text) = (Arena::new(limits), "x12 ".repeat(10_000) + "x1y");
+    let arena = Arena::new(limits);
+    let text = "x12 ".repeat(10_000) + "x1y";
     assert!(regex(r"(?<=x)\d+y").is_match(&text, &arena).unwrap());
 }
 
@@ -191,7 +193,8 @@ fn a_long_text_alone_does_not_reach_the_backtracking_limit() {
 fn searching_counts_against_the_step_limit() {
     let mut limits = Limits::default();
     limits.steps = 10_000;
-    let (arena, text) = (Arena::new(limits), "a".repeat(100_000));
+    let arena = Arena::new(limits);
+    let text = "a".repeat(100_000);
     let fault = regex("a*b|a").replace_with_text(&text, "", &arena).unwrap_err();
     assert!(Val::from(fault).to_string().contains("limit of 10000 steps"));
 }

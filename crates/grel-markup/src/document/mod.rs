@@ -70,7 +70,8 @@ impl Document {
 
     /// An empty document. Its nodes, from the root on, are then pushed in order, and it is finished.
     pub(super) fn new(syntax: Syntax, base: &str, nodes: usize, bytes: usize) -> Document {
-        let (entries, strings) = (Vec::with_capacity(nodes), String::with_capacity(bytes));
+        let entries = Vec::with_capacity(nodes);
+        let strings = String::with_capacity(bytes);
         Document { syntax, entries, attributes: Vec::new(), strings, base: base.to_owned() }
     }
 
@@ -81,7 +82,8 @@ impl Document {
         attributes: impl Iterator<Item = Attribute<'text>>,
         arena: &'a Arena,
     ) -> Result<NodeId, Fault<'a>> {
-        let (id, first_attribute) = (self.entries.len(), self.attributes.len());
+        let id = self.entries.len();
+        let first_attribute = self.attributes.len();
         let text = self.store(text);
         for Attribute { name, value } in attributes {
             let spans = (self.store(name), value.map(|value| self.store(value)));
@@ -115,7 +117,8 @@ impl Document {
             self.entries[parent].end = end.max(self.entries[parent].end);
         }
         for parent in 0..self.entries.len() {
-            let (mut child, mut previous) = (parent + 1, Document::ROOT);
+            let mut child = parent + 1;
+            let mut previous = Document::ROOT;
             while child < self.entries[parent].end {
                 if self.node(child).is_element() {
                     self.entries[child].previous_element = std::mem::replace(&mut previous, child);
@@ -142,7 +145,8 @@ impl Document {
         let mut copy = Document::new(self.syntax, &self.base, self.entries.len(), self.strings.len());
         let mut new_ids = Vec::with_capacity(self.entries.len());
         for (id, entry) in self.entries.iter().enumerate() {
-            let (node, owner) = (self.node(id), self.node(entry.parent));
+            let node = self.node(id);
+            let owner = self.node(entry.parent);
             let mut parent = new_ids.get(owner.id).copied().unwrap_or(Document::ROOT);
             if node.is_text() && owners.binary_search(&owner.id).is_ok() {
                 let wrapper =

@@ -10,7 +10,8 @@ use crate::document::{Document, Kind, NodeId, Syntax, check_depth};
 use crate::print::Printer;
 
 pub(super) fn parse<'a>(text: &'a str, arena: &'a Arena) -> Result<Draft<'a>, Fault<'a>> {
-    let (mut tokens, mut draft) = (Tokenizer::new(text, arena), Draft::new(arena));
+    let mut tokens = Tokenizer::new(text, arena);
+    let mut draft = Draft::new(arena);
     let mut open: Vec<(NodeId, &str)> = Vec::new();
     loop {
         arena.spend(1 + open.len().min(SEARCH_DEPTH) / 32)?;

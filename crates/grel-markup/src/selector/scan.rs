@@ -37,7 +37,10 @@ pub(super) fn step(text: &str) -> Result<(&str, &str), &str> {
 /// after a backslash, or between a regular expression's `\Q` and `\E`.
 pub(super) fn bracketed(text: &str) -> Option<(&str, &str)> {
     let (open, close) = if text.starts_with('[') { (b'[', b']') } else { (b'(', b')') };
-    let (mut depth, mut quote, mut is_literal, mut previous) = (0_usize, None, false, 0);
+    let mut depth = 0_usize;
+    let mut quote = None;
+    let mut is_literal = false;
+    let mut previous = 0;
     for (index, byte) in text.bytes().enumerate() {
         match (std::mem::replace(&mut previous, byte), byte) {
             (b'\\', b'Q' | b'E') => is_literal = byte == b'Q',

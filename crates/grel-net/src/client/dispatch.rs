@@ -152,7 +152,8 @@ impl Dispatcher {
         let State { lanes, health, end, .. } = &mut *state;
         for (name, lane) in lanes {
             while lane.workers < self.width(name, health).min(lane.queue.len()) {
-                let (dispatcher, name) = (Arc::clone(self), name.clone());
+                let dispatcher = Arc::clone(self);
+                let name = name.clone();
                 match std::thread::Builder::new().spawn(move || dispatcher.work(&name)) {
                     Ok(_) => lane.workers += 1,
                     Err(_) if lane.workers > 0 => break,

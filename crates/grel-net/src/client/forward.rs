@@ -44,7 +44,8 @@ impl Connector for Forwarding {
         let login = proxy.username().map(|name| format!("{name}:{}", proxy.password().unwrap_or_default()));
         let login =
             login.map(|login| format!("Proxy-Authorization: Basic {}\r\n", BASE64_STANDARD.encode(login)));
-        let (origin, login) = (format!("http://{host}"), login.unwrap_or_default());
+        let origin = format!("http://{host}");
+        let login = login.unwrap_or_default();
         Ok(self
             .usual
             .connect(&to_proxy, None)?

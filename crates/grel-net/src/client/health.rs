@@ -36,12 +36,14 @@ impl Health {
     }
 
     pub(super) fn answered(&mut self) {
-        (self.strikes, self.failing_since) = (0, None);
+        self.strikes = 0;
+        self.failing_since = None;
     }
 
     /// Notes that a request's try of this number failed, and says when to make the next, if at all.
     pub(super) fn failed(&mut self, fault: &Fault, tries: u32, back_off: Duration) -> Option<Instant> {
-        let (now, back_off) = (Instant::now(), back_off * (1 << (tries - 1)));
+        let now = Instant::now();
+        let back_off = back_off * (1 << (tries - 1));
         let (strikes, most_tries, wait) = match *fault {
             Fault::Lasting(_) | Fault::OfBatch(..) => (1, 1, back_off),
             Fault::Passing(_) => (1, if self.strikes < DOUBTFUL { 4 } else { 1 }, back_off),

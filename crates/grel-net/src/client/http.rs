@@ -107,8 +107,8 @@ impl Http {
 
     fn agent(&self, proxy: Option<Proxy>) -> Agent {
         // The machine's own authorities serve an institution's hosts, and Mozilla's a machine that has none.
-        let (own, usual) =
-            (rustls_native_certs::load_native_certs().certs, webpki_root_certs::TLS_SERVER_ROOT_CERTS);
+        let own = rustls_native_certs::load_native_certs().certs;
+        let usual = webpki_root_certs::TLS_SERVER_ROOT_CERTS;
         let roots = own.iter().chain(usual).map(|root| Certificate::from_der(root).to_owned());
         #[allow(
             deprecated,

@@ -39,7 +39,8 @@ impl Question {
     pub(super) fn new(errand: &Arc<Errand>, text: &str, label: &str) -> Question {
         let mut headers: Vec<_> = errand.headers.map().iter().collect();
         headers.sort_by_key(|(name, _)| name.as_str());
-        let (mut open, mut secret) = (Vec::new(), Vec::new());
+        let mut open = Vec::new();
+        let mut secret = Vec::new();
         for (name, value) in headers {
             if value.is_sensitive() { &mut secret } else { &mut open }
                 .extend([name.as_ref(), value.as_bytes()]);

@@ -75,8 +75,10 @@ impl Dispatcher {
 
     /// Makes one hop, in its turn, and again while that may help.
     fn persist(&self, errand: &Errand, request: &Request<'_>) -> Result<Reply, Failure> {
-        let (host, is_paced) = (Host::of_url(&request.url), !errand.delay.is_zero());
-        let (mut tries, mut earliest) = (0, Instant::now());
+        let host = Host::of_url(&request.url);
+        let is_paced = !errand.delay.is_zero();
+        let mut tries = 0;
+        let mut earliest = Instant::now();
         loop {
             let due = |state: &mut State| {
                 let paced = state.paced.filter(|_| is_paced).map(|latest| latest + errand.delay);

@@ -142,7 +142,8 @@ impl<'a> Batch<'a> {
         arena: &'a Arena,
     ) -> Self {
         let (chunk, chunk_rows) = chunk.unzip();
-        let (stored_rows, chunk_rows) = ((tags.len(), None), chunk_rows.unwrap_or_default());
+        let stored_rows = (tags.len(), None);
+        let chunk_rows = chunk_rows.unwrap_or_default();
         let mut batch = Batch { tags, chunk, chunk_rows, stored_rows, ..Batch::empty(arena) };
         for (slot, origin) in origins {
             let slot = batch.slot(slot);
@@ -236,7 +237,8 @@ impl<'a> Batch<'a> {
     /// A column's cells, leaving it blank.
     pub(crate) fn take(&mut self, slot: usize) -> Vec<Val<'a>> {
         let cells = self.lend(slot);
-        (self.slots[slot].source, self.index) = (None, None);
+        self.slots[slot].source = None;
+        self.index = None;
         cells
     }
 
@@ -251,7 +253,8 @@ impl<'a> Batch<'a> {
     /// recipe may ask thousands of times in a row.
     pub(crate) fn rows_with(&mut self, slot: usize, text: &str) -> Vec<u32> {
         if self.index.as_ref().is_none_or(|(indexed, _)| *indexed != slot) {
-            let (arena, mut rows) = (self.arena, HashMap::<_, Vec<u32>>::default());
+            let arena = self.arena;
+            let mut rows = HashMap::<_, Vec<u32>>::default();
             for (row, cell) in (0..).zip(self.columns(&[slot])[0]).filter(|(_, cell)| !cell.plain().is_null())
             {
                 rows.entry(cell.plain().printed(arena)).or_default().push(row);
@@ -373,7 +376,8 @@ impl<'a> Batch<'a> {
         encoder: &Encoder,
         slots: &[usize],
     ) -> Result<Encoded, grel_table::Error> {
-        let (arena, tags) = (self.arena, self.tags.clone());
+        let arena = self.arena;
+        let tags = self.tags.clone();
         let (chunk, rows, columns) = self.output(slots);
         encoder.encode_marked(chunk, rows, &columns, &|row| tags[row].marks(), arena)
     }

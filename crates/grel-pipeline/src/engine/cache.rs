@@ -81,7 +81,9 @@ impl Caches {
     pub(super) fn take(&self, rows: usize) -> Cache {
         let idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
         let mut cache = idle.unwrap_or_else(|| Cache::new(State::Timing(3), self.budget.clone()));
-        (cache.started, cache.asked, cache.found) = (Instant::now(), rows as u32, 0);
+        cache.started = Instant::now();
+        cache.asked = rows as u32;
+        cache.found = 0;
         cache
     }
 
@@ -205,7 +207,8 @@ mod tests {
 
     #[test]
     fn recalls_what_it_learnt_and_turns_off_on_values_that_never_repeat() {
-        let (arena, budget) = (Arena::default(), CacheBudget::default());
+        let arena = Arena::default();
+        let budget = CacheBudget::default();
         let caches = Caches::new(budget.clone());
         let mut cache = Cache::new(State::Learning, budget.clone());
         let results = [("a", Val::from("a")), ("b", "B".into()), ("", 1.5.into()), ("7", Val::count(1))];

@@ -156,7 +156,8 @@ pub(super) fn read_plain<'a>(bytes: &mut &'a [u8]) -> Val<'a> {
         LONG => return Val::Int(read_word(bytes) as i64, Width::Long),
         FLOAT => return Val::Float(f64::from_bits(read_word(bytes))),
         DATE => {
-            let (seconds, rest) = (read_word(bytes), read_word(bytes));
+            let seconds = read_word(bytes);
+            let rest = read_word(bytes);
             return Date::from_unix(seconds as i64, (rest >> 32) as u32, rest as i32).into();
         }
 
@@ -173,7 +174,8 @@ mod tests {
     #[test]
     fn every_kind_of_cell_comes_back() {
         let arena = Arena::unlimited();
-        let (long, date) = ("é".repeat(123), "1969-12-31T23:59:59.5-05:30".parse::<Date>().unwrap());
+        let long = "é".repeat(123);
+        let date = "1969-12-31T23:59:59.5-05:30".parse::<Date>().unwrap();
         let cells = [
             Val::Null,
             true.into(),

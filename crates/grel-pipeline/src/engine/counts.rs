@@ -27,7 +27,8 @@ impl Counter {
 
     /// Counts some rows, given the result of each.
     pub fn add<'a>(&self, results: &[Val<'a>], arena: &'a Arena) -> Result<(), Error> {
-        let (mut keyed, mut key) = (Keyed::default(), Vec::new());
+        let mut keyed = Keyed::default();
+        let mut key = Vec::new();
         for &result in results {
             for_each_choice(result.plain(), arena, |choice| {
                 key.clear();
@@ -156,7 +157,8 @@ impl Values {
                 key,
             )
         };
-        let (one, other) = (rank(one), rank(other));
+        let one = rank(one);
+        let other = rank(other);
         let numbers = || {
             (one.1.is_some().cmp(&other.1.is_some()))
                 .then(one.1.unwrap_or(0.0).total_cmp(&other.1.unwrap_or(0.0)))

@@ -38,7 +38,9 @@ impl<'a> Evaluating<'a> {
         chosen: &[u32],
         work: &Work<'a>,
     ) -> Self {
-        let (program, scratch, cells) = (&expression.program, work.scratch, batch.arena());
+        let program = &expression.program;
+        let scratch = work.scratch;
+        let cells = batch.arena();
         let reads = program.reads();
         let rows = if reads.needs_row() {
             views(program.inputs(), program.columns(), reads.record, batch)
@@ -57,7 +59,9 @@ impl<'a> Evaluating<'a> {
     }
 
     pub(super) fn put_texts(&mut self, rows: &mut Vec<u32>, cells: &mut [Val<'a>]) {
-        let (mut results, mut traps, mut left) = (Vec::new(), Vec::new(), Vec::new());
+        let mut results = Vec::new();
+        let mut traps = Vec::new();
+        let mut left = Vec::new();
         let ahead = self.ahead.0.as_slice().iter().zip(self.ahead.1.as_slice());
         for ((result, &trap), row) in ahead.zip(rows.drain(..self.ahead.0.len())) {
             match *result {
@@ -128,7 +132,8 @@ impl<'a> Evaluating<'a> {
 
     #[cold]
     fn run_apart(&mut self, row: usize, value: Val<'a>, recon: Option<&Recon<'_>>) -> Val<'a> {
-        let (scratch, tables) = (Arena::new(*self.scratch.limits()), Lookup::new(&self.expression.lookups));
+        let scratch = Arena::new(*self.scratch.limits());
+        let tables = Lookup::new(&self.expression.lookups);
         let mut evaluator = self.expression.program.evaluator(&scratch, Some(&tables));
         evaluator.use_recon(recon);
         let result = evaluator.run(value, self.rows.get(row));
@@ -193,8 +198,10 @@ fn by_column<'a>(
     (cells, all_views): (&[Val<'a>], &'a [RowView<'a>]),
     chosen: &[u32],
 ) -> (Vec<Val<'a>>, Vec<Traps>) {
-    let (mut results, mut traps) = (Vec::with_capacity(chosen.len()), vec![Traps::default(); chosen.len()]);
-    let (mut gathered, mut views) = (Vec::new(), Vec::new());
+    let mut results = Vec::with_capacity(chosen.len());
+    let mut traps = vec![Traps::default(); chosen.len()];
+    let mut gathered = Vec::new();
+    let mut views = Vec::new();
     for (rows, traps) in chosen.chunks(Evaluator::COLUMN).zip(traps.chunks_mut(Evaluator::COLUMN)) {
         let span = cells.get(rows[0] as usize..=rows[rows.len() - 1] as usize);
         let values = span.filter(|span| span.len() == rows.len()).unwrap_or_else(|| {
@@ -226,7 +233,9 @@ pub(super) fn views<'a>(
     with_records: bool,
     batch: &mut Batch<'a>,
 ) -> &'a [RowView<'a>] {
-    let (arena, length, first_row) = (batch.arena(), batch.len(), batch.first_row);
+    let arena = batch.arena();
+    let length = batch.len();
+    let first_row = batch.first_row;
     let columns = batch.columns(slots);
     let cells = arena.list((0..length).map(|row| arena.list(columns.iter().map(|column| column[row]))));
     let groups = if with_records { &batch.grouping.records[..] } else { &[] };

@@ -53,9 +53,11 @@ fn push_number(mut number: u64, out: &mut Vec<u8>) {
 /// Takes a number that has seven bits in each byte.
 #[inline]
 pub(super) fn number(bytes: &mut &[u8]) -> u64 {
-    let (mut number, mut shift) = (0, 0);
+    let mut number = 0;
+    let mut shift = 0;
     while let Some(&byte) = bytes.split_off_first() {
-        (number, shift) = (number | u64::from(byte & 0x7F) << shift, shift + 7);
+        number |= u64::from(byte & 0x7F) << shift;
+        shift += 7;
         if byte < 0x80 {
             break;
         }
@@ -91,16 +93,19 @@ impl Scheme {
     }
 
     pub(crate) fn merged(&self, Keyed { bytes }: &Keyed) -> Merged {
-        let (mut rest, mut places) = (&bytes[..], Vec::new());
+        let mut rest = &bytes[..];
+        let mut places = Vec::new();
         while let (start, Some((key, _))) = (bytes.len() - rest.len(), entry(&mut rest)) {
             places.push(u128::from(self.hasher.hash_one(key)) << 64 | start as u128);
         }
         places.sort_unstable();
         let at = |place: &u128| entry(&mut &bytes[*place as u64 as usize..]).unwrap_or_default();
-        let (mut merged, mut value) = (Merged::default(), Vec::new());
+        let mut merged = Merged::default();
+        let mut value = Vec::new();
         merged.bytes.reserve(bytes.len());
         for alike in places.chunk_by_mut(|one, next| one >> 64 == next >> 64) {
-            let (hash, (first_key, first_value)) = ((alike[0] >> 64) as u64, at(&alike[0]));
+            let hash = (alike[0] >> 64) as u64;
+            let (first_key, first_value) = at(&alike[0]);
             if alike.len() == 1 {
                 merged.places.push((hash, merged.bytes.len()));
                 push_entry(first_key, first_value, &mut merged.bytes);
@@ -163,8 +168,8 @@ impl IndexBuilder {
     ) -> io::Result<Vec<T>> {
         let partitions = Vec::from_iter(self.partitions.drain(..).map(std::sync::Mutex::new));
         let work = |partition: usize| {
-            let ((full, open), mut all) =
-                (std::mem::take(&mut *super::lock(&partitions[partition])), Keyed::default());
+            let (full, open) = std::mem::take(&mut *super::lock(&partitions[partition]));
+            let mut all = Keyed::default();
             for blob in full {
                 all.bytes.extend_from_slice(&blob.bytes()?);
             }

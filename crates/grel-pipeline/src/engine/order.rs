@@ -42,7 +42,8 @@ pub(crate) struct Number {
 
 impl InOrder for Number {
     fn run<'a>(&mut self, batch: &mut Batch<'a>, _: &mut Work<'a>) -> Result<(), Error> {
-        (batch.first_row, batch.first_record) = (self.rows, self.records);
+        batch.first_row = self.rows;
+        batch.first_record = self.records;
         batch.ends_table = batch.is_last && self.reaches_end;
         self.rows += batch.len();
         self.records += batch.grouping.records.len();
@@ -82,7 +83,8 @@ impl InOrder for Distinct {
             let known = self.seen.len();
             let first = *self.seen.entry(hash).or_insert(check);
             if first != check {
-                let (arena, tag) = (batch.arena(), batch.tags[row as usize]);
+                let arena = batch.arena();
+                let tag = batch.tags[row as usize];
                 let cells = arena.list(batch.columns(&self.slots).iter().map(|column| column[row as usize]));
                 work.count(Event::Trouble(TroubleKind::FalseDuplicate), tag, None, Val::Array(cells));
             }

@@ -229,8 +229,9 @@ where
     fn work(&self) -> Totals {
         // Without this, a panic in one thread would leave the others waiting for its batch for ever.
         let _alarm = OnPanic(|| self.fail(0, Error::Cancelled));
-        let (mut cells, mut scratch, mut totals) =
-            (Arena::unlimited(), Arena::new(self.limits), Totals::default());
+        let mut cells = Arena::unlimited();
+        let mut scratch = Arena::new(self.limits);
+        let mut totals = Totals::default();
         while let Some((number, rows_before, piece)) = self.take() {
             cells.reset();
             scratch.reset();
@@ -271,7 +272,8 @@ where
     /// The next batch's number, the input rows before it, and its piece, which the last batch lacks.
     fn take(&self) -> Option<(u64, u64, Result<Option<Piece>, Error>)> {
         let mut intake = lock(&self.intake);
-        let (number, rows_before) = (intake.next, intake.input_rows);
+        let number = intake.next;
+        let rows_before = intake.input_rows;
         if intake.is_done || !self.wait(number, |queue| number < queue.accepted + self.window) {
             return None;
         }

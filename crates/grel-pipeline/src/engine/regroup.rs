@@ -64,7 +64,8 @@ impl InOrder for Regroup {
             }
             return Ok(());
         }
-        let (slots, arena) = (self.held.slots.clone(), batch.arena());
+        let slots = self.held.slots.clone();
+        let arena = batch.arena();
         let earlier = unpack(arena.slice(&self.held.bytes), &slots, arena);
         self.held.bytes.clear();
         if let Some(start) = start.filter(|_| !batch.is_last) {

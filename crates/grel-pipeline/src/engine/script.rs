@@ -64,7 +64,9 @@ impl<'a> Answers<'a> {
     ) -> Result<Self, Error> {
         let CompiledScript { reads, inputs, columns, current, .. } = script;
         let rows = if reads.needs_row() { views(inputs, columns, reads.record, batch) } else { &[] };
-        let (tags, arena, by_row) = (batch.tags.clone(), batch.arena(), vec![Answer::default(); batch.len()]);
+        let tags = batch.tags.clone();
+        let arena = batch.arena();
+        let by_row = vec![Answer::default(); batch.len()];
         let mut answers = Answers { script, rows, tags, arena, by_row, latest: Answer::default() };
         let cells = batch.columns(current.as_slice()).pop();
         let with_cell = |&row: &u32| (row as usize, cells.map_or(Val::Null, |cells| cells[row as usize]));

@@ -43,7 +43,8 @@ pub(crate) fn searchable(
 }
 
 fn in_memory(rows: Store, columns: &Columns) -> Result<Table, Error> {
-    let (mut source, mut outcome) = (rows.read_alone(false), Ok(()));
+    let mut source = rows.read_alone(false);
+    let mut outcome = Ok(());
     let table = Table::build(Columns::new(columns.names()), |arena| {
         let mut rows = Vec::new();
         outcome = for_each_row(&mut source, columns.slots(), |tag, cells, _| {
@@ -71,8 +72,10 @@ impl Searched {
     fn index(&self, column: usize) -> io::Result<Index> {
         let scheme = Scheme::new(Merge::Append);
         let keyed = |batch: &mut Batch<'_>| {
-            let (arena, tags, mut keyed, mut bytes) =
-                (batch.arena(), batch.tags.clone(), Keyed::default(), Vec::new());
+            let arena = batch.arena();
+            let tags = batch.tags.clone();
+            let mut keyed = Keyed::default();
+            let mut bytes = Vec::new();
             let columns = batch.columns(self.columns.slots());
             for (row, key) in columns[column].iter().enumerate().filter(|(_, key)| !key.is_blank()) {
                 bytes.clear();
@@ -97,7 +100,8 @@ impl Outside for Searched {
         let mut bytes = index.as_ref().map_or(&[][..], |index| index.get(key.as_bytes(), arena));
         let mut rows = arena.list_buf(1);
         while !bytes.is_empty() && arena.overrun().is_none() {
-            let (tag, cells) = (Tag(read_word(&mut bytes)), arena.filled(self.columns.len(), Val::Null));
+            let tag = Tag(read_word(&mut bytes));
+            let cells = arena.filled(self.columns.len(), Val::Null);
             cells.fill_with(|| read_cell(&mut bytes, arena));
             let row = RowView::new(&self.in_order, cells, tag.input_row() as usize - 1);
             rows.push(Val::Part(Part::Row(arena.alloc(RowView { marks: tag.marks(), ..row }))));

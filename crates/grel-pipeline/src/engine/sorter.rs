@@ -186,7 +186,8 @@ impl Sorter {
         self.sorted().into_iter().try_for_each(|place| file.write_all(self.entry(place).whole()))?;
         self.file = Some(file.into_inner()?);
         self.runs.push(self.runs.last().map_or(0, |run| run.end)..self.size);
-        (self.batches, self.held) = (Vec::new(), 0);
+        self.batches = Vec::new();
+        self.held = 0;
         Ok(())
     }
 
@@ -268,7 +269,8 @@ impl Run {
                 return Ok(false);
             }
             self.buffer.drain(..std::mem::take(&mut self.at));
-            let (kept, more) = (self.buffer.len(), (self.unread.end - self.unread.start).min(PIECE as u64));
+            let kept = self.buffer.len();
+            let more = (self.unread.end - self.unread.start).min(PIECE as u64);
             self.buffer.resize(kept + more as usize, 0);
             file.seek(SeekFrom::Start(self.unread.start))?;
             file.read_exact(&mut self.buffer[kept..])?;

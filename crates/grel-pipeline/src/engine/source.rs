@@ -123,7 +123,8 @@ pub(crate) fn for_each_row(
         arena.reset();
         let opened = piece.open()?;
         let mut batch = opened.batch(0, &arena);
-        let (tags, mut cells) = (batch.tags.clone(), Vec::new());
+        let tags = batch.tags.clone();
+        let mut cells = Vec::new();
         let columns = batch.columns(slots);
         opened.check()?;
         for (row, tag) in tags.into_iter().enumerate() {

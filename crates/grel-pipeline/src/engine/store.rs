@@ -44,7 +44,8 @@ impl Stored {
         vault: &Arc<Vault>,
     ) -> Result<Stored, Error> {
         let keep = |bytes: &[u8]| vault.keep(bytes).map_err(Error::Temporary);
-        let (mut bytes, mut columns) = (Vec::new(), Vec::new());
+        let mut bytes = Vec::new();
+        let mut columns = Vec::new();
         for &slot in slots {
             let kept = match batch.origin(slot) {
                 Some(Origin::Chunk(column)) if may_leave => Kept::Left(column),
@@ -135,7 +136,8 @@ impl Store {
         number: usize,
         look: impl FnOnce(&mut Batch<'_>) -> T,
     ) -> Result<T, Error> {
-        let ((rows_before, stored), arena) = (&self.batches[number], Arena::unlimited());
+        let (rows_before, stored) = &self.batches[number];
+        let arena = Arena::unlimited();
         let seen = look(&mut stored.batch(None, Some(*rows_before), &arena));
         stored.check().map(|()| seen)
     }

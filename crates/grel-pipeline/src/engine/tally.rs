@@ -123,7 +123,8 @@ impl Tally {
     pub(crate) fn merge(&mut self, other: Tally) {
         for (key, other) in other.0 {
             let count = self.0.entry(key).or_default();
-            (count.all, count.blank) = (count.all + other.all, count.blank + other.blank);
+            count.all += other.all;
+            count.blank += other.blank;
             count.samples.extend(other.samples);
         }
     }

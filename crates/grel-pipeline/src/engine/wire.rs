@@ -10,7 +10,8 @@ use super::source::Piece;
 
 /// The rows one after another, and where each ends.
 pub(crate) fn pack_rows(batch: &mut Batch<'_>, slots: &[usize]) -> (Vec<u8>, Vec<usize>) {
-    let (tags, mut bytes) = (batch.tags.clone(), Vec::new());
+    let tags = batch.tags.clone();
+    let mut bytes = Vec::new();
     let columns = batch.columns(slots);
     let ends = tags.into_iter().enumerate().map(|(row, tag)| {
         write_row(tag, columns.iter().map(|column| column[row]), &mut bytes);

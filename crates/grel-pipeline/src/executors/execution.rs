@@ -178,8 +178,11 @@ impl<'j> Execution<'j> {
         let last_step = self.plan.stages[stages.clone()].last().map_or(0, |stage| stage.step);
         let expressions = self.compile(stages)?;
         self.passes += 1;
-        let (job, notes, number) = (self.job, &self.notes, self.passes);
-        let (network, read) = (&self.prepared.network, Mutex::new(source.progress()));
+        let job = self.job;
+        let notes = &self.notes;
+        let number = self.passes;
+        let network = &self.prepared.network;
+        let read = Mutex::new(source.progress());
         let goes_on = || {
             let (done, total) = *lock(&read);
             job.observer.progress(number, done, total)
@@ -236,7 +239,8 @@ impl<'j> Execution<'j> {
         let mut compiled: Vec<Option<Compiled>> = self.plan.expressions.iter().map(|_| None).collect();
         for stage in &self.plan.stages[stages] {
             for expression in &stage.expressions {
-                let (planned, options) = (&self.plan.expressions[expression.0], self.job.options);
+                let planned = &self.plan.expressions[expression.0];
+                let options = self.job.options;
                 let script = planned.as_script(&self.job.steps[stage.step]);
                 if let Some((script, python)) = script.zip(options.interpreter()) {
                     let script = CompiledScript::new(script, python, options.limits.memory);
@@ -257,7 +261,8 @@ impl<'j> Execution<'j> {
                             Error::Problems(error.diagnostics().iter().cloned().map(problem).collect())
                         },
                     )?;
-                let (tables, needs_records) = (self.job.options.tables.clone(), source.contains("record"));
+                let tables = self.job.options.tables.clone();
+                let needs_records = source.contains("record");
                 let mut found = Lookups { tables, counts: Vec::new(), needs_records };
                 for lookup in lookups {
                     let table = match lookup {

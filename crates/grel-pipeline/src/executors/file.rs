@@ -61,8 +61,8 @@ impl<'j> Opened<'j> {
     ) -> Result<Self, Error> {
         let mut options = prepared.job.options.read.clone();
         options.expected_columns.extend_from_slice(&prepared.required);
-        (options.scan_width, options.is_replay) =
-            (options.scan_width || scan_width, prepared.job.is_replay());
+        options.scan_width = options.scan_width || scan_width;
+        options.is_replay = prepared.job.is_replay();
         options.block_rows = prepared.has_large_cells.then_some(SHORT_BATCH);
         Ok(Opened::of(Reader::open(input, &options)?, prepared, name, keeps_reconciliations))
     }
@@ -113,14 +113,16 @@ impl<'j> Job<'j> {
     /// Does all of [`Job::write_table`] but the commit, for a caller that has other files to write first.
     pub fn prepare_table(self, input: Input, output: Output) -> Result<(Report, PendingOutput), Error> {
         self.check_name(&output)?;
-        let (stake, read) = (overlap::stake(&input, &output), &self.options.read);
+        let stake = overlap::stake(&input, &output);
+        let read = &self.options.read;
         self.with_output(input, output, |opened, output, overlap| {
-            let (mut options, reader) =
-                (self.write_options(&opened.origin(), &output, overlap), Arc::clone(&opened.reader));
+            let mut options = self.write_options(&opened.origin(), &output, overlap);
+            let reader = Arc::clone(&opened.reader);
             let is_cleaned = read.trim || read.guess_types || read.like_openrefine;
             let mut last = opened.start(options.format == Format::Parquet && !is_cleaned)?;
             overlap.check_guesses(&last.report()?)?;
-            (options.stake, options.lineage) = (stake, lock(&reader).lineage());
+            options.stake = stake;
+            options.lineage = lock(&reader).lineage();
             options.lineage.origins = last.plan().origins();
             let (report, sink) = self.write_rows(&mut last, output, &options)?;
             overlap.check_guesses(&report).map(|()| (report, sink))
@@ -137,7 +139,8 @@ impl<'j> Job<'j> {
         let mut options = options.clone();
         last.plan().add_project_settings(&mut options.lineage);
         let mut writer = Writer::create(output, &last.plan().names, &options)?;
-        let (encoder, columns) = (writer.encoder(), last.plan().columns.clone());
+        let encoder = writer.encoder();
+        let columns = last.plan().columns.clone();
         last.run(
             |batch, _| {
                 if self.options.read.like_openrefine {
@@ -215,8 +218,8 @@ impl<'j> Job<'j> {
         output: Output,
         run: impl Fn(Opened<'j>, Output, Overlap) -> Result<(Report, Sink), Error>,
     ) -> Result<(Report, PendingOutput), Error> {
-        let (overlap, is_project) =
-            (Overlap::of(&input, &output), self.asked_format(&output) == Some(Format::Project));
+        let overlap = Overlap::of(&input, &output);
+        let is_project = self.asked_format(&output) == Some(Format::Project);
         let path = if let Output::Path(path) = &output { Some(path.clone()) } else { None };
         if let Some((cache, path)) = self.options.cache.as_ref().zip(path.as_ref())
             && overlap::is_same_place(cache, path)
@@ -260,7 +263,8 @@ impl<'j> Job<'j> {
         keeps_reconciliations: bool,
         mut run: impl FnMut(Opened<'j>) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let (prepared, name) = (Prepared::new(self), table_name(&input));
+        let prepared = Prepared::new(self);
+        let name = table_name(&input);
         let limit_warning = saved_limit::warning(&input, &self.options.read, &prepared.required);
         let mut attempt = |input, scan_width| {
             let opened = Opened::new(&prepared, input, name.clone(), scan_width, keeps_reconciliations)?;
@@ -307,7 +311,8 @@ impl<'j> Job<'j> {
 
 impl Framing {
     fn write(&self, last: &mut LastPass<'_>, sink: &mut Sink) -> Result<(), Error> {
-        let (slot, mut is_first) = (last.plan().columns.slots()[0], true);
+        let slot = last.plan().columns.slots()[0];
+        let mut is_first = true;
         sink.put(self.prefix.as_bytes())?;
         last.run(
             |batch, _| {

@@ -121,7 +121,8 @@ struct Counting<T>(Expression, Arc<T>);
 
 impl<T: Tallying> Parallel for Counting<T> {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
-        let (mut results, rows) = (Vec::new(), batch.take_selection());
+        let mut results = Vec::new();
+        let rows = batch.take_selection();
         self.0.for_each(batch, &rows, work, |_, evaluated| {
             results.push(evaluated.result);
             Ok(())

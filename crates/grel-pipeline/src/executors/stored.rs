@@ -173,7 +173,8 @@ pub fn read_table(input: Input, read: &ReadOptions, run: &Options) -> Result<(Ta
     let prepared = Prepared::new(Job { steps: &[], options: &options, observer: &Silent });
     let mut opened =
         super::file::Opened::of(Reader::open(input, &options.read)?, &prepared, None, true).start(false)?;
-    let (vault, threads) = (Vault::new(run.memory_budget), grel_table::parallel::threads(run.threads));
+    let vault = Vault::new(run.memory_budget);
+    let threads = grel_table::parallel::threads(run.threads);
     let table =
         searchable(opened.store(&vault)?, &opened.plan().columns, &vault, run.memory_budget, threads)?;
     Ok((table, opened.notes()))

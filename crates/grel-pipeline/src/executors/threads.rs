@@ -67,7 +67,8 @@ impl<'j> LastPass<'j> {
 
     /// Runs the last pass, and holds its rows.
     pub(super) fn store(&mut self, vault: &Arc<Vault>) -> Result<Store, Error> {
-        let (end, columns) = (self.plan().stages.len(), Arc::clone(&self.plan().columns));
+        let end = self.plan().stages.len();
+        let columns = Arc::clone(&self.plan().columns);
         self.input = None;
         let mut store = self.hold(end, self.operators(end), columns.slots(), vault)?;
         store.drop_empty_batches();
@@ -77,8 +78,8 @@ impl<'j> LastPass<'j> {
     /// Runs the last pass, and counts the values of the column at a position.
     /// Unless it `is_typed`, the number 1 and the text "1" are one value.
     pub fn count(&mut self, position: usize, is_typed: bool) -> Result<Values, Error> {
-        let (counter, slot) =
-            (Counter::new(is_typed, &self.execution.vault), self.plan().columns.slots()[position]);
+        let counter = Counter::new(is_typed, &self.execution.vault);
+        let slot = self.plan().columns.slots()[position];
         self.run(|batch, _| counter.add(&batch.lend(slot), batch.arena()), Ok)?;
         counter.values(self.threads())
     }
@@ -98,10 +99,13 @@ impl<'j> LastPass<'j> {
 
     /// Runs the pass that a stage ends, and gives the rows for the next.
     fn run_through(&mut self, last: usize) -> Result<Box<dyn Source + 'j>, Error> {
-        let (mut operators, stage) = (self.operators(last), &self.plan().stages[last]);
-        let (slots, columns, options) =
-            (stage.slots(), Arc::clone(&stage.columns), self.execution.job.options);
-        let (vault, threads) = (Arc::clone(&self.execution.vault), self.threads());
+        let mut operators = self.operators(last);
+        let stage = &self.plan().stages[last];
+        let slots = stage.slots();
+        let columns = Arc::clone(&stage.columns);
+        let options = self.execution.job.options;
+        let vault = Arc::clone(&self.execution.vault);
+        let threads = self.threads();
         // Only counting and measuring can do without the columns that they do not read.
         let task = &self.execution.plan.stages[last].task;
         self.input.take_if(|_| !matches!(task, Task::Measure(_) | Task::Count(_)));
@@ -122,13 +126,15 @@ impl<'j> LastPass<'j> {
                 store
             }
             Task::Gather(gather) => {
-                let (gather, store) = (Arc::clone(gather), self.hold(last + 1, operators, &slots, &vault)?);
+                let gather = Arc::clone(gather);
+                let store = self.hold(last + 1, operators, &slots, &vault)?;
                 self.execution
                     .learn(Finding::Value(gather.run(&mut store.clone().read_alone(false))?.into()));
                 store
             }
             Task::Rebuild(rebuild) => {
-                let (rebuild, old) = (Arc::clone(rebuild), self.hold(last + 1, operators, &slots, &vault)?);
+                let rebuild = Arc::clone(rebuild);
+                let old = self.hold(last + 1, operators, &slots, &vault)?;
                 let step = self.plan().stages[last].step;
                 let mut tally = StepTally { tally: &mut self.execution.tally, step };
                 let (names, new) = rebuild.run(&mut old.read_alone(false), options, &mut tally)?;
@@ -173,7 +179,8 @@ impl<'j> LastPass<'j> {
         slots: &[usize],
         vault: &Arc<Vault>,
     ) -> Result<Store, Error> {
-        let (mut store, may_leave) = (Store::default(), self.input.is_some());
+        let mut store = Store::default();
+        let may_leave = self.input.is_some();
         let keep = |stored| {
             store.push(stored);
             Ok(())
@@ -194,8 +201,11 @@ impl<'j> LastPass<'j> {
             end,
             operators,
             |batch, work| {
-                let ((keys, groups), tags) = (keys.of(batch, work), batch.tags.clone());
-                let (columns, mut entries, mut start) = (batch.columns(&slots), Entries::default(), 0);
+                let (keys, groups) = keys.of(batch, work);
+                let tags = batch.tags.clone();
+                let columns = batch.columns(&slots);
+                let mut entries = Entries::default();
+                let mut start = 0;
                 for (end, rows) in groups {
                     entries.push(&keys[std::mem::replace(&mut start, end)..end], rows, &tags, &columns);
                 }

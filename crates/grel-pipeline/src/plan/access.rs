@@ -96,7 +96,8 @@ impl Plan {
     /// An error for each need that the options do not grant, at the first step that has it.
     pub fn refusals(&self, steps: &[Step], options: &Options) -> Vec<Problem> {
         let refusal = |(step, access): &(usize, Access)| {
-            let ((need, flag), step) = (access.words(options), &steps[*step]);
+            let (need, flag) = access.words(options);
+            let step = &steps[*step];
             let mut diagnostic = Diagnostic::new("needs-consent", Severity::Error, step.span.clone(), need);
             diagnostic.help(format!("if you trust the recipe, add {flag}"));
             diagnostic.remedy = access.remedy(options);

@@ -13,7 +13,8 @@ const MOST_NAMES: usize = 6;
 
 impl Plan {
     pub fn explain(&self, steps: &[Step], options: &Options) -> String {
-        let (mut text, mut pass) = (String::from("pass 1, over the input\n"), 1);
+        let mut text = String::from("pass 1, over the input\n");
+        let mut pass = 1;
         let mut stages = self.stages.iter().enumerate().peekable();
         for (index, step) in steps.iter().enumerate() {
             let name = step.name.as_ref().map_or("the expression".into(), ToString::to_string);

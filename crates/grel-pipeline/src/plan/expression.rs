@@ -190,7 +190,8 @@ impl Planner<'_> {
         role: Role,
         depth: usize,
     ) -> Expression {
-        let (mut lookups, mut needs_table) = (Vec::new(), false);
+        let mut lookups = Vec::new();
+        let mut needs_table = false;
         for call in &summary.reads.tables {
             match Call::of(call) {
                 Call::Counts { .. } if depth == DEEPEST => needs_table = true,
@@ -215,8 +216,9 @@ impl Planner<'_> {
                 self.push(Stage::new("copy the table", Task::Copy).reading(self.slots())),
             ));
         }
-        let (source, column, columns) =
-            (source.to_owned(), column.map(str::to_owned), Arc::clone(self.columns()));
+        let source = source.to_owned();
+        let column = column.map(str::to_owned);
+        let columns = Arc::clone(self.columns());
         self.plan.expressions.push(Planned { source, column, columns, lookups, role, summary });
         Expression(self.plan.expressions.len() - 1)
     }

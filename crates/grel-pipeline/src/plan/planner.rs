@@ -61,7 +61,8 @@ impl<'p> Planner<'p> {
             }
         }
         self.export_matches();
-        let (columns, gone) = (&self.plan.columns, &self.uncertain.gone);
+        let columns = &self.plan.columns;
+        let gone = &self.uncertain.gone;
         let names =
             self.header.map_or_else(|| columns.names().to_vec(), |header| header.restore(columns, gone));
         let is_sure = self.is_sure();
@@ -78,7 +79,8 @@ impl<'p> Planner<'p> {
     /// Plans a step, or leaves the plan as it was. Its expressions stay, so that an editor can help with them.
     fn try_step(&mut self, step: &Step) -> Result<(), Refusal> {
         let Plan { stages, columns, problems, required, sites, unsure_after, .. } = &self.plan;
-        let (lengths, first_site) = ((stages.len(), problems.len(), required.len()), sites.len());
+        let lengths = (stages.len(), problems.len(), required.len());
+        let first_site = sites.len();
         let before = (columns.clone(), *unsure_after, self.findings);
         step.operation.clone()?.plan(self).inspect_err(|_| {
             (self.plan.columns, self.plan.unsure_after, self.findings) = before;
@@ -174,7 +176,8 @@ impl<'p> Planner<'p> {
 
     /// Adds a stage, and gives its number.
     pub(crate) fn push(&mut self, mut stage: Stage) -> usize {
-        (stage.step, stage.columns) = (self.step, Arc::clone(&self.plan.columns));
+        stage.step = self.step;
+        stage.columns = Arc::clone(&self.plan.columns);
         stage.reads.extend(
             stage.expressions.iter().flat_map(|expression| self.plan.expressions[expression.0].slots()),
         );
@@ -216,7 +219,8 @@ impl<'p> Planner<'p> {
     /// Says that the columns are now those of the latest stage's rows, and that it filled these slots.
     pub(crate) fn rebuilt(&mut self, slots: Range<usize>) {
         if let Some(stage) = self.plan.stages.last_mut() {
-            (stage.writes, stage.result) = (slots.collect(), Some(Arc::clone(&self.plan.columns)));
+            stage.writes = slots.collect();
+            stage.result = Some(Arc::clone(&self.plan.columns));
         }
         self.follow_cells();
     }

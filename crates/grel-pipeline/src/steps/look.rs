@@ -42,7 +42,8 @@ struct Evaluate {
 impl Parallel for Evaluate {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
         let rows = batch.take_selection();
-        let (mut cells, mut results) = (Vec::with_capacity(rows.len()), Vec::with_capacity(rows.len()));
+        let mut cells = Vec::with_capacity(rows.len());
+        let mut results = Vec::with_capacity(rows.len());
         self.expression.for_each(batch, &rows, work, |work, evaluated| {
             if evaluated.failed_on_blanks {
                 work.count(Event::StayedBlank, evaluated.tag, evaluated.cell, evaluated.result);

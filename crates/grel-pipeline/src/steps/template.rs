@@ -27,7 +27,10 @@ impl Template {
 }
 
 fn fragments(template: &str) -> Vec<Fragment> {
-    let (mut fragments, mut text, mut rest, mut unclosed) = (Vec::new(), String::new(), template, None);
+    let mut fragments = Vec::new();
+    let mut text = String::new();
+    let mut rest = template;
+    let mut unclosed = None;
     while let Some(next) = rest.chars().next() {
         if let Some((expression, after)) = hole(rest) {
             fragments.push(Fragment {
@@ -100,7 +103,8 @@ struct Print {
 
 impl Parallel for Print {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
-        let (rows, arena) = (batch.take_selection(), batch.arena());
+        let rows = batch.take_selection();
+        let arena = batch.arena();
         let mut texts: Vec<_> = rows.iter().map(|_| arena.text_buf(64)).collect();
         for (text, expression) in self.parts.iter() {
             texts.iter_mut().for_each(|row| row.push_str(text));

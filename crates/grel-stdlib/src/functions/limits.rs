@@ -8,7 +8,8 @@ use super::testing::{run, run_in};
 
 fn arena(steps: usize, memory: usize) -> Arena {
     let mut limits = Limits::default();
-    (limits.steps, limits.memory) = (steps, memory);
+    limits.steps = steps;
+    limits.memory = memory;
     Arena::new(limits)
 }
 
@@ -26,7 +27,8 @@ fn assert_stopped(limit: &str, calls: usize, name: &str, args: &[Val<'_>]) {
 
 #[test]
 fn compiled_arguments_are_paid_for() {
-    let (values, date) = (Arena::default(), Val::Date("2020-01-01T00:00Z".parse().unwrap()));
+    let values = Arena::default();
+    let date = Val::Date("2020-01-01T00:00Z".parse().unwrap());
     let long = |part: &str| Val::Text(values.copy(&part.repeat(5_000)));
     assert_stopped("memory", 100, "replace", &["".into(), regex("a", &values), long("$0")]);
     assert_stopped("memory", 100, "replaceChars", &["".into(), long("a"), "".into()]);
@@ -50,7 +52,8 @@ fn a_pattern_beyond_the_size_limit_is_not_read() {
 
 #[test]
 fn a_long_literal_start_is_still_matched_in_full() {
-    let (values, word) = (Arena::default(), "aé".repeat(100));
+    let values = Arena::default();
+    let word = "aé".repeat(100);
     let pattern = regex(&format!(r"\b{word}z"), &values);
     let contains = |text: String| run("contains", &[Val::Text(&text), pattern]);
     assert_eq!([contains(format!("{word}y {word}z")), contains(format!("{word}y"))], ["true", "false"]);
@@ -97,7 +100,8 @@ fn markup_pays_for_what_it_reads_again() {
     let merged: String = (0..100).map(|index| format!("<html {}{index}>", "é".repeat(50))).collect();
     assert_stopped("steps", 1, "parseHtml", &[Val::Text(&merged)]);
 
-    let (values, comments) = (Arena::default(), "<!---->".repeat(10_000));
+    let values = Arena::default();
+    let comments = "<!---->".repeat(10_000);
     let document = values.object(Element::parse(&comments, Syntax::Xml, &values).unwrap());
     assert_stopped("steps", 100, "htmlText", &[document]);
     assert_stopped("steps", 100, "select", &[document, "a".into()]);
@@ -113,7 +117,8 @@ fn markup_pays_for_what_it_reads_again() {
 /// Past the budget, buffers come back short or empty.
 #[test]
 fn running_out_of_memory_at_any_point_is_an_error() {
-    let (values, date) = (Arena::default(), Val::Date("2020-01-01T00:00Z".parse().unwrap()));
+    let values = Arena::default();
+    let date = Val::Date("2020-01-01T00:00Z".parse().unwrap());
     let text = Val::Text("Chér 👍 &#xD83D;&#xDC4D; %C3%A9,\"a\" b");
     let page =
         Val::Text("<!DOCTYPE É><?x A='&lt;'?><base href=http://a/b/../c><B É=&amp;>1</>2<p>3</b><title>&lt;");

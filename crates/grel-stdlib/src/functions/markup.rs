@@ -102,7 +102,8 @@ mod bodies {
     }
 
     pub(super) fn select<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
-        let (element, text) = (element(call)?, call.text(1)?);
+        let element = element(call)?;
+        let text = call.text(1)?;
         let selector = call.compiled(
             1..=1,
             || text.len().saturating_mul(64),
@@ -122,7 +123,8 @@ mod bodies {
     }
 
     pub(super) fn attribute<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
-        let (node, name) = (element(call)?.node(), call.text(1)?);
+        let node = element(call)?.node();
+        let name = call.text(1)?;
         call.arena.spend(steps_to_read(node.tag_weight()))?;
         match name {
             "abs:" => Err(call.fault("`abs:` needs an attribute's name after it, as in abs:href")),

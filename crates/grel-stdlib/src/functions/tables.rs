@@ -68,7 +68,8 @@ fn cross<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 }
 
 fn facet_count<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
-    let (expression, column) = (call.text(1)?, call.text(2)?);
+    let expression = call.text(1)?;
+    let column = call.text(2)?;
     let counts = tables(call)?
         .facet_counts(expression, column, call.arena)
         .map_err(|fault| call.fault(Val::from(fault)))?;

@@ -68,7 +68,8 @@ pub(super) fn trim(text: &str) -> &str {
     // One space at either end is common, and goes with no branch.
     let is_space = |byte: Option<&u8>| usize::from(byte == Some(&b' '));
     let bytes = text.as_bytes();
-    let (start, end) = (is_space(bytes.first()), bytes.len() - is_space(bytes.last()));
+    let start = is_space(bytes.first());
+    let end = bytes.len() - is_space(bytes.last());
     let is_solid = |at: usize| bytes.get(at).is_some_and(u8::is_ascii_graphic);
     let trimmed = (is_solid(start) && is_solid(end - 1)).then(|| text.get(start..end));
     trimmed.flatten().unwrap_or_else(|| trim_any(text))

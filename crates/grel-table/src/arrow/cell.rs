@@ -197,7 +197,8 @@ fn write_json(out: &mut String, field: &Field, array: &dyn Array, row: usize, ar
         }
         DataType::Map(..) => {
             let entries = array.as_map().value(row);
-            let (fields, columns) = (entries.fields(), entries.columns());
+            let fields = entries.fields();
+            let columns = entries.columns();
             let key = |row| cell_text(value(&fields[0], &columns[0], row, arena), arena);
             write_object(out, (0..entries.len()).map(|row| (key(row), &*fields[1], &columns[1], row)), arena)
         }

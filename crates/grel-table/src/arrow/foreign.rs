@@ -39,7 +39,8 @@ impl Foreign {
         let rows = batch.num_rows();
         let whole = Arc::new(Whole { checked: unchecked(&batch), batch, faults: self.clone() });
         (0..rows).step_by(block_rows).map(move |start| {
-            let (whole, rows) = (whole.clone(), start..rows.min(start + block_rows));
+            let whole = whole.clone();
+            let rows = start..rows.min(start + block_rows);
             Block::new(rows.len(), || Ok(Slice { checked: unchecked(&whole.batch), whole, rows }))
         })
     }
@@ -124,7 +125,8 @@ fn validate(data: &ArrayData) -> Result<(), ArrowError> {
 /// Arrow's own check would go through the whole buffer for each slice of it.
 fn is_valid_text<O: OffsetSizeTrait>(texts: &GenericStringArray<O>) -> bool {
     let offsets = texts.value_offsets();
-    let (first, last) = (offsets[0].as_usize(), offsets[texts.len()].as_usize());
+    let first = offsets[0].as_usize();
+    let last = offsets[texts.len()].as_usize();
     let text = texts.value_data().get(first..last).and_then(|bytes| simdutf8::basic::from_utf8(bytes).ok());
     text.is_some_and(|text| {
         offsets.is_sorted() && offsets.iter().all(|offset| text.is_char_boundary(offset.as_usize() - first))

@@ -70,7 +70,8 @@ impl Change<'_> {
     }
 
     fn pandas(&self, mut json: Value) -> Option<Value> {
-        let (mut columns, mut has_new_label) = (Vec::new(), false);
+        let mut columns = Vec::new();
+        let mut has_new_label = false;
         for (heir, old) in self.after.iter().zip(self.descriptions(&json["columns"], "field_name")?) {
             if old.is_none() && heir.new_type.is_none() {
                 continue;

@@ -85,7 +85,8 @@ pub(super) fn is_padded(text: &[u8]) -> bool {
 
 fn check_row(starts: &[u32], piece: &Piece, layout: Layout) -> Result<(), Error> {
     let Layout { width, limits, .. } = layout;
-    let (cells, line) = (starts.len() - 1, || piece.line_at(starts[0] as usize));
+    let cells = starts.len() - 1;
+    let line = || piece.line_at(starts[0] as usize);
     let lengths = || starts.windows(2).map(|pair| (pair[1] - pair[0] - 1) as usize);
     limits.check_row((starts[cells] - starts[0] - 1) as usize, line)?;
     limits.check_cell(lengths().max().unwrap_or(0), line)?;

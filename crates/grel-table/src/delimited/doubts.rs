@@ -41,7 +41,8 @@ impl Doubts {
             return;
         }
         self.told.push((oddity, kind));
-        let (line, text) = (line(), String::from_utf8_lossy(row));
+        let line = line();
+        let text = String::from_utf8_lossy(row);
         let (finding, cure) = match oddity {
             Oddity::Comment => {
                 let text =
@@ -66,7 +67,8 @@ impl Doubts {
         if self.is_told || !row.contains(&dialect.quote) {
             return None;
         }
-        let (mut width, mut oddity) = (0, None);
+        let mut width = 0;
+        let mut oddity = None;
         for_each_field(row, 0, dialect, |field| {
             let has_backslash =
                 || dialect.escape_inside().is_none() && field.windows(2).any(|two| two == b"\\\"");

@@ -96,7 +96,8 @@ impl Pass for WriteRows<'_> {
     #[inline(always)]
     fn run(self, vectors: impl Vectors) -> Self::Output {
         let WriteRows { encoder, steps, rows, arena } = self;
-        let (mut out, mut changed_cells) = (Buffer::new(), 0);
+        let mut out = Buffer::new();
+        let mut changed_cells = 0;
         let mut number = String::new();
         for (position, &row) in rows.iter().enumerate() {
             let start = out.len();
@@ -163,7 +164,8 @@ impl DelimitedEncoder {
     #[inline(always)]
     fn copy(self, bytes: &[u8], (span, missing): (Range<usize>, usize), out: &mut Buffer<u8>) {
         let length = span.end - span.start;
-        let (from, to) = (&bytes[span.start..][..length + WORD], out.spare(length + WORD));
+        let from = &bytes[span.start..][..length + WORD];
+        let to = out.spare(length + WORD);
         to[..WORD].copy_from_slice(&from[..WORD]);
         if length > WORD {
             to[WORD..2 * WORD].copy_from_slice(&from[WORD..2 * WORD]);

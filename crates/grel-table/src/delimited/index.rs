@@ -106,8 +106,10 @@ impl Pass for FindFields<'_> {
     fn run(self, vectors: impl Vectors) -> Index {
         let FindFields { bytes, rows, dialect } = self;
         let dialect = dialect.as_needed(bytes);
-        let (mut starts, mut is_regular) = (Buffer::new(), true);
-        let (mut rewritten, mut line_ends) = (0, 0);
+        let mut starts = Buffer::new();
+        let mut is_regular = true;
+        let mut rewritten = 0;
+        let mut line_ends = 0;
         starts.push(0);
         loop {
             // Any field's start will do as a row's, since both are outside quotes.
@@ -162,7 +164,8 @@ fn even_rows<List>(bytes: &[u8], starts: &[u32], rows: usize, line_ends: usize) 
 }
 
 fn uneven_rows(bytes: &[u8], starts: &[u32], dialect: Dialect) -> Rows<Vec<[u32; 2]>> {
-    let (mut list, mut first) = (Vec::new(), 0);
+    let mut list = Vec::new();
+    let mut first = 0;
     for (end, &next) in starts.iter().enumerate().skip(1) {
         if is_line_end(bytes[next as usize - 1]) {
             if next - starts[first] > 1 && !dialect.is_comment(&bytes[starts[first] as usize..]) {

@@ -68,7 +68,8 @@ fn opening_quote(field: &[u8], dialect: Dialect) -> Option<usize> {
 
 /// The length of a quoted part, both quotes included.
 fn quoted_length(field: &[u8], dialect: Dialect) -> Option<usize> {
-    let (quote, escape) = (dialect.quote, dialect.escape_inside().unwrap_or(dialect.quote));
+    let quote = dialect.quote;
+    let escape = dialect.escape_inside().unwrap_or(dialect.quote);
     let mut length = 1;
     loop {
         length += memchr::memchr2(quote, escape, field.get(length..)?)? + 1;
@@ -136,7 +137,8 @@ pub(super) fn unquote(field: &str, dialect: Dialect) -> Cow<'_, str> {
             _ => field.into(),
         };
     };
-    let (mut text, rest) = (Cow::from(&field[part.start + 1..part.end - 1]), &field[part.end..]);
+    let mut text = Cow::from(&field[part.start + 1..part.end - 1]);
+    let rest = &field[part.end..];
     if text.bytes().any(|byte| byte == dialect.quote || Some(byte) == dialect.escape_inside()) {
         text = unescape(&text, true, dialect).into();
     }
@@ -148,7 +150,8 @@ pub(super) fn unquote(field: &str, dialect: Dialect) -> Cow<'_, str> {
 }
 
 fn unescape(text: &str, is_quoted: bool, dialect: Dialect) -> String {
-    let (mut plain, mut characters) = (String::with_capacity(text.len()), text.chars().peekable());
+    let mut plain = String::with_capacity(text.len());
+    let mut characters = text.chars().peekable();
     while let Some(character) = characters.next() {
         let is_escape = dialect.escape_inside().is_some_and(|escape| character == char::from(escape));
         let is_doubled = is_quoted && character == char::from(dialect.quote);

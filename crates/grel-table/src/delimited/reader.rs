@@ -86,7 +86,8 @@ impl TextFormat for Rows {
         is_last: bool,
         most_rows: usize,
     ) -> Result<Cut, Error> {
-        let (Layout { dialect, limits, .. }, line_at) = (self.layout, |at| line + count_lines(&bytes[..at]));
+        let Layout { dialect, limits, .. } = self.layout;
+        let line_at = |at| line + count_lines(&bytes[..at]);
         let on_plain =
             &mut |row: Range<usize>| self.doubts.look_at(&bytes[row.clone()], dialect, || line_at(row.start));
         let (cut, stop) = vectors::run(FindRows { bytes, dialect, is_last, most_rows, on_plain });

@@ -26,10 +26,12 @@ impl Pass for FindRows<'_> {
     fn run(self, vectors: impl Vectors) -> (Cut, RowEnd) {
         let FindRows { bytes, dialect, is_last, most_rows, on_plain } = self;
         let dialect = dialect.as_needed(bytes);
-        let (mut length, mut rows) = (0, 0);
+        let mut length = 0;
+        let mut rows = 0;
         loop {
             let mut words = Words::new(dialect);
-            let (mut last_ends, mut last_base) = (1, length);
+            let mut last_ends = 1;
+            let mut last_base = length;
             for (word, base) in
                 dialect.by_words(&bytes[length..]).as_chunks().0.iter().zip((length..).step_by(WORD))
             {
@@ -71,7 +73,8 @@ impl Pass for Widest<'_> {
     fn run(self, vectors: impl Vectors) -> usize {
         let Widest { bytes, dialect } = self;
         let dialect = dialect.as_needed(bytes);
-        let (mut start, mut widest) = (0, 0);
+        let mut start = 0;
+        let mut widest = 0;
         loop {
             let mut words = Words::new(dialect);
             let mut delimiters = 0;
@@ -79,12 +82,15 @@ impl Pass for Widest<'_> {
                 dialect.by_words(&bytes[start..]).as_chunks().0.iter().zip((start..).step_by(WORD))
             {
                 let Some(word) = words.next(word, vectors) else { break };
-                let (mut uncounted, mut row_ends) = (word.field_ends & !word.line_ends, word.row_ends);
+                let mut uncounted = word.field_ends & !word.line_ends;
+                let mut row_ends = word.row_ends;
                 while row_ends != 0 {
                     let row = row_ends ^ (row_ends - 1);
                     widest = widest.max(delimiters + (uncounted & row).count_ones() as usize + 1);
                     start = base + row_ends.trailing_zeros() as usize;
-                    (delimiters, uncounted, row_ends) = (0, uncounted & !row, row_ends & !row);
+                    delimiters = 0;
+                    uncounted &= !row;
+                    row_ends &= !row;
                 }
                 delimiters += uncounted.count_ones() as usize;
             }
@@ -96,7 +102,8 @@ impl Pass for Widest<'_> {
             let RowEnd::At(end) = scan_row(bytes, start, true, dialect, |_| fields += 1) else {
                 return widest;
             };
-            (start, widest) = (end, widest.max(fields));
+            start = end;
+            widest = widest.max(fields);
         }
     }
 }

@@ -46,11 +46,13 @@ impl Words {
         let after = |now: u64, before: u64| now << 1 | before >> 63;
         // A doubled quote counts as one that closes and one that opens.
         let inside = vectors.running_parity(quotes) ^ self.inside;
-        let (opens, closes) = (quotes & inside, quotes & !inside);
+        let opens = quotes & inside;
+        let closes = quotes & !inside;
         let separators = delimiters | line_feeds | returns;
-        let (field_ends, line_ends) = (separators & !inside, (line_feeds | returns) & !inside);
-        let (field_starts, after_closes) =
-            (after(field_ends, self.last.field_ends), after(closes, self.last.closes));
+        let field_ends = separators & !inside;
+        let line_ends = (line_feeds | returns) & !inside;
+        let field_starts = after(field_ends, self.last.field_ends);
+        let after_closes = after(closes, self.last.closes);
         if opens & !(field_starts | after_closes) | after_closes & !(field_ends | opens) != 0 {
             return None;
         }

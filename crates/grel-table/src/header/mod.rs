@@ -54,7 +54,8 @@ impl Top {
         if let Some(line) = title::header_below(lines).filter(|&line| count(&lines[line]) >= top.matches) {
             top = at(line, count(&lines[line]));
         }
-        let (mut fullest_above, mut follows_gap) = (0, false);
+        let mut fullest_above = 0;
+        let mut follows_gap = false;
         for (line, cells) in lines.iter().enumerate() {
             if top.matches == expected.len() {
                 break;
@@ -65,7 +66,8 @@ impl Top {
             if matches > top.matches && (matches > 1 || starts_table()) {
                 top = at(line, matches);
             }
-            (fullest_above, follows_gap) = (fullest_above.max(filled(cells)), filled(cells) == 0);
+            fullest_above = fullest_above.max(filled(cells));
+            follows_gap = filled(cells) == 0;
         }
         top
     }

@@ -43,7 +43,8 @@ fn is_caption(line: &[String], table: &[Line]) -> bool {
 
 /// Lists in one column differ in length, and the first shares items with the others.
 fn is_even(table: &[Line]) -> bool {
-    let (names, body) = (&table[0], without_notes(table));
+    let names = &table[0];
+    let body = without_notes(table);
     let is_unlike_names =
         |row: &Line| row.iter().zip(names).all(|(cell, name)| cell != name || name.is_empty());
     split_rows(table).count() > 1
@@ -67,7 +68,8 @@ fn is_title(lines: &[Line], width: usize) -> bool {
 /// A header may have a space after each comma too, whether or not its rows have. So the line below must show that it
 /// is no row.
 fn is_sentence_above_names(lines: &[Line]) -> bool {
-    let (line, below) = (&lines[0], &lines[1..]);
+    let line = &lines[0];
+    let below = &lines[1..];
     let is_habit = below.iter().filter(|row| is_prose(row)).count() * 4 >= below.len();
     let is_no_row =
         || filled(&below[0]) < 2 || names_figures(below) || line.iter().any(|cell| is_number(cell));
@@ -77,7 +79,8 @@ fn is_sentence_above_names(lines: &[Line]) -> bool {
 /// Whether the first line, which starts with `#`, is no part of the table. A header may start so too, and so may its
 /// rows, but then all of them are as wide as the table.
 fn is_remark(lines: &[Line], width: usize) -> bool {
-    let (line, below) = (&lines[0], &lines[1..]);
+    let line = &lines[0];
+    let below = &lines[1..];
     let heads_more = below.first().is_some_and(|next| is_comment(next) || next.is_empty());
     let is_like = |next: &Line| is_prose(next) && next.len() == line.len() && !next[0].starts_with("# ");
     let is_sentence = is_prose(line) && !below.first().is_some_and(is_like);

@@ -63,9 +63,11 @@ impl<F: TextFormat> Pieces<F> {
         }
         let lacks_column = options.expected_columns.iter().any(|name| pieces.format.may_gain(name));
         if (options.scan_width || lacks_column) && source.can_rewind() {
-            let (place, rows_left) = (pieces.text.place(), pieces.rows_left);
+            let place = pieces.text.place();
+            let rows_left = pieces.rows_left;
             while pieces.cut_and_learn()?.is_some() {}
-            (pieces.text, pieces.rows_left) = (Text::resume(source, place, options)?, rows_left);
+            pieces.text = Text::resume(source, place, options)?;
+            pieces.rows_left = rows_left;
         }
         Ok(pieces)
     }

@@ -100,7 +100,8 @@ impl Text {
     /// The number of the next line, and its text without its end. `bytes` is room for it.
     pub(crate) fn next_line<'b>(&mut self, bytes: &'b mut Vec<u8>) -> Result<Option<(u64, &'b str)>, Error> {
         const STEP: usize = 8192;
-        let (number, limits) = (self.line, self.limits);
+        let number = self.line;
+        let limits = self.limits;
         bytes.clear();
         while self.line == number {
             // Asking for more only when little is left keeps the reads large.

@@ -22,14 +22,17 @@ pub(super) struct JsonChunk {
 
 impl JsonChunk {
     pub(super) fn parse(piece: &Piece, objects: &Objects) -> Result<JsonChunk, Error> {
-        let (text, width, mut members) = (piece.text()?, objects.width(), Vec::new());
+        let text = piece.text()?;
+        let width = objects.width();
+        let mut members = Vec::new();
         let mut values = vec![[0; 2]; piece.rows * width];
         // Half of a surrogate pair is the one fault that shows only when a string is decoded.
         let has_escapes = memchr::memmem::find(&piece.bytes, b"\\u").is_some();
         for (row, object) in objects.layout.objects(&piece.bytes).enumerate() {
             let line = || piece.line_at(object.start);
             objects.limits.check_row(object.len(), line)?;
-            let (bytes, slots) = (&piece.bytes[object.clone()], &mut values[row * width..][..width]);
+            let bytes = &piece.bytes[object.clone()];
+            let slots = &mut values[row * width..][..width];
             if bytes.len() <= objects.limits.cell
                 && find_values(bytes, object.start, &objects.keys.spelled, slots).is_some()
             {
@@ -121,7 +124,8 @@ fn made_lawful<'a>(value: &'a str, arena: &'a Arena) -> &'a str {
     if !value.contains("NaN") && !value.contains("Infinity") {
         return value;
     }
-    let (mut text, mut start) = (arena.text_buf(value.len()), 0);
+    let mut text = arena.text_buf(value.len());
+    let mut start = 0;
     for word in non_finite_words(value) {
         [&value[start..word.start], "\"", &value[word.clone()], "\""]
             .into_iter()
@@ -134,7 +138,8 @@ fn made_lawful<'a>(value: &'a str, arena: &'a Arena) -> &'a str {
 
 /// An object or an array with no white space between its parts.
 fn compact<'a>(value: &'a str, arena: &'a Arena) -> &'a str {
-    let (mut rest, mut text) = (value, arena.text_buf(value.len()));
+    let mut rest = value;
+    let mut text = arena.text_buf(value.len());
     while let Some(at) = rest.bytes().position(|byte| byte == b'"' || byte <= b' ') {
         let is_string = rest[at..].starts_with('"');
         let end = at + if is_string { string_length(&rest.as_bytes()[at..]).unwrap_or(1) } else { 0 };

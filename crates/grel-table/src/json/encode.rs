@@ -91,7 +91,8 @@ struct JsonTarget {
 impl Target for JsonTarget {
     fn write(&mut self, mut encoded: Encoded, sink: &mut Sink) -> Result<(), Error> {
         if let Some(comma) = encoded.bytes.first_mut().filter(|_| self.is_array && !self.has_rows) {
-            (*comma, self.has_rows) = (b'[', true);
+            *comma = b'[';
+            self.has_rows = true;
         }
         let mut start = 0;
         let marks = memchr::memchr_iter(KEY_MARK as u8, &encoded.bytes);

@@ -27,7 +27,8 @@ pub(super) fn read_members<'a>(
         return Ok(());
     }
     // Numbers of the same length stand in for Python's words, so that each value is found in the same place.
-    let (mut lawful, mut stand_ins) = (object.to_owned(), Vec::new());
+    let mut lawful = object.to_owned();
+    let mut stand_ins = Vec::new();
     non_finite_words(object).for_each(|word| lawful.replace_range(word.clone(), &"1".repeat(word.len())));
     parse(&lawful, limits, &mut stand_ins).map_err(|error| invalid(piece, range.start, &error))?;
     let original = |value: &str| &object[value.as_ptr().addr() - lawful.as_ptr().addr()..][..value.len()];
@@ -43,10 +44,12 @@ fn parse<'a>(object: &'a str, limits: TableLimits, members: &mut Vec<Member<'a>>
 
 /// Where some JSON has `NaN`, `Infinity` or `-Infinity` for a value, as Python writes them.
 pub(super) fn non_finite_words(json: &str) -> impl Iterator<Item = Range<usize>> {
-    let (bytes, mut at) = (json.as_bytes(), 0);
+    let bytes = json.as_bytes();
+    let mut at = 0;
     std::iter::from_fn(move || {
         while at < bytes.len() {
-            let (start, is_sign) = (at, |byte: &u8| b"\"{}[],:".contains(byte) || byte.is_ascii_whitespace());
+            let start = at;
+            let is_sign = |byte: &u8| b"\"{}[],:".contains(byte) || byte.is_ascii_whitespace();
             at += match bytes[at] {
                 b'"' => string_length(&bytes[at..])?,
                 _ => bytes[at..].iter().position(is_sign).unwrap_or(bytes.len() - at).max(1),

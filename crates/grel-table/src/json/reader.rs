@@ -104,7 +104,9 @@ impl TextFormat for Objects {
     }
 
     fn learn_columns(&mut self, piece: &Piece) -> Result<(), Error> {
-        let (text, keys, mut members) = (piece.text()?, Arc::make_mut(&mut self.keys), Vec::new());
+        let text = piece.text()?;
+        let keys = Arc::make_mut(&mut self.keys);
+        let mut members = Vec::new();
         let mut values = vec![[0; 2]; keys.names.len()];
         for object in self.layout.objects(&piece.bytes) {
             if values.len() == keys.names.len()

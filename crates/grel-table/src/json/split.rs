@@ -68,7 +68,8 @@ pub(super) fn deepening(between: &[u8]) -> isize {
 }
 
 fn object_length(bytes: &[u8]) -> Option<usize> {
-    let (mut at, mut depth) = (0, 0_usize);
+    let mut at = 0;
+    let mut depth = 0_usize;
     loop {
         match bytes.get(at)? {
             b'"' => at += string_length(&bytes[at..])? - 1,

@@ -15,7 +15,8 @@ pub(super) fn find_values(
     let after = |at: usize, sign: u8| {
         (*object.get(at)? == sign).then(|| at + 1 + usize::from(object.get(at + 1) == Some(&b' ')))
     };
-    let (mut at, mut sign) = (0, b'{');
+    let mut at = 0;
+    let mut sign = b'{';
     for (key, value) in keys.iter().zip(values) {
         at = after(at, std::mem::replace(&mut sign, b','))?;
         // Keys are too short to be worth a call of `memcmp`.
@@ -78,11 +79,13 @@ mod tests {
             "\"", "\"", "\"", "abcdefgh", "é", " ", "\\", "\\\"", "\\n", "\\u00e9", "\\ud83d", "\\ude00",
             "\\u12", "\t", "0", "12", "-", ".", "e", "null", "true", "false", ",", "}", "[]",
         ];
-        let (mut random, mut answered) = (fastrand::Rng::with_seed(1), 0);
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut answered = 0;
         for _ in 0..100_000 {
             let mut value =
                 || String::from_iter((0..random.usize(1..5)).map(|_| parts[random.usize(..parts.len())]));
-            let (object, mut found) = (format!("{{\"a\":{}, \"b\": {}}}", value(), value()), [[0; 2]; 2]);
+            let object = format!("{{\"a\":{}, \"b\": {}}}", value(), value());
+            let mut found = [[0; 2]; 2];
             if find_values(object.as_bytes(), 0, &["\"a\"".into(), "\"b\"".into()], &mut found).is_some() {
                 serde_json::from_str::<serde_json::Value>(&object).expect(&object);
                 let theirs: std::collections::BTreeMap<&str, &RawValue> =

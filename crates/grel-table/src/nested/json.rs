@@ -33,10 +33,13 @@ pub(super) fn walk(
 ) -> Result<(), Error> {
     let mut tokens = Tokens::new(input, limits);
     tokens.line = first_line;
-    let (mut closers, mut next, mut name, arena) =
-        (Vec::new(), Next::Value, NAMELESS.to_owned(), Arena::unlimited());
+    let mut closers = Vec::new();
+    let mut next = Next::Value;
+    let mut name = NAMELESS.to_owned();
+    let arena = Arena::unlimited();
     while let Some(first) = tokens.next()? {
-        let (line, in_object) = (tokens.line, closers.last() == Some(&b'}'));
+        let line = tokens.line;
+        let in_object = closers.last() == Some(&b'}');
         let wants_key = next == Next::Key || next == Next::First && in_object;
         let wants_value = !wants_key && matches!(next, Next::Value | Next::First | Next::Member);
         let text;
@@ -129,7 +132,8 @@ impl<R: BufRead> Tokens<R> {
             }
         };
         self.token.push(first);
-        let (mut is_escaped, mut is_done) = (false, is_sign(first));
+        let mut is_escaped = false;
+        let mut is_done = is_sign(first);
         while !is_done {
             let bytes = self.input.fill_buf().map_err(Error::Read)?;
             let end = if first == b'"' {

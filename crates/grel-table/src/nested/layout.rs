@@ -187,10 +187,12 @@ impl<'p> Layout<'p> {
                 None => self.elements[element].columns.nameless = Some(number),
             }
         }
-        let (element, column) = (&mut self.elements[element], &mut self.columns[number]);
+        let element = &mut self.elements[element];
+        let column = &mut self.columns[number];
         let row = element.top.max(column.bottom);
-        (column.bottom, column.count, element.bottom) =
-            (row + 1, column.count + 1, element.bottom.max(row + 1));
+        column.bottom = row + 1;
+        column.count += 1;
+        element.bottom = element.bottom.max(row + 1);
         self.spool.put(row, number, value, line)?;
         Ok(row)
     }
@@ -231,7 +233,8 @@ impl<'p> Layout<'p> {
         let mut order: Vec<usize> = (0..self.route.keys.len()).collect();
         let mut waiting = vec![0];
         while let Some(element) = waiting.pop().map(|number| &self.elements[number]) {
-            let (mut columns, mut children) = (element.columns.in_order(), element.children.in_order());
+            let mut columns = element.columns.in_order();
+            let mut children = element.children.in_order();
             columns.sort_by_key(|&column| Reverse(self.columns[column].count));
             children.sort_by_key(|&child| Reverse(fullest[child]));
             order.extend(columns);

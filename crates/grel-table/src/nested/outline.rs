@@ -55,8 +55,9 @@ impl Listener for Outline {
                     self.paths.push(Path { name: name.into(), parent, root, ..Path::default() });
                 }
                 let path = &mut self.paths[number];
-                (path.count, path.repeats, path.met_in) =
-                    (path.count + 1, path.repeats || path.met_in == met_in, met_in);
+                path.count += 1;
+                path.repeats = path.repeats || path.met_in == met_in;
+                path.met_in = met_in;
                 self.open.push(number);
             }
             (Event::Value(name, _), Some(number)) => {

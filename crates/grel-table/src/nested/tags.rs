@@ -47,7 +47,8 @@ impl<R: BufRead> Window<R> {
     pub(super) fn advance(&mut self, done: usize, line: u64) -> Result<(), Error> {
         self.text.drain(..done);
         self.limits.check_row(self.text.len(), || line)?;
-        let (kept, wanted) = (self.text.len(), self.undecoded.len() + self.text.len().max(4));
+        let kept = self.text.len();
+        let wanted = self.undecoded.len() + self.text.len().max(4);
         let mut has_ended = false;
         while self.undecoded.len() < wanted && !has_ended {
             let bytes = self.input.fill_buf().map_err(Error::Read)?;
@@ -133,7 +134,8 @@ fn start_tag(rest: &str) -> Option<(Token<'_>, usize)> {
 
 /// Its own declarations may hold a `>`, and so may their quotes and comments.
 fn doctype_end(bytes: &[u8]) -> Option<usize> {
-    let (mut at, mut depth) = (0, 0);
+    let mut at = 0;
+    let mut depth = 0;
     loop {
         match *bytes.get(at..)? {
             [] => return None,

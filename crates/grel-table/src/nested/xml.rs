@@ -28,9 +28,11 @@ pub(super) fn walk(
         while let Some((token, length)) = token(rest, window.is_last).map_err(|why| walk.malformed(why))? {
             let after = &rest[length..];
             while line_end.is_some_and(|end| end < window.text.len() - after.len()) {
-                (walk.line, line_end) = (walk.line + 1, line_ends.next());
+                walk.line += 1;
+                line_end = line_ends.next();
             }
-            (walk.read, rest) = (walk.read + length as u64, after);
+            walk.read += length as u64;
+            rest = after;
             if walk.take(token, after)?.is_break() {
                 return Ok(());
             }

@@ -26,7 +26,8 @@ struct Escaped;
 
 impl Encode for Escaped {
     fn encode(&self, table: Rows<'_>) -> Result<Encoded, Error> {
-        let (columns, mut out) = (table.all_cells(), Buffer::new());
+        let columns = table.all_cells();
+        let mut out = Buffer::new();
         for row in 0..table.rows.len() {
             for (position, cells) in columns.iter().enumerate() {
                 for character in cell_text(cells[row], table.arena).chars() {

@@ -133,7 +133,8 @@ impl Draft {
             #[cfg(unix)]
             std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
         }
-        let (mut drafts, mut attempt) = (drafts(), 0);
+        let mut drafts = drafts();
+        let mut attempt = 0;
         loop {
             let path = target.with_file_name(format!(".grel-{}-{attempt}.tmp", std::process::id()));
             match options.open(&path) {
@@ -168,7 +169,8 @@ impl Name {
     fn pour(&mut self, mut draft: &File, target: &Path) -> io::Result<()> {
         sync(draft)?;
         let mut old = OpenOptions::new().write(true).open(target)?;
-        let (length, old_length) = (draft.metadata()?.len(), old.metadata()?.len());
+        let length = draft.metadata()?.len();
+        let old_length = old.metadata()?.len();
         let mut drafts = drafts();
         let mut copy = |start: u64, end: u64| {
             draft.seek(SeekFrom::Start(start))?;

@@ -32,7 +32,8 @@ impl CategoryWriter {
 
     /// Adds a page.
     pub(super) fn write(&mut self, records: &Records<ByteArray>) -> Result<(), Failure> {
-        let (Records { repetitions, definitions, values }, mut page) = (records, Vec::new());
+        let Records { repetitions, definitions, values } = records;
+        let mut page = Vec::new();
         push_levels(repetitions, self.kind.max_rep_level(), &mut page);
         push_levels(definitions, self.kind.max_def_level(), &mut page);
         let keys = Vec::from_iter(values.iter().map(|value| self.dictionary.key(value.data())));

@@ -40,7 +40,8 @@ pub(super) fn metadata(
     let mut entries = Vec::from_iter(old.filter(|old| old.key != ARROW_SCHEMA_META_KEY).filter_map(entry));
 
     if let Some(old) = &original.hint {
-        let (mut fields, mut wide) = (Vec::<Field>::new(), Vec::new());
+        let mut fields = Vec::<Field>::new();
+        let mut wide = Vec::new();
         for column in columns {
             if let Some(source) = column.copy_of {
                 fields.push(old.schema.field(source).clone().with_name(&column.name));

@@ -67,11 +67,13 @@ pub(super) fn write(
         }
     }
     let groups = groups(blocks, original.filter(|_| columns.iter().any(|column| column.copy_of.is_some())));
-    let (kinds, properties) = (file.schema_descr().columns().to_vec(), file.properties().clone());
+    let kinds = file.schema_descr().columns().to_vec();
+    let properties = file.properties().clone();
     // With one more, lanes do not keep meeting the same column.
     let stride = leaves.len() + usize::from(leaves.len().is_multiple_of(threads));
     let encode = |number: usize| {
-        let (group, place) = (groups[number / stride], number % stride);
+        let group = groups[number / stride];
+        let place = number % stride;
         let leaf = leaves.get(place)?;
         Some(guard::writing(Format::Parquet, || leaf.encode(group, &kinds[place], &properties)))
     };
@@ -99,10 +101,12 @@ fn groups<'b>(mut blocks: &'b [Spooled], copied: Option<&Original>) -> Vec<&'b [
         return blocks.chunk_by(|one, next| group(one) == group(next)).collect();
     }
     let next_group = || {
-        let (mut bytes, mut rows) = (0, 0);
+        let mut bytes = 0;
+        let mut rows = 0;
         let is_beyond = |block: &Spooled| {
             let is_full = bytes >= ROW_GROUP_BYTES || rows > 0 && rows + block.rows > ROW_GROUP_ROWS;
-            (bytes, rows) = (bytes + block.size(), rows + block.rows);
+            bytes += block.size();
+            rows += block.rows;
             is_full
         };
         let length = blocks.iter().position(is_beyond).unwrap_or(blocks.len());
@@ -149,7 +153,8 @@ fn typed(
     properties: &WriterPropertiesPtr,
 ) -> Result<ArrowColumnChunk, Failure> {
     // The library makes column writers only for a whole file, so the column poses as one.
-    let (field, properties) = (column.field(), (**properties).clone());
+    let field = column.field();
+    let properties = (**properties).clone();
     let alone = ArrowWriter::try_new(io::sink(), Schema::new(vec![field.clone()]).into(), Some(properties))?;
     let mut writer = alone.into_serialized_writer()?.1.create_column_writers(0)?.remove(0);
     for block in blocks {

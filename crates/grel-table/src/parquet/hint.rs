@@ -34,7 +34,8 @@ impl Hint {
         let schema = arrow_ipc::root_as_message(message).ok()?.header_as_schema()?;
         let schema = arrow_ipc::convert::try_fb_to_schema(schema).ok()?;
 
-        let (mut traits, mut leaves) = (traits.into_iter(), Vec::new());
+        let mut traits = traits.into_iter();
+        let mut leaves = Vec::new();
         for field in schema.fields() {
             map_leaves(field, &mut |leaf| {
                 let (is_categorical, is_wide) = traits.next().unwrap_or_default();
@@ -78,7 +79,8 @@ struct StoredLeaf {
 
 fn stored_leaves(message: &[u8]) -> Option<Vec<StoredLeaf>> {
     let schema = arrow_ipc::root_as_message(message).ok()?.header_as_schema()?;
-    let (mut fields, mut leaves) = (Vec::from_iter(schema.fields()?.iter().rev()), Vec::new());
+    let mut fields = Vec::from_iter(schema.fields()?.iter().rev());
+    let mut leaves = Vec::new();
     while let Some(field) = fields.pop() {
         if let Some(children) = field.children().filter(|children| !children.is_empty()) {
             // The ends of runs are not stored.

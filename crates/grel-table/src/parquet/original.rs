@@ -63,12 +63,14 @@ impl Original {
         let geo = hint::stored_entry(&stored, "geo")
             .and_then(|json| serde_json::from_str(json).ok())
             .unwrap_or_default();
-        let (mut meanings, mut leaves, mut next) = (Vec::new(), Vec::new(), 0);
+        let mut meanings = Vec::new();
+        let mut leaves = Vec::new();
+        let mut next = 0;
         for field in decoding.schema().fields() {
             let first = next;
             meanings.push(map_leaves(field, &mut |leaf| {
-                let (stored, hint) =
-                    (stored.schema_descr().column(next), hint.as_ref().map(|hint| &hint.leaves[next]));
+                let stored = stored.schema_descr().column(next);
+                let hint = hint.as_ref().map(|hint| &hint.leaves[next]);
                 next += 1;
                 schema::meaning(leaf, &stored, hint, &geo)
             }));

@@ -69,12 +69,15 @@ fn push_run(numbers: impl ExactSizeIterator<Item = u32>, width: u32, out: &mut V
         head >>= 7;
     }
     out.push(head as u8);
-    let (mut pending, mut filled) = (0_u64, 0);
+    let mut pending = 0_u64;
+    let mut filled = 0;
     for number in numbers.chain(std::iter::repeat(0)).take(groups * 8) {
-        (pending, filled) = (pending | u64::from(number) << filled, filled + width);
+        pending |= u64::from(number) << filled;
+        filled += width;
         while filled >= 8 {
             out.push(pending as u8);
-            (pending, filled) = (pending >> 8, filled - 8);
+            pending >>= 8;
+            filled -= 8;
         }
     }
 }
@@ -119,7 +122,8 @@ impl Pages {
         let mut encodings = vec![Encoding::PLAIN, Encoding::RLE];
         let values = self.pages.iter().map(|page| i64::from(page.num_values())).sum();
         if let Some(dictionary) = &dictionary {
-            let (buf, num_values) = (self.stored(&dictionary.bytes)?, dictionary.len() as u32);
+            let buf = self.stored(&dictionary.bytes)?;
+            let num_values = dictionary.len() as u32;
             let page = Page::DictionaryPage { buf, num_values, encoding: Encoding::PLAIN, is_sorted: false };
             self.pages.insert(0, CompressedPage::new(page, dictionary.bytes.len()));
             encodings.push(Encoding::RLE_DICTIONARY);

@@ -95,8 +95,10 @@ impl Batches {
     fn open_next_group(&mut self) -> Result<(), Failure> {
         let original = &self.original;
         let index = original.group_of(self.done);
-        (self.group, self.group_end) = (None, original.rows_of(index).end.min(self.rows));
-        let (group, rows) = (original.group(index), usize::try_from(self.group_end - self.done)?);
+        self.group = None;
+        self.group_end = original.rows_of(index).end.min(self.rows);
+        let group = original.group(index);
+        let rows = usize::try_from(self.group_end - self.done)?;
         let block_rows = survey::block_rows(&original.file.lock(), group, self.done + 1, original.limits)?;
         let block_rows = block_rows.min(most_rows(group.num_columns())).min(rows);
         let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(
@@ -125,7 +127,8 @@ impl Batches {
         };
         let limits = self.original.limits;
         if array.get_buffer_memory_size() > limits.cell {
-            let (arena, rows) = (Arena::unlimited(), Vec::from_iter(0..array.len() as u32));
+            let arena = Arena::unlimited();
+            let rows = Vec::from_iter(0..array.len() as u32);
             let mut cells = Vec::new();
             read_field(field, &array, &rows, &arena, &mut cells);
             for (line, cell) in (self.done + 1..).zip(cells) {

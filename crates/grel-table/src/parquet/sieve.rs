@@ -90,7 +90,8 @@ impl Sieve<'_> {
     }
 
     fn pages(&self, leaf: usize) -> Result<Box<dyn PageReader>, Failure> {
-        let (file, group) = (self.original.file.clone(), self.original.group(self.group));
+        let file = self.original.file.clone();
+        let group = self.original.group(self.group);
         Ok(Box::new(SerializedPageReader::new(
             file.into(),
             group.column(leaf),
@@ -111,8 +112,9 @@ impl Sieve<'_> {
         for Selection { first_row, rows } in self.selections {
             let gap = first_row.checked_sub(next_row).ok_or("its rows are out of order")? as usize;
             let count = rows.last().map_or(0, |&last| last as usize + 1);
-            let (mut repetitions, mut definitions, mut values) =
-                (Vec::new(), Vec::new(), Vec::with_capacity(count));
+            let mut repetitions = Vec::new();
+            let mut definitions = Vec::new();
+            let mut values = Vec::with_capacity(count);
             let skipped = reader.skip_records(gap)?;
             let (read, ..) =
                 reader.read_records(count, Some(&mut definitions), Some(&mut repetitions), &mut values)?;
@@ -136,7 +138,9 @@ impl<T> Records<T> {
         fn keep<T>(items: &mut Vec<T>, mut flags: impl Iterator<Item = bool>) {
             items.retain(|_| flags.next() == Some(true));
         }
-        let (mut rows, mut next_row, mut is_kept) = (rows.iter().peekable(), 0, false);
+        let mut rows = rows.iter().peekable();
+        let mut next_row = 0;
+        let mut is_kept = false;
         let kept = Vec::from_iter((0..self.definitions.len().max(self.values.len())).map(|place| {
             if self.repetitions.get(place).is_none_or(|&level| level == 0) {
                 is_kept = rows.next_if_eq(&&next_row).is_some();

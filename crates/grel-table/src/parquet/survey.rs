@@ -27,7 +27,9 @@ pub(super) fn check_footer(file: &File) -> Result<(), Failure> {
     // If there is no footer, the library says why.
     let Ok(mut footer) = footer(file) else { return Ok(()) };
     // How many children each open group has still to come.
-    let (mut groups, mut children, mut deepest) = (Vec::new(), 0, 0);
+    let mut groups = Vec::new();
+    let mut children = 0;
+    let mut deepest = 0;
     let walked = thrift::walk(&mut footer, |path, number| match (path, number) {
         ([SCHEMA, CHILDREN], Some(count)) => children = count,
         ([SCHEMA], None) => {
@@ -64,7 +66,8 @@ pub(super) fn block_rows(
     limits: TableLimits,
 ) -> Result<usize, Failure> {
     let rows = u64::try_from(group.num_rows())?.max(1);
-    let (mut open, mut largest_row) = (0_u64, 0_u64);
+    let mut open = 0_u64;
+    let mut largest_row = 0_u64;
     // A large file may well have large pages.
     let allowed = limits.pages.saturating_add(file.metadata()?.len());
     let mut hold = |bytes| {
@@ -100,12 +103,16 @@ struct Pages {
 
 impl Pages {
     fn of(file: &File, column: &ColumnChunkMetaData) -> Result<Pages, Failure> {
-        let (mut pages, (start, length)) = (Pages::default(), column.byte_range());
+        let mut pages = Pages::default();
+        let (start, length) = column.byte_range();
         let mut input = BufReader::with_capacity(512, file);
         input.seek(SeekFrom::Start(start))?;
         let mut input = input.take(length);
         while input.limit() > 0 {
-            let (mut size, mut stored, mut values, mut entries) = (0, 0, 0, None);
+            let mut size = 0;
+            let mut stored = 0;
+            let mut values = 0;
+            let mut entries = None;
             thrift::walk(&mut input, |path, number| match (path, number) {
                 ([2], Some(bytes)) => size = bytes,
                 ([3], Some(bytes)) => stored = bytes,
@@ -114,7 +121,8 @@ impl Pages {
                 _ => {}
             })?;
             let checked = |number: i64| u32::try_from(number).map(u64::from);
-            let (size, values) = (checked(size)?.max(checked(stored)?), checked(values)?);
+            let size = checked(size)?.max(checked(stored)?);
+            let values = checked(values)?;
             if let Some(entries) = entries {
                 pages.dictionary = pages.dictionary.max(size.max(checked(entries)? * width(column)));
             } else {

@@ -32,8 +32,8 @@ pub(super) fn encode(
         writer = Writer::new(None);
         writer.add(blocks, place)?;
     }
-    let (Writer { pages, dictionary, bounds, rows, nulls, .. }, mut out) =
-        (writer, TrackedWrite::new(Vec::new()));
+    let Writer { pages, dictionary, bounds, rows, nulls, .. } = writer;
+    let mut out = TrackedWrite::new(Vec::new());
     let bounds = bounds.filter(|bounds| bounds.iter().all(|bound| bound.len() <= LONGEST_BOUND));
     let (least, greatest) = bounds.map(|[least, greatest]| (least.into(), greatest.into())).unzip();
     let metadata = pages.write(kind.clone(), dictionary, SerializedPageWriter::new(&mut out))?;
@@ -63,7 +63,8 @@ impl Writer {
     /// Stops, and says false, when it sees that a dictionary does not pay.
     fn add(&mut self, blocks: &[Spooled], place: usize) -> Result<bool, Failure> {
         for block in blocks {
-            let (part, arena) = (block.part(place)?, Arena::unlimited());
+            let part = block.part(place)?;
+            let arena = Arena::unlimited();
             for cell in part.cells() {
                 self.levels.push(i16::from(!cell.is_null()));
                 match cell {

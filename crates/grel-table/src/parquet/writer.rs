@@ -147,7 +147,8 @@ impl ParquetTarget {
             old.is_some_and(|old| *old.data_type() != column.kinds.data_type())
         };
         let mut lost = self.columns.iter().filter(is_lost);
-        let (first, others) = (Quoted(&lost.next()?.name), lost.count());
+        let first = Quoted(&lost.next()?.name);
+        let others = lost.count();
         let others =
             if others == 0 { String::new() } else { format!(" and {}", counted(others, "other column")) };
         Some(format!(
@@ -171,10 +172,13 @@ impl ParquetTarget {
                     break chunk;
                 }
             };
-            let (arena, width, mut columns) = (Arena::unlimited(), self.columns.len(), Vec::new());
+            let arena = Arena::unlimited();
+            let width = self.columns.len();
+            let mut columns = Vec::new();
             let parts = (0..width).map(|place| block.part(place)).collect::<Result<Vec<_>, _>>()?;
             for (place, (column, part)) in self.columns.iter_mut().zip(&parts).enumerate() {
-                let (source, mut cells) = (block.head(place)?.source, Vec::from_iter(part.cells()));
+                let source = block.head(place)?.source;
+                let mut cells = Vec::from_iter(part.cells());
                 if let Some(source) = source.filter(|_| cells.is_empty() && is_lacking(column)) {
                     chunk.read_column(source, &selection.rows, &arena, &mut cells);
                     column.kinds = column.kinds | Kinds::of(&cells);
@@ -188,7 +192,8 @@ impl ParquetTarget {
     }
 
     fn write_file(&mut self, out: &mut (dyn Write + Send)) -> Result<(), Failure> {
-        let (columns, original) = (&self.columns[..], self.original.as_deref());
+        let columns = &self.columns[..];
+        let original = self.original.as_deref();
         let is_in_place =
             original.is_some_and(|original| [self.rows, self.selected_rows] == [original.rows(); 2]);
         let metadata = footer::metadata(columns, original, (!is_in_place).then_some(self.rows))?;

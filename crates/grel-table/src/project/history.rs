@@ -48,8 +48,8 @@ impl History {
         let Some(mut project) = project else { return Ok(None) };
         let mut history = History::default();
         project.head(|lines, line| {
-            let (Entry { description, operation }, place) =
-                (lines.parse(line)?, history.operations.len() + history.unrecorded.len() + 1);
+            let Entry { description, operation } = lines.parse(line)?;
+            let place = history.operations.len() + history.unrecorded.len() + 1;
             match operation {
                 Some(operation) => history.operations.push(operation.get().into()),
                 None => history.unrecorded.push((place, description.unwrap_or_default())),

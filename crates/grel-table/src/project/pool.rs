@@ -18,7 +18,8 @@ impl Pool {
         struct Entry {
             id: i64,
         }
-        let (mut pool, mut is_recon) = (Pool::default(), false);
+        let mut pool = Pool::default();
+        let mut is_recon = false;
         while let Some(line) = lines.next()? {
             if !line.starts_with('{') {
                 is_recon = line.starts_with("reconCount=");
@@ -86,7 +87,8 @@ pub(super) fn to_json(recon: &Recon<'_>) -> Value {
         let types: Vec<&str> = entity.types.iter().filter_map(Val::as_text).collect();
         json!({"id": entity.id, "name": entity.name, "types": types, "score": entity.score})
     };
-    let (features, service) = (recon.features, recon.service);
+    let features = recon.features;
+    let service = recon.service;
     let mut json = json!({
         "id": recon.id,
         "judgmentHistoryEntry": recon.step,

@@ -47,7 +47,10 @@ struct Stored {
 
 impl Blocks for Stored {
     fn next_block(&mut self) -> Result<Option<Block>, Error> {
-        let (mut lines, mut size, first, table) = (Vec::new(), 0, self.lines.number + 1, self.table.clone());
+        let mut lines = Vec::new();
+        let mut size = 0;
+        let first = self.lines.number + 1;
+        let table = self.table.clone();
         while size < BLOCK_SIZE && lines.len() < most_rows(table.places.len()) && self.rows.next().is_some() {
             let line = self.lines.needed()?;
             size += line.len();

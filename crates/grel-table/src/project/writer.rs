@@ -121,7 +121,9 @@ struct Lines;
 
 impl Encode for Lines {
     fn encode(&self, table: Rows<'_>) -> Result<Encoded, Error> {
-        let (columns, mut out, mut line) = (table.all_cells(), Buffer::new(), String::new());
+        let columns = table.all_cells();
+        let mut out = Buffer::new();
+        let mut line = String::new();
         let stats = Vec::from_iter(columns.iter().map(|cells| ReconStats::of(cells)));
         _ = writeln!(out, "{}", json!(stats));
         for row in 0..table.rows.len() {
@@ -190,7 +192,8 @@ impl Target for Parts {
             self.metadata.insert("modified".into(), json!(now));
             self.metadata.insert("rowCount".into(), self.row_count.into());
             let metadata = serde_json::to_string(&self.metadata)?;
-            let (mut data, mut archive) = (self.data()?, tar::Builder::new(out));
+            let mut data = self.data()?;
+            let mut archive = tar::Builder::new(out);
             let files: [(_, _, &mut dyn io::Read); 2] = [
                 ("metadata.json", metadata.len() as u64, &mut metadata.as_bytes()),
                 ("data.zip", data.metadata()?.len(), &mut data),

@@ -21,7 +21,8 @@ pub(super) struct Archive {
 impl Archive {
     pub(super) fn open(file: BufReader<File>, limits: TableLimits) -> Result<Archive, Failure> {
         let zip = ZipArchive::new(file).map_err(|cause| format!("{CUT_SHORT} ({cause})"))?;
-        let (mut entries, mut size) = (HashMap::default(), 0_u64);
+        let mut entries = HashMap::default();
+        let mut size = 0_u64;
         for (index, name) in zip.file_names_raw().enumerate() {
             size = size.saturating_add(zip.by_index_data(index)?.size());
             entries.insert(key(name), index);
@@ -65,7 +66,8 @@ fn key(mut name: &[u8]) -> String {
         name = &name[escaped.map_or(0, |_| 2)..];
         bytes.push(escaped.unwrap_or(byte));
     }
-    let (name, mut steps) = (String::from_utf8_lossy(&bytes).to_lowercase(), Vec::new());
+    let name = String::from_utf8_lossy(&bytes).to_lowercase();
+    let mut steps = Vec::new();
     for step in name.split(['/', '\\']) {
         match step {
             "" | "." => {}

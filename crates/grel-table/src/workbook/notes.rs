@@ -12,7 +12,8 @@ use crate::cell::counted;
 use crate::{Error, Note, NoteKind, ReadOptions, cell_text};
 
 pub(super) fn unsolved(&Unsolved { count, row, column }: &Unsolved) -> Note {
-    let (formulas, first) = (counted(count, "formula"), address(row as usize, column as usize));
+    let formulas = counted(count, "formula");
+    let first = address(row as usize, column as usize);
     format!("read {formulas} with no stored result as null, from {first} on; open the file in a spreadsheet and save it")
         .into()
 }

@@ -39,8 +39,8 @@ pub(crate) fn open(mut file: File, source: &Source, options: &ReadOptions) -> Re
     let first_row = top_row.saturating_add(header_lines).min(sheet.height);
     let rows = first_row..sheet.height.min(first_row.saturating_add(options.limit.unwrap_or(usize::MAX)));
 
-    let (filled, top) =
-        (sheet.area(top_row..rows.end)?.columns, sheet.window(top_row..first_row.max(top_row + 1))?);
+    let filled = sheet.area(top_row..rows.end)?.columns;
+    let top = sheet.window(top_row..first_row.max(top_row + 1))?;
     // OpenRefine keeps an empty margin, and a recipe may well remove its columns by name.
     let keeps_margin = options.like_openrefine
         || !sample.top.has_header
@@ -70,7 +70,8 @@ pub(crate) fn open(mut file: File, source: &Source, options: &ReadOptions) -> Re
 
     let block_rows =
         most_rows(columns.len()).min((BLOCK_BYTES / sheet.longest_row.max(1)).clamp(1, BLOCK_ROWS));
-    let (reading, progress) = (reading(options), source.progress.clone());
+    let reading = reading(options);
+    let progress = source.progress.clone();
     let blocks = SheetBlocks { sheet: sheet.into(), rows, left, reading, block_rows, progress };
     Ok(Opened { format: book.common.format, dialect: None, columns, notes, blocks: Box::new(blocks) })
 }
@@ -128,10 +129,13 @@ struct SheetBlocks {
 
 impl Blocks for SheetBlocks {
     fn next_block(&mut self) -> Result<Option<Block>, Error> {
-        let (top, count) = (self.rows.start, self.rows.len().min(self.block_rows));
+        let top = self.rows.start;
+        let count = self.rows.len().min(self.block_rows);
         self.rows.start += count;
         self.progress.set_share(self.rows.start, self.rows.end);
-        let (sheet, left, reading) = (Arc::clone(&self.sheet), self.left, self.reading);
+        let sheet = Arc::clone(&self.sheet);
+        let left = self.left;
+        let reading = self.reading;
         let parse = move || Ok(SheetChunk { window: sheet.window(top..top + count)?, top, left, reading });
         Ok((count > 0).then(|| Block::new(count, parse)))
     }

@@ -89,8 +89,8 @@ impl Area {
 
     #[inline]
     fn add(&mut self, other: Area) {
-        (self.rows, self.columns) =
-            (hull(self.rows.clone(), other.rows), hull(self.columns.clone(), other.columns));
+        self.rows = hull(self.rows.clone(), other.rows);
+        self.columns = hull(self.columns.clone(), other.columns);
     }
 }
 
@@ -137,7 +137,8 @@ impl SheetBuilder {
         columns: Range<u32>,
         cell: Cell<&str>,
     ) -> Result<(), Failure> {
-        let (sheet, line) = (&mut self.sheet, || u64::from(rows.start) + 1);
+        let sheet = &mut self.sheet;
+        let line = || u64::from(rows.start) + 1;
         let area = u64::from(rows.end - rows.start) * u64::from(columns.end - columns.start);
         let missing = || format!("row {} refers to a text that it does not have", line());
         let length = match cell {
@@ -169,7 +170,8 @@ impl SheetBuilder {
         }
         if rows.end != self.next_row {
             self.rows_wanted = self.rows_wanted.saturating_sub(rows.end - rows.start);
-            (self.next_row, self.row_size) = (rows.end, 0);
+            self.next_row = rows.end;
+            self.row_size = 0;
         }
         self.row_size += length * columns.len();
         self.limits.check_row(self.row_size, line)?;

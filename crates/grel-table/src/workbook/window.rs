@@ -36,7 +36,8 @@ impl Window {
     #[inline]
     pub(super) fn put(&mut self, row: u32, column: u32, cell: Cell<&str>) -> Result<(), Failure> {
         if self.rows.contains(&(row as usize)) {
-            let (index, mut kept) = (self.texts.len().try_into()?, Ok(()));
+            let index = self.texts.len().try_into()?;
+            let mut kept = Ok(());
             let cell = cell.map(|text| {
                 kept = self.texts.push(text);
                 index

@@ -29,7 +29,8 @@ struct XlsxEncoder;
 
 impl Encode for XlsxEncoder {
     fn encode(&self, table: Rows<'_>) -> Result<Encoded, Error> {
-        let (columns, mut encoded) = (table.all_cells(), Encoded::from(Buffer::new()));
+        let columns = table.all_cells();
+        let mut encoded = Encoded::from(Buffer::new());
         for row in 0..table.rows.len() {
             for cells in &columns {
                 let fits = fits(cells[row]);
@@ -97,7 +98,8 @@ impl XlsxTarget {
         self.changed_cells += encoded.changed_cells;
         let sheet = self.workbook.worksheet_from_index(0)?;
         for cell in unpack(&encoded.bytes) {
-            let (row, index) = ((self.cells / self.columns.len()) as u32, self.cells % self.columns.len());
+            let row = (self.cells / self.columns.len()) as u32;
+            let index = self.cells % self.columns.len();
             let column = index as u16;
             self.cells += 1;
             self.most_bytes += most_bytes(cell) + if index == 0 { ROW_BYTES } else { 0 };

@@ -63,7 +63,8 @@ pub(crate) fn record(kind: u16, data: &[u8]) -> Vec<u8> {
 
 /// An xls workbook with one sheet, of Excel 95 for version 5 and of Excel 97 for version 6.
 pub(crate) fn xls(version: u8, common: &[u8], cells: &[u8]) -> Vec<u8> {
-    let (begin, end) = (record(0x0809, &[0, version, 5, 0]), record(0x000A, &[]));
+    let begin = record(0x0809, &[0, version, 5, 0]);
+    let end = record(0x000A, &[]);
     let name: &[u8] = if version == 5 { b"\x01S" } else { b"\x01\0S" };
     let top = |start: usize| {
         let sheet = record(0x0085, &[&(start as u32).to_le_bytes()[..], &[0, 0], name].concat());

@@ -20,7 +20,9 @@ fn zstd_frame(window_log: u8, dictionary: u8) -> Vec<u8> {
 
 #[test]
 fn gzip_may_be_padded_with_zeros_and_nothing_else() {
-    let (first, second, options) = (gzip("a\n1\n"), gzip("2\n"), ReadOptions::default());
+    let first = gzip("a\n1\n");
+    let second = gzip("2\n");
+    let options = ReadOptions::default();
     for zeros in [0, 1, 512, 100_000].map(|count| vec![0; count]) {
         let padded = [&first[..], &zeros, &gzip(""), &second, &zeros].concat();
         assert_eq!(read(&padded, &options).unwrap().shown(), "a / 1 / 2");

@@ -15,7 +15,9 @@ fn read_slowly(text: &str, delimiter: char) -> Result<Vec<Vec<String>>, u64> {
         let before = text[..text.len() - rest.len()].replace("\r\n", "\n");
         before.matches(['\n', '\r']).count() as u64 + 1
     };
-    let (mut rest, mut rows, mut line_end) = (text, Vec::new(), None);
+    let mut rest = text;
+    let mut rows = Vec::new();
+    let mut line_end = None;
     let ends = ['\n', '\r'];
     while !rest.trim_start_matches(ends).is_empty() {
         if rest.starts_with(ends) {
@@ -24,7 +26,8 @@ fn read_slowly(text: &str, delimiter: char) -> Result<Vec<Vec<String>>, u64> {
         rest = rest.trim_start_matches(ends);
         let mut row = Vec::new();
         loop {
-            let (start, mut quoted) = (rest, None);
+            let start = rest;
+            let mut quoted = None;
             while let Some(after) = rest.strip_prefix('"') {
                 let (inside, after) = after.split_once('"').ok_or_else(|| line_at(start))?;
                 quoted = Some(quoted.map_or(inside.to_owned(), |before| format!("{before}\"{inside}")));
@@ -54,8 +57,9 @@ fn random_text(random: &mut Rng, delimiter: char) -> (String, bool) {
     let mut rate = || [0.0, 0.0, 0.02, 0.3][random.usize(..4)];
     let [stray, ragged, blank, needless, mixed] = [rate() / 4.0, rate(), rate(), rate(), rate()];
     let line_ends = ["\n", "\r\n", "\r"];
-    let (line_end, width, longest) =
-        (line_ends[random.usize(..3)], random.usize(1..6), [2, 8, 90][random.usize(..3)]);
+    let line_end = line_ends[random.usize(..3)];
+    let width = random.usize(1..6);
+    let longest = [2, 8, 90][random.usize(..3)];
     let mut text = format!("x{line_end}");
     let pieces = ["\"", ",", ";", "\t", " ", line_end, "\n", "é", "👍", "#"];
     let special = [0.0, 0.02, 0.3][random.usize(..3)];
@@ -87,8 +91,11 @@ fn random_text(random: &mut Rng, delimiter: char) -> (String, bool) {
 
 fn reading(random: &mut Rng, delimiter: char) -> ReadOptions {
     options(|options| {
-        (options.delimiter, options.skip) = (Some(delimiter as u8), Some(0));
-        (options.quote, options.escape, options.columns) = (Some(b'"'), Some(b'"'), Some(WIDTH));
+        options.delimiter = Some(delimiter as u8);
+        options.skip = Some(0);
+        options.quote = Some(b'"');
+        options.escape = Some(b'"');
+        options.columns = Some(WIDTH);
         options.block_size = Some([1, 7, 63, 64, 200, 1000, 1 << 16][random.usize(..7)]);
     })
 }
@@ -149,7 +156,9 @@ fn finds_the_widest_row_and_stops_at_the_limit() {
     for (text, _, delimiter, mut random) in random_cases(3, 400) {
         let Ok(mut rows) = read_slowly(&text, delimiter) else { continue };
         let mut options = reading(&mut random, delimiter);
-        (options.columns, options.block_size, options.limit) = (None, Some(1000), Some(random.usize(..80)));
+        options.columns = None;
+        options.block_size = Some(1000);
+        options.limit = Some(random.usize(..80));
         rows.truncate(options.limit.unwrap() + 1);
         let table = read(&text, &options).unwrap();
         assert_eq!(
@@ -164,12 +173,13 @@ fn writes_what_the_csv_crate_writes_whether_cells_are_copied_or_not() {
     for (text, _, delimiter, mut random) in random_cases(4, 800) {
         let mut reading = reading(&mut random, delimiter);
         if random.bool() {
-            (reading.columns, reading.block_size) = (None, Some(1000));
+            reading.columns = None;
+            reading.block_size = Some(1000);
         }
         let Ok(table) = read(&text, &reading) else { continue };
         let mut writing = WriteOptions::new(Format::Csv);
-        (writing.delimiter, writing.trim) =
-            (Some(if random.u8(..4) > 0 { delimiter as u8 } else { b'|' }), random.bool());
+        writing.delimiter = Some(if random.u8(..4) > 0 { delimiter as u8 } else { b'|' });
+        writing.trim = random.bool();
         let mut peer =
             csv::WriterBuilder::new().delimiter(writing.delimiter.unwrap()).from_writer(Vec::new());
         for row in [&table.columns].into_iter().chain(&table.rows) {

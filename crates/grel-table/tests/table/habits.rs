@@ -118,7 +118,9 @@ fn has_rows(found: &[Vec<String>], rows: &[Vec<String>]) -> bool {
 
 #[test]
 fn every_cell_comes_out_or_a_flag_is_named() {
-    let (mut random, mut failures, mut wrong) = (Rng::with_seed(1), 0, Vec::new());
+    let mut random = Rng::with_seed(1);
+    let mut failures = 0;
+    let mut wrong = Vec::new();
     for _ in 0..1500 {
         let habits = Habits::random(&mut random);
         let table = random_table(&mut random, &habits);

@@ -104,7 +104,8 @@ fn what_json_cannot_hold_is_a_string() {
 
 #[test]
 fn long_keys_are_written_like_any_other() {
-    let (one, other) = ("k".repeat(300), "l".repeat(400));
+    let one = "k".repeat(300);
+    let other = "l".repeat(400);
     let text = format!("{one},b,{other}\n1,\0,3\n4,5,\n");
     let (bytes, _) =
         convert(text, &ReadOptions::default(), &WriteOptions::new(Format::Json), |_, _| false).unwrap();

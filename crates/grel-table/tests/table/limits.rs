@@ -103,7 +103,8 @@ fn no_bytes_cause_a_panic() {
         let options = options(|options| {
             options.block_size = Some(random.usize(1..20));
             options.format = ["json", "csv", "", ""][random.usize(..4)].parse().ok();
-            (options.no_quotes, options.no_header) = (random.u8(..5) == 0, random.u8(..5) == 0);
+            options.no_quotes = random.u8(..5) == 0;
+            options.no_header = random.u8(..5) == 0;
             options.skip = random.bool().then(|| random.usize(..3));
             options.expected_columns = vec!["a".into(); random.usize(..2)];
         });

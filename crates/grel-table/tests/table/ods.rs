@@ -57,7 +57,8 @@ fn cells_keep_their_types_and_their_text() {
 
 #[test]
 fn repeats_are_written_out_unless_they_are_empty() {
-    let (gap, rest) = ("<table:covered-table-cell/>", text(1 << 40, ""));
+    let gap = "<table:covered-table-cell/>";
+    let rest = text(1 << 40, "");
     let cells = format!("{}{gap}{}{rest}", text(2, "x"), text(1, "y"));
     let bytes = sheet(&[row(2, &cells), row(1, gap), row(1, &text(1, "z")), row(1 << 40, &rest)]);
     let table = read(bytes, &options(|options| options.skip = Some(0))).unwrap();

@@ -119,7 +119,8 @@ fn the_last_cell_may_turn_a_column_into_text() {
 #[test]
 fn a_column_gets_the_type_that_holds_every_cell_exactly() {
     let timestamp = |unit| DataType::Timestamp(unit, Some("UTC".into()));
-    let (fine, far) = (date("2020-01-01T00:00:00.000000001Z"), date("1500-01-01T00:00Z"));
+    let fine = date("2020-01-01T00:00:00.000000001Z");
+    let far = date("1500-01-01T00:00Z");
     for (cells, data_type) in [
         ([Val::Null, Val::Null], DataType::Utf8),
         ([Val::Null, Val::Bool(false)], DataType::Boolean),
@@ -143,7 +144,8 @@ fn a_column_gets_the_type_that_holds_every_cell_exactly() {
 
 #[test]
 fn a_damaged_file_never_causes_a_panic() {
-    let (whole, mut random) = (file_of(&many_types()), fastrand::Rng::with_seed(1));
+    let whole = file_of(&many_types());
+    let mut random = fastrand::Rng::with_seed(1);
     let mut failures = 0;
     for _ in 0..1500 {
         let mut bytes = whole.clone();
@@ -243,8 +245,10 @@ fn a_footer_is_checked_before_it_is_believed() {
         let bytes = [b"PAR1", &footer[..], &(footer.len() as u32).to_le_bytes(), b"PAR1"].concat();
         failure(bytes, &ReadOptions::default()).replace("cannot read the input as parquet: ", "")
     };
-    let (group, leaf) = (b"\x35\x00\x18\x01a\x15\x02\x00", b"\x15\x02\x25\x00\x18\x01a\x00");
-    let (start, end) = (b"\x15\x02\x19", b"\x16\x00\x19\x0C\x00");
+    let group = b"\x35\x00\x18\x01a\x15\x02\x00";
+    let leaf = b"\x15\x02\x25\x00\x18\x01a\x00";
+    let start = b"\x15\x02\x19";
+    let end = b"\x16\x00\x19\x0C\x00";
     // A list of 16,384 parts, each inside the one before.
     let deep = error(&[start, b"\xFC\x80\x80\x01", &group.repeat(16_383), leaf, end]);
     assert_eq!(deep, "its schema is past the limit of 100 levels");

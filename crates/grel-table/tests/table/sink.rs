@@ -20,7 +20,8 @@ fn the_old_file_stays_until_the_commit_and_lends_its_permissions() {
     let path = folder.path().join("a.csv");
     fs::write(&path, "old").unwrap();
     fs::set_permissions(&path, fs::Permissions::from_mode(0o640)).unwrap();
-    let (dropped, committed) = (begin(&path, "dropped"), begin(&path, "new"));
+    let dropped = begin(&path, "dropped");
+    let committed = begin(&path, "new");
     drop(dropped);
     assert_eq!(fs::read(&path).unwrap(), b"old");
     committed.commit().unwrap();
@@ -73,7 +74,8 @@ fn the_old_file_lends_its_acl_and_attributes_and_the_folder_does_not() {
 #[test]
 fn a_file_that_is_synced_as_it_grows_is_whole() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, part) = (folder.path().join("a.csv"), "0123456789".repeat(100_000));
+    let path = folder.path().join("a.csv");
+    let part = "0123456789".repeat(100_000);
     let mut sink = begin(&path, "");
     (0..20).for_each(|_| sink.put(part.as_bytes()).unwrap());
     sink.commit().unwrap();

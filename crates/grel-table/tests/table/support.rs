@@ -80,10 +80,13 @@ fn read_as(
     show: for<'a> fn(Val<'a>, &'a Arena) -> String,
 ) -> Result<Table, Error> {
     let mut reader = Reader::open(input, options)?;
-    let (columns, mut rows) = (reader.columns().to_vec(), Vec::new());
+    let columns = reader.columns().to_vec();
+    let mut rows = Vec::new();
     while let Some(block) = reader.next_block()? {
-        let (first, count) = (rows.len(), block.rows());
-        let (chunk, arena) = (block.parse()?, Arena::unlimited());
+        let first = rows.len();
+        let count = block.rows();
+        let chunk = block.parse()?;
+        let arena = Arena::unlimited();
         rows.resize(first + count, Vec::new());
         for column in 0..columns.len() {
             let mut cells = Vec::new();
@@ -140,7 +143,8 @@ pub(crate) fn convert(
     written(&names, &writing, |writer| {
         for number in 0.. {
             let Some(block) = reader.next_block()? else { break };
-            let (chunk, arena) = (block.parse()?, Arena::unlimited());
+            let chunk = block.parse()?;
+            let arena = Arena::unlimited();
             let rows = Vec::from_iter(0..chunk.len() as u32);
             let mut cells = vec![Vec::new(); names.len()];
             cells

@@ -132,7 +132,8 @@ fn translate(tree: &Tree, id: Id, assumes: &mut Assumptions) -> Option<Hir> {
             {
                 return None;
             }
-            let (max, sub) = ((max != UNBOUNDED).then_some(max), Box::new(translate(tree, body, assumes)?));
+            let max = (max != UNBOUNDED).then_some(max);
+            let sub = Box::new(translate(tree, body, assumes)?);
             Hir::repetition(hir::Repetition { min, max, greedy: greed == Greed::Greedy, sub })
         }
         Node::Assert(Assertion::Start) => Hir::look(Look::Start),
@@ -153,8 +154,8 @@ fn translate(tree: &Tree, id: Id, assumes: &mut Assumptions) -> Option<Hir> {
 
 fn characters(class: &Class) -> Hir {
     let ranges = class.ranges().iter().filter_map(|&(first, last)| {
-        let (first, last) =
-            (char::from_u32(first).unwrap_or('\u{E000}'), char::from_u32(last).unwrap_or('\u{D7FF}'));
+        let first = char::from_u32(first).unwrap_or('\u{E000}');
+        let last = char::from_u32(last).unwrap_or('\u{D7FF}');
         (first <= last).then(|| ClassUnicodeRange::new(first, last))
     });
     Hir::class(hir::Class::Unicode(ClassUnicode::new(ranges)))

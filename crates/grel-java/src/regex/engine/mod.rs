@@ -128,7 +128,8 @@ impl Engine {
         visit: &mut dyn FnMut(Match<'_>) -> bool,
     ) -> Result<(), Fault<'a>> {
         with_scratch(|scratch| {
-            let (mut from, mut previous_end) = (0, 0);
+            let mut from = 0;
+            let mut previous_end = 0;
             while let Some(start) = self.program.next_start(text, from)
                 && self.search(Query { text, from: start, previous_end, whole: false }, scratch, arena)?
                 && visit(Match(&scratch.registers))
@@ -178,7 +179,8 @@ impl Engine {
         let fuel =
             (2048 + 32 * (query.text.len() - query.from).min(1 << 15)).min(arena.limits().regex_backtracking);
         let mut machine = Machine::new(&self.program, query, scratch, arena, fuel);
-        let (found, left) = (machine.search(), machine.fuel_left());
+        let found = machine.search();
+        let left = machine.fuel_left();
         arena.spend((fuel - left) / FUEL_PER_STEP)?;
         found.or_else(|OutOfFuel| self.search_hard(query, scratch, arena))
     }
@@ -205,7 +207,8 @@ impl Engine {
         let limit = arena.limits().regex_backtracking;
         let fuel = limit.saturating_add(query.text.len().saturating_mul(16)).min(isize::MAX as usize);
         let mut machine = Machine::new(&self.program, query, scratch, arena, fuel).remembering();
-        let (found, left) = (machine.search(), machine.fuel_left());
+        let found = machine.search();
+        let left = machine.fuel_left();
         arena.spend((fuel - left) / FUEL_PER_STEP)?;
         found.map_err(|OutOfFuel| {
             let source = &*arena.copy(&self.source[..self.source.floor_char_boundary(60)]);

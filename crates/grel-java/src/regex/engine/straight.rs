@@ -29,7 +29,8 @@ impl Program {
     /// The match of the whole text. `None` does not say that there is none.
     #[inline(always)]
     pub(super) fn straight(&self, text: &str, registers: &mut Registers) -> Option<()> {
-        let (bytes, mut at) = (text.as_bytes(), 0);
+        let bytes = text.as_bytes();
+        let mut at = 0;
         if bytes.len() > LONGEST {
             return None;
         }

@@ -37,7 +37,8 @@ fn pattern(random: &mut Rng, depth: usize) -> String {
 
 /// Calls `check` with an engine, the same engine without any optimisation, and a text.
 fn for_cases(count: usize, make: impl Fn(&mut Rng) -> String, mut check: impl FnMut(&Engine, &Engine, &str)) {
-    let (mut random, limits) = (Rng::with_seed(7), Limits::default());
+    let mut random = Rng::with_seed(7);
+    let limits = Limits::default();
     for _ in 0..count {
         let pattern = make(&mut random);
         let Ok(tree) = syntax::parse(&pattern, false, &limits) else { continue };
@@ -59,7 +60,8 @@ fn groups(engine: &Engine, registers: &[usize]) -> Vec<usize> {
 
 /// Every match, and then that of the whole text.
 fn matches(engine: &Engine, text: &str) -> Vec<Vec<usize>> {
-    let (arena, mut all) = (Arena::default(), Vec::new());
+    let arena = Arena::default();
+    let mut all = Vec::new();
     let add = |found: Match<'_>| {
         all.push(groups(engine, found.0));
         true
@@ -108,7 +110,9 @@ fn shortcuts_change_no_match() {
             .map(|it| pick(random, it))
             .concat()
     };
-    let (arena, mut shortcuts, mut replacements) = (Arena::default(), 0, 0);
+    let arena = Arena::default();
+    let mut shortcuts = 0;
+    let mut replacements = 0;
     for_cases(2000, simple, |engine, plain, text| {
         shortcuts += usize::from(engine.shortcut.is_some());
         assert_eq!(matches(engine, text), matches(plain, text), "{} {text:?}", engine.source);
@@ -129,7 +133,9 @@ fn shortcuts_change_no_match() {
 
 #[test]
 fn a_hard_search_finds_what_an_easy_one_does() {
-    let (arena, mut scratch, mut automata) = (Arena::default(), Scratch::new(), 0);
+    let arena = Arena::default();
+    let mut scratch = Scratch::new();
+    let mut automata = 0;
     for_cases(
         3000,
         |random| pattern(random, 2),
@@ -152,7 +158,8 @@ fn a_hard_search_finds_what_an_easy_one_does() {
 /// `with_stack` leaves at least 256 KiB, and on a thread with little more it does not grow the stack.
 #[test]
 fn the_deepest_automaton_is_built_on_a_small_stack() {
-    let (pattern, limits) = (format!("{}{}c", "(x|a".repeat(40), ")*".repeat(40)), Limits::default());
+    let pattern = format!("{}{}c", "(x|a".repeat(40), ")*".repeat(40));
+    let limits = Limits::default();
     let engine = Engine::new(&syntax::parse(&pattern, false, &limits).unwrap(), &pattern, false, &limits);
     let build = move || engine.automaton(true).is_ok();
     assert!(std::thread::Builder::new().stack_size(290 << 10).spawn(build).unwrap().join().unwrap());

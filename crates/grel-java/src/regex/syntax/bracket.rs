@@ -56,7 +56,8 @@ impl Parser<'_> {
     fn members(&mut self, opening: usize) -> Parsed<Class> {
         let mut members = Members::default();
         loop {
-            let (next, start) = (self.cursor.peek(), self.cursor.mark());
+            let next = self.cursor.peek();
+            let start = self.cursor.mark();
             let (class, single) = match next {
                 None => {
                     self.cursor.rewind(opening + 1);
@@ -134,7 +135,8 @@ impl Parser<'_> {
 
     /// A character, or else the class that stands in its place.
     fn range_end(&mut self, in_range: bool) -> Parsed<Result<u32, Class>> {
-        let (next, start) = (self.cursor.peek(), self.cursor.mark());
+        let next = self.cursor.peek();
+        let start = self.cursor.mark();
         self.cursor.next();
         if next != Some('\\') {
             return Ok(Ok(next.map_or(0, u32::from)));

@@ -89,11 +89,13 @@ impl Cursor {
 
     /// A number of at most `most` digits, saturated, and how many digits it had.
     pub(super) fn number(&mut self, radix: u32, most: usize) -> (u32, usize) {
-        let (mut number, mut digits) = (0u32, 0);
+        let mut number = 0u32;
+        let mut digits = 0;
         while digits < most
             && let Some(digit) = self.peek().and_then(|digit| digit.to_digit(radix))
         {
-            (number, digits) = (number.saturating_mul(radix).saturating_add(digit), digits + 1);
+            number = number.saturating_mul(radix).saturating_add(digit);
+            digits += 1;
             self.index += 1;
         }
         (number, digits)

@@ -137,7 +137,8 @@ impl Parser<'_> {
 
     /// Two escapes in a row can spell the halves of one character.
     fn unit_or_pair(&mut self) -> Option<u32> {
-        let (high, mark) = (self.digits(4)?, self.cursor.mark());
+        let high = self.digits(4)?;
+        let mark = self.cursor.mark();
         if (0xD800..0xDC00).contains(&high)
             && self.cursor.eat('\\')
             && self.cursor.eat('u')

@@ -53,7 +53,8 @@ impl Parser<'_> {
 
     fn capture(&mut self, start: usize) -> Parsed<Atom> {
         self.tree.groups += 1;
-        let (group, body) = (self.tree.groups, self.body(start)?);
+        let group = self.tree.groups;
+        let body = self.body(start)?;
         Ok(Atom::Group(self.add(Node::Capture { group, body })?))
     }
 
@@ -83,7 +84,8 @@ impl Parser<'_> {
     fn flags(&mut self, start: usize) -> Parsed<bool> {
         let mut on = true;
         let fault = loop {
-            let (letter, flags) = (self.cursor.next(), &mut self.cursor.flags);
+            let letter = self.cursor.next();
+            let flags = &mut self.cursor.flags;
             match letter {
                 Some(end @ (':' | ')')) => return Ok(end == ':'),
                 Some('-') if on => on = false,

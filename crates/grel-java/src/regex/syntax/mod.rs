@@ -70,7 +70,8 @@ impl Parser<'_> {
     }
 
     fn sequence(&mut self) -> Parsed<Id> {
-        let (mut items, mut word) = (Vec::new(), Vec::new());
+        let mut items = Vec::new();
+        let mut word = Vec::new();
         while let Some(next) = self.cursor.peek().filter(|next| !matches!(next, '|' | ')')) {
             if next == '(' {
                 // The group may change the flags that the word was written under.
@@ -101,7 +102,8 @@ impl Parser<'_> {
 
     /// `None` for a group that only sets flags.
     fn atom(&mut self, first: char) -> Parsed<Option<Atom>> {
-        let (start, flags) = (self.cursor.mark(), self.cursor.flags);
+        let start = self.cursor.mark();
+        let flags = self.cursor.flags;
         if first == '{' {
             // Java lets a count repeat nothing, as the second does in `a{2}{3}`.
             return Ok(Some(Atom::Other(self.add(Node::Sequence(Vec::new()))?)));

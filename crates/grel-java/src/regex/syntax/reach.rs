@@ -81,7 +81,8 @@ impl Lengths {
     }
 
     fn add_repeat(&mut self, tree: &Tree, repeat: &Repeat) -> Option<()> {
-        let (shortest_before, before) = (self.shortest, self.longest);
+        let shortest_before = self.shortest;
+        let before = self.longest;
         match (repeat.is_optional(), tree.has_rigid_turns(repeat)) {
             (false, false) => return None,
             (true, false) => self.choose(0, Lengths::of(tree, repeat.body)?.1.max(Wrapping(0))),

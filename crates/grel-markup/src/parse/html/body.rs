@@ -241,7 +241,8 @@ impl<'a> Builder<'a> {
         if self.form.is_some() {
             return;
         }
-        let (arena, all) = (self.arena, || tag.attributes.iter().map(with_value));
+        let arena = self.arena;
+        let all = || tag.attributes.iter().map(with_value);
         let own = |name| all().find(|attribute| attribute.name == name);
         let form = Tag { attributes: arena.list(own("action")), ..Tag::named("form") };
         // Of repeated attributes, the first gives the place and the last the value.

@@ -82,7 +82,8 @@ impl<'a> Builder<'a> {
     fn move_inside_block(&mut self, element_index: usize, block_index: usize) {
         let [outer, element, block] =
             [element_index - 1, element_index, block_index].map(|index| self.open[index]);
-        let (mut bookmark, mut moved) = (self.formatting_index(element.id), block.id);
+        let mut bookmark = self.formatting_index(element.id);
+        let mut moved = block.id;
         for index in (element_index + 1..block_index).rev().take(3) {
             let between = self.open[index];
             let Some(entry) = self.formatting_index(between.id) else {
@@ -91,7 +92,8 @@ impl<'a> Builder<'a> {
             };
             // jsoup drops the attributes of these copies.
             let copy = self.mended(Tag::named(between.name));
-            (self.formatting[entry], self.open[index]) = (Some(copy), copy);
+            self.formatting[entry] = Some(copy);
+            self.open[index] = copy;
             if moved == block.id {
                 bookmark = Some(entry + 1);
             }

@@ -18,7 +18,8 @@ impl<'a> Builder<'a> {
         match token {
             Token::Doctype(doctype) => {
                 self.insert_leaf(Kind::Doctype, doctype.printed(Syntax::Html, self.arena));
-                (self.quirks, self.mode) = (!doctype.is_well_formed, Mode::BeforeHtml);
+                self.quirks = !doctype.is_well_formed;
+                self.mode = Mode::BeforeHtml;
             }
             _ if token.is_blank() => {}
             _ => self.process_in(Mode::BeforeHtml, token),

@@ -25,7 +25,8 @@ impl<'a> Tokenizer<'a> {
 
     /// A title or a text area that is never closed ends at the next start tag.
     fn title_end(&mut self, name: &str) -> Option<usize> {
-        let (rest, mut brackets) = (self.rest, self.angle_brackets());
+        let rest = self.rest;
+        let mut brackets = self.angle_brackets();
         let last_end_tag = &mut self.last_end_tags[usize::from(name == "textarea")];
         let find_last = || {
             let last = |name: &str| memchr::memmem::rfind(rest.as_bytes(), format!("</{name}").as_bytes());
@@ -51,12 +52,14 @@ fn whole_name(text: &str) -> Option<&str> {
 
 /// Between `<!--` and `-->`, a script may hold a `<script>` with an end tag of its own.
 fn script_end(script: &str) -> Option<usize> {
-    let (mut in_comment, mut in_inner_script) = (false, false);
+    let mut in_comment = false;
+    let mut in_inner_script = false;
     memchr::memchr2_iter(b'<', b'>', script.as_bytes()).find(|&at| {
         let (before, rest) = script.split_at(at);
         let is_script_tag = |opener: &str| rest.strip_prefix(opener).and_then(whole_name) == Some("script");
         if rest.starts_with('>') && before.ends_with("--") {
-            (in_comment, in_inner_script) = (false, false);
+            in_comment = false;
+            in_inner_script = false;
         } else if in_inner_script {
             in_inner_script = !is_script_tag("</");
         } else {

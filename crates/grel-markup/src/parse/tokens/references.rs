@@ -16,7 +16,8 @@ pub(super) fn decode<'a>(text: &'a str, in_attribute: bool, arena: &'a Arena) ->
     if !text.as_bytes().contains(&b'&') {
         return text;
     }
-    let (mut out, mut pieces) = (arena.text_buf(text.len()), text.split('&'));
+    let mut out = arena.text_buf(text.len());
+    let mut pieces = text.split('&');
     out.push_str(pieces.next().unwrap_or_default());
     for piece in pieces {
         let rest = match piece.strip_prefix('#') {

@@ -104,7 +104,8 @@ impl<'p> Cutter<'p> {
             Task::Sort(keys) => {
                 let keys = Arc::clone(keys);
                 self.exchange(stage, Exchange::Sort, move |batch, work, findings| {
-                    let ((keys, groups), mut start) = (keys.of(batch, work), 0);
+                    let (keys, groups) = keys.of(batch, work);
+                    let mut start = 0;
                     for (end, rows) in groups {
                         let key = &keys[std::mem::replace(&mut start, end)..end];
                         findings.keys.extend(rows.map(|_| key.to_vec()));
@@ -154,7 +155,8 @@ impl<'p> Cutter<'p> {
         self.cut
             .operators
             .in_order(stage, Restore { selection: slots[slots.len() - 1], keeps_selection, rows: 0 });
-        (self.cut.stages.start, self.cut.entrance) = (self.cut.stages.end, Some(slots));
+        self.cut.stages.start = self.cut.stages.end;
+        self.cut.entrance = Some(slots);
         self.cut.number += 1;
         Some(known)
     }

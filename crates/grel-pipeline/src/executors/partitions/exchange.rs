@@ -133,7 +133,8 @@ impl Summary {
 
     /// For [`Exchange::Groups`]: each partition whose first rows go on a group, and the one where that began.
     pub fn moves(summaries: &[Summary]) -> Vec<(u64, u64)> {
-        let (mut moves, mut open) = (Vec::new(), None);
+        let mut moves = Vec::new();
+        let mut open = None;
         for &Summary { partition, numbers: [loose_rows, starts], .. } in summaries {
             moves.extend(open.filter(|_| loose_rows > 0).map(|open| (partition, open)));
             open = if starts > 0 { Some(partition) } else { open };

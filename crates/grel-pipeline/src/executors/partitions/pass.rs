@@ -75,7 +75,8 @@ impl PartitionPass<'_> {
             None => self.plan().changed_slots().into(),
         };
         let PartitionPass { mut execution, cut } = self;
-        let (is_last, mut findings) = (cut.exit.is_none(), Findings::new(cut.number));
+        let is_last = cut.exit.is_none();
+        let mut findings = Findings::new(cut.number);
         let state = Mutex::new((cut.exit, &mut findings, emit));
         execution.run_pass(
             &mut source,
@@ -92,8 +93,8 @@ impl PartitionPass<'_> {
                     probe(batch, work, findings);
                 }
                 let (bytes, ends) = pack_rows(batch, &slots);
-                let (keys, entries) =
-                    (std::mem::take(&mut findings.keys), std::mem::take(&mut findings.entries));
+                let keys = std::mem::take(&mut findings.keys);
+                let entries = std::mem::take(&mut findings.entries);
                 emit(batch, Outgoing { bytes, ends, keys, entries })
             },
             |()| Ok(()),

@@ -104,7 +104,9 @@ impl ListFacet {
         if self.selection.is_empty() && !self.selects_blanks && !self.selects_errors {
             return Ok(None);
         }
-        let (blank, error, is_inverted) = (self.selects_blanks, self.selects_errors, self.is_inverted);
+        let blank = self.selects_blanks;
+        let error = self.selects_errors;
+        let is_inverted = self.is_inverted;
         let mut choices = Choices { blank, error, is_inverted, ..Choices::default() };
         for Choice { value } in self.selection.iter() {
             match typed(&value.value, &value.kind)? {

@@ -145,7 +145,8 @@ impl Facets {
     }
 
     fn filters(&self, plan: &mut Planner<'_>, stakes: Stakes) -> Parsed<Vec<Filter>> {
-        let (mut choosing, mut filters) = (Choosing { plan, stakes }, Vec::new());
+        let mut choosing = Choosing { plan, stakes };
+        let mut filters = Vec::new();
         for facet in self.facets.iter() {
             // A facet in which nothing is chosen filters nothing.
             filters.extend(match facet {

@@ -104,7 +104,8 @@ impl Measure for Extremes {
         let rows = batch.take_selection();
         for (&axis, [least, most]) in self.0.iter().zip(greatest.as_chunks_mut().0) {
             for number in numbers(axis, batch, &rows, work)? {
-                (*least, *most) = (least.max(-number), most.max(number));
+                *least = least.max(-number);
+                *most = most.max(number);
             }
         }
         Ok(())
@@ -122,7 +123,8 @@ fn extent(least: f64, most: f64) -> RangeInclusive<f64> {
     }
     let power = if span > 10.0 { (span.log10().ceil() - 2.0).max(0.0) } else { span.log10().floor() - 2.0 };
     let tick = 10_f64.powi(power as i32);
-    let (first, last) = ((least / tick).floor(), (most / tick).ceil());
+    let first = (least / tick).floor();
+    let last = (most / tick).ceil();
     let growth = match last * tick > most {
         true => 0.0,
         false => 1.0 + f64::from(last - first > 100.0),

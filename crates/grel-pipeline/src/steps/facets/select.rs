@@ -57,7 +57,8 @@ impl Filter {
             Filter::Plain(expression, test) => (expression, test),
             Filter::Plot(plot) => return plot.run(batch, rows, work),
         };
-        let (mut kept, is_inverted) = (vec![false; batch.len()], test.is_inverted());
+        let mut kept = vec![false; batch.len()];
+        let is_inverted = test.is_inverted();
         expression.for_each(batch, rows, work, |work, evaluated| {
             // Each row has a budget of its own.
             work.scratch.begin();

@@ -98,7 +98,8 @@ impl Parallel for Insert {
         else {
             return Ok(());
         };
-        let (at, arena) = (at.min(batch.len()), batch.arena());
+        let at = at.min(batch.len());
+        let arena = batch.arena();
         let mut rows: Vec<u32> = (0..batch.len() as u32).collect();
         rows.splice(at..at, self.rows.iter().map(|_| BLANK_ROW));
         batch.spread(&self.slots, &rows);

@@ -32,7 +32,8 @@ operation! {
 
 impl Operation for Columnize {
     fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
-        let (key, value) = (plan.column(&self.key), plan.column(&self.value));
+        let key = plan.column(&self.key);
+        let value = plan.column(&self.value);
         let note = self.note.as_ref().filter(|name| !name.is_empty());
         let note = note.and_then(|name| {
             Some((name.text.clone(), plan.find(name, IfMissing::Warn("there are no notes"))?))
@@ -91,7 +92,8 @@ impl Rebuild for Pivoting {
         let others = self.slots.len() - 3;
         let mut new = Sorting::new(others + names.len(), options);
         if new.slots.len() <= options.read.limits.columns {
-            let (slots, mut row) = (Arc::clone(&parts.slots), None::<Row>);
+            let slots = Arc::clone(&parts.slots);
+            let mut row = None::<Row>;
             for_each_row(&mut parts.finish()?.finish()?, &slots, |tag, part, _| {
                 if let Some(whole) = row.take_if(|row| row.first()[0] != part[0]) {
                     whole.write(&mut new)?;
@@ -165,8 +167,9 @@ impl Pivot {
         arena: &'a Arena,
         parts: &mut Sorting,
     ) -> Result<(), Error> {
-        let (value, note, others) =
-            (cells[1], Some(cells[2]).filter(|note| self.has_notes && !note.is_blank()), &cells[3..]);
+        let value = cells[1];
+        let note = Some(cells[2]).filter(|note| self.has_notes && !note.is_blank());
+        let others = &cells[3..];
         let key = (!cells[0].is_blank()).then(|| self.place_of(cells[0].printed(arena)));
         let mut push = |tag: Tag,
                         name: &str,
@@ -180,7 +183,8 @@ impl Pivot {
         };
         let alone = |row: usize| arena.print(format_args!("#{row}"));
         if key.is_none() || others.is_empty() && key == Some(0) {
-            (self.record, self.rows) = (self.rows, self.rows + 1);
+            self.record = self.rows;
+            self.rows += 1;
             self.filled.clear();
             push(tag, alone(self.record), self.record, None, None)?;
         }
@@ -189,7 +193,8 @@ impl Pivot {
         if others.is_empty() {
             let filled = self.filled.entry(key).or_default();
             let row = self.rows.min(self.record + *filled);
-            (*filled, self.rows) = (*filled + usize::from(!value.is_null()), self.rows.max(row + 1));
+            *filled += usize::from(!value.is_null());
+            self.rows = self.rows.max(row + 1);
             // A key that comes again in a record gets a row of its own under the record's first.
             let row_tag = if row > self.record { tag.continuing() } else { tag };
             push(row_tag, alone(row), row, Some((key, value)), None)?;
@@ -259,8 +264,8 @@ impl Row {
 
     fn write(self, new: &mut Sorting) -> Result<(), Error> {
         let own = self.cells.iter().map(|cell| cell.as_ref().map_or(Val::Null, |(_, cell)| cell.get()));
-        let (cells, place) =
-            (self.first()[PART..].iter().copied().chain(own), place(self.first()[1]).unwrap_or(0));
+        let cells = self.first()[PART..].iter().copied().chain(own);
+        let place = place(self.first()[1]).unwrap_or(0);
         if cells.clone().any(|cell| is_filled(&cell)) {
             new.push(&place.to_be_bytes(), self.tag, cells)
         } else {

@@ -82,12 +82,15 @@ struct Stack {
 
 impl Parallel for Stack {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, _: &mut Work<'a>) -> Result<(), Error> {
-        let (arena, layout) = (batch.arena(), &self.layout);
+        let arena = batch.arena();
+        let layout = &self.layout;
         let taken: Vec<(&str, Vec<Val<'a>>)> =
             self.taken.iter().map(|(name, slot)| (name.as_str(), batch.take(*slot))).collect();
         // A blank cell gets a row only if there is a name to put there.
         let keeps_blanks = !layout.skips_blanks && (self.made.len() == 2 || layout.separator.is_some());
-        let (mut picks, mut keys, mut values) = (Vec::new(), Vec::new(), Vec::new());
+        let mut picks = Vec::new();
+        let mut keys = Vec::new();
+        let mut values = Vec::new();
         for row in 0..batch.len() {
             let first = values.len();
             for (name, cell) in taken

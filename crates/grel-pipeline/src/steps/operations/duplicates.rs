@@ -45,7 +45,8 @@ struct Digest {
 
 impl Parallel for Digest {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, _: &mut Work<'a>) -> Result<(), Error> {
-        let (rows, arena) = (batch.take_selection(), batch.arena());
+        let rows = batch.take_selection();
+        let arena = batch.arena();
         let columns = batch.columns(&self.slots);
         let mut texts = Vec::new();
         let digest = |&row: &u32| {

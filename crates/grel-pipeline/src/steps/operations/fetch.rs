@@ -128,12 +128,14 @@ struct Pages {
 
 impl Parallel for Pages {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
-        let (rows, arena) = (batch.take_selection(), batch.arena());
+        let rows = batch.take_selection();
+        let arena = batch.arena();
         let mut evaluation = self.expression.on(batch, &rows, work)?;
         let cells = batch.lend(self.source);
         let mut wanted = Vec::new();
         for row in rows.into_iter().map(|row| row as usize) {
-            let (cell, tag) = (cells[row], batch.tags[row]);
+            let cell = cells[row];
+            let tag = batch.tags[row];
             let result = evaluation.next(row, cell);
             evaluation.count_traps(work, tag, Some(cell), result);
             match storable(result, arena) {

@@ -27,7 +27,8 @@ operation! {
 
 impl Operation for JoinCells {
     fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
-        let (slot, key) = (plan.column(&self.column), plan.column(&self.key));
+        let slot = plan.column(&self.column);
+        let key = plan.column(&self.key);
         plan.regroup(Boundary::Where(vec![key], is_filled));
         let join = Join {
             slot,
@@ -108,7 +109,8 @@ impl Join {
 
 impl Parallel for Join {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
-        let (arena, length) = (batch.arena(), batch.len());
+        let arena = batch.arena();
+        let length = batch.len();
         let keys = batch.column(self.key);
         let starts: Vec<usize> = (0..length).filter(|&row| is_filled(&keys[row])).chain([length]).collect();
         let groups = starts.windows(2).map(|pair| pair[0]..pair[1]).filter(|rows| rows.len() > 1);

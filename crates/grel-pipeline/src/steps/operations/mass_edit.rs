@@ -96,8 +96,9 @@ impl Table {
 
 impl Parallel for Replace {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
-        let (rows, arena, table) =
-            (batch.take_selection(), batch.arena(), self.table.get_or_init(|| Table::of(&self.edits)));
+        let rows = batch.take_selection();
+        let arena = batch.arena();
+        let table = self.table.get_or_init(|| Table::of(&self.edits));
         let mut evaluation = self.expression.on(batch, &rows, work)?;
         let mut cells = batch.take(self.slot);
         for row in rows.into_iter().map(|row| row as usize) {

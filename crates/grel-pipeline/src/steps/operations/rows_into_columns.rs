@@ -26,13 +26,14 @@ impl Operation for RowsIntoColumns {
         if self.count == 0 {
             return Err(plan.malformed("\"rowCount\" must be 1 or more"));
         }
-        let (slot, position) = (plan.column(&self.column), plan.position(&self.column));
+        let slot = plan.column(&self.column);
+        let position = plan.position(&self.column);
         if !plan.check_width(self.count, &self.column) {
             return Ok(());
         }
         plan.regroup(Boundary::Every(self.count));
-        let (before, kept) =
-            (plan.slots(), plan.slots().into_iter().filter(|&other| other != slot).collect());
+        let before = plan.slots();
+        let kept = plan.slots().into_iter().filter(|&other| other != slot).collect();
         let made = plan.add_all(plan.numbered_names(&self.column, self.count), position + 1);
         let lay = Lay { slot, kept, made: made.clone() };
         plan.push(Stage::each("lay the cells side by side", lay).reading(before).writing(made).moving_rows());
@@ -53,7 +54,8 @@ struct Lay {
 
 impl Parallel for Lay {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, _: &mut Work<'a>) -> Result<(), Error> {
-        let (cells, count) = (batch.take(self.slot), self.made.len());
+        let cells = batch.take(self.slot);
+        let count = self.made.len();
         let is_first = |row: usize| row.is_multiple_of(count);
         // The other rows of a group stay only if they have something left in them.
         let others = batch.columns(&self.kept);

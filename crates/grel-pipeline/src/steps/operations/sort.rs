@@ -103,7 +103,10 @@ impl SortKeys for Keys {
             true => batch.grouping.records.clone(),
             false => (0..batch.len()).map(|row| row..row + 1).collect(),
         };
-        let (arena, tags, mut keys, mut spare) = (batch.arena(), batch.tags.clone(), Vec::new(), Vec::new());
+        let arena = batch.arena();
+        let tags = batch.tags.clone();
+        let mut keys = Vec::new();
+        let mut spare = Vec::new();
         let columns = batch.columns(&self.slots);
         let mut doubts = vec![Doubts::default(); self.criteria.len()];
         let mut ends = Vec::with_capacity(groups.len());

@@ -46,7 +46,8 @@ impl Operation for SplitCells {
             Splitter::Lengths(lengths) if lengths.first() == Some(&0) => Splitter::Lengths(Vec::new()),
             splitter => splitter,
         };
-        let (slot, key) = (plan.column(&self.column), plan.column(&self.key));
+        let slot = plan.column(&self.column);
+        let key = plan.column(&self.key);
         plan.regroup(Boundary::Where(vec![slot, key], is_filled));
         let split = Split { slot, key, splitter, slots: plan.slots() };
         plan.push(
@@ -68,10 +69,12 @@ struct Split {
 
 impl Parallel for Split {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
-        let (arena, tags) = (batch.arena(), batch.tags.clone());
+        let arena = batch.arena();
+        let tags = batch.tags.clone();
         let columns = batch.columns(&[self.slot, self.key]);
         let has_room = |row: &usize| columns.iter().all(|column| !is_filled(&column[*row]));
-        let (mut picks, mut cells) = (Vec::new(), Vec::new());
+        let mut picks = Vec::new();
+        let mut cells = Vec::new();
         let mut rows = (0..tags.len()).peekable();
         while let Some(row) = rows.next() {
             let cell = columns[0][row];

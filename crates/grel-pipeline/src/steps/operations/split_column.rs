@@ -49,7 +49,8 @@ impl Operation for SplitColumn {
             is_regex: self.is_regex,
             lengths: &self.lengths,
         };
-        let (splitter, slot) = (how.splitter(self.most, "", plan)?, plan.column(&self.column));
+        let splitter = how.splitter(self.most, "", plan)?;
+        let slot = plan.column(&self.column);
         self.facets.plan(plan, Stakes::Cells, None)?;
         // The chosen cells wait in a column of their own, so that the facets run only once.
         let chosen = plan.add("\0chosen cells", plan.columns().len());
@@ -89,8 +90,11 @@ impl Measure for CountParts {
         work: &mut Work<'a>,
         greatest: &mut Measures,
     ) -> Result<(), Error> {
-        let (rows, arena, cells) = (batch.take_selection(), batch.arena(), batch.lend(self.slot));
-        let (mut chosen, mut width) = (vec![Val::Null; cells.len()], 0);
+        let rows = batch.take_selection();
+        let arena = batch.arena();
+        let cells = batch.lend(self.slot);
+        let mut chosen = vec![Val::Null; cells.len()];
+        let mut width = 0;
         for row in rows.into_iter().map(|row| row as usize).filter(|&row| !cells[row].is_blank()) {
             let text = cells[row].printed(arena);
             match self.splitter.split(text, work.scratch) {
@@ -103,7 +107,8 @@ impl Measure for CountParts {
                         Some(cells[row]),
                         fault.into(),
                     );
-                    (chosen[row], width) = (arena.fault(text).into(), width.max(1));
+                    chosen[row] = arena.fault(text).into();
+                    width = width.max(1);
                 }
             }
         }

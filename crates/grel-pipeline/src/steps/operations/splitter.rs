@@ -67,7 +67,8 @@ impl Splitter {
             },
             Splitter::Regex(regex, most) => regex.split(text, *most, arena)?,
             Splitter::Lengths(lengths) => {
-                let (mut end, whole) = (0, utf16::length(text));
+                let mut end = 0;
+                let whole = utf16::length(text);
                 arena.list(lengths.iter().map(|length| {
                     let start = end;
                     end = whole.min(start + length);

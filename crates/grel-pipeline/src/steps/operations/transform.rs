@@ -70,7 +70,8 @@ pub fn map(
     on_error: OnError,
 ) -> Step {
     let facets = condition.map_or_else(Facets::none, |condition| Facets::condition(condition, Some(column)));
-    let (column, expression) = (column.into(), expression.into());
+    let column = column.into();
+    let expression = expression.into();
     match into {
         None => Step::lone(TextTransform {
             facets,
@@ -127,7 +128,8 @@ struct Evaluate {
 
 impl Parallel for Evaluate {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
-        let (mut rows, arena) = (batch.take_selection(), batch.arena());
+        let mut rows = batch.take_selection();
+        let arena = batch.arena();
         let mut evaluation = self.expression.on(batch, &rows, work)?;
         let mut cells = batch.lend(self.source);
         let mut added = if self.target == self.source { None } else { Some(vec![Val::Null; cells.len()]) };
@@ -135,7 +137,8 @@ impl Parallel for Evaluate {
             evaluation.put_texts(&mut rows, added.as_mut().unwrap_or(&mut cells));
         }
         for row in rows.into_iter().map(|row| row as usize) {
-            let (old, tag) = (cells[row], batch.tags[row]);
+            let old = cells[row];
+            let tag = batch.tags[row];
             let result = evaluation.next(row, old);
             evaluation.count_traps(work, tag, Some(old), result);
             let new = match storable(result, arena) {
@@ -185,7 +188,8 @@ impl Parallel for Evaluate {
 
 impl Evaluate {
     fn stage(self) -> Stage {
-        let (expression, target) = (self.expression, self.target);
+        let expression = self.expression;
+        let target = self.target;
         Stage::each("run the expression", self).running([expression]).writing([target])
     }
 
@@ -198,7 +202,8 @@ impl Evaluate {
         recon: Option<&'a Recon<'a>>,
         work: &Work<'a>,
     ) -> Result<Val<'a>, Error> {
-        let (arena, mut room) = (work.scratch, work.scratch.limits().memory);
+        let arena = work.scratch;
+        let mut room = work.scratch.limits().memory;
         for _ in 0..self.repeats {
             let result = evaluation.run_again(row, current.with_recon(recon, arena))?;
             match storable(result, arena) {

@@ -20,12 +20,15 @@ fn keys(items: &[Val<'_>]) -> Option<[u64; MOST]> {
 pub(super) fn sorted<'a>(array: Val<'a>, arena: &'a Arena) -> Option<&'a [Val<'a>]> {
     let items = array.as_array()?;
     let keys = keys(items)?;
-    let (keys, sorted, mut taken, mut bytes) =
-        (keys.get(..items.len())?, arena.filled(items.len(), Val::Null), 0_u32, 0);
+    let keys = keys.get(..items.len())?;
+    let sorted = arena.filled(items.len(), Val::Null);
+    let mut taken = 0_u32;
+    let mut bytes = 0;
     for (&key, item) in keys.iter().zip(items) {
         let place = keys.iter().filter(|&&other| other < key).count();
         sorted[place] = item.fresh();
-        (taken, bytes) = (taken | 1 << place, bytes | key & key << 1 & key << 2);
+        taken |= 1 << place;
+        bytes |= key & key << 1 & key << 2;
     }
     // Keys that tie leave a gap. Bytes from E0 on are not in the order of their UTF-16 units.
     (taken + 1 == 1 << items.len() && bytes & HIGH == 0).then_some(sorted)
@@ -50,7 +53,9 @@ mod tests {
 
     #[test]
     fn keys_give_what_whole_texts_do() {
-        let (arena, mut random, mut quick) = (Arena::default(), fastrand::Rng::with_seed(1), 0);
+        let arena = Arena::default();
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut quick = 0;
         let parts = ["a", "b", "B", "\0", "é", "\u{fb01}", "👍", "eight by"];
         for _ in 0..20_000 {
             let mut text = || String::from_iter((0..random.usize(..4)).filter_map(|_| random.choice(parts)));

@@ -84,7 +84,8 @@ pub(super) const FUNCTIONS: &[Function] = &[
 
 #[inline(always)]
 fn join<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
-    let (items, separator) = (call.items(0)?, call.text(1)?);
+    let items = call.items(0)?;
+    let separator = call.text(1)?;
     Ok(if let [Val::Text(only)] = *items { only } else { call.arena.joined(items, separator) }.into())
 }
 
@@ -95,7 +96,8 @@ fn sort<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     if let Some(first) = present.clone().next()
         && let Some(odd) = present.find(|item| item.natural_order(&first).is_none())
     {
-        let (first, odd) = (first.describe(), odd.describe());
+        let first = first.describe();
+        let odd = odd.describe();
         return Err(fault!(
             call,
             "cannot put {first} and {odd} in order; turn all the items into text, or all into floats"

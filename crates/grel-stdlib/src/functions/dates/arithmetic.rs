@@ -58,7 +58,9 @@ impl Unit {
 }
 
 pub(super) fn inc<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
-    let (date, amount, unit) = (call.date(0)?, call.int32(1)?, call.word(2)?);
+    let date = call.date(0)?;
+    let amount = call.int32(1)?;
+    let unit = call.word(2)?;
     let moved = Unit::named(unit).and_then(|unit| add(date, amount.into(), unit));
     moved
         .map(Val::Date)
@@ -70,7 +72,8 @@ fn add(date: Date, amount: i64, unit: Unit) -> Option<Date> {
         Length::Months(length) => {
             let civil = date.civil();
             let months = i64::from(civil.year) * 12 + i64::from(civil.month) - 1 + amount * length;
-            let (year, month) = (months.div_euclid(12), months.rem_euclid(12) as u8 + 1);
+            let year = months.div_euclid(12);
+            let month = months.rem_euclid(12) as u8 + 1;
             let day = civil.day.min(days_in_month(year, month));
             Date::from_civil(
                 Civil { year: year.try_into().ok()?, month, day, ..civil },
@@ -97,7 +100,8 @@ pub(super) fn between(start: Date, end: Date, unit: Unit) -> Option<i64> {
                 let seconds = date.unix_seconds() + i64::from(start.offset_seconds());
                 (seconds.div_euclid(86_400), (seconds.rem_euclid(86_400), date.nanosecond()))
             };
-            let ((first, start_time), (last, end_time)) = (on_clock(start), on_clock(end));
+            let (first, start_time) = on_clock(start);
+            let (last, end_time) = on_clock(end);
             let last = last - i64::from(last > first && end_time < start_time)
                 + i64::from(last < first && end_time > start_time);
             let in_long_months = |day| {

@@ -150,7 +150,8 @@ pub(super) const FUNCTIONS: &[Function] = &[
 fn date_part<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     const WEEKDAYS: [&str; 7] =
         ["MONDAY", "TUESDAY", "WEDNESDAY", "THURSDAY", "FRIDAY", "SATURDAY", "SUNDAY"];
-    let (date, part) = (call.date(0)?, call.text(1)?);
+    let date = call.date(0)?;
+    let part = call.text(1)?;
     let civil = date.civil();
     let number = match (Unit::named(part), part) {
         (Some(Unit::Year), _) => civil.year,
@@ -191,7 +192,8 @@ fn diff<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
             Err(call.fault("a unit is for two dates; use toDate() on both first"))
         }
         _ => {
-            let (first, second) = (call.arg(0).describe(), call.arg(1).describe());
+            let first = call.arg(0).describe();
+            let second = call.arg(1).describe();
             Err(fault!(call, "takes two texts or two dates, but got {first} and {second}"))
         }
     }

@@ -170,7 +170,8 @@ fn traps_are_flagged() {
         (&["2020-02-29 24", "yyyy-MM-dd HH"], &[]),
     ] {
         let args: Vec<Val> = args.iter().map(|&text| Val::Text(text)).collect();
-        let (arena, site) = (Arena::default(), Site::new(&function.signature, [false, true]));
+        let arena = Arena::default();
+        let site = Site::new(&function.signature, [false, true]);
         _ = function.body.run(&Call { args: &args, arena: &arena, site: &site, tables: None });
         let mut found = vec![MonthFirst, DayFirst, DateRolledOver];
         found.retain(|&trap| arena.traps().contains(trap));

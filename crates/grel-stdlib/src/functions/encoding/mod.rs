@@ -131,14 +131,17 @@ fn encode<'a>(bytes: &[u8], base: &Encoding, call: &Call<'a, '_>) -> Result<&'a 
 static LENIENT_BASES: LazyLock<[Encoding; 5]> = LazyLock::new(|| {
     BASES.map(|base| {
         let mut rules = base.specification();
-        (rules.padding, rules.check_trailing_bits) = (None, false);
+        rules.padding = None;
+        rules.check_trailing_bits = false;
         rules.encoding().expect("a standard alphabet is valid")
     })
 });
 
 fn decode<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
-    let (text, base) = (call.text(0)?, base(call)?);
-    let (name, decoder) = (BASE_NAMES[base], &LENIENT_BASES[base]);
+    let text = call.text(0)?;
+    let base = base(call)?;
+    let name = BASE_NAMES[base];
+    let decoder = &LENIENT_BASES[base];
     let digits = if name == "base16" { text } else { text.trim_end_matches('=') };
     let refuse = |error: data_encoding::DecodeError| {
         let start = text.floor_char_boundary(error.position);
@@ -165,7 +168,8 @@ fn reinterpret<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
             fault!(call, "{name} is not a known encoding; use a name such as UTF-8 or windows-1252")
         })
     };
-    let (right, wrong) = (charset(0)?, charset(1)?);
+    let right = charset(0)?;
+    let wrong = charset(1)?;
     let mut mended = call.arena.text_buf(text.len());
     guarded(|| right.decode(wrong.encode(text, call.arena), &mut mended))
         .map_err(|_| fault!(call, "cannot convert {}", Quoted(text)))?;
@@ -173,7 +177,8 @@ fn reinterpret<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 }
 
 fn parse_uri<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
-    let (text, arena) = (call.text(0)?, call.arena);
+    let text = call.text(0)?;
+    let arena = call.arena;
     let uri = Uri::parse(text, arena)
         .map_err(|reason| fault!(call, "{} is not a web address: {reason}", Quoted(text)))?;
     let (fragment, parameters) = fragment_parameters(uri.fragment.unwrap_or_default(), call)?;

@@ -38,7 +38,8 @@ fn expand<'a>(
     if !text.as_bytes().contains(&mark) {
         return Ok(text);
     }
-    let (mut out, mut rest) = (call.arena.text_buf(text.len()), text);
+    let mut out = call.arena.text_buf(text.len());
+    let mut rest = text;
     // The first half of a surrogate pair, and the length of the text after its stand-in.
     let mut first_half: Option<(u32, usize)> = None;
     while let Some(start) = memchr::memchr(mark, rest.as_bytes()) {

@@ -33,7 +33,9 @@ fn of_few_words<'a>(text: &str, arena: &'a Arena) -> Option<&'a str> {
     let mut bytes = [0; 2 * LONGEST_TEXT + WORD];
     let length = fold_by_table(text, &mut bytes)?;
     bytes[length] = b' ';
-    let (mut words, mut count, mut start) = ([0_u128; 8], 0, 0);
+    let mut words = [0_u128; 8];
+    let mut count = 0;
+    let mut start = 0;
     while start < length {
         let chunk = u128::from_le_bytes(*bytes[start..].first_chunk()?);
         // No folded byte is below a space, so the first space is the first byte that borrows.
@@ -159,7 +161,8 @@ fn is_ignored(character: char) -> bool {
 
 /// What each ASCII character folds to, or 0 for nothing.
 static ASCII: [u8; 128] = {
-    let (mut table, mut byte) = ([0; 128], 0_u8);
+    let mut table = [0; 128];
+    let mut byte = 0_u8;
     while byte < 128 {
         table[byte as usize] = match byte {
             b'\t'..=b'\r' | b' ' => b' ',
@@ -178,7 +181,8 @@ type Folded = ([u8; 4], u8);
 /// The Latin, Greek and Cyrillic characters that fold the same wherever they stand.
 static LETTERS: LazyLock<Vec<Option<Folded>>> = LazyLock::new(|| {
     let fold_alone = |character: char| {
-        let (mut folded, mut bytes) = (String::new(), [0; 4]);
+        let mut folded = String::new();
+        let mut bytes = [0; 4];
         fold_lower_case(character.to_lowercase(), |character| folded.push(character));
         bytes.get_mut(..folded.len())?.copy_from_slice(folded.as_bytes());
         let stays_put = folded.chars().all(|character| canonical_combining_class(character) == 0);

@@ -83,18 +83,23 @@ impl Profiles {
     fn load() -> Option<Profiles> {
         let mut factory = DetectorFactory::default();
         factory.load_builtin(&DetectorFactory::builtin_files()).ok()?;
-        let (names, saved) = (factory.langlist(), factory.to_bytes());
+        let names = factory.langlist();
+        let saved = factory.to_bytes();
         let header = 10 + names.iter().map(|name| 4 + name.len()).sum::<usize>();
         let mut rest = saved.strip_prefix(b"LDF1").and(saved.get(header..))?;
         let mut number = |width: usize| {
             Some(rest.split_off(..width)?.iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte)))
         };
         let length = |run: Run| (run.max(1).ilog2() / 21) as usize;
-        let (mut shares, mut totals) = (HashMap::<Run, Vec<_>>::default(), vec![[0.0; 3]; names.len()]);
+        let mut shares = HashMap::<Run, Vec<_>>::default();
+        let mut totals = vec![[0.0; 3]; names.len()];
         for _ in 0..number(4)? {
-            let (run, _, languages) = (number(8)?, number(4)?, number(4)?);
+            let run = number(8)?;
+            let _ = number(4)?;
+            let languages = number(4)?;
             for _ in 0..languages {
-                let (language, share) = (number(4)? as usize, f64::from_bits(number(8)?));
+                let language = number(4)? as usize;
+                let share = f64::from_bits(number(8)?);
                 *totals.get_mut(language)?.get_mut(length(run))? += share;
                 shares.entry(run).or_default().push((language, share));
             }
@@ -127,10 +132,11 @@ impl Profiles {
     /// The mean of seven trials on runs drawn at random, with OpenRefine's seed.
     fn weigh_samples(&self, runs: &[Run]) -> Vec<f64> {
         const TRIALS: usize = 7;
-        let (mut mean, mut random) = (vec![0.0; self.codes.len()], Random::new(41));
+        let mut mean = vec![0.0; self.codes.len()];
+        let mut random = Random::new(41);
         for _ in 0..TRIALS {
-            let (mut odds, smoothing) =
-                (vec![1.0; self.codes.len()], SMOOTHING * (1.0 + random.gaussian() / 10.0));
+            let mut odds = vec![1.0; self.codes.len()];
+            let smoothing = SMOOTHING * (1.0 + random.gaussian() / 10.0);
             for draw in 0..1000 {
                 self.weigh(runs[random.below(runs.len())], smoothing, &mut odds);
                 if draw % 5 == 0 && scale(&mut odds) > SETTLED {

@@ -118,7 +118,8 @@ fn ngram_fingerprint<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 
 fn ngram<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let (Val::Text(text), Some(size)) = (call.arg(0), call.arg(1).as_int32()) else { return Ok(Val::Null) };
-    let (size, arena) = (run_size(call, size)?, call.arena);
+    let size = run_size(call, size)?;
+    let arena = call.arena;
     let words = arena.list(text.split(is_whitespace).filter(|word| !word.is_empty()));
     if size >= words.len() {
         return Ok(arena.list([Val::Text(text)]).into());
@@ -151,14 +152,16 @@ fn join_words<'a>(words: &[&'a str], arena: &'a Arena) -> &'a str {
 
 fn levenshtein_distance<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let arena = call.arena;
-    let (mut first, mut second) =
-        (arena.list(lower_case(call.text(0)?)), arena.list(lower_case(call.text(1)?)));
+    let mut first = arena.list(lower_case(call.text(0)?));
+    let mut second = arena.list(lower_case(call.text(1)?));
     // What the texts share at either end costs nothing.
     while !first.is_empty() && first.first() == second.first() {
-        (first, second) = (&first[1..], &second[1..]);
+        first = &first[1..];
+        second = &second[1..];
     }
     while !first.is_empty() && first.last() == second.last() {
-        (first, second) = (&first[..first.len() - 1], &second[..second.len() - 1]);
+        first = &first[..first.len() - 1];
+        second = &second[..second.len() - 1];
     }
     arena.spend(first.len().saturating_mul(second.len()) / 16)?;
     // The distances from what has been read of `first` to each longer start of `second`.
@@ -196,7 +199,8 @@ mod tests {
 
     #[test]
     fn long_texts_get_an_answer_or_a_limit_error() {
-        let (first, second) = ("a".repeat(100_000), "b".repeat(100_000));
+        let first = "a".repeat(100_000);
+        let second = "b".repeat(100_000);
         assert_eq!(distance(&format!("{first}x{first}"), &format!("{first}{first}")), "1.0");
         assert!(distance(&first, &second).contains("limit"));
         assert!(run("ngram", &["a ".repeat(100_000).as_str().into(), 50_000.into()]).contains("limit"));

@@ -21,7 +21,8 @@ const LONGEST_KEY: usize = 2000;
 const LONGEST_BEIDER_MORSE_TEXT: usize = 512;
 
 pub(super) fn phonetic<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
-    let (text, arena) = (call.as_text(0)?, call.arena);
+    let text = call.as_text(0)?;
+    let arena = call.arena;
     let encoding = call.optional(1, Call::word)?.unwrap_or("metaphone3");
     let length = text.len();
     let (encode, steps): (for<'b> fn(&str, &'b Arena) -> &'b str, usize) = match encoding {
@@ -50,7 +51,8 @@ pub(super) fn phonetic<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 
 fn soundex<'a>(text: &str, call: &Call<'a, '_>) -> Outcome<'a> {
     const DIGITS: &[u8; 26] = b"01230120022455012623010202";
-    let (mut key, mut previous) = (call.arena.text_buf(4), b'0');
+    let mut key = call.arena.text_buf(4);
+    let mut previous = b'0';
     // Java looks at one UTF-16 unit at a time.
     let letters = text.chars().filter(|&character| character.len_utf16() == 1 && is_letter(character));
     for letter in letters.flat_map(char::to_uppercase) {

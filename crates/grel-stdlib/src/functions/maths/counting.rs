@@ -28,7 +28,8 @@ pub(super) fn factorial<'a>(call: &Call<'a, '_>, number: i32, step: i32) -> Outc
 }
 
 pub(super) fn combinations<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
-    let (total, chosen) = (size(call, 0)?, size(call, 1)?);
+    let total = size(call, 0)?;
+    let chosen = size(call, 1)?;
     // OpenRefine builds Pascal's triangle up to `chosen`, and fails if any number on the way overflows.
     binomial(total, chosen.min(total / 2)).and(binomial(total, chosen)).map(Val::from).ok_or_else(|| {
         match binomial(total, chosen) {
@@ -41,7 +42,8 @@ pub(super) fn combinations<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 }
 
 pub(super) fn multinomial<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
-    let (mut total, mut ways) = (0, 1_i64);
+    let mut total = 0;
+    let mut ways = 1_i64;
     for index in 0..call.args.len() {
         let group = size(call, index)?;
         total += group;
@@ -91,7 +93,8 @@ fn euclid(mut first: f64, mut second: f64) -> Option<f64> {
 
 /// OpenRefine tries 1 to `larger` times the larger number in floats, and falls back on the product.
 pub(super) fn least_common_multiple<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
-    let (first, second) = (call.float(0)?, call.float(1)?);
+    let first = call.float(0)?;
+    let second = call.float(1)?;
     let (larger, smaller) = if second > first { (second, first) } else { (first, second) };
     if smaller != 0.0 && smaller.is_finite() && larger.is_finite() {
         let mut times = first_candidate(larger, smaller);
@@ -147,8 +150,10 @@ mod tests {
 
         #[test]
         fn lcm_skips_no_answer(first in -40..400, second in -400..400, parts in 1..5) {
-            let (first, second) = (f64::from(first), f64::from(second) / f64::from(parts));
-            let (larger, smaller) = (first.max(second), first.min(second));
+            let first = f64::from(first);
+            let second = f64::from(second) / f64::from(parts);
+            let larger = first.max(second);
+            let smaller = first.min(second);
             let mut multiples = (1..=larger as i32).map(|times| larger * f64::from(times));
             let plain = multiples.find(|multiple| multiple % smaller == 0.0).unwrap_or(larger * smaller);
             assert_eq!(run("lcm", &[first.into(), second.into()]).parse(), Ok(plain));

@@ -196,7 +196,8 @@ fn random<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
         1 => return Err(call.fault("give both bounds, as in random(1, 6), or neither")),
         _ => {}
     }
-    let (lowest, highest) = (call.arg(0), call.arg(1));
+    let lowest = call.arg(0);
+    let highest = call.arg(1);
     if call.int32(0)? >= call.int32(1)? {
         return Err(fault!(call, "{lowest} must be less than {highest}, with both cut to 32-bit integers"));
     }

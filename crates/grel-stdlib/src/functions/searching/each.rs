@@ -16,7 +16,8 @@ struct Rule<'a> {
 /// OpenRefine stops after one pass more than there are rules. If that pass still changed the text, it looks
 /// for a cycle, but sees only those in which a replacement is exactly one of the parts.
 pub(super) fn replace_each<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
-    let (mut text, mut rules) = (call.text(0)?, rules(call)?);
+    let mut text = call.text(0)?;
+    let mut rules = rules(call)?;
     for _ in 0..=rules.len() {
         match pass(text, &mut rules, call.arena)? {
             Some(replaced) => text = replaced,
@@ -42,7 +43,8 @@ fn rules<'a>(call: &Call<'a, '_>) -> Result<ListBuf<'a, Rule<'a>>, Fault<'a>> {
         one @ Val::Text(_) => std::slice::from_ref(one),
         _ => return Err(call.mismatch(2)),
     };
-    let (wanted, given) = (parts.len(), replacements.len());
+    let wanted = parts.len();
+    let given = replacements.len();
     if given > wanted || given == 0 && wanted > 0 {
         return Err(fault!(call, "the items to find number {wanted}, but their replacements number {given}"));
     }
@@ -64,7 +66,8 @@ fn pass<'a>(text: &'a str, rules: &mut [Rule<'a>], arena: &'a Arena) -> Result<O
     while let Some((start, rule)) =
         rules.iter().filter_map(|rule| Some((rule.next?, *rule))).min_by_key(|it| it.0)
     {
-        let (end, mut work) = (start + rule.part.len(), rules.len());
+        let end = start + rule.part.len();
+        let mut work = rules.len();
         result.get_or_insert_with(|| Splice::new(text, arena)).replace(start..end, rule.replacement);
         for rule in rules.iter_mut().filter(|rule| rule.next.is_some_and(|next| next < end)) {
             rule.next = literal::find(text, rule.part, end);

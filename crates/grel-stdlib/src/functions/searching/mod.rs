@@ -133,7 +133,9 @@ fn index<'a>(call: &Call<'a, '_>, find: impl Fn(&str, &str) -> Option<usize>) ->
 }
 
 fn replace<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
-    let (text, replacement, arena) = (call.as_text(0)?, call.text(2)?, call.arena);
+    let text = call.as_text(0)?;
+    let replacement = call.text(2)?;
+    let arena = call.arena;
     let Some(regex) = call.arg(1).as_object::<Regex>() else {
         return Ok(replace_literal(text, call.text(1)?, replacement, arena).into());
     };
@@ -150,7 +152,9 @@ fn replace<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 }
 
 fn replace_chars<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
-    let (text, find, replacements) = (call.as_text(0)?, call.text(1)?, call.text(2)?);
+    let text = call.as_text(0)?;
+    let find = call.text(1)?;
+    let replacements = call.text(2)?;
     let substitutes =
         call.compiled(1..3, || Substitutes::size(find), || Substitutes::new(find, replacements))?;
     Ok(substitutes.apply(text, call.arena).into())
@@ -179,7 +183,8 @@ fn match_text<'a>(call: &Call<'a, '_>, pattern: &str) -> Outcome<'a> {
 }
 
 fn groups<'a>(call: &Call<'a, '_>, regex: &Regex) -> Outcome<'a> {
-    let (text, arena) = (call.as_text(0)?, call.arena);
+    let text = call.as_text(0)?;
+    let arena = call.arena;
     let groups = regex.match_whole(text, arena, |found| {
         let mut groups = arena.list_buf(regex.groups());
         for group in 1..regex.groups() + 1 {
@@ -196,7 +201,8 @@ fn find<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     if call.arg(0).is_null() {
         return Ok(Val::Array(&[]));
     }
-    let (text, arena) = (call.as_text(0)?, call.arena);
+    let text = call.as_text(0)?;
+    let arena = call.arena;
     let mut matches = arena.list_buf(4);
     if let Some(regex) = call.arg(1).as_object::<Regex>() {
         regex.each_match(text, arena, |found| {

@@ -89,7 +89,8 @@ pub(super) const FUNCTIONS: &[Function] = &[
 
 #[inline(always)]
 fn split<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
-    let (text, keep_empty) = (call.as_text(0)?, call.optional(2, Call::boolean)?.unwrap_or(false));
+    let text = call.as_text(0)?;
+    let keep_empty = call.optional(2, Call::boolean)?.unwrap_or(false);
     let Some(&[separator]) = call.arg(1).as_text().filter(|_| !text.is_empty()).map(str::as_bytes) else {
         return split_by_any(call, text, keep_empty);
     };
@@ -148,13 +149,15 @@ fn split_by_char_type<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
 fn split_by_lengths<'a>(call: &Call<'a, '_>) -> Outcome<'a> {
     let text = call.as_text(0)?;
     let mut pieces = call.arena.list_buf(call.args.len() - 1);
-    let (mut end, mut units) = (0, 0i32);
+    let mut end = 0;
+    let mut units = 0i32;
     for length in call.args[1..].iter().map(|length| length.as_int32().unwrap_or(0)) {
         let start = end;
         let last =
             units.checked_add(length).ok_or_else(|| fault!(call, "the length {length} is too large"))?;
         while units < last && end < text.len() {
-            (end, units) = (halves::unit_after(text, end), units + 1);
+            end = halves::unit_after(text, end);
+            units += 1;
         }
         pieces.push(halves::slice(text, start..end, call.arena).into());
     }

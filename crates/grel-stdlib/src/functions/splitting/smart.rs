@@ -104,7 +104,8 @@ impl<'a> Line<'a> {
 
     /// Reads on from a character that stands right after a closing quote.
     fn strayed(&mut self, quoted: &str, stray: &str) -> &'a str {
-        let (start, mut field) = (self.rest, self.arena.text_buf(quoted.len() + 16));
+        let start = self.rest;
+        let mut field = self.arena.text_buf(quoted.len() + 16);
         ["\"", quoted, "\"", stray, self.plain()].into_iter().for_each(|part| field.push_str(part));
         if !self.has_more || !self.has_long_separator() || !self.separator.ends_with(is_space) {
             return field.finish();
@@ -116,7 +117,9 @@ impl<'a> Line<'a> {
 
     /// Reads on from a closing quote that a space follows. Spaces may even stand inside the separator here.
     fn spaced(&mut self, mut field: TextBuf<'a>, strayed: bool) -> &'a str {
-        let (mut spaces, mut matched, mut is_first) = (self.arena.text_buf(4), 0, true);
+        let mut spaces = self.arena.text_buf(4);
+        let mut matched = 0;
+        let mut is_first = true;
         while !self.rest.starts_with('\n') {
             matched += self.separator_part(matched).len();
             if self.has_more {

@@ -46,7 +46,8 @@ pub(super) fn quotings(sample: Sample<'_>, delimiter: u8, options: &ReadOptions)
     if let Some(escape) = options.escape.filter(|&escape| escape != told.quote && escape != delimiter) {
         told.escape = Escape::Everywhere(escape);
     }
-    (told.is_spaced, told.has_comments) = (options.trim, options.like_openrefine);
+    told.is_spaced = options.trim;
+    told.has_comments = options.like_openrefine;
 
     let mut dialects = vec![told];
     if options.like_openrefine || !told.has_quotes() {

@@ -78,7 +78,8 @@ fn other_delimiter(best: &Reading<'_>, delimiter: u8, line: u64) -> Option<Strin
 
 /// Whether single quotes explain more of the rows, or are the file's habit and do no harm.
 fn has_single_quotes(best: &Reading<'_>, options: &ReadOptions) -> bool {
-    let (sample, delimiter) = (best.sample, best.dialect.delimiter);
+    let sample = best.sample;
+    let delimiter = best.dialect.delimiter;
     if !sample.starts_cell(b"'", delimiter) {
         return false;
     }

@@ -26,7 +26,8 @@ pub(super) fn detect(
 ) -> Result<(Dialect, bool), Error> {
     let declared = declared_delimiter(text.peek(16)?);
     text.skip_to_line((options.skip.unwrap_or(0) as u64).max(declared.is_some().into()).saturating_add(1))?;
-    let (first_line, usual) = (text.line, format.usual_delimiter());
+    let first_line = text.line;
+    let usual = format.usual_delimiter();
     let sample = Sample::of(text)?;
     let line_of = |reading: &Reading<'_>| first_line + count_lines(&sample.bytes[..reading.start()]);
 
@@ -57,7 +58,8 @@ pub(super) fn detect(
     notes.extend(hints::guessed_quoting(best.dialect, options).map(Note::from));
     notes.extend(best.top.note(&best.lines, line, options));
     notes.extend(hints::other_readings(best, line, options).into_iter().map(Note::from));
-    let (start, found) = (best.start(), (best.dialect, best.top.has_header));
+    let start = best.start();
+    let found = (best.dialect, best.top.has_header);
     text.skip(start)?;
     Ok(found)
 }

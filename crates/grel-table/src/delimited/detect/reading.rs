@@ -49,8 +49,10 @@ impl<'a> Reading<'a> {
 
 /// Also learns the file's line end.
 fn rows(sample: Sample<'_>, dialect: &mut Dialect) -> Vec<Row> {
-    let (bytes, mut rows) = (sample.bytes, Vec::<Row>::new());
-    let (mut start, mut follows_broken) = (0, false);
+    let bytes = sample.bytes;
+    let mut rows = Vec::<Row>::new();
+    let mut start = 0;
+    let mut follows_broken = false;
     while start < bytes.len() {
         let row = Row::read(sample, start, *dialect, follows_broken);
         // A row that the sample cuts short says nothing about the width.

@@ -79,7 +79,8 @@ impl Row {
     }
 
     pub(super) fn cells(self, sample: Sample<'_>, dialect: Dialect) -> Line {
-        let (bytes, mut cells) = (&sample.bytes[..self.end], Vec::new());
+        let bytes = &sample.bytes[..self.end];
+        let mut cells = Vec::new();
         // The space before a quote stays, since it tells how the table is laid out.
         for_each_field(bytes, self.start, dialect, |field| {
             let field = String::from_utf8_lossy(field);
@@ -100,7 +101,8 @@ fn has_decimal_commas(row: &[u8]) -> bool {
     let Some(other) = memchr::memchr3(b';', b'\t', b'|', row).map(|at| row[at]) else { return false };
     let is_number = |cell: &[u8]| {
         let mut parts = cell.split(|&byte| byte == b',');
-        let (whole, fraction) = (parts.next().unwrap_or_default(), parts.next());
+        let whole = parts.next().unwrap_or_default();
+        let fraction = parts.next();
         fraction.is_none_or(|fraction| {
             parts.next().is_none()
                 && whole.last().is_some_and(u8::is_ascii_digit)

@@ -102,7 +102,8 @@ pub(super) trait Vectors: Copy {
     /// The same, leaving out the first of each two quotes. Gives the new length.
     #[inline(always)]
     fn copy_undoubled(self, text: &[u8], to: &mut [u8]) -> usize {
-        let (mut length, mut is_odd) = (0, false);
+        let mut length = 0;
+        let mut is_odd = false;
         for &byte in text {
             to[length] = byte;
             is_odd ^= byte == b'"';
@@ -122,7 +123,8 @@ impl Vectors for Portable {}
 #[inline(always)]
 fn cover(text: &[u8], mut take: impl FnMut(usize, &[u8]), test: impl Fn(u8) -> bool) -> bool {
     let any = |vector: &[u8; 16]| vector.iter().fold(false, |found, &byte| found | test(byte));
-    let (length, mut found) = (text.len(), false);
+    let length = text.len();
+    let mut found = false;
     if let Some(last) = text.last_chunk().filter(|_| length > 16) {
         for (index, part) in text[..length - 1].as_chunks().0.iter().enumerate() {
             take(16 * index, part);
@@ -131,7 +133,8 @@ fn cover(text: &[u8], mut take: impl FnMut(usize, &[u8]), test: impl Fn(u8) -> b
         take(length - 16, last);
         found |= any(last);
     } else if length >= 4 {
-        let (step, mut vector) = (length / 8 * 4, [0; 16]);
+        let step = length / 8 * 4;
+        let mut vector = [0; 16];
         for (slot, at) in
             vector.as_chunks_mut::<4>().0.iter_mut().zip([0, step, length - 4 - step, length - 4])
         {
@@ -170,11 +173,13 @@ mod tests {
                     }
                 };
                 let bytes: [u8; 200] = std::array::from_fn(|_| byte());
-                let (word, text) =
-                    (bytes.first_chunk().unwrap(), &bytes[..random.usize(..200) >> random.u8(..4)]);
+                let word = bytes.first_chunk().unwrap();
+                let text = &bytes[..random.usize(..200) >> random.u8(..4)];
                 let delimiter = b";\0"[random.usize(..2)];
                 let mask = |wanted| (0..WORD).map(|at| u64::from(word[at] == wanted) << at).sum();
-                let (quotes, line_feeds, returns) = (mask(b'"'), mask(b'\n'), mask(b'\r'));
+                let quotes = mask(b'"');
+                let line_feeds = mask(b'\n');
+                let returns = mask(b'\r');
                 let classes = vectors.classify(word, Dialect::usual(delimiter));
                 assert_eq!(classes, Classes { quotes, delimiters: mask(delimiter), line_feeds, returns });
 

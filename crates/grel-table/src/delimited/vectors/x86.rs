@@ -41,8 +41,8 @@ impl Avx2 {
     fn equal(self, bytes: &[u8; WORD], wanted: u8) -> u64 {
         // SAFETY: `self` proves that the instructions exist, and any 64 bytes are two vectors.
         unsafe {
-            let ([low, high], wanted) =
-                (transmute::<[u8; WORD], [__m256i; 2]>(*bytes), _mm256_set1_epi8(wanted as i8));
+            let [low, high] = transmute::<[u8; WORD], [__m256i; 2]>(*bytes);
+            let wanted = _mm256_set1_epi8(wanted as i8);
             u64::from(_mm256_movemask_epi8(_mm256_cmpeq_epi8(low, wanted)) as u32)
                 | u64::from(_mm256_movemask_epi8(_mm256_cmpeq_epi8(high, wanted)) as u32) << 32
         }
@@ -176,7 +176,8 @@ impl Vectors for Avx512 {
 
     #[inline(always)]
     fn copy_undoubled(self, text: &[u8], to: &mut [u8]) -> usize {
-        let (mut length, mut is_odd) = (0, 0);
+        let mut length = 0;
+        let mut is_odd = 0;
         for part in text.chunks(WORD) {
             let vector = self.load(part);
             let quotes = self.equal(vector, b'"');

@@ -18,7 +18,8 @@ pub(super) fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
         let is_text = |byte: u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
         pairs.iter().filter(|pair| is_text(pair[side]) && pair[1 - side] == 0).count()
     };
-    let (little, big) = (ascii_at(0), ascii_at(1));
+    let little = ascii_at(0);
+    let big = ascii_at(1);
     let has_controls = pairs.contains(&[0, 0]);
     let is_clear = little.max(big) > (pairs.len() / 4).max(little.min(big) * 4);
     // Zeros in the cells of other text are never part of its line ends.
@@ -36,8 +37,8 @@ pub(super) fn is_binary(start: &[u8], delimiter: Option<u8>) -> bool {
     let is_utf8 = str::from_utf8(start).err().is_none_or(|error| error.error_len().is_none());
     let cells = start.split(|byte| b",;\t|\r\n\"".contains(byte) || Some(*byte) == delimiter);
     let unpadded = cells.flat_map(|cell| {
-        let (first, last) =
-            (cell.iter().position(|&byte| byte != 0), cell.iter().rposition(|&byte| byte != 0));
+        let first = cell.iter().position(|&byte| byte != 0);
+        let last = cell.iter().rposition(|&byte| byte != 0);
         first.zip(last).map_or(&[][..], |(first, last)| &cell[first..=last])
     });
     let unpadded: Vec<u8> = if is_noisy(start) { unpadded.copied().collect() } else { return false };
@@ -53,7 +54,8 @@ pub(crate) fn by_content(sample: &[u8], is_whole: bool) -> Charset {
         Err(error) if error.error_len().is_some() || is_whole => {}
         _ => return Charset::Web(UTF_8),
     }
-    let (mut characters, mut strays) = (0, 0);
+    let mut characters = 0;
+    let mut strays = 0;
     for run in sample.split(u8::is_ascii).filter(|run| !run.is_empty()) {
         let invalid: usize = run.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
         strays += invalid;
@@ -100,7 +102,8 @@ fn by_words(words: &[u8]) -> Charset {
         return other;
     }
     // It also settles for a common page where that gives no language's spelling and a rarer one does.
-    let (baltic, central) = (Charset::Web(WINDOWS_1257), Charset::Web(WINDOWS_1250));
+    let baltic = Charset::Web(WINDOWS_1257);
+    let central = Charset::Web(WINDOWS_1250);
     let text = detected.decode(words);
     let rivals = match detected {
         _ if detected == WESTERN => &[baltic, central][..],

@@ -35,7 +35,9 @@ impl<R: Read> Unmarked<R> {
 
     /// Moves the text up over its marks, and says how much is left.
     fn unmark(&mut self, text: &mut [u8]) -> io::Result<usize> {
-        let (mut kept, mut moved, mut searched) = (0, 0, 0);
+        let mut kept = 0;
+        let mut moved = 0;
+        let mut searched = 0;
         while let Some(at) = memchr::memchr(MARK[0], &text[searched..]).map(|at| searched + at) {
             searched = at + 1;
             let before = at.checked_sub(1).map_or(self.last, |before| text[before]);
@@ -47,7 +49,8 @@ impl<R: Read> Unmarked<R> {
                 self.text.consume(rest.len());
                 searched = at + here.len();
                 text.copy_within(moved..at, kept);
-                (kept, moved) = (kept + at - moved, searched);
+                kept = kept + at - moved;
+                moved = searched;
             }
         }
         if moved > 0 {

@@ -91,7 +91,8 @@ fn decode_bytewise(page: &CodePage, mut input: &[u8], keeps_utf8: bool, output: 
         let (ascii, rest) = input.split_at(Encoding::ascii_valid_up_to(input));
         let (run, rest) = rest.split_at(rest.iter().position(u8::is_ascii).unwrap_or(rest.len()));
         let is_utf8 = run.len() > 1 && guess::is_utf8(run, page);
-        (input, has_utf8) = (rest, has_utf8 || is_utf8);
+        input = rest;
+        has_utf8 = has_utf8 || is_utf8;
         output.extend_from_slice(ascii);
         if is_utf8 && keeps_utf8 {
             output.extend_from_slice(run);
@@ -114,7 +115,8 @@ fn decode(decoder: &mut Decoder, mut input: &[u8], is_last: bool, output: &mut V
     loop {
         let (result, read, written) =
             decoder.decode_to_utf8_without_replacement(input, &mut output[filled..], is_last);
-        (input, filled) = (&input[read..], filled + written);
+        input = &input[read..];
+        filled += written;
         match result {
             DecoderResult::InputEmpty => break,
             DecoderResult::OutputFull => output.resize(2 * output.len(), 0),

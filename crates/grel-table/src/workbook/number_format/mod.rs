@@ -57,7 +57,8 @@ impl NumberFormat {
 
     /// The number as OpenRefine shows it, which is as Excel does but for spaces and the odd minus.
     pub(super) fn number_text(&self, number: f64) -> String {
-        let (first, section) = (&self.sections[0], self.section(number));
+        let first = &self.sections[0];
+        let section = self.section(number);
         let is_spaced = self.sections.len() > 2 || self.sections.len() == 2 && first.condition.is_some();
         let show = |section| number::show(section, number.abs(), is_spaced);
         if section.is_general() || section.bare.contains("e+") {

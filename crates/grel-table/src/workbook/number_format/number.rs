@@ -44,7 +44,8 @@ fn show_whole(tokens: &[Token], digits: &str, is_spaced: bool) -> String {
     let mut text = String::new();
     prefix.iter().for_each(|&token| push_literal(token, is_spaced, &mut text));
     let separator = thousands_separator(places);
-    let (mut digits, mut reversed) = (digits.chars().rev(), String::new());
+    let mut digits = digits.chars().rev();
+    let mut reversed = String::new();
     for &token in places.iter().rev() {
         if token.is_digit() {
             reversed.extend(digits.next().or(padding(token, is_spaced)));
@@ -123,14 +124,17 @@ fn fraction(code: &str, size: f64) -> String {
 
 /// The last step of the continued fraction whose denominator is below `bound`.
 fn nearest_fraction(mut rest: f64, bound: f64) -> (f64, f64) {
-    let (mut before, mut best) = ((1.0, 0.0), (0.0, 1.0));
+    let mut before = (1.0, 0.0);
+    let mut best = (0.0, 1.0);
     while rest > 1e-9 {
         let term = rest.recip().floor();
         let next = (term * best.0 + before.0, term * best.1 + before.1);
         if next.1 >= bound {
             break;
         }
-        (before, best, rest) = (best, next, rest.recip() - term);
+        before = best;
+        best = next;
+        rest = rest.recip() - term;
     }
     best
 }

@@ -63,7 +63,9 @@ impl Condition {
 
 /// Any text gives at least one section.
 pub(super) fn parse(code: &str) -> Vec<Section> {
-    let (mut sections, mut tokens, mut condition) = (Vec::new(), Vec::new(), None);
+    let mut sections = Vec::new();
+    let mut tokens = Vec::new();
+    let mut condition = None;
     let mut rest = code.chars();
     loop {
         let is_next =

@@ -39,7 +39,8 @@ pub(in crate::workbook) struct StylesBuilder {
 
 impl StylesBuilder {
     pub(in crate::workbook) fn finish(self) -> Result<Styles, Error> {
-        let (mut styles, mut known) = (Styles::default(), HashMap::default());
+        let mut styles = Styles::default();
+        let mut known = HashMap::default();
         for id in self.ids {
             styles.indices.push(*known.entry(id).or_insert_with(|| {
                 let code = self.codes.get(&id).filter(|code| (1..=LONGEST_CODE).contains(&code.len()));

@@ -26,7 +26,8 @@ pub(super) struct Head {
 impl Head {
     pub(super) fn read(tag: &BytesStart<'_>) -> Result<Head, Failure> {
         let mut head = Head { value: None, is_formula: false, is_error: false };
-        let (mut values, mut declared) = (Vec::new(), None);
+        let mut values = Vec::new();
+        let mut declared = None;
         for attribute in tag.attributes().with_checks(false) {
             let attribute = attribute?;
             let mut keep = |kind| {

@@ -80,8 +80,10 @@ struct Content<'a> {
 
 impl Content<'_> {
     fn tables(mut self) -> Result<Vec<(Tab, Vec<Row>)>, Failure> {
-        let (mut tables, mut hidden_styles) = (Vec::new(), HashSet::<String>::default());
-        let (mut style, mut is_spreadsheet) = (None, false);
+        let mut tables = Vec::new();
+        let mut hidden_styles = HashSet::<String>::default();
+        let mut style = None;
+        let mut is_spreadsheet = false;
         loop {
             match self.xml.next()? {
                 Event::Start(tag) => match tag.name().0 {
@@ -111,13 +113,16 @@ impl Content<'_> {
     }
 
     fn rows(&mut self) -> Result<Vec<Row>, Failure> {
-        let (mut filled, mut cells) = (Vec::new(), Vec::new());
-        let (mut rows, mut columns) = (0..0, 0..0);
+        let mut filled = Vec::new();
+        let mut cells = Vec::new();
+        let mut rows = 0..0;
+        let mut columns = 0..0;
         loop {
             match self.xml.next()? {
                 Event::Start(tag) => match tag.name().0 {
                     "table:table-row" => {
-                        (rows, columns) = (following(rows, &tag, "table:number-rows-repeated")?, 0..0);
+                        rows = following(rows, &tag, "table:number-rows-repeated")?;
+                        columns = 0..0;
                         self.line = u64::from(rows.start) + 1;
                     }
                     "table:table-cell" | "table:covered-table-cell" => {
@@ -143,7 +148,8 @@ impl Content<'_> {
 
     /// Reads to the end of a cell, and gives its paragraphs, a line each, if it has any.
     fn read_text(&mut self) -> Result<Option<&str>, Failure> {
-        let (mut depth, mut has_paragraph) = (0_usize, false);
+        let mut depth = 0_usize;
+        let mut has_paragraph = false;
         self.text.clear();
         loop {
             match self.xml.next()? {

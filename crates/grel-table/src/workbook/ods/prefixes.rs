@@ -83,7 +83,8 @@ impl Scope {
                 None => continue,
             };
             let known = NAMESPACES.iter().find(|(_, name)| attribute.value.starts_with(name));
-            let (now, usual) = (self.prefix(prefix), known.map_or(FOREIGN, |&(usual, _)| usual));
+            let now = self.prefix(prefix);
+            let usual = known.map_or(FOREIGN, |&(usual, _)| usual);
             if now != usual && (known.is_some() || NAMESPACES.iter().any(|&(usual, _)| usual == now)) {
                 self.unusual.push((self.depth, prefix.into(), usual));
             }

@@ -24,7 +24,9 @@ const OLD_FORMULAS: [u16; 2] = [0x0206, 0x0406];
 
 /// The cells may come in any order, so all are read.
 pub(super) fn load(stream: &[u8], letters: Letters, sheet: &mut SheetBuilder) -> Result<(), Failure> {
-    let (mut formulas, mut has_result, mut text) = (Vec::new(), false, String::new());
+    let mut formulas = Vec::new();
+    let mut has_result = false;
+    let mut text = String::new();
     for record in part(stream) {
         let mut record = record.ok_or(CUT_SHORT)?;
         if OLD_FORMULAS.contains(&record.kind) {

@@ -49,8 +49,10 @@ pub(super) fn open(file: impl Read + Seek, options: &ReadOptions) -> Result<Book
         Letters::Unicode
     };
 
-    let (mut common, mut styles) = (Common::new(Format::Xls), StylesBuilder::default());
-    let (mut tabs, mut starts) = (Vec::new(), Vec::new());
+    let mut common = Common::new(Format::Xls);
+    let mut styles = StylesBuilder::default();
+    let mut tabs = Vec::new();
+    let mut starts = Vec::new();
     for record in part(&stream) {
         let mut record = record.ok_or(CUT_SHORT)?;
         match record.kind {
@@ -89,10 +91,12 @@ impl Sheets for Xls {
 
 /// Each ends where the next begins, since tabs that shared their records would have them read for each.
 fn parts(starts: &[usize], mut end: usize) -> Vec<Range<usize>> {
-    let (mut parts, mut tabs) = (vec![0..0; starts.len()], Vec::from_iter(0..starts.len()));
+    let mut parts = vec![0..0; starts.len()];
+    let mut tabs = Vec::from_iter(0..starts.len());
     tabs.sort_by_key(|&tab| Reverse(starts[tab]));
     for tab in tabs {
-        (parts[tab], end) = (starts[tab]..end, end.min(starts[tab]));
+        parts[tab] = starts[tab]..end;
+        end = end.min(starts[tab]);
     }
     parts
 }
@@ -105,8 +109,8 @@ fn read_stream(file: impl Read + Seek) -> Result<Vec<u8>, Failure> {
         return Err(LOCKED.into());
     }
     let name = ["Workbook", "Book"].into_iter().find(|name| container.is_stream(name));
-    let (mut stream, mut bytes) =
-        (container.open_stream(name.ok_or(NO_SPREADSHEET)?).map_err(damaged)?, Vec::new());
+    let mut stream = container.open_stream(name.ok_or(NO_SPREADSHEET)?).map_err(damaged)?;
+    let mut bytes = Vec::new();
     stream.read_to_end(&mut bytes).map_err(damaged)?;
     Ok(bytes)
 }
@@ -119,7 +123,8 @@ fn number_format(mut record: Record<'_>, letters: Letters) -> Option<(u32, Strin
 
 /// Where its records begin, and the tab.
 fn tab(mut record: Record<'_>, letters: Letters) -> Option<(usize, Tab)> {
-    let (start, [state, kind, length]) = (record.long()?, record.bytes()?);
+    let start = record.long()?;
+    let [state, kind, length] = record.bytes()?;
     let name = letters.read(&mut record, length.into())?;
     Some((start as usize, Tab { name, is_visible: state & 3 == 0, has_cells: kind == 0 }))
 }

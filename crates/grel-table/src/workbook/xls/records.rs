@@ -18,7 +18,8 @@ pub(super) struct Record<'a> {
 /// The records of the part that starts here, the workbook's own or a sheet, without those of the charts in it.
 /// The last is `None` if the stream ends before the part does.
 pub(super) fn part(stream: &[u8]) -> impl Iterator<Item = Option<Record<'_>>> {
-    let (mut rest, mut depth) = (Some(stream), 0);
+    let mut rest = Some(stream);
+    let mut depth = 0;
     iter::from_fn(move || {
         loop {
             let Some(record) = Record::first(rest.take()?) else { return Some(None) };
@@ -52,7 +53,8 @@ impl<'a> Record<'a> {
 
     fn go_on(&mut self) -> Option<()> {
         let next = Record::first(self.rest).filter(|next| next.kind == CONTINUE)?;
-        (self.data, self.rest) = (next.data, next.rest);
+        self.data = next.data;
+        self.rest = next.rest;
         Some(())
     }
 

@@ -29,7 +29,9 @@ pub(super) fn read_tabs(part: impl Read, common: &mut Common) -> Result<Vec<(Tab
         match kind {
             PROPERTIES => common.is_1904 = record.word()? & 1 != 0,
             SHEET => {
-                let (state, _, link) = (record.word()?, record.word()?, record.text()?);
+                let state = record.word()?;
+                let _ = record.word()?;
+                let link = record.text()?;
                 tabs.push((Tab { name: record.text()?, is_visible: state == 0, has_cells: true }, link));
             }
             _ => {}
@@ -40,7 +42,8 @@ pub(super) fn read_tabs(part: impl Read, common: &mut Common) -> Result<Vec<(Tab
 }
 
 pub(super) fn read_styles(part: impl Read) -> Result<StylesBuilder, Failure> {
-    let (mut styles, mut is_for_cells) = (StylesBuilder::default(), false);
+    let mut styles = StylesBuilder::default();
+    let mut is_for_cells = false;
     each_record(part, |kind, mut record| {
         match kind {
             FORMAT => _ = styles.codes.insert(u16::from_le_bytes(record.bytes()?).into(), record.text()?),
@@ -65,7 +68,9 @@ pub(super) fn read_strings(part: impl Read) -> Result<Texts, Failure> {
 }
 
 pub(super) fn load(part: impl Read, sheet: &mut SheetBuilder) -> Result<(), Failure> {
-    let (mut row, mut next_column, mut is_inside) = (0, 0, false);
+    let mut row = 0;
+    let mut next_column = 0;
+    let mut is_inside = false;
     each_record(part, |kind, mut record| {
         let (kind, column) = match kind {
             CELLS_BEGIN | CELLS_END => {
@@ -74,7 +79,8 @@ pub(super) fn load(part: impl Read, sheet: &mut SheetBuilder) -> Result<(), Fail
             }
             _ if !is_inside => return Ok(true),
             ROW => {
-                (row, next_column) = (record.word()?, 0);
+                row = record.word()?;
+                next_column = 0;
                 return Ok(true);
             }
             1..=11 | RICH_TEXT => (kind, record.word()?),
@@ -82,14 +88,12 @@ pub(super) fn load(part: impl Read, sheet: &mut SheetBuilder) -> Result<(), Fail
             12..=18 => (kind - 11, next_column),
             _ => return Ok(true),
         };
-        let (style, text) = (
-            record.word()? & 0xFF_FFFF,
-            match kind {
-                6 | 8 => record.text()?,
-                RICH_TEXT => record.rich_text()?,
-                _ => String::new(),
-            },
-        );
+        let style = record.word()? & 0xFF_FFFF;
+        let text = match kind {
+            6 | 8 => record.text()?,
+            RICH_TEXT => record.rich_text()?,
+            _ => String::new(),
+        };
         let cell = match kind {
             1 => Cell::Blank,
             2 => Cell::Number(short_number(record.word()?), style),
@@ -110,9 +114,11 @@ fn each_record(
     part: impl Read,
     mut visit: impl FnMut(u32, Record<'_>) -> Result<bool, Failure>,
 ) -> Result<(), Failure> {
-    let (mut part, mut bytes) = (BufReader::new(part), Vec::new());
+    let mut part = BufReader::new(part);
+    let mut bytes = Vec::new();
     while !part.fill_buf()?.is_empty() {
-        let (kind, size) = (number(&mut part, 2)?, number(&mut part, 4)?);
+        let kind = number(&mut part, 2)?;
+        let size = number(&mut part, 4)?;
         bytes.clear();
         if part.by_ref().take(size.into()).read_to_end(&mut bytes)? < size as usize {
             return Err(CUT_SHORT.into());
@@ -126,7 +132,8 @@ fn each_record(
 
 /// Seven bits to a byte, the lowest first.
 fn number(part: &mut impl Read, most_bytes: u32) -> Result<u32, Failure> {
-    let (mut number, mut byte) = (0, [0x80]);
+    let mut number = 0;
+    let mut byte = [0x80];
     for place in 0..most_bytes {
         if byte[0] >= 0x80 {
             part.read_exact(&mut byte).map_err(|_| CUT_SHORT)?;

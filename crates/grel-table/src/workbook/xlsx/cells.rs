@@ -71,7 +71,8 @@ impl<'a> Cells<'a> {
                     "row" if self.is_in_data => {
                         let number = attribute(&tag, "r")?.and_then(|number| index(number.trim().as_bytes()));
                         self.row = number.unwrap_or(self.next_row);
-                        (self.next_row, self.next_column) = (self.row.saturating_add(1), 0);
+                        self.next_row = self.row.saturating_add(1);
+                        self.next_column = 0;
                     }
                     "sheetData" => self.is_in_data = true,
                     _ => {}
@@ -112,7 +113,9 @@ impl<'a> Cells<'a> {
 
     /// Reads to the end of the cell.
     fn cell(&mut self, head: &Head) -> Result<Cell<&str>, Failure> {
-        let (mut has_formula, mut has_value, mut is_inline) = (false, false, false);
+        let mut has_formula = false;
+        let mut has_value = false;
+        let mut is_inline = false;
         self.text.clear();
         loop {
             match self.xml.next()? {
@@ -139,7 +142,8 @@ impl<'a> Cells<'a> {
         if head.kind == Kind::Text && has_value && !is_inline && self.text.contains("_x") {
             self.text = text::unescaped(&self.text).into();
         }
-        let (text, value) = (self.text.as_str(), self.text.trim_ascii());
+        let text = self.text.as_str();
+        let value = self.text.trim_ascii();
         let typed = match head.kind {
             _ if is_inline => None,
             Kind::Text if has_value => None,
@@ -183,7 +187,8 @@ impl Head {
         let column = letters
             .iter()
             .fold(0_u32, |column, letter| column.saturating_mul(26).saturating_add(u32::from(letter & 31)));
-        (self.row, self.column) = (index(digits), column.checked_sub(1));
+        self.row = index(digits);
+        self.column = column.checked_sub(1);
     }
 
     #[inline]

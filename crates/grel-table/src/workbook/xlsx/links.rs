@@ -27,7 +27,8 @@ impl Links {
     /// Those of the part with this name, or of the whole archive for no name.
     pub(super) fn read(archive: &mut Archive, name: &str) -> Result<Links, Failure> {
         let (folder, file) = name.rsplit_once(['/', '\\']).unwrap_or(("", name));
-        let (mut links, mut by_id) = (Vec::new(), HashMap::default());
+        let mut links = Vec::new();
+        let mut by_id = HashMap::default();
         if let Some(part) = archive.find(&format!("{folder}/_rels/{file}.rels")) {
             each_element(archive.xml(part)?, |_, name, tag| {
                 let value = |name| attribute(tag, name).map(Option::unwrap_or_default);

@@ -39,7 +39,9 @@ pub(super) fn open(mut archive: Archive, options: &ReadOptions) -> Result<Book, 
     let is_binary = name.ends_with(".bin");
     let links = Links::read(&mut archive, &name)?;
     let mut common = Common::new(if is_binary { Format::Xlsb } else { Format::Xlsx });
-    let (mut tabs, mut parts, mut taken) = (Vec::new(), Vec::new(), HashSet::default());
+    let mut tabs = Vec::new();
+    let mut parts = Vec::new();
+    let mut taken = HashSet::default();
     let listed = if is_binary {
         binary::read_tabs(archive.bytes(part)?, &mut common)?
     } else {
@@ -94,7 +96,8 @@ impl Sheets for Xlsx {
 
 /// Each tab, with the id of the link to its sheet.
 fn read_tabs(xml: Xml<'_>, common: &mut Common) -> Result<Vec<(Tab, String)>, Failure> {
-    let (mut tabs, mut is_workbook) = (Vec::new(), false);
+    let mut tabs = Vec::new();
+    let mut is_workbook = false;
     each_element(xml, |parent, name, tag| {
         let value = |name| attribute(tag, name).map(Option::unwrap_or_default);
         match (parent, name) {
@@ -130,7 +133,8 @@ fn read_styles(xml: Xml<'_>) -> Result<StylesBuilder, Failure> {
 }
 
 fn read_strings(mut xml: Xml<'_>, keeps_spaces: bool) -> Result<Texts, Failure> {
-    let (mut strings, mut string) = (Texts::default(), String::new());
+    let mut strings = Texts::default();
+    let mut string = String::new();
     loop {
         while let Some(((text, asks), length)) = usual::shared_string(xml.ahead()) {
             strings.push(&text::unescaped(if keeps_spaces || asks { text } else { text.trim_ascii() }))?;

@@ -23,7 +23,9 @@ pub(super) fn cell(bytes: &[u8]) -> Option<(UsualCell<'_>, usize)> {
         rest = after.strip_prefix(b"\"")?;
         Some(value)
     };
-    let (place, style, kind) = (attribute(b'r')?, attribute(b's')?, attribute(b't')?);
+    let place = attribute(b'r')?;
+    let style = attribute(b's')?;
+    let kind = attribute(b't')?;
     let rest = rest.strip_prefix(b"><v>")?;
     let (value, rest) =
         rest.split_at(rest.iter().position(|byte| !matches!(byte, b'0'..=b'9' | b'.' | b'-' | b'E'))?);

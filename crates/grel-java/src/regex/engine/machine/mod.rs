@@ -78,7 +78,9 @@ impl<'m> Machine<'m> {
         mut at: usize,
         goal: Option<usize>,
     ) -> Result<Option<usize>, OutOfFuel> {
-        let (Program { steps, needs, .. }, text, base) = (self.program, self.query.text, self.trail.len());
+        let Program { steps, needs, .. } = self.program;
+        let text = self.query.text;
+        let base = self.trail.len();
         loop {
             self.fuel -= 1;
             if self.fuel < 0 {
@@ -137,7 +139,8 @@ impl<'m> Machine<'m> {
                     Some(at)
                 }
                 Step::TurnEnd { counter, min, rigid, turn } => {
-                    let (count, is_empty) = (self.registers[counter], self.registers[counter + 1] == at);
+                    let count = self.registers[counter];
+                    let is_empty = self.registers[counter + 1] == at;
                     self.set(counter, count + 1);
                     if !is_empty || rigid {
                         step = turn;
@@ -147,7 +150,8 @@ impl<'m> Machine<'m> {
                 Step::Remember => self.remember(step as u32, at).then_some(at),
                 Step::Pin { group, counter, min } => {
                     if self.registers[counter] > min as usize {
-                        let (start, end) = (self.registers[2 * group], self.registers[2 * group + 1]);
+                        let start = self.registers[2 * group];
+                        let end = self.registers[2 * group + 1];
                         self.push(Mark::Pinned { group: group as u32, start, end });
                     }
                     Some(at)

@@ -49,7 +49,8 @@ impl Machine<'_> {
 
     /// Stretches a run to the next place where the rest has a chance.
     pub(super) fn take_more(&mut self, step: u32, from: usize, most: u32) -> Option<usize> {
-        let (need, text) = (&self.program.needs[step as usize], self.query.text);
+        let need = &self.program.needs[step as usize];
+        let text = self.query.text;
         let Step::Run { set, .. } = &self.program.steps[step as usize - 1] else { return None };
         let mut at = from;
         let left = (0..most).rev().find_map(|left| match set.step(text, at) {

@@ -142,12 +142,14 @@ struct Ask {
 
 impl Parallel for Ask {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
-        let (mut rows, arena) = (batch.take_selection(), batch.arena());
+        let mut rows = batch.take_selection();
+        let arena = batch.arena();
         let contexts = self.contexts(batch);
         let columns = batch.columns(&[&[self.slot], &self.details[..]].concat());
         rows.retain(|&row| !columns[0][row as usize].is_blank());
 
-        let (mut places, mut queries) = (HashMap::default(), Vec::new());
+        let mut places = HashMap::default();
+        let mut queries = Vec::new();
         let place_of = |&row: &u32| {
             let (row, text) = (row as usize, columns[0][row as usize].plain().printed(arena));
             let detail = |cells: &&[Val<'_>]| {

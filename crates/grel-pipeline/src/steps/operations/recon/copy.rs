@@ -76,7 +76,8 @@ struct Pick {
 
 impl Parallel for Pick {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, _: &mut Work<'a>) -> Result<(), Error> {
-        let (rows, mut chosen) = (batch.take_selection(), vec![Val::Null; batch.len()]);
+        let rows = batch.take_selection();
+        let mut chosen = vec![Val::Null; batch.len()];
         let cells = batch.columns(&[self.from])[0];
         for row in rows.into_iter().map(|row| row as usize) {
             let is_copied = cells[row].recon().is_some_and(|recon| self.judgments.contains(&recon.judgment));
@@ -92,7 +93,8 @@ struct Latest(usize);
 
 impl Gather for Latest {
     fn run(&self, rows: &mut dyn Source) -> Result<Frozen, Error> {
-        let (arena, mut latest) = (Arena::unlimited(), HashMap::<String, Val<'_>>::default());
+        let arena = Arena::unlimited();
+        let mut latest = HashMap::<String, Val<'_>>::default();
         for_each_cell(rows, self.0, |cell| {
             let Some(recon) = cell.recon().filter(|_| !cell.plain().is_null()) else { return };
             let known = latest.entry(key(cell)).or_default();

@@ -70,7 +70,8 @@ impl Operation for Extend {
         plan.needs(Access::Address(self.address.text.clone()))?;
         let slot = plan.column(&self.column);
         self.facets.plan(plan, Stakes::Cells, None)?;
-        let (width, answers) = (plan.columns().len(), plan.add("\0answers", plan.columns().len()));
+        let width = plan.columns().len();
+        let answers = plan.add("\0answers", plan.columns().len());
         let ask =
             Ask { address: self.address.text.clone(), properties: self.properties_json(), slot, answers };
         plan.push(Stage::each("ask the service", ask).reading([slot]).writing([answers]));
@@ -95,8 +96,8 @@ impl Operation for Extend {
         let [address, identifier_space, schema_space] =
             [Some(&self.address), self.identifier_space.as_ref(), self.schema_space.as_ref()]
                 .map(|text| text.map(|text| text.text.clone()));
-        let (service, made) =
-            (Service { address, identifier_space, schema_space, config: None }, first..first + columns.len());
+        let service = Service { address, identifier_space, schema_space, config: None };
+        let made = first..first + columns.len();
         let properties = columns.into_iter().map(|(id, _)| id).collect();
         let lay = Lay {
             answers,
@@ -154,8 +155,12 @@ struct Ask {
 
 impl Parallel for Ask {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
-        let (rows, arena, tags) = (batch.take_selection(), batch.arena(), batch.tags.clone());
-        let (cells, mut places, mut ids) = (batch.columns(&[self.slot])[0], HashMap::default(), Vec::new());
+        let rows = batch.take_selection();
+        let arena = batch.arena();
+        let tags = batch.tags.clone();
+        let cells = batch.columns(&[self.slot])[0];
+        let mut places = HashMap::default();
+        let mut ids = Vec::new();
         let matched = rows.into_iter().map(|row| row as usize).filter_map(|row| {
             let id = cells[row].recon()?.matched?.id;
             Some((row, *places.entry(id).or_insert_with(|| (ids.len(), ids.push(id)).0)))
@@ -208,11 +213,13 @@ struct Lay {
 
 impl Parallel for Lay {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
-        let (answers, arena) = (batch.take(self.answers), batch.arena());
+        let answers = batch.take(self.answers);
+        let arena = batch.arena();
         let keys = batch.columns(&self.keys);
         let has_room = |row: &usize| keys.iter().all(|column| !is_filled(&column[*row]));
-        let (mut picks, mut columns, mut known) =
-            (Vec::new(), vec![Vec::new(); self.made.len()], HashMap::default());
+        let mut picks = Vec::new();
+        let mut columns = vec![Vec::new(); self.made.len()];
+        let mut known = HashMap::default();
         let mut rows = (0..answers.len()).peekable();
         while let Some(row) = rows.next() {
             let answer = answers[row].as_text().unwrap_or_default();
@@ -254,7 +261,8 @@ impl Lay {
         let typed = match kind {
             "id" => {
                 let candidates = arena.slice(&[Candidate { score: 100.0, ..candidate(json, arena) }]);
-                let (matched, service) = (candidates.first(), self.service.borrow());
+                let matched = candidates.first();
+                let service = self.service.borrow();
                 let recon = Recon {
                     judgment: Judgment::Matched,
                     action: Some("auto"),

@@ -13,9 +13,11 @@ const LONGEST_NAME: usize = 4096;
 pub(super) fn compare(text: &str, best: &Candidate<'_>, wanted_type: Option<&str>) -> Features {
     let type_match = Some(wanted_type.is_some_and(|wanted| best.types.contains(&Val::Text(wanted))));
     let Some(name) = best.name else { return Features { type_match, ..Features::default() } };
-    let (text, name) = (to_lower_case(text), to_lower_case(name));
+    let text = to_lower_case(text);
+    let name = to_lower_case(name);
     let units = |text: &str| text.encode_utf16().take(LONGEST_NAME).collect::<Vec<u16>>();
-    let (ours, theirs) = (words(&text), words(&name));
+    let ours = words(&text);
+    let theirs = words(&name);
     Features {
         type_match,
         name_match: Some(text == name),

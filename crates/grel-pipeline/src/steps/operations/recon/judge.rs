@@ -94,8 +94,8 @@ impl Judge for ToEntity {
         work: &Work<'a>,
         arena: &'a Arena,
     ) -> Option<&'a Recon<'a>> {
-        let (old, entity) =
-            (cell.recon().copied().unwrap_or_else(|| fresh(&self.1)), arena.alloc(self.0.candidate(arena)));
+        let old = cell.recon().copied().unwrap_or_else(|| fresh(&self.1));
+        let entity = arena.alloc(self.0.candidate(arena));
         Some(arena.alloc(in_mass(old, Judgment::Matched, Some(entity), work)))
     }
 }

@@ -104,7 +104,8 @@ impl Cells<'_> {
 
 impl<J: Judge> Parallel for Judging<J> {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
-        let (rows, arena) = (batch.take_selection(), batch.arena());
+        let rows = batch.take_selection();
+        let arena = batch.arena();
         batch.rejudge(self.slot, &rows, |cell, tag| {
             if cell.is_null() { None } else { self.judge.judge(cell, tag.input_row(), work, arena) }
         });
