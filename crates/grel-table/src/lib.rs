@@ -63,9 +63,9 @@ mod reader;
 #[doc(hidden)]
 mod settings;
 mod several;
-mod spool;
 #[doc(hidden)]
-mod vault;
+mod spill;
+mod spool;
 #[cfg(feature = "excel")]
 mod workbook;
 mod zipped;
@@ -98,5 +98,5 @@ pub use {
         assign, parse_count, parse_delimiter,
     },
     several::shared_record_paths,
-    vault::{Blob, Vault},
+    spill::{SpillStore, StoredBytes},
 };

@@ -5,14 +5,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use grel_value::internal::{Arena, Val};
-use tempfile::SpooledTempFile;
 
 use crate::block::{Cells, most_rows};
 use crate::buffer::Buffer;
 use crate::input::{Progress, copy_failed};
 use crate::packed::{pack, unpack};
 use crate::reader::Blocks;
-use crate::{Block, Error, ReadOptions, TableLimits};
+use crate::spill::SpooledFile;
+use crate::{Block, Error, ReadOptions, SpillStore, TableLimits};
 
 const BLOCK_SIZE: usize = 128 << 10;
 const IN_MEMORY: usize = 4 << 20;
@@ -21,7 +21,7 @@ const IN_MEMORY: usize = 4 << 20;
 ///
 /// A stored row is its length and its cells. A cell is its column, its length and its packed value.
 pub(crate) struct Spool {
-    file: BufWriter<SpooledTempFile>,
+    file: BufWriter<SpooledFile>,
     rows: usize,
     most_rows: usize,
     block_rows: usize,
@@ -35,7 +35,7 @@ pub(crate) struct Spool {
 impl Spool {
     pub(crate) fn new(options: &ReadOptions) -> Spool {
         Spool {
-            file: BufWriter::with_capacity(BLOCK_SIZE, SpooledTempFile::new(IN_MEMORY)),
+            file: BufWriter::with_capacity(BLOCK_SIZE, SpillStore::spooled_file(IN_MEMORY)),
             rows: 0,
             most_rows: options.limit.unwrap_or(usize::MAX),
             block_rows: options.block_rows.unwrap_or(usize::MAX).max(1),
@@ -102,7 +102,7 @@ fn failed(cause: io::Error) -> Error {
 }
 
 struct Spooled {
-    file: BufReader<SpooledTempFile>,
+    file: BufReader<SpooledFile>,
     /// Those that are still to come.
     rows: Range<usize>,
     block_rows: usize,

@@ -9,7 +9,7 @@ use zip::{ZipArchive, ZipReadOptions};
 
 use crate::input::Source;
 use crate::several::Part;
-use crate::{Error, Format, Note, ReadOptions, TableLimits, counted};
+use crate::{Error, Format, Note, ReadOptions, SpillStore, TableLimits, counted};
 
 pub(crate) struct Zip {
     archive: ZipArchive<BufReader<File>>,
@@ -106,7 +106,7 @@ impl Zip {
 
 /// A nameless copy, which is held to the limit on what is decompressed.
 pub(crate) fn copy(entry: impl Read, limits: TableLimits) -> Result<File, Error> {
-    let mut file = tempfile::tempfile().map_err(Error::Read)?;
+    let mut file = SpillStore::temporary_file().map_err(Error::Read)?;
     let size =
         io::copy(&mut entry.take(limits.workbook.saturating_add(1)), &mut file).map_err(Error::Read)?;
     limits.check_archive(size)?;

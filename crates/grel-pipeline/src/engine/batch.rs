@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use grel_eval::internal::Grouping;
-use grel_table::{Blob, Chunk, Encoded, Encoder, OutColumn};
+use grel_table::{Chunk, Encoded, Encoder, OutColumn, StoredBytes};
 use grel_value::internal::{Arena, Marks, Recon, Val};
 
 use super::codec::read_column;
@@ -18,7 +18,7 @@ pub struct Batch<'a> {
     /// How many rows its stored columns have, and which of them are left if not all.
     stored_rows: (usize, Option<Vec<u32>>),
     /// The tags as they were stored, for the next store to share if they stay the same.
-    pub(super) stored_tags: Option<&'a Arc<Blob>>,
+    pub(super) stored_tags: Option<&'a Arc<StoredBytes>>,
     arena: &'a Arena,
     /// The rows that have each text in one slot, for as long as that holds.
     index: Option<(usize, HashMap<&'a str, Vec<u32>>)>,
@@ -43,14 +43,14 @@ struct Slot<'a> {
     /// `None` until it is asked for. With no source either, the column is blank.
     cells: Option<Vec<Val<'a>>>,
     /// The cells as they were stored, even once a stage has written to the slot, since it may have changed none.
-    stored_before: Option<&'a Arc<Blob>>,
+    stored_before: Option<&'a Arc<StoredBytes>>,
 }
 
 #[derive(Clone, Copy)]
 pub(super) enum Origin<'a> {
     /// This column of the chunk.
     Chunk(usize),
-    Stored(&'a Arc<Blob>),
+    Stored(&'a Arc<StoredBytes>),
 }
 
 /// Stands for a new, empty row in [`Batch::spread`].
@@ -163,7 +163,7 @@ impl<'a> Batch<'a> {
         self.slot(slot).source
     }
 
-    pub(super) fn stored_before(&mut self, slot: usize) -> Option<&'a Arc<Blob>> {
+    pub(super) fn stored_before(&mut self, slot: usize) -> Option<&'a Arc<StoredBytes>> {
         self.slot(slot).stored_before
     }
 

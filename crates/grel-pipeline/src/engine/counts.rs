@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::sync::{Arc, Mutex};
 
-use grel_table::{Vault, parallel};
+use grel_table::{SpillStore, parallel};
 use grel_value::internal::{Arena, Counts, Val, Width, for_each_choice};
 
 use super::codec::{read_plain, write_cell};
@@ -20,9 +20,9 @@ pub struct Counter {
 
 impl Counter {
     /// Unless it `is_typed`, the number 1 and the text "1" are one value.
-    pub(crate) fn new(is_typed: bool, vault: &Arc<Vault>) -> Counter {
+    pub(crate) fn new(is_typed: bool, spill: &Arc<SpillStore>) -> Counter {
         let scheme = Scheme::new(Merge::Sum);
-        Counter { builder: IndexBuilder::new(&scheme, vault).into(), scheme, is_typed }
+        Counter { builder: IndexBuilder::new(&scheme, spill).into(), scheme, is_typed }
     }
 
     /// Counts some rows, given the result of each.

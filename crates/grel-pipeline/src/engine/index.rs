@@ -6,7 +6,7 @@ use std::io;
 use std::sync::Arc;
 
 use foldhash::quality::RandomState;
-use grel_table::{Blob, Vault, parallel};
+use grel_table::{SpillStore, StoredBytes, parallel};
 use grel_value::internal::Arena;
 
 const PARTITION_BITS: u32 = 8;
@@ -132,15 +132,15 @@ impl Scheme {
 
 pub(crate) struct IndexBuilder {
     scheme: Scheme,
-    vault: Arc<Vault>,
+    spill: Arc<SpillStore>,
     /// The entries of each that are put away, and those that are not yet.
-    partitions: Vec<(Vec<Blob>, Vec<u8>)>,
+    partitions: Vec<(Vec<StoredBytes>, Vec<u8>)>,
 }
 
 impl IndexBuilder {
-    pub(crate) fn new(scheme: &Scheme, vault: &Arc<Vault>) -> IndexBuilder {
+    pub(crate) fn new(scheme: &Scheme, spill: &Arc<SpillStore>) -> IndexBuilder {
         let partitions = (0..1 << PARTITION_BITS).map(|_| Default::default()).collect();
-        IndexBuilder { scheme: scheme.clone(), vault: Arc::clone(vault), partitions }
+        IndexBuilder { scheme: scheme.clone(), spill: Arc::clone(spill), partitions }
     }
 
     pub(crate) fn push(&mut self, merged: &Merged) -> io::Result<()> {
@@ -153,7 +153,7 @@ impl IndexBuilder {
                 &merged.bytes[start..places.first().map_or(merged.bytes.len(), |next| next.1)],
             );
             if open.len() >= OPEN_BYTES {
-                full.push(self.vault.keep(open)?);
+                full.push(self.spill.keep(open)?);
                 open.clear();
             }
         }
@@ -170,8 +170,8 @@ impl IndexBuilder {
         let work = |partition: usize| {
             let (full, open) = std::mem::take(&mut *super::lock(&partitions[partition]));
             let mut all = Keyed::default();
-            for blob in full {
-                all.bytes.extend_from_slice(&blob.bytes()?);
+            for stored in full {
+                all.bytes.extend_from_slice(&stored.bytes()?);
             }
             all.bytes.extend(open);
             make(self.scheme.merged(&all))
@@ -180,7 +180,7 @@ impl IndexBuilder {
     }
 
     pub(crate) fn finish(&mut self, threads: usize) -> io::Result<Index> {
-        let vault = Arc::clone(&self.vault);
+        let spill = Arc::clone(&self.spill);
         let freeze = |Merged { bytes, places }| {
             let bits = (places.len() / 2).max(2).ilog2();
             let size =
@@ -188,7 +188,7 @@ impl IndexBuilder {
             let mut starts = Vec::with_capacity((1 << bits) + 1);
             places.iter().for_each(|&(hash, start)| starts.resize(bucket(hash, bits) + 1, start as u32));
             starts.resize((1 << bits) + 1, size);
-            Ok(Partition { bits, starts, entries: vault.keep(&bytes)? })
+            Ok(Partition { bits, starts, entries: spill.keep(&bytes)? })
         };
         Ok(Index { partitions: self.drain(threads, freeze)?, hasher: self.scheme.hasher.clone() })
     }
@@ -213,7 +213,7 @@ struct Partition {
     /// How many bits of a hash choose a bucket, and where each bucket starts.
     bits: u32,
     starts: Vec<u32>,
-    entries: Blob,
+    entries: StoredBytes,
 }
 
 impl Index {

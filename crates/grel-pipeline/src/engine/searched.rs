@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use grel_eval::Table;
 use grel_eval::internal::Outside;
-use grel_table::{Vault, parallel};
+use grel_table::{SpillStore, parallel};
 use grel_value::internal::{Arena, Columns, Part, RowView, Val};
 
 use super::Store;
@@ -23,7 +23,7 @@ const CELL_BYTES: u64 = 24;
 pub(crate) fn searchable(
     rows: Store,
     columns: &Columns,
-    vault: &Arc<Vault>,
+    spill: &Arc<SpillStore>,
     memory_budget: usize,
     threads: usize,
 ) -> Result<Table, Error> {
@@ -36,7 +36,7 @@ pub(crate) fn searchable(
         in_order: Columns::new(columns.names()),
         indexes: columns.iter().map(|_| OnceLock::new()).collect(),
         whole: OnceLock::new(),
-        vault: Arc::clone(vault),
+        spill: Arc::clone(spill),
         threads,
     };
     Ok(Table::of_outside(columns.names(), searched))
@@ -64,7 +64,7 @@ struct Searched {
     /// For each column, its rows by their cell in it. It is made when it is first asked for.
     indexes: Vec<OnceLock<Option<Index>>>,
     whole: OnceLock<Table>,
-    vault: Arc<Vault>,
+    spill: Arc<SpillStore>,
     threads: usize,
 }
 
@@ -84,7 +84,7 @@ impl Searched {
             }
             scheme.merged(&keyed)
         };
-        let mut builder = IndexBuilder::new(&scheme, &self.vault);
+        let mut builder = IndexBuilder::new(&scheme, &self.spill);
         let work = |number| self.rows.with_batch(number, keyed).map_err(io::Error::other);
         parallel::ahead(self.threads, self.rows.batch_count(), work, |mut batches| {
             (&mut batches).try_for_each(|merged| builder.push(&merged?))
@@ -96,7 +96,7 @@ impl Searched {
 impl Outside for Searched {
     fn rows_with<'a>(&'a self, column: usize, key: &str, arena: &'a Arena) -> &'a [Val<'a>] {
         let index = self.indexes[column]
-            .get_or_init(|| self.index(column).map_err(|cause| self.vault.fail(cause)).ok());
+            .get_or_init(|| self.index(column).map_err(|cause| self.spill.fail(cause)).ok());
         let mut bytes = index.as_ref().map_or(&[][..], |index| index.get(key.as_bytes(), arena));
         let mut rows = arena.list_buf(1);
         while !bytes.is_empty() && arena.overrun().is_none() {
@@ -112,13 +112,13 @@ impl Outside for Searched {
     fn whole(&self) -> &Table {
         self.whole.get_or_init(|| {
             in_memory(self.rows.clone(), &self.columns).unwrap_or_else(|cause| {
-                self.vault.fail(io::Error::other(cause));
+                self.spill.fail(io::Error::other(cause));
                 Table::new(self.columns.names(), [[""; 0]; 0])
             })
         })
     }
 
     fn check(&self) -> io::Result<()> {
-        self.vault.check()
+        self.spill.check()
     }
 }

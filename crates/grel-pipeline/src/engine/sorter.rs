@@ -7,7 +7,7 @@ use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::sync::Arc;
 
-use grel_table::parallel;
+use grel_table::{SpillStore, parallel};
 use grel_value::internal::Val;
 
 use super::batch::Tag;
@@ -182,7 +182,11 @@ impl Sorter {
     }
 
     fn spill(&mut self) -> io::Result<()> {
-        let mut file = BufWriter::with_capacity(PIECE, self.file.take().map_or_else(tempfile::tempfile, Ok)?);
+        let file = match self.file.take() {
+            Some(file) => file,
+            None => SpillStore::temporary_file()?,
+        };
+        let mut file = BufWriter::with_capacity(PIECE, file);
         self.sorted().into_iter().try_for_each(|place| file.write_all(self.entry(place).whole()))?;
         self.file = Some(file.into_inner()?);
         self.runs.push(self.runs.last().map_or(0, |run| run.end)..self.size);

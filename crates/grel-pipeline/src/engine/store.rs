@@ -3,7 +3,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use grel_table::{Blob, Chunk, Reader, Vault};
+use grel_table::{Chunk, Reader, SpillStore, StoredBytes};
 use grel_value::internal::Arena;
 
 use super::batch::{Batch, Origin, Tag};
@@ -23,14 +23,14 @@ pub(crate) struct Store {
 /// The rows of one batch.
 pub struct Stored {
     rows: usize,
-    tags: Arc<Blob>,
+    tags: Arc<StoredBytes>,
     /// For each row, its row in the block of the input, if any column is left there.
-    block_rows: Option<Blob>,
+    block_rows: Option<StoredBytes>,
     columns: Vec<(usize, Kept)>,
 }
 
 enum Kept {
-    Cells(Arc<Blob>),
+    Cells(Arc<StoredBytes>),
     /// It is this column of the input.
     Left(usize),
 }
@@ -41,9 +41,9 @@ impl Stored {
         batch: &mut Batch<'_>,
         slots: &[usize],
         may_leave: bool,
-        vault: &Arc<Vault>,
+        spill: &Arc<SpillStore>,
     ) -> Result<Stored, Error> {
-        let keep = |bytes: &[u8]| vault.keep(bytes).map_err(Error::Temporary);
+        let keep = |bytes: &[u8]| spill.keep(bytes).map_err(Error::Temporary);
         let mut bytes = Vec::new();
         let mut columns = Vec::new();
         for &slot in slots {
@@ -79,7 +79,7 @@ impl Stored {
         rows_before: Option<u64>,
         arena: &'a Arena,
     ) -> Batch<'a> {
-        let read = |blob: &'a Blob| blob.read_in(0..blob.size(), arena);
+        let read = |stored: &'a StoredBytes| stored.read_in(0..stored.size(), arena);
         let tags = read(&self.tags).as_chunks().0.iter().map(|&tag| Tag(u64::from_le_bytes(tag)));
         let tags: Vec<Tag> = match rows_before {
             Some(before) => tags.zip(before + 1..).map(|(tag, row)| Tag::new(row, tag.marks())).collect(),
@@ -99,7 +99,7 @@ impl Stored {
 
     /// Fails if any of its bytes could not be read back.
     pub(super) fn check(&self) -> Result<(), Error> {
-        self.tags.vault().check().map_err(Error::Temporary)
+        self.tags.store().check().map_err(Error::Temporary)
     }
 }
 

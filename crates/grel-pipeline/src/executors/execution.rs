@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use foldhash::{HashMap, HashSet};
 use grel_eval::{Compiler, Table};
 use grel_net::Client;
-use grel_table::{Note, NoteKind, Vault, parallel};
+use grel_table::{Note, NoteKind, SpillStore, parallel};
 use grel_value::internal::{Counts, Quoted};
 
 use super::{Job, network};
@@ -40,7 +40,7 @@ pub(super) struct Execution<'j> {
     pub(super) counts: HashMap<usize, Box<dyn Counts>>,
     pub(super) copies: HashMap<usize, Arc<Table>>,
     /// Where rows and counts wait between passes.
-    pub(super) vault: Arc<Vault>,
+    pub(super) spill: Arc<SpillStore>,
     cache_budget: CacheBudget,
     passes: usize,
     pub(super) notes: Mutex<Vec<Note>>,
@@ -103,7 +103,7 @@ impl<'j> Execution<'j> {
             checked,
             counts,
             copies,
-            vault: Vault::new(prepared.job.options.memory_budget),
+            spill: SpillStore::new(prepared.job.options.memory_budget),
             cache_budget,
             passes: 0,
             notes,
@@ -209,7 +209,7 @@ impl<'j> Execution<'j> {
         } else {
             pass.run(prepare, accept)?
         };
-        self.vault.check().map_err(Error::Temporary)?;
+        self.spill.check().map_err(Error::Temporary)?;
         expressions.iter().flatten().try_for_each(Compiled::check)?;
         self.report.rows_in += totals.input_rows;
         self.report.rows_out = totals.output_rows;

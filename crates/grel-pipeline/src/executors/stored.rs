@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use grel_eval::Table;
-use grel_table::{Dialect, Format, Input, Note, ReadOptions, Reader, Vault};
+use grel_table::{Dialect, Format, Input, Note, ReadOptions, Reader, SpillStore};
 use grel_value::internal::{Columns, Marks, Val};
 
 use super::execution::{Execution, Prepared};
@@ -25,7 +25,7 @@ pub struct StoredTable {
     /// How many steps of its recipe it has been through.
     steps_done: usize,
     depends_on_later_steps: bool,
-    vault: Arc<Vault>,
+    spill: Arc<SpillStore>,
     pub origin: Origin,
 }
 
@@ -100,9 +100,9 @@ impl LastPass<'_> {
         mut self,
         origin: Origin,
         steps_done: usize,
-        vault: &Arc<Vault>,
+        spill: &Arc<SpillStore>,
     ) -> Result<(StoredTable, Report), Error> {
-        let rows = self.store(vault)?;
+        let rows = self.store(spill)?;
         let plan = self.plan();
         let columns = plan.names.iter().cloned().zip(plan.columns.slots().iter().copied()).collect();
         let table = StoredTable {
@@ -111,7 +111,7 @@ impl LastPass<'_> {
             past: plan.past.clone(),
             steps_done,
             depends_on_later_steps: plan.depends_on_later_steps,
-            vault: Arc::clone(vault),
+            spill: Arc::clone(spill),
             origin,
         };
         Ok((table, self.report()?))
@@ -122,10 +122,10 @@ impl<'j> Job<'j> {
     /// Runs the steps on a file, and keeps the result: so many bytes of it in memory, and the rest on disk. The tables
     /// that are made from it share those bytes.
     pub fn open(self, input: Input, in_memory: usize) -> Result<(StoredTable, Report), Error> {
-        let vault = Vault::new(in_memory);
+        let spill = SpillStore::new(in_memory);
         self.with_input(input, true, true, |opened| {
             let origin = opened.origin();
-            opened.start(false)?.into_table(origin, self.steps.len(), &vault)
+            opened.start(false)?.into_table(origin, self.steps.len(), &spill)
         })
     }
 
@@ -136,7 +136,7 @@ impl<'j> Job<'j> {
         let mut header = table.header();
         header.steps = Some(table.steps_done..end);
         let last = self.start_with(header, table.rows.clone().read_alone(false))?;
-        last.into_table(table.origin.clone(), end, &table.vault)
+        last.into_table(table.origin.clone(), end, &table.spill)
     }
 
     /// Runs all but the last pass on a table. Rows are known by their numbers in it.
@@ -173,9 +173,9 @@ pub fn read_table(input: Input, read: &ReadOptions, run: &Options) -> Result<(Ta
     let prepared = Prepared::new(Job { steps: &[], options: &options, observer: &Silent });
     let mut opened =
         super::file::Opened::of(Reader::open(input, &options.read)?, &prepared, None, true).start(false)?;
-    let vault = Vault::new(run.memory_budget);
+    let spill = SpillStore::new(run.memory_budget);
     let threads = grel_table::parallel::threads(run.threads);
     let table =
-        searchable(opened.store(&vault)?, &opened.plan().columns, &vault, run.memory_budget, threads)?;
+        searchable(opened.store(&spill)?, &opened.plan().columns, &spill, run.memory_budget, threads)?;
     Ok((table, opened.notes()))
 }

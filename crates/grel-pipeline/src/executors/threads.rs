@@ -3,7 +3,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use grel_table::{Note, Reader, Vault, parallel};
+use grel_table::{Note, Reader, SpillStore, parallel};
 use grel_value::internal::{Frozen, Val};
 
 use super::Job;
@@ -66,11 +66,11 @@ impl<'j> LastPass<'j> {
     }
 
     /// Runs the last pass, and holds its rows.
-    pub(super) fn store(&mut self, vault: &Arc<Vault>) -> Result<Store, Error> {
+    pub(super) fn store(&mut self, spill: &Arc<SpillStore>) -> Result<Store, Error> {
         let end = self.plan().stages.len();
         let columns = Arc::clone(&self.plan().columns);
         self.input = None;
-        let mut store = self.hold(end, self.operators(end), columns.slots(), vault)?;
+        let mut store = self.hold(end, self.operators(end), columns.slots(), spill)?;
         store.drop_empty_batches();
         Ok(store)
     }
@@ -78,7 +78,7 @@ impl<'j> LastPass<'j> {
     /// Runs the last pass, and counts the values of the column at a position.
     /// Unless it `is_typed`, the number 1 and the text "1" are one value.
     pub fn count(&mut self, position: usize, is_typed: bool) -> Result<Values, Error> {
-        let counter = Counter::new(is_typed, &self.execution.vault);
+        let counter = Counter::new(is_typed, &self.execution.spill);
         let slot = self.plan().columns.slots()[position];
         self.run(|batch, _| counter.add(&batch.lend(slot), batch.arena()), Ok)?;
         counter.values(self.threads())
@@ -104,7 +104,7 @@ impl<'j> LastPass<'j> {
         let slots = stage.slots();
         let columns = Arc::clone(&stage.columns);
         let options = self.execution.job.options;
-        let vault = Arc::clone(&self.execution.vault);
+        let spill = Arc::clone(&self.execution.spill);
         let threads = self.threads();
         // Only counting and measuring can do without the columns that they do not read.
         let task = &self.execution.plan.stages[last].task;
@@ -114,27 +114,27 @@ impl<'j> LastPass<'j> {
             Task::Sort(keys) => return self.sort(last + 1, operators, &*Arc::clone(keys), slots),
             Task::Measure(measure) => {
                 let found = operators.measure(stage, measure);
-                let store = self.hold(last + 1, operators, &slots, &vault)?;
+                let store = self.hold(last + 1, operators, &slots, &spill)?;
                 self.execution.learn(Finding::Greatest(found()));
                 store
             }
             &Task::Count(expression) => {
-                let counter = Arc::new(Counter::new(false, &vault));
+                let counter = Arc::new(Counter::new(false, &spill));
                 operators.count_into(stage, expression, &counter);
-                let store = self.hold(last + 1, operators, &slots, &vault)?;
+                let store = self.hold(last + 1, operators, &slots, &spill)?;
                 self.execution.counts.insert(last, Box::new(counter.index(threads)?));
                 store
             }
             Task::Gather(gather) => {
                 let gather = Arc::clone(gather);
-                let store = self.hold(last + 1, operators, &slots, &vault)?;
+                let store = self.hold(last + 1, operators, &slots, &spill)?;
                 self.execution
                     .learn(Finding::Value(gather.run(&mut store.clone().read_alone(false))?.into()));
                 store
             }
             Task::Rebuild(rebuild) => {
                 let rebuild = Arc::clone(rebuild);
-                let old = self.hold(last + 1, operators, &slots, &vault)?;
+                let old = self.hold(last + 1, operators, &slots, &spill)?;
                 let step = self.plan().stages[last].step;
                 let mut tally = StepTally { tally: &mut self.execution.tally, step };
                 let (names, new) = rebuild.run(&mut old.read_alone(false), options, &mut tally)?;
@@ -143,8 +143,8 @@ impl<'j> LastPass<'j> {
                 return Ok(Box::new(new.with_slots(result.slots().into()).finish()?));
             }
             _ => {
-                let store = self.hold(last + 1, operators, &slots, &vault)?;
-                let copy = searchable(store.clone(), &columns, &vault, options.memory_budget, threads)?;
+                let store = self.hold(last + 1, operators, &slots, &spill)?;
+                let copy = searchable(store.clone(), &columns, &spill, options.memory_budget, threads)?;
                 self.execution.copies.insert(last, copy.into());
                 store
             }
@@ -177,7 +177,7 @@ impl<'j> LastPass<'j> {
         end: usize,
         operators: Operators,
         slots: &[usize],
-        vault: &Arc<Vault>,
+        spill: &Arc<SpillStore>,
     ) -> Result<Store, Error> {
         let mut store = Store::default();
         let may_leave = self.input.is_some();
@@ -185,7 +185,7 @@ impl<'j> LastPass<'j> {
             store.push(stored);
             Ok(())
         };
-        self.run_pass(end, operators, |batch, _| Stored::of(batch, slots, may_leave, vault), keep)?;
+        self.run_pass(end, operators, |batch, _| Stored::of(batch, slots, may_leave, spill), keep)?;
         Ok(store)
     }
 

@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::source::{Origin, Source, Stream};
-use crate::{Error, Format, Input, ReadOptions};
+use crate::{Error, Format, Input, ReadOptions, SpillStore};
 
 /// An input that can be opened again after [`Error::is_long_row`], even if it is a pipe. A pipe is still read
 /// as it comes, and is copied to a nameless temporary file on the way.
@@ -28,7 +28,7 @@ impl Replay {
         let Source { origin, named_format, .. } = Source::open(input, false)?;
         let (file, start, rest) = match origin {
             Origin::File { file, start } => (Ok(file), start, None),
-            Origin::Stream(stream) => (tempfile::tempfile(), 0, Some(stream)),
+            Origin::Stream(stream) => (SpillStore::temporary_file(), 0, Some(stream)),
         };
         let is_copy = rest.is_some();
         let recording = Recording { named_format, file, is_copy, start, rest, was_opened: false };

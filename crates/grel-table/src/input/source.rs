@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::decompress::decompress;
 use super::{Ahead, Input, Progress};
 use crate::format::Compression;
-use crate::{Error, Format};
+use crate::{Error, Format, SpillStore};
 
 pub(super) type Stream = Box<dyn Read + Send>;
 pub(crate) type Bytes = Ahead<Stream>;
@@ -137,7 +137,7 @@ impl Source {
         let mut file = match &self.origin {
             Origin::File { file, start: 0 } if !self.is_compressed => file.try_clone()?,
             _ => {
-                let mut copy = tempfile::tempfile()?;
+                let mut copy = SpillStore::temporary_file()?;
                 io::copy(&mut bytes, &mut copy)?;
                 copy
             }

@@ -13,7 +13,7 @@ use grel_value::internal::{Arena, Val};
 use crate::arrow::Kinds;
 use crate::buffer::Buffer;
 use crate::packed::{pack, unpack};
-use crate::{Blob, Error, Vault};
+use crate::{Error, SpillStore, StoredBytes};
 
 const NONE: u64 = u64::MAX;
 const BLOCK_HEAD: usize = 16;
@@ -25,7 +25,7 @@ pub(super) struct Spooled {
     /// Where its block of the input begins, if its rows are that one's and in order.
     pub(super) first_row: Option<u64>,
     width: usize,
-    bytes: Blob,
+    bytes: StoredBytes,
 }
 
 /// Some rows of one block of the input.
@@ -92,10 +92,10 @@ impl Head {
 }
 
 impl Spooled {
-    pub(super) fn keep(block: &[u8], width: usize, vault: &Arc<Vault>) -> Result<Spooled, Error> {
+    pub(super) fn keep(block: &[u8], width: usize, spill: &Arc<SpillStore>) -> Result<Spooled, Error> {
         let [rows, first_row] = words(block);
         let target = || format!("a temporary file in {}", std::env::temp_dir().display());
-        let bytes = vault.keep(block).map_err(|cause| Error::Write { target: target(), cause })?;
+        let bytes = spill.keep(block).map_err(|cause| Error::Write { target: target(), cause })?;
         Ok(Spooled { rows, first_row: (first_row != NONE).then_some(first_row), width, bytes })
     }
 

@@ -20,7 +20,7 @@ use crate::cell::counted;
 use crate::guard::{self, Failure};
 use crate::input::Progress;
 use crate::output::{Encode, Rows, Target};
-use crate::{Chunk, Encoded, Encoder, Error, Format, OutColumn, Sink, Vault, WriteOptions, parallel};
+use crate::{Chunk, Encoded, Encoder, Error, Format, OutColumn, Sink, SpillStore, WriteOptions, parallel};
 
 /// The bytes of rows that wait in memory.
 const IN_MEMORY: usize = 32 << 20;
@@ -44,7 +44,7 @@ pub(crate) fn create(names: &[String], options: &WriteOptions) -> Result<(Encode
         columns: columns.collect(),
         original: original.clone(),
         blocks: Vec::new(),
-        vault: Vault::new(IN_MEMORY),
+        spill: SpillStore::new(IN_MEMORY),
         rows: 0,
         selected_rows: 0,
         threads: parallel::threads(options.threads),
@@ -102,7 +102,7 @@ struct ParquetTarget {
     columns: Vec<Column>,
     original: Option<Arc<Original>>,
     blocks: Vec<Spooled>,
-    vault: Arc<Vault>,
+    spill: Arc<SpillStore>,
     rows: u64,
     /// Those of the rows that are the input's, in its order.
     selected_rows: u64,
@@ -114,7 +114,7 @@ impl Target for ParquetTarget {
         if encoded.bytes.is_empty() {
             return Ok(());
         }
-        let block = Spooled::keep(&encoded.bytes, self.columns.len(), &self.vault)?;
+        let block = Spooled::keep(&encoded.bytes, self.columns.len(), &self.spill)?;
         for (place, column) in self.columns.iter_mut().enumerate() {
             let part = Head::of(&encoded.bytes, place);
             column.copy_of = part.source.filter(|_| self.rows == 0 || part.source == column.copy_of);
@@ -186,7 +186,7 @@ impl ParquetTarget {
                 columns.push((source, cells.into()));
             }
             let whole = write_block(block.first_row, &selection.rows, columns.into_iter(), &arena);
-            *block = Spooled::keep(&whole, width, &self.vault)?;
+            *block = Spooled::keep(&whole, width, &self.spill)?;
         }
         Ok(())
     }

@@ -20,7 +20,7 @@ use crate::buffer::Buffer;
 use crate::guard::{self, Failure};
 use crate::json::write_cell;
 use crate::output::{Encode, Rows, Target};
-use crate::{Encoded, Encoder, Error, Format, Lineage, Sink};
+use crate::{Encoded, Encoder, Error, Format, Lineage, Sink, SpillStore};
 
 /// The release of OpenRefine whose files these follow.
 const VERSION: &str = "3.10.1";
@@ -57,7 +57,7 @@ pub(crate) fn create(
     for (name, schema) in project.schemas_for(names, &lineage.columns, &mut notes) {
         _ = writeln!(schemas, "overlayModel:{name}={schema}");
     }
-    let temporary = || guard::writing(Format::Project, || Ok(BufWriter::new(tempfile::tempfile()?)));
+    let temporary = || guard::writing(Format::Project, || Ok(BufWriter::new(SpillStore::temporary_file()?)));
     let target = Parts {
         metadata,
         columns,
@@ -266,7 +266,7 @@ impl Parts {
     fn data(&mut self) -> Result<File, Failure> {
         let data = self.head()?;
         let pool = format!("{VERSION}\nreconCount={}\n", self.pooled.len());
-        let mut zip = ZipWriter::new(tempfile::tempfile()?);
+        let mut zip = ZipWriter::new(SpillStore::temporary_file()?);
         for (name, head, lines) in [("data.txt", data, &mut self.rows), ("pool.txt", pool, &mut self.pool)] {
             let size = lines.stream_position()? + head.len() as u64;
             lines.rewind()?;

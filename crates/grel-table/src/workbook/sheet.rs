@@ -9,7 +9,7 @@ use super::strip::{self, Area, hull};
 use super::window::Window;
 use crate::guard::{self, Failure};
 use crate::input::copy_failed;
-use crate::{Blob, Error, TableLimits, Vault};
+use crate::{Error, SpillStore, StoredBytes, TableLimits};
 
 /// Some programs write past Excel's last row, but none by much.
 const MOST_SHEET_ROWS: u32 = 16 * MOST_ROWS;
@@ -21,7 +21,7 @@ const IN_MEMORY: usize = 16 << 20;
 pub(super) struct Sheet {
     common: Arc<Common>,
     /// In the order of the file, which may be any.
-    strips: Vec<(Area, Blob)>,
+    strips: Vec<(Area, StoredBytes)>,
     /// For each row that stores cells with nothing in them: the row, and the column after the last such.
     blank_ends: Vec<(u32, u32)>,
     /// For each column, whether it has a cell that is no plain text.
@@ -73,12 +73,12 @@ impl Sheet {
         ends.map(|&(_, end)| end as usize).max().unwrap_or(0)
     }
 
-    fn strips_in(&self, rows: &Range<usize>) -> impl Iterator<Item = &(Area, Blob)> {
+    fn strips_in(&self, rows: &Range<usize>) -> impl Iterator<Item = &(Area, StoredBytes)> {
         self.strips.iter().filter(|(area, _)| area.rows.start < rows.end && rows.start < area.rows.end)
     }
 }
 
-fn read(strip: &Blob) -> Result<std::borrow::Cow<'_, [u8]>, Error> {
+fn read(strip: &StoredBytes) -> Result<std::borrow::Cow<'_, [u8]>, Error> {
     strip.bytes().map_err(|cause| Error::Read(copy_failed(&cause)))
 }
 
@@ -96,7 +96,7 @@ impl Area {
 
 pub(super) struct SheetBuilder {
     sheet: Sheet,
-    vault: Arc<Vault>,
+    spill: Arc<SpillStore>,
     /// The strip that is being filled.
     area: Area,
     bytes: Vec<u8>,
@@ -115,8 +115,8 @@ impl SheetBuilder {
         let sheet = Sheet { common, strips, blank_ends, is_typed, height: 0, longest_row: 0, unsolved: None };
         // One more, since a row is known to be whole only when the next begins.
         let rows_wanted = rows.saturating_add(1).try_into().unwrap_or(u32::MAX);
-        let vault = Vault::new(IN_MEMORY);
-        SheetBuilder { sheet, vault, area, bytes, size: 0, row_size: 0, rows_wanted, next_row: 0, limits }
+        let spill = SpillStore::new(IN_MEMORY);
+        SheetBuilder { sheet, spill, area, bytes, size: 0, row_size: 0, rows_wanted, next_row: 0, limits }
     }
 
     pub(super) fn rows_wanted(&self) -> u32 {
@@ -193,7 +193,7 @@ impl SheetBuilder {
     }
 
     fn end_strip(&mut self) -> Result<(), Error> {
-        let strip = self.vault.keep(&self.bytes).map_err(|cause| Error::Read(copy_failed(&cause)))?;
+        let strip = self.spill.keep(&self.bytes).map_err(|cause| Error::Read(copy_failed(&cause)))?;
         self.sheet.height = self.sheet.height.max(self.area.rows.end);
         self.sheet.strips.push((std::mem::take(&mut self.area), strip));
         self.bytes.clear();
