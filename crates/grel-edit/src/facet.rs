@@ -4,12 +4,12 @@ use grel_pipeline::Error;
 pub use grel_pipeline::engine::Values;
 use grel_pipeline::executors::LastPass;
 use grel_pipeline::plan::Step;
-use grel_pipeline::steps::Look;
+use grel_pipeline::steps::Preview;
 use grel_pipeline::steps::facets::Facets;
 
 /// The step that [`count`], [`count_as_text`] and a preview run on.
 pub fn look(column: Option<&str>, expression: &str, facets: Facets) -> Step {
-    Step::lone(Look { facets, column: column.map(Into::into), expression: expression.into() })
+    Step::lone(Preview { facets, column: column.map(Into::into), expression: expression.into() })
 }
 
 /// Each distinct item of an array counts once. The number 1 is not the text "1", as in a facet's choices.

@@ -8,7 +8,7 @@ use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, value_parser};
 use grel_edit::steps;
 use grel_pipeline::steps::facets::Facets;
-use grel_pipeline::steps::{Declaration, Field, Key, Shape, Sketch};
+use grel_pipeline::steps::{Declaration, DeferredSteps, Field, Key, Shape};
 use grel_value::internal::Shell;
 use serde_json::Value;
 
@@ -159,7 +159,12 @@ impl Change {
     }
 
     /// The steps that its flags ask for, on the rows that `condition` chooses, or else `facets`.
-    pub(crate) fn sketch(self, matches: &ArgMatches, condition: Option<&str>, facets: Facets) -> Sketch {
+    pub(crate) fn sketch(
+        self,
+        matches: &ArgMatches,
+        condition: Option<&str>,
+        facets: Facets,
+    ) -> DeferredSteps {
         let mut step = self.defaults();
         let mut words = vec![self.0.name.to_owned()];
         step["op"] = self.0.operation.into();
@@ -182,7 +187,7 @@ impl Change {
         };
         let has_list = self.0.flags.iter().any(|flag| self.is_list(flag));
         let description = words.join(" ");
-        Sketch::new(move |columns| {
+        DeferredSteps::new(move |columns| {
             let mut step = step.clone();
             if self.takes_facets() {
                 // In a condition, `value` is the cell of the first column that is named.

@@ -3,7 +3,7 @@ use std::io::{BufWriter, Write};
 use anyhow::ensure;
 use grel_edit::clusters::{self, Cluster, Merges};
 use grel_edit::{facet, steps};
-use grel_pipeline::steps::Sketch;
+use grel_pipeline::steps::DeferredSteps;
 use grel_table::{Input, Replay, counted, parallel};
 use grel_value::internal::Val;
 
@@ -81,7 +81,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         source.warn(show::left_for_review(&found).as_slice())?;
     }
     let edits = Vec::from_iter((!merges.is_empty()).then(|| steps::mass_edit(&args.column, &merges, facets)));
-    let step = Sketch::new({
+    let step = DeferredSteps::new({
         let edits = edits.clone();
         move |_| edits.clone()
     });

@@ -1,5 +1,5 @@
 use grel_edit::steps;
-use grel_pipeline::steps::Sketch;
+use grel_pipeline::steps::DeferredSteps;
 use serde_json::json;
 
 use crate::change::split_names;
@@ -31,7 +31,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         Some(_) => {}
         None => args.source.warn_of_expression_flags(),
     }
-    let choice = Sketch::new(move |columns| {
+    let choice = DeferredSteps::new(move |columns| {
         let names = split_names(lists.iter().map(String::as_str), columns);
         let filter = condition.iter().map(|condition| steps::filter(condition, names.first().copied()));
         filter

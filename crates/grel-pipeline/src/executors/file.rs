@@ -12,7 +12,7 @@ use super::watch::{InputWatch, PathWatch};
 use super::{FileLock, Job, LastPass, Origin, saved_limit};
 use crate::engine::{FileSource, lock};
 use crate::error::Error;
-use crate::plan::Past;
+use crate::plan::CarriedState;
 use crate::report::Report;
 
 /// The rows of a batch whose cells may be whole pages.
@@ -76,7 +76,7 @@ impl<'j> Opened<'j> {
         prepared.job.observer.format(reader.format());
         let mut header = prepared.header(reader.columns(), name.clone());
         header.keeps_reconciliations = keeps_reconciliations;
-        header.past = Past::of_input(&reader);
+        header.carried = CarriedState::of_input(&reader);
         Opened {
             execution: Execution::planned(prepared, Some(header)),
             name,

@@ -13,7 +13,7 @@ use super::{Job, LastPass, Silent};
 use crate::engine::{Source, Store, searchable};
 use crate::error::Error;
 use crate::options::Options;
-use crate::plan::{Header, Past};
+use crate::plan::{CarriedState, Header};
 use crate::report::Report;
 
 /// Cloning it copies no row.
@@ -21,7 +21,7 @@ use crate::report::Report;
 pub struct StoredTable {
     rows: Store,
     columns: Arc<Columns>,
-    past: Past,
+    carried: CarriedState,
     /// How many steps of its recipe it has been through.
     steps_done: usize,
     depends_on_later_steps: bool,
@@ -70,7 +70,7 @@ impl StoredTable {
     /// Its names are taken as they are: only the header of a file is matched loosely.
     fn header(&self) -> Header {
         let mut header = Header::new(self.columns(), self.origin.name.clone(), &[], &[]);
-        header.past = self.past.clone();
+        header.carried = self.carried.clone();
         header.keeps_reconciliations = true;
         header
     }
@@ -108,7 +108,7 @@ impl LastPass<'_> {
         let table = StoredTable {
             rows,
             columns: Arc::new(columns),
-            past: plan.past.clone(),
+            carried: plan.carried.clone(),
             steps_done,
             depends_on_later_steps: plan.depends_on_later_steps,
             spill: Arc::clone(spill),

@@ -162,7 +162,7 @@ impl Planner<'_> {
             (Some(step), _) => format!("{step} would have made it, but is left out"),
             (_, Some(step)) => format!("it is not there until {step} makes it"),
             _ if self.current_step().name.is_none()
-                || self.header.is_some_and(|header| header.past.slots.is_some()) =>
+                || self.header.is_some_and(|header| header.carried.slots.is_some()) =>
             {
                 did_you_mean(name, self.columns().names())
             }
@@ -297,7 +297,7 @@ impl Planner<'_> {
         let first = self.columns().slots().iter().max().map_or(0, |last| last + 1);
         let slots = first..first + names.len();
         self.services.retain(|slot, _| !slots.contains(slot));
-        self.plan.past.names_in_project.retain(|slot, _| !slots.contains(slot));
+        self.plan.carried.names_in_project.retain(|slot, _| !slots.contains(slot));
         self.edit_columns(|columns| _ = columns.splice(position..position, names.into_iter().zip(first..)));
         slots
     }

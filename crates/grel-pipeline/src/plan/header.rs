@@ -20,7 +20,7 @@ pub struct Header {
     table_name: Option<String>,
     /// For each column whose name the recipe has differently: the recipe's name, and the one to write.
     restored: Vec<(String, String)>,
-    pub(crate) past: Past,
+    pub(crate) carried: CarriedState,
     /// The places of the steps to plan, if the table has been through some and the rest are to wait.
     pub(crate) steps: Option<Range<usize>>,
     /// Whether the output can hold a reconciliation.
@@ -31,7 +31,7 @@ pub struct Header {
 
 /// What earlier steps left behind that the names do not tell, so that a recipe may be planned a step at a time.
 #[derive(Clone, Default)]
-pub(crate) struct Past {
+pub(crate) struct CarriedState {
     /// The slot of each column, unless that is its position.
     pub(super) slots: Option<Vec<usize>>,
     /// The slots that may hold reconciled cells, each with its service if it has one.
@@ -46,20 +46,20 @@ pub(crate) struct Past {
     pub(super) spread: HashSet<usize>,
 }
 
-impl Past {
+impl CarriedState {
     /// What a table brings along before any step. Only a project has anything.
-    pub(crate) fn of_input(reader: &Reader) -> Past {
-        let mut past = Past { project: reader.lineage().project, ..Past::default() };
+    pub(crate) fn of_input(reader: &Reader) -> CarriedState {
+        let mut carried = CarriedState { project: reader.lineage().project, ..CarriedState::default() };
         for (slot, name) in reader.columns().iter().enumerate() {
-            let service = past.project.recon_config(name).map(Service::of_config);
+            let service = carried.project.recon_config(name).map(Service::of_config);
             if service.is_some() || reader.is_reconciled() {
-                past.services.insert(slot, service);
+                carried.services.insert(slot, service);
             }
-            if past.project.has_column(name) {
-                past.names_in_project.insert(slot, name.clone());
+            if carried.project.has_column(name) {
+                carried.names_in_project.insert(slot, name.clone());
             }
         }
-        past
+        carried
     }
 }
 

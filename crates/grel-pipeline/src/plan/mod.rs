@@ -24,8 +24,8 @@ pub(crate) use expression::{Lookup, Planned};
 pub use expression::{Summaries, Summary};
 use grel_table::{ColumnSettings, Lineage};
 use grel_value::internal::Columns;
+pub(crate) use header::CarriedState;
 pub use header::Header;
-pub(crate) use header::Past;
 pub use planner::Planner;
 pub(crate) use reconciled::Service;
 pub use sites::{Role, Site};
@@ -68,7 +68,7 @@ pub struct Plan {
     pub sites: Vec<Site>,
     pub(crate) expressions: Vec<Planned>,
     /// What a plan that carries on from this one must know.
-    pub(crate) past: Past,
+    pub(crate) carried: CarriedState,
     input_width: usize,
     /// The columns that the input must have, if there was no header to go by.
     required: Vec<String>,
@@ -102,7 +102,7 @@ impl Plan {
 
     /// Tells an output what a project would keep besides the cells.
     pub(crate) fn add_project_settings(&self, lineage: &mut Lineage) {
-        let Past { project, names_in_project, services, .. } = &self.past;
+        let CarriedState { project, names_in_project, services, .. } = &self.carried;
         let settings = |slot: &usize| ColumnSettings {
             name_in_project: names_in_project.get(slot).cloned(),
             recon_config: services.get(slot).and_then(|service| service.as_ref()?.to_config()),

@@ -9,7 +9,8 @@ use grel_value::internal::Frozen;
 
 use super::columns::Uncertain;
 use super::{
-    Finding, Header, Measures, Need, Operation, Past, Plan, Refusal, Request, Service, Stage, Step, Task,
+    CarriedState, Finding, Header, Measures, Need, Operation, Plan, Refusal, Request, Service, Stage, Step,
+    Task,
 };
 use crate::engine::Boundary;
 use crate::error::Problem;
@@ -33,8 +34,8 @@ pub struct Planner<'p> {
 impl<'p> Planner<'p> {
     pub(super) fn new(request: Request<'p>, header: Option<&'p Header>, findings: &'p [Finding]) -> Self {
         let names = header.map_or(&[][..], |header| &header.names);
-        let Past { slots, services, gone, spread, project, names_in_project } =
-            header.map(|header| header.past.clone()).unwrap_or_default();
+        let CarriedState { slots, services, gone, spread, project, names_in_project } =
+            header.map(|header| header.carried.clone()).unwrap_or_default();
         let slots = slots.unwrap_or_else(|| (0..names.len()).collect());
         let mut uncertain = Uncertain::new(header.is_none());
         uncertain.gone = gone;
@@ -43,7 +44,7 @@ impl<'p> Planner<'p> {
             input_width: names.len(),
             problems: header.map(|header| header.problems.clone()).unwrap_or_default(),
             notes: header.map(|header| header.notes.clone()).unwrap_or_default(),
-            past: Past { project, names_in_project, ..Past::default() },
+            carried: CarriedState { project, names_in_project, ..CarriedState::default() },
             ..Plan::default()
         };
         Planner { request, header, findings, step: 0, uncertain, services, spread, plan }
@@ -66,14 +67,14 @@ impl<'p> Planner<'p> {
         let names =
             self.header.map_or_else(|| columns.names().to_vec(), |header| header.restore(columns, gone));
         let is_sure = self.is_sure();
-        let past = Past {
+        let carried = CarriedState {
             slots: Some(self.slots()),
             services: self.services,
             gone: self.uncertain.gone,
             spread: self.spread,
-            ..self.plan.past
+            ..self.plan.carried
         };
-        Plan { names, is_sure, past, ..self.plan }
+        Plan { names, is_sure, carried, ..self.plan }
     }
 
     /// Plans a step, or leaves the plan as it was. Its expressions stay, so that an editor can help with them.
@@ -166,7 +167,7 @@ impl<'p> Planner<'p> {
 
     /// Gives the table a schema of an extension, and says whether the output is a project, which keeps it.
     pub(crate) fn save_schema(&mut self, name: &str, schema: &serde_json::Value) -> bool {
-        Arc::make_mut(&mut self.plan.past.project).set_schema(name, schema);
+        Arc::make_mut(&mut self.plan.carried.project).set_schema(name, schema);
         self.header.is_some_and(|header| header.keeps_reconciliations)
     }
 

@@ -3,25 +3,25 @@
 
 #[macro_use]
 mod declaration;
+mod deferred;
 pub mod facets;
 mod fields;
 mod json;
 mod keys;
-mod look;
 pub mod operations;
+mod preview;
 mod project;
 mod recipe;
 mod schema;
-mod sketch;
 mod template;
 
 pub use declaration::{Declaration, Declared, Example, Field, Key, Record, Shape};
+pub use deferred::DeferredSteps;
 pub use fields::{Column, NewColumn, Scalar, Source};
 pub use json::{Json, Parsed};
-pub use look::Look;
 pub use operations::OPERATIONS;
+pub use preview::Preview;
 pub use project::Project;
 pub use recipe::{Recipe, decode_text, entries, parse, parse_step, read_field};
 pub use schema::schema;
-pub use sketch::Sketch;
 pub use template::Template;

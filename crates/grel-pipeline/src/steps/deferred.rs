@@ -9,13 +9,13 @@ use crate::plan::{Operation, Planner, Step};
 
 /// Gives the JSON of its steps for a list of columns, which is empty while there is no header to go by.
 #[derive(Clone)]
-pub struct Sketch(Arc<Draw>);
+pub struct DeferredSteps(Arc<MakeSteps>);
 
-type Draw = dyn Fn(&[String]) -> Vec<Value> + Send + Sync;
+type MakeSteps = dyn Fn(&[String]) -> Vec<Value> + Send + Sync;
 
-impl Sketch {
-    pub fn new(steps: impl Fn(&[String]) -> Vec<Value> + Send + Sync + 'static) -> Sketch {
-        Sketch(Arc::new(steps))
+impl DeferredSteps {
+    pub fn new(steps: impl Fn(&[String]) -> Vec<Value> + Send + Sync + 'static) -> DeferredSteps {
+        DeferredSteps(Arc::new(steps))
     }
 
     pub fn steps(&self, columns: &[String]) -> Vec<Value> {
@@ -27,7 +27,7 @@ impl Sketch {
     }
 }
 
-impl Operation for Sketch {
+impl Operation for DeferredSteps {
     fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
         let json = Value::from(self.steps(plan.columns().names())).to_string();
         let steps = super::parse(&json).map_err(|error| plan.malformed(&error.to_string()))?;

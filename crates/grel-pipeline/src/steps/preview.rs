@@ -12,13 +12,13 @@ use crate::report::TroubleKind;
 
 /// Leaves the chosen rows, with two columns: the current cell, and the result. That may be anything, so only the last
 /// pass may read it.
-pub struct Look {
+pub struct Preview {
     pub facets: Facets,
     pub column: Option<Column>,
     pub expression: Source,
 }
 
-impl Operation for Look {
+impl Operation for Preview {
     fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
         let column = self.column.as_ref().inspect(|column| _ = plan.column(column));
         let expression =
