@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use crate::{Answer, Failure, FailureKind, Progress, Settings};
 
+/// Answers every question with the same failure.
 pub struct Client(Failure);
 
 impl Client {

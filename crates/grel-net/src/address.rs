@@ -27,7 +27,7 @@ impl Host {
         Host { name: url.host_str().unwrap_or_default().to_owned(), port: url.port_or_known_default() }
     }
 
-    /// Whether one of these permits it, each as `HOST` or `HOST:PORT`.
+    /// Whether any of the `allowed` hosts stands for this one. Each is written as `HOST` or `HOST:PORT`.
     pub fn is_among(&self, allowed: &[String]) -> bool {
         allowed.iter().any(|one| self.is_named_by(one))
     }
@@ -55,11 +55,15 @@ impl FromStr for Host {
             Ok(host) => format!("give only the host, as in {}", host.flag()),
             Err(_) => "give one host, such as example.org or localhost:8000".to_owned(),
         };
-        let (name, port) = match text.rsplit_once(':').filter(|_| !text.ends_with(']')) {
-            Some((name, port)) => (name, Some(port.parse().map_err(|_| wrong())?)),
-            None => (text, None),
+        // The colons inside the brackets of an IPv6 address start no port.
+        let (name, port) = match text.rsplit_once(':') {
+            Some((name, port)) if !text.ends_with(']') => (name, Some(port.parse().map_err(|_| wrong())?)),
+            _ => (text, None),
         };
-        let name = url::Host::parse(name).ok().filter(|_| !name.contains(['*', ','])).ok_or_else(wrong)?;
+        if name.contains(['*', ',']) {
+            return Err(wrong());
+        }
+        let name = url::Host::parse(name).map_err(|_| wrong())?;
         Ok(Host { name: name.to_string(), port })
     }
 }
@@ -81,13 +85,20 @@ pub(crate) fn parse(address: &str) -> Result<Url, String> {
 /// Where the user, host and port of an address are.
 fn authority(address: &str) -> Option<Range<usize>> {
     let start = address.find("://")? + 3;
-    Some(start..address[start..].find(['/', '?', '#']).map_or(address.len(), |length| start + length))
+    match address[start..].find(['/', '?', '#']) {
+        Some(length) => Some(start..start + length),
+        None => Some(start..address.len()),
+    }
 }
 
 /// Text that may be an address, without the name and password in it.
 pub fn without_userinfo(text: &str) -> Cow<'_, str> {
-    let userinfo = authority(text).and_then(|all| Some(all.start..all.start + text[all].rfind('@')? + 1));
-    userinfo.map_or(text.into(), |range| [&text[..range.start], &text[range.end..]].concat().into())
+    let Some(authority) = authority(text) else { return text.into() };
+    let start = authority.start;
+    match text[authority].rfind('@') {
+        Some(at) => [&text[..start], &text[start + at + 1..]].concat().into(),
+        None => text.into(),
+    }
 }
 
 /// The address after the move with the longest start that fits. A start never ends within a host or a port.

@@ -9,17 +9,17 @@ pub const MOST_REQUESTS_AT_ONCE: usize = 3;
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
-    /// Each as `HOST` or `HOST:PORT`.
+    /// The hosts that may be asked, each as `HOST` or `HOST:PORT`.
     pub allowed_hosts: Vec<String>,
     /// The start of an address, and what takes its place.
     pub services: Vec<(String, String)>,
-    /// Without it, answers are kept in a temporary file.
+    /// The file of answers. Without it, answers are kept in a temporary file.
     pub cache: Option<PathBuf>,
     pub offline: bool,
     /// Whether the cache keeps failures too, and gives them in place of asking.
     pub remember_failures: bool,
     pub ask_again: Vec<AskAgain>,
-    /// Added to the `User-Agent`.
+    /// How to reach the user, which is added to the `User-Agent`.
     pub contact: Option<String>,
     pub headers: Vec<HostHeader>,
     pub limits: Limits,
@@ -62,15 +62,15 @@ impl fmt::Debug for HostHeader {
 /// The bounds on requests. `docs/limits.md` states the defaults.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
-    /// Of a response, once it is unpacked.
+    /// The most bytes of a response, once it is unpacked.
     pub bytes: u64,
     /// How long a server may say nothing.
     pub silence: Duration,
-    /// From the start of a request to the end of its response.
+    /// The longest time from the start of a request to the end of its response.
     pub time: Duration,
     /// The wait before the second try. It doubles with each further one.
     pub back_off: Duration,
-    /// For each host.
+    /// The most requests in flight to one host.
     pub requests_at_once: usize,
 }
 

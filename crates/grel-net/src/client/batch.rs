@@ -9,19 +9,19 @@ use std::time::Instant;
 
 use super::dispatch::Dispatcher;
 use super::lock;
-use super::protocol::{Errand, Task};
+use super::protocol::{RequestTemplate, Task};
 use super::question::Question;
 use crate::{Answer, Failure, FailureKind};
 
 /// How often a question is asked alone before the failure is taken for its own.
 const TRIES_ALONE: u32 = 4;
-/// How often, once the service has answered a question that it had refused alone.
+/// How often a question is asked alone, once the service has answered one that it had refused alone.
 const TRIES_ALONE_IF_THROTTLING: u32 = 8;
 /// How often the wait between rounds is doubled at most.
 const MOST_DOUBLINGS: u32 = 4;
 /// Once so many questions in a row have failed, waiting seems not to help, and there is no more of it.
 const FAILURES_TO_STOP_WAITING: usize = 30;
-/// Once so many have, the service seems to refuse everything, and batches are no longer split.
+/// Once so many questions in a row have failed, the service seems to refuse everything, and batches are no longer split.
 const FAILURES_TO_STOP_SPLITTING: usize = 200;
 
 /// What a run has learnt of a service.
@@ -29,11 +29,11 @@ const FAILURES_TO_STOP_SPLITTING: usize = 200;
 pub(super) struct Service {
     /// The `batchSize` of its manifest.
     pub(super) stated_size: OnceLock<Option<usize>>,
-    record: Mutex<Record>,
+    history: Mutex<History>,
 }
 
 #[derive(Default)]
-struct Record {
+struct History {
     /// A size of batch that it managed, after a larger one was too much.
     lowered_size: Option<usize>,
     /// How many questions have failed for good since it last answered one.
@@ -50,68 +50,70 @@ struct Part<'q> {
 
 /// What a failure says about the batch.
 #[derive(Clone, Copy)]
-struct Symptoms {
+struct RetryHints {
     /// A part of the batch may succeed.
-    may_spare_a_part: bool,
+    part_may_succeed: bool,
     /// The same request may succeed later.
-    may_pass: bool,
+    is_transient: bool,
     is_too_large: bool,
 }
 
 impl Service {
-    /// That size of batch, or less if the service could not manage it.
+    /// The size of batch to use: `size`, or less if the service could not manage that.
     pub(super) fn limit(&self, size: usize) -> usize {
-        lock(&self.record).lowered_size.map_or(size, |lowered| lowered.min(size))
+        lock(&self.history).lowered_size.map_or(size, |lowered| lowered.min(size))
     }
 
     fn lower_size(&self, size: usize) {
-        let mut record = lock(&self.record);
-        record.lowered_size = Some(record.lowered_size.map_or(size, |lowered| lowered.min(size)));
+        let mut history = lock(&self.history);
+        history.lowered_size = Some(history.lowered_size.map_or(size, |lowered| lowered.min(size)));
     }
 
     fn note_outcome(&self, part: &Part<'_>, answers: &[Answer]) {
-        let mut record = lock(&self.record);
+        let mut history = lock(&self.history);
         if answers.iter().any(Result::is_ok) {
-            record.failures_in_a_row = 0;
-            record.is_throttling |= part.failures_alone > 0;
+            history.failures_in_a_row = 0;
+            history.is_throttling |= part.failures_alone > 0;
         } else {
-            record.failures_in_a_row += answers.len();
+            history.failures_in_a_row += answers.len();
         }
     }
 
     fn is_worth_waiting_for(&self) -> bool {
-        lock(&self.record).failures_in_a_row < FAILURES_TO_STOP_WAITING
+        lock(&self.history).failures_in_a_row < FAILURES_TO_STOP_WAITING
     }
 
     /// What to ask in the next round in place of a part that failed. With nothing, its failure is final.
-    fn retries<'q>(&self, part: &Part<'q>, symptoms: Symptoms) -> Vec<Part<'q>> {
-        let record = lock(&self.record);
+    fn retries<'q>(&self, part: &Part<'q>, hints: RetryHints) -> Vec<Part<'q>> {
+        let history = lock(&self.history);
         let count = part.questions.len();
         if count > 1 {
-            if !symptoms.may_spare_a_part || record.failures_in_a_row >= FAILURES_TO_STOP_SPLITTING {
+            if !hints.part_may_succeed || history.failures_in_a_row >= FAILURES_TO_STOP_SPLITTING {
                 return Vec::new();
             }
             let halves = part.questions.chunks(count.div_ceil(2));
             return halves.map(|questions| Part { questions, failures_alone: 0 }).collect();
         }
         let failures_alone = part.failures_alone + 1;
-        let most = if record.is_throttling { TRIES_ALONE_IF_THROTTLING } else { TRIES_ALONE };
-        if symptoms.may_pass && failures_alone < most && record.failures_in_a_row < FAILURES_TO_STOP_WAITING {
+        let most = if history.is_throttling { TRIES_ALONE_IF_THROTTLING } else { TRIES_ALONE };
+        if hints.is_transient && failures_alone < most && history.failures_in_a_row < FAILURES_TO_STOP_WAITING
+        {
             return vec![Part { questions: part.questions, failures_alone }];
         }
         Vec::new()
     }
 }
 
-impl Symptoms {
-    /// Of a response that came with status 200, but holds no answer at all.
-    const UNREADABLE: Symptoms = Symptoms { may_spare_a_part: true, may_pass: false, is_too_large: false };
+impl RetryHints {
+    /// The hints for a response that came with status 200, but holds no answer at all.
+    const UNREADABLE: RetryHints =
+        RetryHints { part_may_succeed: true, is_transient: false, is_too_large: false };
 
-    fn of(failure: &Failure) -> Symptoms {
+    fn of(failure: &Failure) -> RetryHints {
         let status = if let FailureKind::Status(status) = failure.kind { Some(status) } else { None };
-        Symptoms {
-            may_spare_a_part: matches!(status, Some(400 | 403 | 404 | 413 | 422 | 500 | 504)),
-            may_pass: matches!(status, Some(403 | 500 | 504)),
+        RetryHints {
+            part_may_succeed: matches!(status, Some(400 | 403 | 404 | 413 | 422 | 500 | 504)),
+            is_transient: matches!(status, Some(403 | 500 | 504)),
             is_too_large: matches!(status, Some(413 | 504)),
         }
     }
@@ -119,11 +121,11 @@ impl Symptoms {
 
 impl Dispatcher {
     /// Asks the questions, in as many requests as that takes, and finishes each with its answer or its failure.
-    pub(super) fn ask_batch(&self, errand: &Errand, questions: &[Question]) {
-        if let Task::Fetch = errand.task {
-            return self.finish(questions, self.ask_once(errand, questions).0);
+    pub(super) fn ask_batch(&self, template: &RequestTemplate, questions: &[Question]) {
+        if let Task::Fetch = template.task {
+            return self.finish(questions, self.ask_once(template, questions).0);
         }
-        let service = &errand.service;
+        let service = &template.service;
         let mut parts = vec![Part { questions, failures_alone: 0 }];
         let mut was_too_large = false;
         let mut rounds_without_answer = 0;
@@ -133,13 +135,13 @@ impl Dispatcher {
             let mut needs_wait = false;
             let mut largest_answered = None;
             for part in &parts {
-                let (answers, symptoms) = self.ask_once(errand, part.questions);
+                let (answers, hints) = self.ask_once(template, part.questions);
                 let mut retries = Vec::new();
-                match symptoms {
-                    Some(symptoms) => {
-                        is_too_large |= symptoms.is_too_large;
-                        needs_wait |= symptoms.may_pass;
-                        retries = service.retries(part, symptoms);
+                match hints {
+                    Some(hints) => {
+                        is_too_large |= hints.is_too_large;
+                        needs_wait |= hints.is_transient;
+                        retries = service.retries(part, hints);
                     }
                     None => largest_answered = largest_answered.max(Some(part.questions.len())),
                 }
@@ -168,15 +170,21 @@ impl Dispatcher {
         }
     }
 
-    /// One answer for each question, and the symptoms if all of them are failures.
-    fn ask_once(&self, errand: &Errand, questions: &[Question]) -> (Vec<Answer>, Option<Symptoms>) {
-        match self.request(errand, errand.form(questions).as_deref()) {
+    /// One answer for each question, and hints for a retry if all of them are failures.
+    fn ask_once(
+        &self,
+        template: &RequestTemplate,
+        questions: &[Question],
+    ) -> (Vec<Answer>, Option<RetryHints>) {
+        match self.request(template, template.form(questions).as_deref()) {
             Ok(body) => {
-                let answers = errand.read(questions, &body);
-                let symptoms = answers.iter().all(Result::is_err).then_some(Symptoms::UNREADABLE);
-                (answers, symptoms)
+                let answers = template.read(questions, &body);
+                if answers.iter().all(Result::is_err) {
+                    return (answers, Some(RetryHints::UNREADABLE));
+                }
+                (answers, None)
             }
-            Err(failure) => (vec![Err(failure.clone()); questions.len()], Some(Symptoms::of(&failure))),
+            Err(failure) => (vec![Err(failure.clone()); questions.len()], Some(RetryHints::of(&failure))),
         }
     }
 

@@ -12,16 +12,16 @@ use super::question::{Key, Question};
 use crate::{Answer, Failure, FailureKind, Settings};
 
 /// The letters `grel`.
-const APPLICATION: i32 = 0x6772_656C;
+const APPLICATION_ID: i32 = 0x6772_656C;
 const VERSION: i32 = 1;
-const TABLE: &str = "CREATE TABLE answers (
+const CREATE_ANSWERS: &str = "CREATE TABLE answers (
     digest BLOB NOT NULL, variant TEXT NOT NULL, status INTEGER NOT NULL,
     kind TEXT NOT NULL, url TEXT NOT NULL, properties TEXT NOT NULL, question TEXT NOT NULL,
     received TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP, answer TEXT NOT NULL,
     PRIMARY KEY (digest, variant))";
 /// Only a run that remembers failures adds this table. It is apart from `answers` so that the version can stay:
 /// a release that does not know it still reads the answers, and asks for the rest.
-const FAILURES: &str = "CREATE TABLE IF NOT EXISTS failures (
+const CREATE_FAILURES: &str = "CREATE TABLE IF NOT EXISTS failures (
     digest BLOB NOT NULL, variant TEXT NOT NULL, status INTEGER, redirected_to TEXT,
     kind TEXT NOT NULL, url TEXT NOT NULL, properties TEXT NOT NULL, question TEXT NOT NULL,
     received TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP, error TEXT NOT NULL,
@@ -29,7 +29,7 @@ const FAILURES: &str = "CREATE TABLE IF NOT EXISTS failures (
 
 pub(super) struct Cache {
     connection: Connection,
-    /// As messages call it.
+    /// What messages call the cache.
     name: String,
     is_offline: bool,
     /// Whether the file has the table `failures`.
@@ -38,9 +38,9 @@ pub(super) struct Cache {
     remembers_failures: bool,
 }
 
-type Opening<T> = Result<T, Box<dyn std::error::Error>>;
+type OpenResult<T> = Result<T, Box<dyn std::error::Error>>;
 
-const FOREIGN: &str = "the file is not a cache of grel's, and was left as it is; name another";
+const NOT_A_CACHE: &str = "the file is not a cache of grel's, and was left as it is; name another";
 
 impl Cache {
     pub(super) fn open(settings: &Settings) -> Result<Cache, Failure> {
@@ -49,10 +49,13 @@ impl Cache {
         let name = path.map_or("the cache in the folder for temporary files".into(), |path| {
             format!("the cache {}", path.display())
         });
-        let open = || -> Opening<Cache> {
-            let connection = path.map_or_else(temporary, |path| lasting(path, is_offline))?;
+        let open = || -> OpenResult<Cache> {
+            let connection = match path {
+                Some(path) => open_file(path, is_offline)?,
+                None => open_temporary()?,
+            };
             if settings.remember_failures && !is_offline {
-                connection.execute_batch(FAILURES)?;
+                connection.execute_batch(CREATE_FAILURES)?;
             }
             let has_failures = connection.table_exists(None, "failures")?;
             let remembers_failures = settings.remember_failures && has_failures;
@@ -129,9 +132,9 @@ impl Cache {
     }
 
     fn put_answer(&self, question: &Question, status: u16, answer: &str) -> rusqlite::Result<()> {
-        let Question { errand, text, key } = question;
-        let task = &errand.task;
-        let url = errand.target.url.as_str();
+        let Question { template, text, key } = question;
+        let task = &template.task;
+        let url = template.target.url.as_str();
         let insert = "REPLACE INTO answers (digest, variant, status, kind, url, properties, question, answer)
             VALUES (?, ?, ?, ?, ?, ?, ?, ?)";
         let row = params![key.digest, key.variant, status, task.name(), url, task.detail(), text, answer];
@@ -144,8 +147,8 @@ impl Cache {
     }
 
     fn put_failure(&self, question: &Question, failure: &Failure) -> rusqlite::Result<()> {
-        let Question { errand, text, key } = question;
-        let task = &errand.task;
+        let Question { template, text, key } = question;
+        let task = &template.task;
         let status = match failure.kind {
             // A page's error status is its answer, so that every repeated run has the same gaps.
             FailureKind::Status(status) if matches!(task, Task::Fetch) => {
@@ -163,7 +166,7 @@ impl Cache {
                 (digest, variant, status, redirected_to, kind, url, properties, question, error)
                 VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)";
             let Failure { redirected_to, message, .. } = failure;
-            let url = errand.target.url.as_str();
+            let url = template.target.url.as_str();
             let row = params![
                 key.digest,
                 key.variant,
@@ -197,20 +200,20 @@ impl Drop for Cache {
 }
 
 /// SQLite keeps a database with no name in a file that is gone when the process is, however it ends.
-fn temporary() -> Opening<Connection> {
+fn open_temporary() -> OpenResult<Connection> {
     let connection = Connection::open("")?;
-    connection.execute_batch(TABLE)?;
+    connection.execute_batch(CREATE_ANSWERS)?;
     Ok(connection)
 }
 
-fn lasting(path: &Path, is_offline: bool) -> Opening<Connection> {
+fn open_file(path: &Path, is_offline: bool) -> OpenResult<Connection> {
     // SQLite would take a very short file for an empty one, and would wait for ever on a pipe.
     let mut start = Vec::new();
     if path.is_file() {
         File::open(path)?.take(16).read_to_end(&mut start)?;
     }
     if path.exists() && !path.is_file() || !start.is_empty() && start != b"SQLite format 3\0" {
-        return Err(FOREIGN.into());
+        return Err(NOT_A_CACHE.into());
     }
     if start.is_empty() && is_offline {
         return Err("it is not there, or empty; a run without --offline fills it".into());
@@ -222,17 +225,17 @@ fn lasting(path: &Path, is_offline: bool) -> Opening<Connection> {
     let transaction = connection.transaction_with_behavior(behaviour)?;
     let number = |name| transaction.pragma_query_value(None, name, |row| row.get::<_, i32>(0));
     match (number("application_id")?, number("user_version")?) {
-        (APPLICATION, VERSION) => {}
-        (APPLICATION, version) if version > VERSION => {
+        (APPLICATION_ID, VERSION) => {}
+        (APPLICATION_ID, version) if version > VERSION => {
             return Err(format!(
                 "a newer grel wrote it, in version {version} of the format, and this one reads only {VERSION}"
             )
             .into());
         }
         (0, 0) if number("schema_version")? == 0 => transaction.execute_batch(&format!(
-            "PRAGMA application_id = {APPLICATION}; PRAGMA user_version = {VERSION}; {TABLE}"
+            "PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {VERSION}; {CREATE_ANSWERS}"
         ))?,
-        _ => return Err(FOREIGN.into()),
+        _ => return Err(NOT_A_CACHE.into()),
     }
     transaction.commit()?;
     if !is_offline {

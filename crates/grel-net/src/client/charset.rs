@@ -12,7 +12,7 @@ pub(super) fn decode(bytes: Vec<u8>, content_type: &str, is_from_service: bool) 
     let evidence = Utf8Evidence::of(&bytes);
 
     // A service's JSON is UTF-8 whatever its label says, as in OpenRefine.
-    if is_from_service && evidence.sound > 0 {
+    if is_from_service && evidence.valid > 0 {
         return String::from_utf8_lossy(&bytes).into_owned();
     }
     let label = content_type.split(';').find_map(|part| part.strip_prefix("charset=")).unwrap_or_default();
@@ -21,7 +21,7 @@ pub(super) fn decode(bytes: Vec<u8>, content_type: &str, is_from_service: bool) 
         ("iso-8859-1" | "iso8859-1" | "iso_8859-1" | "latin1", _) => {
             return bytes.into_iter().map(char::from).collect();
         }
-        _ if is_from_service && evidence.broken == 0 && !bytes.contains(&0) => {}
+        _ if is_from_service && evidence.invalid == 0 && !bytes.contains(&0) => {}
         ("utf-16", _) => return UTF_16BE.decode(&bytes).0.into_owned(),
         (_, Some(encoding)) => return encoding.decode_without_bom_handling(&bytes).0.into_owned(),
         (_, None) => {}
@@ -39,7 +39,7 @@ fn unlabelled_encoding(bytes: &[u8], evidence: &Utf8Evidence, is_json: bool) -> 
         return encoding;
     }
     // Other charsets next to never make sound UTF-8, while a page that was converted often keeps its old declaration.
-    if evidence.sound > 0 && evidence.broken == 0 {
+    if evidence.valid > 0 && evidence.invalid == 0 {
         return UTF_8;
     }
     let label = if is_json { None } else { declared_charset(bytes) };
@@ -47,8 +47,8 @@ fn unlabelled_encoding(bytes: &[u8], evidence: &Utf8Evidence, is_json: bool) -> 
     let seems_utf8 = match declared {
         // A declaration that could be read as ASCII is not in UTF-16.
         Some(encoding) if ![UTF_8, UTF_16BE, UTF_16LE].contains(&encoding) => return encoding,
-        None if !is_json => evidence.sound >= evidence.broken,
-        _ => evidence.sound > 0,
+        None if !is_json => evidence.valid >= evidence.invalid,
+        _ => evidence.valid > 0,
     };
     if seems_utf8 { UTF_8 } else { WINDOWS_1252 }
 }
@@ -56,17 +56,17 @@ fn unlabelled_encoding(bytes: &[u8], evidence: &Utf8Evidence, is_json: bool) -> 
 /// How the bytes that are not ASCII fare as UTF-8.
 struct Utf8Evidence {
     /// How many characters they make.
-    sound: usize,
+    valid: usize,
     /// In how many places they make none.
-    broken: usize,
+    invalid: usize,
 }
 
 impl Utf8Evidence {
     fn of(bytes: &[u8]) -> Utf8Evidence {
-        let mut evidence = Utf8Evidence { sound: 0, broken: 0 };
+        let mut evidence = Utf8Evidence { valid: 0, invalid: 0 };
         for chunk in bytes.utf8_chunks() {
-            evidence.sound += chunk.valid().chars().filter(|one| !one.is_ascii()).count();
-            evidence.broken += usize::from(!chunk.invalid().is_empty());
+            evidence.valid += chunk.valid().chars().filter(|one| !one.is_ascii()).count();
+            evidence.invalid += usize::from(!chunk.invalid().is_empty());
         }
         evidence
     }

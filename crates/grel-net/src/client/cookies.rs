@@ -71,8 +71,10 @@ impl Cookie {
         if let Some(seconds) = max_age {
             cookie.is_expired = seconds <= 0;
         }
-        let is_valid = !cookie.name.is_empty() && cookie.covers_host(from);
-        is_valid.then_some(cookie)
+        if cookie.name.is_empty() || !cookie.covers_host(from) {
+            return None;
+        }
+        Some(cookie)
     }
 
     fn covers_host(&self, url: &Url) -> bool {

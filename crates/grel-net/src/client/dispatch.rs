@@ -10,14 +10,14 @@ use super::cache::Cache;
 use super::health::Health;
 use super::http::Http;
 use super::lock;
-use super::protocol::Errand;
+use super::protocol::RequestTemplate;
 use super::question::{Key, Question};
 use crate::{Answer, AskAgain, Failure, FailureKind, Host, Progress, Settings};
 
 pub(super) struct Dispatcher {
     pub(super) settings: Settings,
     pub(super) http: Http,
-    /// Gone once the client is. It is locked after `state`, never before.
+    /// The cache, until the client is dropped. It is locked after `state`, never before.
     cache: Mutex<Option<Cache>>,
     state: Mutex<State>,
     changed: Condvar,
@@ -39,8 +39,13 @@ pub(super) struct State {
     end: Option<Failure>,
 }
 
-/// A host, or none for the requests with a delay, which go one at a time whatever their host.
-type LaneName = Option<Host>;
+/// Which queue a question waits in.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum LaneName {
+    Host(Host),
+    /// The requests with a delay go one at a time, whatever their host.
+    Delayed,
+}
 
 #[derive(Default)]
 struct Lane {
@@ -65,16 +70,19 @@ impl Dispatcher {
             self.enqueue(questions)?;
         }
         let mut answers = HashMap::new();
-        for Question { key, errand, .. } in questions {
+        for Question { key, template, .. } in questions {
             if answers.contains_key(key) {
                 continue;
             }
             let answer = match self.wait_for(key)? {
                 Some(failure) => Err(failure),
-                None => self.with_cache(|cache| cache.get(key))?.unwrap_or_else(|| {
-                    let message = format!("the cache has no answer from {}", errand.target.url);
-                    Err(Failure::new(FailureKind::NotCached, message))
-                }),
+                None => match self.with_cache(|cache| cache.get(key))? {
+                    Some(answer) => answer,
+                    None => {
+                        let message = format!("the cache has no answer from {}", template.target.url);
+                        Err(Failure::new(FailureKind::NotCached, message))
+                    }
+                },
             };
             answers.insert(key.clone(), answer);
         }
@@ -114,7 +122,9 @@ impl Dispatcher {
     ) -> Result<MutexGuard<'_, State>, Failure> {
         let mut state = self.state();
         loop {
-            state.end.clone().map_or(Ok(()), Err)?;
+            if let Some(failure) = &state.end {
+                return Err(failure.clone());
+            }
             let left = due(&mut state)?.map(|due| due.saturating_duration_since(Instant::now()));
             state = match left {
                 Some(left) if !state.is_cancelled => {
@@ -140,10 +150,11 @@ impl Dispatcher {
             if is_asked || self.cache_settles(question)? {
                 continue;
             }
-            let host = Host::of_url(&question.errand.target.url);
+            let host = Host::of_url(&question.template.target.url);
             let refusal = self.permit(&host).err();
             if refusal.is_none() {
-                let name = question.errand.delay.is_zero().then_some(host);
+                let name =
+                    if question.template.delay.is_zero() { LaneName::Host(host) } else { LaneName::Delayed };
                 state.lanes.entry(name).or_default().queue.push_back(question.clone());
                 state.progress.asked += 1;
             }
@@ -174,7 +185,7 @@ impl Dispatcher {
         let is_settled = match self.with_cache(|cache| cache.get(&question.key))? {
             None => false,
             Some(Ok(text)) => {
-                !(ask_again.contains(&AskAgain::Empty) && question.errand.task.is_empty_answer(&text))
+                !(ask_again.contains(&AskAgain::Empty) && question.template.task.is_empty_answer(&text))
             }
             Some(Err(_)) if ask_again.contains(&AskAgain::Failed) => false,
             // Consent that was given since is the wish to go there.
@@ -205,16 +216,16 @@ impl Dispatcher {
 
     fn work(&self, name: &LaneName) {
         let serve = || {
-            while let Some(errand) = self.next_errand(name) {
-                let size = errand.batch_size(|| self.manifest(&errand));
+            while let Some(template) = self.next_template(name) {
+                let size = template.batch_size(|| self.manifest(&template));
                 let mut state = self.state();
                 let queue = &mut state.lanes.entry(name.clone()).or_default().queue;
                 let count =
-                    queue.iter().take(size).take_while(|next| Arc::ptr_eq(&next.errand, &errand)).count();
+                    queue.iter().take(size).take_while(|next| Arc::ptr_eq(&next.template, &template)).count();
                 let questions: Vec<Question> = queue.drain(..count).collect();
                 drop(state);
                 if !questions.is_empty() {
-                    self.ask_batch(&errand, &questions);
+                    self.ask_batch(&template, &questions);
                 }
             }
         };
@@ -226,13 +237,16 @@ impl Dispatcher {
         }
     }
 
-    /// With none, the worker is counted as gone.
-    fn next_errand(&self, name: &LaneName) -> Option<Arc<Errand>> {
+    /// The template of the next question in a lane. If there is none for this worker, it is counted as gone.
+    fn next_template(&self, name: &LaneName) -> Option<Arc<RequestTemplate>> {
         let State { lanes, health, end, .. } = &mut *self.state();
         let lane = lanes.get_mut(name)?;
-        let next = lane.queue.front().filter(|_| end.is_none() && lane.workers <= self.width(name, health));
-        lane.workers -= usize::from(next.is_none());
-        next.map(|question| Arc::clone(&question.errand))
+        let may_continue = end.is_none() && lane.workers <= self.width(name, health);
+        if may_continue && let Some(question) = lane.queue.front() {
+            return Some(Arc::clone(&question.template));
+        }
+        lane.workers -= 1;
+        None
     }
 
     /// Keeps the outcomes of one request, and wakes those who wait for them.
@@ -240,13 +254,15 @@ impl Dispatcher {
         let kept = self.with_cache(|cache| cache.put(questions, &answers));
         let renews_empties = self.settings.ask_again.contains(&AskAgain::Empty);
         let mut state = self.state();
-        state.end = state.end.take().or(kept.err());
+        if state.end.is_none() {
+            state.end = kept.err();
+        }
         state.progress.done += questions.len() as u64;
         for (question, answer) in questions.iter().zip(answers) {
             match answer {
                 Ok(text) => {
                     state.open.remove(&question.key);
-                    if renews_empties && question.errand.task.is_empty_answer(&text) {
+                    if renews_empties && question.template.task.is_empty_answer(&text) {
                         state.fresh_empties.insert(question.key.clone());
                     }
                 }
@@ -261,7 +277,7 @@ impl Dispatcher {
     /// How many workers a lane may have.
     fn width(&self, name: &LaneName, health: &HashMap<Host, Health>) -> usize {
         match name {
-            Some(host) if !health.get(host).is_some_and(Health::was_busy) => {
+            LaneName::Host(host) if !health.get(host).is_some_and(Health::was_busy) => {
                 self.settings.limits.requests_at_once
             }
             _ => 1,

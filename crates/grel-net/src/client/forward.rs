@@ -27,11 +27,12 @@ impl Connector for Forwarding {
     type Out = Box<dyn Transport>;
 
     fn connect(&self, details: &ConnectionDetails<'_>, _: Option<()>) -> Result<Option<Self::Out>, Error> {
-        let is_plain = details.uri.scheme_str() == Some("http");
-        let (Some(proxy), Some(host), true) = (details.config.proxy(), details.uri.authority(), is_plain)
-        else {
+        let (Some(proxy), Some(host)) = (details.config.proxy(), details.uri.authority()) else {
             return self.usual.connect(details, None);
         };
+        if details.uri.scheme_str() != Some("http") {
+            return self.usual.connect(details, None);
+        }
         let to_proxy = ConnectionDetails {
             uri: proxy.uri(),
             addrs: details.resolver.resolve(proxy.uri(), &self.direct, details.timeout)?,
@@ -41,15 +42,14 @@ impl Connector for Forwarding {
             register_shutdown: details.register_shutdown.clone(),
             ..*details
         };
-        let login = proxy.username().map(|name| format!("{name}:{}", proxy.password().unwrap_or_default()));
-        let login =
-            login.map(|login| format!("Proxy-Authorization: Basic {}\r\n", BASE64_STANDARD.encode(login)));
+        let mut login = String::new();
+        if let Some(name) = proxy.username() {
+            let credentials = format!("{name}:{}", proxy.password().unwrap_or_default());
+            login = format!("Proxy-Authorization: Basic {}\r\n", BASE64_STANDARD.encode(credentials));
+        }
         let origin = format!("http://{host}");
-        let login = login.unwrap_or_default();
-        Ok(self
-            .usual
-            .connect(&to_proxy, None)?
-            .map(|proxy| Box::new(Forwarded { proxy, origin, login }) as _))
+        let Some(proxy) = self.usual.connect(&to_proxy, None)? else { return Ok(None) };
+        Ok(Some(Box::new(Forwarded { proxy, origin, login })))
     }
 }
 
@@ -59,18 +59,18 @@ impl Transport for Forwarded {
         // Our only bodies are forms, which have no spaces, so none is taken for the start of a request.
         let method =
             ["GET /", "POST /"].into_iter().find(|start| output[..amount].starts_with(start.as_bytes()));
-        let (Some(method), Some(line_end)) =
-            (method, output[..amount].iter().position(|&byte| byte == b'\n'))
-        else {
+        let line_end = output[..amount].iter().position(|&byte| byte == b'\n');
+        let (Some(method), Some(line_end)) = (method, line_end) else {
             return self.proxy.transmit_output(amount, timeout);
         };
         let (line, rest) = output[..amount].split_at(line_end + 1);
         let (method, path) = line.split_at(method.len() - 1);
         let whole = [method, self.origin.as_bytes(), path, self.login.as_bytes(), rest].concat();
-        whole.chunks(output.len()).try_for_each(|part| {
+        for part in whole.chunks(output.len()) {
             self.proxy.buffers().output()[..part.len()].copy_from_slice(part);
-            self.proxy.transmit_output(part.len(), timeout)
-        })
+            self.proxy.transmit_output(part.len(), timeout)?;
+        }
+        Ok(())
     }
 
     fn buffers(&mut self) -> &mut dyn Buffers {

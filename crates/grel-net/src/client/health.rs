@@ -8,19 +8,19 @@ use crate::Failure;
 /// The longest `Retry-After` that is waited for.
 const LONGEST_WAIT: Duration = Duration::from_secs(120);
 /// Past so many strikes a request gets only one try, so that a run of bad addresses is soon behind us.
-const DOUBTFUL: u32 = 40;
-const HOPELESS: u32 = 200;
-/// Slow failures end sooner: after this long, and a few strikes.
-const PATIENCE: Duration = Duration::from_secs(300);
+const STRIKES_TO_STOP_RETRYING: u32 = 40;
+const STRIKES_TO_GIVE_UP: u32 = 200;
+/// A host that fails slowly is given up after this long, and a few strikes.
+const LONGEST_FAILING_TIME: Duration = Duration::from_secs(300);
 
 #[derive(Default)]
 pub(super) struct Health {
-    /// Counted at each hop, since redirects and steps with a delay reach a host from other queues than its own.
+    /// The open requests. Each hop counts, since redirects and steps with a delay reach a host from other queues.
     pub(super) in_flight: usize,
     /// One for each failed try since the host last answered, and five if it said that it was busy.
     strikes: u32,
     failing_since: Option<Instant>,
-    /// It has asked us to stay away until then.
+    /// The host has asked us to stay away until then.
     busy_until: Option<Instant>,
     given_up: Option<Failure>,
 }
@@ -28,7 +28,10 @@ pub(super) struct Health {
 impl Health {
     /// The earliest moment for the next request.
     pub(super) fn due(&self) -> Result<Option<Instant>, Failure> {
-        self.given_up.clone().map_or(Ok(self.busy_until), Err)
+        match &self.given_up {
+            Some(failure) => Err(failure.clone()),
+            None => Ok(self.busy_until),
+        }
     }
 
     pub(super) fn was_busy(&self) -> bool {
@@ -45,21 +48,22 @@ impl Health {
         let now = Instant::now();
         let back_off = back_off * (1 << (tries - 1));
         let (strikes, most_tries, wait) = match *fault {
-            Fault::Lasting(_) | Fault::OfBatch(..) => (1, 1, back_off),
-            Fault::Passing(_) => (1, if self.strikes < DOUBTFUL { 4 } else { 1 }, back_off),
+            Fault::Permanent(_) | Fault::OfBatch(..) => (1, 1, back_off),
+            Fault::Transient(_) => (1, if self.strikes < STRIKES_TO_STOP_RETRYING { 4 } else { 1 }, back_off),
             Fault::Busy(_, wait) => (5, 8, wait.unwrap_or_default().max(back_off)),
         };
         self.strikes += strikes;
-        let is_slow = self.failing_since.get_or_insert(now).elapsed() > PATIENCE && self.strikes >= 8;
+        let is_slow =
+            self.failing_since.get_or_insert(now).elapsed() > LONGEST_FAILING_TIME && self.strikes >= 8;
         let reason = if wait > LONGEST_WAIT {
             format!("it asks for a wait of {} seconds", wait.as_secs())
-        } else if self.strikes >= HOPELESS || is_slow {
+        } else if self.strikes >= STRIKES_TO_GIVE_UP || is_slow {
             "it keeps failing".to_owned()
         } else {
             if let Fault::Busy(..) = fault {
                 self.busy_until = self.busy_until.max(Some(now + wait));
             }
-            return (tries < most_tries).then_some(now + wait);
+            return if tries < most_tries { Some(now + wait) } else { None };
         };
         self.given_up.get_or_insert(Failure::failed(format!("gave up on the host, since {reason}: {fault}")));
         // The next try finds that out at once.

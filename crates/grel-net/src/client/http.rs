@@ -17,24 +17,24 @@ use super::headers::Headers;
 use super::{charset, coding, lock, proxy, reason, tls};
 use crate::{Failure, FailureKind, Limits};
 
-const CONNECTING: Duration = Duration::from_secs(20);
-const OPTIONAL: Duration = Duration::from_secs(10);
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(20);
+const OPTIONAL_REQUEST_TIMEOUT: Duration = Duration::from_secs(10);
 /// How many bytes of an error page are searched for its reason.
-const ERROR_PAGE: u64 = 64 << 10;
+const ERROR_PAGE_BYTES: u64 = 64 << 10;
 
 pub(super) struct Http {
     limits: Limits,
-    /// One for each proxy, and one for none. Each keeps its connections open.
+    /// An agent for each proxy, and one for none. Each keeps its connections open.
     agents: Mutex<HashMap<Option<Proxy>, Agent>>,
 }
 
 pub(super) struct Request<'r> {
     pub(super) url: Url,
     pub(super) headers: HeaderMap,
-    /// Those of the first hop, whose secrets no message may repeat.
+    /// The headers of the first hop, whose secrets no message may repeat.
     pub(super) secrets: &'r Headers,
     pub(super) form: Option<&'r str>,
-    /// The run can do without it, so it gets one short try.
+    /// Whether the run can do without the request, which then gets one short try.
     pub(super) is_optional: bool,
 }
 
@@ -49,9 +49,9 @@ pub(super) enum Reply {
 pub(super) enum Fault {
     /// Another try would end the same way.
     #[error("{0}")]
-    Lasting(String),
+    Permanent(String),
     #[error("{0}")]
-    Passing(String),
+    Transient(String),
     /// A service failed with this status, and may manage the same questions in smaller batches.
     #[error("{0}")]
     OfBatch(String, u16),
@@ -67,7 +67,7 @@ impl Http {
 
     pub(super) fn send(&self, request: &Request<'_>) -> Result<Reply, Fault> {
         let url = &request.url;
-        let proxy = proxy::choose(url, |name| std::env::var(name).ok()).map_err(Fault::Lasting)?;
+        let proxy = proxy::choose(url, |name| std::env::var(name).ok()).map_err(Fault::Permanent)?;
         let agent = lock(&self.agents).entry(proxy.clone()).or_insert_with(|| self.agent(proxy)).clone();
         let mut response = start(&agent, request).map_err(|error| self.fault(url, error))?;
 
@@ -86,22 +86,22 @@ impl Http {
 
     fn error_status(&self, request: &Request<'_>, mut response: Response<Body>) -> Result<Reply, Fault> {
         let status = response.status();
-        let page = self.read(request, &mut response, ERROR_PAGE).unwrap_or_default();
+        let page = self.read(request, &mut response, ERROR_PAGE_BYTES).unwrap_or_default();
         let reason = reason::of_error_page(&page, status);
 
         let name = status.canonical_reason().map(|name| format!(" ({name})")).unwrap_or_default();
-        let mut said = format!("status {}{name} from {}", status.as_u16(), request.url);
+        let mut message = format!("status {}{name} from {}", status.as_u16(), request.url);
         if let Some(reason) = &reason {
-            said += &format!(", which says {}", reason::quote(reason, request.secrets));
+            message += &format!(", which says {}", reason::quote(reason, request.secrets));
         }
         let wait = values(&response, header::RETRY_AFTER).first().and_then(|text| retry_after(text));
         let is_throttled = wait.is_some() || reason.as_deref().is_some_and(reason::tells_of_throttling);
         match status.as_u16() {
-            429 => Err(Fault::Busy(said, wait)),
-            403 | 500.. if is_throttled => Err(Fault::Busy(said, wait)),
-            status @ (500 | 504) if request.form.is_some() => Err(Fault::OfBatch(said, status)),
-            408 | 500.. => Err(Fault::Passing(said)),
-            status => Ok(Reply::Refusal(Failure::new(FailureKind::Status(status), said))),
+            429 => Err(Fault::Busy(message, wait)),
+            403 | 500.. if is_throttled => Err(Fault::Busy(message, wait)),
+            status @ (500 | 504) if request.form.is_some() => Err(Fault::OfBatch(message, status)),
+            408 | 500.. => Err(Fault::Transient(message)),
+            status => Ok(Reply::Refusal(Failure::new(FailureKind::Status(status), message))),
         }
     }
 
@@ -125,7 +125,7 @@ impl Http {
                 .http_status_as_error(false)
                 .max_redirects(0)
                 .max_idle_connections_per_host(8)
-                .timeout_connect(Some(CONNECTING.min(self.limits.silence)))
+                .timeout_connect(Some(CONNECT_TIMEOUT.min(self.limits.silence)))
                 .timeout_per_read(Some(self.limits.silence))
                 .timeout_global(Some(self.limits.time))
                 .build()
@@ -145,9 +145,9 @@ impl Http {
         let bytes = coding::unpack(bytes, &codings, most).map_err(|error| {
             let message = format!("the response of {url} {error}");
             if matches!(error, coding::Error::CutOff) {
-                Fault::Passing(message)
+                Fault::Transient(message)
             } else {
-                Fault::Lasting(message)
+                Fault::Permanent(message)
             }
         })?;
         let content_type = values(response, header::CONTENT_TYPE).into_iter().next().unwrap_or_default();
@@ -157,21 +157,21 @@ impl Http {
     fn fault(&self, url: &Url, error: Error) -> Fault {
         let inner = if let Error::Io(cause) = &error { cause.get_ref() } else { None };
         if let Some(cause) = inner.and_then(|cause| cause.downcast_ref::<rustls::Error>()) {
-            return Fault::Lasting(format!("no secure connection to {url}: {}", tls::explain(cause)));
+            return Fault::Permanent(format!("no secure connection to {url}: {}", tls::explain(cause)));
         }
         match error {
             Error::Timeout(ureq::Timeout::Global) => {
-                Fault::Lasting(format!("{url} timed out: its response took over {:?}", self.limits.time))
+                Fault::Permanent(format!("{url} timed out: its response took over {:?}", self.limits.time))
             }
-            Error::Timeout(_) => Fault::Passing(format!("{url} timed out")),
+            Error::Timeout(_) => Fault::Transient(format!("{url} timed out")),
             Error::Io(cause) if cause.kind() == ErrorKind::UnexpectedEof => {
-                Fault::Passing(format!("the response of {url} was cut off"))
+                Fault::Transient(format!("the response of {url} was cut off"))
             }
-            Error::Io(cause) => Fault::Passing(format!("the connection to {url} failed: {cause}")),
+            Error::Io(cause) => Fault::Transient(format!("the connection to {url} failed: {cause}")),
             Error::HostNotFound | Error::ConnectionFailed | Error::ConnectProxyFailed(_) => {
-                Fault::Passing(format!("cannot reach {url}: {error}"))
+                Fault::Transient(format!("cannot reach {url}: {error}"))
             }
-            _ => Fault::Lasting(format!("the request to {url} failed: {error}")),
+            _ => Fault::Permanent(format!("the request to {url} failed: {error}")),
         }
     }
 }
@@ -191,7 +191,7 @@ fn start(
             agent.run(request.map(|()| *form))
         }
         None if *is_optional => {
-            agent.run(agent.configure_request(request).timeout_global(Some(OPTIONAL)).build())
+            agent.run(agent.configure_request(request).timeout_global(Some(OPTIONAL_REQUEST_TIMEOUT)).build())
         }
         None => agent.run(request),
     }
@@ -203,9 +203,11 @@ fn values(response: &Response<Body>, name: HeaderName) -> Vec<String> {
     values.map(|value| String::from_utf8_lossy(value.as_bytes()).into_owned()).collect()
 }
 
-/// Seconds, or a date.
+/// The wait that a `Retry-After` header asks for, in seconds or as a date.
 fn retry_after(text: &str) -> Option<Duration> {
-    let until =
-        || Some(httpdate::parse_http_date(text).ok()?.duration_since(SystemTime::now()).unwrap_or_default());
-    text.trim().parse().ok().map(Duration::from_secs).or_else(until)
+    if let Ok(seconds) = text.trim().parse() {
+        return Some(Duration::from_secs(seconds));
+    }
+    let until = httpdate::parse_http_date(text).ok()?;
+    Some(until.duration_since(SystemTime::now()).unwrap_or_default())
 }

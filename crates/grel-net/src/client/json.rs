@@ -1,12 +1,12 @@
-//! Mending the slips in a service's JSON that would otherwise cost a whole batch.
+//! Repairing the slips in a service's JSON that would otherwise cost a whole batch.
 
 /// The JSON without a byte order mark, and with these changes:
 ///
 /// - `NaN` and `Infinity`, which Python writes for a score, become `null`;
 /// - a control character in a string is escaped;
 /// - half a surrogate pair, as is left when a name is cut short, becomes U+FFFD.
-pub(super) fn mend(json: &str) -> String {
-    let mut mended = String::with_capacity(json.len());
+pub(super) fn repair(json: &str) -> String {
+    let mut repaired = String::with_capacity(json.len());
     let mut rest = json.trim_start_matches('\u{FEFF}');
     if !rest.trim_start().starts_with('{') {
         return rest.to_owned();
@@ -15,19 +15,19 @@ pub(super) fn mend(json: &str) -> String {
     while let Some(next) = rest.chars().next() {
         let mut length = next.len_utf8();
         if is_in_string && next == '\\' {
-            length = copy_escape(rest, &mut mended);
+            length = copy_escape(rest, &mut repaired);
         } else if is_in_string && next < ' ' {
-            mended.push_str(&format!("\\u{:04x}", u32::from(next)));
+            repaired.push_str(&format!("\\u{:04x}", u32::from(next)));
         } else if !is_in_string && let Some(word) = non_number(rest) {
-            mended.push_str("null");
+            repaired.push_str("null");
             length = word.len();
         } else {
             is_in_string ^= next == '"';
-            mended.push(next);
+            repaired.push(next);
         }
         rest = &rest[length..];
     }
-    mended
+    repaired
 }
 
 fn non_number(text: &str) -> Option<&'static str> {
@@ -35,16 +35,16 @@ fn non_number(text: &str) -> Option<&'static str> {
 }
 
 /// Copies the start of the escape that the text begins with, and says how many bytes that took.
-fn copy_escape(text: &str, mended: &mut String) -> usize {
+fn copy_escape(text: &str, repaired: &mut String) -> usize {
     let length = match (code_unit(text), text.get(6..).and_then(code_unit)) {
         (Some(0xD800..=0xDBFF), Some(0xDC00..=0xDFFF)) => 12,
         (Some(0xD800..=0xDFFF), _) => {
-            mended.push('\u{FFFD}');
+            repaired.push('\u{FFFD}');
             return 6;
         }
         _ => text.chars().take(2).map(char::len_utf8).sum(),
     };
-    mended.push_str(&text[..length]);
+    repaired.push_str(&text[..length]);
     length
 }
 

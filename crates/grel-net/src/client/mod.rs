@@ -25,7 +25,7 @@ use std::time::Duration;
 use self::batch::Service;
 use self::dispatch::Dispatcher;
 use self::headers::Headers;
-use self::protocol::{Errand, Task};
+use self::protocol::{RequestTemplate, Task};
 use self::question::{Question, Target};
 use crate::{Answer, Failure, FailureKind, Host, MOST_REQUESTS_AT_ONCE, Progress, Settings};
 
@@ -33,9 +33,9 @@ use crate::{Answer, Failure, FailureKind, Host, MOST_REQUESTS_AT_ONCE, Progress,
 /// is sent only once however often it is asked.
 pub struct Client {
     settings: Settings,
-    /// Made on first use, since most runs ask nothing.
+    /// The dispatcher is made on first use, since most runs ask nothing.
     dispatcher: OnceLock<Result<Arc<Dispatcher>, Failure>>,
-    /// By their address and the name of their task.
+    /// What is known of each service, by its address and the name of its task.
     services: Mutex<HashMap<(String, &'static str), Arc<Service>>>,
 }
 
@@ -67,8 +67,9 @@ impl Client {
         let question = |&(url, label): &(&str, &str)| {
             let target = Target::new(url, &self.settings.services)?;
             let headers = of_step.clone()?.for_target(&target, &self.settings.headers)?;
-            let errand = Errand { target, headers, delay, task: Task::Fetch, service: Arc::default() };
-            Ok(Question::new(&Arc::new(errand), "", label))
+            let template =
+                RequestTemplate { target, headers, delay, task: Task::Fetch, service: Arc::default() };
+            Ok(Question::new(&Arc::new(template), "", label))
         };
         self.ask(urls.iter().map(question).collect())
     }
@@ -79,26 +80,30 @@ impl Client {
 
     /// Makes every call return at once, and sends nothing more until [`Client::resume`].
     pub fn cancel(&self) {
-        self.started().inspect(|dispatcher| dispatcher.set_cancelled(true));
+        if let Some(dispatcher) = self.started() {
+            dispatcher.set_cancelled(true);
+        }
     }
 
     pub fn resume(&self) {
-        self.started().inspect(|dispatcher| dispatcher.set_cancelled(false));
+        if let Some(dispatcher) = self.started() {
+            dispatcher.set_cancelled(false);
+        }
     }
 
     fn ask_service(&self, address: &str, task: Task, texts: &[&str]) -> Vec<Answer> {
-        let errand = Target::new(address, &self.settings.services).and_then(|target| {
+        let template = Target::new(address, &self.settings.services).and_then(|target| {
             let name = (target.url.to_string(), task.name());
             let service = Arc::clone(lock(&self.services).entry(name).or_default());
             let headers = Headers::default().for_target(&target, &self.settings.headers)?;
-            Ok(Arc::new(Errand { target, headers, delay: Duration::ZERO, task, service }))
+            Ok(Arc::new(RequestTemplate { target, headers, delay: Duration::ZERO, task, service }))
         });
-        self.ask(texts.iter().map(|text| Ok(Question::new(&errand.clone()?, text, ""))).collect())
+        self.ask(texts.iter().map(|text| Ok(Question::new(&template.clone()?, text, ""))).collect())
     }
 
     fn ask(&self, questions: Vec<Result<Question, Failure>>) -> Vec<Answer> {
-        let sound: Vec<&Question> = questions.iter().flatten().collect();
-        let answers = match self.dispatcher().and_then(|dispatcher| dispatcher.ask(&sound)) {
+        let valid: Vec<&Question> = questions.iter().flatten().collect();
+        let answers = match self.dispatcher().and_then(|dispatcher| dispatcher.ask(&valid)) {
             Ok(answers) => answers,
             Err(failure) => return vec![Err(failure); questions.len()],
         };
@@ -120,7 +125,9 @@ impl Client {
 
 impl Drop for Client {
     fn drop(&mut self) {
-        self.started().inspect(|dispatcher| dispatcher.close());
+        if let Some(dispatcher) = self.started() {
+            dispatcher.close();
+        }
     }
 }
 

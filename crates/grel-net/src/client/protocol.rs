@@ -16,7 +16,7 @@ use crate::{Answer, Failure};
 const USUAL_BATCH: usize = 10;
 
 /// What the questions of one request have in common.
-pub(super) struct Errand {
+pub(super) struct RequestTemplate {
     pub(super) target: Target,
     pub(super) headers: Headers,
     pub(super) delay: Duration,
@@ -30,7 +30,7 @@ pub(super) enum Task {
     Extend { properties: String },
 }
 
-/// Its values stay as the service wrote them, so that no number changes its spelling.
+/// A JSON object whose values stay as the service wrote them, so that no number changes its spelling.
 type Object<'t> = HashMap<String, &'t RawValue>;
 
 impl Task {
@@ -57,7 +57,7 @@ impl Task {
     }
 }
 
-impl Errand {
+impl RequestTemplate {
     /// How many questions go into one request.
     pub(super) fn batch_size(&self, manifest: impl FnOnce() -> Option<String>) -> usize {
         let stated = || {
@@ -98,7 +98,7 @@ impl Errand {
         if let Task::Fetch = self.task {
             return vec![Ok(body.into())];
         }
-        let body = json::mend(body);
+        let body = json::repair(body);
         let whole = object(&body);
         let rows = whole.as_ref().and_then(|whole| object(whole.get("rows")?.get()));
         let mut answers = Vec::new();
@@ -154,11 +154,11 @@ fn candidates(entry: Option<&RawValue>) -> Result<Arc<str>, &'static str> {
     let entry = object(entry.ok_or("leaves out the query")?.get()).unwrap_or_default();
     let result = entry.get("result").ok_or("has no \"result\" for the query")?;
     let all = list(result).ok_or(NO_LIST)?;
-    let sound: Vec<&str> = all.iter().filter(|one| has_id(one)).map(|one| one.get()).collect();
-    if sound.is_empty() && !all.is_empty() {
+    let with_ids: Vec<&str> = all.iter().filter(|one| has_id(one)).map(|one| one.get()).collect();
+    if with_ids.is_empty() && !all.is_empty() {
         return Err(NO_LIST);
     }
-    Ok(format!("[{}]", sound.join(",")).into())
+    Ok(format!("[{}]", with_ids.join(",")).into())
 }
 
 fn extension(whole: &Object<'_>, rows: Option<&Object<'_>>, id: &str) -> Result<Arc<str>, &'static str> {

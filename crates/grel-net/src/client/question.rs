@@ -7,21 +7,21 @@ use ring::digest::{Context, SHA256};
 use ureq::http::header::HeaderValue;
 use url::Url;
 
-use super::protocol::Errand;
+use super::protocol::RequestTemplate;
 use crate::{Failure, address};
 
 #[derive(Clone)]
 pub(super) struct Question {
-    pub(super) errand: Arc<Errand>,
+    pub(super) template: Arc<RequestTemplate>,
     /// The query or the id. A page has none.
     pub(super) text: Arc<str>,
     pub(super) key: Key,
 }
 
-/// How it is made is part of the cache's format.
+/// What a question's answer is kept under. How a key is made is part of the cache's format.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Key {
-    /// Of all that is sent, except secrets.
+    /// The hash of all that is sent, except secrets.
     pub(super) digest: [u8; 32],
     /// Tells apart the same question under other labels or secrets.
     pub(super) variant: Box<str>,
@@ -36,25 +36,28 @@ pub(super) struct Target {
 }
 
 impl Question {
-    pub(super) fn new(errand: &Arc<Errand>, text: &str, label: &str) -> Question {
-        let mut headers: Vec<_> = errand.headers.map().iter().collect();
+    pub(super) fn new(template: &Arc<RequestTemplate>, text: &str, label: &str) -> Question {
+        let mut headers: Vec<_> = template.headers.map().iter().collect();
         headers.sort_by_key(|(name, _)| name.as_str());
         let mut open = Vec::new();
         let mut secret = Vec::new();
         for (name, value) in headers {
-            if value.is_sensitive() { &mut secret } else { &mut open }
-                .extend([name.as_ref(), value.as_bytes()]);
+            let parts = if value.is_sensitive() { &mut secret } else { &mut open };
+            parts.extend([name.as_ref(), value.as_bytes()]);
         }
         open.extend(
-            [errand.task.name(), errand.target.url.as_str(), errand.task.detail(), text].map(str::as_bytes),
+            [template.task.name(), template.target.url.as_str(), template.task.detail(), text]
+                .map(str::as_bytes),
         );
         // Three bytes tell two secrets apart, and are too few to find one by.
-        let variant = match (!secret.is_empty()).then(|| digest(&secret)) {
-            Some([a, b, c, ..]) => format!("{label}#{a:02x}{b:02x}{c:02x}"),
-            None => label.to_owned(),
+        let variant = if secret.is_empty() {
+            label.to_owned()
+        } else {
+            let [a, b, c, ..] = digest(&secret);
+            format!("{label}#{a:02x}{b:02x}{c:02x}")
         };
         let key = Key { digest: digest(&open), variant: variant.into() };
-        Question { errand: Arc::clone(errand), text: text.into(), key }
+        Question { template: Arc::clone(template), text: text.into(), key }
     }
 }
 
@@ -73,10 +76,16 @@ impl Target {
     }
 
     pub(super) fn of(mut url: Url) -> Target {
-        let login = format!("{}:{}", url.username(), url.password().unwrap_or_default());
-        let login = (login != ":").then(|| percent_encoding::percent_decode_str(&login).collect::<Vec<u8>>());
-        let login = login.and_then(|login| format!("Basic {}", BASE64_STANDARD.encode(login)).parse().ok());
-        _ = (url.set_username(""), url.set_password(None), url.set_fragment(None));
+        let userinfo = format!("{}:{}", url.username(), url.password().unwrap_or_default());
+        let mut login = None;
+        if userinfo != ":" {
+            let credentials: Vec<u8> = percent_encoding::percent_decode_str(&userinfo).collect();
+            login = format!("Basic {}", BASE64_STANDARD.encode(credentials)).parse().ok();
+        }
+        // These fail only for an address that cannot have a login.
+        _ = url.set_username("");
+        _ = url.set_password(None);
+        url.set_fragment(None);
         Target { url, login }
     }
 }

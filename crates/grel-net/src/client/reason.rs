@@ -22,16 +22,17 @@ pub(super) fn of_error_page(page: &str, status: StatusCode) -> Option<String> {
         in_json(page).unwrap_or_else(|| page.to_owned())
     };
     let words = reason.trim_start_matches(status.as_str()).trim();
-    let is_news =
-        !words.is_empty() && !words.eq_ignore_ascii_case(status.canonical_reason().unwrap_or_default());
-    is_news.then_some(reason)
+    if words.is_empty() || words.eq_ignore_ascii_case(status.canonical_reason().unwrap_or_default()) {
+        return None;
+    }
+    Some(reason)
 }
 
 pub(super) fn in_json(json: &str) -> Option<String> {
     let mut reasons = Vec::new();
     collect(&serde_json::from_str(json).ok()?, &mut reasons);
     reasons.dedup();
-    (!reasons.is_empty()).then(|| reasons.join(": "))
+    if reasons.is_empty() { None } else { Some(reasons.join(": ")) }
 }
 
 fn collect(json: &Value, reasons: &mut Vec<String>) {

@@ -7,7 +7,7 @@ use url::Url;
 use super::cookies::Cookies;
 use super::dispatch::{Dispatcher, State};
 use super::http::{Fault, Reply, Request};
-use super::protocol::Errand;
+use super::protocol::RequestTemplate;
 use super::question::Target;
 use crate::{Failure, FailureKind, Host, address};
 
@@ -22,25 +22,30 @@ impl Dispatcher {
     }
 
     /// Posts the form, or with none gets the page.
-    pub(super) fn request(&self, errand: &Errand, form: Option<&str>) -> Result<String, Failure> {
-        self.follow(errand, form, false).map_err(|failure| {
+    pub(super) fn request(&self, template: &RequestTemplate, form: Option<&str>) -> Result<String, Failure> {
+        self.follow(template, form, false).map_err(|failure| {
             // A server may put a key into the address that it redirects to.
-            Failure { message: errand.headers.hide_secrets(&failure.message).into(), ..failure }
+            Failure { message: template.headers.hide_secrets(&failure.message).into(), ..failure }
         })
     }
 
-    pub(super) fn manifest(&self, errand: &Errand) -> Option<String> {
-        self.follow(errand, None, true).ok()
+    pub(super) fn manifest(&self, template: &RequestTemplate) -> Option<String> {
+        self.follow(template, None, true).ok()
     }
 
-    fn follow(&self, errand: &Errand, mut form: Option<&str>, is_optional: bool) -> Result<String, Failure> {
-        let mut url = errand.target.url.clone();
-        let mut headers = errand.headers.clone();
+    fn follow(
+        &self,
+        template: &RequestTemplate,
+        mut form: Option<&str>,
+        is_optional: bool,
+    ) -> Result<String, Failure> {
+        let mut url = template.target.url.clone();
+        let mut headers = template.headers.clone();
         let mut jar = Cookies::default();
         for _ in 0..=MOST_REDIRECTS {
             let sent = headers.for_hop(self.settings.contact.as_deref(), &jar.sent_to(&url));
-            let request = Request { url, headers: sent, secrets: &errand.headers, form, is_optional };
-            let (status, location) = match self.persist(errand, &request)? {
+            let request = Request { url, headers: sent, secrets: &template.headers, form, is_optional };
+            let (status, location) = match self.send_with_retries(template, &request)? {
                 Reply::Body(body) => return Ok(body),
                 Reply::Refusal(failure) => return Err(failure),
                 Reply::Redirect { status, location, cookies } => {
@@ -70,18 +75,18 @@ impl Dispatcher {
             }
             url = next;
         }
-        Err(Failure::failed(format!("{} redirects more than {MOST_REDIRECTS} times", errand.target.url)))
+        Err(Failure::failed(format!("{} redirects more than {MOST_REDIRECTS} times", template.target.url)))
     }
 
     /// Makes one hop, in its turn, and again while that may help.
-    fn persist(&self, errand: &Errand, request: &Request<'_>) -> Result<Reply, Failure> {
+    fn send_with_retries(&self, template: &RequestTemplate, request: &Request<'_>) -> Result<Reply, Failure> {
         let host = Host::of_url(&request.url);
-        let is_paced = !errand.delay.is_zero();
+        let is_paced = !template.delay.is_zero();
         let mut tries = 0;
         let mut earliest = Instant::now();
         loop {
             let due = |state: &mut State| {
-                let paced = state.paced.filter(|_| is_paced).map(|latest| latest + errand.delay);
+                let paced = if is_paced { state.paced.map(|latest| latest + template.delay) } else { None };
                 let health = state.health.entry(host.clone()).or_default();
                 let free = health.due()?;
                 if health.in_flight >= self.settings.limits.requests_at_once {
@@ -90,7 +95,9 @@ impl Dispatcher {
                 Ok(paced.max(free).max(Some(earliest)))
             };
             let mut state = self.wait_until(due)?;
-            state.paced = is_paced.then(Instant::now).or(state.paced);
+            if is_paced {
+                state.paced = Some(Instant::now());
+            }
             state.health.entry(host.clone()).or_default().in_flight += 1;
             drop(state);
 
@@ -110,8 +117,8 @@ impl Dispatcher {
             };
             match (health.failed(&fault, tries, self.settings.limits.back_off), fault) {
                 (Some(next_try), _) => earliest = next_try,
-                (None, Fault::OfBatch(said, status)) => {
-                    return Err(Failure::new(FailureKind::Status(status), said));
+                (None, Fault::OfBatch(message, status)) => {
+                    return Err(Failure::new(FailureKind::Status(status), message));
                 }
                 (None, fault) if tries > 1 => {
                     return Err(Failure::failed(format!("{fault} (tried {tries} times)")));
