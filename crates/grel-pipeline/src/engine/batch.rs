@@ -15,8 +15,10 @@ pub struct Batch<'a> {
     chunk: Option<&'a Chunk>,
     /// For each row, its row in the chunk.
     chunk_rows: Vec<u32>,
-    /// How many rows its stored columns have, and which of them are left if not all.
-    stored_rows: (usize, Option<Vec<u32>>),
+    /// How many rows the stored columns have.
+    stored_row_count: usize,
+    /// The stored rows that are left, or `None` if all are.
+    remaining_stored_rows: Option<Vec<u32>>,
     /// The tags as they were stored, for the next store to share if they stay the same.
     pub(super) stored_tags: Option<&'a Arc<StoredBytes>>,
     arena: &'a Arena,
@@ -26,7 +28,7 @@ pub struct Batch<'a> {
     pub(crate) selection: Option<Vec<u32>>,
     /// For each chosen row, what the stage before worked out to spare an in-order stage the time.
     pub(crate) digests: Vec<[u64; 2]>,
-    /// These three are right only after the stages that the planner adds to work them out.
+    /// The index of the first row. This and the next two fields are right only after the stages that work them out.
     pub(crate) first_row: usize,
     pub(crate) first_record: usize,
     pub(crate) grouping: Grouping,
@@ -38,9 +40,9 @@ pub struct Batch<'a> {
 
 #[derive(Default)]
 struct Slot<'a> {
-    /// What it still equals, if anything. An output or a store may take that as it is.
+    /// The column that the slot still equals, if anything. An output or a store may take that as it is.
     source: Option<Origin<'a>>,
-    /// `None` until it is asked for. With no source either, the column is blank.
+    /// The cells, once they are asked for. With no source either, the column is blank.
     cells: Option<Vec<Val<'a>>>,
     /// The cells as they were stored, even once a stage has written to the slot, since it may have changed none.
     stored_before: Option<&'a Arc<StoredBytes>>,
@@ -100,21 +102,21 @@ impl Tag {
 
 impl<'a> Batch<'a> {
     pub(crate) fn empty(arena: &'a Arena) -> Self {
-        let (tags, slots, chunk_rows, digests, grouping) = Default::default();
         Batch {
-            tags,
-            slots,
+            tags: Vec::new(),
+            slots: Vec::new(),
             chunk: None,
-            chunk_rows,
-            stored_rows: (0, None),
+            chunk_rows: Vec::new(),
+            stored_row_count: 0,
+            remaining_stored_rows: None,
             stored_tags: None,
             arena,
             index: None,
             selection: None,
-            digests,
+            digests: Vec::new(),
             first_row: 0,
             first_record: 0,
-            grouping,
+            grouping: Grouping::default(),
             is_last: false,
             ends_table: false,
         }
@@ -123,7 +125,9 @@ impl<'a> Batch<'a> {
     pub(super) fn of_chunk(chunk: &'a Chunk, width: usize, rows_before: u64, arena: &'a Arena) -> Self {
         let mut tags: Vec<Tag> =
             (rows_before..).take(chunk.len()).map(|row| Tag::new(row + 1, Marks::default())).collect();
-        tags.iter_mut().zip(chunk.marks()).for_each(|(tag, &marks)| *tag = tag.marked(marks));
+        for (tag, &marks) in tags.iter_mut().zip(chunk.marks()) {
+            *tag = tag.marked(marks);
+        }
         Batch {
             tags,
             slots: (0..width)
@@ -142,9 +146,9 @@ impl<'a> Batch<'a> {
         arena: &'a Arena,
     ) -> Self {
         let (chunk, chunk_rows) = chunk.unzip();
-        let stored_rows = (tags.len(), None);
+        let stored_row_count = tags.len();
         let chunk_rows = chunk_rows.unwrap_or_default();
-        let mut batch = Batch { tags, chunk, chunk_rows, stored_rows, ..Batch::empty(arena) };
+        let mut batch = Batch { tags, chunk, chunk_rows, stored_row_count, ..Batch::empty(arena) };
         for (slot, origin) in origins {
             let slot = batch.slot(slot);
             slot.source = Some(origin);
@@ -172,12 +176,14 @@ impl<'a> Batch<'a> {
     }
 
     pub(super) fn has_all_stored_rows(&self) -> bool {
-        self.stored_rows.1.is_none()
+        self.remaining_stored_rows.is_none()
     }
 
     /// For each row, its row in the input, counted from 0. A row that a step added blank has none.
     pub fn input_rows(&self) -> impl Iterator<Item = Option<u64>> {
-        self.tags.iter().map(|tag| tag.input_row().checked_sub(1).filter(|_| tag.0 & Tag::ADDED == 0))
+        self.tags
+            .iter()
+            .map(|tag| if tag.0 & Tag::ADDED == 0 { tag.input_row().checked_sub(1) } else { None })
     }
 
     /// Memory for cells, which lasts as long as the batch.
@@ -216,9 +222,14 @@ impl<'a> Batch<'a> {
         match (self.slot(slot).cells.take(), self.slots[slot].source, self.chunk) {
             (Some(cells), ..) => cells,
             (None, Some(Origin::Stored(stored)), _) => {
-                let (count, rows) = &self.stored_rows;
-                let mut cells = read_column(stored.read_in(0..stored.size(), self.arena), *count, self.arena);
-                rows.iter().for_each(|rows| keep(&mut cells, rows));
+                let mut cells = read_column(
+                    stored.read_in(0..stored.size(), self.arena),
+                    self.stored_row_count,
+                    self.arena,
+                );
+                if let Some(rows) = &self.remaining_stored_rows {
+                    keep(&mut cells, rows);
+                }
                 cells
             }
             (None, Some(Origin::Chunk(column)), Some(chunk)) => {
@@ -255,9 +266,10 @@ impl<'a> Batch<'a> {
         if self.index.as_ref().is_none_or(|(indexed, _)| *indexed != slot) {
             let arena = self.arena;
             let mut rows = HashMap::<_, Vec<u32>>::default();
-            for (row, cell) in (0..).zip(self.columns(&[slot])[0]).filter(|(_, cell)| !cell.plain().is_null())
-            {
-                rows.entry(cell.plain().printed(arena)).or_default().push(row);
+            for (row, cell) in (0..).zip(self.columns(&[slot])[0]) {
+                if !cell.plain().is_null() {
+                    rows.entry(cell.plain().printed(arena)).or_default().push(row);
+                }
             }
             self.index = Some((slot, rows));
         }
@@ -293,20 +305,24 @@ impl<'a> Batch<'a> {
         if self.chunk.is_some() {
             keep(&mut self.chunk_rows, rows);
         }
-        match &mut self.stored_rows {
-            (0, _) => {}
-            (_, Some(left)) => keep(left, rows),
-            (_, left) => *left = Some(rows.to_vec()),
+        if self.stored_row_count > 0 {
+            match &mut self.remaining_stored_rows {
+                Some(remaining) => keep(remaining, rows),
+                None => self.remaining_stored_rows = Some(rows.to_vec()),
+            }
         }
-        self.slots.iter_mut().filter_map(|slot| slot.cells.as_mut()).for_each(|cells| keep(cells, rows));
+        for slot in &mut self.slots {
+            if let Some(cells) = &mut slot.cells {
+                keep(cells, rows);
+            }
+        }
     }
 
     /// Removes these rows, which must be in rising order.
     pub(crate) fn remove(&mut self, rows: &[u32]) {
         let mut removed = rows.iter().copied().peekable();
-        self.retain(
-            &(0..self.len() as u32).filter(|row| removed.next_if_eq(row).is_none()).collect::<Vec<_>>(),
-        );
+        let kept: Vec<u32> = (0..self.len() as u32).filter(|row| removed.next_if_eq(row).is_none()).collect();
+        self.retain(&kept);
     }
 
     /// Drops the rows that have no cell in any of `slots`.
@@ -344,7 +360,9 @@ impl<'a> Batch<'a> {
 
     /// Rows that a step builds anew have no star or flag.
     pub(crate) fn unmark(&mut self) {
-        self.tags.iter_mut().for_each(|tag| *tag = tag.unmarked());
+        for tag in &mut self.tags {
+            *tag = tag.unmarked();
+        }
     }
 
     /// Puts other rows first. Only the cells in `slots` are kept.
@@ -383,8 +401,10 @@ impl<'a> Batch<'a> {
     }
 }
 
-/// `rows` must be in rising order.
+/// Keeps only the items at `rows`, which must be in rising order.
 fn keep<T: Copy>(items: &mut Vec<T>, rows: &[u32]) {
-    rows.iter().enumerate().for_each(|(place, &row)| items[place] = items[row as usize]);
+    for (place, &row) in rows.iter().enumerate() {
+        items[place] = items[row as usize];
+    }
     items.truncate(rows.len());
 }

@@ -37,8 +37,9 @@ pub(super) struct Cache {
     granted: usize,
     /// The least time that a row took, in nanoseconds, over the batches that were timed.
     cost: usize,
-    /// In the current batch.
+    /// When the current batch began.
     started: Instant,
+    /// How many rows the current batch has, and how many of them were found.
     asked: u32,
     found: u32,
 }
@@ -48,29 +49,29 @@ enum State {
     /// Timing this many more batches, all of which were slow so far.
     Timing(u8),
     Learning,
-    /// It has no room for more.
+    /// The cache has no room for more.
     Full,
     Off,
 }
 
 struct Entry {
     value: Range<u32>,
-    result: Kept,
+    result: CachedResult,
     traps: Traps,
 }
 
-enum Kept {
+enum CachedResult {
     Unchanged,
     Text(Range<u32>),
     Plain(Val<'static>),
 }
 
 /// Below so many nanoseconds a row, looking a result up is no quicker than working it out.
-const SLOW: usize = 60;
+const SLOW_NANOSECONDS: usize = 60;
 /// A slower expression is worth a larger cache, up to the most.
 const BYTES_A_NANOSECOND: usize = 4 << 10;
 const MOST_BYTES: usize = 2 << 20;
-const GRANT: usize = 64 << 10;
+const GRANT_BYTES: usize = 64 << 10;
 
 impl Caches {
     pub(super) fn new(budget: CacheBudget) -> Caches {
@@ -93,7 +94,7 @@ impl Caches {
         }
         match cache.state {
             _ if cache.asked == 0 => {}
-            State::Timing(_) if cache.cost < SLOW => cache.state = State::Off,
+            State::Timing(_) if cache.cost < SLOW_NANOSECONDS => cache.state = State::Off,
             State::Timing(batches) => {
                 cache.state = if batches > 1 { State::Timing(batches - 1) } else { State::Learning }
             }
@@ -108,12 +109,11 @@ impl Caches {
 
 impl Cache {
     fn new(state: State, budget: CacheBudget) -> Cache {
-        let (entries, texts, hasher) = Default::default();
         Cache {
             state,
-            entries,
-            texts,
-            hasher,
+            entries: HashTable::new(),
+            texts: String::new(),
+            hasher: RandomState::default(),
             budget,
             granted: 0,
             cost: usize::MAX,
@@ -136,9 +136,9 @@ impl Cache {
             .find(self.hasher.hash_one(value), |entry| text(&self.texts, &entry.value) == value)?;
         self.found += 1;
         let result = match &entry.result {
-            Kept::Unchanged => Val::Text(value),
-            Kept::Text(result) => Val::Text(arena.copy(text(&self.texts, result))),
-            Kept::Plain(result) => *result,
+            CachedResult::Unchanged => Val::Text(value),
+            CachedResult::Text(result) => Val::Text(arena.copy(text(&self.texts, result))),
+            CachedResult::Plain(result) => *result,
         };
         Some((result, entry.traps))
     }
@@ -151,13 +151,13 @@ impl Cache {
             return;
         }
         let result = match result {
-            Val::Text(result) if result == value => Kept::Unchanged,
-            Val::Text(result) => Kept::Text(self.store(result)),
-            Val::Null => Kept::Plain(Val::Null),
-            Val::Bool(flag) => Kept::Plain(Val::Bool(flag)),
-            Val::Int(number, width) => Kept::Plain(Val::Int(number, width)),
-            Val::Float(number) => Kept::Plain(Val::Float(number)),
-            Val::Date(date) => Kept::Plain(Val::Date(date)),
+            Val::Text(result) if result == value => CachedResult::Unchanged,
+            Val::Text(result) => CachedResult::Text(self.store(result)),
+            Val::Null => CachedResult::Plain(Val::Null),
+            Val::Bool(flag) => CachedResult::Plain(Val::Bool(flag)),
+            Val::Int(number, width) => CachedResult::Plain(Val::Int(number, width)),
+            Val::Float(number) => CachedResult::Plain(Val::Float(number)),
+            Val::Date(date) => CachedResult::Plain(Val::Date(date)),
             _ => {
                 // Counted all the same, so that a cache which can keep nothing fills up and turns off.
                 self.store(value);
@@ -179,8 +179,8 @@ impl Cache {
         let needed = self.texts.len() + bytes + (self.entries.len() + 1) * size_of::<Entry>() * 3 / 2;
         if needed > self.granted {
             let most = self.cost.saturating_mul(BYTES_A_NANOSECOND).min(MOST_BYTES);
-            let more = (needed - self.granted).max(GRANT);
-            let take = |left: usize| left.checked_sub(more).filter(|_| needed <= most);
+            let more = (needed - self.granted).max(GRANT_BYTES);
+            let take = |left: usize| if needed <= most { left.checked_sub(more) } else { None };
             match self.budget.0.fetch_update(Ordering::Relaxed, Ordering::Relaxed, take) {
                 Ok(_) => self.granted += more,
                 Err(_) => self.state = State::Full,
@@ -212,7 +212,9 @@ mod tests {
         let caches = Caches::new(budget.clone());
         let mut cache = Cache::new(State::Learning, budget.clone());
         let results = [("a", Val::from("a")), ("b", "B".into()), ("", 1.5.into()), ("7", Val::count(1))];
-        results.iter().for_each(|&(value, result)| cache.learn(value, result, Traps::default()));
+        for (value, result) in results {
+            cache.learn(value, result, Traps::default());
+        }
         for (value, result) in results {
             assert_eq!(cache.recall(value, &arena), Some((result, Traps::default())));
         }

@@ -25,7 +25,7 @@ const DATE: u8 = 6;
 const ERROR: u8 = 7;
 const RECONCILED: u8 = 8;
 const LONG_TEXT: u8 = 9;
-/// This and above: text of as many bytes as it is above.
+/// A kind from here up is short text, whose length in bytes is the kind less this.
 const TEXT: u8 = 10;
 
 impl Packed {
@@ -40,7 +40,9 @@ impl Packed {
     pub(super) fn append(&mut self, batch: &mut Batch<'_>, rows: Range<usize>) {
         let tags = batch.tags[rows.clone()].to_vec();
         let columns = batch.columns(&self.slots);
-        rows.zip(tags).for_each(|(row, tag)| self.push(tag, columns.iter().map(|column| column[row])));
+        for (row, tag) in rows.zip(tags) {
+            self.push(tag, columns.iter().map(|column| column[row]));
+        }
     }
 
     pub(crate) fn push<'a>(&mut self, tag: Tag, cells: impl Iterator<Item = Val<'a>>) {
@@ -55,6 +57,7 @@ impl Packed {
 #[inline]
 pub(super) fn write_row<'a>(tag: Tag, cells: impl Iterator<Item = Val<'a>>, out: &mut Vec<u8>) {
     out.extend(tag.0.to_le_bytes());
+    // Callers pass chained iterators, which `for_each` runs faster than `for` does.
     cells.for_each(|cell| write_cell(cell, out));
 }
 
@@ -109,9 +112,13 @@ pub(super) fn unpack<'a>(mut bytes: &'a [u8], slots: &[usize], arena: &'a Arena)
     let mut columns = vec![Vec::new(); slots.len()];
     while !bytes.is_empty() {
         batch.tags.push(Tag(read_word(&mut bytes)));
-        columns.iter_mut().for_each(|column| column.push(read_cell(&mut bytes, arena)));
+        for column in &mut columns {
+            column.push(read_cell(&mut bytes, arena));
+        }
     }
-    slots.iter().zip(columns).for_each(|(&slot, cells)| batch.set(slot, cells));
+    for (&slot, cells) in slots.iter().zip(columns) {
+        batch.set(slot, cells);
+    }
     batch
 }
 
@@ -190,7 +197,9 @@ mod tests {
             arena.fault("bad").into(),
         ];
         let mut packed = Packed::new(&[3].into());
-        cells.iter().for_each(|&cell| packed.push(Tag(7), [cell].into_iter()));
+        for cell in cells {
+            packed.push(Tag(7), [cell].into_iter());
+        }
         assert_eq!(packed.unpack(&arena).take(3), cells);
     }
 }

@@ -11,7 +11,7 @@ use super::index::{Index, IndexBuilder, Keyed, Merge, Merged, Scheme, entry, num
 use super::lock;
 use crate::error::Error;
 
-/// Any thread may add to it.
+/// Counts the rows that have each value. Any thread may add to it.
 pub struct Counter {
     scheme: Scheme,
     is_typed: bool,
@@ -71,9 +71,14 @@ impl Counter {
         };
         parallel::sort(threads, &mut ranks, &order);
         for (Reverse(count), prefix, start) in ranks {
-            match (prefix == 0).then(|| values.at(start).0) {
-                Some(Val::Null) => values.blanks = count,
-                Some(Val::Error(_)) => values.errors = count,
+            // Only a value that is not text can be a blank or an error, and its prefix is zero.
+            if prefix != 0 {
+                values.starts.push(start);
+                continue;
+            }
+            match values.at(start).0 {
+                Val::Null => values.blanks = count,
+                Val::Error(_) => values.errors = count,
                 _ => values.starts.push(start),
             }
         }
@@ -105,7 +110,7 @@ impl Counts for Index {
     }
 }
 
-const AHEAD: usize = 64;
+const PREFETCHED_VALUES: usize = 64;
 
 /// Distinct values with their counts. The most frequent come first, and those that tie are in order.
 #[derive(Default)]
@@ -127,9 +132,12 @@ impl Values {
 
     pub fn get(&self, place: usize) -> (Val<'_>, u64) {
         // The values lie all over memory, and are asked for in order. Fetched together, the waits overlap.
-        if place.is_multiple_of(AHEAD) {
+        if place.is_multiple_of(PREFETCHED_VALUES) {
             std::hint::black_box(
-                self.starts[place..].iter().take(AHEAD).fold(0, |all, &start| all ^ self.bytes[start]),
+                self.starts[place..]
+                    .iter()
+                    .take(PREFETCHED_VALUES)
+                    .fold(0, |all, &start| all ^ self.bytes[start]),
             );
         }
         let (value, _, count) = self.at(self.starts[place]);
@@ -146,23 +154,16 @@ impl Values {
         (read_plain(&mut &*key), key, number(&mut count))
     }
 
-    /// Numbers by their size, and values of different types by those.
+    /// Orders the values that start at two places: numbers by their size, and different types by type.
     fn compare(&self, one: usize, other: usize) -> std::cmp::Ordering {
-        let rank = |start: usize| {
-            let (value, key, _) = self.at(start);
-            (
-                value.as_text(),
-                value.as_float(),
-                if let Val::Date(date) = value { Some(date) } else { None },
-                key,
-            )
+        let (one, one_key, _) = self.at(one);
+        let (other, other_key, _) = self.at(other);
+        let by_number = || match (one.as_float(), other.as_float()) {
+            (Some(one), Some(other)) => one.total_cmp(&other),
+            (one, other) => one.is_some().cmp(&other.is_some()),
         };
-        let one = rank(one);
-        let other = rank(other);
-        let numbers = || {
-            (one.1.is_some().cmp(&other.1.is_some()))
-                .then(one.1.unwrap_or(0.0).total_cmp(&other.1.unwrap_or(0.0)))
-        };
-        one.0.cmp(&other.0).then_with(numbers).then_with(|| (one.2, one.3).cmp(&(other.2, other.3)))
+        let date = |value: Val<'_>| if let Val::Date(date) = value { Some(date) } else { None };
+        let by_date_and_key = || (date(one), one_key).cmp(&(date(other), other_key));
+        one.as_text().cmp(&other.as_text()).then_with(by_number).then_with(by_date_and_key)
     }
 }

@@ -13,23 +13,25 @@ use super::expression::CompiledProgram;
 use super::{Batch, Event, Tag, Work};
 use crate::report::TroubleKind;
 
-pub(crate) struct Evaluating<'a> {
+pub(crate) struct GrelEvaluation<'a> {
     expression: &'a CompiledProgram,
     evaluator: Evaluator<'a>,
-    /// Empty if the expression reads only `value`.
+    /// A view of each row, or none if the expression reads only `value`.
     rows: &'a [RowView<'a>],
     scratch: &'a Arena,
     cells: &'a Arena,
-    /// Those of the latest evaluation.
+    /// The traps of the latest evaluation.
     traps: Traps,
     cache: Option<Cache>,
     /// The results of the next rows, which were worked out a column at a time.
-    ahead: (IntoIter<Val<'a>>, IntoIter<Traps>),
+    results_ahead: IntoIter<Val<'a>>,
+    /// The traps that go with those results.
+    traps_ahead: IntoIter<Traps>,
 }
 
-impl<'a> Evaluating<'a> {
+impl<'a> GrelEvaluation<'a> {
     /// What evaluations may leave in the batch's memory before each gets memory of its own.
-    const CROWDED: usize = 32 << 20;
+    const MOST_SCRATCH_BYTES: usize = 32 << 20;
 
     /// Copies what the expression reads of each row, so the batch is free to change while it runs on the `chosen` ones.
     pub(super) fn new(
@@ -51,19 +53,28 @@ impl<'a> Evaluating<'a> {
         let mut evaluator = program.evaluator(scratch, Some(cells.alloc(Lookup::new(&expression.lookups))));
         let cache = expression.caches.as_ref().map(|caches| caches.take(chosen.len()));
         let chosen = if cache.as_ref().is_some_and(Cache::is_on) { &[] } else { chosen };
-        let current = program.current().filter(|_| !chosen.is_empty());
+        let current = if chosen.is_empty() { None } else { program.current() };
         let values = batch.columns(current.as_slice()).pop().unwrap_or_default();
-        let (results, traps) = by_column(&mut evaluator, scratch, (values, rows), chosen);
-        let ahead = (results.into_iter(), traps.into_iter());
-        Evaluating { expression, evaluator, rows, scratch, cells, traps: Traps::default(), cache, ahead }
+        let (results, traps) = by_column(&mut evaluator, scratch, values, rows, chosen);
+        GrelEvaluation {
+            expression,
+            evaluator,
+            rows,
+            scratch,
+            cells,
+            traps: Traps::default(),
+            cache,
+            results_ahead: results.into_iter(),
+            traps_ahead: traps.into_iter(),
+        }
     }
 
     pub(super) fn put_texts(&mut self, rows: &mut Vec<u32>, cells: &mut [Val<'a>]) {
         let mut results = Vec::new();
         let mut traps = Vec::new();
         let mut left = Vec::new();
-        let ahead = self.ahead.0.as_slice().iter().zip(self.ahead.1.as_slice());
-        for ((result, &trap), row) in ahead.zip(rows.drain(..self.ahead.0.len())) {
+        let ahead = self.results_ahead.as_slice().iter().zip(self.traps_ahead.as_slice());
+        for ((result, &trap), row) in ahead.zip(rows.drain(..self.results_ahead.len())) {
             match *result {
                 Val::Text(text) if trap.is_empty() => cells[row as usize] = Val::Text(text),
                 _ => {
@@ -74,13 +85,14 @@ impl<'a> Evaluating<'a> {
             }
         }
         rows.splice(..0, left);
-        self.ahead = (results.into_iter(), traps.into_iter());
+        self.results_ahead = results.into_iter();
+        self.traps_ahead = traps.into_iter();
     }
 
     /// The result for the next of the chosen rows.
     #[inline(always)]
     pub(crate) fn next(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
-        let Some((result, traps)) = self.ahead.0.next().zip(self.ahead.1.next()) else {
+        let Some((result, traps)) = self.results_ahead.next().zip(self.traps_ahead.next()) else {
             return self.run(row, value).fresh();
         };
         self.traps = traps;
@@ -100,8 +112,8 @@ impl<'a> Evaluating<'a> {
 
     #[inline(never)]
     fn run_reconciled(&mut self, row: usize, cell: &Reconciled<'a>) -> Val<'a> {
-        if self.scratch.memory_used() > Evaluating::CROWDED {
-            return self.run_apart(row, cell.value, Some(cell.recon));
+        if self.scratch.memory_used() > GrelEvaluation::MOST_SCRATCH_BYTES {
+            return self.run_in_own_arena(row, cell.value, Some(cell.recon));
         }
         self.evaluator.use_recon(Some(cell.recon));
         let result = self.evaluate(row, cell.value);
@@ -116,14 +128,16 @@ impl<'a> Evaluating<'a> {
             return result;
         }
         let result = self.evaluate(row, Val::Text(value));
-        self.cache.iter_mut().for_each(|cache| cache.learn(value, result, self.traps));
+        if let Some(cache) = &mut self.cache {
+            cache.learn(value, result, self.traps);
+        }
         result
     }
 
     #[inline(always)]
     fn evaluate(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
-        if self.scratch.memory_used() > Evaluating::CROWDED {
-            return self.run_apart(row, value, None).fresh();
+        if self.scratch.memory_used() > GrelEvaluation::MOST_SCRATCH_BYTES {
+            return self.run_in_own_arena(row, value, None).fresh();
         }
         let result = self.evaluator.run(value, self.rows.get(row));
         self.traps = self.scratch.traps();
@@ -131,7 +145,7 @@ impl<'a> Evaluating<'a> {
     }
 
     #[cold]
-    fn run_apart(&mut self, row: usize, value: Val<'a>, recon: Option<&Recon<'_>>) -> Val<'a> {
+    fn run_in_own_arena(&mut self, row: usize, value: Val<'a>, recon: Option<&Recon<'_>>) -> Val<'a> {
         let scratch = Arena::new(*self.scratch.limits());
         let tables = Lookup::new(&self.expression.lookups);
         let mut evaluator = self.expression.program.evaluator(&scratch, Some(&tables));
@@ -173,19 +187,17 @@ impl<'a> Evaluating<'a> {
         }
         for &(trap, event) in EVENTS.iter().filter(|(trap, _)| self.traps.contains(*trap)) {
             // What a miss leads to is mostly an error, which is counted in its own right.
-            work.count(
-                event,
-                tag,
-                cell,
-                if trap == Trap::CrossMiss { Val::Error(&"no match") } else { result },
-            );
+            let shown = if trap == Trap::CrossMiss { Val::Error(&"no match") } else { result };
+            work.count(event, tag, cell, shown);
         }
     }
 }
 
-impl Drop for Evaluating<'_> {
+impl Drop for GrelEvaluation<'_> {
     fn drop(&mut self) {
-        if let Some((caches, cache)) = self.expression.caches.as_ref().zip(self.cache.take()) {
+        if let Some(cache) = self.cache.take()
+            && let Some(caches) = &self.expression.caches
+        {
             caches.give_back(cache);
         }
     }
@@ -195,7 +207,8 @@ impl Drop for Evaluating<'_> {
 fn by_column<'a>(
     evaluator: &mut Evaluator<'a>,
     scratch: &Arena,
-    (cells, all_views): (&[Val<'a>], &'a [RowView<'a>]),
+    cells: &[Val<'a>],
+    all_views: &'a [RowView<'a>],
     chosen: &[u32],
 ) -> (Vec<Val<'a>>, Vec<Traps>) {
     let mut results = Vec::with_capacity(chosen.len());
@@ -204,12 +217,17 @@ fn by_column<'a>(
     let mut views = Vec::new();
     for (rows, traps) in chosen.chunks(Evaluator::COLUMN).zip(traps.chunks_mut(Evaluator::COLUMN)) {
         let span = cells.get(rows[0] as usize..=rows[rows.len() - 1] as usize);
-        let values = span.filter(|span| span.len() == rows.len()).unwrap_or_else(|| {
-            gathered.clear();
-            gathered.extend(rows.iter().map(|&row| cells.get(row as usize).copied().unwrap_or_default()));
-            &gathered
-        });
-        if scratch.memory_used() > Evaluating::CROWDED || values.iter().any(|value| value.recon().is_some()) {
+        let values = match span {
+            Some(span) if span.len() == rows.len() => span,
+            _ => {
+                gathered.clear();
+                gathered.extend(rows.iter().map(|&row| cells.get(row as usize).copied().unwrap_or_default()));
+                &gathered[..]
+            }
+        };
+        if scratch.memory_used() > GrelEvaluation::MOST_SCRATCH_BYTES
+            || values.iter().any(|value| value.recon().is_some())
+        {
             break;
         }
         views.clear();

@@ -7,8 +7,8 @@ use grel_eval::{Program, Table};
 use grel_value::internal::{Counts, RowView, Val};
 
 use super::cache::{CacheBudget, Caches};
-use super::evaluation::Evaluating;
-use super::script::{Answers, CompiledScript};
+use super::evaluation::GrelEvaluation;
+use super::script::{CompiledScript, ScriptEvaluation};
 use super::{Batch, Event, Tag, Work};
 use crate::error::Error;
 use crate::report::{TroubleKind, is_empty};
@@ -25,14 +25,14 @@ pub(crate) enum Compiled {
 /// An expression that is ready for some rows of one batch.
 #[allow(clippy::large_enum_variant, reason = "there is one a batch, on the stack")]
 pub(crate) enum Evaluation<'a> {
-    Grel(Evaluating<'a>),
-    Jython(Answers<'a>),
+    Grel(GrelEvaluation<'a>),
+    Jython(ScriptEvaluation<'a>),
 }
 
 pub(crate) struct CompiledProgram {
     pub(super) program: Program,
     pub(super) lookups: Lookups,
-    /// `None` if the result depends on more than `value`.
+    /// The caches of its results, or `None` if a result depends on more than `value`.
     pub(super) caches: Option<Caches>,
 }
 
@@ -40,7 +40,7 @@ pub(crate) struct CompiledProgram {
 #[derive(Default)]
 pub(crate) struct Lookups {
     pub(crate) tables: Vec<(String, Arc<Table>)>,
-    /// By expression and column.
+    /// The counts for `facetCount`, by expression and column.
     pub(crate) counts: Vec<([String; 2], Box<dyn Counts>)>,
     /// Whether a row that `cross` finds may be asked for its record, which only a table in memory knows.
     pub(crate) needs_records: bool,
@@ -49,15 +49,19 @@ pub(crate) struct Lookups {
 impl Compiled {
     pub(crate) fn new(program: Program, lookups: Lookups, budget: &CacheBudget) -> Compiled {
         let reads = program.reads();
-        let caches = (!reads.needs_row() && !reads.varies).then(|| Caches::new(budget.clone()));
+        let caches = if reads.needs_row() || reads.varies { None } else { Some(Caches::new(budget.clone())) };
         Compiled::Grel(CompiledProgram { program, lookups, caches }.into())
     }
 
     /// Fails if a table on disk could not be searched.
     pub(crate) fn check(&self) -> Result<(), Error> {
         let Compiled::Grel(compiled) = self else { return Ok(()) };
-        let mut outside = compiled.lookups.tables.iter().filter_map(|(_, table)| table.outside());
-        outside.try_for_each(|table| table.check()).map_err(Error::Temporary)
+        for (_, table) in &compiled.lookups.tables {
+            if let Some(outside) = table.outside() {
+                outside.check().map_err(Error::Temporary)?;
+            }
+        }
+        Ok(())
     }
 
     /// The slot of the current column.
@@ -73,8 +77,8 @@ impl<'a> Evaluation<'a> {
     /// Settles the usual rows at once, before the first [`Evaluation::next`]. A result that is ready, is text and met no
     /// trap goes into `cells`, and its row leaves `rows`. No such row had a reconciliation.
     pub(crate) fn put_texts(&mut self, rows: &mut Vec<u32>, cells: &mut [Val<'a>]) {
-        if let Evaluation::Grel(evaluating) = self {
-            evaluating.put_texts(rows, cells);
+        if let Evaluation::Grel(evaluation) = self {
+            evaluation.put_texts(rows, cells);
         }
     }
 
@@ -83,7 +87,7 @@ impl<'a> Evaluation<'a> {
     #[inline(always)]
     pub(crate) fn next(&mut self, row: usize, value: Val<'a>) -> Val<'a> {
         match self {
-            Evaluation::Grel(evaluating) => evaluating.next(row, value),
+            Evaluation::Grel(evaluation) => evaluation.next(row, value),
             Evaluation::Jython(answers) => answers.get(row),
         }
     }
@@ -91,7 +95,7 @@ impl<'a> Evaluation<'a> {
     /// The result for that row with another `value`.
     pub(crate) fn run_again(&mut self, row: usize, value: Val<'a>) -> Result<Val<'a>, Error> {
         match self {
-            Evaluation::Grel(evaluating) => Ok(evaluating.run(row, value)),
+            Evaluation::Grel(evaluation) => Ok(evaluation.run(row, value)),
             Evaluation::Jython(answers) => answers.ask(&[(row, value)]).map(|()| answers.get(row)),
         }
     }
@@ -99,25 +103,25 @@ impl<'a> Evaluation<'a> {
     /// Whether a row's `cell` is blank, and so is every other that the expression reads. An error then loses nothing.
     pub(crate) fn reads_only_blanks(&self, row: usize, cell: Val<'_>) -> bool {
         let view = match self {
-            Evaluation::Grel(evaluating) => evaluating.view(row),
+            Evaluation::Grel(evaluation) => evaluation.view(row),
             Evaluation::Jython(answers) => answers.view(row),
         };
         let are_blank = |cells: &[Val<'_>]| cells.iter().all(|cell| is_empty(cell.plain()));
-        are_blank(&[cell])
-            && match view {
-                None => true,
-                Some(RowView { record: Some(record), .. }) => {
-                    record.rows.iter().all(|cells| are_blank(cells))
-                }
-                Some(view) => are_blank(view.cells),
-            }
+        if !are_blank(&[cell]) {
+            return false;
+        }
+        match view {
+            None => true,
+            Some(RowView { record: Some(record), .. }) => record.rows.iter().all(|cells| are_blank(cells)),
+            Some(view) => are_blank(view.cells),
+        }
     }
 
     /// Counts what the latest evaluation did without complaint.
     #[inline]
     pub(crate) fn count_traps(&self, work: &mut Work<'_>, tag: Tag, cell: Option<Val<'_>>, result: Val<'_>) {
         match self {
-            Evaluation::Grel(evaluating) => evaluating.count_traps(work, tag, cell, result),
+            Evaluation::Grel(evaluation) => evaluation.count_traps(work, tag, cell, result),
             Evaluation::Jython(answers) if answers.latest.compared_text_with_number => {
                 work.count(Event::Trouble(TroubleKind::TextAsNumber), tag, cell, result);
             }
@@ -128,10 +132,8 @@ impl<'a> Evaluation<'a> {
 
 impl TableSet for Lookups {
     fn table(&self, name: &str) -> Option<&Table> {
-        self.tables
-            .iter()
-            .find(|(known, _)| known == name)
-            .map(|(_, table)| if self.needs_records { table.whole() } else { table })
+        let (_, table) = self.tables.iter().find(|(known, _)| known == name)?;
+        Some(if self.needs_records { table.whole() } else { table })
     }
 
     fn counts(&self, expression: &str, column: &str) -> Option<&dyn Counts> {
@@ -148,8 +150,8 @@ impl Expression {
         work: &Work<'a>,
     ) -> Result<Evaluation<'a>, Error> {
         Ok(match work.compiled(self) {
-            Compiled::Grel(program) => Evaluation::Grel(Evaluating::new(program, batch, rows, work)),
-            Compiled::Jython(script) => Evaluation::Jython(Answers::new(script, batch, rows)?),
+            Compiled::Grel(program) => Evaluation::Grel(GrelEvaluation::new(program, batch, rows, work)),
+            Compiled::Jython(script) => Evaluation::Jython(ScriptEvaluation::new(script, batch, rows)?),
         })
     }
 
@@ -164,7 +166,8 @@ impl Expression {
         let mut evaluation = self.on(batch, rows, work)?;
         let column = work.compiled(self).current().map(|slot| (slot, batch.lend(slot)));
         let outcome = rows.iter().try_for_each(|&row| {
-            let (row, tag) = (row as usize, batch.tags[row as usize]);
+            let row = row as usize;
+            let tag = batch.tags[row];
             let cell = column.as_ref().map(|(_, cells)| cells[row]);
             let result = evaluation.next(row, cell.into());
             evaluation.count_traps(work, tag, cell, result);
@@ -172,7 +175,9 @@ impl Expression {
                 result.is_error() && cell.is_some_and(|cell| evaluation.reads_only_blanks(row, cell));
             each(work, Evaluated { row, tag, cell, result, failed_on_blanks })
         });
-        column.into_iter().for_each(|(slot, cells)| batch.give_back(slot, cells));
+        if let Some((slot, cells)) = column {
+            batch.give_back(slot, cells);
+        }
         outcome
     }
 }
@@ -181,7 +186,7 @@ impl Expression {
 pub(crate) struct Evaluated<'a> {
     pub(crate) row: usize,
     pub(crate) tag: Tag,
-    /// `None` if there is no current column.
+    /// The row's cell in the current column, if there is one.
     pub(crate) cell: Option<Val<'a>>,
     pub(crate) result: Val<'a>,
     /// Whether the result is an error, and the expression read only blank cells.

@@ -15,9 +15,9 @@ const OPEN_BYTES: usize = 16 << 10;
 /// What becomes of the values of one key.
 #[derive(Clone, Copy)]
 pub(crate) enum Merge {
-    /// Each is a [`number`], and they are added.
+    /// Each value is a [`number`], and they are added.
     Sum,
-    /// They follow each other, in the order in which they came.
+    /// The values follow each other, in the order in which they came.
     Append,
 }
 
@@ -34,7 +34,7 @@ pub(crate) struct Keyed {
     bytes: Vec<u8>,
 }
 
-/// The same with each key once, and each entry's hash and start. They are in the order of their hashes.
+/// Entries in which each key comes once, in the order of their hashes. `places` has each one's hash and start.
 #[derive(Default)]
 pub(crate) struct Merged {
     pub(super) bytes: Vec<u8>,
@@ -68,8 +68,12 @@ pub(super) fn number(bytes: &mut &[u8]) -> u64 {
 /// Takes a key and its value.
 #[inline]
 pub(super) fn entry<'b>(bytes: &mut &'b [u8]) -> Option<(&'b [u8], &'b [u8])> {
-    let (key, value) = (!bytes.is_empty()).then(|| (number(bytes) as usize, number(bytes) as usize))?;
-    Some(bytes.split_off(..key + value)?.split_at(key))
+    if bytes.is_empty() {
+        return None;
+    }
+    let key_length = number(bytes) as usize;
+    let value_length = number(bytes) as usize;
+    Some(bytes.split_off(..key_length + value_length)?.split_at(key_length))
 }
 
 #[inline]
@@ -95,7 +99,9 @@ impl Scheme {
     pub(crate) fn merged(&self, Keyed { bytes }: &Keyed) -> Merged {
         let mut rest = &bytes[..];
         let mut places = Vec::new();
-        while let (start, Some((key, _))) = (bytes.len() - rest.len(), entry(&mut rest)) {
+        loop {
+            let start = bytes.len() - rest.len();
+            let Some((key, _)) = entry(&mut rest) else { break };
             places.push(u128::from(self.hasher.hash_one(key)) << 64 | start as u128);
         }
         places.sort_unstable();
@@ -120,7 +126,11 @@ impl Scheme {
                 value.clear();
                 match self.merge {
                     Merge::Sum => push_number(values.map(|mut count| number(&mut count)).sum(), &mut value),
-                    Merge::Append => values.for_each(|more| value.extend_from_slice(more)),
+                    Merge::Append => {
+                        for more in values {
+                            value.extend_from_slice(more);
+                        }
+                    }
                 }
                 merged.places.push((hash, merged.bytes.len()));
                 push_entry(at(&same[0]).0, &value, &mut merged.bytes);
@@ -133,7 +143,7 @@ impl Scheme {
 pub(crate) struct IndexBuilder {
     scheme: Scheme,
     spill: Arc<SpillStore>,
-    /// The entries of each that are put away, and those that are not yet.
+    /// For each partition, the entries that are put away, and those that are not yet.
     partitions: Vec<(Vec<StoredBytes>, Vec<u8>)>,
 }
 
@@ -146,12 +156,11 @@ impl IndexBuilder {
     pub(crate) fn push(&mut self, merged: &Merged) -> io::Result<()> {
         let mut places = &merged.places[..];
         while let Some(&(hash, start)) = places.first() {
-            places =
-                &places[places.iter().take_while(|place| partition(place.0) == partition(hash)).count()..];
+            let count = places.iter().take_while(|&&(next, _)| partition(next) == partition(hash)).count();
+            places = &places[count..];
+            let end = places.first().map_or(merged.bytes.len(), |&(_, next_start)| next_start);
             let (full, open) = &mut self.partitions[partition(hash)];
-            open.extend_from_slice(
-                &merged.bytes[start..places.first().map_or(merged.bytes.len(), |next| next.1)],
-            );
+            open.extend_from_slice(&merged.bytes[start..end]);
             if open.len() >= OPEN_BYTES {
                 full.push(self.spill.keep(open)?);
                 open.clear();
@@ -186,7 +195,9 @@ impl IndexBuilder {
             let size =
                 u32::try_from(bytes.len()).map_err(|_| io::Error::other("one key has over 4 GB of rows"))?;
             let mut starts = Vec::with_capacity((1 << bits) + 1);
-            places.iter().for_each(|&(hash, start)| starts.resize(bucket(hash, bits) + 1, start as u32));
+            for (hash, start) in places {
+                starts.resize(bucket(hash, bits) + 1, start as u32);
+            }
             starts.resize((1 << bits) + 1, size);
             Ok(Partition { bits, starts, entries: spill.keep(&bytes)? })
         };
@@ -224,8 +235,11 @@ impl Index {
         let Partition { bits, starts, entries } = &self.partitions[partition(hash)];
         let bucket = bucket(hash, *bits);
         let mut bytes = entries.read_in(starts[bucket] as usize..starts[bucket + 1] as usize, arena);
-        std::iter::from_fn(|| entry(&mut bytes))
-            .find(|&(known, _)| known == key)
-            .map_or(&[], |(_, value)| value)
+        while let Some((known, value)) = entry(&mut bytes) {
+            if known == key {
+                return value;
+            }
+        }
+        &[]
     }
 }

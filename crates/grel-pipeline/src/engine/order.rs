@@ -60,11 +60,17 @@ pub(crate) trait Carry: Send + Sync {
     fn last<'a>(&self, batch: &mut Batch<'a>) -> Option<Val<'a>>;
 }
 
-pub(crate) struct Carrying(pub(crate) Arc<dyn Carry>, pub(crate) Frozen);
+/// Runs a [`Carry`] on each batch in turn.
+pub(crate) struct Carrying {
+    pub(crate) carry: Arc<dyn Carry>,
+    /// The cell that the batch before handed down.
+    pub(crate) above: Frozen,
+}
 
 impl InOrder for Carrying {
     fn run<'a>(&mut self, batch: &mut Batch<'a>, _: &mut Work<'a>) -> Result<(), Error> {
-        self.1 = Frozen::new(self.0.run(batch, self.1.get().copy_to(batch.arena())));
+        let above = self.above.get().copy_to(batch.arena());
+        self.above = Frozen::new(self.carry.run(batch, above));
         Ok(())
     }
 }
@@ -78,8 +84,9 @@ pub(crate) struct Distinct {
 impl InOrder for Distinct {
     fn run<'a>(&mut self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
         let mut removed = Vec::new();
-        for (row, [hash, check]) in batch.take_selection().into_iter().zip(std::mem::take(&mut batch.digests))
-        {
+        let rows = batch.take_selection();
+        let digests = std::mem::take(&mut batch.digests);
+        for (row, [hash, check]) in rows.into_iter().zip(digests) {
             let known = self.seen.len();
             let first = *self.seen.entry(hash).or_insert(check);
             if first != check {
@@ -88,7 +95,9 @@ impl InOrder for Distinct {
                 let cells = arena.list(batch.columns(&self.slots).iter().map(|column| column[row as usize]));
                 work.count(Event::Trouble(TroubleKind::FalseDuplicate), tag, None, Val::Array(cells));
             }
-            removed.extend((self.seen.len() == known).then_some(row));
+            if self.seen.len() == known {
+                removed.push(row);
+            }
         }
         batch.remove(&removed);
         Ok(())

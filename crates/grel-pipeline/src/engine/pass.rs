@@ -27,14 +27,14 @@ pub(crate) trait InOrder: Send {
 
 pub(crate) enum Operator {
     Parallel(Arc<dyn Parallel>),
-    /// It has no state of its own, but what it runs may.
+    /// An operator that has no state of its own, but runs something that may, such as a script.
     InTurn(Arc<dyn Parallel>),
     InOrder(Mutex<Box<dyn InOrder>>),
 }
 
 /// What a thread lends to the operators for one batch.
 pub struct Work<'a> {
-    /// For evaluations, under the limits. It lasts as long as the batch.
+    /// Memory for evaluations, under the limits. It lasts as long as the batch.
     pub(crate) scratch: &'a Arena,
     expressions: &'a [Option<Compiled>],
     network: &'a Client,
@@ -53,7 +53,7 @@ impl<'a> Work<'a> {
         self.step
     }
 
-    /// For a step that has told the planner of its need.
+    /// The client, for a step that has told the planner that it needs the network.
     pub(crate) fn network(&self) -> &'a Client {
         self.network
     }
@@ -96,7 +96,7 @@ impl<'a> Work<'a> {
         self.tally.add(self.step, event, self.batch, false, || Sample::because(tag.input_row(), cell, why));
     }
 
-    /// Counts the same of all these cells, for a cost that hardly grows with their number.
+    /// Counts one event for each of these cells, for a cost that hardly grows with their number.
     pub(crate) fn count_all<'c>(
         &mut self,
         event: Event,
@@ -112,7 +112,7 @@ impl<'a> Work<'a> {
 
 pub(crate) struct Pass<'p> {
     pub(crate) source: &'p mut dyn Source,
-    /// Each with the step that it is part of.
+    /// The operators, each with the step that it is part of.
     pub(crate) operators: &'p [(usize, Operator)],
     /// The step that the sink is part of.
     pub(crate) last_step: usize,
@@ -184,7 +184,10 @@ impl Pass<'_> {
             totals
         });
         totals.input_rows = lock(&running.intake).input_rows;
-        lock(&running.queue).failure.take().map_or(Ok(totals), |(_, error)| Err(error))
+        match lock(&running.queue).failure.take() {
+            Some((_, error)) => Err(error),
+            None => Ok(totals),
+        }
     }
 }
 
@@ -228,7 +231,7 @@ where
 {
     fn work(&self) -> Totals {
         // Without this, a panic in one thread would leave the others waiting for its batch for ever.
-        let _alarm = OnPanic(|| self.fail(0, Error::Cancelled));
+        let _panic_guard = OnPanic(|| self.fail(0, Error::Cancelled));
         let mut cells = Arena::unlimited();
         let mut scratch = Arena::new(self.limits);
         let mut totals = Totals::default();
@@ -237,9 +240,10 @@ where
             scratch.reset();
             let carry = || {
                 let opened = piece?.map(Piece::open).transpose()?;
-                let mut batch = opened
-                    .as_ref()
-                    .map_or_else(|| Batch::empty(&cells), |opened| opened.batch(rows_before, &cells));
+                let mut batch = match &opened {
+                    Some(opened) => opened.batch(rows_before, &cells),
+                    None => Batch::empty(&cells),
+                };
                 batch.is_last = opened.is_none();
                 let mut work = Work {
                     scratch: &scratch,
@@ -258,7 +262,9 @@ where
                         totals.add_rounded_integer(column, number, text);
                     }
                 }
-                opened.iter().try_for_each(Opened::check)?;
+                if let Some(opened) = &opened {
+                    opened.check()?;
+                }
                 part
             };
             match carry() {
@@ -338,10 +344,10 @@ where
 
     /// Waits for a condition, and says false instead if an earlier batch has failed.
     fn wait(&self, number: u64, holds: impl Fn(&Queue<Part>) -> bool) -> bool {
-        let is_doomed =
+        let must_stop =
             |queue: &Queue<Part>| queue.failure.as_ref().is_some_and(|(failed, _)| *failed <= number);
-        let waited = self.moved.wait_while(lock(&self.queue), |queue| !holds(queue) && !is_doomed(queue));
-        !is_doomed(&waited.unwrap_or_else(PoisonError::into_inner))
+        let waited = self.moved.wait_while(lock(&self.queue), |queue| !holds(queue) && !must_stop(queue));
+        !must_stop(&waited.unwrap_or_else(PoisonError::into_inner))
     }
 
     fn fail(&self, number: u64, error: Error) {

@@ -12,7 +12,7 @@ use crate::error::Error;
 /// The rows at which a group starts. Rows before the first such row belong to no group.
 #[derive(Clone)]
 pub(crate) enum Boundary {
-    /// Those whose cell in one of the slots passes the test.
+    /// The rows whose cell in one of the slots passes the test.
     Where(Vec<usize>, fn(&Val<'_>) -> bool),
     Every(usize),
 }
@@ -68,7 +68,9 @@ impl InOrder for Regroup {
         let arena = batch.arena();
         let earlier = unpack(arena.slice(&self.held.bytes), &slots, arena);
         self.held.bytes.clear();
-        if let Some(start) = start.filter(|_| !batch.is_last) {
+        if !batch.is_last
+            && let Some(start) = start
+        {
             self.held.append(batch, start..length);
             batch.retain(&(0..start as u32).collect::<Vec<_>>());
         }

@@ -30,10 +30,10 @@ pub(crate) struct ScriptPlan<'p> {
     pub(crate) is_condition: bool,
 }
 
-/// A trip to Python is slow, so all the rows go in one.
-pub(crate) struct Answers<'a> {
+/// A script's results for one batch. A trip to Python is slow, so all the rows go in one.
+pub(crate) struct ScriptEvaluation<'a> {
     script: &'a CompiledScript,
-    /// Empty if the script reads only its own cell.
+    /// A view of each row, or none if the script reads only its own cell.
     rows: &'a [RowView<'a>],
     tags: Vec<Tag>,
     arena: &'a Arena,
@@ -51,7 +51,7 @@ impl CompiledScript {
     }
 }
 
-impl<'a> Answers<'a> {
+impl<'a> ScriptEvaluation<'a> {
     /// The cells of a row that the script reads, unless it reads only its own.
     pub(super) fn view(&self, row: usize) -> Option<&RowView<'a>> {
         self.rows.get(row)
@@ -67,7 +67,7 @@ impl<'a> Answers<'a> {
         let tags = batch.tags.clone();
         let arena = batch.arena();
         let by_row = vec![Answer::default(); batch.len()];
-        let mut answers = Answers { script, rows, tags, arena, by_row, latest: Answer::default() };
+        let mut answers = ScriptEvaluation { script, rows, tags, arena, by_row, latest: Answer::default() };
         let cells = batch.columns(current.as_slice()).pop();
         let with_cell = |&row: &u32| (row as usize, cells.map_or(Val::Null, |cells| cells[row as usize]));
         answers.ask(&chosen.iter().map(with_cell).collect::<Vec<_>>())?;
@@ -84,7 +84,9 @@ impl<'a> Answers<'a> {
                 row: self.tags[rows[place].0].input_row(),
                 cause: failure.to_string(),
             })?;
-        rows.iter().zip(answers).for_each(|(&(row, _), answer)| self.by_row[row] = answer);
+        for (&(row, _), answer) in rows.iter().zip(answers) {
+            self.by_row[row] = answer;
+        }
         Ok(())
     }
 

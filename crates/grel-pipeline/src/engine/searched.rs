@@ -19,7 +19,7 @@ use crate::error::Error;
 const ROW_BYTES: u64 = 256;
 const CELL_BYTES: u64 = 24;
 
-/// `rows` have their cells in the slots of `columns`.
+/// Makes a table that `cross` can search. `rows` have their cells in the slots of `columns`.
 pub(crate) fn searchable(
     rows: Store,
     columns: &Columns,
@@ -30,7 +30,7 @@ pub(crate) fn searchable(
     if rows.size() + rows.rows() * (ROW_BYTES + CELL_BYTES * columns.len() as u64) <= memory_budget as u64 {
         return in_memory(rows, columns);
     }
-    let searched = Searched {
+    let searched = IndexedTable {
         rows,
         columns: columns.clone(),
         in_order: Columns::new(columns.names()),
@@ -56,10 +56,10 @@ fn in_memory(rows: Store, columns: &Columns) -> Result<Table, Error> {
     outcome.map(|()| table)
 }
 
-struct Searched {
+struct IndexedTable {
     rows: Store,
     columns: Columns,
-    /// The same, with their positions as slots.
+    /// The columns with their positions as slots.
     in_order: Columns,
     /// For each column, its rows by their cell in it. It is made when it is first asked for.
     indexes: Vec<OnceLock<Option<Index>>>,
@@ -68,7 +68,7 @@ struct Searched {
     threads: usize,
 }
 
-impl Searched {
+impl IndexedTable {
     fn index(&self, column: usize) -> io::Result<Index> {
         let scheme = Scheme::new(Merge::Append);
         let keyed = |batch: &mut Batch<'_>| {
@@ -93,7 +93,7 @@ impl Searched {
     }
 }
 
-impl Outside for Searched {
+impl Outside for IndexedTable {
     fn rows_with<'a>(&'a self, column: usize, key: &str, arena: &'a Arena) -> &'a [Val<'a>] {
         let index = self.indexes[column]
             .get_or_init(|| self.index(column).map_err(|cause| self.spill.fail(cause)).ok());

@@ -28,7 +28,9 @@ impl Entries {
     /// Adds `rows` as one entry, so that a record stays together.
     pub(crate) fn push(&mut self, key: &[u8], rows: Range<usize>, tags: &[Tag], columns: &[&[Val<'_>]]) {
         self.push_with(key, |bytes| {
-            rows.for_each(|row| write_row(tags[row], columns.iter().map(|column| column[row]), bytes))
+            for row in rows {
+                write_row(tags[row], columns.iter().map(|column| column[row]), bytes);
+            }
         });
     }
 
@@ -89,7 +91,9 @@ const PREFIX: usize = 15;
 
 fn prefix(key: &[u8]) -> u128 {
     let mut bytes = [0; PREFIX + 1];
-    bytes.iter_mut().zip(key).for_each(|(byte, &from)| *byte = from);
+    for (byte, &from) in bytes.iter_mut().zip(key) {
+        *byte = from;
+    }
     bytes[PREFIX] = key.len().min(PREFIX + 1) as u8;
     u128::from_be_bytes(bytes)
 }
@@ -161,9 +165,11 @@ impl Sorter {
             .get(places.len() / 2)
             .map_or(0, |middle| places.partition_point(|place| place.prefix < middle.prefix));
         let (low, high) = places.split_at_mut(middle);
-        match self.threads {
-            1 => [low, high].into_iter().for_each(|half| self.break_ties(half)),
-            _ => parallel::both(|| self.break_ties(low), || self.break_ties(high)),
+        if self.threads == 1 {
+            self.break_ties(low);
+            self.break_ties(high);
+        } else {
+            parallel::both(|| self.break_ties(low), || self.break_ties(high));
         }
         places
     }
@@ -174,7 +180,9 @@ impl Sorter {
         while let Some((places, depth)) = sorted.pop() {
             let ties = places.chunk_by_mut(|one, next| one.prefix == next.prefix);
             for tie in ties.filter(|tie| tie.len() > 1 && tie[0].prefix as u8 > PREFIX as u8) {
-                tie.iter_mut().for_each(|place| place.prefix = prefix(&self.entry(*place).key()[depth..]));
+                for place in tie.iter_mut() {
+                    place.prefix = prefix(&self.entry(*place).key()[depth..]);
+                }
                 tie.sort_unstable();
                 sorted.push((tie, depth + PREFIX));
             }
@@ -246,7 +254,10 @@ impl Source for Sorted {
                 }
             }
         }
-        Ok((packed.size() > 0).then_some(Piece::Packed(packed)))
+        if packed.size() == 0 {
+            return Ok(None);
+        }
+        Ok(Some(Piece::Packed(packed)))
     }
 
     fn progress(&self) -> (u64, Option<u64>) {

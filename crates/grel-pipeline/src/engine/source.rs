@@ -28,7 +28,7 @@ pub enum Piece {
     /// Rows of the input, which has this many columns.
     Block(Block, usize),
     Packed(Packed),
-    /// With the block in which it left some columns, and the rows before it if they are numbered anew.
+    /// A stored batch, the block in which it left some columns, and the rows before it if they are numbered anew.
     Stored {
         stored: Arc<Stored>,
         block: Option<Block>,

@@ -12,10 +12,10 @@ use super::lock;
 use super::source::{Piece, Source};
 use crate::error::Error;
 
-/// Cloning it copies no row.
+/// The rows that a pass left. Cloning a store copies no row.
 #[derive(Clone, Default)]
 pub(crate) struct Store {
-    /// Each with the number of rows before it.
+    /// The batches, each with the number of rows before it.
     batches: Vec<(u64, Arc<Stored>)>,
     rows: u64,
 }
@@ -26,13 +26,13 @@ pub struct Stored {
     tags: Arc<StoredBytes>,
     /// For each row, its row in the block of the input, if any column is left there.
     block_rows: Option<StoredBytes>,
-    columns: Vec<(usize, Kept)>,
+    columns: Vec<(usize, StoredColumn)>,
 }
 
-enum Kept {
+enum StoredColumn {
     Cells(Arc<StoredBytes>),
-    /// It is this column of the input.
-    Left(usize),
+    /// The cells were left in this column of the input.
+    InInput(usize),
 }
 
 impl Stored {
@@ -48,14 +48,18 @@ impl Stored {
         let mut columns = Vec::new();
         for &slot in slots {
             let kept = match batch.origin(slot) {
-                Some(Origin::Chunk(column)) if may_leave => Kept::Left(column),
-                Some(Origin::Stored(cells)) if batch.has_all_stored_rows() => Kept::Cells(Arc::clone(cells)),
+                Some(Origin::Chunk(column)) if may_leave => StoredColumn::InInput(column),
+                Some(Origin::Stored(cells)) if batch.has_all_stored_rows() => {
+                    StoredColumn::Cells(Arc::clone(cells))
+                }
                 _ => {
                     bytes.clear();
-                    batch.columns(&[slot])[0].iter().for_each(|&cell| write_cell(cell, &mut bytes));
+                    for &cell in batch.columns(&[slot])[0] {
+                        write_cell(cell, &mut bytes);
+                    }
                     match batch.stored_before(slot) {
-                        Some(before) if before.holds(&bytes) => Kept::Cells(Arc::clone(before)),
-                        _ => Kept::Cells(keep(&bytes)?.into()),
+                        Some(before) if before.holds(&bytes) => StoredColumn::Cells(Arc::clone(before)),
+                        _ => StoredColumn::Cells(keep(&bytes)?.into()),
                     }
                 }
             };
@@ -66,9 +70,12 @@ impl Stored {
             Some(before) if before.holds(tag_bytes.as_flattened()) => Arc::clone(before),
             _ => keep(tag_bytes.as_flattened())?.into(),
         };
-        let is_left = columns.iter().any(|(_, kept)| matches!(kept, Kept::Left(_)));
-        let block_rows = || Vec::from_iter(batch.chunk_rows().iter().map(|row| row.to_le_bytes()));
-        let block_rows = is_left.then(|| keep(block_rows().as_flattened())).transpose()?;
+        let is_left = columns.iter().any(|(_, kept)| matches!(kept, StoredColumn::InInput(_)));
+        let mut block_rows = None;
+        if is_left {
+            let row_bytes = Vec::from_iter(batch.chunk_rows().iter().map(|row| row.to_le_bytes()));
+            block_rows = Some(keep(row_bytes.as_flattened())?);
+        }
         Ok(Stored { rows: batch.len(), tags, block_rows, columns })
     }
 
@@ -89,8 +96,8 @@ impl Stored {
         let mut block_rows = Vec::from_iter(block_rows.map(|&row| u32::from_le_bytes(row)));
         block_rows.resize(tags.len(), 0);
         let origins = self.columns.iter().map(|(slot, kept)| match kept {
-            Kept::Cells(cells) => (*slot, Origin::Stored(cells)),
-            &Kept::Left(column) => (*slot, Origin::Chunk(column)),
+            StoredColumn::Cells(cells) => (*slot, Origin::Stored(cells)),
+            &StoredColumn::InInput(column) => (*slot, Origin::Chunk(column)),
         });
         let mut batch = Batch::of_stored(tags, chunk.map(|chunk| (chunk, block_rows)), origins, arena);
         batch.stored_tags = Some(&self.tags);
@@ -123,7 +130,9 @@ impl Store {
     /// The bytes of its cells.
     pub(crate) fn size(&self) -> u64 {
         let columns = self.batches.iter().flat_map(|(_, stored)| &stored.columns);
-        columns.map(|(_, kept)| if let Kept::Cells(cells) = kept { cells.size() as u64 } else { 0 }).sum()
+        columns
+            .map(|(_, kept)| if let StoredColumn::Cells(cells) = kept { cells.size() as u64 } else { 0 })
+            .sum()
     }
 
     pub(crate) fn batch_count(&self) -> usize {
@@ -149,34 +158,42 @@ impl Store {
     }
 
     /// The rows for the next pass. `input` is the one in which columns were left.
-    pub(crate) fn read(self, input: Option<&Arc<Mutex<Reader>>>) -> Result<Reading, Error> {
-        let input = input.filter(|_| self.batches.iter().any(|(_, stored)| stored.block_rows.is_some()));
-        input.map(|input| lock(input).rewind()).transpose()?;
-        Ok(Reading { input: input.cloned(), ..self.read_alone(false) })
+    pub(crate) fn read(self, input: Option<&Arc<Mutex<Reader>>>) -> Result<StoreSource, Error> {
+        let needs_input = self.batches.iter().any(|(_, stored)| stored.block_rows.is_some());
+        let mut source = self.read_alone(false);
+        if needs_input && let Some(input) = input {
+            lock(input).rewind()?;
+            source.input = Some(Arc::clone(input));
+        }
+        Ok(source)
     }
 
-    /// The same for a store that left nothing in the input. If it `renumbers`, it stands for a new input.
-    pub(crate) fn read_alone(self, renumbers: bool) -> Reading {
-        Reading { batches: self.batches.into_iter(), input: None, renumbers, given: 0, rows: self.rows }
+    /// The rows of a store that left nothing in the input. If it `renumbers`, they stand for a new input.
+    pub(crate) fn read_alone(self, renumbers: bool) -> StoreSource {
+        StoreSource { batches: self.batches.into_iter(), input: None, renumbers, given: 0, rows: self.rows }
     }
 }
 
 /// Frees each batch once it is read, unless another store has it too.
-pub(crate) struct Reading {
+pub(crate) struct StoreSource {
     batches: std::vec::IntoIter<(u64, Arc<Stored>)>,
-    /// It gives a block for each batch, as it did the first time.
+    /// The input in which columns were left. It gives a block for each batch, as it did the first time.
     pub(crate) input: Option<Arc<Mutex<Reader>>>,
     renumbers: bool,
     given: u64,
     rows: u64,
 }
 
-impl Source for Reading {
+impl Source for StoreSource {
     fn next(&mut self) -> Result<Option<Piece>, Error> {
         let Some((rows_before, stored)) = self.batches.next() else { return Ok(None) };
         self.given = rows_before + stored.rows as u64;
-        let block = self.input.as_ref().map(|input| lock(input).next_block()).transpose()?.flatten();
-        let block = block.filter(|_| stored.block_rows.is_some());
+        // The input moves on by a block for each batch, even for one that left nothing in it.
+        let next_block = match &self.input {
+            Some(input) => lock(input).next_block()?,
+            None => None,
+        };
+        let block = if stored.block_rows.is_some() { next_block } else { None };
         if let Some(rows) = &stored.block_rows {
             let last = rows.read(rows.size().saturating_sub(4)..rows.size()).map_err(Error::Temporary)?;
             let needed = last.first_chunk().map_or(0, |&row| u32::from_le_bytes(row) as usize + 1);
@@ -186,7 +203,8 @@ impl Source for Reading {
                 );
             }
         }
-        Ok(Some(Piece::Stored { stored, block, rows_before: self.renumbers.then_some(rows_before) }))
+        let rows_before = if self.renumbers { Some(rows_before) } else { None };
+        Ok(Some(Piece::Stored { stored, block, rows_before }))
     }
 
     fn progress(&self) -> (u64, Option<u64>) {

@@ -79,12 +79,12 @@ pub(crate) struct Tally(BTreeMap<(usize, Event), Count>);
 struct Count {
     all: u64,
     blank: u64,
-    /// Each with its batch's place in the pass, so that they are the same at any thread count.
+    /// The samples, each with its batch's place in the pass, so that they are the same at any thread count.
     samples: Vec<(u64, Sample)>,
 }
 
 impl Count {
-    /// The first few, with a blank cell only if there are no others.
+    /// The first few samples, with a blank cell only if there are no others.
     fn first_samples(&self) -> Vec<Sample> {
         let mut samples: Vec<_> = self.samples.iter().collect();
         samples.sort_by_key(|(batch, sample)| (sample.value.is_none(), *batch));
@@ -108,7 +108,9 @@ impl Tally {
         let count = self.0.entry((step, event)).or_default();
         count.all += 1;
         count.blank += u64::from(is_blank);
-        if if is_blank { count.blank == 1 } else { count.all - count.blank <= Tally::SAMPLES as u64 } {
+        let needs_sample =
+            if is_blank { count.blank == 1 } else { count.all - count.blank <= Tally::SAMPLES as u64 };
+        if needs_sample {
             count.samples.push((batch, sample()));
         }
     }
@@ -129,7 +131,7 @@ impl Tally {
         }
     }
 
-    /// For another machine. Row numbers are left out, since a partition counts only its own.
+    /// The counts as data for another machine. Row numbers are left out, since a partition counts only its own.
     pub(crate) fn to_rows(&self) -> Vec<TallyRow> {
         let rows = self.0.iter().map(|(&(step, event), count)| {
             let samples =
@@ -192,7 +194,7 @@ impl Tally {
             Event::DayOrder { is_day_first } => {
                 let other = self.0.get(&(step, Event::DayOrder { is_day_first: !is_day_first }))?;
                 let is_rarer = (count.all, !is_day_first) < (other.all, is_day_first);
-                is_rarer.then_some(TroubleKind::MixedDayOrder)
+                if is_rarer { Some(TroubleKind::MixedDayOrder) } else { None }
             }
         }
     }

@@ -13,11 +13,11 @@ pub(crate) fn pack_rows(batch: &mut Batch<'_>, slots: &[usize]) -> (Vec<u8>, Vec
     let tags = batch.tags.clone();
     let mut bytes = Vec::new();
     let columns = batch.columns(slots);
-    let ends = tags.into_iter().enumerate().map(|(row, tag)| {
+    let mut ends = Vec::with_capacity(tags.len());
+    for (row, tag) in tags.into_iter().enumerate() {
         write_row(tag, columns.iter().map(|column| column[row]), &mut bytes);
-        bytes.len()
-    });
-    let ends = ends.collect();
+        ends.push(bytes.len());
+    }
     (bytes, ends)
 }
 

@@ -34,7 +34,7 @@ impl Operators {
 
     pub(super) fn carry(&mut self, stage: &Stage, carry: &Arc<dyn Carry>, above: Frozen) {
         self.parallel(stage, Arc::new(Load(stage.reads.as_slice().into())));
-        self.in_order(stage, Carrying(Arc::clone(carry), above));
+        self.in_order(stage, Carrying { carry: Arc::clone(carry), above });
     }
 
     pub(super) fn distinct(&mut self, stage: &Stage, digest: &Arc<dyn Parallel>, seen: HashMap<u64, u64>) {
