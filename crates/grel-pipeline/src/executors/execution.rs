@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::{Arc, Mutex};
 
 use foldhash::{HashMap, HashSet};
-use grel_eval::{Compiler, Table};
+use grel_eval::{Compiler, Limits, Program, Table};
 use grel_net::Client;
 use grel_table::{Note, NoteKind, SpillStore, parallel};
 use grel_value::internal::{Counts, Quoted};
@@ -15,11 +15,11 @@ use crate::engine::{
     Batch, CacheBudget, Compiled, CompiledScript, Lookups, Operator, Pass, Source, Tally, Work, lock,
 };
 use crate::error::{Error, Problem, warning_of};
-use crate::plan::{Finding, Header, Lookup, Plan, Planned, Request, Summaries};
+use crate::plan::{Finding, Header, Lookup, Plan, PlannedExpression, Request, Step, StepKind, Summaries};
 use crate::report::{Report, Trouble};
 
 /// A job whose expressions have been looked at, before its input is opened.
-pub(super) struct Prepared<'j> {
+pub(super) struct PreparedJob<'j> {
     pub(super) job: Job<'j>,
     summaries: Summaries,
     network: Client,
@@ -30,7 +30,7 @@ pub(super) struct Prepared<'j> {
 
 pub(super) struct Execution<'j> {
     pub(super) job: Job<'j>,
-    prepared: Rc<Prepared<'j>>,
+    prepared: Rc<PreparedJob<'j>>,
     header: Option<Header>,
     findings: Vec<Finding>,
     pub(super) plan: Plan,
@@ -44,23 +44,24 @@ pub(super) struct Execution<'j> {
     cache_budget: CacheBudget,
     passes: usize,
     pub(super) notes: Mutex<Vec<Note>>,
-    said: HashSet<String>,
+    /// The notes and problems that the observer has heard, so that a new plan does not repeat them.
+    reported: HashSet<String>,
     pub(super) tally: Tally,
     pub(super) report: Report,
 }
 
-impl<'j> Prepared<'j> {
+impl<'j> PreparedJob<'j> {
     pub(super) fn new(job: Job<'j>) -> Rc<Self> {
-        let mut prepared = Prepared::without_input(job);
+        let mut prepared = PreparedJob::without_input(job);
         let plan = prepared.ask(|request| request.plan(None, &[]));
         prepared.has_large_cells = plan.has_large_cells;
         prepared.required = plan.into_required();
         Rc::new(prepared)
     }
 
-    /// For a table that is read already, and so needs no look at the steps beforehand.
+    /// Prepares a job for a table that is read already, and so needs no look at the steps beforehand.
     pub(super) fn without_input(job: Job<'j>) -> Self {
-        Prepared {
+        PreparedJob {
             job,
             summaries: Summaries::new(job.options),
             network: network::client(job.options),
@@ -81,35 +82,35 @@ impl<'j> Prepared<'j> {
 
 impl<'j> Execution<'j> {
     /// Plans for a header. `table_name` is the name by which `cross` may ask for the table itself.
-    pub(super) fn new(prepared: &Rc<Prepared<'j>>, names: &[String], table_name: Option<String>) -> Self {
+    pub(super) fn new(prepared: &Rc<PreparedJob<'j>>, names: &[String], table_name: Option<String>) -> Self {
         Execution::planned(prepared, Some(prepared.header(names, table_name)))
     }
 
-    /// Such a plan can only be looked at.
-    pub(super) fn without_header(prepared: &Rc<Prepared<'j>>) -> Self {
+    /// Plans with no header to go by. Such a plan can only be looked at.
+    pub(super) fn without_header(prepared: &Rc<PreparedJob<'j>>) -> Self {
         Execution::planned(prepared, None)
     }
 
-    pub(super) fn planned(prepared: &Rc<Prepared<'j>>, header: Option<Header>) -> Self {
-        header.iter().for_each(|header| prepared.job.observer.columns(&header.names));
-        let (findings, checked, counts, copies, cache_budget, notes, said, tally, report) =
-            Default::default();
+    pub(super) fn planned(prepared: &Rc<PreparedJob<'j>>, header: Option<Header>) -> Self {
+        if let Some(header) = &header {
+            prepared.job.observer.columns(&header.names);
+        }
         Execution {
             job: prepared.job,
             plan: prepared.ask(|request| request.plan(header.as_ref(), &[])),
             prepared: Rc::clone(prepared),
             header,
-            findings,
-            checked,
-            counts,
-            copies,
+            findings: Vec::new(),
+            checked: Vec::new(),
+            counts: HashMap::default(),
+            copies: HashMap::default(),
             spill: SpillStore::new(prepared.job.options.memory_budget),
-            cache_budget,
+            cache_budget: CacheBudget::default(),
             passes: 0,
-            notes,
-            said,
-            tally,
-            report,
+            notes: Mutex::default(),
+            reported: HashSet::default(),
+            tally: Tally::default(),
+            report: Report::default(),
         }
     }
 
@@ -122,10 +123,13 @@ impl<'j> Execution<'j> {
     /// Tells of what is new in the plan, and fails if that is an error, or in a strict run a warning.
     pub(super) fn check(&mut self) -> Result<(), Error> {
         self.check_with(self.plan.refusals(self.job.steps, self.job.options))?;
-        if self.plan.uses_network() { Ok(self.prepared.network.open()?) } else { Ok(()) }
+        if self.plan.uses_network() {
+            self.prepared.network.open()?;
+        }
+        Ok(())
     }
 
-    /// The same for a plan that is only looked at, and so needs no consent.
+    /// Checks a plan that is only looked at, and so needs no consent.
     pub(super) fn check_without_running(&mut self) -> Result<(), Error> {
         let needs = self.plan.needs(self.job.steps, self.job.options);
         self.plan.notes.extend(needs);
@@ -133,10 +137,13 @@ impl<'j> Execution<'j> {
     }
 
     fn check_with(&mut self, refusals: Vec<Problem>) -> Result<(), Error> {
-        let notes = std::mem::take(&mut self.plan.notes);
-        let notes: Vec<Note> =
-            notes.into_iter().filter(|note| self.said.insert(note.clone())).map(Note::from).collect();
-        self.tell(notes);
+        let mut new_notes = Vec::new();
+        for note in std::mem::take(&mut self.plan.notes) {
+            if self.reported.insert(note.clone()) {
+                new_notes.push(Note::from(note));
+            }
+        }
+        self.tell(new_notes);
 
         let mut problems = std::mem::take(&mut self.plan.problems);
         problems.extend(refusals);
@@ -149,17 +156,24 @@ impl<'j> Execution<'j> {
         self.checked = self.plan.sites.iter().map(|site| site.columns.is_some()).collect();
         problems.sort_by_key(|problem| problem.step.as_ref().map(|step| step.number));
         problems.retain(|Problem { step, diagnostic, expression }| {
-            self.said.insert(format!("{step:?} {expression:?} {:?} {}", diagnostic.span, diagnostic.message))
+            self.reported
+                .insert(format!("{step:?} {expression:?} {:?} {}", diagnostic.span, diagnostic.message))
         });
         if problems.iter().any(|problem| problem.diagnostic.is_error()) {
-            return Err(Error::Problems(
-                self.header.iter().fold(problems, |problems, header| header.explain_emptiness(problems)),
-            ));
+            if let Some(header) = &self.header {
+                problems = header.explain_emptiness(problems);
+            }
+            return Err(Error::Problems(problems));
         }
-        problems.iter().for_each(|warning| self.job.observer.warning(warning));
+        for warning in &problems {
+            self.job.observer.warning(warning);
+        }
         self.report.warnings.append(&mut problems);
-        let is_doomed = self.passes == 0 || !self.report.warnings.is_empty();
-        if self.job.options.strict && is_doomed { self.report().map(drop) } else { Ok(()) }
+        let may_stop_early = self.passes == 0 || !self.report.warnings.is_empty();
+        if self.job.options.strict && may_stop_early {
+            self.report()?;
+        }
+        Ok(())
     }
 
     pub(super) fn tell(&self, notes: Vec<Note>) {
@@ -183,14 +197,14 @@ impl<'j> Execution<'j> {
         let number = self.passes;
         let network = &self.prepared.network;
         let read = Mutex::new(source.progress());
-        let goes_on = || {
+        let should_continue = || {
             let (done, total) = *lock(&read);
             job.observer.progress(number, done, total)
         };
         let watch = |source: &mut dyn Source| {
             tell(job, notes, source.take_notes());
             *lock(&read) = source.progress();
-            goes_on()
+            should_continue()
         };
         let threads = parallel::threads(job.options.threads);
         let limits = job.options.limits;
@@ -205,12 +219,14 @@ impl<'j> Execution<'j> {
             watch: &watch,
         };
         let totals = if self.plan.uses_network() {
-            network::watching(network, job.observer, goes_on, || pass.run(prepare, accept))?
+            network::watching(network, job.observer, should_continue, || pass.run(prepare, accept))?
         } else {
             pass.run(prepare, accept)?
         };
         self.spill.check().map_err(Error::Temporary)?;
-        expressions.iter().flatten().try_for_each(Compiled::check)?;
+        for expression in expressions.iter().flatten() {
+            expression.check()?;
+        }
         self.report.rows_in += totals.input_rows;
         self.report.rows_out = totals.output_rows;
         self.tally.merge(totals.tally);
@@ -224,7 +240,7 @@ impl<'j> Execution<'j> {
     fn warn_of_rounded_integers(&mut self, column: usize, example: &str) {
         let Some(name) = self.header.as_ref().and_then(|header| header.names.get(column)) else { return };
         let subject = format!("the column {} has integers", Quoted(name));
-        if self.said.insert(subject.clone()) {
+        if self.reported.insert(subject.clone()) {
             let text = format!(
                 "{subject} that are too long to stay whole, such as {}, and guessing types made floats of them; \
                  read the table without guessing types, and use toNumber() on the columns that need it",
@@ -247,37 +263,27 @@ impl<'j> Execution<'j> {
                     compiled[expression.0] = Some(Compiled::Jython(script.into()));
                     continue;
                 }
-                let Planned { source, column, columns, lookups, .. } = planned;
-                let compiler = Compiler::new().limits(self.job.options.limits).schema(columns.clone());
-                let program =
-                    column.iter().fold(compiler, Compiler::current_column).compile(source).map_err(
-                        |error| {
-                            let step = &self.job.steps[stage.step].name;
-                            let problem = |diagnostic| Problem {
-                                step: step.clone(),
-                                diagnostic,
-                                expression: Some(source.clone()),
-                            };
-                            Error::Problems(error.diagnostics().iter().cloned().map(problem).collect())
-                        },
-                    )?;
+                let PlannedExpression { source, columns, lookups, .. } = planned;
+                let program = compile_program(planned, &self.job.steps[stage.step], options.limits)?;
                 let tables = self.job.options.tables.clone();
                 let needs_records = source.contains("record");
                 let mut found = Lookups { tables, counts: Vec::new(), needs_records };
                 for lookup in lookups {
                     let table = match lookup {
                         Lookup::Counts(key, stage) => {
-                            found
-                                .counts
-                                .extend(self.counts.remove(stage).map(|counts| (key.clone(), counts)));
+                            if let Some(counts) = self.counts.remove(stage) {
+                                found.counts.push((key.clone(), counts));
+                            }
                             continue;
                         }
                         Lookup::Table(stage) => self.copies.remove(stage),
                         Lookup::Header => Some(Table::new(columns.names(), [[""; 0]; 0]).into()),
                     };
-                    let names =
-                        self.header.iter().filter_map(Header::table_name).chain([""]).map(str::to_owned);
-                    found.tables.extend(names.filter_map(|name| Some((name, table.clone()?))));
+                    let Some(table) = table else { continue };
+                    if let Some(name) = self.header.as_ref().and_then(Header::table_name) {
+                        found.tables.push((name.to_owned(), Arc::clone(&table)));
+                    }
+                    found.tables.push((String::new(), table));
                 }
                 compiled[expression.0] = Some(Compiled::new(program, found, &self.cache_budget));
             }
@@ -303,10 +309,32 @@ impl<'j> Execution<'j> {
     }
 }
 
+/// Compiles a GREL expression for the columns at its step.
+fn compile_program(planned: &PlannedExpression, step: &Step, limits: Limits) -> Result<Program, Error> {
+    let mut compiler = Compiler::new().limits(limits).schema(planned.columns.clone());
+    if let Some(column) = &planned.column {
+        compiler = compiler.current_column(column);
+    }
+    compiler.compile(&planned.source).map_err(|error| {
+        let problem = |diagnostic| Problem {
+            step: step.name.clone(),
+            diagnostic,
+            expression: Some(planned.source.clone()),
+        };
+        Error::Problems(error.diagnostics().iter().cloned().map(problem).collect())
+    })
+}
+
+/// Gives the observer each note that applies to the job, and adds it to `told`.
 fn tell(job: Job<'_>, told: &Mutex<Vec<Note>>, notes: Vec<Note>) {
-    for note in notes.into_iter().filter(|note| note.kind != NoteKind::UnlikeOpenRefine || job.is_replay()) {
-        warning_of(&note)
-            .map_or_else(|| job.observer.note(&note.text), |warning| job.observer.warning(&warning));
+    for note in notes {
+        if note.kind == NoteKind::UnlikeOpenRefine && !job.is_replay() {
+            continue;
+        }
+        match warning_of(&note) {
+            Some(warning) => job.observer.warning(&warning),
+            None => job.observer.note(&note.text),
+        }
         lock(told).push(note);
     }
 }
@@ -314,11 +342,11 @@ fn tell(job: Job<'_>, told: &Mutex<Vec<Note>>, notes: Vec<Note>) {
 impl Job<'_> {
     /// The columns that the steps take from their input.
     pub fn required_columns(self) -> Vec<String> {
-        Prepared::new(self).required.clone()
+        PreparedJob::new(self).required.clone()
     }
 
     /// Whether the steps are OpenRefine's JSON, and not a lone expression.
     pub(super) fn is_replay(self) -> bool {
-        self.steps.iter().all(|step| step.name.is_some())
+        self.steps.iter().all(|step| step.kind == StepKind::Recipe)
     }
 }

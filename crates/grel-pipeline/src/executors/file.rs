@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use grel_table::{CompleteOutput, Format, Input, Output, Reader, Replay, Sink, WriteOptions, Writer};
 use grel_value::internal::Val;
 
-use super::execution::{Execution, Prepared};
+use super::execution::{Execution, PreparedJob};
 use super::overlap::{self, Overlap};
 use super::watch::{InputWatch, PathWatch};
 use super::{FileLock, Job, LastPass, Origin, saved_limit};
@@ -53,7 +53,7 @@ pub(super) struct Opened<'j> {
 
 impl<'j> Opened<'j> {
     fn new(
-        prepared: &Rc<Prepared<'j>>,
+        prepared: &Rc<PreparedJob<'j>>,
         input: Input,
         name: Option<String>,
         scan_width: bool,
@@ -63,13 +63,13 @@ impl<'j> Opened<'j> {
         options.expected_columns.extend_from_slice(&prepared.required);
         options.scan_width = options.scan_width || scan_width;
         options.is_replay = prepared.job.is_replay();
-        options.block_rows = prepared.has_large_cells.then_some(SHORT_BATCH);
+        options.block_rows = if prepared.has_large_cells { Some(SHORT_BATCH) } else { None };
         Ok(Opened::of(Reader::open(input, &options)?, prepared, name, keeps_reconciliations))
     }
 
     pub(super) fn of(
         reader: Reader,
-        prepared: &Rc<Prepared<'j>>,
+        prepared: &Rc<PreparedJob<'j>>,
         name: Option<String>,
         keeps_reconciliations: bool,
     ) -> Self {
@@ -92,7 +92,7 @@ impl<'j> Opened<'j> {
     pub(super) fn start(self, is_copied: bool) -> Result<LastPass<'j>, Error> {
         let can_rewind = lock(&self.reader).can_rewind();
         lock(&self.reader).decode_only(self.execution.plan.wanted(!is_copied, can_rewind));
-        let again = can_rewind.then(|| Arc::clone(&self.reader));
+        let again = if can_rewind { Some(Arc::clone(&self.reader)) } else { None };
         LastPass::reach(self.execution, Box::new(FileSource(self.reader)), again)
     }
 }
@@ -125,7 +125,8 @@ impl<'j> Job<'j> {
             options.lineage = lock(&reader).lineage();
             options.lineage.origins = last.plan().origins();
             let (report, sink) = self.write_rows(&mut last, output, &options)?;
-            overlap.check_guesses(&report).map(|()| (report, sink))
+            overlap.check_guesses(&report)?;
+            Ok((report, sink))
         })
     }
 
@@ -194,7 +195,7 @@ impl<'j> Job<'j> {
 
     /// The plan in words, and the report on it. It reads only the header, and with no input not even that.
     pub fn explain(self, input: Option<Input>) -> Result<(String, Report), Error> {
-        let prepared = Prepared::new(self);
+        let prepared = PreparedJob::new(self);
         let mut execution = match input {
             Some(input) => {
                 let name = table_name(&input);
@@ -221,7 +222,8 @@ impl<'j> Job<'j> {
         let overlap = Overlap::of(&input, &output);
         let is_project = self.asked_format(&output) == Some(Format::Project);
         let path = if let Output::Path(path) = &output { Some(path.clone()) } else { None };
-        if let Some((cache, path)) = self.options.cache.as_ref().zip(path.as_ref())
+        if let Some(cache) = &self.options.cache
+            && let Some(path) = &path
             && overlap::is_same_place(cache, path)
         {
             return Err(Error::Network(format!("the output would replace the cache {}", cache.display())));
@@ -263,7 +265,7 @@ impl<'j> Job<'j> {
         keeps_reconciliations: bool,
         mut run: impl FnMut(Opened<'j>) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let prepared = Prepared::new(self);
+        let prepared = PreparedJob::new(self);
         let name = table_name(&input);
         let limit_warning = saved_limit::warning(&input, &self.options.read, &prepared.required);
         let mut attempt = |input, scan_width| {
@@ -297,8 +299,11 @@ impl<'j> Job<'j> {
             WriteOptions::new(self.asked_format(output).unwrap_or(origin.format.usual_output()));
         // `-o clean.csv` keeps the semicolons of a CSV input. `--to csv` asks for the format's own commas.
         let inherits = self.options.format.is_none() && options.format == origin.format;
-        options.delimiter = self.options.delimiter.or(origin.delimiter.filter(|_| inherits));
-        if let Some(dialect) = origin.dialect.filter(|_| inherits) {
+        options.delimiter = self.options.delimiter;
+        if inherits && options.delimiter.is_none() {
+            options.delimiter = origin.delimiter;
+        }
+        if inherits && let Some(dialect) = origin.dialect {
             options.keep_quoting(dialect, matches!(overlap, Overlap::Replaces));
         }
         options.like_openrefine = self.options.read.like_openrefine;
@@ -324,8 +329,12 @@ impl Framing {
                     .collect())
             },
             |text: String| {
-                let skipped =
-                    if !text.is_empty() && std::mem::take(&mut is_first) { self.separator.len() } else { 0 };
+                // Each row's text comes after a separator, which the very first must lose.
+                let mut skipped = 0;
+                if is_first && !text.is_empty() {
+                    skipped = self.separator.len();
+                    is_first = false;
+                }
                 Ok(sink.put(&text.as_bytes()[skipped..])?)
             },
         )?;

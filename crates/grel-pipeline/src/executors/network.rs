@@ -22,11 +22,11 @@ pub(super) fn client(options: &Options) -> Client {
     })
 }
 
-/// Runs a pass. Meanwhile it tells of the requests, and cancels them unless `goes_on`.
+/// Runs a pass. Meanwhile it tells of the requests, and cancels them once `should_continue` says no.
 pub(super) fn watching<T>(
     client: &Client,
     observer: &dyn Observer,
-    goes_on: impl Fn() -> bool + Send,
+    should_continue: impl Fn() -> bool + Send,
     pass: impl FnOnce() -> T,
 ) -> T {
     client.resume();
@@ -39,7 +39,7 @@ pub(super) fn watching<T>(
                 is_running = ended.recv_timeout(Duration::from_millis(50)) == Err(RecvTimeoutError::Timeout);
                 let progress = client.progress();
                 observer.requests(progress.done, progress.asked);
-                if is_running && !goes_on() {
+                if is_running && !should_continue() {
                     client.cancel();
                 }
             }

@@ -12,7 +12,7 @@ use crate::engine::{
 use crate::error::Error;
 use crate::plan::{Measure, Measures, Stage};
 
-/// Those of one pass, each with its step.
+/// The operators of one pass, each with its step.
 #[derive(Default)]
 pub(super) struct Operators(pub(super) Vec<(usize, Operator)>);
 
@@ -27,7 +27,7 @@ impl Operators {
         self.0.push((stage.step, Operator::InOrder(Mutex::new(Box::new(operator)))));
     }
 
-    /// Starts from so many rows and records.
+    /// Adds the operator that numbers the rows and records, starting from so many of each.
     pub(super) fn number(&mut self, stage: &Stage, [rows, records]: [usize; 2], reaches_end: bool) {
         self.in_order(stage, Number { rows, records, reaches_end });
     }
@@ -52,81 +52,90 @@ impl Operators {
         self.parallel(stage, Arc::new(Group(stage.slots())));
     }
 
-    /// Gives a way to ask for what was found, once the pass is done.
+    /// Adds an operator that measures. It gives a way to ask for what was found, once the pass is done.
     pub(super) fn measure(
         &mut self,
         stage: &Stage,
         measure: &Arc<dyn Measure>,
     ) -> impl Fn() -> Measures + Send + use<> {
-        let measuring = Arc::new(Measuring(Arc::clone(measure), Mutex::new(NOTHING)));
+        let measuring =
+            Arc::new(Measuring { measure: Arc::clone(measure), greatest: Mutex::new(NO_MEASURES) });
         self.parallel(stage, measuring.clone());
-        move || *lock(&measuring.1)
+        move || *lock(&measuring.greatest)
     }
 
     pub(super) fn count_into(&mut self, stage: &Stage, expression: Expression, counter: &Arc<Counter>) {
-        self.parallel(stage, Arc::new(Counting(expression, Arc::clone(counter))));
+        self.parallel(stage, Arc::new(Counting { expression, sink: Arc::clone(counter) }));
     }
 
-    /// The same in memory, for one partition. It gives a way to take the counts so far.
+    /// Adds an operator that counts in memory, for one partition. It gives a way to take the counts so far.
     pub(super) fn count(
         &mut self,
         stage: &Stage,
         expression: Expression,
     ) -> impl Fn() -> FacetCounts + Send + use<> {
         let counts = Arc::new(Mutex::default());
-        self.parallel(stage, Arc::new(Counting(expression, Arc::clone(&counts))));
+        self.parallel(stage, Arc::new(Counting { expression, sink: Arc::clone(&counts) }));
         move || std::mem::take(&mut *lock(&counts))
     }
 }
 
 /// The measures of no rows.
-pub(super) const NOTHING: Measures = [f64::NEG_INFINITY; 4];
+pub(super) const NO_MEASURES: Measures = [f64::NEG_INFINITY; 4];
 
 pub(super) fn greatest(one: Measures, other: Measures) -> Measures {
     std::array::from_fn(|place| one[place].max(other[place]))
 }
 
-struct Measuring(Arc<dyn Measure>, Mutex<Measures>);
+struct Measuring {
+    measure: Arc<dyn Measure>,
+    greatest: Mutex<Measures>,
+}
 
 impl Parallel for Measuring {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
-        let mut found = NOTHING;
-        self.0.run(batch, work, &mut found)?;
-        let mut all = lock(&self.1);
+        let mut found = NO_MEASURES;
+        self.measure.run(batch, work, &mut found)?;
+        let mut all = lock(&self.greatest);
         *all = greatest(*all, found);
         Ok(())
     }
 }
 
 /// Takes the results of some rows.
-trait Tallying: Send + Sync {
+trait CountSink: Send + Sync {
     fn add<'a>(&self, results: &[Val<'a>], arena: &'a Arena) -> Result<(), Error>;
 }
 
-impl Tallying for Counter {
+impl CountSink for Counter {
     fn add<'a>(&self, results: &[Val<'a>], arena: &'a Arena) -> Result<(), Error> {
         Counter::add(self, results, arena)
     }
 }
 
-impl Tallying for Mutex<FacetCounts> {
+impl CountSink for Mutex<FacetCounts> {
     fn add<'a>(&self, results: &[Val<'a>], arena: &'a Arena) -> Result<(), Error> {
         let mut counts = lock(self);
-        results.iter().for_each(|&result| counts.add_row(result, arena));
+        for &result in results {
+            counts.add_row(result, arena);
+        }
         Ok(())
     }
 }
 
-struct Counting<T>(Expression, Arc<T>);
+struct Counting<T> {
+    expression: Expression,
+    sink: Arc<T>,
+}
 
-impl<T: Tallying> Parallel for Counting<T> {
+impl<T: CountSink> Parallel for Counting<T> {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
         let mut results = Vec::new();
         let rows = batch.take_selection();
-        self.0.for_each(batch, &rows, work, |_, evaluated| {
+        self.expression.for_each(batch, &rows, work, |_, evaluated| {
             results.push(evaluated.result);
             Ok(())
         })?;
-        self.1.add(&results, batch.arena())
+        self.sink.add(&results, batch.arena())
     }
 }

@@ -22,11 +22,13 @@ impl Overlap {
         let read = match input {
             Input::Path(path) => regular_file(path),
             Input::Paths(paths) => {
-                let overlaps = paths.iter().map(|path| Overlap::of(&Input::Path(path.clone()), output));
-                return overlaps
-                    .into_iter()
-                    .find(|overlap| !matches!(overlap, Overlap::None))
-                    .unwrap_or(Overlap::None);
+                for path in paths {
+                    let overlap = Overlap::of(&Input::Path(path.clone()), output);
+                    if !matches!(overlap, Overlap::None) {
+                        return overlap;
+                    }
+                }
+                return Overlap::None;
             }
             Input::Stdin => Handle::stdin().ok().filter(is_regular),
             Input::Replay(replay) => replay.file().and_then(|file| Handle::from_file(file).ok()),
@@ -93,7 +95,7 @@ pub fn is_same_file(one: &Path, other: &Path) -> bool {
     regular_file(one).is_some_and(|one| Some(one) == regular_file(other))
 }
 
-/// The same, or whether they will once it is made.
+/// Whether two paths lead to one regular file, or will once it is made.
 pub fn is_same_place(one: &Path, other: &Path) -> bool {
     is_same_file(one, other) || !one.exists() && place(one).is_some_and(|one| Some(one) == place(other))
 }
@@ -110,7 +112,8 @@ fn regular_file(path: &Path) -> Option<Handle> {
         Some("/dev/stdin") => Handle::stdin().ok().filter(is_regular),
         Some("/dev/stdout") => Handle::stdout().ok().filter(is_regular),
         // It asks first, since opening a named pipe would wait for its other end.
-        _ => path.is_file().then(|| Handle::from_path(path).ok())?,
+        _ if path.is_file() => Handle::from_path(path).ok(),
+        _ => None,
     }
 }
 

@@ -8,7 +8,7 @@ use grel_eval::Table;
 use grel_table::{Dialect, Format, Input, Note, ReadOptions, Reader, SpillStore};
 use grel_value::internal::{Columns, Marks, Val};
 
-use super::execution::{Execution, Prepared};
+use super::execution::{Execution, PreparedJob};
 use super::{Job, LastPass, Silent};
 use crate::engine::{Source, Store, searchable};
 use crate::error::Error;
@@ -16,7 +16,7 @@ use crate::options::Options;
 use crate::plan::{CarriedState, Header};
 use crate::report::Report;
 
-/// Cloning it copies no row.
+/// A table that is kept open between runs. Cloning it copies no row.
 #[derive(Clone)]
 pub struct StoredTable {
     rows: Store,
@@ -67,7 +67,7 @@ impl StoredTable {
         (StoredTable { columns: Arc::new(columns), ..self.clone() }, header.notes)
     }
 
-    /// Its names are taken as they are: only the header of a file is matched loosely.
+    /// The header to plan for. Its names are taken as they are: only the header of a file is matched loosely.
     fn header(&self) -> Header {
         let mut header = Header::new(self.columns(), self.origin.name.clone(), &[], &[]);
         header.carried = self.carried.clone();
@@ -80,18 +80,20 @@ impl StoredTable {
         let rows = Vec::from_iter(
             rows.iter().filter(|&&row| row < self.rows()).map(|&row| (self.rows.batch_of(row), row)),
         );
-        rows.chunk_by(|one, next| one.0 == next.0).try_for_each(|rows| {
+        for rows in rows.chunk_by(|one, next| one.0 == next.0) {
             let ((number, first), _) = rows[0];
             self.rows.with_batch(number, |batch| {
                 let tags = batch.tags.clone();
                 let columns = batch.columns(self.columns.slots());
-                for (tag, place, row) in rows.iter().filter_map(|&(_, row)| {
-                    Some((tags.get((row - first) as usize)?, (row - first) as usize, row))
-                }) {
-                    each(row, tag.marks(), &Vec::from_iter(columns.iter().map(|cells| cells[place])));
+                for &(_, row) in rows {
+                    let place = (row - first) as usize;
+                    if let Some(tag) = tags.get(place) {
+                        each(row, tag.marks(), &Vec::from_iter(columns.iter().map(|cells| cells[place])));
+                    }
                 }
-            })
-        })
+            })?;
+        }
+        Ok(())
     }
 }
 
@@ -161,7 +163,7 @@ impl<'j> Job<'j> {
     }
 
     fn start_with(self, header: Header, rows: impl Source + 'j) -> Result<LastPass<'j>, Error> {
-        let prepared = Rc::new(Prepared::without_input(self));
+        let prepared = Rc::new(PreparedJob::without_input(self));
         LastPass::reach(Execution::planned(&prepared, Some(header)), Box::new(rows), None)
     }
 }
@@ -170,7 +172,7 @@ impl<'j> Job<'j> {
 pub fn read_table(input: Input, read: &ReadOptions, run: &Options) -> Result<(Table, Vec<Note>), Error> {
     let mut options = Options { read: read.clone(), threads: run.threads, ..Options::default() };
     options.read.scan_width = true;
-    let prepared = Prepared::new(Job { steps: &[], options: &options, observer: &Silent });
+    let prepared = PreparedJob::new(Job { steps: &[], options: &options, observer: &Silent });
     let mut opened =
         super::file::Opened::of(Reader::open(input, &options.read)?, &prepared, None, true).start(false)?;
     let spill = SpillStore::new(run.memory_budget);

@@ -7,7 +7,7 @@ use grel_table::{Note, Reader, SpillStore, parallel};
 use grel_value::internal::{Frozen, Val};
 
 use super::Job;
-use super::execution::{Execution, Prepared};
+use super::execution::{Execution, PreparedJob};
 use super::operators::Operators;
 use crate::engine::{
     Batch, Counter, Entries, Sorter, Source, StepTally, Store, Stored, Values, Work, lock, searchable,
@@ -29,7 +29,7 @@ pub struct LastPass<'j> {
 impl<'j> Job<'j> {
     /// Checks the steps against `header`, and runs all but their last pass.
     pub fn start(self, header: &[String], source: Box<dyn Source + 'j>) -> Result<LastPass<'j>, Error> {
-        LastPass::reach(Execution::new(&Prepared::new(self), header, None), source, None)
+        LastPass::reach(Execution::new(&PreparedJob::new(self), header, None), source, None)
     }
 }
 
@@ -108,7 +108,9 @@ impl<'j> LastPass<'j> {
         let threads = self.threads();
         // Only counting and measuring can do without the columns that they do not read.
         let task = &self.execution.plan.stages[last].task;
-        self.input.take_if(|_| !matches!(task, Task::Measure(_) | Task::Count(_)));
+        if !matches!(task, Task::Measure(_) | Task::Count(_)) {
+            self.input = None;
+        }
         let stage = &self.plan().stages[last];
         let store = match &stage.task {
             Task::Sort(keys) => return self.sort(last + 1, operators, &*Arc::clone(keys), slots),
@@ -157,7 +159,9 @@ impl<'j> LastPass<'j> {
     /// The operators of the stages up to `end`, none of which needs the whole table.
     fn operators(&self, end: usize) -> Operators {
         let mut operators = Operators::default();
-        self.plan().stages[self.next..end].iter().for_each(|stage| add(stage, &mut operators));
+        for stage in &self.plan().stages[self.next..end] {
+            add(stage, &mut operators);
+        }
         operators
     }
 
@@ -168,7 +172,8 @@ impl<'j> LastPass<'j> {
         prepare: impl for<'a> Fn(&mut Batch<'a>, &mut Work<'a>) -> Result<Part, Error> + Sync,
         accept: impl FnMut(Part) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
-        let stages = std::mem::replace(&mut self.next, end)..end;
+        let stages = self.next..end;
+        self.next = end;
         self.execution.run_pass(&mut *self.source, stages, &operators.0, prepare, accept)
     }
 
@@ -207,7 +212,8 @@ impl<'j> LastPass<'j> {
                 let mut entries = Entries::default();
                 let mut start = 0;
                 for (end, rows) in groups {
-                    entries.push(&keys[std::mem::replace(&mut start, end)..end], rows, &tags, &columns);
+                    entries.push(&keys[start..end], rows, &tags, &columns);
+                    start = end;
                 }
                 Ok(entries)
             },

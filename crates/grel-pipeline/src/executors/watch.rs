@@ -25,7 +25,7 @@ struct Stamp {
 }
 
 impl Stamp {
-    /// `None` unless it is a regular file.
+    /// The stamp of a regular file. Anything else has none.
     fn of(metadata: io::Result<Metadata>) -> Option<Stamp> {
         let metadata = metadata.ok().filter(Metadata::is_file)?;
         Some(Stamp {
@@ -132,7 +132,10 @@ impl InputWatch {
             Input::Replay(replay) => replay.file(),
             _ => None,
         };
-        file.and_then(|file| FileWatch::new(name, file)).map_or(InputWatch::Nothing, InputWatch::File)
+        match file.and_then(|file| FileWatch::new(name, file)) {
+            Some(watch) => InputWatch::File(watch),
+            None => InputWatch::Nothing,
+        }
     }
 
     pub(super) fn check(&self, observer: &dyn Observer) -> Result<(), Error> {

@@ -9,7 +9,7 @@ use grel_eval::{Diagnostic, Severity};
 use grel_hir::internal::{did_you_mean, map_column};
 use grel_value::internal::{Columns, Quoted, Shell};
 
-use super::{Planner, Text};
+use super::{Planner, StepKind, Text};
 use crate::error::Problem;
 
 /// Each step copies the list of columns, so no more than this many made-up ones outlast their step.
@@ -20,7 +20,7 @@ const MOST_HINTS: usize = 1000;
 
 /// What is known of the columns that are not in the list.
 #[derive(Default)]
-pub(super) struct Uncertain {
+pub(super) struct UnlistedColumns {
     /// There is no header to go by.
     lacks_header: bool,
     /// Any name may be a column's.
@@ -54,13 +54,13 @@ pub(crate) enum IfMissing {
     /// As `Warn` if the recipe itself removed the column, which old histories do. Otherwise an error: the
     /// table is not the one that the recipe was made for, and going on could remove every row.
     WarnIfRemoved(&'static str),
-    /// The same, and also if the recipe makes the column only later.
+    /// As `WarnIfRemoved`, and also a warning if the recipe makes the column only later.
     WarnIfOwn(&'static str),
 }
 
-impl Uncertain {
-    pub(super) fn new(lacks_header: bool) -> Uncertain {
-        Uncertain { lacks_header, ..Uncertain::default() }
+impl UnlistedColumns {
+    pub(super) fn new(lacks_header: bool) -> UnlistedColumns {
+        UnlistedColumns { lacks_header, ..UnlistedColumns::default() }
     }
 
     /// Whether a step may have made a column of this name.
@@ -95,15 +95,15 @@ impl Planner<'_> {
 
     /// Whether the columns are exactly known.
     pub(crate) fn is_sure(&self) -> bool {
-        !self.uncertain.lacks_header && !self.uncertain.has_any && self.uncertain.numbered.is_empty()
+        !self.unlisted.lacks_header && !self.unlisted.has_any && self.unlisted.numbered.is_empty()
     }
 
     pub(crate) fn expect_any_column(&mut self) {
-        self.uncertain.has_any = true;
+        self.unlisted.has_any = true;
     }
 
     pub(crate) fn expect_numbered_columns(&mut self, name: &str) {
-        self.uncertain.numbered.insert(name.to_owned());
+        self.unlisted.numbered.insert(name.to_owned());
     }
 
     /// The slot of a column that the step cannot do without.
@@ -113,15 +113,15 @@ impl Planner<'_> {
     }
 
     fn make_up(&mut self, name: &str) -> usize {
-        if !self.uncertain.may_be_made(name) {
-            self.uncertain.made_up.push_back(name.to_owned());
+        if !self.unlisted.may_be_made(name) {
+            self.unlisted.made_up.push_back(name.to_owned());
         }
         self.add(name, self.columns().len())
     }
 
-    /// A plan with such columns never runs, and a step that asks for one again makes it up again.
+    /// Drops the oldest made-up columns. A plan with any never runs, and a step that asks for one makes it up again.
     pub(super) fn forget_made_up_columns(&mut self) {
-        let Uncertain { made_up, gone, .. } = &mut self.uncertain;
+        let UnlistedColumns { made_up, gone, .. } = &mut self.unlisted;
         let excess = made_up.len().saturating_sub(MOST_MADE_UP);
         let old: HashSet<String> = made_up.drain(..excess).filter(|name| !gone.contains(name)).collect();
         if !old.is_empty() {
@@ -138,7 +138,7 @@ impl Planner<'_> {
 
     pub(crate) fn find(&mut self, name: &Text, if_missing: IfMissing) -> Option<usize> {
         if let Some(slot) = self.columns().slot(name) {
-            if self.uncertain.optional.contains_key(&name.text) {
+            if self.unlisted.optional.contains_key(&name.text) {
                 self.mention(name, if_missing);
             }
             return Some(slot);
@@ -149,19 +149,19 @@ impl Planner<'_> {
             self.mention(name, if_missing);
             return Some(slot);
         }
-        let is_gone = self.uncertain.gone.contains(&name.text);
+        let is_gone = self.unlisted.gone.contains(&name.text);
         let looks_ahead =
             matches!(if_missing, IfMissing::WarnIfOwn(_)) || self.plan.problems.len() < MOST_HINTS;
         let later = if looks_ahead { &self.request.steps[self.step..] } else { &[] };
         let maker = later.iter().find(|step| step.may_make(name));
         let maker = maker.and_then(|step| step.name.as_ref());
         let unmade =
-            self.uncertain.unmade.get(&name.text).and_then(|&step| self.request.steps[step].name.as_ref());
+            self.unlisted.unmade.get(&name.text).and_then(|&step| self.request.steps[step].name.as_ref());
         let help = match (unmade, maker) {
             _ if is_gone => "an earlier step removed or renamed it".to_owned(),
             (Some(step), _) => format!("{step} would have made it, but is left out"),
             (_, Some(step)) => format!("it is not there until {step} makes it"),
-            _ if self.current_step().name.is_none()
+            _ if self.current_step().kind == StepKind::Command
                 || self.header.is_some_and(|header| header.carried.slots.is_some()) =>
             {
                 did_you_mean(name, self.columns().names())
@@ -174,13 +174,12 @@ impl Planner<'_> {
         };
         let effect = match if_missing {
             // Only an old recipe has a reason to go on without a column.
-            _ if self.current_step().name.is_none() => None,
+            _ if self.current_step().kind == StepKind::Command => None,
             IfMissing::Fail => None,
             IfMissing::Warn(effect) => Some(effect),
-            IfMissing::WarnIfRemoved(effect) => is_gone.then_some(effect),
-            IfMissing::WarnIfOwn(effect) => {
-                (is_gone || maker.is_some() && unmade.is_none()).then_some(effect)
-            }
+            IfMissing::WarnIfRemoved(effect) if is_gone => Some(effect),
+            IfMissing::WarnIfOwn(effect) if is_gone || maker.is_some() && unmade.is_none() => Some(effect),
+            IfMissing::WarnIfRemoved(_) | IfMissing::WarnIfOwn(_) => None,
         };
         let message = format!("there is no column named {}", Quoted(name));
         let remedy = map_column(name, self.columns().names());
@@ -200,24 +199,24 @@ impl Planner<'_> {
 
     /// Notes whether the step could do without a column that was made up.
     fn mention(&mut self, name: &Text, if_missing: IfMissing) {
-        if if_missing == IfMissing::Fail || self.current_step().name.is_none() {
-            self.uncertain.optional.remove(&name.text);
+        if if_missing == IfMissing::Fail || self.current_step().kind == StepKind::Command {
+            self.unlisted.optional.remove(&name.text);
         } else {
             let mention = Mention { step: self.step, span: name.span.clone(), if_missing };
-            self.uncertain.optional.entry(name.text.clone()).or_default().push(mention);
+            self.unlisted.optional.entry(name.text.clone()).or_default().push(mention);
         }
     }
 
     /// Takes back a made-up column that no step needed: the current step makes it, so the table cannot have had it.
     fn withdraw_optional(&mut self, name: &str) {
-        let Some(mentions) = self.uncertain.optional.remove(name) else { return };
-        if self.uncertain.gone.contains(name) {
+        let Some(mentions) = self.unlisted.optional.remove(name) else { return };
+        if self.unlisted.gone.contains(name) {
             return;
         }
         self.edit_columns(|columns| columns.retain(|(column, _)| column != name));
         self.plan.required.retain(|column| column != name);
         // With a header, the plan is made again once the columns are known, and that one reports them.
-        if !self.uncertain.lacks_header {
+        if !self.unlisted.lacks_header {
             return;
         }
         for Mention { step, span, if_missing } in mentions {
@@ -240,14 +239,14 @@ impl Planner<'_> {
     }
 
     pub(super) fn may_exist(&self, name: &str) -> bool {
-        self.uncertain.may_be_made(name) || self.uncertain.may_be_input(name)
+        self.unlisted.may_be_made(name) || self.unlisted.may_be_input(name)
     }
 
     /// Notes a name that is read, if it could only be a column of the input.
     pub(super) fn require(&mut self, name: &str) {
         if self.columns().slot(name).is_none()
-            && self.uncertain.may_be_input(name)
-            && !self.uncertain.may_be_made(name)
+            && self.unlisted.may_be_input(name)
+            && !self.unlisted.may_be_made(name)
         {
             self.plan.required.push(name.to_owned());
         }
@@ -286,6 +285,14 @@ impl Planner<'_> {
         self.add_all(vec![name.to_owned()], position).start
     }
 
+    /// Adds a column in which a step keeps its own working cells, and gives its slot. `--explain` leaves it out.
+    pub(crate) fn add_hidden(&mut self, label: &str, position: usize) -> usize {
+        // The prefix only keeps the name apart from those of the user's columns.
+        let slot = self.add(&format!("\0{label}"), position);
+        self.hidden_slots.push(slot);
+        slot
+    }
+
     pub(crate) fn add_all(&mut self, names: Vec<String>, position: usize) -> Range<usize> {
         let mut seen = HashSet::default();
         if let Some(name) = names.iter().find(|&name| !seen.insert(name)) {
@@ -297,8 +304,11 @@ impl Planner<'_> {
         let first = self.columns().slots().iter().max().map_or(0, |last| last + 1);
         let slots = first..first + names.len();
         self.services.retain(|slot, _| !slots.contains(slot));
+        self.hidden_slots.retain(|slot| !slots.contains(slot));
         self.plan.carried.names_in_project.retain(|slot, _| !slots.contains(slot));
-        self.edit_columns(|columns| _ = columns.splice(position..position, names.into_iter().zip(first..)));
+        self.edit_columns(|columns| {
+            columns.splice(position..position, names.into_iter().zip(first..));
+        });
         slots
     }
 
@@ -308,7 +318,7 @@ impl Planner<'_> {
         edit(&mut columns);
         let before = std::mem::replace(&mut self.plan.columns, Arc::new(columns.into_iter().collect()));
         let gone = before.names().iter().filter(|name| self.plan.columns.slot(name).is_none());
-        self.uncertain.gone.extend(gone.cloned());
+        self.unlisted.gone.extend(gone.cloned());
     }
 
     /// `count` names like `name 1` and `name 2`, passing over those that are taken.

@@ -24,16 +24,17 @@ impl Plan {
                     .problems
                     .iter()
                     .any(|one| one.step == step.name && one.diagnostic.name == "skipped-step");
-                _ = writeln!(
-                    text,
-                    "  {name}: {}",
-                    if is_left_out { "left out" } else { "no work on the rows" }
-                );
+                let work = if is_left_out { "left out" } else { "no work on the rows" };
+                _ = writeln!(text, "  {name}: {work}");
             }
             while let Some((number, stage)) = stages.next_if(|(_, stage)| stage.step == index) {
-                heading.take().into_iter().for_each(|heading| _ = writeln!(text, "  {heading}"));
+                if let Some(heading) = heading.take() {
+                    _ = writeln!(text, "  {heading}");
+                }
                 _ = writeln!(text, "    {}", stage.describe());
-                stage.holds(options).into_iter().for_each(|held| _ = writeln!(text, "      holds {held}"));
+                if let Some(held) = stage.holds(options) {
+                    _ = writeln!(text, "      holds {held}");
+                }
                 if stage.need() == Need::Table {
                     pass += 1;
                     let unsure = if self.unsure_after == Some(number) {
@@ -47,9 +48,10 @@ impl Plan {
             }
         }
         let names: Vec<&str> = self.names.iter().map(String::as_str).collect();
-        match self.is_sure {
-            true => _ = writeln!(text, "  write {}", listed(&names, usize::MAX)),
-            false => text += "  write the columns, which are not all known yet\n",
+        if self.is_sure {
+            _ = writeln!(text, "  write {}", listed(&names, usize::MAX));
+        } else {
+            text += "  write the columns, which are not all known yet\n";
         }
         text
     }
@@ -57,29 +59,36 @@ impl Plan {
 
 impl Stage {
     fn describe(&self) -> String {
-        let names = |verb: &str, slots: &[usize]| {
-            let columns =
-                self.columns.iter().filter(|(name, slot)| slots.contains(slot) && !name.starts_with('\0'));
-            let names: Vec<&str> = columns.map(|(name, _)| name).collect();
-            (!names.is_empty()).then(|| format!("{verb} {}", listed(&names, MOST_NAMES)))
-        };
-        let need = match self.need() {
-            Need::Rows => None,
-            Need::Order => Some("needs the rows in order".into()),
-            Need::Groups => Some("needs whole groups of rows".into()),
-            Need::Table => Some("needs the whole table".into()),
-        };
-        let facts: Vec<String> = [
-            names("reads", &self.reads),
-            names("writes", &self.writes).filter(|_| self.result.is_none()),
-            need,
-        ]
-        .into_iter()
-        .flatten()
-        .collect();
+        let mut facts = Vec::new();
+        let read = self.visible_names(&self.reads);
+        if !read.is_empty() {
+            facts.push(format!("reads {}", listed(&read, MOST_NAMES)));
+        }
+        let written = self.visible_names(&self.writes);
+        if !written.is_empty() && self.result.is_none() {
+            facts.push(format!("writes {}", listed(&written, MOST_NAMES)));
+        }
+        match self.need() {
+            Need::Rows => {}
+            Need::Order => facts.push("needs the rows in order".into()),
+            Need::Groups => facts.push("needs whole groups of rows".into()),
+            Need::Table => facts.push("needs the whole table".into()),
+        }
         if facts.is_empty() { self.action.into() } else { format!("{}: {}", self.action, facts.join("; ")) }
     }
 
+    /// The names of the columns in these slots, without the hidden ones.
+    fn visible_names(&self, slots: &[usize]) -> Vec<&str> {
+        let mut names = Vec::new();
+        for (name, slot) in self.columns.iter() {
+            if slots.contains(&slot) && !self.hidden_slots.contains(&slot) {
+                names.push(name);
+            }
+        }
+        names
+    }
+
+    /// What the stage keeps in memory or on disk, in words.
     fn holds(&self, options: &Options) -> Option<String> {
         let rows = format!(
             "all the rows: up to {} MB in memory, and the rest in a temporary file",

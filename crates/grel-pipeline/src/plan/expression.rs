@@ -26,13 +26,13 @@ pub struct Summary {
 /// Parses each expression once, for a caller that has not.
 pub struct Summaries {
     compiler: Compiler,
-    /// `None` if Python may not be started.
+    /// What checks scripts, or `None` if Python may not be started.
     checker: Option<RefCell<Checker>>,
     known: RefCell<HashMap<String, Arc<Summary>>>,
 }
 
 /// What an executor compiles.
-pub(crate) struct Planned {
+pub(crate) struct PlannedExpression {
     pub(crate) source: String,
     pub(crate) column: Option<String>,
     pub(crate) columns: Arc<Columns>,
@@ -65,7 +65,7 @@ pub(super) enum Call<'c> {
 }
 
 /// How many `facetCount`s inside each other are counted in passing.
-const DEEPEST: usize = 4;
+const MOST_NESTED_COUNTS: usize = 4;
 
 impl Summary {
     pub fn new(reads: Reads, diagnostics: &[Diagnostic]) -> Summary {
@@ -83,9 +83,11 @@ impl Summaries {
     pub fn of(&self, source: &str) -> Arc<Summary> {
         let summarise = || {
             if let Some(script) = script_of(source) {
-                let check =
-                    |checker: &RefCell<_>| Summary::of_script(source, script, &mut checker.borrow_mut());
-                return Arc::new(self.checker.as_ref().map(check).unwrap_or_default());
+                let summary = match &self.checker {
+                    Some(checker) => Summary::of_script(source, script, &mut checker.borrow_mut()),
+                    None => Summary::default(),
+                };
+                return Arc::new(summary);
             }
             let (diagnostics, reads) = self.compiler.check(source);
             Arc::new(Summary::new(reads, &diagnostics))
@@ -94,7 +96,7 @@ impl Summaries {
     }
 }
 
-impl Planned {
+impl PlannedExpression {
     /// The slots that it reads.
     pub(super) fn slots(&self) -> Vec<usize> {
         let reads = &self.summary.reads;
@@ -126,14 +128,16 @@ impl Planner<'_> {
         role: Role,
     ) -> Result<Expression, Refusal> {
         let summary = self.summary(source, role)?;
-        if let Some(error) = summary.error.as_ref().filter(|_| self.options().skip_unsupported) {
+        if self.options().skip_unsupported
+            && let Some(error) = &summary.error
+        {
             return Err(Refusal::Unsupported(format!("its expression does not compile: {error}")));
         }
         Ok(self.plan_expression(source, column, summary, role, 0))
     }
 
-    /// As [`Planner::expression`] for a facet, which OpenRefine passes over if it does not compile.
-    pub(crate) fn expression_if_sound(
+    /// Plans the expression of a facet, which OpenRefine passes over if it does not compile.
+    pub(crate) fn expression_if_valid(
         &mut self,
         source: &Text,
         column: Option<&str>,
@@ -146,13 +150,15 @@ impl Planner<'_> {
         if summary.error.is_none() {
             return Ok(Some(self.plan_expression(source, column, summary, Role::Other, 0)));
         }
-        self.plan.sites.last_mut().into_iter().for_each(|site| site.is_passed_over = true);
+        if let Some(site) = self.plan.sites.last_mut() {
+            site.is_passed_over = true;
+        }
         let message = "this facet does not compile, so it is ignored and the step applies to more rows";
         self.warning("ignored-facet", source.span.clone(), message.into());
         Ok(None)
     }
 
-    /// Also notes the expression for the checks, and the columns that it names.
+    /// Summarises an expression, and notes it for the checks, with the columns that it names.
     fn summary(&mut self, source: &Text, role: Role) -> Result<Arc<Summary>, Refusal> {
         if source.split_once(':').is_some_and(|(language, _)| language.eq_ignore_ascii_case("clojure")) {
             return Err(Refusal::Unsupported("its expression is in Clojure".into()));
@@ -161,7 +167,9 @@ impl Planner<'_> {
             Some(script) => self.script_summary(source, script)?,
             None => (self.request.summarise)(source),
         };
-        summary.reads.columns.iter().for_each(|name| self.require(name));
+        for name in &summary.reads.columns {
+            self.require(name);
+        }
         if summary.reads.recon && self.services.is_empty() {
             let message =
                 "reads a cell's reconciliation, but nothing has reconciled the table, so that is null";
@@ -172,10 +180,11 @@ impl Planner<'_> {
         }
         self.plan.sites.push(Site {
             step: self.current_step().name.clone(),
+            step_kind: self.current_step().kind,
             source: source.text.clone(),
             span: source.span.clone(),
             role,
-            columns: self.is_sure().then(|| Arc::clone(self.columns())),
+            columns: if self.is_sure() { Some(Arc::clone(self.columns())) } else { None },
             is_passed_over: false,
         });
         Ok(summary)
@@ -194,7 +203,7 @@ impl Planner<'_> {
         let mut needs_table = false;
         for call in &summary.reads.tables {
             match Call::of(call) {
-                Call::Counts { .. } if depth == DEEPEST => needs_table = true,
+                Call::Counts { .. } if depth == MOST_NESTED_COUNTS => needs_table = true,
                 Call::Counts { expression, column } => {
                     let key = [expression, column].map(str::to_owned);
                     if !lookups.iter().any(|known| matches!(known, Lookup::Counts(known, _) if *known == key))
@@ -219,13 +228,16 @@ impl Planner<'_> {
         let source = source.to_owned();
         let column = column.map(str::to_owned);
         let columns = Arc::clone(self.columns());
-        self.plan.expressions.push(Planned { source, column, columns, lookups, role, summary });
+        self.plan.expressions.push(PlannedExpression { source, column, columns, lookups, role, summary });
         Expression(self.plan.expressions.len() - 1)
     }
 
     /// Adds a stage that counts, unless the call is wrong.
     fn count(&mut self, expression: &str, column: &str, depth: usize) -> Option<usize> {
-        let summary = script_of(expression).is_none().then(|| (self.request.summarise)(expression))?;
+        if script_of(expression).is_some() {
+            return None;
+        }
+        let summary = (self.request.summarise)(expression);
         if summary.error.is_some() || self.columns().slot(column).is_none() && !self.may_exist(column) {
             return None;
         }

@@ -112,8 +112,9 @@ impl Header {
     pub(super) fn restore(&self, columns: &Columns, gone: &HashSet<String>) -> Vec<String> {
         let mut names = columns.names().to_vec();
         for (used, original) in self.restored.iter().rev() {
-            if let Some(position) =
-                columns.position(used).filter(|_| !gone.contains(used) && !names.contains(original))
+            if !gone.contains(used)
+                && !names.contains(original)
+                && let Some(position) = columns.position(used)
             {
                 names[position].clone_from(original);
             }
@@ -123,10 +124,11 @@ impl Header {
 
     /// Every column is missing from an empty file, and once is enough to say so.
     pub(crate) fn explain_emptiness(&self, mut problems: Vec<Problem>) -> Vec<Problem> {
-        let is_missing = |one: &Problem| one.diagnostic.name == "missing-column" && one.diagnostic.is_error();
-        let Some(first) = problems.iter().position(is_missing).filter(|_| self.names.is_empty()) else {
+        if !self.names.is_empty() {
             return problems;
-        };
+        }
+        let is_missing = |one: &Problem| one.diagnostic.name == "missing-column" && one.diagnostic.is_error();
+        let Some(first) = problems.iter().position(is_missing) else { return problems };
         problems[first].diagnostic.help("the table is empty: it has not even a header");
         vec![problems.swap_remove(first)]
     }
@@ -148,7 +150,8 @@ impl Header {
     }
 
     fn stand_in(&mut self, column: usize, name: &str) {
-        self.restored.push((name.to_owned(), std::mem::replace(&mut self.names[column], name.to_owned())));
+        let original = std::mem::replace(&mut self.names[column], name.to_owned());
+        self.restored.push((name.to_owned(), original));
     }
 
     fn refuse(&mut self, message: String, help: Option<String>) {

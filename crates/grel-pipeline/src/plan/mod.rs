@@ -20,7 +20,7 @@ use std::sync::Arc;
 
 pub use access::Access;
 pub(crate) use columns::{IfMissing, numbered_stem};
-pub(crate) use expression::{Lookup, Planned};
+pub(crate) use expression::{Lookup, PlannedExpression};
 pub use expression::{Summaries, Summary};
 use grel_table::{ColumnSettings, Lineage};
 use grel_value::internal::Columns;
@@ -31,7 +31,7 @@ pub(crate) use reconciled::Service;
 pub use sites::{Role, Site};
 pub use stage::{Finding, Need, Stage};
 pub(crate) use stage::{Gather, Measure, Measures, Rebuild, SortKeys, Task};
-pub use step::{Operation, Refusal, Step, Text};
+pub use step::{Operation, Refusal, Step, StepKind, Text};
 
 use crate::error::Problem;
 use crate::options::Options;
@@ -66,7 +66,7 @@ pub struct Plan {
     /// Whether a step may run only because a later one makes a column that it names.
     pub(crate) depends_on_later_steps: bool,
     pub sites: Vec<Site>,
-    pub(crate) expressions: Vec<Planned>,
+    pub(crate) expressions: Vec<PlannedExpression>,
     /// What a plan that carries on from this one must know.
     pub(crate) carried: CarriedState,
     input_width: usize,
@@ -111,7 +111,7 @@ impl Plan {
         lineage.columns = self.columns.slots().iter().map(settings).collect();
     }
 
-    /// The slots of the other columns, in order.
+    /// The slots of the result's columns that have no [origin](Plan::origins), in order.
     pub fn changed_slots(&self) -> Vec<usize> {
         let columns = self.columns.slots().iter().zip(self.origins());
         columns.filter(|(_, origin)| origin.is_none()).map(|(&slot, _)| slot).collect()
@@ -121,15 +121,24 @@ impl Plan {
     /// no stage writes to, and whether they can be left in the input between passes.
     pub(crate) fn wanted(&self, by_output: bool, can_leave: bool) -> Vec<bool> {
         let mut wanted = vec![!self.is_sure && by_output; self.input_width];
-        let mut want =
-            |slots: &[usize]| slots.iter().for_each(|&slot| _ = wanted.get_mut(slot).map(|is| *is = true));
+        let mut want = |slots: &[usize]| {
+            for &slot in slots {
+                if let Some(is_wanted) = wanted.get_mut(slot) {
+                    *is_wanted = true;
+                }
+            }
+        };
         for stage in &self.stages {
+            want(&stage.reads);
+            want(&stage.writes);
             let touches_all = stage.copies_rows || stage.need() == Need::Table && !can_leave;
-            [&stage.reads[..], &stage.writes, if touches_all { stage.columns.slots() } else { &[] }]
-                .into_iter()
-                .for_each(&mut want);
+            if touches_all {
+                want(stage.columns.slots());
+            }
         }
-        want(if by_output { self.columns.slots() } else { &[] });
+        if by_output {
+            want(self.columns.slots());
+        }
         wanted
     }
 
@@ -137,7 +146,9 @@ impl Plan {
     pub(crate) fn origins_after(&self, stages: usize, columns: &Columns) -> Vec<Option<usize>> {
         let mut origins: Vec<Option<usize>> = (0..self.input_width).map(Some).collect();
         for &slot in self.stages[..stages].iter().flat_map(|stage| &stage.writes) {
-            origins.get_mut(slot).map(Option::take);
+            if let Some(origin) = origins.get_mut(slot) {
+                *origin = None;
+            }
         }
         columns.slots().iter().map(|&slot| origins.get(slot).copied().flatten()).collect()
     }

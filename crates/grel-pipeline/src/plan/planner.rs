@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 use grel_eval::{Diagnostic, Severity};
 use grel_value::internal::Frozen;
 
-use super::columns::Uncertain;
+use super::columns::UnlistedColumns;
 use super::{
     CarriedState, Finding, Header, Measures, Need, Operation, Plan, Refusal, Request, Service, Stage, Step,
     Task,
@@ -19,15 +19,17 @@ use crate::options::Options;
 pub struct Planner<'p> {
     pub(super) request: Request<'p>,
     pub(super) header: Option<&'p Header>,
-    /// Those that no stage has asked for yet.
+    /// The findings that no stage has asked for yet.
     findings: &'p [Finding],
     /// The place of the current step.
     pub(super) step: usize,
-    pub(super) uncertain: Uncertain,
+    pub(super) unlisted: UnlistedColumns,
     /// The slots that may hold reconciled cells, each with its service if it has one.
     pub(super) services: HashMap<usize, Option<Service>>,
     /// The slots whose cells a step spread over rows.
     spread: HashSet<usize>,
+    /// The slots of the columns that steps added for their own use.
+    pub(super) hidden_slots: Vec<usize>,
     pub(super) plan: Plan,
 }
 
@@ -37,8 +39,8 @@ impl<'p> Planner<'p> {
         let CarriedState { slots, services, gone, spread, project, names_in_project } =
             header.map(|header| header.carried.clone()).unwrap_or_default();
         let slots = slots.unwrap_or_else(|| (0..names.len()).collect());
-        let mut uncertain = Uncertain::new(header.is_none());
-        uncertain.gone = gone;
+        let mut unlisted = UnlistedColumns::new(header.is_none());
+        unlisted.gone = gone;
         let plan = Plan {
             columns: Arc::new(names.iter().cloned().zip(slots).collect()),
             input_width: names.len(),
@@ -47,7 +49,17 @@ impl<'p> Planner<'p> {
             carried: CarriedState { project, names_in_project, ..CarriedState::default() },
             ..Plan::default()
         };
-        Planner { request, header, findings, step: 0, uncertain, services, spread, plan }
+        Planner {
+            request,
+            header,
+            findings,
+            step: 0,
+            unlisted,
+            services,
+            spread,
+            hidden_slots: Vec::new(),
+            plan,
+        }
     }
 
     pub(super) fn plan(mut self) -> Plan {
@@ -56,21 +68,23 @@ impl<'p> Planner<'p> {
             let step = &self.request.steps[index];
             self.step = index;
             self.forget_made_up_columns();
-            step.warnings.iter().for_each(|warning| _ = self.problem(warning.clone(), None));
+            for warning in &step.warnings {
+                self.problem(warning.clone(), None);
+            }
             if let Err(refusal) = self.try_step(step) {
                 self.refuse(step, refusal);
             }
         }
         self.export_matches();
         let columns = &self.plan.columns;
-        let gone = &self.uncertain.gone;
+        let gone = &self.unlisted.gone;
         let names =
             self.header.map_or_else(|| columns.names().to_vec(), |header| header.restore(columns, gone));
         let is_sure = self.is_sure();
         let carried = CarriedState {
             slots: Some(self.slots()),
             services: self.services,
-            gone: self.uncertain.gone,
+            gone: self.unlisted.gone,
             spread: self.spread,
             ..self.plan.carried
         };
@@ -79,26 +93,37 @@ impl<'p> Planner<'p> {
 
     /// Plans a step, or leaves the plan as it was. Its expressions stay, so that an editor can help with them.
     fn try_step(&mut self, step: &Step) -> Result<(), Refusal> {
-        let Plan { stages, columns, problems, required, sites, unsure_after, .. } = &self.plan;
-        let lengths = (stages.len(), problems.len(), required.len());
-        let first_site = sites.len();
-        let before = (columns.clone(), *unsure_after, self.findings);
-        step.operation.clone()?.plan(self).inspect_err(|_| {
-            (self.plan.columns, self.plan.unsure_after, self.findings) = before;
-            self.plan.stages.truncate(lengths.0);
-            self.plan.problems.truncate(lengths.1);
-            self.plan.required.truncate(lengths.2);
-            self.plan.access.retain(|&(step, _)| step != self.step);
-            self.plan.sites[first_site..].iter_mut().for_each(|site| site.is_passed_over = true);
-        })
+        let stage_count = self.plan.stages.len();
+        let problem_count = self.plan.problems.len();
+        let required_count = self.plan.required.len();
+        let first_site = self.plan.sites.len();
+        let columns = Arc::clone(&self.plan.columns);
+        let unsure_after = self.plan.unsure_after;
+        let findings = self.findings;
+
+        let Err(refusal) = step.operation.clone()?.plan(self) else { return Ok(()) };
+
+        self.plan.columns = columns;
+        self.plan.unsure_after = unsure_after;
+        self.findings = findings;
+        self.plan.stages.truncate(stage_count);
+        self.plan.problems.truncate(problem_count);
+        self.plan.required.truncate(required_count);
+        self.plan.access.retain(|&(step, _)| step != self.step);
+        for site in &mut self.plan.sites[first_site..] {
+            site.is_passed_over = true;
+        }
+        Err(refusal)
     }
 
     fn refuse(&mut self, step: &Step, refusal: Refusal) {
         if let Some(column) = &step.new_column {
-            self.uncertain.unmade.insert(column.clone(), self.step);
+            self.unlisted.unmade.insert(column.clone(), self.step);
         }
         match refusal {
-            Refusal::Malformed(diagnostic) => _ = self.problem(*diagnostic, None),
+            Refusal::Malformed(diagnostic) => {
+                self.problem(*diagnostic, None);
+            }
             Refusal::Unsupported(reason) if self.options().skip_unsupported => {
                 self.warning("skipped-step", step.span.clone(), format!("left out, because {reason}"));
             }
@@ -162,7 +187,9 @@ impl<'p> Planner<'p> {
 
     /// Says something of the current step that is no cause for worry.
     pub(crate) fn note(&mut self, note: &str) {
-        self.plan.notes.extend(self.current_step().name.as_ref().map(|step| format!("{step} {note}")));
+        if let Some(step) = &self.current_step().name {
+            self.plan.notes.push(format!("{step} {note}"));
+        }
     }
 
     /// Gives the table a schema of an extension, and says whether the output is a project, which keeps it.
@@ -179,6 +206,7 @@ impl<'p> Planner<'p> {
     pub(crate) fn push(&mut self, mut stage: Stage) -> usize {
         stage.step = self.step;
         stage.columns = Arc::clone(&self.plan.columns);
+        stage.hidden_slots.clone_from(&self.hidden_slots);
         stage.reads.extend(
             stage.expressions.iter().flat_map(|expression| self.plan.expressions[expression.0].slots()),
         );
@@ -211,10 +239,11 @@ impl<'p> Planner<'p> {
 
     fn find_out(&mut self, stage: Stage) -> Option<&'p Finding> {
         let number = self.push(stage);
-        self.findings.split_off_first().or_else(|| {
-            self.plan.unsure_after.get_or_insert(number);
-            None
-        })
+        let finding = self.findings.split_off_first();
+        if finding.is_none() && self.plan.unsure_after.is_none() {
+            self.plan.unsure_after = Some(number);
+        }
+        finding
     }
 
     /// Says that the columns are now those of the latest stage's rows, and that it filled these slots.

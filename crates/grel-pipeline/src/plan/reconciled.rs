@@ -38,7 +38,8 @@ impl Service {
             return Some(Value::clone(config));
         }
         let internal::Service { address, identifier_space, schema_space } = self.borrow();
-        address.map(|_| grel_table::plain_recon_config(address, identifier_space, schema_space))
+        address?;
+        Some(grel_table::plain_recon_config(address, identifier_space, schema_space))
     }
 
     pub(crate) fn borrow(&self) -> internal::Service<'_> {
@@ -69,7 +70,9 @@ impl Planner<'_> {
     pub(super) fn follow_cells(&mut self) {
         let Some(stage) = self.plan.stages.last() else { return };
         if stage.reads.iter().any(|slot| self.services.contains_key(slot)) {
-            stage.writes.iter().for_each(|&slot| _ = self.services.entry(slot).or_default());
+            for &slot in &stage.writes {
+                self.services.entry(slot).or_default();
+            }
         }
     }
 
@@ -98,8 +101,8 @@ impl Parallel for Export {
         for &slot in &self.slots {
             for cell in batch.column(slot) {
                 let Val::Reconciled(&internal::Reconciled { value, recon }) = *cell else { continue };
-                let entity =
-                    recon.matched.filter(|_| recon.judgment == Judgment::Matched && !value.is_null());
+                let is_matched = recon.judgment == Judgment::Matched && !value.is_null();
+                let entity = if is_matched { recon.matched } else { None };
                 let text = entity.and_then(|entity| match self.matched {
                     Matched::Name => entity.name,
                     Matched::Id => Some(entity.id),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use grel_eval::{Diagnostic, Severity};
 use grel_jython::{Checker, Finding, script_of};
 
-use super::{Access, Planned, Planner, Refusal, Role, Step, Summary, Text};
+use super::{Access, PlannedExpression, Planner, Refusal, Role, Step, Summary, Text};
 use crate::engine::ScriptPlan;
 
 impl Summary {
@@ -35,7 +35,7 @@ impl Summary {
     }
 }
 
-impl Planned {
+impl PlannedExpression {
     pub(crate) fn as_script(&self, step: &Step) -> Option<ScriptPlan<'_>> {
         Some(ScriptPlan {
             text: script_of(&self.source)?,
@@ -53,7 +53,9 @@ impl Planner<'_> {
     pub(super) fn script_summary(&mut self, source: &Text, script: &str) -> Result<Arc<Summary>, Refusal> {
         self.needs(Access::Python)?;
         let checked = (self.request.summarise)(source);
-        checked.findings.iter().for_each(|finding| _ = self.problem(finding.clone(), Some(source)));
+        for finding in &checked.findings {
+            self.problem(finding.clone(), Some(source));
+        }
         let reads = grel_jython::reads(script);
         Ok(Arc::new(Summary { reads, error: checked.error.clone(), findings: Vec::new() }))
     }

@@ -7,6 +7,7 @@ use grel_eval::{Compiler, Diagnostic, Severity};
 use grel_hir::internal::{Reads, TableCall, did_you_mean, map_column};
 use grel_value::internal::{Columns, Quoted, Remedy, Shell};
 
+use super::StepKind;
 use super::expression::Call;
 use crate::error::Problem;
 use crate::options::Options;
@@ -16,13 +17,14 @@ use crate::report::StepName;
 #[derive(Clone, Debug)]
 pub struct Site {
     pub step: Option<StepName>,
+    step_kind: StepKind,
     pub source: String,
     /// The bytes of the recipe that spell it as a JSON string, quotes included.
     pub span: Range<usize>,
     pub role: Role,
     /// The columns at that step, if they are known.
     pub columns: Option<Arc<Columns>>,
-    /// It will not run, so its errors stop nothing.
+    /// Whether the expression will not run, so that its errors stop nothing.
     pub is_passed_over: bool,
 }
 
@@ -40,13 +42,14 @@ pub enum Role {
 impl Site {
     /// Parses the expression, and gives all its problems.
     pub(crate) fn check(&self, options: &Options, table_name: Option<&str>) -> Vec<Problem> {
-        let compiler = Compiler::new().limits(options.limits).stores_result(self.role == Role::Cell);
-        let compiler =
-            self.columns.iter().fold(compiler, |compiler, columns| compiler.schema(columns.clone()));
+        let mut compiler = Compiler::new().limits(options.limits).stores_result(self.role == Role::Cell);
+        if let Some(columns) = &self.columns {
+            compiler = compiler.schema(columns.clone());
+        }
         let (diagnostics, reads) = compiler.check(&self.source);
         let problem = |mut diagnostic: Diagnostic| {
             // Only an old recipe has a reason to go on without a column.
-            if self.step.is_none() && diagnostic.name == "unknown-column" {
+            if self.step_kind == StepKind::Command && diagnostic.name == "unknown-column" {
                 diagnostic.severity = Severity::Error;
             }
             Problem { step: self.step.clone(), diagnostic, expression: Some(self.source.clone()) }
@@ -65,7 +68,9 @@ impl Site {
         own.extend(reads.tables.iter().filter_map(|call| self.check_call(call, options, table_name)));
         if self.is_passed_over {
             own.retain(Diagnostic::is_error);
-            own.iter_mut().for_each(|diagnostic| diagnostic.severity = Severity::Warning);
+            for diagnostic in &mut own {
+                diagnostic.severity = Severity::Warning;
+            }
         }
         own
     }
@@ -77,7 +82,10 @@ impl Site {
         table_name: Option<&str>,
     ) -> Option<Diagnostic> {
         // OpenRefine makes a missing column an error in each cell, and an old recipe may have run on past that.
-        let own_severity = if self.step.is_some() { Severity::Warning } else { Severity::Error };
+        let own_severity = match self.step_kind {
+            StepKind::Recipe => Severity::Warning,
+            StepKind::Command => Severity::Error,
+        };
         let in_own = |column: &str| {
             let columns = self.columns.as_ref()?.names();
             let mut diagnostic = self.missing_column(column, columns, own_severity)?;
@@ -105,12 +113,13 @@ impl Site {
     }
 
     fn missing_column(&self, column: &str, columns: &[String], severity: Severity) -> Option<Diagnostic> {
-        (!column.is_empty() && !columns.iter().any(|known| known == column)).then(|| {
-            let message = format!("the table has no column named {}", Quoted(column));
-            let mut diagnostic = Diagnostic::new("missing-column", severity, self.span_of(column), message);
-            diagnostic.help(did_you_mean(column, columns));
-            diagnostic
-        })
+        if column.is_empty() || columns.iter().any(|known| known == column) {
+            return None;
+        }
+        let message = format!("the table has no column named {}", Quoted(column));
+        let mut diagnostic = Diagnostic::new("missing-column", severity, self.span_of(column), message);
+        diagnostic.help(did_you_mean(column, columns));
+        Some(diagnostic)
     }
 
     fn span_of(&self, name: &str) -> Range<usize> {

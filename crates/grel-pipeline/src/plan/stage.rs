@@ -16,6 +16,8 @@ pub struct Stage {
     pub action: &'static str,
     /// The columns of its rows, those that it adds included.
     pub columns: Arc<Columns>,
+    /// The slots of the columns that steps added for their own use.
+    pub(crate) hidden_slots: Vec<usize>,
     /// The columns of the table that it makes, if it makes a new one.
     pub result: Option<Arc<Columns>>,
     /// The slots whose cells it looks at, and those that it changes or fills.
@@ -51,7 +53,7 @@ pub(crate) enum Task {
     Distinct(Arc<dyn Parallel>),
     /// Puts the rows that belong together in one batch.
     Regroup(Boundary),
-    /// The same for records, which it also finds and numbers.
+    /// Puts each record in one batch, and finds and numbers the records.
     Records(Boundary),
     Sort(Arc<dyn SortKeys>),
     /// Finds some greatest numbers, for the planner.
@@ -119,18 +121,18 @@ impl Stage {
                 | Task::Copy
                 | Task::Rebuild(_)
         );
-        let (columns, reads, writes, expressions) = Default::default();
         Stage {
             step: 0,
             action,
-            columns,
+            columns: Arc::default(),
+            hidden_slots: Vec::new(),
             result: None,
-            reads,
-            writes,
+            reads: Vec::new(),
+            writes: Vec::new(),
             moves_rows,
             copies_rows,
             runs_script: false,
-            expressions,
+            expressions: Vec::new(),
             task,
         }
     }

@@ -25,7 +25,8 @@ pub trait Operation: Send + Sync {
 
 #[derive(Clone)]
 pub struct Step {
-    /// `None` for a lone expression.
+    pub kind: StepKind,
+    /// What messages call the step. That of a command has no name.
     pub name: Option<StepName>,
     /// The bytes of the recipe that name its operation.
     pub span: Range<usize>,
@@ -34,6 +35,15 @@ pub struct Step {
     pub new_column: Option<String>,
     /// What looks wrong in the way it is written.
     pub warnings: Vec<Diagnostic>,
+}
+
+/// Where a step comes from, which decides how strictly it is checked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StepKind {
+    /// A step of a recipe, which may go on without a column wherever OpenRefine does.
+    Recipe,
+    /// The one step of a command. It was typed just now, so a missing column is always an error.
+    Command,
 }
 
 /// Why a step cannot be run.
@@ -55,6 +65,7 @@ impl Step {
     /// The one step of a command such as `grel map`.
     pub fn lone(operation: impl Operation + 'static) -> Step {
         Step {
+            kind: StepKind::Command,
             name: None,
             span: 0..0,
             operation: Ok(Arc::new(operation)),
@@ -65,7 +76,7 @@ impl Step {
 
     /// A step that is switched off. It keeps its place in the list, and so the later steps keep their numbers.
     pub fn disabled(name: StepName) -> Step {
-        Step { name: Some(name), ..Step::lone(DoNothing) }
+        Step { kind: StepKind::Recipe, name: Some(name), ..Step::lone(DoNothing) }
     }
 
     pub(super) fn may_make(&self, column: &str) -> bool {

@@ -20,14 +20,21 @@ pub struct Preview {
 
 impl Operation for Preview {
     fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
-        let column = self.column.as_ref().inspect(|column| _ = plan.column(column));
+        let column = self.column.as_ref();
+        if let Some(column) = column {
+            plan.column(column);
+        }
         let expression =
             plan.expression(&self.expression, column.map(|column| &*column.text), Role::Other)?;
         self.facets.plan(plan, Stakes::Rows, Some(expression))?;
-        let slots = plan.add_all(vec!["\0cell".into(), "\0result".into()], 0);
-        let evaluate = Evaluate { expression, first: slots.start };
+        let cell_slot = plan.add_hidden("cell", 0);
+        let result_slot = plan.add_hidden("result", 1);
+        let evaluate = Evaluate { expression, cell_slot, result_slot };
         plan.push(
-            Stage::each("run the expression", evaluate).running([expression]).writing(slots).dropping_rows(),
+            Stage::each("run the expression", evaluate)
+                .running([expression])
+                .writing([cell_slot, result_slot])
+                .dropping_rows(),
         );
         plan.edit_columns(|columns| columns.truncate(2));
         Ok(())
@@ -36,7 +43,8 @@ impl Operation for Preview {
 
 struct Evaluate {
     expression: Expression,
-    first: usize,
+    cell_slot: usize,
+    result_slot: usize,
 }
 
 impl Parallel for Evaluate {
@@ -58,8 +66,8 @@ impl Parallel for Evaluate {
             Ok(())
         })?;
         batch.retain(&rows);
-        batch.set(self.first, cells);
-        batch.set(self.first + 1, results);
+        batch.set(self.cell_slot, cells);
+        batch.set(self.result_slot, results);
         Ok(())
     }
 }

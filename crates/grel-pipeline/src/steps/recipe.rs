@@ -10,7 +10,7 @@ use serde_json::Value;
 use super::json::{Json, Parsed};
 use super::{Declaration, Field, Project, keys, operations};
 use crate::error::Error;
-use crate::plan::{Refusal, Step};
+use crate::plan::{Refusal, Step, StepKind};
 use crate::report::StepName;
 
 /// Where some text stops being JSON, and why.
@@ -56,6 +56,7 @@ pub fn parse_step(json: &str) -> Step {
     match with_tree(json, 0, |json| Ok(step(json, 1))) {
         Ok(step) => step,
         Err((at, message)) => Step {
+            kind: StepKind::Recipe,
             name: Some(StepName { number: 1, operation: String::new() }),
             span: at..at,
             operation: Err(Refusal::malformed(at..at, message)),
@@ -215,6 +216,7 @@ fn step(json: Json<'_>, number: usize) -> Step {
         (None, None, None) => Err(json.malformed("a step must be an object with an \"op\"")),
     };
     Step {
+        kind: StepKind::Recipe,
         name: Some(StepName { number, operation: name.to_owned() }),
         span: op.unwrap_or(json).span(),
         operation,

@@ -87,7 +87,7 @@ impl Operation for Template {
         }
         let expressions: Vec<Expression> = parts.iter().filter_map(|&(_, expression)| expression).collect();
         plan.prepare(expressions.clone(), false);
-        let slot = plan.add("\0text", 0);
+        let slot = plan.add_hidden("text", 0);
         plan.push(
             Stage::each("fill in the template", Print { parts, slot }).running(expressions).writing([slot]),
         );

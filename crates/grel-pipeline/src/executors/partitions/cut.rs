@@ -7,7 +7,7 @@ use foldhash::HashSet;
 use grel_value::internal::{FacetCounts, Unanswered};
 
 use super::Partition;
-use super::exchange::{Exchange, Findings, Known};
+use super::exchange::{Exchange, Exchanged, Findings};
 use crate::engine::{Batch, Boundary, InOrder, Tag, Work};
 use crate::error::Error;
 use crate::executors::execution::Execution;
@@ -21,7 +21,7 @@ pub(super) struct Cut {
     pub(super) operators: Operators,
     /// The slots of the rows that come in, unless they are the input's.
     pub(super) entrance: Option<Arc<[usize]>>,
-    /// `None` for the last pass.
+    /// The exchange that ends the pass, with its probe. The last pass has none.
     pub(super) exit: Option<(Exchange, Probe)>,
     /// How many exchanges lie behind it.
     pub(super) number: usize,
@@ -48,7 +48,9 @@ pub(super) fn next_pass(execution: &mut Execution<'_>, partition: &Partition) ->
         match cutter.add(stage) {
             Some(Outcome::Nothing) => {}
             Some(Outcome::Greatest(greatest)) => execution.learn(Finding::Greatest(greatest)),
-            Some(Outcome::Counts(counts)) => _ = execution.counts.insert(number, Box::new(counts)),
+            Some(Outcome::Counts(counts)) => {
+                execution.counts.insert(number, Box::new(counts));
+            }
             None => break,
         }
     }
@@ -61,7 +63,7 @@ struct Cutter<'p> {
 }
 
 impl<'p> Cutter<'p> {
-    /// `None` if the pass ends at this stage.
+    /// Adds the operators of a stage. It gives `None` if the pass ends there.
     fn add(&mut self, stage: &Stage) -> Option<Outcome> {
         match &stage.task {
             Task::Each(work) => self.cut.operators.parallel(stage, Arc::clone(work)),
@@ -71,20 +73,24 @@ impl<'p> Cutter<'p> {
             }
             Task::Carry(carry) => {
                 let probed = Arc::clone(carry);
-                let known = self.exchange(stage, Exchange::Carry, move |batch, _, findings| {
-                    probed.last(batch).into_iter().for_each(|cell| findings.carry(cell));
+                let exchanged = self.exchange(stage, Exchange::Carry, move |batch, _, findings| {
+                    if let Some(cell) = probed.last(batch) {
+                        findings.carry(cell);
+                    }
                 })?;
-                self.cut.operators.carry(stage, carry, known.carried());
+                self.cut.operators.carry(stage, carry, exchanged.carried());
             }
             Task::Distinct(digest) => {
                 self.cut.operators.parallel(stage, Arc::clone(digest));
                 let mut entered = HashSet::default();
-                let known = self.exchange(stage, Exchange::Duplicates, move |batch, _, findings| {
-                    for &[hash, check] in batch.digests.iter().filter(|[hash, _]| entered.insert(*hash)) {
-                        findings.enter(&hash.to_be_bytes(), check);
+                let exchanged = self.exchange(stage, Exchange::Duplicates, move |batch, _, findings| {
+                    for &[hash, check] in &batch.digests {
+                        if entered.insert(hash) {
+                            findings.enter(&hash.to_be_bytes(), check);
+                        }
                     }
                 })?;
-                let seen = known
+                let seen = exchanged
                     .entries()
                     .filter_map(|(hash, check)| Some((u64::from_be_bytes(*hash.first_chunk()?), check)));
                 self.cut.operators.distinct(stage, digest, seen.collect());
@@ -107,29 +113,30 @@ impl<'p> Cutter<'p> {
                     let (keys, groups) = keys.of(batch, work);
                     let mut start = 0;
                     for (end, rows) in groups {
-                        let key = &keys[std::mem::replace(&mut start, end)..end];
+                        let key = &keys[start..end];
+                        start = end;
                         findings.keys.extend(rows.map(|_| key.to_vec()));
                     }
                 })?;
             }
             Task::Measure(measure) => {
                 let found = self.cut.operators.measure(stage, measure);
-                let known = self
+                let exchanged = self
                     .exchange(stage, Exchange::Greatest, move |_, _, findings| findings.measure(found()))?;
-                return Some(Outcome::Greatest(known.greatest()));
+                return Some(Outcome::Greatest(exchanged.greatest()));
             }
             &Task::Count(expression) => {
                 let take = self.cut.operators.count(stage, expression);
-                let known = self.exchange(stage, Exchange::Counts, move |_, _, findings| {
+                let exchanged = self.exchange(stage, Exchange::Counts, move |_, _, findings| {
                     let counts = take();
                     findings.add(counts.blanks_and_errors());
-                    counts
-                        .choices()
-                        .for_each(|(choice, rows)| findings.enter(choice.as_bytes(), rows as u64));
+                    for (choice, rows) in counts.choices() {
+                        findings.enter(choice.as_bytes(), rows as u64);
+                    }
                 })?;
                 let unanswered = Arc::<Unanswered>::default();
-                self.cut.unanswered.push((known.exchange, unanswered.clone()));
-                return Some(Outcome::Counts(known.counts(unanswered)));
+                self.cut.unanswered.push((exchanged.exchange, unanswered.clone()));
+                return Some(Outcome::Counts(exchanged.counts(unanswered)));
             }
             // These are refused.
             Task::Gather(_) | Task::Copy | Task::Rebuild(_) => return None,
@@ -144,8 +151,8 @@ impl<'p> Cutter<'p> {
         stage: &Stage,
         exchange: Exchange,
         probe: impl FnMut(&mut Batch<'_>, &mut Work<'_>, &mut Findings) + Send + 'static,
-    ) -> Option<Known<'p>> {
-        let Some(known) = Known::of(self.partition, self.cut.number) else {
+    ) -> Option<Exchanged<'p>> {
+        let Some(exchanged) = Exchanged::of(self.partition, self.cut.number) else {
             self.cut.exit = Some((exchange, Box::new(probe)));
             return None;
         };
@@ -158,19 +165,19 @@ impl<'p> Cutter<'p> {
         self.cut.stages.start = self.cut.stages.end;
         self.cut.entrance = Some(slots);
         self.cut.number += 1;
-        Some(known)
+        Some(exchanged)
     }
 
     /// The rows before this partition, and the records if they have been found.
     fn count_earlier(&mut self, stage: &Stage) -> Option<[usize; 2]> {
-        let known = self.exchange(stage, Exchange::Rows, |batch, _, findings| {
+        let exchanged = self.exchange(stage, Exchange::Rows, |batch, _, findings| {
             findings.add([batch.len(), batch.grouping.records.len()]);
         })?;
-        Some(known.sum_before())
+        Some(exchanged.sum_before())
     }
 
     /// Makes each partition hold whole groups.
-    fn move_groups(&mut self, stage: &Stage, boundary: &Boundary) -> Option<Known<'p>> {
+    fn move_groups(&mut self, stage: &Stage, boundary: &Boundary) -> Option<Exchanged<'p>> {
         let before = if let Boundary::Every(_) = boundary { self.count_earlier(stage)?[0] } else { 0 };
         let boundary = boundary.clone();
         self.exchange(stage, Exchange::Groups, move |batch, _, findings| {
@@ -199,7 +206,8 @@ struct Restore {
 impl InOrder for Restore {
     fn run<'a>(&mut self, batch: &mut Batch<'a>, _: &mut Work<'a>) -> Result<(), Error> {
         let chosen = (0..).zip(batch.take(self.selection)).filter(|(_, mark)| mark.is_true());
-        batch.selection = self.keeps_selection.then(|| chosen.map(|(row, _)| row).collect());
+        batch.selection =
+            if self.keeps_selection { Some(chosen.map(|(row, _)| row).collect()) } else { None };
         for tag in &mut batch.tags {
             self.rows += 1;
             *tag = Tag::new(self.rows, tag.marks());

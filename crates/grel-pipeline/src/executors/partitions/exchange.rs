@@ -6,7 +6,7 @@ use grel_value::internal::{FacetCounts, Frozen, Unanswered, Val};
 
 use super::Partition;
 use crate::engine::{pack_cell, unpack_cell};
-use crate::executors::operators::{NOTHING, greatest};
+use crate::executors::operators::{NO_MEASURES, greatest};
 use crate::plan::Measures;
 
 /// What the host does between two passes, besides passing on the summaries.
@@ -36,7 +36,7 @@ pub type Entry = (Vec<u8>, u64);
 pub struct Summary {
     partition: u64,
     numbers: [u64; 2],
-    /// As bits, since JSON has no infinity.
+    /// The greatest numbers as bits, since JSON has no infinity.
     greatest: [u64; 4],
     cell: Option<Vec<u8>>,
 }
@@ -49,12 +49,12 @@ pub(super) struct Findings {
     pub(super) numbers: [u64; 2],
     greatest: [u64; 4],
     cell: Option<Vec<u8>>,
-    /// For the first rows of the batch, or all of them.
+    /// The keys of the first rows of the batch, or all of them.
     pub(super) keys: Vec<Vec<u8>>,
 }
 
 /// What all the partitions found for one exchange.
-pub(super) struct Known<'p> {
+pub(super) struct Exchanged<'p> {
     pub(super) exchange: usize,
     summaries: &'p [Summary],
     partition: &'p Partition,
@@ -66,7 +66,8 @@ impl Findings {
     }
 
     pub(super) fn add(&mut self, numbers: [usize; 2]) {
-        self.numbers = [0, 1].map(|place| self.numbers[place] + numbers[place] as u64);
+        self.numbers[0] += numbers[0] as u64;
+        self.numbers[1] += numbers[1] as u64;
     }
 
     pub(super) fn enter(&mut self, key: &[u8], number: u64) {
@@ -87,9 +88,9 @@ impl Findings {
     }
 }
 
-impl<'p> Known<'p> {
-    pub(super) fn of(partition: &'p Partition, exchange: usize) -> Option<Known<'p>> {
-        Some(Known { exchange, summaries: partition.history.get(exchange)?, partition })
+impl<'p> Exchanged<'p> {
+    pub(super) fn of(partition: &'p Partition, exchange: usize) -> Option<Exchanged<'p>> {
+        Some(Exchanged { exchange, summaries: partition.history.get(exchange)?, partition })
     }
 
     pub(super) fn sum_before(&self) -> [usize; 2] {
@@ -97,7 +98,7 @@ impl<'p> Known<'p> {
     }
 
     pub(super) fn greatest(&self) -> Measures {
-        self.summaries.iter().map(|summary| summary.greatest.map(f64::from_bits)).fold(NOTHING, greatest)
+        self.summaries.iter().map(|summary| summary.greatest.map(f64::from_bits)).fold(NO_MEASURES, greatest)
     }
 
     /// The cell that the nearest earlier partition carried, or null.
@@ -136,8 +137,14 @@ impl Summary {
         let mut moves = Vec::new();
         let mut open = None;
         for &Summary { partition, numbers: [loose_rows, starts], .. } in summaries {
-            moves.extend(open.filter(|_| loose_rows > 0).map(|open| (partition, open)));
-            open = if starts > 0 { Some(partition) } else { open };
+            if loose_rows > 0
+                && let Some(open) = open
+            {
+                moves.push((partition, open));
+            }
+            if starts > 0 {
+                open = Some(partition);
+            }
         }
         moves
     }
@@ -148,5 +155,10 @@ pub(super) fn entry_key(exchange: usize, key: &[u8]) -> Vec<u8> {
 }
 
 fn sum<'s>(summaries: impl Iterator<Item = &'s Summary>) -> [usize; 2] {
-    summaries.fold([0; 2], |sum, summary| [0, 1].map(|place| sum[place] + summary.numbers[place] as usize))
+    let mut sum = [0; 2];
+    for summary in summaries {
+        sum[0] += summary.numbers[0] as usize;
+        sum[1] += summary.numbers[1] as usize;
+    }
+    sum
 }

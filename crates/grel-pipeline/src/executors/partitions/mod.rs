@@ -13,7 +13,7 @@ use grel_eval::{Diagnostic, Severity};
 pub use pass::{Ending, Outgoing, PartitionPass};
 
 use super::Job;
-use super::execution::{Execution, Prepared};
+use super::execution::{Execution, PreparedJob};
 use crate::error::{Error, Problem};
 use crate::plan::{Access, Plan, Stage, Step, Task};
 
@@ -34,16 +34,17 @@ pub struct Partition {
 impl<'j> Job<'j> {
     /// Plans the next pass. It fails if any step cannot be run exactly on partitions, and reads no row.
     pub fn next_pass(self, header: &[String], partition: &Partition) -> Result<PartitionPass<'j>, Error> {
-        let mut execution = Execution::new(&Prepared::new(self), header, None);
+        let mut execution = Execution::new(&PreparedJob::new(self), header, None);
         let cut = cut::next_pass(&mut execution, partition);
         let problems = problems(&execution.plan, self.steps, partition.is_ordered);
         execution.plan.problems.extend(problems);
         // No consent would help, so none is asked for.
-        let requests = execution.plan.access.extract_if(.., |(_, access)| *access != Access::Python);
-        let requests =
-            requests.filter(|_| !self.options.offline).map(|(step, _)| request_error(&self.steps[step]));
-        let refused: Vec<Problem> = requests.collect();
-        execution.plan.problems.extend(refused);
+        let plan = &mut execution.plan;
+        for (step, _) in plan.access.extract_if(.., |(_, access)| *access != Access::Python) {
+            if !self.options.offline {
+                plan.problems.push(request_error(&self.steps[step]));
+            }
+        }
         execution.check()?;
         Ok(PartitionPass { execution, cut })
     }

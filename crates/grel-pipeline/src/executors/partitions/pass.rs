@@ -23,16 +23,16 @@ pub struct Outgoing {
     pub bytes: Vec<u8>,
     /// Where each row ends.
     pub ends: Vec<usize>,
-    /// For the first rows, or all of them.
+    /// The keys of the first rows, or all of them.
     pub keys: Vec<Vec<u8>>,
     pub entries: Vec<Entry>,
 }
 
 /// What a partition has to say when its rows are through.
 pub struct Ending {
-    /// For [`Summary::read`](super::Summary::read).
+    /// The bytes for [`Summary::read`](super::Summary::read).
     pub summary: Vec<u8>,
-    /// For [`PartitionPass::report_of`].
+    /// The partition's counts, for [`PartitionPass::report_of`].
     pub account: Vec<u8>,
     /// The keys of the counts that it lacked and took for zero, each with its exchange's number.
     pub questions: Vec<Entry>,
@@ -49,7 +49,8 @@ impl PartitionPass<'_> {
     }
 
     fn exit_stage(&self) -> Option<&Stage> {
-        self.exchange().map(|_| &self.plan().stages[self.cut.stages.end - 1])
+        self.exchange()?;
+        Some(&self.plan().stages[self.cut.stages.end - 1])
     }
 
     /// The [`Plan::origins`] where the pass ends.
@@ -87,7 +88,9 @@ impl PartitionPass<'_> {
                 if let (Some((_, probe)), Some(&selection)) = (exit, slots.last()) {
                     let mut marks = vec![Val::Bool(false); batch.len()];
                     let rows = batch.take_selection();
-                    rows.iter().for_each(|&row| marks[row as usize] = Val::Bool(true));
+                    for &row in &rows {
+                        marks[row as usize] = Val::Bool(true);
+                    }
                     batch.selection = Some(rows);
                     batch.set(selection, marks);
                     probe(batch, work, findings);
@@ -102,15 +105,13 @@ impl PartitionPass<'_> {
 
         let rows_out = if is_last { execution.report.rows_out } else { 0 };
         let account = serde_json::json!([execution.report.rows_in, rows_out, execution.tally.to_rows()]);
-        let questions = cut.unanswered.iter().flat_map(|(exchange, choices)| {
-            let choices = std::mem::take(&mut *lock(choices));
-            choices.into_iter().map(|choice| (entry_key(*exchange, choice.as_bytes()), *exchange as u64))
-        });
-        Ok(Ending {
-            summary: findings.summary(),
-            account: account.to_string().into(),
-            questions: questions.collect(),
-        })
+        let mut questions = Vec::new();
+        for (exchange, choices) in &cut.unanswered {
+            for choice in std::mem::take(&mut *lock(choices)) {
+                questions.push((entry_key(*exchange, choice.as_bytes()), *exchange as u64));
+            }
+        }
+        Ok(Ending { summary: findings.summary(), account: account.to_string().into(), questions })
     }
 
     /// The report of the whole run, from the last pass and the accounts of all passes and partitions. `None` if one

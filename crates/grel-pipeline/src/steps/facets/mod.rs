@@ -209,7 +209,7 @@ impl Choosing<'_, '_> {
         let column = column.map(|column| &*column.text);
         match self.stakes {
             Stakes::Rows => self.plan.expression(source, column, Role::Other).map(Some),
-            Stakes::Cells => self.plan.expression_if_sound(source, column),
+            Stakes::Cells => self.plan.expression_if_valid(source, column),
         }
     }
 

@@ -53,7 +53,7 @@ impl Operation for SplitColumn {
         let slot = plan.column(&self.column);
         self.facets.plan(plan, Stakes::Cells, None)?;
         // The chosen cells wait in a column of their own, so that the facets run only once.
-        let chosen = plan.add("\0chosen cells", plan.columns().len());
+        let chosen = plan.add_hidden("chosen cells", plan.columns().len());
         let count = Task::Measure(Arc::new(CountParts { splitter: splitter.clone(), slot, chosen }));
         let found = plan.measure(Stage::new("count the parts", count).reading([slot]).writing([chosen]));
 

@@ -41,7 +41,7 @@ impl Operation for CopyAcross {
             .collect();
         let Some(from) = from.filter(|_| !to.is_empty()) else { return Ok(()) };
         self.facets.plan(plan, Stakes::Cells, None)?;
-        let chosen = plan.add("\0chosen cells", plan.columns().len());
+        let chosen = plan.add_hidden("chosen cells", plan.columns().len());
         let judgments = self.judgments.iter().map(|&judgment| judgment.into()).collect();
         plan.push(
             Stage::each("pick the judged cells", Pick { from, chosen, judgments })

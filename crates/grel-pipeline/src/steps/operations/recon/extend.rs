@@ -71,7 +71,7 @@ impl Operation for Extend {
         let slot = plan.column(&self.column);
         self.facets.plan(plan, Stakes::Cells, None)?;
         let width = plan.columns().len();
-        let answers = plan.add("\0answers", plan.columns().len());
+        let answers = plan.add_hidden("answers", plan.columns().len());
         let ask =
             Ask { address: self.address.text.clone(), properties: self.properties_json(), slot, answers };
         plan.push(Stage::each("ask the service", ask).reading([slot]).writing([answers]));
