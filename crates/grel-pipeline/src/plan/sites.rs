@@ -17,7 +17,7 @@ use crate::report::StepName;
 #[derive(Clone, Debug)]
 pub struct Site {
     pub step: Option<StepName>,
-    step_kind: StepKind,
+    pub(super) step_kind: StepKind,
     pub source: String,
     /// The bytes of the recipe that spell it as a JSON string, quotes included.
     pub span: Range<usize>,

@@ -41,7 +41,7 @@ pub enum Shape {
 }
 
 pub struct Record {
-    /// That of its type. The manual and the schema know it by this, so no two may share one.
+    /// The name of its type. The manual and the schema know it by this, so no two may share one.
     pub name: &'static str,
     /// Markdown, with a space before each line.
     pub about: &'static str,
@@ -123,7 +123,9 @@ impl Record {
             }
         }
         let mut found = Vec::new();
-        super::OPERATIONS.iter().for_each(|operation| add(operation.record, &mut found));
+        for operation in super::OPERATIONS {
+            add(operation.record, &mut found);
+        }
         found
     }
 

@@ -31,6 +31,9 @@ impl Operation for DeferredSteps {
     fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
         let json = Value::from(self.steps(plan.columns().names())).to_string();
         let steps = super::parse(&json).map_err(|error| plan.malformed(&error.to_string()))?;
-        steps.into_iter().try_for_each(|step| step.operation?.plan(plan))
+        for step in steps {
+            step.operation?.plan(plan)?;
+        }
+        Ok(())
     }
 }

@@ -79,9 +79,10 @@ impl Field for bool {
 
     fn read(json: Json<'_>) -> Parsed<bool> {
         let number = json.value.as_number_lit().and_then(|number| number.value.parse::<i64>().ok());
-        let word =
-            || json.word(&[("true", true), ("false", false)]).map_err(|_| json.is_not("true or false"));
-        number.map_or_else(word, |number| Ok(number != 0))
+        if let Some(number) = number {
+            return Ok(number != 0);
+        }
+        json.word(&[("true", true), ("false", false)]).map_err(|_| json.is_not("true or false"))
     }
 
     fn write(&self) -> Value {
@@ -101,13 +102,13 @@ impl Field for f64 {
     }
 }
 
-/// A fraction is cut off.
+/// Reads a whole number that is `least` or more. A fraction is cut off.
 fn whole(json: Json<'_>, least: i32, wanted: &str) -> Parsed<i32> {
     let number = json.spelled::<f64>(wanted)?.trunc();
-    (f64::from(least)..=f64::from(i32::MAX))
-        .contains(&number)
-        .then_some(number as i32)
-        .ok_or_else(|| json.is_not(wanted))
+    if !(f64::from(least)..=f64::from(i32::MAX)).contains(&number) {
+        return Err(json.is_not(wanted));
+    }
+    Ok(number as i32)
 }
 
 impl Field for i32 {
@@ -196,7 +197,10 @@ impl<T: Field> Field for Option<T> {
     const SHAPE: Shape = T::SHAPE;
 
     fn read(json: Json<'_>) -> Parsed<Self> {
-        (!json.is_null()).then(|| T::read(json)).transpose()
+        if json.is_null() {
+            return Ok(None);
+        }
+        T::read(json).map(Some)
     }
 
     fn write(&self) -> Value {

@@ -10,6 +10,24 @@ use crate::plan::Refusal;
 
 pub type Parsed<T> = Result<T, Refusal>;
 
+/// Why some text cannot be read as a recipe.
+pub(super) struct JsonError {
+    /// The byte of the text at which the fault is.
+    pub(super) offset: usize,
+    pub(super) message: String,
+}
+
+impl JsonError {
+    /// An error at the start of a value.
+    pub(super) fn at(json: Json<'_>, message: &str) -> JsonError {
+        JsonError { offset: json.span().start, message: message.into() }
+    }
+
+    pub(super) fn into_refusal(self) -> Refusal {
+        Refusal::malformed(self.offset..self.offset, self.message)
+    }
+}
+
 /// A JSON value, and the key that it stands under.
 #[derive(Clone, Copy)]
 pub struct Json<'j> {
@@ -50,12 +68,15 @@ impl<'j> Json<'j> {
 
     /// A member, unless it is absent or null. Of two with one key, the last counts.
     pub(super) fn get(self, key: &str) -> Option<Json<'j>> {
-        self.members().rfind(|member| member.0 == key).map(|member| member.2).filter(|json| !json.is_null())
+        let (_, _, value) = self.members().rfind(|&(name, _, _)| name == key)?;
+        if value.is_null() { None } else { Some(value) }
     }
 
     pub(super) fn field<T: Field>(self, key: &str, default: impl FnOnce() -> Option<T>) -> Parsed<T> {
-        self.get(key)
-            .map_or_else(|| default().ok_or_else(|| self.malformed(format!("\"{key}\" is missing"))), T::read)
+        match self.get(key) {
+            Some(value) => T::read(value),
+            None => default().ok_or_else(|| self.malformed(format!("\"{key}\" is missing"))),
+        }
     }
 
     pub(super) fn is_null(self) -> bool {
@@ -90,10 +111,12 @@ impl<'j> Json<'j> {
 
     /// One of some words, in any letter case.
     pub(super) fn word<T: Copy>(self, words: &[(&str, T)]) -> Parsed<T> {
-        let found = words
-            .iter()
-            .find(|(word, _)| self.spelling().is_some_and(|text| text.eq_ignore_ascii_case(word)));
-        let listed = || words.iter().map(|(word, _)| format!("\"{word}\"")).collect::<Vec<_>>().join(" or ");
-        found.map(|&(_, meaning)| meaning).ok_or_else(|| self.is_not(&listed()))
+        for &(word, meaning) in words {
+            if self.spelling().is_some_and(|text| text.eq_ignore_ascii_case(word)) {
+                return Ok(meaning);
+            }
+        }
+        let quoted: Vec<String> = words.iter().map(|(word, _)| format!("\"{word}\"")).collect();
+        Err(self.is_not(&quoted.join(" or ")))
     }
 }

@@ -17,26 +17,29 @@ const MOST_WARNINGS: usize = 10;
 
 pub(super) fn check(step: Json<'_>, record: &'static Record) -> Vec<Diagnostic> {
     let mut check = Check { outer: Vec::new(), warnings: Vec::new() };
-    check.object(step, record, "the step", &STEP_KEYS);
+    check.object(step, record, None, &STEP_KEYS);
     check.warnings
 }
 
 struct Check<'j> {
-    /// The records round the current one, each with its name.
-    outer: Vec<(&'static Record, &'j str)>,
+    /// The records round the current one, each with the key that it stands under. The step itself has none.
+    outer: Vec<(&'static Record, Option<&'j str>)>,
     warnings: Vec<Diagnostic>,
 }
 
 impl<'j> Check<'j> {
     fn value(&mut self, json: Json<'j>, shape: Shape, key: &'j str) {
         if let Shape::List(item) = shape {
-            json.items().into_iter().flatten().for_each(|json| self.value(json, *item, key));
+            for json in json.items().into_iter().flatten() {
+                self.value(json, *item, key);
+            }
         } else if let Some(record) = shape.record(json.get("type").and_then(Json::spelling)) {
-            self.object(json, record, key, if matches!(shape, Shape::OneOf(_)) { &["type"] } else { &[] });
+            let others: &[&str] = if matches!(shape, Shape::OneOf(_)) { &["type"] } else { &[] };
+            self.object(json, record, Some(key), others);
         }
     }
 
-    fn object(&mut self, json: Json<'j>, record: &'static Record, name: &'j str, others: &[&str]) {
+    fn object(&mut self, json: Json<'j>, record: &'static Record, name: Option<&'j str>, others: &[&str]) {
         self.outer.push((record, name));
         for (key, span, value) in json.members() {
             if let Some(known) = record.keys.iter().find(|known| known.name == key) {
@@ -69,13 +72,14 @@ impl<'j> Check<'j> {
     }
 
     fn right_place(&self, key: &str, record: &'static Record) -> Option<String> {
-        let above = || self.outer.iter().rfind(|(outer, _)| outer.keys.iter().any(|known| known.name == key));
-        match holder(key, record) {
-            Some(holder) => Some(format!("it belongs inside \"{holder}\"")),
-            None => above().map(|&(_, name)| match name {
-                "the step" => "it belongs in the step itself".into(),
-                name => format!("it belongs further out, in \"{name}\""),
-            }),
+        if let Some(holder) = holder(key, record) {
+            return Some(format!("it belongs inside \"{holder}\""));
+        }
+        let (_, name) =
+            self.outer.iter().rfind(|(outer, _)| outer.keys.iter().any(|known| known.name == key))?;
+        match name {
+            Some(name) => Some(format!("it belongs further out, in \"{name}\"")),
+            None => Some("it belongs in the step itself".into()),
         }
     }
 }

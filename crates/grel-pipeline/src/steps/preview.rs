@@ -2,7 +2,7 @@
 
 use grel_value::internal::{Part, Val};
 
-use super::facets::{Facets, Stakes};
+use super::facets::{Facets, StepEffect};
 use super::json::Parsed;
 use super::{Column, Source};
 use crate::engine::{Batch, Event, Expression, Parallel, Work};
@@ -26,7 +26,7 @@ impl Operation for Preview {
         }
         let expression =
             plan.expression(&self.expression, column.map(|column| &*column.text), Role::Other)?;
-        self.facets.plan(plan, Stakes::Rows, Some(expression))?;
+        self.facets.plan(plan, StepEffect::Rows, Some(expression))?;
         let cell_slot = plan.add_hidden("cell", 0);
         let result_slot = plan.add_hidden("result", 1);
         let evaluate = Evaluate { expression, cell_slot, result_slot };

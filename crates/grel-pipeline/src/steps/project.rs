@@ -6,8 +6,7 @@ use grel_table::{Format, READ_OPTIONS, ReadOptions, SavedReading, Setting, Setti
 use serde_json::Value;
 
 use super::Field;
-use super::json::Json;
-use super::recipe::Flaw;
+use super::json::{Json, JsonError};
 use crate::error::Error;
 use crate::options::Options;
 
@@ -27,11 +26,11 @@ impl Project {
     }
 
     /// Reads a project file, and gives its list of steps too.
-    pub(super) fn read(root: Json<'_>) -> Result<(Project, Json<'_>), Flaw> {
+    pub(super) fn read(root: Json<'_>) -> Result<(Project, Json<'_>), JsonError> {
         check_version(root)?;
         let steps = root.get("steps").unwrap_or(root);
         if steps.items().is_none() {
-            return Err(flaw(steps, "a project file must have a list of \"steps\""));
+            return Err(JsonError::at(steps, "a project file must have a list of \"steps\""));
         }
         let table = root.get("table").and_then(Json::spelling);
         let reading = SavedReading {
@@ -69,27 +68,28 @@ impl Options {
     }
 }
 
-fn check_version(root: Json<'_>) -> Result<(), Flaw> {
+fn check_version(root: Json<'_>) -> Result<(), JsonError> {
     let version = root.get("version").unwrap_or(root);
     match version.spelling().and_then(|text| text.parse().ok()) {
         Some(1..=LATEST_VERSION) => Ok(()),
-        Some(0) | None => {
-            Err(flaw(version, "a project file must have a \"version\", which is a whole number from 1"))
-        }
+        Some(0) | None => Err(JsonError::at(
+            version,
+            "a project file must have a \"version\", which is a whole number from 1",
+        )),
         Some(later) => {
             let message = format!(
                 "the project file has version {later}, and this release of grel reads up to version \
                  {LATEST_VERSION}; upgrade grel"
             );
-            Err(flaw(version, &message))
+            Err(JsonError::at(version, &message))
         }
     }
 }
 
 /// The read options that are set, once they are known to be sound.
-fn read_settings(reading: Json<'_>) -> Result<Settings, Flaw> {
+fn read_settings(reading: Json<'_>) -> Result<Settings, JsonError> {
     if !reading.is_object() {
-        return Err(flaw(reading, "\"reading\" must be an object, in { and }"));
+        return Err(JsonError::at(reading, "\"reading\" must be an object, in { and }"));
     }
     let mut settings = Settings::new();
     for (name, place, value) in reading.members() {
@@ -97,18 +97,14 @@ fn read_settings(reading: Json<'_>) -> Result<Settings, Flaw> {
             (Ok(Value::Null), _) => Setting::Switch(false),
             (Ok(Value::Bool(is_on)), _) => Setting::Switch(is_on),
             (_, Some(text)) => Setting::Text(text.into()),
-            (_, None) => return Err(flaw(value, "a read option must be text, true or false")),
+            (_, None) => return Err(JsonError::at(value, "a read option must be text, true or false")),
         };
         settings.insert(name.into(), setting);
         // Each is checked as it is added, so that the error points at the one at fault.
         if let Err(error) = ReadOptions::from_settings(&settings) {
-            return Err((place.start, error.to_string()));
+            return Err(JsonError { offset: place.start, message: error.to_string() });
         }
     }
     settings.retain(|_, setting| setting.is_set());
     Ok(settings)
-}
-
-fn flaw(json: Json<'_>, message: &str) -> Flaw {
-    (json.span().start, message.into())
 }

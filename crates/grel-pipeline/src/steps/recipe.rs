@@ -7,14 +7,11 @@ use jsonc_parser::common::Ranged;
 use jsonc_parser::{ParseOptions, ast};
 use serde_json::Value;
 
-use super::json::{Json, Parsed};
+use super::json::{Json, JsonError, Parsed};
 use super::{Declaration, Field, Project, keys, operations};
 use crate::error::Error;
 use crate::plan::{Refusal, Step, StepKind};
 use crate::report::StepName;
-
-/// Where some text stops being JSON, and why.
-pub(super) type Flaw = (usize, String);
 
 /// What a recipe's file holds.
 pub struct Recipe {
@@ -55,11 +52,11 @@ pub fn entries(json: &str) -> Result<Vec<Value>, Error> {
 pub fn parse_step(json: &str) -> Step {
     match with_tree(json, 0, |json| Ok(step(json, 1))) {
         Ok(step) => step,
-        Err((at, message)) => Step {
+        Err(error) => Step {
             kind: StepKind::Recipe,
             name: Some(StepName { number: 1, operation: String::new() }),
-            span: at..at,
-            operation: Err(Refusal::malformed(at..at, message)),
+            span: error.offset..error.offset,
+            operation: Err(error.into_refusal()),
             new_column: None,
             warnings: Vec::new(),
         },
@@ -68,8 +65,7 @@ pub fn parse_step(json: &str) -> Step {
 
 /// Reads one field, such as the facets of a step, from JSON that stands alone.
 pub fn read_field<T: Field>(json: &Value) -> Parsed<T> {
-    with_tree(&json.to_string(), 0, |json| Ok(T::read(json)))
-        .unwrap_or_else(|(at, message)| Err(Refusal::malformed(at..at, message)))
+    with_tree(&json.to_string(), 0, |json| Ok(T::read(json))).map_err(JsonError::into_refusal)?
 }
 
 /// `look` is shown the JSON of the steps that are not switched off, for each reading that is tried. The last counts.
@@ -78,9 +74,9 @@ fn read_recipe(json: &str, mut look: impl FnMut(&[Json<'_>])) -> Result<Recipe, 
     // Blanked rather than cut, so that positions still count bytes of the caller's text.
     let blanked = json.strip_prefix('\u{FEFF}').map(|rest| format!("   {rest}"));
     let text = blanked.as_deref().unwrap_or(json);
-    let mut flaw = match with_tree(text, 0, &mut read) {
+    let mut error = match with_tree(text, 0, &mut read) {
         Ok(recipe) => return Ok(recipe),
-        Err(flaw) => flaw,
+        Err(error) => error,
     };
     // OpenRefine's Apply dialog adds the brackets that people miss when they copy some steps.
     for (before, after) in [("[", ""), ("", "\n]"), ("[", "\n]")] {
@@ -99,13 +95,15 @@ fn read_recipe(json: &str, mut look: impl FnMut(&[Json<'_>])) -> Result<Recipe, 
                 }
                 return Ok(recipe);
             }
-            Err(other) if other.0 > flaw.0 && other.0 < text.trim_end().len() => flaw = other,
+            Err(other) if other.offset > error.offset && other.offset < text.trim_end().len() => {
+                error = other
+            }
             _ => {}
         }
     }
-    let before = json[..json.floor_char_boundary(flaw.0)].trim_start_matches('\u{FEFF}');
+    let before = json[..json.floor_char_boundary(error.offset)].trim_start_matches('\u{FEFF}');
     let column = before.chars().rev().take_while(|&character| character != '\n').count() + 1;
-    Err(Error::Malformed { line: before.matches('\n').count() + 1, column, message: flaw.1 })
+    Err(Error::Malformed { line: before.matches('\n').count() + 1, column, message: error.message })
 }
 
 fn names_an_operation(step: &Step) -> bool {
@@ -115,30 +113,40 @@ fn names_an_operation(step: &Step) -> bool {
 impl Declaration {
     /// A step of this operation as OpenRefine would write it, with every default spelled out.
     pub fn complete(&self, step: &str, description: &str) -> Parsed<Value> {
-        with_tree(step, 0, |json| Ok((self.rewrite)(json, description)))
-            .unwrap_or_else(|(at, message)| Err(Refusal::malformed(at..at, message)))
+        with_tree(step, 0, |json| Ok((self.rewrite)(json, description))).map_err(JsonError::into_refusal)?
     }
 }
 
 /// Parses text that has had `added` bytes put before it.
-fn with_tree<T>(text: &str, added: usize, read: impl FnOnce(Json<'_>) -> Result<T, Flaw>) -> Result<T, Flaw> {
+fn with_tree<T>(
+    text: &str,
+    added: usize,
+    read: impl FnOnce(Json<'_>) -> Result<T, JsonError>,
+) -> Result<T, JsonError> {
     let options = ParseOptions { allow_single_quoted_strings: false, ..ParseOptions::default() };
-    let not_json = |at: usize, why: String| (at.saturating_sub(added), format!("this is not JSON: {why}"));
+    let not_json = |at: usize, why: String| JsonError {
+        offset: at.saturating_sub(added),
+        message: format!("this is not JSON: {why}"),
+    };
     let parsed = jsonc_parser::parse_to_ast(text, &<_>::default(), &options)
         .map_err(|error| not_json(error.range().start, error.kind().to_string().to_lowercase()))?;
-    let root = parsed.value.as_ref().ok_or((0, "it is empty".to_owned()))?;
-    missing_comma(root, text)
-        .map_or_else(|| read(Json::new(root, added)), |at| Err(not_json(at, "expected comma".into())))
+    let Some(root) = &parsed.value else {
+        return Err(JsonError { offset: 0, message: "it is empty".to_owned() });
+    };
+    if let Some(at) = missing_comma(root, text) {
+        return Err(not_json(at, "expected comma".into()));
+    }
+    read(Json::new(root, added))
 }
 
-/// An object, or a list of them.
+/// Whether a value is an object, or a list of them.
 fn holds_steps(value: &ast::Value<'_>) -> bool {
     value.as_array().and_then(|list| list.elements.first()).unwrap_or(value).as_object().is_some()
 }
 
 /// Where a comma is missing, unless that is between two objects, where OpenRefine adds one, or two recipes.
 fn missing_comma(value: &ast::Value<'_>, text: &str) -> Option<usize> {
-    let gap = |end: usize, start: usize| (!text[end..start].contains(',')).then_some(end);
+    let gap = |end: usize, start: usize| if text[end..start].contains(',') { None } else { Some(end) };
     match value {
         ast::Value::Object(ast::Object { properties, .. }) => {
             let mut inner = properties.iter().filter_map(|property| missing_comma(&property.value, text));
@@ -157,7 +165,7 @@ fn missing_comma(value: &ast::Value<'_>, text: &str) -> Option<usize> {
     }
 }
 
-fn recipe(root: Json<'_>, look: &mut impl FnMut(&[Json<'_>])) -> Result<Recipe, Flaw> {
+fn recipe(root: Json<'_>, look: &mut impl FnMut(&[Json<'_>])) -> Result<Recipe, JsonError> {
     let is_one_step = root.get("op").or(root.get("operation")).is_some();
     let (project, list) = match root.get("operations").or(root.get("entries")) {
         Some(list) => (None, list),
@@ -173,7 +181,7 @@ fn recipe(root: Json<'_>, look: &mut impl FnMut(&[Json<'_>])) -> Result<Recipe, 
             entries.flat_map(|entry| entry.items().map_or_else(|| vec![entry], Iterator::collect)).collect()
         }
         None if is_one_step => vec![root],
-        None => return Err((list.span().start, "expected a list of operations, each with an \"op\"".into())),
+        None => return Err(JsonError::at(list, "expected a list of operations, each with an \"op\"")),
     };
     let mut steps = Vec::new();
     let mut operations = Vec::new();
@@ -193,12 +201,12 @@ fn recipe(root: Json<'_>, look: &mut impl FnMut(&[Json<'_>])) -> Result<Recipe, 
 }
 
 /// Whether the step that an entry wraps is to run. A project file may have switched it off.
-fn is_enabled(entry: Json<'_>) -> Result<bool, Flaw> {
+fn is_enabled(entry: Json<'_>) -> Result<bool, JsonError> {
     let Some(enabled) = entry.get("enabled") else { return Ok(true) };
     match enabled.spelling() {
         Some("true") => Ok(true),
         Some("false") => Ok(false),
-        _ => Err((enabled.span().start, "\"enabled\" must be true or false".into())),
+        _ => Err(JsonError::at(enabled, "\"enabled\" must be true or false")),
     }
 }
 

@@ -44,8 +44,10 @@ fn fragments(template: &str) -> Vec<Fragment> {
                 unclosed.get_or_insert(text.len());
             }
             let escaped = rest.strip_prefix('\\').filter(|escaped| escaped.starts_with(['\\', '{', '$']));
-            let (plain, after) =
-                escaped.map_or_else(|| rest.split_at(next.len_utf8()), |escaped| escaped.split_at(1));
+            let (plain, after) = match escaped {
+                Some(escaped) => escaped.split_at(1),
+                None => rest.split_at(next.len_utf8()),
+            };
             text += plain;
             rest = after;
         }
@@ -107,7 +109,9 @@ impl Parallel for Print {
         let arena = batch.arena();
         let mut texts: Vec<_> = rows.iter().map(|_| arena.text_buf(64)).collect();
         for (text, expression) in self.parts.iter() {
-            texts.iter_mut().for_each(|row| row.push_str(text));
+            for row in &mut texts {
+                row.push_str(text);
+            }
             let Some(expression) = expression else { continue };
             expression.for_each(batch, &rows, work, |work, evaluated| {
                 // The items of an array run together, and an error prints as null does.

@@ -6,7 +6,7 @@ use foldhash::HashSet;
 use grel_eval::Value;
 use grel_value::internal::{Arena, Fault, Val};
 
-use super::Choosing;
+use super::FacetPlanner;
 use super::select::{Filter, Test, any_item};
 use crate::plan::Text;
 use crate::report::TroubleKind;
@@ -100,7 +100,7 @@ impl ListFacet {
             && self.name.text == self.expression.text
     }
 
-    pub(super) fn plan(&self, choosing: &mut Choosing<'_, '_>) -> Parsed<Option<Filter>> {
+    pub(super) fn plan(&self, planner: &mut FacetPlanner<'_, '_>) -> Parsed<Option<Filter>> {
         if self.selection.is_empty() && !self.selects_blanks && !self.selects_errors {
             return Ok(None);
         }
@@ -110,7 +110,9 @@ impl ListFacet {
         let mut choices = Choices { blank, error, is_inverted, ..Choices::default() };
         for Choice { value } in self.selection.iter() {
             match typed(&value.value, &value.kind)? {
-                Value::Text(text) => _ = choices.texts.insert(text),
+                Value::Text(text) => {
+                    choices.texts.insert(text);
+                }
                 Value::Int(number) => choices.numbers.push(number as f64),
                 Value::Float(number) => choices.numbers.push(number),
                 Value::Bool(flag) => choices.booleans[usize::from(flag)] = true,
@@ -118,14 +120,14 @@ impl ListFacet {
             }
         }
         if self.is_condition() {
-            let expression = choosing.condition(&self.column, &self.expression)?;
+            let expression = planner.condition(&self.column, &self.expression)?;
             return Ok(Some(Filter::new(expression, Choices { is_condition: true, ..choices })));
         }
-        choosing.filter(&self.column, &self.expression, choices)
+        planner.filter(&self.column, &self.expression, choices)
     }
 }
 
-/// A choice has a type, and a date matches nothing.
+/// The chosen values of a list facet. A choice has a type, and a date matches nothing.
 #[derive(Default)]
 struct Choices {
     texts: HashSet<String>,
@@ -153,10 +155,10 @@ impl Test for Choices {
             return trouble_in_condition(result);
         }
         let Val::Text(text) = result else {
-            return (result.is_error() && !self.error).then_some(TroubleKind::ConditionError);
+            return if result.is_error() && !self.error { Some(TroubleKind::ConditionError) } else { None };
         };
         let is_near = self.texts.contains(without_outer_spaces(text)?) && !self.texts.contains(text);
-        is_near.then_some(TroubleKind::SpacesAtEnds)
+        if is_near { Some(TroubleKind::SpacesAtEnds) } else { None }
     }
 
     fn is_inverted(&self) -> bool {

@@ -75,23 +75,26 @@ impl Field for Facet {
             Facet::Timeline(facet) => ("timerange", facet.write()),
             Facet::Scatterplot(facet) => ("scatterplot", facet.write()),
         };
-        json.as_object_mut().map(|keys| keys.shift_insert(0, "type".into(), kind.into()));
+        if let Some(keys) = json.as_object_mut() {
+            keys.shift_insert(0, "type".into(), kind.into());
+        }
         json
     }
 }
 
 /// What a step does with the rows that are chosen.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Stakes {
+pub(super) enum StepEffect {
+    /// It changes or marks their cells.
     Cells,
-    /// Passing over a facet could then cost every row.
+    /// It keeps or removes them, so passing over a facet could cost every row.
     Rows,
 }
 
 /// Plans one step's facets.
-struct Choosing<'c, 'p> {
+struct FacetPlanner<'c, 'p> {
     plan: &'c mut Planner<'p>,
-    stakes: Stakes,
+    step_effect: StepEffect,
 }
 
 impl Facets {
@@ -117,44 +120,44 @@ impl Facets {
     pub(super) fn plan(
         &self,
         plan: &mut Planner<'_>,
-        stakes: Stakes,
+        step_effect: StepEffect,
         expression: Option<Expression>,
     ) -> Parsed<()> {
-        let filters = self.filters(plan, stakes)?;
+        let filters = self.filters(plan, step_effect)?;
         self.select(plan, filters, None, expression, false);
         Ok(())
     }
 
-    /// The same, where only the rows with some text in a slot may be chosen.
+    /// Plans the choice of rows, where only the rows with some text in a slot may be chosen.
     pub(super) fn plan_among(
         &self,
         plan: &mut Planner<'_>,
-        stakes: Stakes,
+        step_effect: StepEffect,
         among: Option<(usize, String)>,
     ) -> Parsed<()> {
-        let filters = self.filters(plan, stakes)?;
+        let filters = self.filters(plan, step_effect)?;
         self.select(plan, filters, among, None, false);
         Ok(())
     }
 
-    /// The same, where the next stage may need whole records.
+    /// Plans the choice of rows, where the next stage may need whole records.
     pub(super) fn plan_in_records(&self, plan: &mut Planner<'_>, needs_records: bool) -> Parsed<()> {
-        let filters = self.filters(plan, Stakes::Cells)?;
+        let filters = self.filters(plan, StepEffect::Cells)?;
         self.select(plan, filters, None, None, needs_records);
         Ok(())
     }
 
-    fn filters(&self, plan: &mut Planner<'_>, stakes: Stakes) -> Parsed<Vec<Filter>> {
-        let mut choosing = Choosing { plan, stakes };
+    fn filters(&self, plan: &mut Planner<'_>, step_effect: StepEffect) -> Parsed<Vec<Filter>> {
+        let mut planner = FacetPlanner { plan, step_effect };
         let mut filters = Vec::new();
         for facet in self.facets.iter() {
             // A facet in which nothing is chosen filters nothing.
             filters.extend(match facet {
-                Facet::List(facet) => facet.plan(&mut choosing)?,
-                Facet::Text(facet) => facet.plan(&mut choosing)?,
-                Facet::Range(facet) => facet.plan(&mut choosing)?,
-                Facet::Timeline(facet) => facet.plan(&mut choosing)?,
-                Facet::Scatterplot(facet) => facet.plan(&mut choosing)?,
+                Facet::List(facet) => facet.plan(&mut planner)?,
+                Facet::Text(facet) => facet.plan(&mut planner)?,
+                Facet::Range(facet) => facet.plan(&mut planner)?,
+                Facet::Timeline(facet) => facet.plan(&mut planner)?,
+                Facet::Scatterplot(facet) => facet.plan(&mut planner)?,
             });
         }
         Ok(filters)
@@ -182,7 +185,7 @@ impl Facets {
     }
 }
 
-impl Choosing<'_, '_> {
+impl FacetPlanner<'_, '_> {
     /// A facet's expression on its column, which the star and flag facets lack. `None` if the facet is passed over,
     /// as OpenRefine does where its column is missing or it does not compile.
     fn expression(
@@ -198,7 +201,7 @@ impl Choosing<'_, '_> {
         }
         let column = column.as_ref().filter(|column| is_of_value || !column.is_empty());
         let effect = "this facet is ignored and the step applies to more rows";
-        let if_missing = if self.stakes == Stakes::Rows {
+        let if_missing = if self.step_effect == StepEffect::Rows {
             IfMissing::WarnIfRemoved(effect)
         } else {
             IfMissing::WarnIfOwn(effect)
@@ -207,9 +210,9 @@ impl Choosing<'_, '_> {
             return Ok(None);
         }
         let column = column.map(|column| &*column.text);
-        match self.stakes {
-            Stakes::Rows => self.plan.expression(source, column, Role::Other).map(Some),
-            Stakes::Cells => self.plan.expression_if_valid(source, column),
+        match self.step_effect {
+            StepEffect::Rows => self.plan.expression(source, column, Role::Other).map(Some),
+            StepEffect::Cells => self.plan.expression_if_valid(source, column),
         }
     }
 

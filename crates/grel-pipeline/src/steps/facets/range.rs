@@ -2,7 +2,7 @@
 
 use grel_value::internal::{Arena, Fault, Val, parse_float};
 
-use super::Choosing;
+use super::FacetPlanner;
 use super::select::{Filter, Test, any_item};
 use crate::plan::Text;
 use crate::report::TroubleKind;
@@ -59,23 +59,23 @@ record! {
 }
 
 impl RangeFacet {
-    pub(super) fn plan(&self, choosing: &mut Choosing<'_, '_>) -> Parsed<Option<Filter>> {
+    pub(super) fn plan(&self, planner: &mut FacetPlanner<'_, '_>) -> Parsed<Option<Filter>> {
         let kept = [self.selects_numbers, self.selects_others, self.selects_blanks, self.selects_errors];
         if self.from.or(self.to).is_none() && kept == [true; 4] {
             return Ok(None);
         }
         let range = Range::new(false, self.from.unwrap_or(0.0), self.to.unwrap_or(0.0), kept);
-        choosing.filter(&self.column, &self.expression, range)
+        planner.filter(&self.column, &self.expression, range)
     }
 }
 
 impl TimelineFacet {
-    pub(super) fn plan(&self, choosing: &mut Choosing<'_, '_>) -> Parsed<Option<Filter>> {
+    pub(super) fn plan(&self, planner: &mut FacetPlanner<'_, '_>) -> Parsed<Option<Filter>> {
         let kept = [self.selects_dates, self.selects_others, self.selects_blanks, self.selects_errors];
         if self.from == 0.0 && self.to == 0.0 && kept == [true; 4] {
             return Ok(None);
         }
-        choosing.filter(&self.column, &self.expression, Range::new(true, self.from, self.to, kept))
+        planner.filter(&self.column, &self.expression, Range::new(true, self.from, self.to, kept))
     }
 }
 
@@ -119,8 +119,14 @@ impl Test for Range {
     }
 
     fn trouble(&self, result: Val<'_>) -> Option<TroubleKind> {
-        let number = parse_float(result.as_text().filter(|_| !self.is_time)?)?;
-        (self.keeps(number) != self.keeps_other_types).then_some(TroubleKind::TextAsNumber)
+        if self.is_time {
+            return None;
+        }
+        let number = parse_float(result.as_text()?)?;
+        if self.keeps(number) == self.keeps_other_types {
+            return None;
+        }
+        Some(TroubleKind::TextAsNumber)
     }
 }
 

@@ -4,7 +4,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::Choosing;
+use super::FacetPlanner;
 use super::select::Filter;
 use crate::engine::{Batch, Expression, Work};
 use crate::error::Error;
@@ -43,7 +43,7 @@ record! {
     quiet: ["l", "dot", "color", "base_color", "image", "min_x", "max_x", "min_y", "max_y"];
 }
 
-/// Each pair is for x and y.
+/// A scatterplot whose axes are measured. Each pair is for x and y.
 pub(super) struct Plot {
     pub(super) axes: [Expression; 2],
     extents: [RangeInclusive<f64>; 2],
@@ -51,7 +51,7 @@ pub(super) struct Plot {
 }
 
 impl ScatterplotFacet {
-    pub(super) fn plan(&self, choosing: &mut Choosing<'_, '_>) -> Parsed<Option<Filter>> {
+    pub(super) fn plan(&self, planner: &mut FacetPlanner<'_, '_>) -> Parsed<Option<Filter>> {
         let chosen = [self.from_x..=self.to_x, self.from_y..=self.to_y];
         if chosen.iter().all(|side| *side.start() <= 0.0 && *side.end() >= 1.0) {
             return Ok(None);
@@ -59,19 +59,21 @@ impl ScatterplotFacet {
         let settings = [&self.x_scale, &self.y_scale, &self.rotation].into_iter().flatten();
         for setting in settings.filter(|setting| !["lin", "none", "0", ""].contains(&setting.text.as_str())) {
             let message = "as in OpenRefine, rows are chosen as if the plot were linear and not turned";
-            choosing.plan.warning("ignored-facet", setting.span.clone(), message.into());
+            planner.plan.warning("ignored-facet", setting.span.clone(), message.into());
         }
-        let Some(axes) = self.axes(choosing)? else { return Ok(None) };
-        choosing.plan.prepare(axes, false);
+        let Some(axes) = self.axes(planner)? else { return Ok(None) };
+        planner.plan.prepare(axes, false);
         let stage = Stage::new("measure the axes", Task::Measure(Arc::new(Extremes(axes)))).running(axes);
-        let [least_x, most_x, least_y, most_y] = choosing.plan.measure(stage).unwrap_or_default();
+        let [least_x, most_x, least_y, most_y] = planner.plan.measure(stage).unwrap_or_default();
         let extents = [extent(-least_x, most_x), extent(-least_y, most_y)];
-        Ok(self.axes(choosing)?.map(|axes| Filter::Plot(Plot { axes, extents, chosen })))
+        Ok(self.axes(planner)?.map(|axes| Filter::Plot(Plot { axes, extents, chosen })))
     }
 
-    fn axes(&self, choosing: &mut Choosing<'_, '_>) -> Parsed<Option<[Expression; 2]>> {
-        let x = choosing.expression(&self.x_column, "cx", &self.x_expression)?;
-        Ok(x.zip(choosing.expression(&self.y_column, "cy", &self.y_expression)?).map(Into::into))
+    fn axes(&self, planner: &mut FacetPlanner<'_, '_>) -> Parsed<Option<[Expression; 2]>> {
+        let x = planner.expression(&self.x_column, "cx", &self.x_expression)?;
+        let y = planner.expression(&self.y_column, "cy", &self.y_expression)?;
+        let (Some(x), Some(y)) = (x, y) else { return Ok(None) };
+        Ok(Some([x, y]))
     }
 }
 
@@ -125,9 +127,12 @@ fn extent(least: f64, most: f64) -> RangeInclusive<f64> {
     let tick = 10_f64.powi(power as i32);
     let first = (least / tick).floor();
     let last = (most / tick).ceil();
-    let growth = match last * tick > most {
-        true => 0.0,
-        false => 1.0 + f64::from(last - first > 100.0),
+    let growth = if last * tick > most {
+        0.0
+    } else if last - first > 100.0 {
+        2.0
+    } else {
+        1.0
     };
     first * tick..=(last + growth) * tick
 }

@@ -30,7 +30,10 @@ pub(super) trait Test: Send + Sync {
 /// An array matches if any of its items does.
 #[inline]
 pub(super) fn any_item<'a>(result: Val<'a>, arena: &'a Arena, matches: impl Fn(Val<'a>) -> bool) -> bool {
-    result.items(arena).map_or_else(|| matches(result), |items| items.iter().copied().any(&matches))
+    match result.items(arena) {
+        Some(items) => items.iter().copied().any(matches),
+        None => matches(result),
+    }
 }
 
 pub(super) enum Filter {
@@ -90,21 +93,27 @@ impl Parallel for Select {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
         let among = self.among.as_ref().map(|(slot, text)| batch.rows_with(*slot, text));
         // A record is chosen by all its rows, so those cannot be left out beforehand.
-        let tested = among.clone().filter(|among| among.is_empty() || !self.is_by_record);
-        let mut rows = tested.unwrap_or_else(|| batch.take_selection());
+        let mut rows = match &among {
+            Some(among) if among.is_empty() || !self.is_by_record => among.clone(),
+            _ => batch.take_selection(),
+        };
         for filter in &self.filters {
             if rows.is_empty() {
                 break;
             }
             let mut kept = filter.run(batch, &rows, work)?;
             let needs_every_row = matches!(filter, Filter::Plain(_, test) if test.needs_every_row());
-            for record in batch.grouping.records.iter().filter(|_| self.is_by_record) {
-                let kept = &mut kept[record.clone()];
-                kept.fill(if needs_every_row { !kept.contains(&false) } else { kept.contains(&true) });
+            if self.is_by_record {
+                for record in &batch.grouping.records {
+                    let kept = &mut kept[record.clone()];
+                    kept.fill(if needs_every_row { !kept.contains(&false) } else { kept.contains(&true) });
+                }
             }
             rows.retain(|&row| kept[row as usize]);
         }
-        among.iter().for_each(|among| rows.retain(|row| among.binary_search(row).is_ok()));
+        if let Some(among) = &among {
+            rows.retain(|row| among.binary_search(row).is_ok());
+        }
         batch.selection = Some(rows);
         Ok(())
     }

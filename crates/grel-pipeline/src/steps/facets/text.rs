@@ -6,7 +6,7 @@ use grel_java::regex::Regex;
 use grel_java::string::to_lower_case;
 use grel_value::internal::{Arena, Fault, Val};
 
-use super::Choosing;
+use super::FacetPlanner;
 use super::select::{Filter, Test};
 use crate::plan::Text;
 use crate::steps::Column;
@@ -39,14 +39,14 @@ words! {
 }
 
 impl TextFacet {
-    pub(super) fn plan(&self, choosing: &mut Choosing<'_, '_>) -> Parsed<Option<Filter>> {
+    pub(super) fn plan(&self, planner: &mut FacetPlanner<'_, '_>) -> Parsed<Option<Filter>> {
         let query = match self.mode {
             _ if self.query.is_empty() => return Ok(None),
             SearchMode::Regex => Query::Regex(regex(&self.query, "", !self.is_case_sensitive)?),
             SearchMode::Text if self.is_case_sensitive => Query::Exact(self.query.text.clone()),
             SearchMode::Text => Query::Lowercase(to_lower_case(&self.query)),
         };
-        choosing.filter(&self.column, &"value".into(), Search { query, is_inverted: self.is_inverted })
+        planner.filter(&self.column, &"value".into(), Search { query, is_inverted: self.is_inverted })
     }
 }
 

@@ -85,7 +85,7 @@ impl NewRow {
 }
 
 struct Insert {
-    /// Cells are by slot, which is how OpenRefine stores a row too.
+    /// The new rows. Their cells are by slot, which is how OpenRefine stores a row too.
     rows: Vec<(Vec<Value>, Marks)>,
     index: usize,
     slots: Vec<usize>,

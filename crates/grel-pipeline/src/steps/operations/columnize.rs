@@ -60,7 +60,7 @@ impl Operation for Columnize {
 }
 
 struct Pivoting {
-    /// Of the key, the value, the note and the other columns.
+    /// The slots of the key, the value, the note and the other columns.
     slots: Vec<usize>,
     note: Option<String>,
     before: Arc<Columns>,
@@ -106,7 +106,9 @@ impl Rebuild for Pivoting {
                 row.get_or_insert_with(begin).add(tag, part, &pivot.keys, tally);
                 Ok(())
             })?;
-            row.map(|last| last.write(&mut new)).transpose()?;
+            if let Some(last) = row {
+                last.write(&mut new)?;
+            }
         }
         Ok((names, new.finish()?))
     }
@@ -124,7 +126,7 @@ struct Sorting {
 }
 
 impl Sorting {
-    /// Two are at work together.
+    /// Each gets half the memory, since two are at work together.
     fn new(width: usize, options: &Options) -> Sorting {
         let slots = (0..width).collect();
         let sorter = Sorter::new(&slots, options.memory_budget / 2, parallel::threads(options.threads));
@@ -137,14 +139,15 @@ impl Sorting {
     }
 
     fn finish(mut self) -> Result<Sorter, Error> {
-        self.sorter.push(self.entries).map(|()| self.sorter)
+        self.sorter.push(self.entries)?;
+        Ok(self.sorter)
     }
 }
 
 #[derive(Default)]
 struct Pivot {
     has_notes: bool,
-    /// In the order in which they first came.
+    /// The keys, in the order in which they first came.
     keys: Vec<String>,
     key_places: HashMap<String, usize>,
     /// The keys that have notes, likewise.
@@ -152,7 +155,7 @@ struct Pivot {
     note_places: HashMap<usize, usize>,
     /// How many places were given out. With other columns each old row gets one, and the first of a new row's counts.
     rows: usize,
-    /// With none, a record runs from this row until the first key, or a blank one, comes again.
+    /// With no other columns, a record runs from this row until the first key, or a blank one, comes again.
     record: usize,
     /// For each key, how many rows of the record have a value for it.
     filled: HashMap<usize, usize>,
@@ -168,9 +171,9 @@ impl Pivot {
         parts: &mut Sorting,
     ) -> Result<(), Error> {
         let value = cells[1];
-        let note = Some(cells[2]).filter(|note| self.has_notes && !note.is_blank());
+        let note = if self.has_notes && !cells[2].is_blank() { Some(cells[2]) } else { None };
         let others = &cells[3..];
-        let key = (!cells[0].is_blank()).then(|| self.place_of(cells[0].printed(arena)));
+        let key = if cells[0].is_blank() { None } else { Some(self.place_of(cells[0].printed(arena))) };
         let mut push = |tag: Tag,
                         name: &str,
                         row: usize,
@@ -198,25 +201,30 @@ impl Pivot {
             // A key that comes again in a record gets a row of its own under the record's first.
             let row_tag = if row > self.record { tag.continuing() } else { tag };
             push(row_tag, alone(row), row, Some((key, value)), None)?;
-            return note.map_or(Ok(()), |_| push(tag, alone(self.record), self.record, None, note));
+            if note.is_some() {
+                push(tag, alone(self.record), self.record, None, note)?;
+            }
+            return Ok(());
         }
         // Rows that agree in all the other columns are merged.
         let mut name = arena.text_buf(32);
         for text in others.iter().map(|cell| if cell.plain().is_null() { "" } else { cell.printed(arena) }) {
-            [Val::count(text.len()), " ".into(), text.into()]
-                .into_iter()
-                .for_each(|part| name.push_val(part));
+            name.push_val(Val::count(text.len()));
+            name.push_val(" ".into());
+            name.push_val(text.into());
         }
         self.rows += 1;
         push(tag, name.finish(), self.rows - 1, Some((key, value)), note)
     }
 
     fn place_of(&mut self, key: &str) -> usize {
-        self.key_places.get(key).copied().unwrap_or_else(|| {
-            self.key_places.insert(key.into(), self.keys.len());
-            self.keys.push(key.into());
-            self.keys.len() - 1
-        })
+        if let Some(&place) = self.key_places.get(key) {
+            return place;
+        }
+        let place = self.keys.len();
+        self.key_places.insert(key.into(), place);
+        self.keys.push(key.into());
+        place
     }
 
     fn note_place(&mut self, key: usize) -> usize {

@@ -81,7 +81,10 @@ impl Operation for Reorder {
     fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
         let mut ordered = Vec::new();
         let mut listed = HashSet::default();
-        for name in self.columns.iter().filter(|name| listed.insert(&name.text)) {
+        for name in self.columns.iter() {
+            if !listed.insert(&name.text) {
+                continue;
+            }
             if let Some(slot) = plan.find(name, IfMissing::Warn("it is left out of the new order")) {
                 ordered.push((name.text.clone(), slot));
             }

@@ -50,15 +50,19 @@ impl Operation for ColumnsIntoRows {
             (None, _, None) => return Err(plan.missing("valueColumnName")),
         };
         // OpenRefine prints a missing separator as Java prints null.
-        let separator = (self.combined.is_some() && self.prepends_name)
-            .then(|| self.separator.as_deref().unwrap_or("null").to_owned());
+        let mut separator = None;
+        if self.combined.is_some() && self.prepends_name {
+            separator = Some(self.separator.as_deref().unwrap_or("null").to_owned());
+        }
         let layout = Layout { separator, skips_blanks: self.skips_blanks, fills_down: self.fills_down };
 
         plan.column(&self.start);
-        names.iter().for_each(|name| _ = plan.check_free(name));
+        for name in &names {
+            plan.check_free(name);
+        }
         let start = plan.position(&self.start);
-        let end =
-            if self.count > 0 { start + self.count as usize } else { usize::MAX }.min(plan.columns().len());
+        let width = plan.columns().len();
+        let end = if self.count > 0 { width.min(start + self.count as usize) } else { width };
         let taken: Vec<_> =
             plan.columns().iter().take(end).skip(start).map(|(name, slot)| (name.to_owned(), slot)).collect();
         let mut kept = plan.slots();
@@ -68,7 +72,9 @@ impl Operation for ColumnsIntoRows {
         plan.push(Stage::each("stack the columns", stack).reading(read).writing(made).moving_rows());
         // Columns that are not exactly known are in no true order, so it cannot be told which go.
         let end = if plan.is_sure() { end } else { start + 1 };
-        plan.edit_columns(|columns| _ = columns.drain(start..end));
+        plan.edit_columns(|columns| {
+            columns.drain(start..end);
+        });
         Ok(())
     }
 }
@@ -93,16 +99,19 @@ impl Parallel for Stack {
         let mut values = Vec::new();
         for row in 0..batch.len() {
             let first = values.len();
-            for (name, cell) in taken
-                .iter()
-                .map(|(name, cells)| (*name, cells[row]))
-                .filter(|(_, cell)| keeps_blanks || !cell.is_blank())
-            {
+            for (name, cells) in &taken {
+                let cell = cells[row];
+                if !keeps_blanks && cell.is_blank() {
+                    continue;
+                }
                 keys.push(Val::Text(name));
-                values.push(layout.separator.as_ref().map_or(cell, |separator| {
-                    let text = if cell.is_blank() { "" } else { cell.printed(arena) };
-                    Val::Text(arena.print(format_args!("{name}{separator}{text}")))
-                }));
+                match &layout.separator {
+                    Some(separator) => {
+                        let text = if cell.is_blank() { "" } else { cell.printed(arena) };
+                        values.push(Val::Text(arena.print(format_args!("{name}{separator}{text}"))));
+                    }
+                    None => values.push(cell),
+                }
             }
             let end = values.len().max(first + 1);
             keys.resize(end, Val::Null);
@@ -112,7 +121,10 @@ impl Parallel for Stack {
         }
         batch.spread(&self.kept, &picks);
         batch.unmark();
-        self.made.iter().rev().zip([values, keys]).for_each(|(&slot, cells)| batch.set(slot, cells));
+        // The values go into the last new column. If there are two, the keys go into the first.
+        for (&slot, cells) in self.made.iter().rev().zip([values, keys]) {
+            batch.set(slot, cells);
+        }
         Ok(())
     }
 }

@@ -12,7 +12,7 @@ use crate::engine::{Batch, Parallel, Work};
 use crate::error::Error;
 use crate::plan::{IfMissing, Operation, Planner, Stage, Task};
 use crate::steps::Column;
-use crate::steps::facets::{Facets, Stakes};
+use crate::steps::facets::{Facets, StepEffect};
 use crate::steps::json::Parsed;
 
 operation! {
@@ -30,7 +30,7 @@ impl Operation for RemoveDuplicates {
     fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
         let if_missing = IfMissing::WarnIfRemoved("rows count as duplicates whatever it held");
         let slots: Vec<usize> = self.columns.iter().filter_map(|name| plan.find(name, if_missing)).collect();
-        self.facets.plan(plan, Stakes::Rows, None)?;
+        self.facets.plan(plan, StepEffect::Rows, None)?;
         let digest = Digest { slots: slots.clone(), is_exact: plan.options().exact_duplicates };
         plan.push(Stage::new("remove the duplicates", Task::Distinct(Arc::new(digest))).reading(slots));
         Ok(())
@@ -68,9 +68,12 @@ impl Parallel for Digest {
 /// The `hashCode` of a list of strings.
 fn java_hash(texts: &[&str]) -> u32 {
     let step = |hash: u32, next: u32| hash.wrapping_mul(31).wrapping_add(next);
-    let of_text = |text: &&str| match text.is_ascii() {
-        true => text.bytes().map(u32::from).fold(0, step),
-        false => text.encode_utf16().map(u32::from).fold(0, step),
+    let of_text = |text: &&str| {
+        if text.is_ascii() {
+            text.bytes().map(u32::from).fold(0, step)
+        } else {
+            text.encode_utf16().map(u32::from).fold(0, step)
+        }
     };
     texts.iter().map(of_text).fold(1, step)
 }

@@ -13,7 +13,7 @@ use crate::engine::{Batch, Event, Expression, Parallel, Work};
 use crate::error::Error;
 use crate::plan::{Access, Operation, Planner, Role, Stage, Text};
 use crate::report::TroubleKind;
-use crate::steps::facets::{Facets, Stakes};
+use crate::steps::facets::{Facets, StepEffect};
 use crate::steps::json::Parsed;
 use crate::steps::{Column, NewColumn, Source};
 
@@ -59,7 +59,7 @@ impl Operation for Fetch {
         plan.needs(access(&self.expression))?;
         let source = plan.column(&self.column);
         let expression = plan.expression(&self.expression, Some(&self.column), Role::Cell)?;
-        self.facets.plan(plan, Stakes::Cells, Some(expression))?;
+        self.facets.plan(plan, StepEffect::Cells, Some(expression))?;
         if plan.check_free(&self.name) {
             let position = plan.place(self.position, plan.columns().len(), &self.name);
             let target = plan.add(&self.name, position);
@@ -74,7 +74,7 @@ impl Operation for Fetch {
                     .map(|header| (header.name.text.clone(), header.value.text.clone()))
                     .collect(),
                 delay: Duration::from_millis(self.delay.try_into().unwrap_or(0)),
-                label: (!self.shares).then(|| self.name.text.clone()),
+                label: if self.shares { None } else { Some(self.name.text.clone()) },
             };
             plan.expect_large_cells();
             plan.push(Stage::each("fetch the pages", pages).running([expression]).writing([target]));

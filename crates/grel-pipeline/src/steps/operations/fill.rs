@@ -7,7 +7,7 @@ use grel_value::internal::Val;
 use crate::engine::{Batch, Carry};
 use crate::plan::{Operation, Planner, Stage, Task};
 use crate::steps::Column;
-use crate::steps::facets::{Facets, Mode, Stakes};
+use crate::steps::facets::{Facets, Mode, StepEffect};
 use crate::steps::json::Parsed;
 
 operation! {
@@ -54,8 +54,8 @@ struct Down {
 impl Down {
     fn plan(plan: &mut Planner<'_>, facets: &Facets, column: &Column, fills: bool) -> Parsed<()> {
         let slot = plan.column(column);
-        facets.plan(plan, Stakes::Cells, None)?;
-        let key = plan.key_slot().filter(|_| facets.mode == Mode::Records);
+        facets.plan(plan, StepEffect::Cells, None)?;
+        let key = if facets.mode == Mode::Records { plan.key_slot() } else { None };
         let stage = Stage::new(
             if fills { "fill down" } else { "blank down" },
             Task::Carry(Arc::new(Down { slot, key, fills })),
@@ -94,10 +94,16 @@ impl Carry for Down {
     }
 
     fn last<'a>(&self, batch: &mut Batch<'a>) -> Option<Val<'a>> {
-        batch.take_selection().into_iter().rev().find_map(|row| {
+        for row in batch.take_selection().into_iter().rev() {
             let cell = batch.column(self.slot)[row as usize];
             let is_start = self.key.is_some_and(|key| !batch.columns(&[key])[0][row as usize].is_blank());
-            if cell.is_blank() { (is_start || !self.fills).then_some(Val::Null) } else { Some(cell) }
-        })
+            if !cell.is_blank() {
+                return Some(cell);
+            }
+            if is_start || !self.fills {
+                return Some(Val::Null);
+            }
+        }
+        None
     }
 }

@@ -11,7 +11,7 @@ use crate::engine::{Batch, Event, Expression, Parallel, Work};
 use crate::error::Error;
 use crate::plan::{Operation, Planner, Role, Stage, Text};
 use crate::report::TroubleKind;
-use crate::steps::facets::{Facets, Stakes};
+use crate::steps::facets::{Facets, StepEffect};
 use crate::steps::fields::typed;
 use crate::steps::json::Parsed;
 use crate::steps::{Column, Scalar, Source};
@@ -50,13 +50,14 @@ record! {
 
 impl Operation for MassEdit {
     fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
-        self.edits
-            .iter()
-            .filter(|edit| edit.kind.is_some())
-            .try_for_each(|edit| typed(&edit.to, &edit.kind).map(drop))?;
+        for edit in self.edits.iter() {
+            if edit.kind.is_some() {
+                typed(&edit.to, &edit.kind)?;
+            }
+        }
         let slot = plan.column(&self.column);
         let expression = plan.expression(&self.expression, Some(&self.column), Role::Other)?;
-        self.facets.plan(plan, Stakes::Cells, Some(expression))?;
+        self.facets.plan(plan, StepEffect::Cells, Some(expression))?;
         let replace = Replace { expression, slot, edits: Arc::clone(&self.edits), table: OnceLock::new() };
         plan.push(Stage::each("replace the listed values", replace).running([expression]).writing([slot]));
         Ok(())
@@ -67,11 +68,11 @@ struct Replace {
     expression: Expression,
     slot: usize,
     edits: Arc<[Edit]>,
-    /// Made only for a plan that runs.
+    /// The edits as a lookup table, which is made only for a plan that runs.
     table: OnceLock<Table>,
 }
 
-/// Each points into `targets`.
+/// What replaces each text, a blank and an error, as a place in `targets`.
 #[derive(Default)]
 struct Table {
     by_text: HashMap<Box<str>, usize>,
@@ -86,8 +87,12 @@ impl Table {
         for (to, edit) in edits.iter().enumerate() {
             let from = || edit.from.iter().map(|from| from.as_deref().unwrap_or_default());
             table.targets.push(typed(&edit.to, &edit.kind).unwrap_or(Value::Null));
-            table.blank = if edit.is_from_blank || from().eq([""]) { Some(to) } else { table.blank };
-            table.error = if edit.is_from_error { Some(to) } else { table.error };
+            if edit.is_from_blank || from().eq([""]) {
+                table.blank = Some(to);
+            }
+            if edit.is_from_error {
+                table.error = Some(to);
+            }
             table.by_text.extend(from().map(|from| (from.into(), to)));
         }
         table
@@ -110,8 +115,10 @@ impl Parallel for Replace {
                 result => {
                     let text = result.to_text(arena);
                     let edit = table.by_text.get(text).copied();
-                    let near = without_outer_spaces(text).filter(|_| edit.is_none());
-                    if let Some(&near) = near.and_then(|near| table.by_text.get(near)) {
+                    if edit.is_none()
+                        && let Some(trimmed) = without_outer_spaces(text)
+                        && let Some(&near) = table.by_text.get(trimmed)
+                    {
                         let event = Event::Trouble(TroubleKind::SpacesAtEnds);
                         work.count(
                             event,

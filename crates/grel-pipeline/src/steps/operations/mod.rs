@@ -129,5 +129,9 @@ fn unused_name(name: String, columns: &Columns) -> String {
 pub(super) fn without_outer_spaces(text: &str) -> Option<&str> {
     let is_plain = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
     let may_have = !is_plain(text.as_bytes().first()) || !is_plain(text.as_bytes().last());
-    may_have.then(|| text.trim()).filter(|trimmed| trimmed.len() < text.len())
+    if !may_have {
+        return None;
+    }
+    let trimmed = text.trim();
+    if trimmed.len() < text.len() { Some(trimmed) } else { None }
 }

@@ -5,7 +5,7 @@ use grel_value::internal::Marks;
 use crate::engine::{Batch, Parallel, Work};
 use crate::error::Error;
 use crate::plan::{Operation, Planner, Stage, Step};
-use crate::steps::facets::{Facets, Stakes};
+use crate::steps::facets::{Facets, StepEffect};
 use crate::steps::json::Parsed;
 
 operation! {
@@ -98,12 +98,14 @@ enum Action {
 
 impl Action {
     fn plan(self, plan: &mut Planner<'_>, facets: &Facets) -> Parsed<()> {
-        let (stage, stakes) = match self {
-            Action::Remove => (Stage::each("remove the chosen rows", self).dropping_rows(), Stakes::Rows),
-            Action::Keep => (Stage::each("keep the chosen rows", self).dropping_rows(), Stakes::Rows),
-            Action::Star(_) | Action::Flag(_) => (Stage::each("mark the chosen rows", self), Stakes::Cells),
+        let (stage, step_effect) = match self {
+            Action::Remove => (Stage::each("remove the chosen rows", self).dropping_rows(), StepEffect::Rows),
+            Action::Keep => (Stage::each("keep the chosen rows", self).dropping_rows(), StepEffect::Rows),
+            Action::Star(_) | Action::Flag(_) => {
+                (Stage::each("mark the chosen rows", self), StepEffect::Cells)
+            }
         };
-        facets.plan(plan, stakes, None)?;
+        facets.plan(plan, step_effect, None)?;
         plan.push(stage);
         Ok(())
     }

@@ -35,9 +35,16 @@ impl Operation for RowsIntoColumns {
         let before = plan.slots();
         let kept = plan.slots().into_iter().filter(|&other| other != slot).collect();
         let made = plan.add_all(plan.numbered_names(&self.column, self.count), position + 1);
-        let lay = Lay { slot, kept, made: made.clone() };
-        plan.push(Stage::each("lay the cells side by side", lay).reading(before).writing(made).moving_rows());
-        plan.edit_columns(|columns| _ = columns.remove(position));
+        let side_by_side = SideBySide { slot, kept, made: made.clone() };
+        plan.push(
+            Stage::each("lay the cells side by side", side_by_side)
+                .reading(before)
+                .writing(made)
+                .moving_rows(),
+        );
+        plan.edit_columns(|columns| {
+            columns.remove(position);
+        });
         Ok(())
     }
 
@@ -46,13 +53,13 @@ impl Operation for RowsIntoColumns {
     }
 }
 
-struct Lay {
+struct SideBySide {
     slot: usize,
     kept: Vec<usize>,
     made: Range<usize>,
 }
 
-impl Parallel for Lay {
+impl Parallel for SideBySide {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, _: &mut Work<'a>) -> Result<(), Error> {
         let cells = batch.take(self.slot);
         let count = self.made.len();
@@ -65,7 +72,11 @@ impl Parallel for Lay {
         batch.unmark();
         for (offset, slot) in self.made.clone().enumerate() {
             let cell = |&row: &u32| {
-                Val::from(cells.get(row as usize + offset).copied().filter(|_| is_first(row as usize)))
+                let row = row as usize;
+                match cells.get(row + offset) {
+                    Some(&cell) if is_first(row) => cell,
+                    _ => Val::Null,
+                }
             };
             batch.set(slot, rows.iter().map(cell).collect());
         }

@@ -99,25 +99,26 @@ struct Keys {
 
 impl SortKeys for Keys {
     fn of(&self, batch: &mut Batch<'_>, work: &mut Work<'_>) -> (Vec<u8>, Vec<(usize, Range<usize>)>) {
-        let groups: Vec<Range<usize>> = match self.is_by_record {
-            true => batch.grouping.records.clone(),
-            false => (0..batch.len()).map(|row| row..row + 1).collect(),
+        let groups: Vec<Range<usize>> = if self.is_by_record {
+            batch.grouping.records.clone()
+        } else {
+            (0..batch.len()).map(|row| row..row + 1).collect()
         };
         let arena = batch.arena();
         let tags = batch.tags.clone();
         let mut keys = Vec::new();
-        let mut spare = Vec::new();
+        let mut candidate = Vec::new();
         let columns = batch.columns(&self.slots);
-        let mut doubts = vec![Doubts::default(); self.criteria.len()];
+        let mut suspects = vec![SuspectRows::default(); self.criteria.len()];
         let mut ends = Vec::with_capacity(groups.len());
         for rows in groups {
-            for ((criterion, cells), doubts) in self.criteria.iter().zip(&columns).zip(&mut doubts) {
-                criterion.write_key(cells, rows.clone(), arena, &mut keys, &mut spare, doubts);
+            for ((criterion, cells), suspects) in self.criteria.iter().zip(&columns).zip(&mut suspects) {
+                criterion.write_key(cells, rows.clone(), arena, &mut keys, &mut candidate, suspects);
             }
             ends.push((keys.len(), rows));
         }
         for (place, number) in (0..self.criteria.len()).zip(0..=u8::MAX) {
-            doubts[place].count(self.criteria[place].kind, number, columns[place], &tags, work);
+            suspects[place].count(self.criteria[place].kind, number, columns[place], &tags, work);
         }
         (keys, ends)
     }
@@ -125,16 +126,16 @@ impl SortKeys for Keys {
 
 /// The rows of a batch that one criterion may have put in the wrong place.
 #[derive(Clone, Default)]
-struct Doubts {
-    /// Those whose cell is of another type.
-    misfits: Vec<usize>,
-    /// Those whose integer lost digits in its key.
+struct SuspectRows {
+    /// The rows whose cell is of another type.
+    mistyped: Vec<usize>,
+    /// The rows whose integer lost digits in its key.
     rounded: Vec<usize>,
     /// A row that it did go by.
     sorted: Option<usize>,
 }
 
-impl Doubts {
+impl SuspectRows {
     fn count(&self, kind: Kind, criterion: u8, cells: &[Val<'_>], tags: &[Tag], work: &mut Work<'_>) {
         let why = match kind {
             Kind::Date => "not a date",
@@ -143,7 +144,7 @@ impl Doubts {
         };
         let cell = |&row: &usize| (tags[row], cells[row]);
         work.count_all(Event::Sorted { criterion, has_key: true }, self.sorted.iter().map(cell), "sorted");
-        work.count_all(Event::Sorted { criterion, has_key: false }, self.misfits.iter().map(cell), why);
+        work.count_all(Event::Sorted { criterion, has_key: false }, self.mistyped.iter().map(cell), why);
         let event = Event::Trouble(TroubleKind::SortedInexactly);
         work.count_all(event, self.rounded.iter().map(cell), "compared as a float");
     }
@@ -166,39 +167,43 @@ impl Criterion {
         rows: Range<usize>,
         arena: &Arena,
         key: &mut Vec<u8>,
-        spare: &mut Vec<u8>,
-        doubts: &mut Doubts,
+        candidate: &mut Vec<u8>,
+        suspects: &mut SuspectRows,
     ) {
         let start = key.len();
         let mut keyless = Keyless::Blank;
         for row in rows {
-            spare.clear();
-            spare.push(self.rank(0));
-            match self.write_value(cells[row], arena, spare) {
+            candidate.clear();
+            candidate.push(self.rank(0));
+            match self.write_value(cells[row], arena, candidate) {
                 Ok(precision) => {
-                    doubts.sorted = Some(row);
+                    suspects.sorted = Some(row);
                     if precision == Precision::Rounded {
-                        doubts.rounded.push(row);
+                        suspects.rounded.push(row);
                     }
-                    spare[1..].iter_mut().filter(|_| self.is_reversed).for_each(|byte| *byte = !*byte);
-                    if key.len() == start || spare[..] < key[start..] {
+                    if self.is_reversed {
+                        for byte in &mut candidate[1..] {
+                            *byte = !*byte;
+                        }
+                    }
+                    if key.len() == start || candidate[..] < key[start..] {
                         key.truncate(start);
-                        key.extend_from_slice(spare);
+                        key.extend_from_slice(candidate);
                     }
                 }
                 Err(Keyless::Error) => {
                     keyless = Keyless::Error;
-                    doubts.misfits.push(row);
+                    suspects.mistyped.push(row);
                 }
                 Err(Keyless::Blank) => {}
             }
         }
         if key.len() == start {
-            key.push(self.rank(if keyless == Keyless::Blank {
-                self.blank_position
-            } else {
-                self.error_position
-            }));
+            let position = match keyless {
+                Keyless::Blank => self.blank_position,
+                Keyless::Error => self.error_position,
+            };
+            key.push(self.rank(position));
         }
     }
 

@@ -12,7 +12,7 @@ use crate::error::Error;
 use crate::plan::{Measure, Measures, Operation, Planner, Stage, Task, Text, numbered_stem};
 use crate::report::TroubleKind;
 use crate::steps::Column;
-use crate::steps::facets::{Facets, Stakes};
+use crate::steps::facets::{Facets, StepEffect};
 use crate::steps::json::Parsed;
 
 operation! {
@@ -51,14 +51,18 @@ impl Operation for SplitColumn {
         };
         let splitter = how.splitter(self.most, "", plan)?;
         let slot = plan.column(&self.column);
-        self.facets.plan(plan, Stakes::Cells, None)?;
+        self.facets.plan(plan, StepEffect::Cells, None)?;
         // The chosen cells wait in a column of their own, so that the facets run only once.
         let chosen = plan.add_hidden("chosen cells", plan.columns().len());
         let count = Task::Measure(Arc::new(CountParts { splitter: splitter.clone(), slot, chosen }));
         let found = plan.measure(Stage::new("count the parts", count).reading([slot]).writing([chosen]));
 
-        let width =
-            found.map(|[most, ..]| most as usize).filter(|&width| plan.check_width(width, &self.column));
+        let mut width = None;
+        if let Some([most, ..]) = found
+            && plan.check_width(most as usize, &self.column)
+        {
+            width = Some(most as usize);
+        }
         if width.is_none() {
             plan.expect_numbered_columns(&self.column);
         }
@@ -98,7 +102,10 @@ impl Measure for CountParts {
         for row in rows.into_iter().map(|row| row as usize).filter(|&row| !cells[row].is_blank()) {
             let text = cells[row].printed(arena);
             match self.splitter.split(text, work.scratch) {
-                Ok(parts) => (chosen[row], width) = (Val::Text(text), width.max(parts.len())),
+                Ok(parts) => {
+                    chosen[row] = Val::Text(text);
+                    width = width.max(parts.len());
+                }
                 // The original may be about to go, so the cell is kept as the first part's error.
                 Err(fault) => {
                     work.count(
@@ -137,15 +144,17 @@ impl Parallel for Spread {
                 continue;
             };
             for (column, &part) in columns.iter_mut().zip(parts) {
-                column[row] =
-                    self.guesses_types.then(|| number_in(part.trim())).flatten().unwrap_or(Val::Text(part));
+                let number = if self.guesses_types { number_in(part.trim()) } else { None };
+                column[row] = number.unwrap_or(Val::Text(part));
                 if self.guesses_types && is_integer_as_float(part.trim(), column[row]) {
                     let event = Event::Trouble(TroubleKind::RoundedInteger);
                     work.count(event, batch.tags[row], Some(Val::Text(part)), column[row]);
                 }
             }
         }
-        self.parts.clone().zip(columns).for_each(|(slot, cells)| batch.set(slot, cells));
+        for (slot, cells) in self.parts.clone().zip(columns) {
+            batch.set(slot, cells);
+        }
         Ok(())
     }
 }

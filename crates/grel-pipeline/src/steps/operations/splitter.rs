@@ -76,6 +76,9 @@ impl Splitter {
                 }))
             }
         };
-        arena.overrun().map_or(Ok(parts), Err)
+        match arena.overrun() {
+            Some(fault) => Err(fault),
+            None => Ok(parts),
+        }
     }
 }

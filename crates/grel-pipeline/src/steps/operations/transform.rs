@@ -7,7 +7,7 @@ use crate::engine::{Batch, Evaluation, Event, Expression, Parallel, Work};
 use crate::error::Error;
 use crate::plan::{Operation, Planner, Role, Stage, Step};
 use crate::report::{Sample, TroubleKind};
-use crate::steps::facets::{Facets, Stakes};
+use crate::steps::facets::{Facets, StepEffect};
 use crate::steps::json::Parsed;
 use crate::steps::{Column, NewColumn, Source};
 
@@ -96,7 +96,7 @@ impl Operation for TextTransform {
     fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
         let source = plan.column(&self.column);
         let expression = plan.expression(&self.expression, Some(&self.column), Role::Cell)?;
-        self.facets.plan(plan, Stakes::Cells, Some(expression))?;
+        self.facets.plan(plan, StepEffect::Cells, Some(expression))?;
         let repeats = if self.repeats { self.repeat_count.max(0) } else { 0 };
         plan.push(Evaluate { expression, source, target: source, on_error: self.on_error, repeats }.stage());
         Ok(())
@@ -107,7 +107,7 @@ impl Operation for ColumnAddition {
     fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
         let source = plan.column(&self.column);
         let expression = plan.expression(&self.expression, Some(&self.column), Role::Cell)?;
-        self.facets.plan(plan, Stakes::Cells, Some(expression))?;
+        self.facets.plan(plan, StepEffect::Cells, Some(expression))?;
         if plan.check_free(&self.name) {
             let position = self.position.unwrap_or_else(|| plan.position(&self.column) + 1);
             let position = plan.place(position, plan.columns().len(), &self.name);
@@ -165,12 +165,9 @@ impl Parallel for Evaluate {
             };
             // A plain null or a copied cell takes the old cell's place whole. Any other result keeps its reconciliation,
             // and only such a change is repeated.
-            let repeats = self.repeats > 0
-                && !matches!(result, Val::Null | Val::Part(Part::Cell(..)))
-                && new != old.plain();
-            let recon = old
-                .recon()
-                .filter(|_| added.is_none() && !matches!(result, Val::Null | Val::Part(Part::Cell(..))));
+            let replaces_whole = matches!(result, Val::Null | Val::Part(Part::Cell(..)));
+            let repeats = self.repeats > 0 && !replaces_whole && new != old.plain();
+            let recon = if added.is_none() && !replaces_whole { old.recon() } else { None };
             let new = if repeats { self.repeat(&mut evaluation, row, new, recon, work)? } else { new };
             added.as_mut().unwrap_or(&mut cells)[row] =
                 recon.map_or(new, |recon| new.with_recon(Some(recon), arena));

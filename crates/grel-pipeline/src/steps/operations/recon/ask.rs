@@ -109,12 +109,17 @@ impl Operation for Reconcile {
         let slot = plan.column(&self.column);
         let details: Vec<usize> = config.details.iter().map(|detail| plan.column(&detail.column)).collect();
         self.facets.plan_in_records(plan, !details.is_empty())?;
-        let key = plan.key_slot().filter(|_| !details.is_empty());
+        let key = if details.is_empty() { None } else { plan.key_slot() };
         let service = config.service();
         // Offline, a cell that the recipe itself goes on to judge needs no answer.
-        let later = plan.later_operations().take_while(|_| plan.options().offline);
-        let judged =
-            later.filter_map(|operation| operation.judged_text(&self.column)).map(str::to_owned).collect();
+        let mut judged = HashSet::default();
+        if plan.options().offline {
+            for operation in plan.later_operations() {
+                if let Some(text) = operation.judged_text(&self.column) {
+                    judged.insert(text.to_owned());
+                }
+            }
+        }
         let ask = Ask {
             config: config.clone(),
             service: service.clone(),
@@ -144,16 +149,17 @@ impl Parallel for Ask {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
         let mut rows = batch.take_selection();
         let arena = batch.arena();
-        let contexts = self.contexts(batch);
+        let record_starts = self.record_starts(batch);
         let columns = batch.columns(&[&[self.slot], &self.details[..]].concat());
         rows.retain(|&row| !columns[0][row as usize].is_blank());
 
         let mut places = HashMap::default();
         let mut queries = Vec::new();
         let place_of = |&row: &u32| {
-            let (row, text) = (row as usize, columns[0][row as usize].plain().printed(arena));
+            let row = row as usize;
+            let text = columns[0][row].plain().printed(arena);
             let detail = |cells: &&[Val<'_>]| {
-                detail_json(cells[if cells[row].is_blank() { contexts[row] } else { row }])
+                detail_json(cells[if cells[row].is_blank() { record_starts[row] } else { row }])
             };
             let details: Vec<Option<String>> = columns[1..].iter().map(detail).collect();
             *places.entry((text, details)).or_insert_with_key(|(text, details)| {
@@ -167,9 +173,10 @@ impl Parallel for Ask {
 
         let mut recons = Vec::new();
         for ((text, query), answer) in queries.iter().zip(&answers) {
-            let recon = answer
-                .as_ref()
-                .map_or_else(|failure| self.failed(failure, arena), |found| self.read(found, text, arena));
+            let recon = match answer {
+                Ok(found) => self.read(found, text, arena),
+                Err(failure) => self.failed(failure, arena),
+            };
             recons.push(arena.alloc(judged(recon, query, work)));
         }
         for (&row, &place) in rows.iter().zip(&places) {
@@ -201,13 +208,17 @@ fn detail_json(cell: Val<'_>) -> Option<String> {
 
 impl Ask {
     /// For each row, the first row of its record.
-    fn contexts(&self, batch: &mut Batch<'_>) -> Vec<usize> {
-        let (Some(key), mut first) = (self.key, None) else { return Vec::new() };
-        let context = |(row, key): (usize, &Val<'_>)| {
-            first = if key.is_blank() { first } else { Some(row) };
-            first.unwrap_or(row)
-        };
-        batch.columns(&[key])[0].iter().enumerate().map(context).collect()
+    fn record_starts(&self, batch: &mut Batch<'_>) -> Vec<usize> {
+        let Some(key) = self.key else { return Vec::new() };
+        let mut starts = Vec::with_capacity(batch.len());
+        let mut first = None;
+        for (row, key) in batch.columns(&[key])[0].iter().enumerate() {
+            if !key.is_blank() {
+                first = Some(row);
+            }
+            starts.push(first.unwrap_or(row));
+        }
+        starts
     }
 
     fn wanted_type(&self) -> Option<&str> {
@@ -217,13 +228,15 @@ impl Ask {
     fn query(&self, text: &str, details: &[Option<String>]) -> String {
         let mut query = json!({"query": text});
         if let Some(kind) = self.wanted_type() {
-            (query["type"], query["type_strict"]) = (kind.into(), "should".into());
+            query["type"] = kind.into();
+            query["type_strict"] = "should".into();
         }
         let properties = self.config.details.iter().zip(details).filter_map(|(detail, value)| {
             let id = detail.property.as_ref().map_or(&detail.id, |property| &property.id);
             Some(json!({"pid": id.as_deref(), "v": value.as_ref()?.parse::<Value>().ok()?}))
         });
-        if let properties @ [_, ..] = &properties.collect::<Vec<_>>()[..] {
+        let properties: Vec<Value> = properties.collect();
+        if !properties.is_empty() {
             query["properties"] = properties.into();
         }
         if self.config.limit > 0 {
@@ -245,15 +258,15 @@ impl Ask {
             .map(|best| features::compare(text, best, self.wanted_type()))
             .unwrap_or_default();
         let recon = Recon { candidates, features, service: self.service.borrow(), ..Recon::default() };
-        match is_matched {
-            true => Recon {
-                judgment: Judgment::Matched,
-                action: Some("auto"),
-                matched: candidates.first(),
-                rank: Some(0),
-                ..recon
-            },
-            false => recon,
+        if !is_matched {
+            return recon;
+        }
+        Recon {
+            judgment: Judgment::Matched,
+            action: Some("auto"),
+            matched: candidates.first(),
+            rank: Some(0),
+            ..recon
         }
     }
 

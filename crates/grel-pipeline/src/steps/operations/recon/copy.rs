@@ -10,7 +10,7 @@ use crate::engine::{Batch, Parallel, Source, Work, for_each_cell};
 use crate::error::Error;
 use crate::plan::{Gather, IfMissing, Operation, Planner, Stage, Task};
 use crate::steps::Column;
-use crate::steps::facets::{Facets, Stakes};
+use crate::steps::facets::{Facets, StepEffect};
 use crate::steps::json::Parsed;
 
 operation! {
@@ -39,8 +39,11 @@ impl Operation for CopyAcross {
             .iter()
             .filter_map(|name| plan.find(name, IfMissing::Warn("nothing is copied to it")))
             .collect();
-        let Some(from) = from.filter(|_| !to.is_empty()) else { return Ok(()) };
-        self.facets.plan(plan, Stakes::Cells, None)?;
+        let Some(from) = from else { return Ok(()) };
+        if to.is_empty() {
+            return Ok(());
+        }
+        self.facets.plan(plan, StepEffect::Cells, None)?;
         let chosen = plan.add_hidden("chosen cells", plan.columns().len());
         let judgments = self.judgments.iter().map(|&judgment| judgment.into()).collect();
         plan.push(
@@ -96,7 +99,10 @@ impl Gather for Latest {
         let arena = Arena::unlimited();
         let mut latest = HashMap::<String, Val<'_>>::default();
         for_each_cell(rows, self.0, |cell| {
-            let Some(recon) = cell.recon().filter(|_| !cell.plain().is_null()) else { return };
+            let Some(recon) = cell.recon() else { return };
+            if cell.plain().is_null() {
+                return;
+            }
             let known = latest.entry(key(cell)).or_default();
             if known.recon().is_none_or(|known| known.id != recon.id) {
                 *known = cell.copy_to(&arena);
@@ -133,7 +139,10 @@ impl Parallel for Paste {
             batch.rejudge(slot, &rows, |cell, _| {
                 let is_judged = cell.recon().is_some_and(|recon| recon.judgment != internal::Judgment::None);
                 let is_open = !cell.plain().is_null() && (self.replaces_judgments || !is_judged);
-                places.get(&key(cell)).filter(|_| is_open).map_or(cell.recon(), |&place| found[place].recon())
+                match places.get(&key(cell)) {
+                    Some(&place) if is_open => found[place].recon(),
+                    _ => cell.recon(),
+                }
             });
         }
         Ok(())

@@ -13,7 +13,7 @@ use super::judged;
 use crate::engine::{BLANK_ROW, Batch, Boundary, Parallel, Source, Work, for_each_cell};
 use crate::error::Error;
 use crate::plan::{Access, Gather, Operation, Planner, Service, Stage, Task, Text};
-use crate::steps::facets::{Facets, Stakes};
+use crate::steps::facets::{Facets, StepEffect};
 use crate::steps::json::Parsed;
 use crate::steps::operations::{is_filled, unused_name};
 use crate::steps::{Column, NewColumn};
@@ -69,7 +69,7 @@ impl Operation for Extend {
         }
         plan.needs(Access::Address(self.address.text.clone()))?;
         let slot = plan.column(&self.column);
-        self.facets.plan(plan, Stakes::Cells, None)?;
+        self.facets.plan(plan, StepEffect::Cells, None)?;
         let width = plan.columns().len();
         let answers = plan.add_hidden("answers", plan.columns().len());
         let ask =
@@ -93,13 +93,15 @@ impl Operation for Extend {
         for ((_, name), offset) in columns.iter().zip(0..) {
             plan.add(&unused_name(name.clone(), plan.columns()), position + offset);
         }
-        let [address, identifier_space, schema_space] =
-            [Some(&self.address), self.identifier_space.as_ref(), self.schema_space.as_ref()]
-                .map(|text| text.map(|text| text.text.clone()));
-        let service = Service { address, identifier_space, schema_space, config: None };
+        let service = Service {
+            address: Some(self.address.text.clone()),
+            identifier_space: self.identifier_space.as_deref().map(str::to_owned),
+            schema_space: self.schema_space.as_deref().map(str::to_owned),
+            config: None,
+        };
         let made = first..first + columns.len();
         let properties = columns.into_iter().map(|(id, _)| id).collect();
-        let lay = Lay {
+        let fill = FillColumns {
             answers,
             keys: keys.clone(),
             kept,
@@ -108,7 +110,7 @@ impl Operation for Extend {
             service: service.clone(),
         };
         plan.push(
-            Stage::each("put the values into new columns", lay)
+            Stage::each("put the values into new columns", fill)
                 .reading([answers])
                 .reading(keys)
                 .writing(made.clone())
@@ -161,11 +163,15 @@ impl Parallel for Ask {
         let cells = batch.columns(&[self.slot])[0];
         let mut places = HashMap::default();
         let mut ids = Vec::new();
-        let matched = rows.into_iter().map(|row| row as usize).filter_map(|row| {
-            let id = cells[row].recon()?.matched?.id;
-            Some((row, *places.entry(id).or_insert_with(|| (ids.len(), ids.push(id)).0)))
-        });
-        let matched: Vec<(usize, usize)> = matched.collect();
+        let mut matched = Vec::new();
+        for row in rows.into_iter().map(|row| row as usize) {
+            let Some(entity) = cells[row].recon().and_then(|recon| recon.matched) else { continue };
+            let place = *places.entry(entity.id).or_insert(ids.len());
+            if place == ids.len() {
+                ids.push(entity.id);
+            }
+            matched.push((row, place));
+        }
         let found = work.network().extend(&self.address, &self.properties, &ids);
         let texts: Vec<Val<'a>> = found
             .iter()
@@ -201,7 +207,7 @@ impl Gather for FirstAnswer {
 /// The keys under which a service gives a value. The first that is not null counts.
 const VALUE_KINDS: [&str; 6] = ["id", "str", "float", "int", "date", "bool"];
 
-struct Lay {
+struct FillColumns {
     answers: usize,
     /// A row below takes a further value if it has nothing in these.
     keys: Vec<usize>,
@@ -211,7 +217,7 @@ struct Lay {
     service: Service,
 }
 
-impl Parallel for Lay {
+impl Parallel for FillColumns {
     fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
         let answers = batch.take(self.answers);
         let arena = batch.arena();
@@ -235,12 +241,14 @@ impl Parallel for Lay {
             }
         }
         batch.spread(&self.kept, &picks);
-        self.made.clone().zip(columns).for_each(|(slot, cells)| batch.set(slot, cells));
+        for (slot, cells) in self.made.clone().zip(columns) {
+            batch.set(slot, cells);
+        }
         Ok(())
     }
 }
 
-impl Lay {
+impl FillColumns {
     /// For each property, its values.
     fn values<'a>(&'a self, answer: &str, work: &Work<'a>, arena: &'a Arena) -> Vec<Vec<Val<'a>>> {
         let answer: Value = answer.parse().unwrap_or_default();
@@ -280,7 +288,7 @@ impl Lay {
                 value.parse::<i32>().map(Val::from).or_else(|_| value.parse::<i64>().map(Val::from)).ok()
             }
             // As in Java, a date needs its time and its offset.
-            "date" => value.parse().ok().filter(|_| value.contains('T')).map(Val::Date),
+            "date" if value.contains('T') => value.parse().ok().map(Val::Date),
             "bool" => value.parse().ok().map(Val::Bool),
             _ => None,
         };

@@ -32,6 +32,10 @@ pub(super) fn compare(text: &str, best: &Candidate<'_>, wanted_type: Option<&str
 fn words(text: &str) -> HashSet<&str> {
     let is_space = |character| matches!(character, ' ' | '\t'..='\r');
     let has_empty = text.is_empty() || text.starts_with(is_space) && !text.trim_matches(is_space).is_empty();
-    let words = text.split(is_space).filter(|word| !word.is_empty() && !SMALL_WORDS.contains(word));
-    words.chain(has_empty.then_some("")).collect()
+    let mut words: HashSet<&str> =
+        text.split(is_space).filter(|word| !word.is_empty() && !SMALL_WORDS.contains(word)).collect();
+    if has_empty {
+        words.insert("");
+    }
+    words
 }

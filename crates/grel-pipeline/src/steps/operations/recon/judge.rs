@@ -15,7 +15,7 @@ fn cells<'c>(facets: &'c Facets, column: &'c Column) -> Cells<'c> {
 }
 
 /// `old` with a judgment that was made for many cells.
-fn in_mass<'a>(
+fn mass_judged<'a>(
     old: Recon<'a>,
     judgment: Judgment,
     matched: Option<&'a Candidate<'a>>,
@@ -53,7 +53,7 @@ impl Judge for Best {
     ) -> Option<&'a Recon<'a>> {
         let old = cell.recon()?;
         let Some(best) = old.candidates.first() else { return Some(old) };
-        Some(arena.alloc(Recon { rank: Some(0), ..in_mass(*old, Judgment::Matched, Some(best), work) }))
+        Some(arena.alloc(Recon { rank: Some(0), ..mass_judged(*old, Judgment::Matched, Some(best), work) }))
     }
 }
 
@@ -76,8 +76,8 @@ operation! {
 
 impl Operation for MatchEntity {
     fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
-        let [identifier_space, schema_space] =
-            [&self.identifier_space, &self.schema_space].map(|space| space.as_deref().map(str::to_owned));
+        let identifier_space = self.identifier_space.as_deref().map(str::to_owned);
+        let schema_space = self.schema_space.as_deref().map(str::to_owned);
         let service = Service { address: None, identifier_space, schema_space, config: None };
         cells(&self.facets, &self.column)
             .plan(plan, |_| ToEntity(Entity { score: 100.0, ..self.entity.clone() }, service))
@@ -96,7 +96,7 @@ impl Judge for ToEntity {
     ) -> Option<&'a Recon<'a>> {
         let old = cell.recon().copied().unwrap_or_else(|| fresh(&self.1));
         let entity = arena.alloc(self.0.candidate(arena));
-        Some(arena.alloc(in_mass(old, Judgment::Matched, Some(entity), work)))
+        Some(arena.alloc(mass_judged(old, Judgment::Matched, Some(entity), work)))
     }
 }
 
@@ -130,7 +130,7 @@ impl Judge for Discard {
         work: &Work<'a>,
         arena: &'a Arena,
     ) -> Option<&'a Recon<'a>> {
-        Some(arena.alloc(in_mass(*cell.recon()?, Judgment::None, None, work)))
+        Some(arena.alloc(mass_judged(*cell.recon()?, Judgment::None, None, work)))
     }
 }
 
@@ -174,9 +174,13 @@ impl Judge for New {
         work: &Work<'a>,
         arena: &'a Arena,
     ) -> Option<&'a Recon<'a>> {
-        let old = cell.recon().filter(|_| !self.is_shared).copied().unwrap_or_else(|| fresh(&self.service));
-        let key = (cell.plain().printed(arena), (!self.is_shared).then_some(row));
-        Some(arena.alloc(judged(in_mass(old, Judgment::New, None, work), key, work)))
+        let old = match cell.recon() {
+            Some(old) if !self.is_shared => *old,
+            _ => fresh(&self.service),
+        };
+        let own_row = if self.is_shared { None } else { Some(row) };
+        let key = (cell.plain().printed(arena), own_row);
+        Some(arena.alloc(judged(mass_judged(old, Judgment::New, None, work), key, work)))
     }
 }
 
@@ -222,7 +226,7 @@ impl Judge for AsIdentifier {
         let id = text.strip_prefix(self.0.identifier_space.as_deref().unwrap_or_default()).unwrap_or(text);
         let candidates = arena.slice(&[Candidate { id, name: Some(id), types: &[], score: 100.0 }]);
         let new =
-            in_mass(Recon { candidates, ..fresh(&self.0) }, Judgment::Matched, candidates.first(), work);
+            mass_judged(Recon { candidates, ..fresh(&self.0) }, Judgment::Matched, candidates.first(), work);
         Some(arena.alloc(judged(new, id, work)))
     }
 }

@@ -17,7 +17,7 @@ use crate::engine::{Batch, Parallel, Work};
 use crate::error::Error;
 use crate::plan::{Planner, Service, Stage, Text};
 use crate::steps::Column;
-use crate::steps::facets::{Facets, Stakes};
+use crate::steps::facets::{Facets, StepEffect};
 use crate::steps::json::Parsed;
 
 record! {
@@ -93,7 +93,11 @@ impl Cells<'_> {
         judge: impl FnOnce(&mut Option<Service>) -> J,
     ) -> Parsed<()> {
         let slot = plan.column(self.column);
-        self.facets.plan_among(plan, Stakes::Cells, self.similar_to.map(|text| (slot, text.text.clone())))?;
+        self.facets.plan_among(
+            plan,
+            StepEffect::Cells,
+            self.similar_to.map(|text| (slot, text.text.clone())),
+        )?;
         let mut service = plan.service_of(slot);
         let judge = judge(&mut service);
         plan.push(Stage::each("judge the cells", Judging { slot, judge }).reading([slot]).writing([slot]));

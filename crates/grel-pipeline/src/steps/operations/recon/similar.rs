@@ -40,7 +40,12 @@ words! {
 
 impl From<Judgment> for internal::Judgment {
     fn from(judgment: Judgment) -> Self {
-        [Self::None, Self::Matched, Self::New, Self::Error][judgment as usize]
+        match judgment {
+            Judgment::None => Self::None,
+            Judgment::Matched => Self::Matched,
+            Judgment::New => Self::New,
+            Judgment::Error => Self::Error,
+        }
     }
 }
 
@@ -65,12 +70,12 @@ impl Operation for JudgeSimilar {
     }
 
     fn judged_text(&self, column: &str) -> Option<&str> {
-        (self.column.text == column && self.judgment != Judgment::None).then_some(&self.text)
+        if self.column.text == column && self.judgment != Judgment::None { Some(&self.text) } else { None }
     }
 }
 
 impl JudgeSimilar {
-    /// Only then may a cell be judged that has no reconciliation.
+    /// Whether all the cells become one new entity. Only then may a cell be judged that has no reconciliation.
     fn makes_one_new_entity(&self) -> bool {
         self.is_shared && self.judgment == Judgment::New
     }
@@ -91,7 +96,7 @@ impl Judge for Similar {
             return cell.recon();
         }
         let old = if step.makes_one_new_entity() { fresh(service) } else { *cell.recon()? };
-        let entity = step.entity.as_ref().filter(|_| step.judgment == Judgment::Matched);
+        let entity = if step.judgment == Judgment::Matched { step.entity.as_ref() } else { None };
         let is_failed = step.judgment == Judgment::None && old.error.is_some();
         let new = Recon {
             judgment: if is_failed { Judgment::Error } else { step.judgment }.into(),
