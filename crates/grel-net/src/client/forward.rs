@@ -27,9 +27,8 @@ impl Connector for Forwarding {
     type Out = Box<dyn Transport>;
 
     fn connect(&self, details: &ConnectionDetails<'_>, _: Option<()>) -> Result<Option<Self::Out>, Error> {
-        let (Some(proxy), Some(host)) = (details.config.proxy(), details.uri.authority()) else {
-            return self.usual.connect(details, None);
-        };
+        let Some(proxy) = details.config.proxy() else { return self.usual.connect(details, None) };
+        let Some(host) = details.uri.authority() else { return self.usual.connect(details, None) };
         if details.uri.scheme_str() != Some("http") {
             return self.usual.connect(details, None);
         }
@@ -59,8 +58,8 @@ impl Transport for Forwarded {
         // Our only bodies are forms, which have no spaces, so none is taken for the start of a request.
         let method =
             ["GET /", "POST /"].into_iter().find(|start| output[..amount].starts_with(start.as_bytes()));
-        let line_end = output[..amount].iter().position(|&byte| byte == b'\n');
-        let (Some(method), Some(line_end)) = (method, line_end) else {
+        let Some(method) = method else { return self.proxy.transmit_output(amount, timeout) };
+        let Some(line_end) = output[..amount].iter().position(|&byte| byte == b'\n') else {
             return self.proxy.transmit_output(amount, timeout);
         };
         let (line, rest) = output[..amount].split_at(line_end + 1);

@@ -57,7 +57,7 @@ impl Packed {
 #[inline]
 pub(super) fn write_row<'a>(tag: Tag, cells: impl Iterator<Item = Val<'a>>, out: &mut Vec<u8>) {
     out.extend(tag.0.to_le_bytes());
-    // Callers pass chained iterators, which `for_each` runs faster than `for` does.
+    // Callers pass chained iterators, and `for_each` runs each part of a chain as a loop of its own.
     cells.for_each(|cell| write_cell(cell, out));
 }
 

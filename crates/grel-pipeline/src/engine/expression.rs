@@ -165,7 +165,8 @@ impl Expression {
     ) -> Result<(), Error> {
         let mut evaluation = self.on(batch, rows, work)?;
         let column = work.compiled(self).current().map(|slot| (slot, batch.lend(slot)));
-        let outcome = rows.iter().try_for_each(|&row| {
+        let mut outcome = Ok(());
+        for &row in rows {
             let row = row as usize;
             let tag = batch.tags[row];
             let cell = column.as_ref().map(|(_, cells)| cells[row]);
@@ -173,8 +174,11 @@ impl Expression {
             evaluation.count_traps(work, tag, cell, result);
             let failed_on_blanks =
                 result.is_error() && cell.is_some_and(|cell| evaluation.reads_only_blanks(row, cell));
-            each(work, Evaluated { row, tag, cell, result, failed_on_blanks })
-        });
+            if let Err(error) = each(work, Evaluated { row, tag, cell, result, failed_on_blanks }) {
+                outcome = Err(error);
+                break;
+            }
+        }
         if let Some((slot, cells)) = column {
             batch.give_back(slot, cells);
         }

@@ -86,8 +86,11 @@ impl IndexedTable {
         };
         let mut builder = IndexBuilder::new(&scheme, &self.spill);
         let work = |number| self.rows.with_batch(number, keyed).map_err(io::Error::other);
-        parallel::ahead(self.threads, self.rows.batch_count(), work, |mut batches| {
-            (&mut batches).try_for_each(|merged| builder.push(&merged?))
+        parallel::ahead(self.threads, self.rows.batch_count(), work, |batches| -> io::Result<()> {
+            for merged in batches {
+                builder.push(&merged?)?;
+            }
+            Ok(())
         })?;
         builder.finish(self.threads)
     }

@@ -195,7 +195,9 @@ impl Sorter {
             None => SpillStore::temporary_file()?,
         };
         let mut file = BufWriter::with_capacity(PIECE, file);
-        self.sorted().into_iter().try_for_each(|place| file.write_all(self.entry(place).whole()))?;
+        for place in self.sorted() {
+            file.write_all(self.entry(place).whole())?;
+        }
         self.file = Some(file.into_inner()?);
         self.runs.push(self.runs.last().map_or(0, |run| run.end)..self.size);
         self.batches = Vec::new();

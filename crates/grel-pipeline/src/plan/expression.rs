@@ -60,7 +60,7 @@ pub(super) enum Call<'c> {
         column: &'c str,
     },
     Table(&'c str),
-    /// It cannot be told before the call runs.
+    /// What the call asks for cannot be told before the call runs.
     Anything,
 }
 

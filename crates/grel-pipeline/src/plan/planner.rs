@@ -78,8 +78,10 @@ impl<'p> Planner<'p> {
         self.export_matches();
         let columns = &self.plan.columns;
         let gone = &self.unlisted.gone;
-        let names =
-            self.header.map_or_else(|| columns.names().to_vec(), |header| header.restore(columns, gone));
+        let names = match self.header {
+            Some(header) => header.restore(columns, gone),
+            None => columns.names().to_vec(),
+        };
         let is_sure = self.is_sure();
         let carried = CarriedState {
             slots: Some(self.slots()),

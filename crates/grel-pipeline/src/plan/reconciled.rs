@@ -32,7 +32,7 @@ impl Service {
         }
     }
 
-    /// Its `reconConfig`, if it has an address.
+    /// The service's `reconConfig`, if it has an address.
     pub(crate) fn to_config(&self) -> Option<Value> {
         if let Some(config) = &self.config {
             return Some(Value::clone(config));

@@ -31,11 +31,11 @@ pub struct Site {
 /// What becomes of an expression's result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
-    /// It is stored in a cell.
+    /// The result is stored in a cell.
     Cell,
-    /// It is the true or false of `filter` or `--where`.
+    /// The result is the true or false of `filter` or `--where`.
     Condition,
-    /// It chooses rows or edits, or is printed.
+    /// The result chooses rows or edits, or is printed.
     Other,
 }
 

@@ -39,7 +39,7 @@ pub enum Need {
     Rows,
     Order,
     Groups,
-    /// It ends its pass.
+    /// The whole table, so the stage ends its pass.
     Table,
 }
 

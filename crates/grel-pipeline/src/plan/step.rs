@@ -26,7 +26,7 @@ pub trait Operation: Send + Sync {
 #[derive(Clone)]
 pub struct Step {
     pub kind: StepKind,
-    /// What messages call the step. That of a command has no name.
+    /// What messages call the step. A command's step has no name.
     pub name: Option<StepName>,
     /// The bytes of the recipe that name its operation.
     pub span: Range<usize>,
@@ -50,7 +50,7 @@ pub enum StepKind {
 #[derive(Clone, Debug)]
 pub enum Refusal {
     Malformed(Box<Diagnostic>),
-    /// It is sound, but needs something that grel does not have.
+    /// The step is valid, but needs something that grel does not have.
     Unsupported(String),
 }
 

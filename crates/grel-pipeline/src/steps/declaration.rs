@@ -66,7 +66,9 @@ pub trait Declared: Field + Operation + 'static {
     /// The step as OpenRefine writes it.
     fn to_json(&self, description: &str) -> Value {
         let mut step = serde_json::json!({"op": Self::NAME, "description": description});
-        if let (Some(step), Value::Object(fields)) = (step.as_object_mut(), self.write()) {
+        if let Some(step) = step.as_object_mut()
+            && let Value::Object(fields) = self.write()
+        {
             step.extend(fields);
         }
         step

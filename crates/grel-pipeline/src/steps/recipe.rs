@@ -178,7 +178,14 @@ fn recipe(root: Json<'_>, look: &mut impl FnMut(&[Json<'_>])) -> Result<Recipe, 
     let entries: Vec<Json<'_>> = match list.items() {
         // Recipes that were pasted one after another run in that order.
         Some(entries) => {
-            entries.flat_map(|entry| entry.items().map_or_else(|| vec![entry], Iterator::collect)).collect()
+            let mut flat = Vec::new();
+            for entry in entries {
+                match entry.items() {
+                    Some(items) => flat.extend(items),
+                    None => flat.push(entry),
+                }
+            }
+            flat
         }
         None if is_one_step => vec![root],
         None => return Err(JsonError::at(list, "expected a list of operations, each with an \"op\"")),

@@ -125,10 +125,14 @@ fn value(shape: Shape) -> Value {
 
 /// A schema's patterns take no flags.
 fn any_case(words: &[&str]) -> String {
-    let class = |letter: char| match letter.is_ascii_alphabetic() {
-        true => format!("[{}{}]", letter.to_ascii_lowercase(), letter.to_ascii_uppercase()),
-        false if letter.is_ascii_digit() || letter == '-' => letter.into(),
-        false => format!("[{letter}]"),
+    let class = |letter: char| {
+        if letter.is_ascii_alphabetic() {
+            format!("[{}{}]", letter.to_ascii_lowercase(), letter.to_ascii_uppercase())
+        } else if letter.is_ascii_digit() || letter == '-' {
+            letter.into()
+        } else {
+            format!("[{letter}]")
+        }
     };
     let words: Vec<String> = words.iter().map(|word| word.chars().map(class).collect()).collect();
     format!("^({})$", words.join("|"))

@@ -104,7 +104,10 @@ impl<'p> Exchanged<'p> {
     /// The cell that the nearest earlier partition carried, or null.
     pub(super) fn carried(&self) -> Frozen {
         let cell = self.before().filter_map(|summary| summary.cell.as_deref()).last();
-        cell.map_or_else(|| Frozen::new(Val::Null), unpack_cell)
+        match cell {
+            Some(bytes) => unpack_cell(bytes),
+            None => Frozen::new(Val::Null),
+        }
     }
 
     /// The counts of all the partitions, as far as the host has looked them up.

@@ -85,7 +85,9 @@ impl PartitionPass<'_> {
             &cut.operators.0,
             |batch, work| {
                 let (exit, findings, emit) = &mut *lock(&state);
-                if let (Some((_, probe)), Some(&selection)) = (exit, slots.last()) {
+                if let Some((_, probe)) = exit
+                    && let Some(&selection) = slots.last()
+                {
                     let mut marks = vec![Val::Bool(false); batch.len()];
                     let rows = batch.take_selection();
                     for &row in &rows {

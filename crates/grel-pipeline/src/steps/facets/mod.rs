@@ -85,9 +85,9 @@ impl Field for Facet {
 /// What a step does with the rows that are chosen.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum StepEffect {
-    /// It changes or marks their cells.
+    /// The step changes or marks their cells.
     Cells,
-    /// It keeps or removes them, so passing over a facet could cost every row.
+    /// The step keeps or removes them, so passing over a facet could cost every row.
     Rows,
 }
 

@@ -72,8 +72,10 @@ impl ScatterplotFacet {
     fn axes(&self, planner: &mut FacetPlanner<'_, '_>) -> Parsed<Option<[Expression; 2]>> {
         let x = planner.expression(&self.x_column, "cx", &self.x_expression)?;
         let y = planner.expression(&self.y_column, "cy", &self.y_expression)?;
-        let (Some(x), Some(y)) = (x, y) else { return Ok(None) };
-        Ok(Some([x, y]))
+        match (x, y) {
+            (Some(x), Some(y)) => Ok(Some([x, y])),
+            _ => Ok(None),
+        }
     }
 }
 

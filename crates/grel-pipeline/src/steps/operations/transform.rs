@@ -69,7 +69,10 @@ pub fn map(
     condition: Option<&str>,
     on_error: OnError,
 ) -> Step {
-    let facets = condition.map_or_else(Facets::none, |condition| Facets::condition(condition, Some(column)));
+    let facets = match condition {
+        Some(condition) => Facets::condition(condition, Some(column)),
+        None => Facets::none(),
+    };
     let column = column.into();
     let expression = expression.into();
     match into {

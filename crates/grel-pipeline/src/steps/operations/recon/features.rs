@@ -28,7 +28,7 @@ pub(super) fn compare(text: &str, best: &Candidate<'_>, wanted_type: Option<&str
     }
 }
 
-/// As Java splits, so that a space at the start makes an empty word.
+/// The words of a name, split as Java does it, so that a space at the start makes an empty word.
 fn words(text: &str) -> HashSet<&str> {
     let is_space = |character| matches!(character, ' ' | '\t'..='\r');
     let has_empty = text.is_empty() || text.starts_with(is_space) && !text.trim_matches(is_space).is_empty();
