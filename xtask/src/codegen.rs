@@ -20,6 +20,7 @@ fn pages() -> Vec<(&'static str, String)> {
         ("docs/diagnostics.md", diagnostics()),
         ("docs/operations.md", operations()),
         ("docs/options.md", options::page()),
+        ("crates/grel-py/python/grel/_options.py", options::python_types()),
         ("docs/recipe.schema.json", format!("{:#}\n", schema())),
     ]
 }

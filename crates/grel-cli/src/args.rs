@@ -3,11 +3,7 @@
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Command};
 use grel_edit::clusters::{METHODS, Method};
-
-/// Splits `NAME=TEXT` at the first `=`.
-pub(crate) fn pair(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=').map(|(name, text)| (name.to_owned(), text.to_owned())).ok_or("there is no `=` in it")
-}
+pub(crate) use grel_pipeline::run_options::split_pair as pair;
 
 /// Splits `NAME=FILE`.
 pub(crate) fn named_file(text: &str) -> Result<(String, std::path::PathBuf), &'static str> {

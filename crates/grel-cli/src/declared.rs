@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 use std::path::PathBuf;
 
+use anyhow::anyhow;
 use clap::builder::{PossibleValue, PossibleValuesParser, ValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use grel_table::{OptionDeclaration, OptionKind, Setter};
@@ -13,8 +14,6 @@ pub(crate) trait Group {
 
     /// The heading in the help, unless the flags go on under the one before.
     const HEADING: Option<&'static str> = None;
-    /// A flag without which none of these may be given.
-    const REQUIRES: Option<&'static str> = None;
     const OPTIONS: &'static [OptionDeclaration<Self::Options>];
 }
 
@@ -25,8 +24,8 @@ pub(crate) struct Declared<G> {
 }
 
 impl<G: Group> Declared<G> {
-    /// Sets the options whose flags were given.
-    pub(crate) fn add_to(&self, options: &mut G::Options) {
+    /// Sets the options whose flags were given. Only a secret value can still be wrong, since clap has tried the others.
+    pub(crate) fn add_to(&self, options: &mut G::Options) -> anyhow::Result<()> {
         for option in G::OPTIONS {
             match option.set {
                 Setter::On(turn_on) => {
@@ -41,18 +40,14 @@ impl<G: Group> Declared<G> {
                 }
                 Setter::Text(_) | Setter::Pair { .. } => {
                     for text in self.matches.get_many::<String>(option.name).into_iter().flatten() {
-                        option.set_from_text(options, text).expect("the flag's parser has tried this value");
+                        option
+                            .set_from_text(options, text)
+                            .map_err(|reason| anyhow!("invalid value for --{}: {reason}", option.name))?;
                     }
                 }
             }
         }
-    }
-
-    /// The default options, with these flags.
-    pub(crate) fn options(&self) -> G::Options {
-        let mut options = G::Options::default();
-        self.add_to(&mut options);
-        options
+        Ok(())
     }
 }
 
@@ -62,11 +57,7 @@ impl<G: Group> clap::Args for Declared<G> {
             command = command.next_help_heading(heading);
         }
         for option in G::OPTIONS {
-            let mut flag = flag(option);
-            if let Some(required) = G::REQUIRES {
-                flag = flag.requires(required);
-            }
-            command = command.arg(flag);
+            command = command.arg(flag(option));
         }
         command
     }
@@ -92,23 +83,35 @@ fn flag<Options: Default>(option: &'static OptionDeclaration<Options>) -> Arg {
         Some(default) => format!("{} [default: {default}]", option.help),
         None => option.help.to_owned(),
     };
-    let flag = Arg::new(option.name)
+    let mut flag = Arg::new(option.name)
         .long(option.name)
         .short(option.short)
         .help(help)
         .conflicts_with_all(option.conflicts_with);
+    if let Some(required) = option.requires {
+        flag = flag.requires(required);
+    }
     if option.is_switch() {
         return flag.action(ArgAction::SetTrue);
     }
+    if let OptionKind::Word(_) = option.kind {
+        flag = flag.ignore_case(true);
+        if option.is_repeatable {
+            flag = flag.value_delimiter(',');
+        }
+    }
     flag.action(if option.is_repeatable { ArgAction::Append } else { ArgAction::Set })
         .value_name(option.value_name)
-        .ignore_case(matches!(option.kind, OptionKind::Word(_)))
         .value_parser(value_parser(option))
 }
 
 fn value_parser<Options: Default>(option: &'static OptionDeclaration<Options>) -> ValueParser {
     if let Setter::Path(_) = option.set {
         return ValueParser::path_buf();
+    }
+    // clap would print a value that it cannot parse.
+    if option.is_secret {
+        return ValueParser::string();
     }
     if let OptionKind::Word(words) = option.kind {
         let mut values = Vec::new();

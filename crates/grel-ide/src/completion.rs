@@ -372,7 +372,7 @@ mod tests {
         let off = r#"{"enabled": false, "operation": {"op": "core/column-removal", "columnName": "price"}}"#;
         let step = r#"{"operation": {"op": "core/fill-down", "columnName": "pr‸"}}"#;
         let text = format!(r#"{{"version": 2, "steps": [{off}, {step}]}}"#);
-        let file = crate::File::new(crate::Kind::Json, &text.replace('‸', ""), crate::testing::context());
+        let file = crate::File::new(crate::Kind::Json, text.replace('‸', ""), crate::testing::context());
         let offered = file.completions(text.find('‸').unwrap()).unwrap();
         assert_eq!(offered.items[0].label, "price");
     }

@@ -19,6 +19,7 @@ mod options;
 pub mod plan;
 mod problems;
 mod report;
+pub mod run_options;
 pub mod steps;
 
 pub use error::{Error, Problem, render, run_warning, warning_of};

@@ -15,7 +15,7 @@ use grel_value::internal::{Arena, Quoted, Val};
 use pyo3::prelude::*;
 
 use crate::errors::{Error, Pending};
-use crate::job::{Job, Told, tell};
+use crate::job::{Job, Told};
 use crate::stream::{self, Batches, Pieces};
 use crate::views;
 
@@ -129,7 +129,7 @@ fn run_here(
     };
     let parts = parts.into_iter().map(widen).collect::<PyResult<Vec<_>>>()?;
     let changed = Batches::new(kinds.iter().map(|&all| layout.data_type(all)), parts)?;
-    Ok(Outcome { names, origins, changed, rows, metadata, report: tell(&report) })
+    Ok(Outcome { names, origins, changed, rows, metadata, report: job.tell(report) })
 }
 
 /// One batch of the result.

@@ -1,6 +1,5 @@
 //! A recipe with all that it needs but the rows.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use arrow_array::RecordBatchReader;
@@ -9,19 +8,22 @@ use grel_pipeline::executors::{self, Observer, Silent};
 use grel_pipeline::plan::Step;
 use grel_pipeline::steps::facets::Facets;
 use grel_pipeline::steps::operations::transform::{self, OnError};
-use grel_pipeline::{AskAgain, HostHeader, Matched, Options, Report, steps};
-use grel_table::Block;
+use grel_pipeline::{Options, Problem, Report, run_warning, steps};
 use grel_table::arrow::{Fault, Foreign};
+use grel_table::{Block, ReadOptions};
 use grel_value::internal::{Arena, Columns, Marks};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
-use crate::{errors, stream};
+use crate::{errors, keywords, stream};
 
 #[pyclass(frozen, module = "grel._native")]
 pub(crate) struct Job {
     steps: Vec<Step>,
     options: Options,
+    /// The warning that a project's read options cannot be followed on a table in memory.
+    unfollowed: Option<Problem>,
     pub(crate) header: Vec<String>,
 }
 
@@ -34,26 +36,6 @@ enum Steps {
     Look(String, String),
 }
 
-#[derive(FromPyObject)]
-struct Settings {
-    rename: Vec<(String, String)>,
-    skip_unsupported: bool,
-    exact_duplicates: bool,
-    threads: Option<usize>,
-    allow_hosts: Vec<String>,
-    services: Vec<(String, String)>,
-    cache: Option<PathBuf>,
-    offline: bool,
-    python: Option<PathBuf>,
-    matched: String,
-    remember_failures: bool,
-    ask_again: Vec<String>,
-    contact: Option<String>,
-    /// Each is a host, a name and a value.
-    request_headers: Vec<(String, String, String)>,
-    requests_at_once: usize,
-}
-
 /// The report as JSON, and its warnings and troubles as they print.
 pub(crate) type Told = (String, Vec<String>, Vec<String>);
 
@@ -64,10 +46,21 @@ impl Job {
         steps: Steps,
         header: Vec<String>,
         tables: Vec<(String, Bound<'_, PyAny>)>,
-        settings: Settings,
+        settings: &Bound<'_, PyDict>,
     ) -> PyResult<Job> {
+        let mut options = keywords::for_frame(settings)?;
+        let mut unfollowed = None;
         let steps = match steps {
-            Steps::Json(json) => steps::parse(&json).map_err(errors::from_run)?,
+            Steps::Json(json) => {
+                let recipe = steps::Recipe::parse(&json).map_err(errors::from_run)?;
+                if let Some(project) = &recipe.project {
+                    options.follow(project, None).map_err(errors::from_run)?;
+                    // The table is read already.
+                    options.read = ReadOptions::default();
+                    unfollowed = unfollowed_options(project);
+                }
+                recipe.steps
+            }
             Steps::Look(expression, column) => {
                 vec![grel_edit::facet::look(Some(&column), &expression, Facets::none())]
             }
@@ -75,36 +68,20 @@ impl Job {
                 vec![transform::map(&expression, &column, into.as_deref(), None, fallback(&on_error)?)]
             }
         };
-        let mut options = Options::default();
-        options.renames = settings.rename;
-        options.skip_unsupported = settings.skip_unsupported;
-        options.exact_duplicates = settings.exact_duplicates;
-        options.threads = settings.threads;
-        options.allowed_hosts = settings.allow_hosts;
-        options.services = settings.services;
-        options.cache = settings.cache;
-        options.offline = settings.offline;
-        options.python = settings.python;
-        options.matched = matched(&settings.matched)?;
-        options.remember_failures = settings.remember_failures;
-        for word in &settings.ask_again {
-            options.ask_again.push(ask_again(word)?);
-        }
-        options.contact = settings.contact;
-        for (host, name, value) in settings.request_headers {
-            options.request_headers.push(HostHeader::new(host, name, value));
-        }
-        options.requests_at_once = settings.requests_at_once;
-        for (name, table) in tables {
-            options.tables.push((name, cross_table(&table)?));
-        }
-        Ok(Job { steps, options, header })
+        options.tables = cross_tables(tables)?;
+        Ok(Job { steps, options, unfollowed, header })
     }
 }
 
 impl Job {
     pub(crate) fn watched_by<'j>(&'j self, observer: &'j dyn Observer) -> executors::Job<'j> {
         executors::Job { steps: &self.steps, options: &self.options, observer }
+    }
+
+    /// The report of a run of this job, for Python.
+    pub(crate) fn tell(&self, mut report: Report) -> Told {
+        report.warnings.splice(0..0, self.unfollowed.clone());
+        tell(&report)
     }
 
     pub(crate) fn unwatched(&self) -> executors::Job<'_> {
@@ -159,21 +136,25 @@ fn fallback(word: &str) -> PyResult<OnError> {
     }
 }
 
-fn ask_again(word: &str) -> PyResult<AskAgain> {
-    match word {
-        "failed" => Ok(AskAgain::Failed),
-        "empty" => Ok(AskAgain::Empty),
-        _ => Err(PyValueError::new_err(format!("ask_again takes \"failed\" and \"empty\", not {word:?}"))),
+fn unfollowed_options(project: &steps::Project) -> Option<Problem> {
+    let names = project.cleaning_options();
+    if names.is_empty() {
+        return None;
     }
+    let message = format!(
+        "a frame is read already, so these read options of the project are not followed: {}; grel.apply_file reads a \
+         file as the project did",
+        names.join(", ")
+    );
+    Some(run_warning("not-replayable", &message))
 }
 
-fn matched(word: &str) -> PyResult<Matched> {
-    match word {
-        "name" => Ok(Matched::Name),
-        "id" => Ok(Matched::Id),
-        "text" => Ok(Matched::Text),
-        _ => Err(PyValueError::new_err(format!(r#"matched must be "name", "id" or "text", not {word:?}"#))),
+pub(crate) fn cross_tables(frames: Vec<(String, Bound<'_, PyAny>)>) -> PyResult<Vec<(String, Arc<Table>)>> {
+    let mut tables = Vec::new();
+    for (name, frame) in frames {
+        tables.push((name, cross_table(&frame)?));
     }
+    Ok(tables)
 }
 
 fn cross_table(table: &Bound<'_, PyAny>) -> PyResult<Arc<Table>> {

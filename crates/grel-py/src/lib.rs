@@ -2,8 +2,10 @@
 //! what they mean to the other crates. `python/grel/_native.pyi` gives its types.
 
 mod errors;
+mod file;
 mod frame;
 mod job;
+mod keywords;
 mod look;
 mod partition;
 mod program;
@@ -15,6 +17,7 @@ mod views;
 mod _native {
     #[pymodule_export]
     use crate::{
+        file::apply_file,
         frame::run,
         job::{Job, check_recipe, decode_text},
         look::{count_values, find_clusters},

@@ -15,7 +15,7 @@ use pyo3::prelude::*;
 
 use crate::errors::{self, Error, Pending};
 use crate::frame::{as_text, build, input_rows};
-use crate::job::{Job, Told, tell};
+use crate::job::{Job, Told};
 use crate::stream::{self, Batches, Pieces};
 
 /// For each exchange, each partition's number and summary.
@@ -68,7 +68,7 @@ impl Pass {
     }
 
     fn report(&self, accounts: Vec<Vec<u8>>) -> PyResult<Told> {
-        self.prepare()?.report_of(&accounts).map(|report| tell(&report)).ok_or_else(garbled)
+        self.prepare()?.report_of(&accounts).map(|report| self.job.get().tell(report)).ok_or_else(garbled)
     }
 
     /// `rows` has the input's columns in the first pass, and packed rows in the others. The last pass's summary

@@ -1,9 +1,12 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
+use grel_pipeline::Options;
+use grel_pipeline::run_options::{self, RunOption};
 use grel_pipeline::steps::Recipe;
 use grel_table::Format;
 
+use crate::declared::{Declared, Group};
 use crate::network::NetworkArgs;
 use crate::project::Recorded;
 use crate::table::{Run, Summary, TableArgs};
@@ -16,19 +19,8 @@ pub(crate) struct Args {
     /// The JSON that OpenRefine gives under Undo/Redo, Extract; a project file of `grel ui`; or an OpenRefine project, for
     /// its history and its import
     recipe: PathBuf,
-    /// The recipe's column OLD is called NEW in this table
-    #[arg(long, value_name = "OLD=NEW", value_parser = crate::args::pair)]
-    rename: Vec<(String, String)>,
-    /// Leave out the steps that cannot be run, or that need a flag which is not given
-    #[arg(long)]
-    skip_unsupported: bool,
-    /// Keep white space at the ends of cells, which OpenRefine's CSV export drops
-    #[arg(long)]
-    keep_spaces: bool,
-    /// Remove only true duplicates; OpenRefine sometimes removes a row that differs
-    #[arg(long)]
-    exact_duplicates: bool,
-
+    #[command(flatten)]
+    replay: Declared<Replay>,
     /// Print the passes over the rows, the steps in each and what they hold, and run nothing
     #[arg(long)]
     explain: bool,
@@ -36,6 +28,14 @@ pub(crate) struct Args {
     table: TableArgs,
     #[command(flatten)]
     network: NetworkArgs,
+}
+
+struct Replay;
+
+impl Group for Replay {
+    type Options = Options;
+
+    const OPTIONS: &'static [RunOption] = run_options::REPLAY;
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
@@ -46,10 +46,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let named_format = source.named_format();
     let mut note = None;
     let mut options = args.table.adjusted_options([&*args.recipe], |options| {
-        options.renames.clone_from(&args.rename);
-        options.skip_unsupported = args.skip_unsupported;
-        options.keep_spaces = args.keep_spaces;
-        options.exact_duplicates = args.exact_duplicates;
+        // Unlike the other commands, a replay drops the spaces that OpenRefine's export drops.
+        options.keep_spaces = false;
+        args.replay.add_to(options)?;
         if let Some(project) = &recipe.project {
             note = options.follow(project, named_format)?;
         }

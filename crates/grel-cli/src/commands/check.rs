@@ -126,7 +126,7 @@ impl Args {
         let mut options = Options::default();
         options.renames = self.rename.clone();
         options.skip_unsupported = self.skip_unsupported;
-        options.services.clone_from(&self.moves.service);
+        self.moves.add_to(&mut options)?;
         options.read = self.input.options();
         if let Ok(Recipe { project: Some(project), .. }) = Recipe::parse(file.text()) {
             let named_format = self.against.as_deref().and_then(Format::of_path);

@@ -18,6 +18,14 @@ impl Group for Reading {
     const OPTIONS: &'static [OptionDeclaration<ReadOptions>] = READ_OPTIONS;
 }
 
+impl InputArgs {
+    pub(crate) fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        self.add_to(&mut options).expect("clap has tried each value, since none is secret");
+        options
+    }
+}
+
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 pub(super) struct OutputArgs {

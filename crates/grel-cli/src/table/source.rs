@@ -7,11 +7,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{bail, ensure};
 use grel_pipeline::executors::{Job, LastPass, Observer};
 use grel_pipeline::plan::Step;
+use grel_pipeline::run_options::{self, RunOption};
 use grel_pipeline::{Error, Options, Problem, Report};
 use grel_table::{Format, Input, Output, ReadOptions, Sink, counted};
 
 use super::python::PythonArgs;
 use super::{InputArgs, named, read_tables, unused_input_flags};
+use crate::declared::{Declared, Group};
 use crate::progress::Progress;
 use crate::terminal;
 use crate::wildcards::Files;
@@ -42,16 +44,20 @@ pub(crate) struct RunArgs {
     /// Another table for `cross` to search, and the name that the expression calls it by
     #[arg(long = "table", value_name = "NAME=FILE", value_parser = crate::args::named_file)]
     pub(crate) tables: Vec<(String, PathBuf)>,
-    /// How many threads work [default: one a core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
-    threads: Option<u16>,
-    /// Megabytes that a sort, a count or a table for `cross` holds before it turns to a temporary file [default: 128]
-    #[arg(long, value_name = "MB")]
-    memory: Option<u32>,
+    #[command(flatten)]
+    resources: Declared<Resources>,
     #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
     python: PythonArgs,
+}
+
+struct Resources;
+
+impl Group for Resources {
+    type Options = Options;
+
+    const OPTIONS: &'static [RunOption] = run_options::RESOURCES;
 }
 
 /// What is said of the rows after a run.
@@ -86,9 +92,7 @@ impl RunArgs {
         options.read = self.input.options();
         options.keep_spaces = true;
         self.python.apply(&mut options)?;
-        options.threads = self.threads.map(usize::from);
-        options.memory_budget =
-            self.memory.map_or(options.memory_budget, |megabytes| (megabytes as usize) << 20);
+        self.resources.add_to(&mut options)?;
         adjust(&mut options)?;
         let (tables, notes) = read_tables(&self.tables, &options, None)?;
         options.tables = tables;

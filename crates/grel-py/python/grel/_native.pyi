@@ -1,7 +1,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, TypedDict, final, type_check_only
 
-from ._recipe import Settings, Steps
+from ._recipe import FilePath, Settings, Steps
 from ._report import Told
 
 __all__ = [
@@ -10,6 +10,7 @@ __all__ = [
     "Job",
     "Pass",
     "Program",
+    "apply_file",
     "check_recipe",
     "column_types",
     "command",
@@ -65,6 +66,9 @@ class Outcome(TypedDict):
     report: Told
 
 def run(job: Job, table: object, wants_views: bool) -> Outcome: ...
+def apply_file(
+    json: str, source: FilePath, target: FilePath, tables: Sequence[tuple[str, object]], settings: Settings
+) -> Told: ...
 def count_values(job: Job, table: object) -> tuple[tuple[list[tuple[Any, int]], int, int], Told]: ...
 def find_clusters(
     job: Job, table: object, method: str, ngram: int | None, radius: int | None

@@ -8,7 +8,7 @@ import re
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from . import _native
 
@@ -20,13 +20,15 @@ Steps: TypeAlias = "str | tuple[str, str] | tuple[str, str, str | None, str]"
 FilePath: TypeAlias = "str | os.PathLike[str]"
 
 Matched: TypeAlias = Literal["name", "id", "text"]
-AskAgain: TypeAlias = Literal["failed", "empty"]
+
+# Options by their keywords, as the engine takes them. `_options.py` lists them.
+Settings: TypeAlias = dict[str, object]
 
 _JSON_START = re.compile(r"\ufeff?\s*([\[{]|/\*|//.*\n|$)")
 
 
 class Recipe:
-    """OpenRefine's operations, from a path, JSON text or a list. It pickles, and holds no path."""
+    """A recipe or a project file, from a path, JSON text or a list. It pickles, and holds no path."""
 
     __module__ = "grel"
 
@@ -38,26 +40,29 @@ class Recipe:
         return Recipe, (self._json,)
 
 
-class Settings(NamedTuple):
-    rename: Sequence[tuple[str, str]] = ()
-    skip_unsupported: bool = False
-    exact_duplicates: bool = False
-    threads: int | None = None
-    allow_hosts: Sequence[str] = ()
-    services: Sequence[tuple[str, str]] = ()
-    cache: FilePath | None = None
-    offline: bool = False
-    python: FilePath | None = None
-    matched: Matched = "name"
-    remember_failures: bool = False
-    ask_again: Sequence[AskAgain] = ()
-    contact: str | None = None
-    request_headers: Sequence[tuple[str, str, str]] = ()
-    requests_at_once: int = 3
+def settings_of(keywords: Mapping[str, object], python: str = sys.executable) -> Settings:
+    """Spells out the two keywords that have a shape of their own. `allow_python=True` means `python`."""
+    settings = dict(keywords)
+    allow_python = settings.get("allow_python")
+    settings["allow_python"] = python if allow_python is True else allow_python or None
+    settings["request_headers"] = _header_list(settings.get("request_headers") or {})
+    return settings
 
 
-def python_of(allow_python: bool | FilePath, default: str = sys.executable) -> FilePath | None:
-    return default if allow_python is True else allow_python or None
+def _header_list(request_headers: object) -> list[str]:
+    wanted = 'request_headers names the host first, as in {"example.org": {"X-Api-Key": key}}'
+    if not isinstance(request_headers, Mapping):
+        raise TypeError(wanted)
+    found = []
+    for host, headers in request_headers.items():
+        if not isinstance(headers, Mapping):
+            raise TypeError(wanted)
+        for name, value in headers.items():
+            # Formatting would send the word "None" for a key that is missing.
+            if not isinstance(value, str):
+                raise TypeError(f"the header {name} must be a str, not a {type(value).__name__}")
+            found.append(f"{host}={name}:{value}")
+    return found
 
 
 def json_of(recipe: RecipeLike) -> str:

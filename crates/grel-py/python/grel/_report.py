@@ -75,7 +75,7 @@ def forget() -> None:
     _latest.report = None
 
 
-def publish(told: Told, stacklevel: int, notes: Iterable[str] = ()) -> None:
+def publish(told: Told, stacklevel: int, notes: Iterable[str] = ()) -> Report:
     """Makes it the last report, and warns of all that is amiss. `stacklevel` is the caller's own."""
     text, problems, troubles = told
     data = json.loads(text)
@@ -99,3 +99,4 @@ def publish(told: Told, stacklevel: int, notes: Iterable[str] = ()) -> None:
     failures = [trouble for trouble in report.troubles if trouble.count > trouble.stayed_blank]
     for message in [*report.warnings, *map(str, failures)]:
         warnings.warn(message, GrelWarning, stacklevel=stacklevel + 1)
+    return report

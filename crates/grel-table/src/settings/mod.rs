@@ -49,8 +49,12 @@ pub struct OptionDeclaration<Options> {
     pub value_name: &'static str,
     /// Whether the option may be given again, to add to its value.
     pub is_repeatable: bool,
-    /// What the option is about.
+    /// Whether the value may hold a key or a password, and so must be in no message.
+    pub is_secret: bool,
+    /// What a read option is about.
     pub topic: Topic,
+    /// An option without which this one may not be given.
+    pub requires: Option<&'static str>,
     /// The options that cannot be set together with this one. One of the two declarations says so.
     pub conflicts_with: &'static [&'static str],
     /// The options that, when a user gives one, put a saved value of this one aside. Conflicting options do so too.
@@ -136,7 +140,9 @@ impl<Options> OptionDeclaration<Options> {
         kind: OptionKind::Switch,
         value_name: "",
         is_repeatable: false,
+        is_secret: false,
         topic: Topic::Layout,
+        requires: None,
         conflicts_with: &[],
         gives_way_to: &[],
         get: |_| None,

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from .. import _frames, _report
-from .._recipe import FilePath, Matched, RecipeLike, Settings, json_of, python_of
+from .._recipe import FilePath, Matched, RecipeLike, json_of, settings_of
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame
@@ -57,9 +57,17 @@ def apply(
         raise TypeError(f"expected a Spark DataFrame, not a {type(dataframe).__name__}; use grel.apply")
     from ._driver import run
 
-    # Spark gives each task one core.
-    settings = Settings([*(rename or {}).items()], skip_unsupported, exact_duplicates, threads=1)
-    settings = settings._replace(offline=offline, python=python_of(allow_python, "python3"), matched=matched)
+    keywords = {
+        "rename": dict(rename or {}),
+        "skip_unsupported": skip_unsupported,
+        "exact_duplicates": exact_duplicates,
+        "offline": offline,
+        "allow_python": allow_python,
+        "matched": matched,
+        # Spark gives each task one core.
+        "threads": 1,
+    }
+    settings = settings_of(keywords, python="python3")
     result, told, notes = run(json_of(recipe), dataframe, tables or {}, settings, order, drop_order)
     _report.publish(told, stacklevel=2, notes=notes)
     return result
