@@ -72,6 +72,20 @@ fn only_what_is_done_to_cells_and_rows_carries_over_to_another_format() {
 }
 
 #[test]
+fn a_project_whose_table_has_no_telling_name_keeps_its_layout() {
+    for (reading, name, table) in [
+        (json!({"delimiter": "|", "skip": "1"}), "next.csv", "a|b\nname|n\nx|1\n"),
+        (json!({"record-path": "all/b"}), "next.xml", "<all><a>1</a><a>2</a><b>x</b></all>"),
+        (json!({"record-path": "_/b/_"}), "next.json", r#"{"a": [{"n": 1}, {"n": 2}], "b": [{"n": "x"}]}"#),
+    ] {
+        let saved = json!({"version": 1, "table": "export.txt", "reading": reading, "steps": []});
+        let scratch = Scratch::new().with("p.json", saved.to_string()).with(name, table);
+        let rows = scratch.run(&["apply", "p.json", name, "--to", "jsonl"], "").ok();
+        assert!(rows.lines().count() == 1 && rows.contains(":\"x\""), "{name}: {rows}");
+    }
+}
+
+#[test]
 fn spaces_and_rows_that_only_share_a_hash_are_kept_as_in_the_workbench() {
     let duplicates = json!({"op": "core/row-duplicate-removal", "criteria": ["a", "b"]});
     let scratch = Scratch::new()

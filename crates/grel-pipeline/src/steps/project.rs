@@ -33,10 +33,9 @@ impl Project {
             return Err(JsonError::at(steps, "a project file must have a list of \"steps\""));
         }
         let table = root.get("table").and_then(Json::spelling);
-        let reading = SavedReading {
-            settings: root.get("reading").map(read_settings).transpose()?.unwrap_or_default(),
-            named_format: table.and_then(|name| Format::of_path(name.as_ref())),
-        };
+        let settings = root.get("reading").map(read_settings).transpose()?.unwrap_or_default();
+        let named_format = table.and_then(|name| Format::of_path(name.as_ref()));
+        let reading = SavedReading { named_format: named_format.or(implied_format(&settings)), settings };
         Ok((Project { reading }, steps))
     }
 
@@ -65,6 +64,18 @@ impl Options {
         self.keep_spaces = true;
         self.exact_duplicates = true;
         Ok(self.read.fall_back_on(&project.reading, named_format)?)
+    }
+}
+
+/// The format of a table with a name such as `export.txt`, as far as its read options tell. They may also name it.
+fn implied_format(settings: &Settings) -> Option<Format> {
+    if settings.contains_key("from") || settings.contains_key("sheet") {
+        return None;
+    }
+    match settings.get("record-path") {
+        Some(Setting::Text(path)) if path.split('/').next() == Some("_") => Some(Format::Json),
+        Some(_) => Some(Format::Xml),
+        None => Some(Format::Csv),
     }
 }
 
