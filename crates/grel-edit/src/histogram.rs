@@ -7,7 +7,7 @@ use grel_value::internal::{Val, civil_from_days, days_from_civil, parse_float};
 use crate::facet::Values;
 
 pub struct Histogram {
-    /// Dates are in milliseconds since 1970.
+    /// Whether the bins hold dates, whose edges are in milliseconds since 1970.
     pub is_time: bool,
     /// Where each bin starts, and where the last ends. A bin lacks its end.
     pub edges: Vec<f64>,
@@ -18,25 +18,39 @@ pub struct Histogram {
 
 const DAY: f64 = 86_400_000.0;
 
+/// A distinct value's place on the axis, and how many rows have it.
+struct Point {
+    place: f64,
+    rows: u64,
+}
+
 impl Histogram {
-    /// Of the numbers or of the dates, whichever are more, in about so many bins at most. `None` if there are neither.
+    /// Bins the numbers or the dates, whichever have more rows, in about `most_bins` bins at most. `None` if there
+    /// are neither.
     pub fn of(values: &Values, most_bins: usize, reads_text: bool) -> Option<Histogram> {
-        let point = |value: Val<'_>| match value {
-            Val::Date(date) => Some((true, milliseconds(date))),
-            Val::Text(text) if reads_text => Some((false, parse_float(text)?)),
-            _ => Some((false, value.as_float()?)),
-        };
-        let points = values
-            .iter()
-            .filter_map(|(value, rows)| Some((point(value).filter(|point| point.1.abs() < 1e300)?, rows)));
-        let mut points = Vec::from_iter(points);
-        let rows_of = |is_time: bool| {
-            points.iter().filter(|point| point.0.0 == is_time).map(|point| point.1).sum::<u64>()
-        };
-        let is_time = rows_of(true) > rows_of(false);
-        let others = values.iter().map(|(_, rows)| rows).sum::<u64>() - rows_of(is_time);
-        points.retain(|point| point.0.0 == is_time);
-        let places = points.iter().map(|point| point.0.1);
+        let mut numbers = Vec::new();
+        let mut dates = Vec::new();
+        let mut all_rows = 0;
+        for (value, rows) in values.iter() {
+            all_rows += rows;
+            let place = match value {
+                Val::Date(date) => Some(milliseconds(date)),
+                Val::Text(text) if reads_text => parse_float(text),
+                _ => value.as_float(),
+            };
+            if let Some(place) = place
+                && place.abs() < 1e300
+            {
+                let points = if matches!(value, Val::Date(_)) { &mut dates } else { &mut numbers };
+                points.push(Point { place, rows });
+            }
+        }
+        let rows_of = |points: &[Point]| points.iter().map(|point| point.rows).sum::<u64>();
+        let is_time = rows_of(&dates) > rows_of(&numbers);
+        let points = if is_time { dates } else { numbers };
+        let others = all_rows - rows_of(&points);
+
+        let places = points.iter().map(|point| point.place);
         let least = places.clone().reduce(f64::min)?;
         let greatest = places.clone().reduce(f64::max)?;
         let edges = if is_time {
@@ -47,7 +61,7 @@ impl Histogram {
             round_edges(least, greatest, ((greatest - least) / most_bins as f64).max(narrowest))
         };
         let mut counts = vec![0; edges.len() - 1];
-        for ((_, place), rows) in points {
+        for Point { place, rows } in points {
             let bin = edges[1..counts.len()].partition_point(|&edge| edge <= place);
             counts[bin] += rows;
         }
@@ -56,30 +70,34 @@ impl Histogram {
 
     /// An edge as people write it.
     pub fn label(&self, edge: f64) -> String {
-        let date = Date::from_unix((edge / 1000.0).floor() as i64, 0, 0).filter(|_| self.is_time);
-        match date.map(|date| date.to_string()) {
-            Some(text) if self.edges.iter().all(|edge| edge % DAY == 0.0) => {
-                text.split('T').take(1).collect()
-            }
-            Some(text) => text,
-            None if edge != 0.0 && !(1e-7..1e15).contains(&edge.abs()) => format!("{edge:e}"),
-            None => edge.to_string(),
+        if self.is_time
+            && let Some(date) = Date::from_unix((edge / 1000.0).floor() as i64, 0, 0)
+        {
+            let text = date.to_string();
+            let has_whole_days = self.edges.iter().all(|edge| edge % DAY == 0.0);
+            return match text.split_once('T') {
+                Some((day, _)) if has_whole_days => day.to_owned(),
+                _ => text,
+            };
         }
+        let needs_exponent = edge != 0.0 && !(1e-7..1e15).contains(&edge.abs());
+        if needs_exponent { format!("{edge:e}") } else { edge.to_string() }
     }
 }
 
-/// Multiples of 1, 2 or 5 times a power of ten that is at least `width`.
+/// Edges that are at least `width` apart, at multiples of 1, 2 or 5 times a power of ten.
 fn round_edges(least: f64, greatest: f64, width: f64) -> Vec<f64> {
     let width = width.max(least.abs().max(greatest.abs()) * 1e-12);
     let power = width.log10().floor() as i32;
     let factor =
         [1, 2, 5].into_iter().find(|&factor| f64::from(factor) * 10_f64.powi(power) >= width).unwrap_or(10);
-    // By way of its digits, so that 3 times 0.1 is 0.3.
+    // An edge is parsed from its digits, so that 3 times 0.1 is 0.3.
     let edge =
         |multiple: i64| format!("{}e{power}", multiple * i64::from(factor)).parse().unwrap_or(f64::MAX);
     covering(least, greatest, (least / edge(1)).floor() as i64, edge)
 }
 
+/// Edges at round spans of time, from seconds up to months and years.
 fn time_edges(least: f64, greatest: f64, most_bins: usize) -> Vec<f64> {
     let width = (greatest - least) / most_bins as f64;
     let spans = [1e3, 1e4, 6e4, 6e5, 36e5, 216e5, DAY, 2.0 * DAY, 7.0 * DAY];

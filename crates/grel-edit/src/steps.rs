@@ -15,12 +15,15 @@ use ts_rs::TS;
 pub fn source(expression: &str) -> String {
     let has_prefix = ["grel:", "jython:"].iter().any(|prefix| expression.starts_with(prefix))
         || grel_syntax::parse(expression).root().prefix().is_some();
-    format!("{}{expression}", if has_prefix { "" } else { "grel:" })
+    if has_prefix { expression.to_owned() } else { format!("grel:{expression}") }
 }
 
 /// Chooses the rows on which an expression is true, if there is one.
 pub fn condition(expression: Option<&str>, column: Option<&str>) -> Facets {
-    expression.map_or_else(Facets::none, |expression| Facets::condition(&source(expression), column))
+    match expression {
+        Some(expression) => Facets::condition(&source(expression), column),
+        None => Facets::none(),
+    }
 }
 
 /// An expression whose results go into its column, or into a new one after that.
@@ -29,7 +32,7 @@ pub struct Transform<'t> {
     pub column: &'t str,
     pub expression: &'t str,
     pub into: Option<&'t str>,
-    /// By default the original, or nothing in a new column.
+    /// What a cell gets if the expression fails: by default its original value, or nothing in a new column.
     pub on_error: Option<OnError>,
 }
 
@@ -57,7 +60,10 @@ impl Transform<'_> {
 
 /// The place for a column that is made from another.
 pub fn place_after(column: &str, columns: &[String]) -> usize {
-    columns.iter().position(|name| name == column).map_or(columns.len(), |place| place + 1)
+    match columns.iter().position(|name| name == column) {
+        Some(place) => place + 1,
+        None => columns.len(),
+    }
 }
 
 /// Keeps the rows on which an expression is true.
@@ -91,7 +97,7 @@ pub fn mass_edit(column: &str, merges: &[Merge], facets: Facets) -> Value {
     MassEdit { facets, column: column.into(), expression: "value".into(), edits }.to_json(&description)
 }
 
-/// Steps as the text of a recipe.
+/// Writes steps as the text of a recipe.
 pub fn recipe<'s>(steps: impl IntoIterator<Item = &'s Value>) -> String {
     format!("{:#}\n", steps.into_iter().cloned().collect::<Value>())
 }
@@ -101,22 +107,35 @@ pub fn appended(recipe_text: &str, steps: &[Value]) -> Option<String> {
     if recipe_text.trim().is_empty() {
         return Some(recipe(steps));
     }
-    let count = |text: &str| grel_pipeline::steps::parse(text).ok().map(|steps| steps.len());
-    let open = recipe_text.trim_end().strip_suffix(']')?.trim_end();
-    let added = recipe(steps);
-    let before = count(recipe_text)?;
-    let added = added.strip_prefix('[')?;
-    // The last line may end in a comment or a comma.
-    let commas = if before == 0 || steps.is_empty() { &[""][..] } else { &[",", "\n,", ""] };
-    let mut longer = commas.iter().filter(|comma| {
-        !(open.lines().last().is_some_and(|line| line.contains("//") && !line.ends_with('}'))
-            && **comma == ",")
-    });
-    longer.find_map(|comma| {
-        Some(format!("{open}{comma}{added}")).filter(|text| count(text) == Some(before + steps.len()))
-    })
+    let without_bracket = recipe_text.trim_end().strip_suffix(']')?.trim_end();
+    let earlier_count = count_steps(recipe_text)?;
+    let new_recipe = recipe(steps);
+    let new_steps = new_recipe.strip_prefix('[')?;
+
+    // The last line may end in a comment or a comma, so each separator is tried until the result parses.
+    let last_line = without_bracket.lines().last().unwrap_or_default();
+    let ends_in_comment = last_line.contains("//") && !last_line.ends_with('}');
+    let separators: &[&str] = if earlier_count == 0 || steps.is_empty() {
+        &[""]
+    } else if ends_in_comment {
+        &["\n,", ""]
+    } else {
+        &[",", "\n,", ""]
+    };
+    for separator in separators {
+        let text = format!("{without_bracket}{separator}{new_steps}");
+        if count_steps(&text) == Some(earlier_count + steps.len()) {
+            return Some(text);
+        }
+    }
+    None
 }
 
 fn on_one_line(expression: &str) -> String {
     expression.lines().map(str::trim).collect::<Vec<_>>().join(" ")
+}
+
+fn count_steps(recipe_text: &str) -> Option<usize> {
+    let steps = grel_pipeline::steps::parse(recipe_text).ok()?;
+    Some(steps.len())
 }

@@ -4,31 +4,42 @@ use std::borrow::Cow;
 
 use unicode_general_category::{GeneralCategory, get_general_category};
 
-/// The text in runs, each with whether it is a sign for something. Only a lone space between words stays as it is.
+/// Splits a text into runs, each with whether it is a sign for an invisible character. Only a lone space between
+/// words stays as it is.
 pub fn runs(text: &str) -> Vec<(Cow<'_, str>, bool)> {
-    let is_word = |neighbour: Option<char>| neighbour.is_some_and(|neighbour| !neighbour.is_whitespace());
-    let is_unseen = |character| {
-        matches!(get_general_category(character), GeneralCategory::Control | GeneralCategory::Format)
-    };
     let mut runs = Vec::new();
     let mut start = 0;
-    for (at, character) in text.char_indices().filter(|(_, character)| !character.is_ascii_graphic()) {
-        let sign = match character {
-            ' ' if is_word(text[..at].chars().next_back()) && is_word(text[at + 1..].chars().next()) => {
-                continue;
-            }
-            ' ' => "·".into(),
-            '\t' => "→".into(),
-            '\n' => "↵".into(),
-            _ if character.is_whitespace() || is_unseen(character) => {
-                format!("<U+{:04X}>", u32::from(character)).into()
-            }
-            _ => continue,
-        };
-        runs.extend([(text[start..at].into(), false), (sign, true)]);
+    for (at, character) in text.char_indices() {
+        if character.is_ascii_graphic() || character == ' ' && is_between_words(text, at) {
+            continue;
+        }
+        let Some(sign) = sign_for(character) else { continue };
+        if start < at {
+            runs.push((text[start..at].into(), false));
+        }
+        runs.push((sign, true));
         start = at + character.len_utf8();
     }
-    runs.push((text[start..].into(), false));
-    runs.retain(|(run, _): &(Cow<'_, str>, _)| !run.is_empty());
+    if start < text.len() {
+        runs.push((text[start..].into(), false));
+    }
     runs
+}
+
+fn is_between_words(text: &str, space_at: usize) -> bool {
+    let is_in_word = |character: char| !character.is_whitespace();
+    text[..space_at].ends_with(is_in_word) && text[space_at + 1..].starts_with(is_in_word)
+}
+
+/// The sign that stands for a character, or `None` if the character can be seen.
+fn sign_for(character: char) -> Option<Cow<'static, str>> {
+    let is_invisible = character.is_whitespace()
+        || matches!(get_general_category(character), GeneralCategory::Control | GeneralCategory::Format);
+    match character {
+        ' ' => Some("·".into()),
+        '\t' => Some("→".into()),
+        '\n' => Some("↵".into()),
+        _ if is_invisible => Some(format!("<U+{:04X}>", u32::from(character)).into()),
+        _ => None,
+    }
 }

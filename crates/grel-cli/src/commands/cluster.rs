@@ -41,13 +41,13 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let column = Some(&*args.column);
     let method = args.how.method()?;
     let recipe = args.record.checked()?;
-    let merges = args.how.review || args.how.accept;
+    let is_merging = args.how.review || args.how.accept;
     ensure!(
-        merges || recipe.is_none(),
+        is_merging || recipe.is_none(),
         "there is nothing to record until clusters are merged; add --review or --accept"
     );
     let (condition, file) = crate::expression::read_optional(args.condition.as_deref())?;
-    let options = if merges {
+    let options = if is_merging {
         args.table.options(recipe.into_iter().chain(file))?
     } else {
         args.table.options_for_findings(file)?
@@ -61,8 +61,13 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         !(is_piped && args.how.review),
         "--review reads your answers from standard input, so the table must be a file"
     );
-    let piped = (is_piped && merges).then(|| Replay::new(Input::Stdin)).transpose()?;
-    piped.iter().for_each(|piped| input = piped.input());
+    // Merging reads the table a second time.
+    let mut piped = None;
+    if is_piped && is_merging {
+        let replay = Replay::new(Input::Stdin)?;
+        input = replay.input();
+        piped = Some(replay);
+    }
 
     let facets = steps::condition(condition.as_deref(), column);
     let values = source.inspect(
@@ -72,7 +77,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         facet::count_as_text,
     )?;
     let found = clusters::find(&values, &method, parallel::threads(options.threads), &|| true)?;
-    if !merges {
+    if !is_merging {
         return list(args, &found);
     }
     let Merges { merges, .. } =
@@ -80,7 +85,10 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     if args.how.accept {
         source.warn(show::left_for_review(&found).as_slice())?;
     }
-    let edits = Vec::from_iter((!merges.is_empty()).then(|| steps::mass_edit(&args.column, &merges, facets)));
+    let mut edits = Vec::new();
+    if !merges.is_empty() {
+        edits.push(steps::mass_edit(&args.column, &merges, facets));
+    }
     let step = DeferredSteps::new({
         let edits = edits.clone();
         move |_| edits.clone()
@@ -97,22 +105,7 @@ fn ask(shown: &str, question: &str) -> anyhow::Result<Option<String>> {
 
 fn list(args: &Args, found: &[Cluster<'_>]) -> anyhow::Result<()> {
     if args.json {
-        let mut out = BufWriter::with_capacity(1 << 16, crate::terminal::stdout());
-        for (number, cluster) in found.iter().enumerate() {
-            out.write_all(if number == 0 { b"[[" } else { b",\n [" })?;
-            for (place, (value, rows)) in cluster.members.iter().enumerate() {
-                write!(
-                    out,
-                    "{}{{\"v\": {}, \"c\": {rows}}}",
-                    if place == 0 { "" } else { ", " },
-                    serde_json::to_string(value)?
-                )?;
-            }
-            out.write_all(b"]")?;
-        }
-        return Ok(out
-            .write_all(if found.is_empty() { b"[]\n" } else { b"]\n" })
-            .and_then(|()| out.flush())?);
+        return print_json(found);
     }
     if args.table.is_for_screen() {
         show::print(show::clusters(found, 100, show::width()))?;
@@ -123,15 +116,36 @@ fn list(args: &Args, found: &[Cluster<'_>]) -> anyhow::Result<()> {
         }
         return Ok(());
     }
-    let rows = Vec::from_iter(
-        found
-            .iter()
-            .enumerate()
-            .flat_map(|(number, cluster)| cluster.members.iter().map(move |member| (number, member))),
-    );
+    let mut rows = Vec::new();
+    for (number, cluster) in (1..).zip(found) {
+        let proposed = if cluster.doubt.is_none() { Some(cluster.members[0].0) } else { None };
+        for &(value, count) in &cluster.members {
+            rows.push((number, value, count, proposed));
+        }
+    }
     args.table.write_findings(["cluster", "value", "count", "proposed"], rows.len(), |row| {
-        let (number, &(value, count)) = rows[row];
-        let proposed = (!found[number].is_doubtful).then_some(found[number].members[0].0);
-        [Val::count(number + 1), value.into(), (count as i64).into(), proposed.into()]
+        let (number, value, count, proposed) = rows[row];
+        [Val::count(number), value.into(), (count as i64).into(), proposed.into()]
     })
+}
+
+/// Prints the clusters in the JSON of OpenRefine's `compute-clusters`, one on a line.
+fn print_json(found: &[Cluster<'_>]) -> anyhow::Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, crate::terminal::stdout());
+    write!(out, "[")?;
+    for (number, cluster) in found.iter().enumerate() {
+        if number > 0 {
+            write!(out, ",\n ")?;
+        }
+        write!(out, "[")?;
+        for (place, (value, rows)) in cluster.members.iter().enumerate() {
+            if place > 0 {
+                write!(out, ", ")?;
+            }
+            write!(out, "{{\"v\": {}, \"c\": {rows}}}", serde_json::to_string(value)?)?;
+        }
+        write!(out, "]")?;
+    }
+    writeln!(out, "]")?;
+    Ok(out.flush()?)
 }

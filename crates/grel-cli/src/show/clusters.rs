@@ -10,33 +10,36 @@ use super::text::{FAINT, PLAIN, Shown, value};
 const ANSWERS: &str = "y merges; n leaves; a number merges into that value, and =TEXT into that text; a merges all the rest; q stops";
 
 fn cluster(cluster: &Cluster<'_>, title: String, width: usize) -> String {
-    let doubt = cluster.doubt.map(|doubt| format!("; {}", doubt.reason())).unwrap_or_default();
-    let title = format!(
-        "{title}: {} in {}{doubt}",
-        counted(cluster.members.len(), "value"),
-        counted(cluster.rows(), "row")
-    );
-    let line = |(number, &(text, rows)): (usize, &(&str, u64))| {
-        let mark = if number == 1 && !cluster.is_doubtful { "← proposed" } else { "" };
-        let number = Shown::words(format!("  {number}."), FAINT);
-        let rows = Shown::words(format!("{rows} ×"), PLAIN);
-        vec![number, rows, Shown::value(&text.into()), Shown::words(mark, FAINT)]
-    };
-    format!("{title}\n{}", grid(&Vec::from_iter((1..).zip(&cluster.members).map(line)), &[0, 1], width).0)
+    let values = counted(cluster.members.len(), "value");
+    let mut heading = format!("{title}: {values} in {}", counted(cluster.rows(), "row"));
+    if let Some(doubt) = cluster.doubt {
+        heading += &format!("; {}", doubt.reason());
+    }
+    let mut lines = Vec::new();
+    for (number, &(text, rows)) in (1..).zip(&cluster.members) {
+        let mark = if number == 1 && cluster.doubt.is_none() { "← proposed" } else { "" };
+        lines.push(vec![
+            Shown::words(format!("  {number}."), FAINT),
+            Shown::words(format!("{rows} ×"), PLAIN),
+            Shown::value(&text.into()),
+            Shown::words(mark, FAINT),
+        ]);
+    }
+    format!("{heading}\n{}", grid(&lines, &[0, 1], width).text)
 }
 
-/// At most so many of them, and a count.
+/// Lists at most `most` clusters, and counts them all.
 pub(crate) fn clusters(clusters: &[Cluster<'_>], most: usize, width: usize) -> String {
-    let each = (1..)
-        .zip(clusters)
-        .take(most)
-        .map(|(number, one)| cluster(one, format!("cluster {number}"), width) + "\n");
-    let shown = if clusters.len() > most {
-        format!(", of which these are the {most} largest")
-    } else {
-        String::new()
-    };
-    format!("{}{}{shown}", each.collect::<String>(), counted(clusters.len(), "cluster"))
+    let mut text = String::new();
+    for (number, one) in (1..).zip(clusters).take(most) {
+        text += &cluster(one, format!("cluster {number}"), width);
+        text.push('\n');
+    }
+    text += &counted(clusters.len(), "cluster");
+    if clusters.len() > most {
+        text += &format!(", of which these are the {most} largest");
+    }
+    text
 }
 
 /// A warning that lists the clusters which accepting leaves as they are, if there are any.
@@ -61,7 +64,7 @@ pub(crate) fn left_for_review(clusters: &[Cluster<'_>]) -> Option<String> {
     Some(text)
 }
 
-/// `ask` shows its first text, and gives the answer to its second, or `None` if there is to be none.
+/// Asks about each cluster. `ask` shows its first text and gives the answer to its second, or `None` to stop.
 pub(crate) fn review(
     clusters: &[Cluster<'_>],
     width: usize,
@@ -76,7 +79,7 @@ pub(crate) fn review(
         let rest = Cluster { members, ..*whole };
         let proposed = whole.members[0].0;
         let values = || rest.members.iter().map(|member| member.0);
-        if takes_all && !rest.is_doubtful {
+        if takes_all && rest.doubt.is_none() {
             merges.add(values(), proposed);
         }
         if takes_all || !values().skip(1).any(|value| merges.is_free(value)) {
@@ -88,21 +91,29 @@ pub(crate) fn review(
         let question = format!("merge into {}? [y/n] ", anstream::adapter::strip_str(&value(&first.into())));
         let target = loop {
             let Some(answer) = ask(&shown, &question)? else { return Ok(merges) };
-            let chosen =
-                answer.trim().parse::<usize>().ok().and_then(|number| values().nth(number.checked_sub(1)?));
-            takes_all = answer.trim() == "a";
-            match (answer.trim(), chosen.or(answer.strip_prefix('=').filter(|text| !text.is_empty()))) {
-                (_, Some(text)) if merges.is_replaced(text) => {
-                    shown = "an earlier merge replaces that value".into()
+            let word = answer.trim();
+            takes_all = word == "a";
+            let named_target = match word.parse::<usize>() {
+                Ok(number @ 1..) => values().nth(number - 1),
+                _ => answer.strip_prefix('=').filter(|text| !text.is_empty()),
+            };
+            if let Some(text) = named_target {
+                if !merges.is_replaced(text) {
+                    break Some(text.to_owned());
                 }
-                (_, Some(text)) => break Some(text.to_owned()),
-                ("y" | "yes" | "a", _) => break Some(first.to_owned()),
-                ("n" | "no", _) => break None,
-                ("q" | "quit", _) => return Ok(merges),
+                shown = "an earlier merge replaces that value".into();
+                continue;
+            }
+            match word {
+                "y" | "yes" | "a" => break Some(first.to_owned()),
+                "n" | "no" => break None,
+                "q" | "quit" => return Ok(merges),
                 _ => shown = ANSWERS.into(),
             }
         };
-        target.iter().for_each(|target| merges.add(values(), target));
+        if let Some(target) = target {
+            merges.add(values(), &target);
+        }
     }
     Ok(merges)
 }

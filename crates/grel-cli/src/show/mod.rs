@@ -19,10 +19,14 @@ pub(crate) use self::text::{label, value};
 
 /// How many characters fit on a line.
 pub(crate) fn width() -> usize {
-    let told = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
-    terminal_size::terminal_size().map(|(width, _)| usize::from(width.0)).or(told).unwrap_or(100).max(20)
+    let width = match terminal_size::terminal_size() {
+        Some((width, _)) => Some(usize::from(width.0)),
+        None => std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok()),
+    };
+    width.unwrap_or(100).max(20)
 }
 
+/// The error when standard output cannot be written, which ends the REPL.
 #[derive(Debug)]
 pub(crate) struct Unwritable;
 

@@ -8,7 +8,7 @@ use super::grid::grid;
 use super::text::{FAINT, PLAIN, Shown, label};
 use crate::quoting;
 
-/// `command` gives what to type for a cure of a column.
+/// Shows the profiles of a table's columns. `command` gives what to type for a cure of a column.
 pub(crate) fn profiles(
     profiles: &[Profile],
     rows: u64,
@@ -17,22 +17,25 @@ pub(crate) fn profiles(
 ) -> String {
     let titles =
         ["column", "blank", "distinct", "looks like", "amiss"].map(|title| Shown::words(title, PLAIN.bold()));
-    let line = |profile: &Profile| {
-        let Profile { column, blanks, distinct, looks, .. } = profile;
-        let facts = [blanks.to_string(), distinct.to_string(), looks.to_string(), profile.amiss()]
-            .map(|fact| Shown::words(fact, PLAIN));
-        Vec::from_iter([Shown::text(column)].into_iter().chain(facts))
-    };
-    let lines = Vec::from_iter([titles.to_vec()].into_iter().chain(profiles.iter().map(line)));
+    let mut lines = vec![titles.to_vec()];
+    for profile in profiles {
+        lines.push(vec![
+            Shown::text(&profile.column),
+            Shown::words(profile.blanks, PLAIN),
+            Shown::words(profile.distinct, PLAIN),
+            Shown::words(profile.looks, PLAIN),
+            Shown::words(profile.amiss(), PLAIN),
+        ]);
+    }
     let mut text = format!(
         "{}\n{}, {}",
-        grid(&lines, &[1, 2], width).0,
+        grid(&lines, &[1, 2], width).text,
         counted(rows, "row"),
         counted(profiles.len(), "column")
     );
     for Profile { column, flaws, .. } in profiles {
         for flaw in flaws {
-            let example = Shown::value(&flaw.example.as_str().into()).fit(40).0;
+            let example = Shown::value(&flaw.example.as_str().into()).cut_to(40);
             let advice = match flaw.cure() {
                 Ok(cure) => command(column, &cure).replace(char::is_control, " "),
                 Err(reason) => reason.to_owned(),
@@ -48,7 +51,7 @@ pub(crate) fn profiles(
     text
 }
 
-/// The command of this system's shell that does it.
+/// The command that applies a cure, spelled for this system's shell.
 pub(crate) fn command_for(file: &str, column: &str, cure: &Cure) -> String {
     let word = |text| Shell::OWN.word(text);
     let expression = |text| quoting::expression(Shell::OWN, text);

@@ -8,7 +8,7 @@ use grel_pipeline::Error;
 use grel_pipeline::executors::{LastPass, StoredTable};
 use grel_table::counted;
 
-use super::grid::grid;
+use super::grid::{Grid, grid};
 use super::text::{FAINT, PLAIN, Shown, label, value};
 
 /// No screen has room for more.
@@ -44,14 +44,13 @@ impl Ends {
                 batch.retain(&Vec::from_iter(kept.map(|row| row as u32)));
                 let rows = Vec::from_iter(batch.input_rows());
                 let columns = batch.columns(&slots);
-                let cells =
-                    |place: usize| columns.iter().map(|column| column[place].plain().into()).collect();
-                Ok((
-                    length,
-                    Vec::from_iter(
-                        rows.iter().enumerate().map(|(place, row)| (row.unwrap_or(0), cells(place))),
-                    ),
-                ))
+                let mut kept_rows = Vec::new();
+                for (place, row) in rows.into_iter().enumerate() {
+                    let cells =
+                        Vec::from_iter(columns.iter().map(|column| Value::from(column[place].plain())));
+                    kept_rows.push((row.unwrap_or(0), cells));
+                }
+                Ok((length, kept_rows))
             },
             |(length, rows)| {
                 let mut rows = rows.into_iter();
@@ -69,11 +68,11 @@ impl Ends {
         let line = |(row, cells): &(u64, Vec<Value>)| numbered(*row, cells.iter().map(Shown::cell));
         let mut lines = vec![titles(self.names.iter().map(String::as_str).take(MOST_COLUMNS))];
         lines.extend(self.first.iter().map(line));
-        lines.extend(
-            (self.rows > (self.first.len() + self.last.len()) as u64).then(|| vec![Shown::words("⋮", FAINT)]),
-        );
+        if self.rows > (self.first.len() + self.last.len()) as u64 {
+            lines.push(vec![Shown::words("⋮", FAINT)]);
+        }
         lines.extend(self.last.iter().map(line));
-        let (text, shown) = grid(&lines, &[0], width);
+        let Grid { text, columns: shown } = grid(&lines, &[0], width);
         let size = format!("{}, {}", counted(self.rows, "row"), counted(self.names.len(), "column"));
         let hidden =
             Vec::from_iter(self.names.iter().skip(shown - 1).take(MOST_COLUMNS).map(|name| label(name)));
@@ -85,7 +84,7 @@ impl Ends {
             self.names.len() + 1 - shown,
             hidden.join(", ")
         );
-        format!("{text}\n{size}\n{}", Shown::words(hidden, FAINT).fit(3 * width).0)
+        format!("{text}\n{size}\n{}", Shown::words(hidden, FAINT).cut_to(3 * width))
     }
 }
 
@@ -96,19 +95,26 @@ pub(crate) fn column(table: &StoredTable, name: &str, rows: &[u64], width: usize
     table.read(rows, |row, _, cells| {
         lines.push(numbered(row, place.map(|place| Shown::value(&cells[place].plain().into()))))
     })?;
-    Ok(grid(&lines, &[0], width).0)
+    Ok(grid(&lines, &[0], width).text)
 }
 
 /// The rows that change or fail, a count, and the first error in full.
 pub(crate) fn preview(preview: &Preview, column: &str, width: usize) -> String {
     let Preview { rows, seen, changed, failed, is_whole } = preview;
-    let lines =
-        rows.iter().map(|change| numbered(change.row, [&change.before, &change.after].map(Shown::value)));
-    let lines = Vec::from_iter([titles([column, "result"])].into_iter().chain(lines));
-    let grid = if rows.is_empty() { String::new() } else { grid(&lines, &[0], width).0 + "\n" };
-    let error = rows.iter().find(|change| matches!(change.after, Value::Error(_)));
-    let error =
-        error.map(|change| format!("\nrow {}: {}", change.row + 1, value(&change.after))).unwrap_or_default();
-    let first = if *is_whole { "" } else { "first " };
-    format!("{grid}{first}{}: {changed} changed, {failed} failed{error}", counted(*seen, "row"))
+    let mut text = String::new();
+    if !rows.is_empty() {
+        let mut lines = vec![titles([column, "result"])];
+        for change in rows {
+            lines.push(numbered(change.row, [Shown::value(&change.before), Shown::value(&change.after)]));
+        }
+        text = grid(&lines, &[0], width).text + "\n";
+    }
+    if !is_whole {
+        text += "first ";
+    }
+    text += &format!("{}: {changed} changed, {failed} failed", counted(*seen, "row"));
+    if let Some(failure) = rows.iter().find(|change| matches!(change.after, Value::Error(_))) {
+        text += &format!("\nrow {}: {}", failure.row + 1, value(&failure.after));
+    }
+    text
 }

@@ -15,12 +15,12 @@ const TYPED: Style = AnsiColor::Green.on_default();
 pub(super) struct Shown(Vec<(char, Style)>);
 
 pub(crate) fn value(value: &Value) -> String {
-    Shown::value(value).fit(usize::MAX).0
+    Shown::value(value).to_string()
 }
 
 /// A column's name for a prompt, with no styles.
 pub(crate) fn label(name: &str) -> String {
-    Shown::text(name).styled(PLAIN).fit(30).0
+    Shown::text(name).styled(PLAIN).cut_to(30).to_string()
 }
 
 impl Shown {
@@ -35,14 +35,14 @@ impl Shown {
         Shown(text.to_string().chars().map(|character| (character, style)).collect())
     }
 
-    /// With text in quotes, so that `"12"` and `12` differ.
+    /// A value with its text in quotes, so that `"12"` and `12` differ.
     pub(super) fn value(value: &Value) -> Shown {
         let mut shown = Shown::default();
         shown.add(value, 0);
         shown
     }
 
-    /// As in a table, where only the colour tells the type.
+    /// A value as a table's cell, where only the colour tells the type.
     pub(super) fn cell(value: &Value) -> Shown {
         match value {
             Value::Null => Shown::default(),
@@ -62,7 +62,9 @@ impl Shown {
             Value::Array(items) => {
                 self.push("[", PLAIN);
                 for (index, item) in items.iter().enumerate() {
-                    self.push(if index == 0 { "" } else { ", " }, PLAIN);
+                    if index > 0 {
+                        self.push(", ", PLAIN);
+                    }
                     self.add(item, depth + 1);
                 }
                 self.push("]", PLAIN);
@@ -81,9 +83,9 @@ impl Shown {
     }
 
     fn reveal(&mut self, text: &str, style: Style) {
-        visible::runs(text)
-            .iter()
-            .for_each(|(run, is_sign)| self.push(run, if *is_sign { MARK } else { style }));
+        for (run, is_sign) in visible::runs(text) {
+            self.push(&run, if is_sign { MARK } else { style });
+        }
     }
 
     pub(super) fn styled(self, style: Style) -> Shown {
@@ -94,22 +96,33 @@ impl Shown {
         self.0.iter().map(|(character, _)| character.width().unwrap_or(0)).sum()
     }
 
-    /// The text with its styles, cut short if it is wider than `room`, and its width.
-    pub(super) fn fit(&self, room: usize) -> (String, usize) {
-        let mut kept = self.clone();
-        if kept.width() > room {
-            let mut used = 1;
-            kept.0.retain(|(character, _)| {
-                used += character.width().unwrap_or(0);
-                used <= room
-            });
-            kept.0.push(('…', PLAIN));
+    /// The text, cut short with an ellipsis if it is wider than `room`.
+    pub(super) fn cut_to(&self, room: usize) -> Shown {
+        if self.width() <= room {
+            return self.clone();
         }
-        let run = |run: &[(char, Style)]| {
+        let mut kept = Vec::new();
+        let mut used = 1;
+        for &(character, style) in &self.0 {
+            used += character.width().unwrap_or(0);
+            if used > room {
+                break;
+            }
+            kept.push((character, style));
+        }
+        kept.push(('…', PLAIN));
+        Shown(kept)
+    }
+}
+
+/// Writes the characters with the escape codes of their styles.
+impl std::fmt::Display for Shown {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        for run in self.0.chunk_by(|one, next| one.1 == next.1) {
             let style = run[0].1;
-            let text = run.iter().map(|(character, _)| character).collect::<String>();
-            format!("{style}{text}{style:#}")
-        };
-        (kept.0.chunk_by(|one, next| one.1 == next.1).map(run).collect(), kept.width())
+            let text: String = run.iter().map(|(character, _)| character).collect();
+            write!(f, "{style}{text}{style:#}")?;
+        }
+        Ok(())
     }
 }

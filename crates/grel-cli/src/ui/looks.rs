@@ -157,7 +157,7 @@ pub(super) fn clusters(bench: &Bench, request: &Value, task: &Task) -> anyhow::R
             .members
             .iter()
             .map(|&(text, rows)| json!({"text": text, "cell": cell(text.into()), "rows": rows}));
-        json!({"members": Vec::from_iter(members), "doubtful": cluster.is_doubtful})
+        json!({"members": Vec::from_iter(members), "doubtful": cluster.doubt.is_some()})
     };
     Ok(
         json!({"total": found.len(), "clusters": Vec::from_iter(found.iter().take(MOST_CLUSTERS).map(cluster))}),

@@ -4,11 +4,11 @@ use unicode_general_category::{GeneralCategory, get_general_category};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Doubt {
-    /// All that they share is that their key is empty, as a phonetic key of digits is.
+    /// All that the values share is that their key is empty, as a phonetic key of digits is.
     EmptyKey,
-    /// As in `1.5` and `-15`, or `Henry VII` and `Henry VIII`.
+    /// The numbers differ, as in `1.5` and `-15`, or `Henry VII` and `Henry VIII`.
     Numbers,
-    /// As in `C`, `C#` and `C++`.
+    /// The symbols differ, as in `C`, `C#` and `C++`.
     Symbols,
 }
 
@@ -47,10 +47,10 @@ fn numbers(text: &str) -> Vec<&str> {
         let unsigned = before.trim_end_matches(['.', ',']).trim_end_matches(is_dash);
         // After a letter, as in `A-1` or `No.5`, a dash or a point only joins.
         let start = if unsigned.ends_with(char::is_alphabetic) { first_digit } else { unsigned.len() };
-        let is_past = |character: char| {
+        let ends_number = |character: char| {
             character.is_alphabetic() && !character.is_numeric() || character.is_whitespace()
         };
-        let run = rest[first_digit..].split(is_past).next().unwrap_or_default();
+        let run = rest[first_digit..].split(ends_number).next().unwrap_or_default();
         let end = first_digit + run.trim_end_matches(|character: char| !character.is_numeric()).len();
         numbers.push(&rest[start..end]);
         rest = &rest[end..];

@@ -5,17 +5,19 @@ use grel_eval::Compiler;
 use grel_table::parallel;
 use grel_value::internal::{Arena, Quoted, Val};
 
+use super::Group;
 use crate::Error;
 
-const AT_ONCE: usize = 512;
+/// How many keys a thread makes at a time.
+const KEYS_PER_TASK: usize = 512;
 
-/// Each group of places in `texts`, with whether its key is empty.
+/// Groups the `texts` for which the expression gives the same key.
 pub(super) fn groups(
     texts: &[&str],
     expression: &str,
     threads: usize,
-    goes_on: &(dyn Fn() -> bool + Sync),
-) -> Result<Vec<(Vec<u32>, bool)>, Error> {
+    should_continue: &(dyn Fn() -> bool + Sync),
+) -> Result<Vec<Group>, Error> {
     let program = Compiler::new().stores_result(true).compile(expression).map_err(|error| {
         let cause = error.diagnostics().iter().find(|diagnostic| diagnostic.is_error());
         Error::Refused(format!("the key does not compile: {}", cause.map_or("", |cause| &cause.message)))
@@ -25,26 +27,29 @@ pub(super) fn groups(
             "a key may read only `value`, since it is made once for each distinct one".into(),
         ));
     }
-    let keys_of = |part: usize| {
+    let keys_of = |task: usize| -> Result<Vec<Box<str>>, Error> {
+        if !should_continue() {
+            return Err(grel_pipeline::Error::Cancelled.into());
+        }
         let mut arena = Arena::default();
-        let key = |&text: &&str| {
+        let mut keys = Vec::with_capacity(KEYS_PER_TASK);
+        for &text in texts[task * KEYS_PER_TASK..].iter().take(KEYS_PER_TASK) {
             arena.reset();
             match program.evaluator(&arena, None).run(Val::Text(text), None) {
-                Val::Null => Ok("".into()),
+                Val::Null => keys.push("".into()),
                 error @ Val::Error(_) => {
-                    Err(Error::Refused(format!("the key of {} fails: {error}", Quoted(text))))
+                    return Err(Error::Refused(format!("the key of {} fails: {error}", Quoted(text))));
                 }
-                key => Ok(Box::<str>::from(key.to_text(&arena))),
+                key => keys.push(Box::<str>::from(key.to_text(&arena))),
             }
-        };
-        goes_on().then_some(()).ok_or(grel_pipeline::Error::Cancelled)?;
-        texts[part * AT_ONCE..].iter().take(AT_ONCE).map(key).collect::<Result<Vec<_>, Error>>()
+        }
+        Ok(keys)
     };
     // The first value with each key, and the groups of those that did not stay alone.
     let mut firsts = HashMap::<Box<str>, u32>::default();
     let mut groups = HashMap::<u32, Vec<u32>>::default();
-    parallel::ahead(threads, texts.len().div_ceil(AT_ONCE), keys_of, |parts| {
-        for (keys, start) in parts.zip((0..).step_by(AT_ONCE)) {
+    parallel::ahead(threads, texts.len().div_ceil(KEYS_PER_TASK), keys_of, |parts| {
+        for (keys, start) in parts.zip((0..).step_by(KEYS_PER_TASK)) {
             for (key, place) in keys?.into_iter().zip(start..) {
                 let first = *firsts.entry(key).or_insert(place);
                 if first != place {
@@ -54,5 +59,7 @@ pub(super) fn groups(
         }
         Ok::<_, Error>(())
     })?;
-    Ok(groups.into_iter().map(|(first, group)| (group, firsts.get("") == Some(&first))).collect())
+    let first_with_empty_key = firsts.get("").copied();
+    let group = |(first, places)| Group { places, has_empty_key: first_with_empty_key == Some(first) };
+    Ok(groups.into_iter().map(group).collect())
 }

@@ -4,8 +4,6 @@ mod doubt;
 mod keys;
 mod neighbours;
 
-use std::cmp::Reverse;
-
 use foldhash::HashSet;
 use grel_hir::internal::nearest;
 use grel_value::internal::Quoted;
@@ -36,37 +34,41 @@ pub enum Method {
 impl Method {
     /// Takes one of [`METHODS`], or an expression.
     pub fn new(name: &str, ngram: Option<usize>, radius: Option<usize>) -> Result<Method, Error> {
-        let known = name.to_ascii_lowercase();
-        let refusal = match &*known {
-            "levenshtein" if ngram.is_none() => return Ok(Method::Neighbours(radius.unwrap_or(1))),
-            _ if radius.is_some() && known != "levenshtein" => {
-                "a radius is only for the method levenshtein".into()
+        let refuse = |message: &str| Err(Error::Refused(message.into()));
+        let lower_name = name.to_ascii_lowercase();
+        if radius.is_some() && lower_name != "levenshtein" {
+            return refuse("a radius is only for the method levenshtein");
+        }
+        if ngram.is_some() && lower_name != "ngram-fingerprint" {
+            return refuse("the size of an n-gram is only for the method ngram-fingerprint");
+        }
+        if ngram == Some(0) {
+            return refuse("the size of an n-gram must be 1 or more");
+        }
+        match lower_name.as_str() {
+            "levenshtein" => Ok(Method::Neighbours(radius.unwrap_or(1))),
+            "fingerprint" => Ok(Method::Key("value.fingerprint()".into())),
+            "ngram-fingerprint" => Ok(Method::Key(format!("value.ngramFingerprint({})", ngram.unwrap_or(2)))),
+            phonetic if METHODS.contains(&phonetic) => {
+                Ok(Method::Key(format!("value.phonetic({phonetic:?})")))
             }
-            "ngram-fingerprint" if ngram == Some(0) => "the size of an n-gram must be 1 or more".into(),
-            "ngram-fingerprint" => {
-                return Ok(Method::Key(format!("value.ngramFingerprint({})", ngram.unwrap_or(2))));
-            }
-            _ if ngram.is_some() => "the size of an n-gram is only for the method ngram-fingerprint".into(),
-            "fingerprint" => return Ok(Method::Key("value.fingerprint()".into())),
-            _ if METHODS.contains(&&*known) => return Ok(Method::Key(format!("value.phonetic({known:?})"))),
-            _ if name.contains("value") => return Ok(Method::Key(name.into())),
+            _ if name.contains("value") => Ok(Method::Key(name.into())),
             _ => {
-                let near = nearest(&known, METHODS).first().map(|near| format!("did you mean {near}?"));
-                let all = || format!("give an expression on `value`, or one of {}", METHODS.join(", "));
-                format!("there is no method {}; {}", Quoted(name), near.unwrap_or_else(all))
+                let hint = match nearest(&lower_name, METHODS).first() {
+                    Some(near) => format!("did you mean {near}?"),
+                    None => format!("give an expression on `value`, or one of {}", METHODS.join(", ")),
+                };
+                refuse(&format!("there is no method {}; {hint}", Quoted(name)))
             }
-        };
-        Err(Error::Refused(refusal))
+        }
     }
 }
 
 pub struct Cluster<'v> {
-    /// Each with its count of rows. The most frequent is first, and is the one proposed.
+    /// The values, each with its count of rows. The most frequent is first, and is the one proposed.
     pub members: Vec<(&'v str, u64)>,
-    /// Why only a person should merge it.
+    /// Why only a person should merge this cluster.
     pub doubt: Option<Doubt>,
-    /// Whether it has a `doubt`.
-    pub is_doubtful: bool,
 }
 
 impl Cluster<'_> {
@@ -75,32 +77,44 @@ impl Cluster<'_> {
     }
 }
 
-/// The largest come first. `values` must have been counted as text. It gives up once `goes_on` says false.
+/// The places of a cluster's values among all the distinct ones.
+struct Group {
+    places: Vec<u32>,
+    has_empty_key: bool,
+}
+
+/// Finds the clusters, the largest first. `values` must have been counted as text. The search is cancelled once
+/// `should_continue` says false.
 pub fn find<'v>(
     values: &'v Values,
     method: &Method,
     threads: usize,
-    goes_on: &(dyn Fn() -> bool + Sync),
+    should_continue: &(dyn Fn() -> bool + Sync),
 ) -> Result<Vec<Cluster<'v>>, Error> {
     let all = Vec::from_iter(values.iter().map(|(value, rows)| (value.as_text().unwrap_or_default(), rows)));
     let texts = Vec::from_iter(all.iter().map(|value| value.0));
     let mut groups = match method {
-        Method::Key(expression) => keys::groups(&texts, expression, threads, goes_on)?,
-        &Method::Neighbours(radius) => neighbours::groups(&texts, radius, threads, goes_on)?
+        Method::Key(expression) => keys::groups(&texts, expression, threads, should_continue)?,
+        &Method::Neighbours(radius) => neighbours::groups(&texts, radius, threads, should_continue)?
             .into_iter()
-            .map(|group| (group, false))
+            .map(|places| Group { places, has_empty_key: false })
             .collect(),
     };
-    groups.iter_mut().for_each(|(group, _)| group.sort_unstable());
-    groups.sort_unstable_by(|(one, _), (other, _)| {
-        (Reverse(one.len()), one).cmp(&(Reverse(other.len()), other))
+    for group in &mut groups {
+        group.places.sort_unstable();
+    }
+    groups.sort_unstable_by(|one, other| {
+        let largest_first = other.places.len().cmp(&one.places.len());
+        largest_first.then_with(|| one.places.cmp(&other.places))
     });
-    let cluster = |(group, has_empty_key): (Vec<u32>, bool)| {
-        let members = Vec::from_iter(group.into_iter().map(|member| all[member as usize]));
-        let doubt = if has_empty_key { Some(Doubt::EmptyKey) } else { Doubt::among(&members) };
-        Cluster { members, doubt, is_doubtful: doubt.is_some() }
-    };
-    Ok(groups.into_iter().map(cluster).collect())
+
+    let mut clusters = Vec::with_capacity(groups.len());
+    for group in groups {
+        let members = Vec::from_iter(group.places.iter().map(|&place| all[place as usize]));
+        let doubt = if group.has_empty_key { Some(Doubt::EmptyKey) } else { Doubt::among(&members) };
+        clusters.push(Cluster { members, doubt });
+    }
+    Ok(clusters)
 }
 
 /// Merges that do not contradict each other, though the clusters of near neighbours may overlap.
@@ -115,7 +129,7 @@ impl Merges {
     /// Accepts what is proposed for each cluster that is not doubtful.
     pub fn all(clusters: &[Cluster<'_>]) -> Merges {
         let mut merges = Merges::default();
-        for cluster in clusters.iter().filter(|cluster| !cluster.is_doubtful) {
+        for cluster in clusters.iter().filter(|cluster| cluster.doubt.is_none()) {
             merges.add(cluster.members.iter().map(|member| member.0), cluster.members[0].0);
         }
         merges

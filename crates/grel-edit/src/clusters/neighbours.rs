@@ -16,7 +16,7 @@ use rapidfuzz::distance::levenshtein;
 
 use crate::Error;
 
-/// A pair may be found, and counted here, more than once.
+/// The search gives up after so many pairs. A pair may be found, and counted, more than once.
 const MOST_PAIRS: usize = 20_000_000;
 
 /// The places in `texts` of a value and all its neighbours, for each value, unless another group has all of those.
@@ -24,7 +24,7 @@ pub(super) fn groups(
     texts: &[&str],
     radius: usize,
     threads: usize,
-    goes_on: &(dyn Fn() -> bool + Sync),
+    should_continue: &(dyn Fn() -> bool + Sync),
 ) -> Result<Vec<Vec<u32>>, Error> {
     let mut lower = Vec::from_iter(
         texts.iter().zip(0..).map(|(text, place)| (Box::<[u16]>::from_iter(utf16::lower_case(text)), place)),
@@ -33,30 +33,35 @@ pub(super) fn groups(
     // A *word* is a text in lower case, with the places of its spellings.
     let spellings = Vec::from_iter(lower.chunk_by(|one, next| one.0 == next.0));
     let words = Vec::from_iter(spellings.iter().map(|same| &*same[0].0));
-    let mut links = pairs(&words, radius, threads, goes_on)?;
+    let mut links = pairs(&words, radius, threads, should_continue)?;
     links.extend(links.clone().into_iter().map(|[one, other]| [other, one]));
     links.extend((0..words.len() as u32).map(|word| [word, word]));
     parallel::sort(threads, &mut links, &Ord::cmp);
-    let around = Vec::from_iter(links.chunk_by(|one, next| one[0] == next[0]));
-    let has = |links: &[[u32; 2]], word: u32| links.binary_search_by_key(&word, |link| link[1]).is_ok();
+    // For each word, its links to itself and to its neighbours.
+    let neighbourhoods = Vec::from_iter(links.chunk_by(|one, next| one[0] == next[0]));
+    let links_to = |links: &[[u32; 2]], word: u32| links.binary_search_by_key(&word, |link| link[1]).is_ok();
     let is_covered = |own: &[[u32; 2]]| {
         // Of two equal groups, the first stays.
         let mut others = own
             .iter()
-            .map(|link| around[link[1] as usize])
+            .map(|link| neighbourhoods[link[1] as usize])
             .filter(|other| (other.len(), own[0][0]) > (own.len(), other[0][0]));
-        others.any(|other| own.iter().all(|link| has(other, link[1])))
+        others.any(|other| own.iter().all(|link| links_to(other, link[1])))
     };
     let members = |links: &[[u32; 2]]| {
         Vec::from_iter(links.iter().flat_map(|link| spellings[link[1] as usize]).map(|spelling| spelling.1))
     };
-    Ok(around
-        .iter()
-        .copied()
-        .filter(|own| !is_covered(own))
-        .map(members)
-        .filter(|group| group.len() > 1)
-        .collect())
+    let mut groups = Vec::new();
+    for &neighbourhood in &neighbourhoods {
+        if is_covered(neighbourhood) {
+            continue;
+        }
+        let group = members(neighbourhood);
+        if group.len() > 1 {
+            groups.push(group);
+        }
+    }
+    Ok(groups)
 }
 
 /// Each pair of places once, the lower first. `words` must be distinct, and in order of length.
@@ -64,7 +69,7 @@ fn pairs(
     words: &[&[u16]],
     radius: usize,
     threads: usize,
-    goes_on: &(dyn Fn() -> bool + Sync),
+    should_continue: &(dyn Fn() -> bool + Sync),
 ) -> Result<Vec<[u32; 2]>, Error> {
     let all =
         Vec::from_iter(words.iter().zip(0..).map(|(&units, place)| Word { place, units: units.into() }));
@@ -77,21 +82,24 @@ fn pairs(
         tasks.extend(near.map(|&longer| (shorter, longer)));
     }
     let count = AtomicUsize::new(0);
-    let goes_on = || count.load(Ordering::Relaxed) <= MOST_PAIRS && goes_on();
+    let should_continue = || count.load(Ordering::Relaxed) <= MOST_PAIRS && should_continue();
     let search = |task: usize| {
-        let mut search = Search { words, radius, found: Vec::new(), count: &count, goes_on: &goes_on };
+        let mut search =
+            Search { words, radius, found: Vec::new(), count: &count, should_continue: &should_continue };
         search.join(tasks[task].0, tasks[task].1, 16);
         search.found.sort_unstable();
         search.found.dedup();
         search.found
     };
     let found = parallel::ahead(threads, tasks.len(), search, |found| found.flatten().collect());
-    match () {
-        () if goes_on() => Ok(found),
-        () if count.load(Ordering::Relaxed) <= MOST_PAIRS => Err(grel_pipeline::Error::Cancelled.into()),
-        () => Err(Error::Refused(
+    if should_continue() {
+        Ok(found)
+    } else if count.load(Ordering::Relaxed) <= MOST_PAIRS {
+        Err(grel_pipeline::Error::Cancelled.into())
+    } else {
+        Err(Error::Refused(
             "millions of pairs of values are that near; try a smaller radius, or another method".into(),
-        )),
+        ))
     }
 }
 
@@ -107,11 +115,12 @@ struct Search<'s> {
     radius: usize,
     found: Vec<[u32; 2]>,
     count: &'s AtomicUsize,
-    goes_on: &'s (dyn Fn() -> bool + Sync),
+    should_continue: &'s (dyn Fn() -> bool + Sync),
 }
 
 impl Search<'_> {
-    /// All the words of one side are as long. With `few` or fewer on a side, every pair is compared.
+    /// Finds the near pairs between two sides, in each of which all words have one length. With `few` words or fewer
+    /// on a side, every pair is compared.
     fn join(&mut self, shorter: &[Word<'_>], longer: &[Word<'_>], few: usize) {
         let first = &shorter[0].units;
         let gap = longer[0].units.len() - shorter[0].units.len();
@@ -138,12 +147,17 @@ impl Search<'_> {
             let from = segment * length / (radius + 1);
             let to = (segment + 1) * length / (radius + 1);
             let own = by_segment(shorter, start + from..start + to);
-            // The edits before it cannot move it further, nor those after it make up for more.
-            let places = from.saturating_sub(segment).max((from + gap).saturating_sub(radius - segment))
-                ..=(from + segment).min(from + gap + radius - segment).min(from + length + gap - to);
-            for place in places.take_while(|_| (self.goes_on)()).collect::<Vec<_>>() {
-                let cuts = [start + from..start + to, start + place..start + place + to - from];
-                let theirs = by_segment(longer, cuts[1].clone());
+            // The edits before the segment cannot move it further, nor those after it make up for more.
+            let edits_after = radius - segment;
+            let first_place = from.saturating_sub(segment).max((from + gap).saturating_sub(edits_after));
+            let last_place = (from + segment).min(from + gap + edits_after).min(from + length + gap - to);
+            if !(self.should_continue)() {
+                return;
+            }
+            for place in first_place..=last_place {
+                let own_cut = start + from..start + to;
+                let their_cut = start + place..start + place + to - from;
+                let theirs = by_segment(longer, their_cut.clone());
                 let mut theirs = theirs.chunk_by(|one, next| one.0 == next.0).peekable();
                 for own in own.chunk_by(|one, next| one.0 == next.0) {
                     while theirs.next_if(|theirs| theirs[0].0 < own[0].0).is_some() {}
@@ -155,7 +169,7 @@ impl Search<'_> {
                             theirs.iter().map(|word| word.1.place),
                         );
                     } else {
-                        self.join(&without(own, &cuts[0]), &without(theirs, &cuts[1]), 2 * few);
+                        self.join(&without(own, &own_cut), &without(theirs, &their_cut), 2 * few);
                     }
                 }
             }
@@ -176,7 +190,7 @@ impl Search<'_> {
             if self.found.len() > before {
                 self.count.fetch_add(self.found.len() - before, Ordering::Relaxed);
             }
-            if turn % 64 == 63 && !(self.goes_on)() {
+            if turn % 64 == 63 && !(self.should_continue)() {
                 return;
             }
         }
@@ -192,6 +206,7 @@ fn by_segment<'l, 'w>(words: &'l [Word<'w>], segment: Range<usize>) -> Vec<(u64,
     hashed
 }
 
+/// What is left of the words once a segment is cut out.
 fn without(words: &[(u64, &Word<'_>)], cut: &Range<usize>) -> Vec<Word<'static>> {
     let rest = |word: &Word<'_>| [&word.units[..cut.start], &word.units[cut.end..]].concat().into();
     words.iter().map(|(_, word)| Word { place: word.place, units: rest(word) }).collect()
