@@ -16,14 +16,16 @@ pub(crate) fn given<Group: clap::Args>(matches: &ArgMatches) -> Vec<String> {
     for arg in Group::augment_args(Command::new("group")).get_arguments() {
         let id = arg.get_id().as_str();
         let name = arg.get_long().unwrap_or_default();
-        let given = matches.get_raw_occurrences(id).into_iter().flatten();
-        for values in given.filter(|_| matches.value_source(id) == Some(ValueSource::CommandLine)) {
-            let values = Vec::from_iter(values.map(|value| value.to_string_lossy())).join(",");
-            flags.push(if arg.get_action().takes_values() {
-                format!("--{name}={values}")
+        if matches.value_source(id) != Some(ValueSource::CommandLine) {
+            continue;
+        }
+        for values in matches.get_raw_occurrences(id).into_iter().flatten() {
+            if arg.get_action().takes_values() {
+                let values = Vec::from_iter(values.map(|value| value.to_string_lossy()));
+                flags.push(format!("--{name}={}", values.join(",")));
             } else {
-                format!("--{name}")
-            });
+                flags.push(format!("--{name}"));
+            }
         }
     }
     flags
@@ -55,8 +57,10 @@ impl ClusterArgs {
     }
 }
 
-/// OpenRefine's dialog writes it as 1.0.
+/// Parses a radius. It may have a fraction, because OpenRefine's dialog writes 1 as 1.0.
 fn radius(text: &str) -> Result<usize, &'static str> {
-    let radius = text.parse::<f64>().ok().filter(|radius| (0.0..=100.0).contains(radius));
-    radius.map(|radius| radius as usize).ok_or("it must be a number from 0 to 100")
+    match text.parse::<f64>() {
+        Ok(radius) if (0.0..=100.0).contains(&radius) => Ok(radius as usize),
+        _ => Err("it must be a number from 0 to 100"),
+    }
 }

@@ -10,7 +10,7 @@ use crate::text_file::TextFile;
 /// The expression, and the file that it came from. A file's name is a valid expression too, which gives null.
 pub(crate) fn read(argument: &str) -> anyhow::Result<(String, Option<&Path>)> {
     let path = Path::new(argument);
-    // Not `value.parseJson().grel`.
+    // An expression such as `value.parseJson().grel` is no file name.
     if is_file_name(argument) && (path.exists() || !argument.contains(['(', '[', '"', '\''])) {
         return Ok((TextFile::read(path)?.1, Some(path)));
     }
@@ -26,10 +26,11 @@ pub(crate) fn read(argument: &str) -> anyhow::Result<(String, Option<&Path>)> {
     Ok((argument.to_owned(), None))
 }
 
-/// The same for an option, such as `--where`.
+/// Reads the expression of a flag that may be left out, such as `--where`.
 pub(crate) fn read_optional(argument: Option<&str>) -> anyhow::Result<(Option<String>, Option<&Path>)> {
-    let (text, file) = argument.map(read).transpose()?.unzip();
-    Ok((text, file.flatten()))
+    let Some(argument) = argument else { return Ok((None, None)) };
+    let (text, file) = read(argument)?;
+    Ok((Some(text), file))
 }
 
 /// Refuses an expression that needs a current column, for a command that was given none.

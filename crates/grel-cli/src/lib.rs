@@ -69,20 +69,13 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 /// Runs a command line, whose first word is the program's name, and gives the exit code.
 pub fn run(line: &[OsString]) -> u8 {
     let words = Vec::from_iter(line.iter().skip(1).map(|word| word.to_string_lossy().into_owned()));
-    // Said last, whether the slip ends in an error or only in a warning.
-    let cure = || {
-        quoting::cure(&words)
-            .filter(|_| !words.iter().any(|word| word == "fmt"))
-            .into_iter()
-            .for_each(terminal::note)
-    };
     let arguments = Arguments::try_parse_from(line).unwrap_or_else(|error| {
         if error.use_stderr() && words.iter().any(|word| terminal::tame(word) != *word) {
             terminal::say(terminal::tame(error.render()).trim_end());
         } else {
             _ = error.print();
         }
-        cure();
+        note_quoting_mistake(&words);
         std::process::exit(error.exit_code())
     });
     let outcome = match arguments.command {
@@ -106,9 +99,23 @@ pub fn run(line: &[OsString]) -> u8 {
         Command::Lsp(args) => commands::lsp::run(&args),
         Command::Completions(args) => commands::completions::run(&args, Arguments::command()),
     };
-    let code = outcome.map_or_else(|error| terminal::fail(&error), |()| 0);
-    // Python would not do this at the end.
+    let code = match outcome {
+        Ok(()) => 0,
+        Err(error) => terminal::fail(&error),
+    };
+    // When the Python package runs the command, nothing else flushes Rust's buffer.
     _ = std::io::stdout().flush();
-    cure();
+    note_quoting_mistake(&words);
     code
+}
+
+/// Says how to write an expression whose quotes a shell seems to have mangled. The note comes last, whether the
+/// mistake ended in an error or only in a warning.
+fn note_quoting_mistake(words: &[String]) {
+    if words.iter().any(|word| word == "fmt") {
+        return;
+    }
+    if let Some(advice) = quoting::advice(words) {
+        terminal::note(advice);
+    }
 }

@@ -42,9 +42,11 @@ pub(crate) fn unescaped(text: &str) -> Result<String, std::convert::Infallible> 
 }
 
 /// How to write an expression among these arguments whose quotes a shell seems to have taken, or left.
-pub(crate) fn cure(arguments: &[String]) -> Option<String> {
-    let Some((meant, cause)) = (0..arguments.len()).find_map(|first| meant(&arguments[first..])) else {
-        return left_quotes(arguments).filter(|_| cfg!(windows));
+pub(crate) fn advice(arguments: &[String]) -> Option<String> {
+    let Some((meant, cause)) =
+        (0..arguments.len()).find_map(|first| intended_expression(&arguments[first..]))
+    else {
+        return if cfg!(windows) { advice_on_single_quotes(arguments) } else { None };
     };
     let shells = [("sh, bash or zsh", Shell::Sh), ("cmd.exe", Shell::Cmd), ("PowerShell", Shell::Pwsh)];
     let spellings = shells.map(|(name, shell)| format!("\n  {name:<16} {}", expression(shell, &meant)));
@@ -52,8 +54,8 @@ pub(crate) fn cure(arguments: &[String]) -> Option<String> {
 }
 
 /// cmd.exe hands single quotes on, so `--separator ';'` would look for three characters.
-fn left_quotes(arguments: &[String]) -> Option<String> {
-    const PLAIN: [&str; 9] = [
+fn advice_on_single_quotes(arguments: &[String]) -> Option<String> {
+    const TEXT_FLAGS: [&str; 9] = [
         "-c",
         "--column",
         "--into",
@@ -64,84 +66,90 @@ fn left_quotes(arguments: &[String]) -> Option<String> {
         "--escape",
         "--quote",
     ];
-    arguments.array_windows().filter(|[flag, _]| PLAIN.contains(&&**flag)).find_map(|[flag, value]| {
-        let inside = value.strip_prefix('\'')?.strip_suffix('\'')?;
-        let meant = Shell::Cmd.word(inside);
-        Some(format!(
-            "cmd.exe does not know single quotes, so they are part of {value}; you may mean {flag} {meant}"
-        ))
-    })
+    for [flag, value] in arguments.array_windows() {
+        if TEXT_FLAGS.contains(&flag.as_str())
+            && let Some(inside) = inside_single_quotes(value)
+        {
+            let meant = Shell::Cmd.word(inside);
+            return Some(format!(
+                "cmd.exe does not know single quotes, so they are part of {value}; you may mean {flag} {meant}"
+            ));
+        }
+    }
+    None
 }
 
-/// Whether it is a text that holds an expression, as cmd.exe hands one over that is in single quotes.
+fn inside_single_quotes(argument: &str) -> Option<&str> {
+    argument.strip_prefix('\'')?.strip_suffix('\'')
+}
+
+/// Whether an argument is a text that holds an expression, as cmd.exe hands one over that is in single quotes.
 pub(crate) fn is_still_quoted(argument: &str) -> bool {
-    let inside = argument
-        .strip_prefix('\'')
-        .and_then(|rest| rest.strip_suffix('\''))
-        .filter(|inside| !inside.contains('\''));
-    inside.is_some_and(|inside| ["value.", "cells.", "(value"].iter().any(|sign| inside.contains(sign)))
+    let Some(inside) = inside_single_quotes(argument) else { return false };
+    !inside.contains('\'') && ["value.", "cells.", "(value"].iter().any(|sign| inside.contains(sign))
 }
 
-fn meant(arguments: &[String]) -> Option<(String, &'static str)> {
-    let first = arguments[0]
-        .split_once('=')
-        .filter(|(flag, _)| flag.starts_with("--"))
-        .map_or(&*arguments[0], |(_, value)| value);
+/// The expression that the first arguments seem to have been before a shell mangled them, and what the shell did.
+fn intended_expression(arguments: &[String]) -> Option<(String, &'static str)> {
+    let first = match arguments[0].split_once('=') {
+        Some((flag, value)) if flag.starts_with("--") => value,
+        _ => arguments[0].as_str(),
+    };
     let mut text = first.to_owned();
     let mut cause = "the shell seems to have taken the quotes inside the expression";
     if is_still_quoted(first) {
         text = first[1..first.len() - 1].into();
         cause = "cmd.exe does not know single quotes";
-        if is_sound(&text) {
+        if is_valid(&text) {
             return Some((text, cause));
         }
     }
     let is_expression = ["value", "cells", "row."].iter().any(|word| text.contains(word))
         && text.contains(['(', '[', '=', '+']);
-    if !is_expression || text.contains(['"', '\'']) || is_sound(&text) || std::path::Path::new(&text).exists()
+    if !is_expression || text.contains(['"', '\'']) || is_valid(&text) || std::path::Path::new(&text).exists()
     {
         return None;
     }
     // A space that lost its quotes ends the argument, and a bar or a semicolon the whole command.
     let mut rest =
         arguments[1..].iter().take_while(|argument| !argument.starts_with("--") && *argument != "-c");
-    while is_open(&text) {
+    while has_open_bracket(&text) {
         match rest.next() {
             Some(more) => text = format!("{text} {more}"),
             None if arguments.len() == 1 && text.ends_with(['(', ',', ' ']) => text += "|)",
             None => return None,
         }
     }
-    Some((requoted(&text), cause)).filter(|(meant, _)| is_sound(meant))
+    let meant = requoted(&text);
+    if is_valid(&meant) { Some((meant, cause)) } else { None }
 }
 
-fn is_open(text: &str) -> bool {
+fn has_open_bracket(text: &str) -> bool {
     text.matches(['(', '[']).count() > text.matches([')', ']']).count()
 }
 
-fn is_sound(text: &str) -> bool {
+/// Whether a text is a whole expression, with no error and no unknown variable.
+fn is_valid(text: &str) -> bool {
     let parse = grel_syntax::parse(text);
-    let is_whole = parse.root().ignored().is_none()
-        && !parse.errors().iter().any(|error| matches!(error.kind, ErrorKind::UnclosedBracket(_)));
-    is_whole
-        && !Compiler::new()
-            .check(text)
-            .0
-            .iter()
-            .any(|found| found.is_error() || found.name == "unknown-variable")
+    let is_unclosed = parse.errors().iter().any(|error| matches!(error.kind, ErrorKind::UnclosedBracket(_)));
+    if is_unclosed || parse.root().ignored().is_some() {
+        return false;
+    }
+    let (diagnostics, _) = Compiler::new().check(text);
+    !diagnostics.iter().any(|diagnostic| diagnostic.is_error() || diagnostic.name == "unknown-variable")
 }
 
 /// Puts quotes round each argument of an innermost call, each index and each operand that makes no sense without.
 fn requoted(text: &str) -> String {
     let quoted = |part: &str| match part.trim() {
-        bare if !bare.is_empty() && is_sound(bare) => part.to_owned(),
+        bare if !bare.is_empty() && is_valid(bare) => part.to_owned(),
         _ => format!("\"{part}\""),
     };
-    let argument = |(place, part): (usize, &str)| match part.strip_prefix(' ').filter(|_| place > 0) {
-        Some(rest) => format!(" {}", quoted(rest)),
-        None => quoted(part),
+    let argument = |(place, part): (usize, &str)| match part.strip_prefix(' ') {
+        Some(rest) if place > 0 => format!(" {}", quoted(rest)),
+        _ => quoted(part),
     };
-    let mut mended = String::new();
+    let mut result = String::new();
     let mut rest = text;
     while let Some(close) = rest.find([')', ']']) {
         let open = rest[..close].rfind(['(', '[']).map_or(close, |open| open + 1);
@@ -153,10 +161,10 @@ fn requoted(text: &str) -> String {
                 None => Vec::from_iter(inside.split(',').enumerate().map(argument)).join(","),
             },
         };
-        mended.extend([&rest[..open], &inside, &rest[close..=close]]);
+        result.extend([&rest[..open], &inside, &rest[close..=close]]);
         rest = &rest[close + 1..];
     }
     let operand = rest.rfind(['=', '+']).map_or(rest.len(), |sign| sign + 1);
     let last = if operand < rest.len() { argument((1, &rest[operand..])) } else { String::new() };
-    format!("{mended}{}{last}", &rest[..operand])
+    format!("{result}{}{last}", &rest[..operand])
 }

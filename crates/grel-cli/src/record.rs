@@ -54,9 +54,9 @@ impl RecordArgs {
             };
             let is_recipe =
                 text.trim().is_empty() || grel_pipeline::steps::entries(&text).is_ok_and(has_steps);
-            ensure!(is_recipe && steps::appended(&text, &[]).is_some(), "{}", no_list(path));
+            ensure!(is_recipe && steps::appended(&text, &[]).is_some(), "{}", not_a_list_message(path));
         }
-        // Begun and dropped, so that a missing folder or a protected file is found before the work is done.
+        // The file is begun and dropped, so that a missing folder or a protected file is found before the work is done.
         crate::signals::watch();
         Sink::create(Output::Path(path.into()))?;
         Ok(Some(path))
@@ -88,10 +88,14 @@ impl Recording<'_> {
         let _lock = FileLock::acquire(self.path);
         if !self.path.exists() {
             crate::signals::write_whole(self.path, steps::recipe(&steps).as_bytes())?;
-            return commit_table().inspect_err(|_| _ = std::fs::remove_file(self.path));
+            let outcome = commit_table();
+            if outcome.is_err() {
+                _ = std::fs::remove_file(self.path);
+            }
+            return outcome;
         }
         let (file, text) = TextFile::read(self.path)?;
-        file.write(&steps::appended(&text, &steps).with_context(|| no_list(self.path))?)?;
+        file.write(&steps::appended(&text, &steps).with_context(|| not_a_list_message(self.path))?)?;
         let outcome = commit_table();
         if outcome.is_err() && file.write(&text).is_err() {
             terminal::warning(format_args!("the failed step is still at the end of {}", self.path.display()));
@@ -100,6 +104,6 @@ impl Recording<'_> {
     }
 }
 
-fn no_list(path: &Path) -> String {
+fn not_a_list_message(path: &Path) -> String {
     format!("--record cannot add to {}, which is not a list of steps in [ and ]", path.display())
 }

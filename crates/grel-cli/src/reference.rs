@@ -9,7 +9,10 @@ use grel_pipeline::steps::{Declaration, OPERATIONS, Record};
 
 /// Prints one entry, or lists them all.
 pub(crate) fn describe(name: Option<&str>) -> anyhow::Result<()> {
-    let text = name.map_or_else(|| Ok(index()), entry)?;
+    let text = match name {
+        Some(name) => entry(name)?,
+        None => index(),
+    };
     Ok(std::io::stdout().write_all(text.as_bytes())?)
 }
 
@@ -23,14 +26,14 @@ fn index() -> String {
     let mut text = String::new();
     for (title, signatures) in reference::sections() {
         text += &format!("{title}\n");
-        text.extend(
-            signatures.iter().map(|each| format!("  {:<20} {}\n", each.name, reference::summary(each))),
-        );
+        for signature in signatures.iter() {
+            text += &format!("  {:<20} {}\n", signature.name, reference::summary(signature));
+        }
     }
     text += "Operations in a recipe\n";
-    text.extend(
-        OPERATIONS.iter().map(|each| format!("  {:<36} {}\n", each.name, operations::summary(each.record))),
-    );
+    for operation in OPERATIONS.iter() {
+        text += &format!("  {:<36} {}\n", operation.name, operations::summary(operation.record));
+    }
     text
 }
 

@@ -5,10 +5,10 @@ use std::sync::Once;
 
 use grel_table::{Output, Sink, exit_without_unfinished_outputs};
 
-/// To be called before a file is begun. Until then a signal does what it usually does.
+/// Starts to watch for signals, which must happen before a file is begun. Until then a signal does what it usually does.
 pub(crate) fn watch() {
     static ONCE: Once = Once::new();
-    // If this fails, only the tidying is lost.
+    // If listening fails, only the removal of unfinished files is lost.
     ONCE.call_once(|| _ = listen());
 }
 
@@ -25,9 +25,9 @@ fn listen() -> anyhow::Result<()> {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ};
 
     // `nohup` and a script's `&` work by having a signal ignored.
-    let heeded =
+    let watched =
         [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, SIGXFSZ].into_iter().filter(|&one| !is_ignored(one));
-    let mut signals = signal_hook::iterator::Signals::new(heeded)?;
+    let mut signals = signal_hook::iterator::Signals::new(watched)?;
     std::thread::Builder::new().spawn(move || {
         // Past `ulimit -f` the write fails too, and says why.
         if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {

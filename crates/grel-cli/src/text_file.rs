@@ -32,7 +32,9 @@ pub(crate) fn standard_input() -> anyhow::Result<String> {
     let mut bytes = Vec::new();
     std::io::stdin().read_to_end(&mut bytes).context("cannot read standard input")?;
     let (text, guess) = decode_text(&bytes);
-    guess.inspect(|guess| terminal::note(format_args!("standard input {guess}")));
+    if let Some(guess) = guess {
+        terminal::note(format_args!("standard input {guess}"));
+    }
     Ok(text)
 }
 
@@ -40,16 +42,10 @@ impl TextFile {
     pub(crate) fn read(path: &Path) -> anyhow::Result<(TextFile, String)> {
         let bytes = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
         let (text, guess) = decode_text(&bytes);
-        guess.inspect(|guess| terminal::note(format_args!("{} {guess}", path.display())));
-        let encodings = [
-            Encoding::Utf8,
-            Encoding::Utf16(u16::to_le_bytes),
-            Encoding::Utf16(u16::to_be_bytes),
-            Encoding::Windows1252,
-        ];
-        let mut forms =
-            encodings.into_iter().flat_map(|encoding| ["", "\u{FEFF}"].map(|mark| Form { encoding, mark }));
-        let form = forms.find(|form| form.encode(&text).is_some_and(|encoded| encoded == bytes));
+        if let Some(guess) = guess {
+            terminal::note(format_args!("{} {guess}", path.display()));
+        }
+        let form = Form::that_gives(&bytes, &text);
         Ok((TextFile { path: path.into(), form }, text))
     }
 
@@ -76,6 +72,25 @@ impl TextFile {
 }
 
 impl Form {
+    /// The form in which the text has exactly these bytes.
+    fn that_gives(bytes: &[u8], text: &str) -> Option<Form> {
+        let encodings = [
+            Encoding::Utf8,
+            Encoding::Utf16(u16::to_le_bytes),
+            Encoding::Utf16(u16::to_be_bytes),
+            Encoding::Windows1252,
+        ];
+        for encoding in encodings {
+            for mark in ["", "\u{FEFF}"] {
+                let form = Form { encoding, mark };
+                if form.encode(text).is_some_and(|encoded| encoded == bytes) {
+                    return Some(form);
+                }
+            }
+        }
+        None
+    }
+
     fn encode(self, text: &str) -> Option<Vec<u8>> {
         let text = [self.mark, text].concat();
         match self.encoding {
@@ -83,7 +98,7 @@ impl Form {
             Encoding::Utf16(bytes) => Some(text.encode_utf16().flat_map(bytes).collect()),
             Encoding::Windows1252 => {
                 let (bytes, _, is_lossy) = encoding_rs::WINDOWS_1252.encode(&text);
-                (!is_lossy).then(|| bytes.into_owned())
+                if is_lossy { None } else { Some(bytes.into_owned()) }
             }
         }
     }

@@ -8,19 +8,29 @@ use clap::{Arg, ArgMatches, Command, FromArgMatches};
 /// The tables that a command names.
 pub(crate) struct Files(Vec<PathBuf>);
 
-/// The files that a name stands for, in order. It stands for itself if it exists, or if nothing matches it.
+/// The files that a name stands for, in order. A name stands for itself if it exists, or if nothing matches it.
 pub(crate) fn expand(name: &Path) -> Vec<PathBuf> {
-    let is_pattern = |text: &&str| text.contains(['*', '?']) && !name.exists();
+    let mut found = Vec::new();
+    if let Some(pattern) = name.to_str()
+        && pattern.contains(['*', '?'])
+        && !name.exists()
+    {
+        found = matching(pattern);
+    }
+    if found.is_empty() { vec![name.into()] } else { found }
+}
+
+fn matching(pattern: &str) -> Vec<PathBuf> {
     let options = glob::MatchOptions {
         case_sensitive: !cfg!(windows),
         require_literal_leading_dot: true,
         ..Default::default()
     };
     // A bracket is an ordinary character in a name.
-    let matches = |text: &str| glob::glob_with(&text.replace('[', "[[]"), options).ok();
-    let found: Vec<PathBuf> =
-        name.to_str().filter(is_pattern).and_then(matches).into_iter().flatten().map(path_of).collect();
-    if found.is_empty() { vec![name.into()] } else { found }
+    match glob::glob_with(&pattern.replace('[', "[[]"), options) {
+        Ok(paths) => paths.map(path_of).collect(),
+        Err(_) => Vec::new(),
+    }
 }
 
 /// A folder that cannot be listed is kept, so that reading it says why.
@@ -50,17 +60,15 @@ impl clap::Args for Files {
 
 impl FromArgMatches for Files {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Files, clap::Error> {
-        Ok(Files(
-            matches
-                .get_many::<PathBuf>("files")
-                .into_iter()
-                .flatten()
-                .flat_map(|name| expand(name))
-                .collect(),
-        ))
+        let mut files = Vec::new();
+        for name in matches.get_many::<PathBuf>("files").into_iter().flatten() {
+            files.extend(expand(name));
+        }
+        Ok(Files(files))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        Files::from_arg_matches(matches).map(|files| *self = files)
+        *self = Files::from_arg_matches(matches)?;
+        Ok(())
     }
 }

@@ -15,7 +15,7 @@ use serde_json::Value;
 use self::verbs::{Flag, OVERRULED, VERBS, Verb};
 use crate::quoting::unescaped;
 
-/// One of the commands.
+/// A command that changes a table by one operation, such as `sort`.
 #[derive(Clone, Copy)]
 pub(crate) struct Change(&'static Verb);
 
@@ -59,14 +59,15 @@ impl Change {
     /// The keys on the way to a flag's own, which is last.
     fn keys(self, flag: &Flag) -> Vec<&'static Key> {
         let mut record = Some(self.declaration().record);
-        let step = |name: &str| {
+        let mut keys = Vec::new();
+        for name in flag.key.split('.') {
             let key = record
                 .and_then(|record| record.keys.iter().find(|key| key.name == name))
                 .expect("each flag names a key");
             record = key.shape.item().record(None);
-            key
-        };
-        flag.key.split('.').map(step).collect()
+            keys.push(key);
+        }
+        keys
     }
 
     /// Whether a flag takes several columns.
@@ -74,48 +75,48 @@ impl Change {
         flag.name == "column" && self.keys(flag).iter().any(|key| matches!(key.shape, Shape::List(_)))
     }
 
-    /// What a list of commands shows of it.
+    /// The command's name, aliases and summary, which a list of commands shows.
     pub(crate) fn heading(self) -> Command {
         Command::new(self.0.name).visible_aliases(self.0.aliases).about(self.about())
     }
 
-    /// The `heading` with its own flags, and none for a table.
+    /// Adds the command's own flags to its `heading`, but none for reading or writing a table.
     pub(crate) fn command(self, heading: Command) -> Command {
         let flags = self.0.flags;
-        let condition = Arg::new("where")
-            .long("where")
-            .value_name("EXPR")
-            .help("Only the rows on which this expression is true");
-        let command = heading
-            .args(flags.iter().map(|flag| self.arg(flag)))
-            .args(self.takes_facets().then_some(condition));
-        match flags.iter().any(|flag| flag.name == "lengths") {
-            true => command.group(ArgGroup::new("how").args(["separator", "lengths"]).required(true)),
-            false => command,
+        let mut command = heading.args(flags.iter().map(|flag| self.arg(flag)));
+        if self.takes_facets() {
+            let help = "Only the rows on which this expression is true";
+            command = command.arg(Arg::new("where").long("where").value_name("EXPR").help(help));
         }
+        if flags.iter().any(|flag| flag.name == "lengths") {
+            command = command.group(ArgGroup::new("how").args(["separator", "lengths"]).required(true));
+        }
+        command
     }
 
     fn arg(self, flag: &Flag) -> Arg {
         let keys = self.keys(flag);
-        let arg = Arg::new(flag.name).long(flag.name);
         let key = keys[keys.len() - 1];
-        let default = at(&mut self.defaults(), flag.key).take();
+        let default = value_at(&mut self.defaults(), flag.key).take();
         let about = key.description().replace('`', "");
         // What a declaration says of a column that is not there holds only in a recipe.
         let about = Vec::from_iter(
             about.trim_end_matches('.').split(". ").filter(|sentence| !sentence.contains("not there")),
         )
         .join(". ");
-        let shown =
-            default.as_str().map(|default| format!(" [default: {}]", default.trim_start_matches("grel:")));
-        let arg = arg
-            .help(flag.sets.map_or(format!("{about}{}", shown.unwrap_or_default()), |(_, help)| help.into()));
+        let help = match (flag.sets, default.as_str()) {
+            (Some((_, help)), _) => help.to_owned(),
+            (None, Some(default)) => format!("{about} [default: {}]", default.trim_start_matches("grel:")),
+            (None, None) => about.clone(),
+        };
+        let mut arg = Arg::new(flag.name).long(flag.name).help(help);
         if flag.sets.is_some() || matches!(key.shape, Shape::Flag) {
             return arg.action(ArgAction::SetTrue);
         }
-        let arg = arg
-            .required((key.default)().is_none() && default.is_null())
-            .short((flag.name == "column").then_some('c'));
+        arg = arg.required((key.default)().is_none() && default.is_null());
+        if flag.name == "column" {
+            arg = arg.short('c');
+        }
         match key.shape {
             _ if self.is_list(flag) => {
                 let all = if default.is_array() { " [default: all]" } else { "" };
@@ -154,12 +155,14 @@ impl Change {
 
     /// What `--where` says, and the file that it came from.
     pub(crate) fn condition(self, matches: &ArgMatches) -> anyhow::Result<(Option<String>, Option<&Path>)> {
-        let argument = self.takes_facets().then(|| matches.get_one::<String>("where")).flatten();
-        crate::expression::read_optional(argument.map(String::as_str))
+        if !self.takes_facets() {
+            return Ok((None, None));
+        }
+        crate::expression::read_optional(matches.get_one::<String>("where").map(String::as_str))
     }
 
-    /// The steps that its flags ask for, on the rows that `condition` chooses, or else `facets`.
-    pub(crate) fn sketch(
+    /// The steps that the command's flags ask for, on the rows that `condition` chooses, or else `facets`.
+    pub(crate) fn steps(
         self,
         matches: &ArgMatches,
         condition: Option<&str>,
@@ -169,22 +172,22 @@ impl Change {
         let mut words = vec![self.0.name.to_owned()];
         step["op"] = self.0.operation.into();
         for flag in self.0.flags {
-            if let Some(value) = self.value(flag, matches) {
-                let given = matches
-                    .get_raw(flag.name)
-                    .into_iter()
-                    .flatten()
-                    .filter(|_| !value.is_boolean() && flag.sets.is_none());
-                words.push(format!("--{}", flag.name));
-                words.extend(given.map(|word| Shell::Sh.word(&word.to_string_lossy())));
-                *at(&mut step, flag.key) = value;
+            let Some(value) = self.value(flag, matches) else { continue };
+            words.push(format!("--{}", flag.name));
+            let is_switch = value.is_boolean() || flag.sets.is_some();
+            if !is_switch {
+                for word in matches.get_raw(flag.name).into_iter().flatten() {
+                    words.push(Shell::Sh.word(&word.to_string_lossy()));
+                }
             }
+            *value_at(&mut step, flag.key) = value;
         }
         let condition = condition.map(str::to_owned);
-        let first_column = match self.takes_facets() {
-            true => matches.get_raw("column").and_then(|mut names| Some(names.next()?.to_str()?.to_owned())),
-            false => None,
-        };
+        let mut first_column = None;
+        if self.takes_facets() {
+            first_column =
+                matches.get_raw("column").and_then(|mut names| Some(names.next()?.to_str()?.to_owned()));
+        }
         let has_list = self.0.flags.iter().any(|flag| self.is_list(flag));
         let description = words.join(" ");
         DeferredSteps::new(move |columns| {
@@ -201,7 +204,7 @@ impl Change {
                 };
             }
             for flag in self.0.flags.iter().filter(|flag| self.is_list(flag)) {
-                let names = at(&mut step, flag.key);
+                let names = value_at(&mut step, flag.key);
                 *names =
                     split_names(names.as_array().into_iter().flatten().filter_map(Value::as_str), columns)
                         .into();
@@ -210,37 +213,44 @@ impl Change {
         })
     }
 
+    /// The JSON that a flag gives its key, or `None` if the flag is not given.
     fn value(self, flag: &Flag, matches: &ArgMatches) -> Option<Value> {
-        let shape = self.keys(flag).last()?.shape;
+        if let Some((json, _)) = flag.sets {
+            return if matches.get_flag(flag.name) { json.parse().ok() } else { None };
+        }
         let text = || matches.get_one::<String>(flag.name);
-        match (flag.sets, shape) {
-            (Some((json, _)), _) => json.parse().ok().filter(|_| matches.get_flag(flag.name)),
-            (_, Shape::Flag) => matches.get_flag(flag.name).then_some(true.into()),
+        match self.keys(flag).last()?.shape {
+            Shape::Flag if matches.get_flag(flag.name) => Some(true.into()),
+            Shape::Flag => None,
             _ if self.is_list(flag) => Some(matches.get_many::<String>(flag.name)?.cloned().collect()),
-            (_, Shape::Integer) => Some((*matches.get_one::<u32>(flag.name)?).into()),
-            (_, Shape::List(_)) => Some(matches.get_many::<u32>(flag.name)?.copied().collect()),
-            (_, Shape::Expression) => Some(steps::source(text()?).into()),
+            Shape::Integer => Some((*matches.get_one::<u32>(flag.name)?).into()),
+            Shape::List(_) => Some(matches.get_many::<u32>(flag.name)?.copied().collect()),
+            Shape::Expression => Some(steps::source(text()?).into()),
             _ => Some(text()?.as_str().into()),
         }
     }
 }
 
-/// Commas part the names, unless a column has one in its own.
+/// Splits lists of column names at their commas, unless a whole list is a column's name.
 pub(crate) fn split_names<'n>(lists: impl IntoIterator<Item = &'n str>, columns: &[String]) -> Vec<&'n str> {
-    let parts = |list: &'n str| {
-        list.splitn(if columns.iter().any(|name| name == list) { 1 } else { usize::MAX }, ',')
-    };
-    lists.into_iter().flat_map(parts).collect()
+    let mut names = Vec::new();
+    for list in lists {
+        if columns.iter().any(|name| name == list) {
+            names.push(list);
+        } else {
+            names.extend(list.split(','));
+        }
+    }
+    names
 }
 
-fn at<'v>(step: &'v mut Value, path: &str) -> &'v mut Value {
+/// The value at a path such as `config.type.id`, which is made if it is missing.
+fn value_at<'v>(step: &'v mut Value, path: &str) -> &'v mut Value {
     path.split('.').fold(step, |value, key| &mut value[key])
 }
 
-/// With every default spelled out, as OpenRefine needs. One that is malformed stays so, for the planner to explain.
+/// Spells out every default of a step, as OpenRefine needs. A malformed step stays so, for the planner to explain.
 fn completed(step: Value, description: &str) -> Value {
-    let declaration = step["op"].as_str().and_then(Declaration::named);
-    declaration
-        .and_then(|declaration| declaration.complete(&step.to_string(), description).ok())
-        .unwrap_or(step)
+    let Some(declaration) = step["op"].as_str().and_then(Declaration::named) else { return step };
+    declaration.complete(&step.to_string(), description).unwrap_or(step)
 }

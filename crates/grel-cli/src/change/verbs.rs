@@ -46,7 +46,8 @@ pub(super) const OVERRULED: [(&str, &str); 5] = [
     ("case-sensitive", "dates"),
 ];
 
-const PLAIN: Verb = Verb {
+/// What a verb has unless it says otherwise.
+const DEFAULT_VERB: Verb = Verb {
     name: "",
     aliases: &[],
     operation: "",
@@ -63,7 +64,7 @@ pub(super) static VERBS: &[Verb] = &[
         operation: "column-reorder",
         flags: &[flag("column", "columnNames")],
         example: "-c name,city",
-        ..PLAIN
+        ..DEFAULT_VERB
     },
     Verb {
         name: "drop",
@@ -76,7 +77,7 @@ pub(super) static VERBS: &[Verb] = &[
                 .map(|name| json!({"op": "column-removal", "columnName": name}))
                 .collect()
         },
-        ..PLAIN
+        ..DEFAULT_VERB
     },
     Verb {
         name: "move",
@@ -88,14 +89,14 @@ pub(super) static VERBS: &[Verb] = &[
             let index = step["index"].as_i64().map(|index| index.min(last));
             with(step, "index", index)
         },
-        ..PLAIN
+        ..DEFAULT_VERB
     },
     Verb {
         name: "rename",
         operation: "column-rename",
         flags: &[flag("column", "oldColumnName"), flag("into", "newColumnName")],
         example: "-c town --into city",
-        ..PLAIN
+        ..DEFAULT_VERB
     },
     Verb {
         name: "sort",
@@ -117,7 +118,7 @@ pub(super) static VERBS: &[Verb] = &[
             );
             with(step, "sorting", json!({"criteria": criteria}))
         },
-        ..PLAIN
+        ..DEFAULT_VERB
     },
     Verb {
         name: "split",
@@ -140,7 +141,7 @@ pub(super) static VERBS: &[Verb] = &[
             }
             with_mode(step)
         },
-        ..PLAIN
+        ..DEFAULT_VERB
     },
     Verb {
         name: "explode",
@@ -148,7 +149,7 @@ pub(super) static VERBS: &[Verb] = &[
         flags: &[COLUMN, SEPARATOR, REGEX, LENGTHS],
         example: r#"-c authors --separator "|""#,
         finish: |step, columns| with_key(with_mode(step).remove(0), columns),
-        ..PLAIN
+        ..DEFAULT_VERB
     },
     Verb {
         name: "implode",
@@ -157,10 +158,22 @@ pub(super) static VERBS: &[Verb] = &[
         flags: &[COLUMN, SEPARATOR],
         example: r#"-c authors --separator "|""#,
         finish: with_key,
-        ..PLAIN
+        ..DEFAULT_VERB
     },
-    Verb { name: "fill", aliases: &["fill-down"], operation: "fill-down", example: "-c city", ..PLAIN },
-    Verb { name: "blank", aliases: &["blank-down"], operation: "blank-down", example: "-c city", ..PLAIN },
+    Verb {
+        name: "fill",
+        aliases: &["fill-down"],
+        operation: "fill-down",
+        example: "-c city",
+        ..DEFAULT_VERB
+    },
+    Verb {
+        name: "blank",
+        aliases: &["blank-down"],
+        operation: "blank-down",
+        example: "-c city",
+        ..DEFAULT_VERB
+    },
     Verb {
         name: "dedup",
         aliases: &["uniq"],
@@ -183,21 +196,21 @@ pub(super) static VERBS: &[Verb] = &[
             flag("value", "valueColumnName"),
         ],
         example: "-c 2019 --key year --value gift",
-        ..PLAIN
+        ..DEFAULT_VERB
     },
     Verb {
         name: "pivot",
         operation: "key-value-columnize",
         flags: &[flag("key", "keyColumnName"), flag("value", "valueColumnName")],
         example: "--key year --value gift",
-        ..PLAIN
+        ..DEFAULT_VERB
     },
     Verb {
         name: "transpose",
         operation: "transpose-rows-into-columns",
         flags: &[COLUMN, flag("rows", "rowCount")],
         example: "-c line --rows 3",
-        ..PLAIN
+        ..DEFAULT_VERB
     },
     Verb {
         name: "reconcile",
@@ -215,7 +228,7 @@ pub(super) static VERBS: &[Verb] = &[
             ),
         ],
         example: "-c city --at https://example.org/api --allow-host example.org",
-        ..PLAIN
+        ..DEFAULT_VERB
     },
     Verb {
         name: "fetch",
@@ -232,7 +245,7 @@ pub(super) static VERBS: &[Verb] = &[
             let place = place_after(step["baseColumnName"].as_str().unwrap_or_default(), columns);
             with(step, "columnInsertIndex", place)
         },
-        ..PLAIN
+        ..DEFAULT_VERB
     },
 ];
 
@@ -240,6 +253,7 @@ fn items(list: &Value) -> impl Iterator<Item = Value> {
     list.as_array().into_iter().flatten().cloned()
 }
 
+/// Sets one key of a step, and gives a list of that step alone.
 fn with(mut step: Value, key: &str, value: impl Into<Value>) -> Vec<Value> {
     step[key] = value.into();
     vec![step]
@@ -250,7 +264,7 @@ fn with_mode(step: Value) -> Vec<Value> {
     with(step, "mode", mode)
 }
 
-/// The first column starts a record.
+/// Makes the table's first column the step's key column, which starts a record.
 fn with_key(step: Value, columns: &[String]) -> Vec<Value> {
     let key = columns.first().map_or(step["columnName"].clone(), |first| first.as_str().into());
     with(step, "keyColumnName", key)

@@ -27,11 +27,14 @@ pub(super) fn run() -> anyhow::Result<()> {
             continue;
         }
         // A bad line gets an answer too, so that the later ones stay in step.
-        let answer = answer_line(&line).unwrap_or_else(|error| {
-            has_failed = true;
-            terminal::error(format_args!("line {number}: {error:#}"));
-            json!({"input_error": format!("{error:#}")}).to_string()
-        });
+        let answer = match answer_line(&line) {
+            Ok(answer) => answer,
+            Err(error) => {
+                has_failed = true;
+                terminal::error(format_args!("line {number}: {error:#}"));
+                json!({"input_error": format!("{error:#}")}).to_string()
+            }
+        };
         writeln!(out, "{answer}")?;
     }
     if has_failed { Err(Reported.into()) } else { Ok(()) }
@@ -49,11 +52,15 @@ fn answer_line(line: &[u8]) -> anyhow::Result<String> {
         None | Some(Json::Null) => &[],
         Some(_) => bail!("\"cells\" must be an object"),
     };
-    let cells = cells
-        .iter()
-        .map(|(name, cell)| Ok(((*name).to_owned(), decode(cell)?)))
-        .collect::<anyhow::Result<_>>()?;
-    let case = Case::new(cells, json.get("value").map_or(Ok(Value::Null), decode)?);
+    let mut decoded_cells = Vec::new();
+    for (name, cell) in cells {
+        decoded_cells.push(((*name).to_owned(), decode(cell)?));
+    }
+    let value = match json.get("value") {
+        Some(value) => decode(value)?,
+        None => Value::Null,
+    };
+    let case = Case::new(decoded_cells, value);
     // The results that this format records come from a project that was never saved.
     let case = Case(case.0.unsaved());
     Ok(answer(&case.compile(expression).map(|program| case.run(&program))))
@@ -67,8 +74,8 @@ impl Case {
 
     pub(super) fn new(mut cells: Vec<(String, Value)>, value: Value) -> Case {
         cells.retain(|(name, _)| name != Case::CURRENT);
-        let (names, row): (Vec<String>, Vec<Value>) =
-            cells.into_iter().chain([(Case::CURRENT.to_owned(), value)]).unzip();
+        cells.push((Case::CURRENT.to_owned(), value));
+        let (names, row): (Vec<String>, Vec<Value>) = cells.into_iter().unzip();
         Case(Table::new(names, [row]))
     }
 

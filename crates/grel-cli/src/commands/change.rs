@@ -49,18 +49,20 @@ impl Subcommand for Args {
 
 impl FromArgMatches for Args {
     fn from_arg_matches(grel: &ArgMatches) -> Result<Args, clap::Error> {
-        let found = grel.subcommand().and_then(|(name, matches)| Some((Change::named(name)?, matches)));
-        let (change, matches) = found.ok_or_else(|| clap::Error::new(ErrorKind::InvalidSubcommand))?;
-        Ok(Args {
-            change,
-            matches: matches.clone(),
-            shared: Shared::from_arg_matches(matches)?,
-            network: change.uses_network().then(|| NetworkArgs::from_arg_matches(matches)).transpose()?,
-        })
+        let unknown = || clap::Error::new(ErrorKind::InvalidSubcommand);
+        let (name, matches) = grel.subcommand().ok_or_else(unknown)?;
+        let change = Change::named(name).ok_or_else(unknown)?;
+        let shared = Shared::from_arg_matches(matches)?;
+        let mut network = None;
+        if change.uses_network() {
+            network = Some(NetworkArgs::from_arg_matches(matches)?);
+        }
+        Ok(Args { change, matches: matches.clone(), shared, network })
     }
 
     fn update_from_arg_matches(&mut self, grel: &ArgMatches) -> Result<(), clap::Error> {
-        Args::from_arg_matches(grel).map(|args| *self = args)
+        *self = Args::from_arg_matches(grel)?;
+        Ok(())
     }
 }
 
@@ -77,11 +79,13 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     for (flag, other) in change.overruled_flags(matches) {
         table.source.warn_in_run([unused_flag(&format!("--{flag}"), &format!("--{other} is given"))]);
     }
-    let sketch = change.sketch(matches, condition.as_deref(), Facets::none());
+    let deferred = change.steps(matches, condition.as_deref(), Facets::none());
     let recipe = record.checked()?;
     let mut options = table.options(recipe.into_iter().chain(file))?;
-    network.iter().try_for_each(|network| network.add_to(&mut options, table, recipe))?;
+    if let Some(network) = network {
+        network.add_to(&mut options, table, recipe)?;
+    }
     options.exact_duplicates = true;
-    let recording = record.of(|columns| sketch.steps(columns));
-    table.write(&Run { recording, ..Run::new(&[sketch.to_step()], &options, Summary::IfRowsChange) })
+    let recording = record.of(|columns| deferred.steps(columns));
+    table.write(&Run { recording, ..Run::new(&[deferred.to_step()], &options, Summary::IfRowsChange) })
 }

@@ -61,7 +61,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     file.notes().iter().for_each(terminal::note);
 
     let fixed = if args.fix { file.fix_safely() } else { 0 };
-    if let Some(origin) = origin.as_ref().filter(|_| fixed > 0) {
+    if fixed > 0
+        && let Some(origin) = &origin
+    {
         origin.write(file.text())?;
     }
     let checked = Checked { text: file.text(), origin: origin.as_ref(), findings: file.diagnostics(), fixed };
@@ -73,26 +75,27 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     };
     // The verdict stands even if nobody read the output to its end.
     let has_warnings = !warnings.is_empty() || notes.iter().any(|note| note.kind.warning().is_some());
-    let is_doubted = args.strict && has_warnings;
-    match is_doubted || checked.findings.iter().any(|finding| args.strict || finding.diagnostic.is_error()) {
-        true if printed.as_ref().err().is_none_or(|error| error.kind() == std::io::ErrorKind::BrokenPipe) => {
-            Err(Reported.into())
-        }
-        _ => Ok(printed?),
+    let has_errors = checked.findings.iter().any(|finding| finding.diagnostic.is_error());
+    let fails = has_errors || args.strict && (has_warnings || !checked.findings.is_empty());
+    match printed {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
+        _ if fails => Err(Reported.into()),
+        printed => Ok(printed?),
     }
 }
 
-/// It adds to `warnings` what a replay of a project cannot repeat.
+/// Opens what is to be checked, and adds to `warnings` what a replay of a project cannot repeat.
 fn open(target: &str, warnings: &mut Vec<Problem>) -> anyhow::Result<(File, Option<TextFile>)> {
     // With a header, even an empty one, the file finds out which columns it needs.
     let open = |kind, text: &str| {
         File::new(kind, text, Context { header: Some(Vec::new()), ..Context::default() }.into())
     };
-    let either = |text: &str| {
-        Some(open(Kind::Json, text)).filter(File::is_grel).unwrap_or_else(|| open(Kind::Expression, text))
+    let open_recipe_or_expression = |text: &str| {
+        let json = open(Kind::Json, text);
+        if json.is_grel() { json } else { open(Kind::Expression, text) }
     };
     if target == "-" {
-        return Ok((either(&text_file::standard_input()?), None));
+        return Ok((open_recipe_or_expression(&text_file::standard_input()?), None));
     }
     let path = Path::new(target);
     if let Some(project) = Recorded::read(path)? {
@@ -108,7 +111,7 @@ fn open(target: &str, warnings: &mut Vec<Problem>) -> anyhow::Result<(File, Opti
     let file = match extension.as_deref() {
         Some("grel") => open(Kind::Expression, &text),
         Some("json") => open(Kind::Recipe, &text),
-        _ => either(&text),
+        _ => open_recipe_or_expression(&text),
     };
     Ok((file, Some(origin)))
 }
@@ -159,10 +162,11 @@ impl Checked<'_> {
             if let Some(step) = &finding.step {
                 diagnostic.message = format!("{step}: {}", diagnostic.message);
             }
-            terminal::say(match finding.is_in_text {
-                true => diagnostic.render_on_line(self.text, place.line, self.name().as_deref(), true),
-                false => diagnostic.render_alone(true),
-            });
+            if finding.is_in_text {
+                terminal::say(diagnostic.render_on_line(self.text, place.line, self.name().as_deref(), true));
+            } else {
+                terminal::say(diagnostic.render_alone(true));
+            }
         }
         let diagnostics = || self.findings.iter().map(|finding| &finding.diagnostic);
         let errors = diagnostics().filter(|diagnostic| diagnostic.is_error()).count();
@@ -174,62 +178,75 @@ impl Checked<'_> {
             (self.findings.len() - errors, "warning", "warnings"),
             (safe, "that --fix can mend", "that --fix can mend"),
         ];
-        let counts = counts.iter().filter(|(count, ..)| *count > 0);
-        let summary: Vec<_> = counts
-            .map(|&(count, one, many)| format!("{count} {}", if count == 1 { one } else { many }))
-            .collect();
+        let mut summary = Vec::new();
+        for (count, singular, plural) in counts {
+            if count > 0 {
+                summary.push(format!("{count} {}", if count == 1 { singular } else { plural }));
+            }
+        }
         terminal::say(if summary.is_empty() { "no problems found".into() } else { summary.join(", ") });
     }
 
     fn to_json(&self) -> Value {
-        let diagnostics = self.placed().map(|(Finding { step, diagnostic, is_in_text }, place)| {
-            let fix = diagnostic.fix.as_ref().map(|fix| {
-                let edits = fix
-                    .edits
-                    .iter()
-                    .map(|edit| json!({"span": self.span(place, &edit.span), "text": edit.text}));
-                json!({"safe": fix.is_safe, "edits": edits.collect::<Value>()})
-            });
-            json!({
-                "name": diagnostic.name,
-                "severity": if diagnostic.is_error() { "error" } else { "warning" },
-                "message": diagnostic.message,
-                "help": diagnostic.help,
-                "step": step.as_ref().map(|step| step.number),
-                "span": is_in_text.then(|| self.span(place, &diagnostic.span)),
-                "line": is_in_text.then_some(place.line),
-                "column": is_in_text.then_some(place.column),
-                "fix": fix,
-            })
-        });
+        let diagnostics =
+            self.placed().into_iter().map(|(finding, place)| self.finding_to_json(finding, place));
+        let expression = if self.origin.is_none() { Some(self.text) } else { None };
         json!({
             "version": 1,
             "file": self.name(),
-            "expression": self.origin.is_none().then_some(self.text),
+            "expression": expression,
             "fixed": self.fixed,
             "diagnostics": diagnostics.collect::<Value>(),
         })
     }
 
-    /// Each place is counted on from the one before, so that many findings take one walk through the text.
-    fn placed(&self) -> impl Iterator<Item = (&Finding, Place)> {
-        let start = Place { offset: 0, line: 1, column: 1, stored: self.stored_length("") };
-        self.findings.iter().scan(start, |place, finding| {
-            let offset = finding.diagnostic.span.start;
-            let passed = &self.text[place.offset..offset];
-            let (column, last_line) =
-                passed.rsplit_once('\n').map_or((place.column, passed), |(_, last)| (1, last));
-            *place = Place {
-                offset,
-                line: place.line + passed.matches('\n').count(),
-                column: column + last_line.chars().count(),
-                stored: self.stored(*place, offset),
-            };
-            Some((finding, *place))
-        })
+    fn finding_to_json(&self, finding: &Finding, place: Place) -> Value {
+        let diagnostic = &finding.diagnostic;
+        let mut json = json!({
+            "name": diagnostic.name,
+            "severity": if diagnostic.is_error() { "error" } else { "warning" },
+            "message": diagnostic.message,
+            "help": diagnostic.help,
+            "step": finding.step.as_ref().map(|step| step.number),
+            "span": null,
+            "line": null,
+            "column": null,
+            "fix": null,
+        });
+        if finding.is_in_text {
+            json["span"] = self.span(place, &diagnostic.span);
+            json["line"] = place.line.into();
+            json["column"] = place.column.into();
+        }
+        if let Some(fix) = &diagnostic.fix {
+            let mut edits = Vec::new();
+            for edit in &fix.edits {
+                edits.push(json!({"span": self.span(place, &edit.span), "text": edit.text}));
+            }
+            json["fix"] = json!({"safe": fix.is_safe, "edits": edits});
+        }
+        json
     }
 
-    /// In bytes of the file as it is stored.
+    /// Each place is counted on from the one before, so that many findings take one walk through the text.
+    fn placed(&self) -> Vec<(&Finding, Place)> {
+        let mut place = Place { offset: 0, line: 1, column: 1, stored: self.stored_length("") };
+        let mut placed = Vec::new();
+        for finding in &self.findings {
+            let offset = finding.diagnostic.span.start;
+            let passed = &self.text[place.offset..offset];
+            let column = match passed.rsplit_once('\n') {
+                Some((_, last_line)) => 1 + last_line.chars().count(),
+                None => place.column + passed.chars().count(),
+            };
+            let line = place.line + passed.matches('\n').count();
+            place = Place { offset, line, column, stored: self.stored(place, offset) };
+            placed.push((finding, place));
+        }
+        placed
+    }
+
+    /// A span in bytes of the file as it is stored.
     fn span(&self, near: Place, span: &Range<usize>) -> Value {
         json!({"start": self.stored(near, span.start), "end": self.stored(near, span.end)})
     }
@@ -240,7 +257,7 @@ impl Checked<'_> {
         if offset < near.offset { near.stored - length } else { near.stored + length }
     }
 
-    /// With any byte-order mark.
+    /// The length of a text in the file's encoding, with any byte-order mark.
     fn stored_length(&self, text: &str) -> usize {
         self.origin.map_or(text.len(), |origin| origin.length_of(text))
     }

@@ -27,7 +27,7 @@ complete -F _grel_or_files -o bashdefault -o default grel
 pub(crate) fn run(args: &Args, grel: Command) -> anyhow::Result<()> {
     let names = PossibleValuesParser::new(crate::reference::names());
     let mut command = grel
-        .mut_subcommands(|command| command.mut_args(hinted))
+        .mut_subcommands(|command| command.mut_args(with_value_hint))
         .mut_subcommand("doc", |doc| doc.mut_arg("name", |name| name.value_parser(names)));
     // Through a buffer, because the generator panics if it cannot write.
     let mut script = Vec::new();
@@ -43,19 +43,21 @@ pub(crate) fn run(args: &Args, grel: Command) -> anyhow::Result<()> {
 }
 
 /// With no hint, a shell offers files for a column's name, and commands for an expression.
-fn hinted(arg: Arg) -> Arg {
-    let is_file = arg.is_positional() || arg.get_value_names().is_some_and(|names| names == ["FILE"]);
-    match arg.get_action().takes_values() && arg.get_possible_values().is_empty() {
-        true => arg.value_hint(if is_file { ValueHint::FilePath } else { ValueHint::Other }),
-        false => arg,
+fn with_value_hint(arg: Arg) -> Arg {
+    if !arg.get_action().takes_values() || !arg.get_possible_values().is_empty() {
+        return arg;
     }
+    let is_file = arg.is_positional() || arg.get_value_names().is_some_and(|names| names == ["FILE"]);
+    arg.value_hint(if is_file { ValueHint::FilePath } else { ValueHint::Other })
 }
 
 /// The generator for fish leaves out the words that a positional argument takes.
 fn fish_words(command: &Command) -> Option<String> {
     let words = command.get_positionals().next()?.get_possible_values();
     let words = words.iter().map(|word| word.get_name()).collect::<Vec<_>>().join(" ");
+    if words.is_empty() {
+        return None;
+    }
     let name = command.get_name();
-    (!words.is_empty())
-        .then(|| format!("complete -c grel -n '__fish_grel_using_subcommand {name}' -f -a '{words}'\n"))
+    Some(format!("complete -c grel -n '__fish_grel_using_subcommand {name}' -f -a '{words}'\n"))
 }

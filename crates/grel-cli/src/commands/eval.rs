@@ -35,11 +35,11 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let cells = args.cell.iter().map(|(name, text)| (name.clone(), text.as_str().into()));
     let case = Case::new(cells.collect(), args.value.as_deref().into());
     let compiled = case.compile(expression);
-    terminal::diagnostics(
-        compiled.as_ref().map_or_else(|error| error.diagnostics(), |program| program.warnings()),
-        expression,
-        None,
-    );
+    let diagnostics = match &compiled {
+        Ok(program) => program.warnings(),
+        Err(error) => error.diagnostics(),
+    };
+    terminal::diagnostics(diagnostics, expression, None);
     let result = compiled.map(|program| case.run(&program));
 
     let mut out = crate::terminal::stdout();

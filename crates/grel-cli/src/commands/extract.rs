@@ -34,9 +34,11 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         None => writeln!(terminal::stdout(), "{recipe:#}")?,
     }
     recorded.warnings.iter().for_each(terminal::warning);
-    match quoting::flags(&recorded.flags()) {
-        flags if flags.is_empty() => terminal::note("the project does not record how it was imported"),
-        flags => terminal::note(format_args!("it was imported as with{flags}")),
+    let flags = quoting::flags(&recorded.flags());
+    if flags.is_empty() {
+        terminal::note("the project does not record how it was imported");
+    } else {
+        terminal::note(format_args!("it was imported as with{flags}"));
     }
     Ok(())
 }

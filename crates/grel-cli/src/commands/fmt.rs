@@ -33,15 +33,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         targets if let Some(other) = targets.iter().find(|target| !is_file(target)) => {
             bail!("{other} is not a .grel file; give such files, one expression in quotes, or standard input")
         }
-        files => {
-            let files = files.iter().flat_map(|name| wildcards::expand(name.as_ref()));
-            let failures = files.filter_map(|file| args.rewrite(&file.to_string_lossy()).err());
-            if failures.inspect(|failure| _ = terminal::fail(failure)).count() > 0 {
-                Err(Reported.into())
-            } else {
-                Ok(())
-            }
-        }
+        names => args.rewrite_all(names),
     }
 }
 
@@ -60,16 +52,30 @@ impl Args {
         Ok(())
     }
 
+    /// Goes on after a file fails, so that every failure is shown.
+    fn rewrite_all(&self, names: &[String]) -> anyhow::Result<()> {
+        let mut has_failed = false;
+        for name in names {
+            for file in wildcards::expand(name.as_ref()) {
+                if let Err(failure) = self.rewrite(&file.to_string_lossy()) {
+                    terminal::fail(&failure);
+                    has_failed = true;
+                }
+            }
+        }
+        if has_failed { Err(Reported.into()) } else { Ok(()) }
+    }
+
     fn rewrite(&self, file: &str) -> anyhow::Result<()> {
         let (stored, source) = TextFile::read(file.as_ref())?;
         let formatted = format(&source, Some(file))? + "\n";
-        if !(source.ends_with('\n') && is_same_but_for_line_ends(&formatted, &source)) {
-            if self.check {
-                bail!("{file} is not formatted");
-            }
-            stored.write(&formatted)?;
+        if source.ends_with('\n') && is_same_but_for_line_ends(&formatted, &source) {
+            return Ok(());
         }
-        Ok(())
+        if self.check {
+            bail!("{file} is not formatted");
+        }
+        stored.write(&formatted)
     }
 }
 

@@ -43,13 +43,14 @@ enum Fallback {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let on_error =
-        match args.on_error.unwrap_or(if args.into.is_some() { Fallback::Blank } else { Fallback::Keep }) {
-            Fallback::Keep => OnError::Keep,
-            Fallback::Blank => OnError::Blank,
-            Fallback::Store => OnError::Store,
-            Fallback::Fail => OnError::Fail,
-        };
+    let on_error = match args.on_error {
+        Some(Fallback::Keep) => OnError::Keep,
+        Some(Fallback::Blank) => OnError::Blank,
+        Some(Fallback::Store) => OnError::Store,
+        Some(Fallback::Fail) => OnError::Fail,
+        None if args.into.is_some() => OnError::Blank,
+        None => OnError::Keep,
+    };
     let (expression, file) = expression::read(&args.expression)?;
     let (condition, condition_file) = expression::read_optional(args.condition.as_deref())?;
     let step =

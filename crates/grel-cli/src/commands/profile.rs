@@ -11,7 +11,7 @@ use crate::{show, terminal};
 #[derive(clap::Args)]
 #[command(after_help = "With -o or --to, it gives a table.\n\nExample:\n  grel profile people.csv")]
 pub(crate) struct Args {
-    // First, for clap takes each flag away as it fills a field.
+    // This field comes first, because clap takes each flag away as it fills a field.
     #[command(flatten)]
     reading: Reading,
     #[command(flatten)]
@@ -40,7 +40,8 @@ impl clap::FromArgMatches for Reading {
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        Reading::from_arg_matches(matches).map(|reading| *self = reading)
+        *self = Reading::from_arg_matches(matches)?;
+        Ok(())
     }
 }
 
@@ -76,7 +77,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         |row| {
             let profile = &profiles[row];
             let [amiss, mend] = &texts[row];
-            let [blanks, distinct] = [profile.blanks as i64, profile.distinct as i64].map(Val::from);
+            let blanks = Val::from(profile.blanks as i64);
+            let distinct = Val::from(profile.distinct as i64);
             [
                 Val::Text(&profile.column),
                 blanks,

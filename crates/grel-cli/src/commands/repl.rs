@@ -24,6 +24,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     notes.iter().for_each(crate::terminal::input_note);
     args.network.allow(&mut options)?;
     options.exact_duplicates = true;
-    let open = |file| Table::open(file, options, args.column.as_deref());
-    crate::repl::run(args.file.as_deref().map(open).transpose()?)
+    let table = match &args.file {
+        Some(file) => Some(Table::open(file, options, args.column.as_deref())?),
+        None => None,
+    };
+    crate::repl::run(table)
 }

@@ -48,6 +48,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     };
     args.table.warn_of_table_flags("a template writes its own text");
     let steps = [Step::lone(Template::parse(&text))];
-    let options = args.table.options((!is_inline).then_some(path))?;
+    let template_file = if is_inline { None } else { Some(path) };
+    let options = args.table.options(template_file)?;
     args.table.write(&Run { framing: Some(&framing), ..Run::new(&steps, &options, Summary::Nothing) })
 }

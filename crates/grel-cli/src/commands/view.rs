@@ -33,10 +33,14 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     }
     let choice = DeferredSteps::new(move |columns| {
         let names = split_names(lists.iter().map(String::as_str), columns);
-        let filter = condition.iter().map(|condition| steps::filter(condition, names.first().copied()));
-        filter
-            .chain((!names.is_empty()).then(|| json!({"op": "column-reorder", "columnNames": names})))
-            .collect()
+        let mut chosen = Vec::new();
+        if let Some(condition) = &condition {
+            chosen.push(steps::filter(condition, names.first().copied()));
+        }
+        if !names.is_empty() {
+            chosen.push(json!({"op": "column-reorder", "columnNames": names}));
+        }
+        chosen
     });
     let options = args.source.options(file)?;
     let input = args.source.input()?;

@@ -20,9 +20,9 @@ pub(super) struct Client {
     pub(super) prepares_renames: bool,
     pub(super) applies_edits: bool,
     pub(super) gives_settings: bool,
-    /// It may then say nothing of a change of settings unless it is asked to.
+    /// Whether the editor may say nothing of a change of settings unless it is asked to.
     pub(super) registers_for_settings: bool,
-    /// `None` if it has no word on them.
+    /// The types of semantic token that the editor knows, or `None` if it does not say.
     token_types: Option<Vec<Value>>,
 }
 
@@ -101,7 +101,7 @@ impl Encoding {
 }
 
 impl Markup {
-    /// The list is in the editor's order of preference.
+    /// The first kind that grel knows in a list, which is in the editor's order of preference.
     fn first_of(kinds: &Value) -> Markup {
         match items(kinds).filter_map(Value::as_str).find(|kind| matches!(*kind, "markdown" | "plaintext")) {
             Some("markdown") => Markup::Markdown,
@@ -110,11 +110,11 @@ impl Markup {
     }
 
     pub(super) fn content(self, markdown: String) -> gen_lsp_types::MarkupContent {
-        let (kind, value) = match self {
-            Markup::Markdown => (gen_lsp_types::MarkupKind::Markdown, markdown),
-            Markup::Plain => (gen_lsp_types::MarkupKind::PlainText, plain(&markdown)),
-        };
-        gen_lsp_types::MarkupContent { kind, value }
+        use gen_lsp_types::{MarkupContent, MarkupKind};
+        match self {
+            Markup::Markdown => MarkupContent { kind: MarkupKind::Markdown, value: markdown },
+            Markup::Plain => MarkupContent { kind: MarkupKind::PlainText, value: plain(&markdown) },
+        }
     }
 
     /// A bare string is what the oldest editors take.

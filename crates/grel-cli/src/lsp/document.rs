@@ -14,7 +14,7 @@ use super::client::{Client, Encoding};
 use super::uri::Key;
 
 pub(super) struct Document {
-    /// As the editor spelt it.
+    /// The file's address, as the editor spelt it.
     pub(super) uri: lsp::Uri,
     pub(super) client: Arc<Client>,
     version: i32,
@@ -38,7 +38,7 @@ impl Document {
                 Change::TextDocumentContentChangeWholeDocument(whole) => text = whole.text,
                 Change::TextDocumentContentChangePartial(part) => {
                     for end in [part.range.start, part.range.end] {
-                        self.split_pair(&mut text, end);
+                        self.split_surrogate_pair(&mut text, end);
                     }
                     text.replace_range(self.span_in(&text, part.range), &part.text);
                 }
@@ -50,7 +50,7 @@ impl Document {
     }
 
     /// An edit may begin or end between the two UTF-16 units of a character. Each half then keeps its place.
-    fn split_pair(&mut self, text: &mut String, position: lsp::Position) {
+    fn split_surrogate_pair(&mut self, text: &mut String, position: lsp::Position) {
         let start = self.offset_in(text, position);
         if self.client.encoding == Encoding::Utf16
             && text[start..].starts_with(|character: char| character.len_utf16() == 2)
@@ -69,9 +69,13 @@ impl Document {
     fn offset_in(&self, text: &str, lsp::Position { line, character }: lsp::Position) -> usize {
         let Some(whole) = self.lines.line(line).map(Range::<usize>::from) else { return text.len() };
         let length = text[whole.clone()].trim_end_matches(['\r', '\n']).len();
-        let column = self.client.encoding.wide().map_or(character, |wide| {
-            self.lines.to_utf8(wide, WideLineCol { line, col: character }).map_or(u32::MAX, |place| place.col)
-        });
+        let column = match self.client.encoding.wide() {
+            Some(wide) => {
+                let place = self.lines.to_utf8(wide, WideLineCol { line, col: character });
+                place.map_or(u32::MAX, |place| place.col)
+            }
+            None => character,
+        };
         text.floor_char_boundary(whole.start + length.min(column as usize))
     }
 
@@ -80,7 +84,8 @@ impl Document {
     }
 
     fn span_in(&self, text: &str, range: lsp::Range) -> Range<usize> {
-        let [start, end] = [range.start, range.end].map(|position| self.offset_in(text, position));
+        let start = self.offset_in(text, range.start);
+        let end = self.offset_in(text, range.end);
         start.min(end)..start.max(end)
     }
 
@@ -99,7 +104,7 @@ impl Document {
         lsp::TextEdit { range: self.range(span), new_text }
     }
 
-    /// With the version where the editor takes one, so that it can refuse an edit of older text.
+    /// Edits of this file, with its version if the editor takes one, so that the editor can refuse an edit of older text.
     pub(super) fn workspace_edit(&self, edits: &[lsp::TextEdit]) -> Value {
         if self.client.takes_document_changes {
             let document = json!({"uri": self.uri, "version": self.version});
@@ -116,14 +121,17 @@ impl Document {
             lsp::DiagnosticSeverity::Warning
         };
         let help = diagnostic.help.as_ref().map(|help| format!("\nhelp: {help}")).unwrap_or_default();
+        let mut tags = None;
+        if self.client.takes_unnecessary_tag && diagnostic.name == "ignored-text" {
+            tags = Some(vec![lsp::DiagnosticTag::Unnecessary]);
+        }
         lsp::Diagnostic {
             range: self.range(diagnostic.span.clone()),
             severity: Some(severity),
             code: Some(lsp::Code::String(diagnostic.name.into())),
             source: Some("grel".into()),
             message: lsp::Message::String(format!("{}{help}", diagnostic.message)),
-            tags: (self.client.takes_unnecessary_tag && diagnostic.name == "ignored-text")
-                .then(|| vec![lsp::DiagnosticTag::Unnecessary]),
+            tags,
             ..lsp::Diagnostic::default()
         }
     }
@@ -136,7 +144,7 @@ impl Document {
     }
 
     pub(super) fn publish(&self, diagnostics: Vec<lsp::Diagnostic>) -> Notification {
-        let version = self.client.takes_diagnostic_versions.then_some(self.version);
+        let version = if self.client.takes_diagnostic_versions { Some(self.version) } else { None };
         let params = lsp::PublishDiagnosticsParams { uri: self.uri.clone(), version, diagnostics };
         Notification::new("textDocument/publishDiagnostics".into(), params)
     }

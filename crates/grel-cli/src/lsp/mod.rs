@@ -22,13 +22,15 @@ use serde_json::{Value, from_value, json};
 
 use self::client::Client;
 use self::document::Document;
-use self::requests::Refusal;
+use self::requests::RequestError;
 use self::settings::Settings;
 use self::uri::Key;
 
-/// Ends only when it is told to, or when the editor has gone.
+/// Serves an editor until it sends `exit`, or until the editor has gone.
 pub(crate) fn serve(mut input: impl BufRead, editor: Option<u32>) -> anyhow::Result<()> {
-    editor.into_iter().for_each(process::exit_after);
+    if let Some(editor) = editor {
+        process::exit_after(editor);
+    }
     let mut server = Server::default();
     let mut output = std::io::stdout().lock();
     while let Some(message) = transport::read(&mut input).context("cannot read standard input")? {
@@ -42,7 +44,9 @@ pub(crate) fn serve(mut input: impl BufRead, editor: Option<u32>) -> anyhow::Res
             Ok(Message::Request(request)) => Message::from(server.on_request(request)).write(&mut output)?,
             Ok(Message::Response(response)) => server.on_response(response),
         }
-        server.outbox.drain(..).try_for_each(|message| message.write(&mut output))?;
+        for message in server.outbox.drain(..) {
+            message.write(&mut output)?;
+        }
     }
     Ok(())
 }
@@ -71,32 +75,38 @@ enum Stage {
 impl Server {
     fn on_request(&mut self, Request { id, method, params }: Request) -> Response {
         let answer = catch_unwind(AssertUnwindSafe(|| self.answer(&method, params)));
-        match answer.unwrap_or_else(|_| Err(Refusal::new(ErrorCode::InternalError, "this is a bug in grel")))
+        match answer
+            .unwrap_or_else(|_| Err(RequestError::new(ErrorCode::InternalError, "this is a bug in grel")))
         {
             Ok(result) => Response::new_ok(id, result),
-            Err(Refusal { code, message }) => Response::new_err(id, code as i32, message),
+            Err(RequestError { code, message }) => Response::new_err(id, code as i32, message),
         }
     }
 
-    fn answer(&mut self, method: &str, params: Value) -> Result<Value, Refusal> {
+    fn answer(&mut self, method: &str, params: Value) -> Result<Value, RequestError> {
         match (self.stage, method) {
             (Stage::New, "initialize") => {
                 self.stage = Stage::Running;
                 self.settings = Settings::in_workspace(&params);
                 self.client = Arc::new(Client::new(&params["capabilities"]));
-                // One that is unknown from the start is outside our container, or on another machine.
-                let editor = from_value(params["processId"].clone()).ok().filter(|&id| process::is_alive(id));
-                editor.into_iter().for_each(process::exit_after);
-                self.configure(Settings::give, &params["initializationOptions"]);
+                // A process that is unknown from the start is outside our container, or on another machine.
+                if let Ok(editor) = from_value(params["processId"].clone())
+                    && process::is_alive(editor)
+                {
+                    process::exit_after(editor);
+                }
+                self.configure(Settings::take_sent, &params["initializationOptions"]);
                 let about = json!({"name": "grel", "version": env!("CARGO_PKG_VERSION")});
                 Ok(json!({"capabilities": requests::capabilities(&self.client), "serverInfo": about}))
             }
             (Stage::New, _) => {
-                Err(Refusal::new(ErrorCode::ServerNotInitialized, "`initialize` must come first"))
+                Err(RequestError::new(ErrorCode::ServerNotInitialized, "`initialize` must come first"))
             }
-            (Stage::ShutDown, _) => Err(Refusal::new(ErrorCode::InvalidRequest, "the server is shut down")),
+            (Stage::ShutDown, _) => {
+                Err(RequestError::new(ErrorCode::InvalidRequest, "the server is shut down"))
+            }
             (_, "initialize") => {
-                Err(Refusal::new(ErrorCode::InvalidRequest, "the server is initialized already"))
+                Err(RequestError::new(ErrorCode::InvalidRequest, "the server is initialized already"))
             }
             (_, "shutdown") => {
                 self.stage = Stage::ShutDown;
@@ -106,12 +116,12 @@ impl Server {
                 let edit = &params["arguments"][0];
                 if params["command"] != requests::APPLY_FIX || !edit.is_object() || !self.client.applies_edits
                 {
-                    return Err(Refusal::new(
+                    return Err(RequestError::new(
                         ErrorCode::InvalidParams,
                         "this is not one of grel's quick fixes",
                     ));
                 }
-                self.ask("workspace/applyEdit", json!({"edit": edit}));
+                self.send_request("workspace/applyEdit", json!({"edit": edit}));
                 Ok(Value::Null)
             }
             _ => requests::answer(&self.documents, method, params),
@@ -119,14 +129,14 @@ impl Server {
     }
 
     fn on_notification(&mut self, Notification { method, params }: Notification) {
-        self.while_running(&method, |server| server.take_in(&method, params));
+        self.while_running(&method, |server| server.handle_notification(&method, params));
     }
 
     fn on_response(&mut self, Response { id, response_result }: Response) {
         if self.settings_request.as_ref() == Some(&id) {
             self.while_running("workspace/configuration", |server| {
                 let sections = response_result.map_err(|error| anyhow::anyhow!(error.message))?;
-                server.configure(Settings::answer, &sections[0]);
+                server.configure(Settings::take_answer, &sections[0]);
                 Ok(())
             });
         }
@@ -137,16 +147,16 @@ impl Server {
         if self.stage == Stage::Running
             && let Ok(Err(error)) = catch_unwind(AssertUnwindSafe(|| work(self)))
         {
-            self.tell("window/logMessage", format!("ignored {method}: {error}"));
+            self.send_warning("window/logMessage", format!("ignored {method}: {error}"));
         }
     }
 
-    fn take_in(&mut self, method: &str, params: Value) -> anyhow::Result<()> {
+    fn handle_notification(&mut self, method: &str, params: Value) -> anyhow::Result<()> {
         match method {
             "initialized" => {
                 if self.client.registers_for_settings {
                     let registration = json!({"id": "settings", "method": "workspace/didChangeConfiguration", "registerOptions": {"section": "grel"}});
-                    self.ask("client/registerCapability", json!({"registrations": [registration]}));
+                    self.send_request("client/registerCapability", json!({"registrations": [registration]}));
                 }
                 self.ask_for_settings();
             }
@@ -174,7 +184,7 @@ impl Server {
             }
             "textDocument/didSave" => self.read_tables_if_changed(),
             "workspace/didChangeConfiguration" => {
-                self.configure(Settings::give, &params["settings"]);
+                self.configure(Settings::take_sent, &params["settings"]);
                 self.ask_for_settings();
             }
             _ => {}
@@ -185,36 +195,40 @@ impl Server {
     fn ask_for_settings(&mut self) {
         if self.client.gives_settings {
             let params = json!({"items": [{"section": "grel"}]});
-            self.settings_request = Some(self.ask("workspace/configuration", params));
+            self.settings_request = Some(self.send_request("workspace/configuration", params));
         }
     }
 
     fn configure(&mut self, take: fn(&mut Settings, &Value) -> anyhow::Result<()>, settings: &Value) {
         match take(&mut self.settings, settings) {
             Ok(()) => self.read_tables_if_changed(),
-            Err(error) => self.tell("window/showMessage", format!("grel: {error}")),
+            Err(error) => self.send_warning("window/showMessage", format!("grel: {error}")),
         }
     }
 
     fn read_tables_if_changed(&mut self) {
         let Some(context) = self.settings.read_if_changed() else { return };
-        self.context = Arc::new(context.unwrap_or_else(|error| {
-            self.tell("window/showMessage", format!("grel cannot check column names: {error:#}"));
-            Context::default()
-        }));
+        let context = match context {
+            Ok(context) => context,
+            Err(error) => {
+                self.send_warning("window/showMessage", format!("grel cannot check column names: {error:#}"));
+                Context::default()
+            }
+        };
+        self.context = Arc::new(context);
         for document in self.documents.values_mut() {
             document.file.use_context(self.context.clone());
             self.outbox.push(document.publication().into());
         }
     }
 
-    fn ask(&mut self, method: &str, params: Value) -> RequestId {
+    fn send_request(&mut self, method: &str, params: Value) -> RequestId {
         self.requests_sent += 1;
         self.outbox.push(Request::new(self.requests_sent.into(), method.into(), params).into());
         self.requests_sent.into()
     }
 
-    fn tell(&mut self, method: &str, message: String) {
+    fn send_warning(&mut self, method: &str, message: String) {
         let params = lsp::ShowMessageParams { kind: lsp::MessageType::Warning, message };
         self.outbox.push(Notification::new(method.into(), params).into());
     }

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use gen_lsp_types as lsp;
+use grel_eval::Diagnostic;
 use grel_ide::{CompletionKind, reference};
 use lsp_server::ErrorCode;
 use serde_json::{Value, from_value, json};
@@ -12,7 +13,7 @@ use super::document::Document;
 use super::tokens;
 use super::uri::Key;
 
-pub(super) struct Refusal {
+pub(super) struct RequestError {
     pub(super) code: ErrorCode,
     pub(super) message: String,
 }
@@ -56,14 +57,14 @@ pub(super) fn answer(
     documents: &HashMap<Key, Document>,
     method: &str,
     params: Value,
-) -> Result<Value, Refusal> {
+) -> Result<Value, RequestError> {
     let document = || {
         let uri: lsp::Uri = from_value(params["textDocument"]["uri"].clone())?;
         documents
             .get(&Key::of(&uri.0))
-            .ok_or_else(|| Refusal::new(ErrorCode::InvalidParams, format!("{uri} is not open")))
+            .ok_or_else(|| RequestError::new(ErrorCode::InvalidParams, format!("{uri} is not open")))
     };
-    let offset = || Ok::<_, Refusal>(document()?.offset(from_value(params["position"].clone())?));
+    let offset = || Ok::<_, RequestError>(document()?.offset(from_value(params["position"].clone())?));
     Ok(match method.strip_prefix("textDocument/").unwrap_or_default() {
         "codeAction" => json!(quick_fixes(document()?, from_value(params.clone())?)),
         "completion" => completion(document()?, offset()?),
@@ -74,7 +75,12 @@ pub(super) fn answer(
         "rename" => json!(rename(document()?, offset()?, from_value(params["newName"].clone())?)?),
         "formatting" => json!(formatting(document()?)),
         "semanticTokens/full" => json!(tokens::of(document()?)),
-        _ => return Err(Refusal::new(ErrorCode::MethodNotFound, format!("grel does not offer {method}"))),
+        _ => {
+            return Err(RequestError::new(
+                ErrorCode::MethodNotFound,
+                format!("grel does not offer {method}"),
+            ));
+        }
     })
 }
 
@@ -85,75 +91,94 @@ fn quick_fixes(document: &Document, params: lsp::CodeActionParams) -> Vec<Value>
         return Vec::new();
     }
     let asked = document.span(params.range);
-    let actions = document.file.diagnostics().into_iter().filter_map(|finding| {
-        let diagnostic = finding.diagnostic;
-        let touches = diagnostic.span.start <= asked.end && asked.start <= diagnostic.span.end;
-        let fix = diagnostic.fix.as_ref().filter(|_| touches)?;
-        if fix.edits.iter().any(|edit| edit.text.contains(UNKNOWN)) {
-            return None;
+    let mut actions = Vec::new();
+    for finding in document.file.diagnostics() {
+        let span = &finding.diagnostic.span;
+        if span.start <= asked.end && asked.start <= span.end {
+            actions.extend(quick_fix(document, &finding.diagnostic));
         }
-        let edits: Vec<_> =
-            fix.edits.iter().map(|edit| document.edit(edit.span.clone(), edit.text.clone())).collect();
-        let edit = document.workspace_edit(&edits);
-        let title = diagnostic.help.as_ref().unwrap_or(&diagnostic.message).lines().next()?;
-        if !client.takes_action_literals {
-            return Some(json!({"title": title, "command": APPLY_FIX, "arguments": [edit]}));
-        }
-        let diagnostics = [document.diagnostic(&diagnostic)];
-        let mut action =
-            json!({"title": title, "kind": "quickfix", "diagnostics": diagnostics, "edit": edit});
-        if client.takes_preferred_actions {
-            // Editors apply a preferred fix without showing it.
-            action["isPreferred"] = fix.is_safe.into();
-        }
-        Some(action)
-    });
-    actions.collect()
+    }
+    actions
+}
+
+/// A diagnostic's fix, as a code action or as a command. `None` if it has no fix that the editor can apply.
+fn quick_fix(document: &Document, diagnostic: &Diagnostic) -> Option<Value> {
+    let fix = diagnostic.fix.as_ref()?;
+    if fix.edits.iter().any(|edit| edit.text.contains(UNKNOWN)) {
+        return None;
+    }
+    let edits: Vec<_> =
+        fix.edits.iter().map(|edit| document.edit(edit.span.clone(), edit.text.clone())).collect();
+    let edit = document.workspace_edit(&edits);
+    let title = diagnostic.help.as_ref().unwrap_or(&diagnostic.message).lines().next()?;
+    if !document.client.takes_action_literals {
+        return Some(json!({"title": title, "command": APPLY_FIX, "arguments": [edit]}));
+    }
+    let diagnostics = [document.diagnostic(diagnostic)];
+    let mut action = json!({"title": title, "kind": "quickfix", "diagnostics": diagnostics, "edit": edit});
+    if document.client.takes_preferred_actions {
+        // Editors apply a preferred fix without showing it.
+        action["isPreferred"] = fix.is_safe.into();
+    }
+    Some(action)
 }
 
 fn completion(document: &Document, offset: usize) -> Value {
     let Some(found) = document.file.completions(offset) else { return Value::Null };
-    let items = found.items.into_iter().enumerate().map(|(rank, item)| lsp::CompletionItem {
-        label: item.label,
-        kind: Some(match item.kind {
-            CompletionKind::Variable => lsp::CompletionItemKind::Variable,
-            CompletionKind::Field => lsp::CompletionItemKind::Property,
-            CompletionKind::Column => lsp::CompletionItemKind::Field,
-            CompletionKind::Control => lsp::CompletionItemKind::Keyword,
-            CompletionKind::Function => lsp::CompletionItemKind::Function,
-            CompletionKind::Word if document.client.takes_enum_members => lsp::CompletionItemKind::EnumMember,
-            CompletionKind::Word => lsp::CompletionItemKind::Value,
-        }),
-        detail: Some(item.detail).filter(|detail| !detail.is_empty()),
-        documentation: (!item.about.is_empty())
-            .then(|| document.client.completion.documentation(item.about.into())),
-        sort_text: Some(format!("{rank:06}")),
-        text_edit: Some(lsp::CompletionItemTextEdit::TextEdit(document.edit(found.span.clone(), item.text))),
-        ..lsp::CompletionItem::default()
-    });
+    let mut items = Vec::new();
+    for (rank, item) in found.items.into_iter().enumerate() {
+        let edit = document.edit(found.span.clone(), item.text);
+        let mut offer = lsp::CompletionItem {
+            label: item.label,
+            kind: Some(completion_kind(item.kind, &document.client)),
+            sort_text: Some(format!("{rank:06}")),
+            text_edit: Some(lsp::CompletionItemTextEdit::TextEdit(edit)),
+            ..lsp::CompletionItem::default()
+        };
+        if !item.detail.is_empty() {
+            offer.detail = Some(item.detail);
+        }
+        if !item.about.is_empty() {
+            offer.documentation = Some(document.client.completion.documentation(item.about.into()));
+        }
+        items.push(offer);
+    }
     // The items are filtered already, so the editor must ask again as the name grows.
-    json!({"isIncomplete": true, "items": items.collect::<Vec<_>>()})
+    json!({"isIncomplete": true, "items": items})
+}
+
+fn completion_kind(kind: CompletionKind, client: &Client) -> lsp::CompletionItemKind {
+    match kind {
+        CompletionKind::Variable => lsp::CompletionItemKind::Variable,
+        CompletionKind::Field => lsp::CompletionItemKind::Property,
+        CompletionKind::Column => lsp::CompletionItemKind::Field,
+        CompletionKind::Control => lsp::CompletionItemKind::Keyword,
+        CompletionKind::Function => lsp::CompletionItemKind::Function,
+        CompletionKind::Word if client.takes_enum_members => lsp::CompletionItemKind::EnumMember,
+        CompletionKind::Word => lsp::CompletionItemKind::Value,
+    }
 }
 
 fn signature_help(document: &Document, offset: usize) -> Option<lsp::SignatureHelp> {
     let help = document.file.signature_help(offset)?;
     let signature = help.signature;
     let mut start = help.signature.name.len() + "(".len();
-    // By place if possible, since one parameter's text may be part of another's. Signatures are ASCII.
-    let parameters = signature.params.iter().map(|param| {
+    let mut parameters = Vec::new();
+    for param in signature.params {
         let end = start + param.to_string().len();
+        // A label is a place if possible, since one parameter's text may be part of another's. Signatures are ASCII.
         let label = if document.client.takes_label_offsets {
             lsp::ParameterInformationLabel::Tuple((start as u32, end as u32))
         } else {
             lsp::ParameterInformationLabel::String(param.to_string())
         };
+        parameters.push(lsp::ParameterInformation { label, documentation: None });
         start = end + ", ".len();
-        lsp::ParameterInformation { label, documentation: None }
-    });
+    }
     let information = lsp::SignatureInformation {
         label: signature.to_string(),
         documentation: Some(document.client.signature.documentation(reference::description(signature))),
-        parameters: Some(parameters.collect()),
+        parameters: Some(parameters),
         active_parameter: None,
     };
     let active = lsp::ActiveParameter::Int(help.active.unwrap_or(signature.params.len()) as u32);
@@ -184,14 +209,14 @@ fn prepare_rename(document: &Document, offset: usize) -> Option<lsp::Range> {
     Some(document.range(here))
 }
 
-fn rename(document: &Document, offset: usize, name: String) -> Result<Option<Value>, Refusal> {
+fn rename(document: &Document, offset: usize, name: String) -> Result<Option<Value>, RequestError> {
     if !document.file.is_grel() {
         return Ok(None);
     }
     let edits = document
         .file
         .rename(offset, &name)
-        .map_err(|reason| Refusal::new(ErrorCode::RequestFailed, reason))?;
+        .map_err(|reason| RequestError::new(ErrorCode::RequestFailed, reason))?;
     let edits: Vec<_> = edits.into_iter().map(|edit| document.edit(edit.span, edit.text)).collect();
     Ok(Some(document.workspace_edit(&edits)))
 }
@@ -201,14 +226,14 @@ fn formatting(document: &Document) -> Vec<lsp::TextEdit> {
     edits.map(|edit| document.edit(edit.span, edit.text)).collect()
 }
 
-impl Refusal {
-    pub(super) fn new(code: ErrorCode, message: impl Into<String>) -> Refusal {
-        Refusal { code, message: message.into() }
+impl RequestError {
+    pub(super) fn new(code: ErrorCode, message: impl Into<String>) -> RequestError {
+        RequestError { code, message: message.into() }
     }
 }
 
-impl From<serde_json::Error> for Refusal {
-    fn from(error: serde_json::Error) -> Refusal {
-        Refusal::new(ErrorCode::InvalidParams, format!("bad parameters: {error}"))
+impl From<serde_json::Error> for RequestError {
+    fn from(error: serde_json::Error) -> RequestError {
+        RequestError::new(ErrorCode::InvalidParams, format!("bad parameters: {error}"))
     }
 }

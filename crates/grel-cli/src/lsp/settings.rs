@@ -20,7 +20,7 @@ pub(super) struct Settings {
     /// What was last put into effect, or found wrong.
     latest: Value,
     /// When each table had last been changed, if they have been read under these settings.
-    stamps: Option<Vec<Option<SystemTime>>>,
+    modified_times: Option<Vec<Option<SystemTime>>>,
 }
 
 #[derive(Default)]
@@ -39,17 +39,19 @@ impl Settings {
     }
 
     /// Takes what the editor sends of its own accord. Other servers' settings, or none, change nothing.
-    pub(super) fn give(&mut self, settings: &Value) -> anyhow::Result<()> {
-        let Some(ours) = settings.get("grel").or(has_ours(settings).then_some(settings)) else {
-            return Ok(());
+    pub(super) fn take_sent(&mut self, settings: &Value) -> anyhow::Result<()> {
+        let ours = match settings.get("grel") {
+            Some(section) => section,
+            None if has_grel_settings(settings) => settings,
+            None => return Ok(()),
         };
         self.given = ours.clone();
         self.choose(ours)
     }
 
     /// Takes the editor's answer on the section `grel`.
-    pub(super) fn answer(&mut self, section: &Value) -> anyhow::Result<()> {
-        let ours = if has_ours(section) { section } else { &self.given }.clone();
+    pub(super) fn take_answer(&mut self, section: &Value) -> anyhow::Result<()> {
+        let ours = if has_grel_settings(section) { section } else { &self.given }.clone();
         if ours == self.latest { Ok(()) } else { self.choose(&ours) }
     }
 
@@ -67,7 +69,9 @@ impl Settings {
                 tables.iter().map(|(name, table)| Some((name.clone(), path(table)?))).collect()
             }
             // Lua writes an empty object as an empty array.
-            none => (none.is_null() || none.as_array().is_some_and(Vec::is_empty)).then(Vec::new),
+            Value::Array(items) if items.is_empty() => Some(Vec::new()),
+            Value::Null => Some(Vec::new()),
+            _ => None,
         };
         let tables = tables.context("the setting `tables` must map names to file names")?;
         let skip_unsupported = match ours["skipUnsupported"] {
@@ -76,19 +80,19 @@ impl Settings {
             _ => bail!("the setting `skipUnsupported` must be true or false"),
         };
         self.chosen = Chosen { table, tables, skip_unsupported };
-        self.stamps = None;
+        self.modified_times = None;
         Ok(())
     }
 
-    /// `None` if neither the settings nor the tables have changed since the last time.
+    /// Reads the tables' headers. `None` if neither the settings nor the tables have changed since the last time.
     pub(super) fn read_if_changed(&mut self) -> Option<anyhow::Result<Context>> {
         let Chosen { table, tables, skip_unsupported } = &self.chosen;
         let paths = || table.iter().chain(tables.iter().map(|(_, path)| path));
-        let stamps = Some(paths().map(|path| path.metadata().ok()?.modified().ok()).collect());
-        if self.stamps == stamps {
+        let modified_times = Some(paths().map(|path| path.metadata().ok()?.modified().ok()).collect());
+        if self.modified_times == modified_times {
             return None;
         }
-        self.stamps = stamps;
+        self.modified_times = modified_times;
         // Reading a pipe could wait for ever, or take the editor's own messages.
         if let Some(path) = paths().find(|path| !path.is_file()) {
             return Some(Err(anyhow::anyhow!("there is no file {}", path.display())));
@@ -99,6 +103,6 @@ impl Settings {
     }
 }
 
-fn has_ours(settings: &Value) -> bool {
+fn has_grel_settings(settings: &Value) -> bool {
     ["table", "tables", "skipUnsupported"].iter().any(|key| settings.get(key).is_some())
 }

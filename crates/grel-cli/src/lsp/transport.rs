@@ -6,28 +6,28 @@ use lsp_server::{ErrorCode, Message};
 use serde_json::{Value, json};
 
 /// A longer message is taken for a mistake in its header, which would swallow all that follows.
-const LONGEST: u64 = 256 << 20;
+const MAX_MESSAGE_BYTES: u64 = 256 << 20;
 
 pub(super) struct Malformed {
-    /// Null if it is not known.
+    /// The request's id, or null if it is not known.
     id: Value,
     code: ErrorCode,
     message: String,
 }
 
-/// `None` at the end of the input.
+/// Reads the next message, or gives `None` at the end of the input.
 pub(super) fn read(input: &mut impl BufRead) -> io::Result<Option<Result<Message, Malformed>>> {
     let mut length = None;
     let mut has_header = false;
     loop {
         let mut line = Vec::new();
-        if input.by_ref().take(LONGEST).read_until(b'\n', &mut line)? == 0 {
+        if input.by_ref().take(MAX_MESSAGE_BYTES).read_until(b'\n', &mut line)? == 0 {
             return Ok(None);
         }
         let line = String::from_utf8_lossy(&line).to_ascii_lowercase();
         // The rest of a bad message may stand before it on the line.
         if let Some((_, number)) = line.rsplit_once("content-length:") {
-            length = number.trim().parse().ok().filter(|&length| length <= LONGEST);
+            length = number.trim().parse().ok().filter(|&length| length <= MAX_MESSAGE_BYTES);
         }
         match line.trim() {
             "" if has_header => break,
@@ -93,7 +93,7 @@ impl Malformed {
         Malformed { id: Value::Null, code: ErrorCode::ParseError, message }
     }
 
-    /// By hand, since an lsp-server response cannot have a null id.
+    /// Writes the error response by hand, since an lsp-server response cannot have a null id.
     pub(super) fn answer(self, output: &mut impl Write) -> io::Result<()> {
         let error = json!({"code": self.code as i32, "message": self.message});
         let body = json!({"jsonrpc": "2.0", "id": self.id, "error": error}).to_string();

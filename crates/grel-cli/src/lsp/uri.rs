@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use percent_encoding::percent_decode_str;
 
-/// `None` if it is no file URI.
+/// The path that a URI names, or `None` if it is no file URI.
 pub(super) fn to_path(uri: &str) -> Option<PathBuf> {
     let bytes = path_bytes(uri, cfg!(windows))?;
     #[cfg(unix)]
@@ -14,7 +14,7 @@ pub(super) fn to_path(uri: &str) -> Option<PathBuf> {
     Some(path.into())
 }
 
-/// The same for every spelling of one file.
+/// A file's identity, which is the same for every spelling of its URI.
 #[derive(PartialEq, Eq, Hash)]
 pub(super) struct Key(Vec<u8>);
 
@@ -28,13 +28,14 @@ impl Key {
     }
 }
 
-/// With forward slashes. A file on another machine is `//host/share/file`.
+/// The path in a file URI, with forward slashes. A file on another machine is `//host/share/file`.
 fn path_bytes(uri: &str, has_drives: bool) -> Option<Vec<u8>> {
     let (_, rest) = uri.split_once(':').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("file"))?;
     let decoded: Vec<u8> = percent_decode_str(rest.split(['?', '#']).next()?).collect();
     let mut path = &decoded[..];
-    if let Some(host_on) = path.strip_prefix(b"//") {
-        let (host, local) = host_on.split_at(host_on.iter().take_while(|&&byte| byte != b'/').count());
+    if let Some(host_and_path) = path.strip_prefix(b"//") {
+        let (host, local) =
+            host_and_path.split_at(host_and_path.iter().take_while(|&&byte| byte != b'/').count());
         if host.is_empty() || host.eq_ignore_ascii_case(b"localhost") {
             path = local;
         }

@@ -23,16 +23,22 @@ impl Assistant {
 
     fn complete_command(&self, typed: &str) -> (usize, Vec<Pair>) {
         let commands = command_names();
-        let (start, names): (_, Vec<&str>) = match typed.split_once(' ') {
-            None => (0, commands.iter().map(String::as_str).collect()),
+        let mut start = 0;
+        let mut names: Vec<&str> = Vec::new();
+        match typed.split_once(' ') {
+            None => names.extend(commands.iter().map(String::as_str)),
             Some((":column", _)) => {
-                (":column ".len(), self.columns.iter().flatten().map(String::as_str).collect())
+                start = ":column ".len();
+                names.extend(self.columns.iter().flatten().map(String::as_str));
             }
             Some((":doc", _)) => {
-                (":doc ".len(), reference::signatures().map(|signature| signature.name).collect())
+                start = ":doc ".len();
+                for signature in reference::signatures() {
+                    names.push(signature.name);
+                }
             }
-            Some(_) => (0, Vec::new()),
-        };
+            Some(_) => {}
+        }
         let wanted = typed[start..].to_lowercase();
         let pair = |name: &str| {
             // As it stands, such a name would not reach the command.

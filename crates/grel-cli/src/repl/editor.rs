@@ -14,7 +14,7 @@ use crate::terminal;
 
 pub(super) struct Editor {
     lines: rustyline::Editor<Assistant, FileHistory>,
-    /// `None` for piped input, and once the file has failed.
+    /// The history file. `None` for piped input, and once the file has failed.
     history: Option<PathBuf>,
 }
 
@@ -28,9 +28,11 @@ impl Editor {
     pub(super) fn new() -> anyhow::Result<Editor> {
         let config = Config::builder().completion_type(CompletionType::List).max_history_size(1_000)?.build();
         let mut lines = rustyline::Editor::with_config(config)?;
-        let history = history_file().filter(|_| std::io::stdin().is_terminal());
-        // There is none the first time.
-        history.as_ref().map(|file| lines.load_history(file));
+        let history = if std::io::stdin().is_terminal() { history_file() } else { None };
+        if let Some(file) = &history {
+            // There is no file the first time.
+            _ = lines.load_history(file);
+        }
         Ok(Editor { lines, history })
     }
 
@@ -47,7 +49,10 @@ impl Editor {
         };
         self.lines.add_history_entry(line.trim())?;
         if let Some(file) = &self.history {
-            file.parent().map(std::fs::create_dir_all);
+            if let Some(folder) = file.parent() {
+                // If the folder cannot be made, writing the file fails and says why.
+                _ = std::fs::create_dir_all(folder);
+            }
             if let Err(error) = self.lines.append_history(file) {
                 terminal::note(format_args!("cannot keep the history in {}: {error}", file.display()));
                 self.history = None;
@@ -56,7 +61,7 @@ impl Editor {
         Ok(Entry::Line(line))
     }
 
-    /// One answer, which is no expression and stays out of the history.
+    /// Reads one answer, which is no expression and stays out of the history.
     pub(super) fn ask(&mut self, question: &str) -> anyhow::Result<Option<String>> {
         self.lines.set_helper(None);
         match self.lines.readline(question) {
@@ -66,17 +71,23 @@ impl Editor {
     }
 }
 
-/// On Windows, the first release kept it where other systems do.
 fn history_file() -> Option<PathBuf> {
-    let earlier = std::env::home_dir().map(|home| home.join(".local/state/grel/history"));
-    let earlier =
-        earlier.filter(|file| cfg!(windows) && std::env::var_os("XDG_STATE_HOME").is_none() && file.exists());
-    earlier.or_else(|| Some(crate::home::state_folder()?.join("history")))
+    // On Windows, the first release kept the history where other systems do.
+    if cfg!(windows)
+        && std::env::var_os("XDG_STATE_HOME").is_none()
+        && let Some(home) = std::env::home_dir()
+    {
+        let old_file = home.join(".local/state/grel/history");
+        if old_file.exists() {
+            return Some(old_file);
+        }
+    }
+    Some(crate::home::state_folder()?.join("history"))
 }
 
 impl Validator for Assistant {
     fn validate(&self, context: &mut ValidationContext<'_>) -> rustyline::Result<ValidationResult> {
-        Ok(if goes_on(context.input()) {
+        Ok(if needs_another_line(context.input()) {
             ValidationResult::Incomplete
         } else {
             ValidationResult::Valid(None)
@@ -85,7 +96,7 @@ impl Validator for Assistant {
 }
 
 /// Whether all that is wrong is that the text stops early. An empty line ends it regardless.
-fn goes_on(text: &str) -> bool {
+fn needs_another_line(text: &str) -> bool {
     if text.trim().is_empty() || text.trim_end_matches([' ', '\t']).ends_with('\n') {
         return false;
     }

@@ -5,7 +5,7 @@ mod editor;
 mod table;
 mod words;
 
-use anyhow::{Context, bail};
+use anyhow::{Context, anyhow, bail};
 use clap::{Args, FromArgMatches};
 use grel_edit::clusters::Merges;
 use grel_edit::steps;
@@ -19,7 +19,7 @@ use crate::change::Change;
 use crate::show::{self, Unwritable, print};
 use crate::terminal::{self, Reported};
 
-/// Each with its argument and what it does. The commands that change a table are there too.
+/// The REPL's own commands, each with its argument and what it does. It also has every [`Change`].
 const COMMANDS: [(&str, &str, &str); 21] = [
     (":column", "NAME", "make `value` stand for this column"),
     (":columns", "", "list the columns"),
@@ -43,6 +43,8 @@ const COMMANDS: [(&str, &str, &str); 21] = [
     (":help", "", "show this list"),
     (":quit", "", "leave, as Ctrl-D does"),
 ];
+
+const NO_TABLE: &str = "there is no table: start with `grel repl FILE`";
 
 fn command_names() -> Vec<String> {
     COMMANDS
@@ -97,8 +99,8 @@ pub(crate) fn run(table: Option<Table>) -> anyhow::Result<()> {
 
 impl Repl {
     fn enter(&mut self, line: &str) -> anyhow::Result<()> {
-        let (command, rest) =
-            line.split_once(char::is_whitespace).map_or((line, ""), |(command, rest)| (command, rest.trim()));
+        let (command, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+        let rest = rest.trim();
         let argument = Some(words::unquote(rest)).filter(|argument| !argument.is_empty());
         let rows = self.rows;
         let expression = Some(rest).filter(|rest| !rest.is_empty());
@@ -120,7 +122,7 @@ impl Repl {
             (":facet", _) => print(self.table()?.facet(expression.unwrap_or("value"), rows)?),
             (":profile", None) => print(self.table()?.profile()?),
             (":cluster", _) => self.cluster(rest),
-            (":where", _) => self.change(|table| table.restrict(expression)).and_then(|()| self.show()),
+            (":where", _) => self.change_and_show(|table| table.restrict(expression)),
             (":filter", Some(_)) => {
                 self.change(|table| table.keep(vec![steps::filter(rest, Some(table.column()))]))
             }
@@ -129,9 +131,9 @@ impl Repl {
                 let last = self.last.clone().context("there is nothing to keep: try an expression first")?;
                 self.change(|table| table.keep_expression(&last, into))
             }
-            (":undo", None) => self.change(Table::undo).and_then(|()| self.show()),
-            (":redo", None) => self.change(Table::redo).and_then(|()| self.show()),
-            (":retry", None) => self.change(Table::retry).and_then(|()| self.show()),
+            (":undo", None) => self.change_and_show(Table::undo),
+            (":redo", None) => self.change_and_show(Table::redo),
+            (":retry", None) => self.change_and_show(Table::retry),
             (":steps", None) => print(self.table()?.list_steps()),
             (":load", Some(_)) => self.change(|table| table.load(file)),
             (":save" | ":save!", Some(_)) => print(self.table()?.save(file, command.ends_with('!'))?),
@@ -145,34 +147,40 @@ impl Repl {
             }
             (":doc", name) => crate::reference::describe(name),
             (":help", _) => print(help()),
-            _ if let Some(change) = Change::named(&command[1..]) => {
-                let Some(flags) =
-                    words::flags(change.command(change.heading()), rest, self.table()?.column())?
-                else {
-                    return Ok(());
-                };
-                if self.table()?.has_condition() && !change.takes_facets() {
-                    terminal::note(format_args!("`{command}` works on all the rows, whichever are chosen"));
-                }
-                let (condition, _) = change.condition(&flags)?;
-                let sketch = change.sketch(&flags, condition.as_deref(), self.table()?.facets());
-                self.change(|table| table.keep(sketch.steps(table.columns())))
-            }
-            _ => match COMMANDS.iter().find(|known| known.0 == command.trim_end_matches('!')) {
-                Some((name, takes, _)) => bail!("write `{}`", format!("{name} {takes}").trim_end()),
-                None => match nearest(command, command_names().iter().map(String::as_str)).first() {
-                    Some(near) => bail!("there is no command `{command}`; did you mean `{near}`?"),
-                    None => bail!("there is no command `{command}`; `:help` lists them"),
-                },
+            _ => match Change::named(&command[1..]) {
+                Some(change) => self.run_change(change, command, rest),
+                None => Err(misuse_of(command)),
             },
         }
     }
 
     fn table(&mut self) -> anyhow::Result<&mut Table> {
-        self.table.as_mut().context("there is no table: start with `grel repl FILE`")
+        self.table.as_mut().context(NO_TABLE)
     }
 
-    /// Prints what it says, after which the last preview no longer holds.
+    /// Runs a command that the shell has too, such as `:sort`.
+    fn run_change(&mut self, change: Change, command: &str, line: &str) -> anyhow::Result<()> {
+        let table = self.table()?;
+        let Some(flags) = words::flags(change.command(change.heading()), line, table.column())? else {
+            return Ok(());
+        };
+        if table.has_condition() && !change.takes_facets() {
+            terminal::note(format_args!("`{command}` works on all the rows, whichever are chosen"));
+        }
+        let (condition, _) = change.condition(&flags)?;
+        let deferred = change.steps(&flags, condition.as_deref(), table.facets());
+        self.change(|table| table.keep(deferred.steps(table.columns())))
+    }
+
+    fn change_and_show(
+        &mut self,
+        change: impl FnOnce(&mut Table) -> anyhow::Result<String>,
+    ) -> anyhow::Result<()> {
+        self.change(change)?;
+        self.show()
+    }
+
+    /// Changes the table and prints what the change says. The last preview then no longer holds.
     fn change(&mut self, change: impl FnOnce(&mut Table) -> anyhow::Result<String>) -> anyhow::Result<()> {
         let said = change(self.table()?)?;
         self.last = None;
@@ -194,8 +202,10 @@ impl Repl {
             table.preview(source, self.rows)?
         } else {
             let compiled = Compiler::new().compile(source);
-            let diagnostics =
-                compiled.as_ref().map_or_else(|error| error.diagnostics(), |program| program.warnings());
+            let diagnostics = match &compiled {
+                Ok(program) => program.warnings(),
+                Err(error) => error.diagnostics(),
+            };
             terminal::diagnostics(diagnostics, source, None);
             show::value(&compiled.map_err(|_| Reported)?.eval(&self.value))
         };
@@ -204,26 +214,31 @@ impl Repl {
     }
 
     fn cluster(&mut self, line: &str) -> anyhow::Result<()> {
-        self.table()?;
-        let (Repl { editor, table: Some(table), rows, .. }, command) =
-            (&mut *self, clap::Command::new("cluster"))
-        else {
-            return Ok(());
-        };
-        let Some(flags) = words::flags(ClusterArgs::augment_args(command), line, "")? else { return Ok(()) };
+        let table = self.table.as_mut().context(NO_TABLE)?;
+        let command = ClusterArgs::augment_args(clap::Command::new("cluster"));
+        let Some(flags) = words::flags(command, line, "")? else { return Ok(()) };
         let how = ClusterArgs::from_arg_matches(&flags)?;
         let kept = table.cluster(&how.method()?, |found| {
-            let ask = |shown: &str, question: &str| print(shown).and_then(|()| editor.ask(question));
-            Ok(match () {
-                () if how.review && !found.is_empty() => show::review(found, show::width(), ask)?.merges,
-                () if how.accept && !found.is_empty() => {
-                    show::left_for_review(found).iter().for_each(terminal::warning);
-                    Merges::all(found).merges
-                }
-                () => print(show::clusters(found, *rows, show::width())).map(|()| Vec::new())?,
-            })
+            if found.is_empty() || !(how.review || how.accept) {
+                print(show::clusters(found, self.rows, show::width()))?;
+                return Ok(Vec::new());
+            }
+            if how.review {
+                let ask = |shown: &str, question: &str| {
+                    print(shown)?;
+                    self.editor.ask(question)
+                };
+                return Ok(show::review(found, show::width(), ask)?.merges);
+            }
+            if let Some(warning) = show::left_for_review(found) {
+                terminal::warning(warning);
+            }
+            Ok(Merges::all(found).merges)
         })?;
-        kept.map_or(Ok(()), |said| self.change(|_| Ok(said)))
+        match kept {
+            Some(message) => self.change(|_| Ok(message)),
+            None => Ok(()),
+        }
     }
 }
 
@@ -234,4 +249,15 @@ fn help() -> String {
     format!(
         "{own}\nThese change the current column, or those that you name; `:sort --help` tells of one:\n{changes}"
     )
+}
+
+/// The error for a command that is unknown, or that was given the wrong argument.
+fn misuse_of(command: &str) -> anyhow::Error {
+    if let Some((name, takes, _)) = COMMANDS.iter().find(|known| known.0 == command.trim_end_matches('!')) {
+        return anyhow!("write `{}`", format!("{name} {takes}").trim_end());
+    }
+    match nearest(command, command_names().iter().map(String::as_str)).first() {
+        Some(near) => anyhow!("there is no command `{command}`; did you mean `{near}`?"),
+        None => anyhow!("there is no command `{command}`; `:help` lists them"),
+    }
 }

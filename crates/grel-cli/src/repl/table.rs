@@ -26,7 +26,7 @@ use crate::terminal::{self, edit_error};
 use crate::text_file::TextFile;
 
 /// How long the count of changes may keep someone waiting.
-const PATIENCE: Duration = Duration::from_secs(1);
+const PREVIEW_TIME_LIMIT: Duration = Duration::from_secs(1);
 
 /// A project, with the column and the rows that commands are about. None of its steps ever waits.
 pub(crate) struct Table {
@@ -71,9 +71,10 @@ impl Table {
     }
 
     pub(super) fn facets(&self) -> Facets {
-        let (condition, column) =
-            self.condition.as_ref().map(|(condition, column)| (&**condition, &**column)).unzip();
-        steps::condition(condition, column)
+        match &self.condition {
+            Some((condition, column)) => steps::condition(Some(condition), Some(column)),
+            None => Facets::none(),
+        }
     }
 
     pub(super) fn describe(&self) -> String {
@@ -137,7 +138,7 @@ impl Table {
 
     pub(super) fn preview(&self, expression: &str, rows: usize) -> anyhow::Result<String> {
         let preview = self.look(self.results(expression), |last| {
-            Preview::of(last, rows, Some(Instant::now() + PATIENCE), false)
+            Preview::of(last, rows, Some(Instant::now() + PREVIEW_TIME_LIMIT), false)
         })?;
         Ok(show::preview(&preview, &self.column, show::width()))
     }
@@ -176,15 +177,14 @@ impl Table {
         decide: impl FnOnce(&[Cluster<'_>]) -> anyhow::Result<Vec<steps::Merge>>,
     ) -> anyhow::Result<Option<String>> {
         let values = self.look(self.results("value"), facet::count_as_text)?;
-        let merges = decide(&clusters::find(
-            &values,
-            method,
-            parallel::threads(self.current.options().threads),
-            &|| true,
-        )?)?;
-        (!merges.is_empty())
-            .then(|| self.keep(vec![steps::mass_edit(&self.column, &merges, self.facets())]))
-            .transpose()
+        let threads = parallel::threads(self.current.options().threads);
+        let found = clusters::find(&values, method, threads, &|| true)?;
+        let merges = decide(&found)?;
+        if merges.is_empty() {
+            return Ok(None);
+        }
+        let step = steps::mass_edit(&self.column, &merges, self.facets());
+        Ok(Some(self.keep(vec![step])?))
     }
 
     pub(super) fn keep_expression(&mut self, expression: &str, into: Option<&str>) -> anyhow::Result<String> {
@@ -209,7 +209,7 @@ impl Table {
     }
 
     pub(super) fn load(&mut self, path: &Path) -> anyhow::Result<String> {
-        let (_, text) = TextFile::read(&at_home(path))?;
+        let (_, text) = TextFile::read(&expand_tilde(path))?;
         self.add_steps(Command::LoadRecipe { text }, "kept", &progress())
     }
 
@@ -220,7 +220,7 @@ impl Table {
     pub(super) fn retry(&mut self) -> anyhow::Result<String> {
         ensure!(self.project.has_trouble(TroubleKind::RequestFailed), "no request has failed");
         self.apply(Command::RetryFailures, &progress())?;
-        self.let_go_of_missing_columns();
+        self.forget_missing_columns();
         let still_fails = self.project.has_trouble(TroubleKind::RequestFailed);
         Ok(if still_fails { "some requests failed again" } else { "every request has its answer now" }.into())
     }
@@ -261,7 +261,7 @@ impl Table {
                 terminal::tame(step.operation.description())
             ));
         }
-        self.let_go_of_missing_columns();
+        self.forget_missing_columns();
         if self.current.table().rows() != rows_before
             || self.columns().len().abs_diff(columns_before.len()) > 1
         {
@@ -270,7 +270,7 @@ impl Table {
         Ok(if lines.is_empty() { "there was no step to keep".into() } else { lines.join("\n") })
     }
 
-    fn let_go_of_missing_columns(&mut self) {
+    fn forget_missing_columns(&mut self) {
         let columns = self.current.table().columns();
         if !columns.contains(&self.column) {
             let last_step = self.project.document().steps.last();
@@ -291,7 +291,7 @@ impl Table {
         if let Some(column) = keys.iter().find_map(|&key| undone.json()[key].as_str()) {
             column.clone_into(&mut self.column);
         }
-        self.let_go_of_missing_columns();
+        self.forget_missing_columns();
         Ok(format!("undid step {}: {}", self.project.steps_run() + 1, terminal::tame(undone.description())))
     }
 
@@ -307,7 +307,7 @@ impl Table {
     pub(super) fn save(&mut self, path: &Path, replaces: bool) -> anyhow::Result<String> {
         let document = self.project.document();
         ensure!(!document.steps.is_empty(), "no step is kept yet: `:keep` keeps the last expression");
-        let path = &at_home(path);
+        let path = &expand_tilde(path);
         if is_same_file(path, self.project.source()) {
             bail!("{} is the table, and `:save` writes a recipe: try `:save clean.json`", path.display());
         }
@@ -324,7 +324,7 @@ impl Table {
     }
 
     pub(super) fn export(&mut self, path: &Path, replaces: bool) -> anyhow::Result<String> {
-        let path = at_home(path);
+        let path = expand_tilde(path);
         let is_table = is_same_file(&path, self.project.source());
         ensure!(
             replaces || is_table || !path.exists(),
@@ -336,7 +336,7 @@ impl Table {
         let outcome = self.project.export(Output::Path(path.clone()), &Progress::new(true, false));
         if let Err(error @ grel_edit::Error::SourceChanged(_)) = &outcome {
             self.apply(Command::Refresh, &progress()).with_context(|| error.to_string())?;
-            self.let_go_of_missing_columns();
+            self.forget_missing_columns();
             bail!("{error}; it has been read again, so look at it and `:export` once more");
         }
         let report = outcome.map_err(edit_error)?;
@@ -350,10 +350,12 @@ impl Table {
     }
 }
 
-/// No shell has seen this name.
-fn at_home(path: &Path) -> PathBuf {
-    path.strip_prefix("~")
-        .ok()
-        .and_then(|rest| Some(std::env::home_dir()?.join(rest)))
-        .unwrap_or_else(|| path.into())
+/// Replaces a leading `~` with the home folder, since no shell has seen the name.
+fn expand_tilde(path: &Path) -> PathBuf {
+    if let Ok(rest) = path.strip_prefix("~")
+        && let Some(home) = std::env::home_dir()
+    {
+        return home.join(rest);
+    }
+    path.into()
 }

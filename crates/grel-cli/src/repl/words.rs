@@ -9,10 +9,14 @@ use grel_syntax::ast::{Expr, LiteralValue};
 /// An argument is the rest of the line, or a GREL text if it has spaces at its ends or escapes.
 pub(super) fn unquote(argument: &str) -> String {
     let parse = grel_syntax::parse(argument);
-    match parse.root().expr().filter(|_| parse.errors().is_empty() && parse.root().ignored().is_none()) {
-        Some(Expr::Literal(literal)) if let LiteralValue::Text(text) = literal.value() => text,
-        _ => argument.to_owned(),
+    let is_whole = parse.errors().is_empty() && parse.root().ignored().is_none();
+    if is_whole
+        && let Some(Expr::Literal(literal)) = parse.root().expr()
+        && let LiteralValue::Text(text) = literal.value()
+    {
+        return text;
     }
+    argument.to_owned()
 }
 
 /// A file's name may be in quotes too, but its backslashes are its own, as on Windows.
@@ -26,22 +30,25 @@ pub(super) fn path(argument: &str) -> &Path {
 pub(super) fn flags(command: Command, line: &str, current: &str) -> anyhow::Result<Option<ArgMatches>> {
     let mut words = split(line)?;
     if let Some(column) = command.get_arguments().find(|arg| arg.get_id() == "column") {
-        let bare = words.iter().take_while(|word| !word.starts_with('-')).count();
-        words[..bare].iter_mut().for_each(|word| word.insert_str(0, "--column="));
-        if column.is_required_set()
-            && !words.iter().any(|word| word.starts_with("-c") || word.starts_with("--column"))
-        {
+        for word in words.iter_mut().take_while(|word| !word.starts_with('-')) {
+            word.insert_str(0, "--column=");
+        }
+        let names_column = words.iter().any(|word| word.starts_with("-c") || word.starts_with("--column"));
+        if column.is_required_set() && !names_column {
             words.push(format!("--column={current}"));
         }
     }
     let name = format!(":{}", command.get_name());
     match command.no_binary_name(true).bin_name(name).try_get_matches_from(words) {
         Ok(matches) => Ok(Some(matches)),
-        Err(error) => Ok(error.print().map(|()| None)?),
+        Err(error) => {
+            error.print()?;
+            Ok(None)
+        }
     }
 }
 
-/// Spaces part the words, except inside quotes.
+/// Splits a line into words at its spaces, except inside quotes.
 fn split(line: &str) -> anyhow::Result<Vec<String>> {
     let mut words = Vec::new();
     let mut rest = line.trim_start();

@@ -2,10 +2,10 @@
 
 mod cross;
 mod format;
+mod overwrites;
 mod places;
 mod python;
 mod source;
-mod spare;
 mod unused;
 mod write;
 
@@ -37,7 +37,7 @@ pub(crate) struct TableArgs {
 }
 
 impl TableArgs {
-    /// Cells keep their spaces unless `apply` says otherwise. See [`SourceArgs::options`].
+    /// The options of the run. Cells keep their spaces unless `apply` says otherwise. See [`SourceArgs::options`].
     pub(crate) fn options<'a>(
         &'a self,
         sources: impl IntoIterator<Item = &'a Path>,
@@ -62,18 +62,20 @@ impl TableArgs {
                 "that format is not for a screen; name a file with -o"
             );
             let input = options.read.format.or(self.source.named_format());
-            options.format = options.format.or(input.is_some_and(is_binary).then_some(Format::Table));
+            if options.format.is_none() && input.is_some_and(is_binary) {
+                options.format = Some(Format::Table);
+            }
         }
         Ok(options)
     }
 
-    /// The same for a command that writes what it found out about the table, and so must not replace it.
+    /// The options of a command that writes what it found out about the table, and so must not replace it.
     pub(crate) fn options_for_findings<'a>(
         &'a self,
         sources: impl IntoIterator<Item = &'a Path>,
     ) -> anyhow::Result<Options> {
-        let output = named(&self.output.output).filter(|output| self.source.reads(output));
-        ensure!(output.is_none(), "-o would replace the table with what was found in it; name another file");
+        let replaces_input = named(&self.output.output).is_some_and(|output| self.source.reads(output));
+        ensure!(!replaces_input, "-o would replace the table with what was found in it; name another file");
         self.warn_of_findings_flags();
         self.options(sources)
     }
@@ -95,7 +97,7 @@ impl TableArgs {
 
     /// Prints the plan. With no table, it is as much as can be told without one.
     pub(crate) fn explain(&self, steps: &[Step], options: &Options) -> anyhow::Result<()> {
-        let input = (!self.source.files.is_empty()).then(|| self.source.input()).transpose()?;
+        let input = if self.source.files.is_empty() { None } else { Some(self.source.input()?) };
         if let Some(output) = named(&self.output.output) {
             self.source.note(format_args!("--explain runs nothing, so {} is not written", output.display()));
         }
@@ -108,26 +110,31 @@ impl TableArgs {
         Ok(write!(std::io::stdout(), "{}", crate::terminal::tame(plan))?)
     }
 
-    /// Writes a table of our own, which has so many rows.
+    /// Writes what a command found out as a table of `rows` rows. `row` gives the cells of each.
     pub(crate) fn write_findings<'v, const N: usize>(
         &self,
         names: [&str; N],
         rows: usize,
         row: impl Fn(usize) -> [Val<'v>; N] + Sync,
     ) -> anyhow::Result<()> {
-        const AT_ONCE: usize = 4096;
-        let path = named(&self.output.output).inspect(|_| crate::signals::watch());
-        path.filter(|_| self.output.to.is_none()).map(grel_table::check_table_name).transpose()?;
+        const ROWS_PER_TASK: usize = 4096;
+        let mut output = Output::Stdout;
+        if let Some(path) = named(&self.output.output) {
+            crate::signals::watch();
+            if self.output.to.is_none() {
+                grel_table::check_table_name(path)?;
+            }
+            output = Output::Path(path.into());
+        }
         let mut options = WriteOptions::new(self.output_format(self.output.to, Format::Csv));
         options.like_openrefine = self.source.run.read_options().like_openrefine;
         options.delimiter = self.output.out_delimiter;
         options.escape_formulas = self.output.escape_formulas;
         options.stake = grel_table::Stake::Repeatable;
-        let output = path.map_or(Output::Stdout, |path| Output::Path(path.into()));
         let mut writer = Writer::create(output, &names.map(String::from), &options)?;
         let encoder = writer.encoder();
         let encode = |part: usize| {
-            let cells = Vec::from_iter((part * AT_ONCE..rows).take(AT_ONCE).map(&row));
+            let cells = Vec::from_iter((part * ROWS_PER_TASK..rows).take(ROWS_PER_TASK).map(&row));
             let columns: [Vec<Val<'_>>; N] =
                 std::array::from_fn(|column| cells.iter().map(|row| row[column]).collect());
             encoder.encode(
@@ -138,7 +145,7 @@ impl TableArgs {
             )
         };
         let written =
-            parallel::ahead(parallel::threads(None), rows.div_ceil(AT_ONCE), encode, |mut parts| {
+            parallel::ahead(parallel::threads(None), rows.div_ceil(ROWS_PER_TASK), encode, |mut parts| {
                 (&mut parts).try_for_each(|encoded| writer.write(encoded?))
             });
         match written.and_then(|()| writer.finish()) {

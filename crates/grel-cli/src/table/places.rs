@@ -8,8 +8,8 @@ use grel_table::{Format, Input, Output};
 
 use super::{TableArgs, named};
 
-/// One run of the steps.
-pub(super) struct Errand<'a> {
+/// The input and the output of one run of the steps.
+pub(super) struct Transfer<'a> {
     /// The input's name, if there are several runs.
     pub(super) name: Option<&'a Path>,
     pub(super) input: Input,
@@ -17,41 +17,50 @@ pub(super) struct Errand<'a> {
 }
 
 impl TableArgs {
-    pub(super) fn errands(&self) -> anyhow::Result<Vec<Errand<'_>>> {
+    pub(super) fn transfers(&self) -> anyhow::Result<Vec<Transfer<'_>>> {
         let source = &self.source;
         let input = self.source.input()?;
         let output = named(&self.output.output);
-        if let ([_, .., last], true) = (&source.files[..], self.is_for_screen()) {
+        if let [_, .., last] = &source.files[..]
+            && self.is_for_screen()
+        {
             source.note(format_args!(
                 "joining the tables; to write the result to {0} instead, say -o {0}",
                 last.display()
             ));
         }
-        let is_folder =
-            |path: &&Path| path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
-        let Some(folder) = output.filter(is_folder).filter(|_| !matches!(input, Input::Stdin)) else {
-            let output = output.map_or(Output::Stdout, |path| Output::Path(path.into()));
-            return Ok(vec![Errand { name: None, input, output }]);
+        let output = match output {
+            Some(path) if is_folder(path) && !matches!(input, Input::Stdin) => {
+                return self.transfers_into(path);
+            }
+            Some(path) => Output::Path(path.into()),
+            None => Output::Stdout,
         };
+        Ok(vec![Transfer { name: None, input, output }])
+    }
+
+    /// One run for each input file, with its result in the folder.
+    fn transfers_into(&self, folder: &Path) -> anyhow::Result<Vec<Transfer<'_>>> {
+        let source = &self.source;
         ensure!(
             source.report.is_none() || source.files.len() == 1,
             "--report is about one run, and a folder has one for each file"
         );
-        let mut errands = Vec::new();
+        let mut transfers = Vec::new();
         let mut sources = HashMap::new();
         for file in source.files.iter() {
-            let result = folder
-                .join(self.result_name(file).with_context(|| format!("{} names no file", file.display()))?);
+            let name = self.result_name(file).with_context(|| format!("{} names no file", file.display()))?;
+            let result = folder.join(name);
             if let Some(other) = sources.insert(result.to_string_lossy().to_lowercase(), file) {
                 bail!("{} and {} would both become {}", other.display(), file.display(), result.display());
             }
-            // Replacing an input is for those who name it.
+            // An input is replaced only if -o names it.
             ensure!(
                 !source.reads(&result),
                 "the result would replace {}, which this run reads; name another folder",
                 result.display()
             );
-            errands.push(Errand {
+            transfers.push(Transfer {
                 name: Some(file),
                 input: Input::Path(file.clone()),
                 output: Output::Path(result),
@@ -59,7 +68,7 @@ impl TableArgs {
         }
         std::fs::create_dir_all(folder)
             .with_context(|| format!("cannot make the folder {}", folder.display()))?;
-        Ok(errands)
+        Ok(transfers)
     }
 
     /// The input's own name, unless the result has another format.
@@ -79,4 +88,9 @@ impl TableArgs {
         };
         Some(stem.with_added_extension(format.unwrap_or(Format::Csv).extension()))
     }
+}
+
+/// A path that ends in a separator names a folder, even before that exists.
+fn is_folder(path: &Path) -> bool {
+    path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
 }

@@ -6,7 +6,7 @@ use grel_table::{Format, ReadOptions};
 use super::format::OutputArgs;
 use super::{SourceArgs, TableArgs};
 
-/// `reason` follows "because".
+/// The warning that a flag has no effect. `reason` follows "because".
 pub(crate) fn unused_flag(flag: &str, reason: &str) -> Problem {
     run_warning("unused-flag", &format!("{flag} has no effect, because {reason}"))
 }
@@ -54,7 +54,7 @@ impl OutputArgs {
 }
 
 impl TableArgs {
-    /// For a command that writes something other than a table.
+    /// Warns of the output flags, for a command that writes something other than a table.
     pub(crate) fn warn_of_table_flags(&self, reason: &str) {
         let flags = [
             ("--to", self.output.to.is_some()),
@@ -64,7 +64,7 @@ impl TableArgs {
         self.source.warn_in_run(unused_among(&flags, reason));
     }
 
-    /// For a command that writes what it found out about the table.
+    /// Warns of unused output flags, for a command that writes what it found out about the table.
     pub(super) fn warn_of_findings_flags(&self) {
         if self.has_output() {
             self.source
@@ -74,7 +74,7 @@ impl TableArgs {
 }
 
 impl SourceArgs {
-    /// For a command that has no expression to run.
+    /// Warns of the flags that serve expressions, for a command that has no expression to run.
     pub(crate) fn warn_of_expression_flags(&self) {
         let flags = [("--table", !self.run.tables.is_empty()), ("--allow-python", self.run.allows_python())];
         self.warn_in_run(unused_among(&flags, "this command runs no expression"));

@@ -1,12 +1,13 @@
 //! Running steps on a table, and writing the result together with its report and its recipe.
 
+use anyhow::Context;
 use grel_edit::lost_types::{Addition, Difference};
 use grel_pipeline::executors::{Framing, Job, Observer, PendingOutput};
 use grel_pipeline::plan::Step;
 use grel_pipeline::{Error, Options, Report};
 use grel_table::{Format, Input, Output, Replay};
 
-use super::places::Errand;
+use super::places::Transfer;
 use super::{Summary, TableArgs, named};
 use crate::progress::Progress;
 use crate::record::Recording;
@@ -21,7 +22,7 @@ pub(crate) struct Run<'a> {
     pub(crate) steps: &'a [Step],
     pub(crate) options: &'a Options,
     pub(crate) summary: Summary,
-    /// With this the result is a template's text, and not a table.
+    /// If there is a framing, the result is a template's text, and not a table.
     pub(crate) framing: Option<&'a Framing>,
     /// Standard input, if the command has read it once already.
     pub(crate) piped: Option<Replay>,
@@ -40,26 +41,31 @@ impl TableArgs {
         if named(&self.output.output).is_some() {
             crate::signals::watch();
         }
-        let errands = self.errands()?;
-        let count = errands.len();
+        let transfers = self.transfers()?;
+        let count = transfers.len();
         let mut options = run.options.clone();
         if count > 1 {
             options.read.record_paths = grel_table::shared_record_paths(&self.source.files, &options.read);
         }
         let file_run = Run { framing: run.framing, ..Run::new(run.steps, &options, run.summary) };
-        for (index, Errand { name, input, output }) in errands.into_iter().enumerate() {
+        for (index, Transfer { name, input, output }) in transfers.into_iter().enumerate() {
             if let Some(name) = name
                 && !self.source.quiet
             {
                 terminal::say(format_args!("{}:", terminal::tame(name.display())));
             }
             // A step is recorded once, however many files it ran on.
-            let recording = run.recording.as_ref().filter(|_| index + 1 == count);
-            let input = run.piped.as_ref().map_or(input, Replay::input);
-            self.write_one(&file_run, recording, input, output).map_err(|error| match name {
-                Some(name) => error.context(name.display().to_string()),
-                None => error,
-            })?;
+            let is_last = index + 1 == count;
+            let recording = if is_last { run.recording.as_ref() } else { None };
+            let input = match &run.piped {
+                Some(replay) => replay.input(),
+                None => input,
+            };
+            let outcome = self.write_one(&file_run, recording, input, output);
+            match name {
+                Some(name) => outcome.with_context(|| name.display().to_string())?,
+                None => outcome?,
+            }
         }
         Ok(())
     }
@@ -99,7 +105,7 @@ impl TableArgs {
         if recording.is_some() && is_stream(&input) && run.options.read.limit.is_none() {
             input = Replay::new(input)?.input();
         }
-        let spare_input = copy_of(&input);
+        let second_input = copy_of(&input);
 
         let job = Job { steps: run.steps, options: run.options, observer: progress };
         let (mut report, pending) = match run.framing {
@@ -119,14 +125,14 @@ impl TableArgs {
                 report.notes.push(INPUT_TYPES_LOST.into());
             }
         }
-        if let (Some(recording), Some(spare_input)) = (recording, spare_input) {
+        if let (Some(recording), Some(second_input)) = (recording, second_input) {
             let columns = progress.input_columns();
             let addition = Addition {
                 earlier: &recording.earlier_steps(),
                 steps: &(recording.steps)(&columns),
                 columns: &columns,
                 options: run.options,
-                input: &|| copy_of(&spare_input).expect("it was copied before"),
+                input: &|| copy_of(&second_input).expect("it was copied before"),
             };
             match addition.difference() {
                 Some(Difference::Warning(warning)) => warnings.push(*warning),
@@ -153,7 +159,7 @@ fn is_stream(input: &Input) -> bool {
     }
 }
 
-/// `None` if the input can be read only once.
+/// Another way to the same input, or `None` if it can be read only once.
 fn copy_of(input: &Input) -> Option<Input> {
     match input {
         Input::Path(path) if !is_stream(input) => Some(Input::Path(path.clone())),
