@@ -10,7 +10,7 @@ use arrow_array::{ArrayRef, Int64Array, RecordBatch};
 use arrow_schema::{DataType, Metadata};
 use grel_pipeline::engine::Batch;
 use grel_pipeline::executors::Observer;
-use grel_table::arrow::{Change, Foreign, Heir, Kinds, read_array};
+use grel_table::arrow::{Change, Foreign, Kinds, NewColumn, read_array};
 use grel_value::internal::{Arena, Quoted, Val};
 use pyo3::prelude::*;
 
@@ -116,7 +116,7 @@ fn run_here(
     let rows = parts.iter().map(|part| vec![Arc::new(part.rows.clone()) as ArrayRef]);
     let rows = (!is_in_place).then(|| Batches::new([DataType::Int64], rows)).transpose()?;
     let mut new_types = kinds.iter().map(|all| all.data_type());
-    let after = names.iter().zip(&origins).map(|(name, &origin)| Heir {
+    let after = names.iter().zip(&origins).map(|(name, &origin)| NewColumn {
         name,
         origin,
         new_type: if origin.is_none() { new_types.next() } else { None },

@@ -115,10 +115,10 @@ impl Chunk {
 
     /// The rows as they were stored, if reading changes no cell.
     pub(crate) fn untouched(&self) -> Option<&dyn Cells> {
-        self.cleaning.is_none().then_some(&*self.cells)
+        if self.cleaning.is_none() { Some(&*self.cells) } else { None }
     }
 
-    /// The same, if they are in this format, whose encoder can then copy them.
+    /// The [`Chunk::untouched`] rows, if they are in the format `C`, whose encoder can then copy them.
     pub(crate) fn untouched_as<C: Cells>(&self) -> Option<&C> {
         (self.untouched()? as &dyn Any).downcast_ref()
     }

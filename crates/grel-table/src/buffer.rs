@@ -8,7 +8,7 @@ use std::thread::LocalKey;
 /// A list that may be written past its end, which lets hot loops store a fixed number of items and keep
 /// fewer.
 pub(crate) struct Buffer<T: Pooled> {
-    /// Those past `length` are left over from earlier use.
+    /// The items past `length` are left over from earlier use.
     items: Vec<T>,
     length: usize,
 }
@@ -67,7 +67,7 @@ impl<T: Pooled> Buffer<T> {
         self.length += items.len();
     }
 
-    /// The same, where a call of `memcpy` would mostly cost more than the copy.
+    /// Appends items as [`Buffer::extend`] does, where a call of `memcpy` would mostly cost more than the copy.
     #[inline(always)]
     pub(crate) fn extend_short(&mut self, items: &[T]) {
         let length = items.len();

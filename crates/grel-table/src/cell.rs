@@ -32,7 +32,7 @@ impl Cleaning {
         for cell in cells {
             let Val::Text(text) = *cell else { continue };
             let trimmed = text.trim();
-            let number = self.guess_types.then(|| number_in(trimmed)).flatten();
+            let number = if self.guess_types { number_in(trimmed) } else { None };
             *cell = number.unwrap_or(Val::Text(if self.trim { trimmed } else { text }));
             if is_integer_as_float(trimmed, *cell) {
                 rounded.get_or_insert(trimmed);
@@ -53,8 +53,11 @@ pub fn is_integer_as_float(text: &str, guessed: Val<'_>) -> bool {
 /// The number that trimmed text spells, as OpenRefine guesses a type.
 #[doc(hidden)]
 pub fn number_in(text: &str) -> Option<Val<'static>> {
-    let float = || parse_float(text).filter(|number| number.is_finite()).map(Val::Float);
-    parse_integer(text).map(Val::from).or_else(float)
+    if let Some(integer) = parse_integer(text) {
+        return Some(Val::from(integer));
+    }
+    let float = parse_float(text)?;
+    if float.is_finite() { Some(Val::Float(float)) } else { None }
 }
 
 /// Empty text is no cell at all.

@@ -44,7 +44,7 @@ pub enum Format {
 }
 
 impl Format {
-    /// Internal.
+    /// Internal: every format.
     #[doc(hidden)]
     pub const ALL: [Format; 15] = {
         use Format::*;
@@ -76,10 +76,8 @@ impl Format {
     /// The format that a file's extension names. A last `.gz` or `.zst` is passed over.
     pub fn of_path(path: &Path) -> Option<Format> {
         let name = path.file_name()?.to_string_lossy().to_lowercase();
-        if [".openrefine.tar", ".google-refine.tar"]
-            .iter()
-            .any(|end| name.trim_end_matches(".gz").ends_with(end))
-        {
+        let unpacked = name.trim_end_matches(".gz");
+        if unpacked.ends_with(".openrefine.tar") || unpacked.ends_with(".google-refine.tar") {
             return Some(Format::Project);
         }
         let format = Compression::extension_under(path)?.to_str()?.parse().ok();
@@ -99,25 +97,25 @@ impl Format {
         }
     }
 
-    /// Internal.
+    /// Internal: whether files in this format are text.
     #[doc(hidden)]
     pub fn is_text(self) -> bool {
         !self.is_workbook() && !matches!(self, Format::Parquet | Format::Project)
     }
 
-    /// Internal.
+    /// Internal: whether files in this format have sheets.
     #[doc(hidden)]
     pub fn is_workbook(self) -> bool {
         matches!(self, Format::Xlsx | Format::Xls | Format::Xlsb | Format::Ods)
     }
 
-    /// Internal.
+    /// Internal: whether an input may be in this format.
     #[doc(hidden)]
     pub fn can_be_read(self) -> bool {
         self != Format::Table
     }
 
-    /// Internal.
+    /// Internal: whether an output may be in this format.
     #[doc(hidden)]
     pub fn can_be_written(self) -> bool {
         self == Format::Project || self.usual_output() == self
@@ -188,7 +186,8 @@ impl Compression {
 
     /// The extension that the file has once it is decompressed.
     pub(crate) fn extension_under(path: &Path) -> Option<&OsStr> {
-        if Compression::of_path(path).is_some() { Path::new(path.file_stem()?) } else { path }.extension()
+        let unpacked = if Compression::of_path(path).is_some() { Path::new(path.file_stem()?) } else { path };
+        unpacked.extension()
     }
 
     pub(crate) fn of_content(start: &[u8]) -> Option<Compression> {

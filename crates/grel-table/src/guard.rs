@@ -10,15 +10,16 @@ use crate::{Error, Format, Sink};
 pub(crate) type Failure = Box<dyn std::error::Error + Send + Sync>;
 
 pub(crate) fn reading<T>(format: Format, work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Error> {
-    caught(work).map_err(|failure| ours_or(failure, |reason| Error::Damaged { format, reason }))
+    caught(work).map_err(|failure| into_error(failure, |reason| Error::Damaged { format, reason }))
 }
 
 pub(crate) fn writing<T>(format: Format, work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Error> {
-    caught(work).map_err(|failure| ours_or(failure, |reason| Error::Unwritable { format, reason }))
+    caught(work).map_err(|failure| into_error(failure, |reason| Error::Unwritable { format, reason }))
 }
 
-/// The reason may quote the file, so its control characters are escaped.
-fn ours_or(failure: Failure, error: impl FnOnce(String) -> Error) -> Error {
+/// The failure itself if it is an [`Error`], or else `error` with its text. That may quote the file, so
+/// its control characters are escaped.
+fn into_error(failure: Failure, error: impl FnOnce(String) -> Error) -> Error {
     let shown = |one: char| if one.is_control() { one.escape_default().to_string() } else { one.to_string() };
     match failure.downcast() {
         Ok(ours) => *ours,
@@ -37,17 +38,17 @@ pub(crate) fn write_through<T>(
     sink: &mut Sink,
     work: impl FnOnce(&mut (dyn Write + Send)) -> Result<T, Failure>,
 ) -> Result<T, Error> {
-    let mut outlet = Outlet { sink, outcome: Ok(()) };
-    let done = writing(format, || work(&mut outlet));
-    outlet.outcome.and(done)
+    let mut writer = SinkWriter { sink, outcome: Ok(()) };
+    let done = writing(format, || work(&mut writer));
+    writer.outcome.and(done)
 }
 
-struct Outlet<'a> {
+struct SinkWriter<'a> {
     sink: &'a mut Sink,
     outcome: Result<(), Error>,
 }
 
-impl Write for Outlet<'_> {
+impl Write for SinkWriter<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if self.outcome.is_ok() {
             self.outcome = self.sink.put(bytes);

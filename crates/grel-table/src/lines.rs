@@ -60,13 +60,15 @@ impl Table {
     /// An empty line is a cell too.
     fn lines(&mut self, text: &mut Text, per_row: usize) -> Result<(), Error> {
         let mut bytes = Vec::new();
-        let mut columns = (0..per_row).cycle();
+        let mut column = 0;
         self.width = self.width.max(1);
-        while let (false, Some(column)) = (self.spool.is_full(), columns.next())
+        while !self.spool.is_full()
             && let Some((number, line)) = text.next_line(&mut bytes)?
         {
             self.put(column, line, number)?;
-            if column + 1 == per_row {
+            column += 1;
+            if column == per_row {
+                column = 0;
                 self.spool.end_record()?;
             }
         }
@@ -79,7 +81,8 @@ impl Table {
         let mut first_long = None;
         // OpenRefine's dialog starts with no header line, so `Column 1` is enough of a sign here, unlike in CSV.
         let is_headless = options.no_header || options.expected_columns.iter().any(|name| name == "Column 1");
-        for _ in 0..if is_headless { 0 } else { options.header_lines.unwrap_or(1) } {
+        let header_lines = if is_headless { 0 } else { options.header_lines.unwrap_or(1) };
+        for _ in 0..header_lines {
             let Some((_, line)) = text.next_line(&mut bytes)? else { break };
             add_header_line(&mut self.header, cut(line, widths).map(str::to_owned).collect());
         }
@@ -89,14 +92,18 @@ impl Table {
         {
             for (column, cell) in cut(line, widths).enumerate() {
                 self.put(column, cell, number)?;
-                first_long = first_long.or((column >= widths.len().max(self.header.len())).then_some(number));
+                if first_long.is_none() && column >= widths.len().max(self.header.len()) {
+                    first_long = Some(number);
+                }
             }
             self.spool.end_record()?;
         }
-        let columns = counted(widths.len(), "width");
-        self.notes.extend(first_long.map(|line| {
-            format!("line {line} is longer than the {columns}: added a column for the rest").into()
-        }));
+        if let Some(line) = first_long {
+            let columns = counted(widths.len(), "width");
+            self.notes.push(
+                format!("line {line} is longer than the {columns}: added a column for the rest").into(),
+            );
+        }
         Ok(())
     }
 }
@@ -108,16 +115,20 @@ fn cut<'a>(mut line: &'a str, widths: &'a [usize]) -> impl Iterator<Item = &'a s
     let mut room = 0_isize;
     std::iter::from_fn(move || {
         let Some(&width) = widths.next() else {
-            return Some(std::mem::take(&mut line)).filter(|rest| !rest.is_empty());
+            let rest = std::mem::take(&mut line);
+            return if rest.is_empty() { None } else { Some(rest) };
         };
         room = room.saturating_add_unsigned(width);
-        let is_past = |character: char| {
-            let is_past = room <= 0;
-            room -= if is_past { 0 } else { character.len_utf16() as isize };
-            is_past
-        };
-        let cell;
-        (cell, line) = line.split_at(line.find(is_past).unwrap_or(line.len()));
+        let mut length = 0;
+        for character in line.chars() {
+            if room <= 0 {
+                break;
+            }
+            room -= character.len_utf16() as isize;
+            length += character.len_utf8();
+        }
+        let (cell, rest) = line.split_at(length);
+        line = rest;
         Some(cell)
     })
 }

@@ -25,7 +25,9 @@ fn pack_other(cell: Val<'_>, arena: &Arena, out: &mut Buffer<u8>) {
     let mut put = |tag: u8, word: [u8; 8], rest: &[&[u8]]| {
         out.push(tag);
         out.extend(&word);
-        rest.iter().for_each(|bytes| out.extend(bytes));
+        for bytes in rest {
+            out.extend(bytes);
+        }
     };
     match cell {
         Val::Null => out.push(b'n'),

@@ -24,7 +24,8 @@ pub fn ahead<T: Send, R>(
             let (sender, receiver) = sync_channel(2);
             let run =
                 move || (first..count).step_by(threads).try_for_each(|number| sender.send(work(number)));
-            (threads > 1 && Builder::new().spawn_scoped(scope, run).is_ok()).then_some(receiver)
+            let is_spawned = threads > 1 && Builder::new().spawn_scoped(scope, run).is_ok();
+            if is_spawned { Some(receiver) } else { None }
         };
         let lanes: Vec<_> = (0..threads).map(lane).collect();
         // A lane ends early only by a panic, which the scope passes on.
@@ -46,12 +47,12 @@ pub fn sort<T: Send>(threads: usize, items: &mut [T], order: &(impl Fn(&T, &T) -
 
 /// Runs the two side by side.
 pub fn both(mut one: impl FnMut() + Send, other: impl FnOnce()) {
-    let is_done = thread::scope(|scope| {
+    let was_spawned = thread::scope(|scope| {
         let is_spawned = Builder::new().spawn_scoped(scope, &mut one).is_ok();
         other();
         is_spawned
     });
-    if !is_done {
+    if !was_spawned {
         one();
     }
 }
@@ -68,10 +69,13 @@ pub(crate) fn read_ahead<R>(
         let mut piece = Vec::with_capacity(PIECE);
         let outcome = stream.by_ref().take(PIECE as u64).read_to_end(&mut piece);
         let is_last = !matches!(outcome, Ok(PIECE));
-        let sent = sender
-            .send(Ok(piece))
-            .and_then(|()| outcome.map_or_else(|cause| sender.send(Err(cause)), |_| Ok(())));
-        if is_last || sent.is_err() {
+        if sender.send(Ok(piece)).is_err() {
+            return;
+        }
+        if let Err(cause) = outcome {
+            _ = sender.send(Err(cause));
+        }
+        if is_last {
             return;
         }
     };

@@ -10,7 +10,7 @@ pub struct Reader {
     opened: Opened,
     cleaning: Cleaning,
     progress: Progress,
-    /// Kept only if reading it twice is cheaper than storing its rows.
+    /// The input, which is kept only if reading it twice is cheaper than storing its rows.
     source: Option<(Source, ReadOptions)>,
     is_wanted: Option<Vec<bool>>,
 }
@@ -90,7 +90,7 @@ impl Reader {
             opened,
             cleaning,
             progress: source.progress.clone(),
-            source: is_quick.then(|| (source, options.clone())),
+            source: if is_quick { Some((source, options.clone())) } else { None },
             is_wanted: None,
         })
     }
@@ -108,7 +108,9 @@ impl Reader {
     pub fn rewind(&mut self) -> Result<(), Error> {
         if let Some((source, options)) = &mut self.source {
             self.opened = open::any(source, options)?;
-            self.is_wanted.iter().for_each(|is_wanted| self.opened.blocks.decode_only(is_wanted));
+            if let Some(is_wanted) = &self.is_wanted {
+                self.opened.blocks.decode_only(is_wanted);
+            }
         }
         Ok(())
     }

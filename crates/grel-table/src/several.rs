@@ -19,18 +19,20 @@ use crate::{
 /// One of the tables.
 pub(crate) struct Part {
     pub(crate) name: String,
-    /// Called once to learn the columns, and again for the rows, so that only one table is open at a time.
+    /// Opens it once to learn the columns, and again for the rows, so that only one table is open at a time.
     pub(crate) open: Box<dyn FnMut() -> Result<Source, Error> + Send>,
 }
 
 impl Part {
     pub(crate) fn of_path(path: PathBuf) -> Result<Part, Error> {
         // A pipe must be kept, to be read twice.
-        let replay = (path.exists() && !path.is_file() && !path.is_dir())
-            .then(|| crate::Replay::new(Input::Path(path.clone())));
+        let is_pipe = path.exists() && !path.is_file() && !path.is_dir();
+        let replay = if is_pipe { Some(crate::Replay::new(Input::Path(path.clone()))?) } else { None };
         let name = path.display().to_string();
-        let replay = replay.transpose()?;
-        let input = move || replay.as_ref().map_or_else(|| Input::Path(path.clone()), crate::Replay::input);
+        let input = move || match &replay {
+            Some(replay) => replay.input(),
+            None => Input::Path(path.clone()),
+        };
         Ok(Part { name, open: Box::new(move || Source::open(input(), true)) })
     }
 
@@ -88,7 +90,9 @@ pub(crate) fn open(mut parts: Vec<Part>, options: &ReadOptions) -> Result<Opened
                 return Err(Error::Options(taken).within(&part.name));
             }
             let count = counts.entry(name.clone()).or_default();
-            columns.extend((*count == 0).then(|| name.clone()));
+            if *count == 0 {
+                columns.push(name.clone());
+            }
             *count += 1;
         }
         options.limits.check_columns(columns.len(), || 1).map_err(|cause| cause.within(&part.name))?;
@@ -198,7 +202,7 @@ impl Blocks for Joined {
 struct Placed {
     chunk: Chunk,
     places: Arc<Places>,
-    /// For the file column. A file in a zip archive is named after the archive, as in `2024.zip/sales.csv`.
+    /// The cell of the file column. A file in a zip archive is named after the archive, as in `2024.zip/sales.csv`.
     file: String,
 }
 

@@ -71,9 +71,9 @@ impl Spool {
         for row in self.cells.chunk_by(|one, other| one.0 == other.0).take(self.most_rows - self.rows) {
             let length: usize = row.iter().map(|(_, cell)| cell.len()).sum();
             self.file.write_all(&(length as u32).to_le_bytes()).map_err(failed)?;
-            row.iter()
-                .try_for_each(|(_, cell)| self.file.write_all(&self.record[cell.clone()]))
-                .map_err(failed)?;
+            for (_, cell) in row {
+                self.file.write_all(&self.record[cell.clone()]).map_err(failed)?;
+            }
             self.rows += 1;
         }
         self.cells.clear();
@@ -103,7 +103,7 @@ fn failed(cause: io::Error) -> Error {
 
 struct Spooled {
     file: BufReader<SpooledFile>,
-    /// Those that are still to come.
+    /// The rows that are still to come.
     rows: Range<usize>,
     block_rows: usize,
     places: Arc<[usize]>,
@@ -128,7 +128,10 @@ impl Blocks for Spooled {
             ends.push(bytes.len());
         }
         self.progress.set_share(self.rows.start, self.rows.end);
-        Ok((!ends.is_empty()).then(|| Block::new(ends.len(), move || Ok(Rows::index(bytes, &ends, &places)))))
+        if ends.is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(Block::new(ends.len(), move || Ok(Rows::index(bytes, &ends, &places)))))
     }
 }
 

@@ -32,13 +32,13 @@ impl Zip {
 
     /// The index and the name of each file, without the hidden ones that an archiver adds.
     pub(crate) fn files(&self) -> Vec<(usize, String)> {
-        let is_litter = |name: &str| {
+        let is_ignored = |name: &str| {
             name.ends_with('/')
                 || name.split('/').any(|step| step.starts_with('.') && step.len() > 2 || step == "__MACOSX")
         };
         // Some programs on Windows store its own separator.
         let names = self.names().into_iter().map(|name| name.replace('\\', "/"));
-        names.enumerate().filter(|(_, name)| !is_litter(name)).collect()
+        names.enumerate().filter(|(_, name)| !is_ignored(name)).collect()
     }
 
     pub(crate) fn find(&self, name: &str) -> Option<usize> {
@@ -104,7 +104,7 @@ impl Zip {
     }
 }
 
-/// A nameless copy, which is held to the limit on what is decompressed.
+/// Copies an entry to a temporary file, which is held to the limit on what is decompressed.
 pub(crate) fn copy(entry: impl Read, limits: TableLimits) -> Result<File, Error> {
     let mut file = SpillStore::temporary_file().map_err(Error::Read)?;
     let size =

@@ -20,13 +20,13 @@ pub struct Kinds(pub u8);
 
 const BOOLEAN: u8 = 1;
 const INTEGER: u8 = 1 << 1;
-/// One that a float would round.
+/// An integer that a float would round.
 const LARGE_INTEGER: u8 = 1 << 2;
 const FLOAT: u8 = 1 << 3;
 const DATE: u8 = 1 << 4;
-/// One with a part of a microsecond.
+/// A date with a part of a microsecond.
 const FINE_DATE: u8 = 1 << 5;
-/// One too far from 1970 to count in nanoseconds.
+/// A date too far from 1970 to count in nanoseconds.
 const FAR_DATE: u8 = 1 << 6;
 const TEXT: u8 = 1 << 7;
 
@@ -38,13 +38,18 @@ impl Kinds {
     pub fn data_type(self) -> DataType {
         let is_only = |kinds: u8| self.0 != 0 && self.0 & !kinds == 0;
         let timestamp = |unit| DataType::Timestamp(unit, Some("UTC".into()));
-        match () {
-            () if is_only(BOOLEAN) => DataType::Boolean,
-            () if is_only(INTEGER | LARGE_INTEGER) => DataType::Int64,
-            () if is_only(INTEGER | FLOAT) => DataType::Float64,
-            () if is_only(DATE | FAR_DATE) => timestamp(TimeUnit::Microsecond),
-            () if is_only(DATE | FINE_DATE) => timestamp(TimeUnit::Nanosecond),
-            () => DataType::Utf8,
+        if is_only(BOOLEAN) {
+            DataType::Boolean
+        } else if is_only(INTEGER | LARGE_INTEGER) {
+            DataType::Int64
+        } else if is_only(INTEGER | FLOAT) {
+            DataType::Float64
+        } else if is_only(DATE | FAR_DATE) {
+            timestamp(TimeUnit::Microsecond)
+        } else if is_only(DATE | FINE_DATE) {
+            timestamp(TimeUnit::Nanosecond)
+        } else {
+            DataType::Utf8
         }
     }
 
@@ -63,9 +68,10 @@ impl Kinds {
                 .map(move |cell| if let Val::Date(date) = cell { ticks(*date, nanoseconds) } else { None })
         };
         match self.data_type() {
-            DataType::Boolean => Arc::new(BooleanArray::from_iter(
-                cells.iter().map(|cell| (!cell.is_null()).then(|| cell.is_true())),
-            )),
+            DataType::Boolean => {
+                let boolean = |cell: &Val| if cell.is_null() { None } else { Some(cell.is_true()) };
+                Arc::new(BooleanArray::from_iter(cells.iter().map(boolean)))
+            }
             DataType::Int64 => {
                 let integer = |cell: &Val| if let Val::Int(number, _) = cell { Some(*number) } else { None };
                 Arc::new(Int64Array::from_iter(cells.iter().map(integer)))
@@ -80,7 +86,13 @@ impl Kinds {
             _ => {
                 let mut texts =
                     StringBuilder::with_capacity(cells.len(), cells.iter().map(Val::weight).sum());
-                texts.extend(cells.iter().map(|&cell| (!cell.is_null()).then(|| cell_text(cell, arena))));
+                for &cell in cells {
+                    if cell.is_null() {
+                        texts.append_null();
+                    } else {
+                        texts.append_value(cell_text(cell, arena));
+                    }
+                }
                 Arc::new(texts.finish())
             }
         }
@@ -114,8 +126,9 @@ fn kind(cell: Val<'_>) -> u8 {
 
 /// The date in units of so many nanoseconds since 1970, if that is exact.
 fn ticks(date: Date, nanoseconds: u32) -> Option<i64> {
+    if !date.nanosecond().is_multiple_of(nanoseconds) {
+        return None;
+    }
     let whole = date.unix_seconds().checked_mul((1_000_000_000 / nanoseconds).into())?;
-    whole
-        .checked_add((date.nanosecond() / nanoseconds).into())
-        .filter(|_| date.nanosecond().is_multiple_of(nanoseconds))
+    whole.checked_add((date.nanosecond() / nanoseconds).into())
 }

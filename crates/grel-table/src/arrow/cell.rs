@@ -13,7 +13,7 @@ use super::extension;
 use crate::cell_text;
 use crate::json::write_cell;
 
-/// The field counts only for its extension type.
+/// The value in one row of an array. The field counts only for its extension type.
 pub(super) fn value<'a>(field: &Field, array: &'a dyn Array, row: usize, arena: &'a Arena) -> Val<'a> {
     use TimeUnit::{Microsecond, Millisecond, Nanosecond, Second};
     let (array, row) = resolve(array, row);
@@ -119,16 +119,23 @@ fn resolve(array: &dyn Array, row: usize) -> (&dyn Array, usize) {
     resolve(values, row)
 }
 
-/// By way of its digits, so that 0.1 does not become 0.10000000149011612.
+/// Widens a float by way of its digits, so that 0.1 does not become 0.10000000149011612.
 fn widen(number: f32) -> Val<'static> {
     Val::Float(number.to_string().parse().unwrap_or(number.into()))
 }
 
 /// A number where that loses no digit, and text otherwise.
 fn decimal<'a>(digits: &str, arena: &'a Arena) -> Val<'a> {
+    if let Ok(integer) = digits.parse::<i64>() {
+        return Val::from(integer);
+    }
     let significant = digits.trim_matches(['-', '0', '.']).bytes().filter(u8::is_ascii_digit).count();
-    let float = || digits.parse().ok().filter(|_| significant <= 15).map(Val::Float);
-    digits.parse::<i64>().ok().map(Val::from).or_else(float).unwrap_or_else(|| Val::Text(arena.copy(digits)))
+    if significant <= 15
+        && let Ok(float) = digits.parse()
+    {
+        return Val::Float(float);
+    }
+    Val::Text(arena.copy(digits))
 }
 
 fn per_second(unit: TimeUnit) -> i64 {
@@ -140,7 +147,7 @@ fn per_second(unit: TimeUnit) -> i64 {
     }
 }
 
-/// In UTC, as is a timestamp that has no zone.
+/// The date of a timestamp, in UTC. A timestamp that has no zone is taken to be in UTC too.
 fn date(ticks: i64, unit: TimeUnit) -> Val<'static> {
     let rate = per_second(unit);
     let nanosecond = ticks.rem_euclid(rate) * (1_000_000_000 / rate);
@@ -152,7 +159,7 @@ fn clock(ticks: i64, unit: TimeUnit, arena: &Arena) -> Val<'_> {
     Val::Text(arena.print(crate::cell::clock(nanoseconds)))
 }
 
-/// As ISO 8601 writes a duration.
+/// An interval as text, in the way that ISO 8601 writes a duration.
 pub(super) fn interval(months: i32, days: i32, nanoseconds: i64, arena: &Arena) -> Val<'_> {
     let sign = if nanoseconds < 0 { "-" } else { "" };
     let (seconds, fraction) = crate::cell::seconds(nanoseconds.unsigned_abs().into());
@@ -209,7 +216,9 @@ fn write_json(out: &mut String, field: &Field, array: &dyn Array, row: usize, ar
 fn write_list(out: &mut String, item: &Field, items: &ArrayRef, arena: &Arena) -> fmt::Result {
     out.push('[');
     for row in 0..items.len() {
-        out.push_str(if row == 0 { "" } else { "," });
+        if row > 0 {
+            out.push(',');
+        }
         write_json(out, item, items, row, arena)?;
     }
     out.write_char(']')
@@ -222,7 +231,9 @@ fn write_object<'a>(
 ) -> fmt::Result {
     out.push('{');
     for (position, (key, field, values, row)) in members.enumerate() {
-        out.push_str(if position == 0 { "" } else { "," });
+        if position > 0 {
+            out.push(',');
+        }
         write_json_text(out, key)?;
         out.push(':');
         write_json(out, field, values, row, arena)?;

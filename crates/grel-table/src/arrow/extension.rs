@@ -58,12 +58,15 @@ pub(super) fn value<'a>(field: &Field, array: &dyn Array, row: usize, arena: &'a
     })
 }
 
-/// Text if it does not fit, which loses no digit.
+/// An integer as a cell. It is text if it does not fit 64 bits, so that no digit is lost.
 pub(super) fn integer(number: impl TryInto<i64> + fmt::Display + Copy, arena: &Arena) -> Val<'_> {
-    number.try_into().map_or_else(|_| Val::Text(arena.print(number)), Val::from)
+    match number.try_into() {
+        Ok(integer) => Val::from(integer),
+        Err(_) => Val::Text(arena.print(number)),
+    }
 }
 
-/// Nanoseconds into a Julian day, and that day.
+/// The date of an `INT96`, which holds the nanoseconds into a Julian day, and that day.
 fn int96([low, high, day]: [i32; 3]) -> Option<Date> {
     const JULIAN_1970: i64 = 2_440_588;
     let nanoseconds = i64::from(high) << 32 | i64::from(low.cast_unsigned());

@@ -37,11 +37,11 @@ impl Foreign {
         block_rows: usize,
     ) -> impl Iterator<Item = Block> + Send + use<> {
         let rows = batch.num_rows();
-        let whole = Arc::new(Whole { checked: unchecked(&batch), batch, faults: self.clone() });
+        let shared = Arc::new(SharedBatch { checked: unchecked(&batch), batch, faults: self.clone() });
         (0..rows).step_by(block_rows).map(move |start| {
-            let whole = whole.clone();
+            let shared = shared.clone();
             let rows = start..rows.min(start + block_rows);
-            Block::new(rows.len(), || Ok(Slice { checked: unchecked(&whole.batch), whole, rows }))
+            Block::new(rows.len(), || Ok(Slice { checked: unchecked(&shared.batch), shared, rows }))
         })
     }
 
@@ -51,14 +51,14 @@ impl Foreign {
     }
 }
 
-struct Whole {
+struct SharedBatch {
     batch: RecordBatch,
     checked: Vec<OnceLock<ArrayRef>>,
     faults: Foreign,
 }
 
 struct Slice {
-    whole: Arc<Whole>,
+    shared: Arc<SharedBatch>,
     rows: Range<usize>,
     checked: Vec<OnceLock<ArrayRef>>,
 }
@@ -69,20 +69,20 @@ fn unchecked(batch: &RecordBatch) -> Vec<OnceLock<ArrayRef>> {
 
 impl Cells for Slice {
     fn read_column<'a>(&'a self, column: usize, rows: &[u32], arena: &'a Arena, out: &mut Vec<Val<'a>>) {
-        let array = self.checked[column].get_or_init(|| self.whole.slice(column, self.rows.clone()));
-        read_field(self.whole.batch.schema_ref().field(column), array, rows, arena, out);
+        let array = self.checked[column].get_or_init(|| self.shared.slice(column, self.rows.clone()));
+        read_field(self.shared.batch.schema_ref().field(column), array, rows, arena, out);
     }
 
     fn size_in_bytes(&self) -> usize {
-        self.whole.batch.get_array_memory_size()
+        self.shared.batch.get_array_memory_size()
     }
 }
 
-impl Whole {
+impl SharedBatch {
     /// Some rows of a column that are safe to read.
     fn slice(&self, column: usize, rows: Range<usize>) -> ArrayRef {
-        let (array, cut) =
-            (self.batch.column(column), |array: &ArrayRef| array.slice(rows.start, rows.len()));
+        let array = self.batch.column(column);
+        let cut = |array: &ArrayRef| array.slice(rows.start, rows.len());
         // Slices share an array's children, so those are checked once.
         if array.data_type().is_nested() || matches!(array.data_type(), DataType::Dictionary(..)) {
             cut(self.checked[column].get_or_init(|| self.safe(column, array.clone())))
@@ -108,8 +108,10 @@ impl Whole {
             }
         };
         let mut faults = self.faults.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if !matches!(faults.get(&column), Some(Fault::Malformed(_))) {
-            faults.extend(fault.map(|fault| (column, fault)));
+        if let Some(fault) = fault
+            && !matches!(faults.get(&column), Some(Fault::Malformed(_)))
+        {
+            faults.insert(column, fault);
         }
         array
     }
@@ -122,7 +124,7 @@ fn validate(data: &ArrayData) -> Result<(), ArrowError> {
     data.child_data().iter().try_for_each(validate)
 }
 
-/// Arrow's own check would go through the whole buffer for each slice of it.
+/// Checks a slice of a text array. Arrow's own check would go through the whole buffer for each slice of it.
 fn is_valid_text<O: OffsetSizeTrait>(texts: &GenericStringArray<O>) -> bool {
     let offsets = texts.value_offsets();
     let first = offsets[0].as_usize();
@@ -133,7 +135,7 @@ fn is_valid_text<O: OffsetSizeTrait>(texts: &GenericStringArray<O>) -> bool {
     })
 }
 
-/// Quicker than Arrow's own check, since most text is ASCII.
+/// Checks an array of text views. It is quicker than Arrow's own check, since most text is ASCII.
 fn are_valid_views(texts: &StringViewArray) -> bool {
     const HIGH_BITS: u128 = u128::from_le_bytes([0x80; 16]) << 32;
     let is_text = |bytes: &[u8]| bytes.is_ascii() || simdutf8::basic::from_utf8(bytes).is_ok();
@@ -159,7 +161,7 @@ fn as_binary(array: &dyn Array) -> Result<ArrayRef, ArrowError> {
     retyped(array.to_data(), field.data_type()).map(make_array)
 }
 
-/// There is none if the bad bytes are all under nulls.
+/// What is wrong with text that was not valid UTF-8. Nothing is if the bad bytes are all under nulls.
 fn text_fault(binary: &dyn Array) -> Option<Fault> {
     let is_bad = |bytes: &&[u8]| str::from_utf8(bytes).is_err();
     let bad = match binary.data_type() {

@@ -7,17 +7,17 @@ use serde_json::{Value, json};
 pub struct Change<'a> {
     /// The names of the old table's columns.
     pub before: Vec<&'a str>,
-    pub after: Vec<Heir<'a>>,
+    pub after: Vec<NewColumn<'a>>,
     /// How many rows there are, unless they are the old ones in their old order.
     pub rows: Option<u64>,
 }
 
 /// A column of the new table.
-pub struct Heir<'a> {
+pub struct NewColumn<'a> {
     pub name: &'a str,
     /// The old column that it was made from, if that is known.
     pub origin: Option<usize>,
-    /// `None` if it is untouched.
+    /// The type that the column now has, or `None` if it is untouched.
     pub new_type: Option<DataType>,
 }
 
@@ -32,7 +32,8 @@ impl Change<'_> {
             "pandas" => Change::pandas,
             "geo" => Change::geo,
             "org.apache.spark.sql.parquet.row.metadata" => Change::spark,
-            _ => return (self.has_same_columns() || !describes_columns(key)).then(|| value.into()),
+            _ if self.has_same_columns() || !describes_columns(key) => return Some(value.into()),
+            _ => return None,
         };
         if self.has_same_columns() && self.rows.is_none() {
             return Some(value.into());
@@ -41,30 +42,32 @@ impl Change<'_> {
     }
 
     fn has_same_columns(&self) -> bool {
-        let is_same = |(place, heir): (usize, &Heir)| {
-            heir.new_type.is_none() && heir.origin == Some(place) && heir.name == self.before[place]
+        let is_same = |(place, new): (usize, &NewColumn)| {
+            new.new_type.is_none() && new.origin == Some(place) && new.name == self.before[place]
         };
         self.before.len() == self.after.len() && self.after.iter().enumerate().all(is_same)
     }
 
-    /// A column that a step wrote to has no origin, and is known by its name.
-    fn heir_of(&self, name: &str) -> Option<&Heir<'_>> {
-        let is_from = |heir: &&Heir| heir.origin.is_some_and(|origin| self.before[origin] == name);
-        let is_named = |heir: &&Heir| heir.origin.is_none() && heir.name == name;
+    /// What an old column became. A column that a step wrote to has no origin, and is known by its name.
+    fn successor_of(&self, name: &str) -> Option<&NewColumn<'_>> {
+        let is_from = |new: &&NewColumn| new.origin.is_some_and(|origin| self.before[origin] == name);
+        let is_named = |new: &&NewColumn| new.origin.is_none() && new.name == name;
         self.after.iter().find(is_from).or_else(|| self.after.iter().find(is_named))
     }
 
     fn untouched_name(&self, name: &str) -> Option<&str> {
-        self.heir_of(name).filter(|heir| heir.new_type.is_none()).map(|heir| heir.name)
+        self.successor_of(name).filter(|new| new.new_type.is_none()).map(|new| new.name)
     }
 
     /// For each new column, the description of the one that it was. They have their names under `key`.
     fn descriptions<'j>(&self, all: &'j Value, key: &str) -> Option<Vec<Option<&'j Value>>> {
         let named = all.as_array()?.iter().filter_map(|one| Some((one[key].as_str()?, one)));
         let mut named: foldhash::HashMap<_, _> = named.collect();
-        let mut found = Vec::from_iter(self.after.iter().map(|heir| named.remove(self.before[heir.origin?])));
-        for (heir, found) in self.after.iter().zip(&mut found).filter(|(heir, _)| heir.origin.is_none()) {
-            *found = named.remove(heir.name);
+        let mut found = Vec::from_iter(self.after.iter().map(|new| named.remove(self.before[new.origin?])));
+        for (new, found) in self.after.iter().zip(&mut found) {
+            if new.origin.is_none() {
+                *found = named.remove(new.name);
+            }
         }
         Some(found)
     }
@@ -72,25 +75,28 @@ impl Change<'_> {
     fn pandas(&self, mut json: Value) -> Option<Value> {
         let mut columns = Vec::new();
         let mut has_new_label = false;
-        for (heir, old) in self.after.iter().zip(self.descriptions(&json["columns"], "field_name")?) {
-            if old.is_none() && heir.new_type.is_none() {
+        for (new, old) in self.after.iter().zip(self.descriptions(&json["columns"], "field_name")?) {
+            if old.is_none() && new.new_type.is_none() {
                 continue;
             }
             let mut column = old.cloned().unwrap_or_else(|| json!({}));
-            if column["field_name"] != heir.name {
-                (column["name"], column["field_name"]) = (heir.name.into(), heir.name.into());
+            if column["field_name"] != new.name {
+                column["name"] = new.name.into();
+                column["field_name"] = new.name.into();
                 has_new_label = true;
             }
-            if let Some(data_type) = &heir.new_type {
-                let (pandas, numpy, _) = type_names(data_type);
-                (column["pandas_type"], column["numpy_type"]) = (pandas.into(), numpy.into());
-                column["metadata"] = json!((pandas == "datetimetz").then(|| json!({"timezone": "UTC"})));
+            if let Some(data_type) = &new.new_type {
+                let TypeNames { pandas, numpy, .. } = type_names(data_type);
+                column["pandas_type"] = pandas.into();
+                column["numpy_type"] = numpy.into();
+                column["metadata"] =
+                    if pandas == "datetimetz" { json!({"timezone": "UTC"}) } else { Value::Null };
             }
             columns.push(column);
         }
         json["columns"] = columns.into();
         let index = |level: &Value| match (level.as_str(), self.rows) {
-            (Some(name), _) => Some(self.heir_of(name)?.name.into()),
+            (Some(name), _) => Some(self.successor_of(name)?.name.into()),
             (None, Some(rows)) => {
                 Some(json!({"kind": "range", "name": null, "start": 0, "stop": rows, "step": 1}))
             }
@@ -105,7 +111,7 @@ impl Change<'_> {
         Some(json)
     }
 
-    /// GeoParquet. A geometry that a step wrote to is only text.
+    /// Rewrites GeoParquet's metadata. A geometry that a step wrote to is only text.
     fn geo(&self, mut json: Value) -> Option<Value> {
         let mut columns = serde_json::Map::new();
         for (name, column) in json["columns"].as_object()? {
@@ -133,16 +139,17 @@ impl Change<'_> {
         Some(())
     }
 
-    /// Spark believes this rather than the file's own schema, and keeps here the types that only it has.
+    /// Rewrites Spark's schema. Spark believes it rather than the file's own, and keeps in it the types that only
+    /// Spark has.
     fn spark(&self, mut json: Value) -> Option<Value> {
-        let field = |(heir, old): (&Heir, Option<&Value>)| {
-            let mut field = match &heir.new_type {
+        let field = |(new, old): (&NewColumn, Option<&Value>)| {
+            let mut field = match &new.new_type {
                 Some(data_type) => {
-                    json!({"type": type_names(data_type).2?, "nullable": true, "metadata": {}})
+                    json!({"type": type_names(data_type).spark?, "nullable": true, "metadata": {}})
                 }
                 None => old?.clone(),
             };
-            field["name"] = heir.name.into();
+            field["name"] = new.name.into();
             Some(field)
         };
         let old = self.descriptions(&json["fields"], "name")?;
@@ -160,13 +167,20 @@ fn describes_columns(key: &str) -> bool {
 }
 
 /// What pandas, NumPy and Spark call the type of a column of cells.
-fn type_names(data_type: &DataType) -> (&'static str, &'static str, Option<&'static str>) {
+struct TypeNames {
+    pandas: &'static str,
+    numpy: &'static str,
+    spark: Option<&'static str>,
+}
+
+fn type_names(data_type: &DataType) -> TypeNames {
+    let names = |pandas, numpy, spark| TypeNames { pandas, numpy, spark };
     match data_type {
-        DataType::Boolean => ("bool", "bool", Some("boolean")),
-        DataType::Int64 => ("int64", "int64", Some("long")),
-        DataType::Float64 => ("float64", "float64", Some("double")),
-        DataType::Timestamp(TimeUnit::Nanosecond, _) => ("datetimetz", "datetime64[ns]", None),
-        DataType::Timestamp(..) => ("datetimetz", "datetime64[us]", Some("timestamp")),
-        _ => ("unicode", "object", Some("string")),
+        DataType::Boolean => names("bool", "bool", Some("boolean")),
+        DataType::Int64 => names("int64", "int64", Some("long")),
+        DataType::Float64 => names("float64", "float64", Some("double")),
+        DataType::Timestamp(TimeUnit::Nanosecond, _) => names("datetimetz", "datetime64[ns]", None),
+        DataType::Timestamp(..) => names("datetimetz", "datetime64[us]", Some("timestamp")),
+        _ => names("unicode", "object", Some("string")),
     }
 }

@@ -18,7 +18,7 @@ pub(crate) use cell::json as read_json;
 pub use foreign::{Fault, Foreign};
 #[cfg(feature = "parquet")]
 pub(crate) use leaves::{map_leaves, retyped};
-pub use metadata::{Change, Heir};
+pub use metadata::{Change, NewColumn};
 
 use crate::cell::text_cell;
 
@@ -27,7 +27,7 @@ pub fn read_array<'a>(array: &'a dyn Array, rows: &[u32], arena: &'a Arena, out:
     read_field(&Field::new("", DataType::Null, true), array, rows, arena, out);
 }
 
-/// The same, for an array whose field may name an extension type.
+/// Appends cells as [`read_array`] does, from an array whose field may name an extension type.
 pub(crate) fn read_field<'a>(
     field: &Field,
     array: &'a dyn Array,

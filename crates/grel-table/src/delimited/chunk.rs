@@ -40,10 +40,13 @@ impl DelimitedChunk {
         let index =
             vectors::run(FindFields { bytes: &piece.bytes, rows: piece.rows, dialect: layout.dialect });
         if index.widest() > layout.width || piece.bytes.len() > layout.limits.cell.min(layout.limits.row) {
-            (0..piece.rows as u32)
-                .try_for_each(|row| check_row(index.fields().starts(row), &piece, layout))?;
+            for row in 0..piece.rows as u32 {
+                check_row(index.fields().starts(row), &piece, layout)?;
+            }
         }
-        if let Some(width) = layout.doubted_width.filter(|_| piece.bytes.contains(&b'"')) {
+        if let Some(width) = layout.doubted_width
+            && piece.bytes.contains(&b'"')
+        {
             let mut rows = (0..piece.rows as u32).map(|row| index.fields().span(row, 0..layout.width).0);
             if let Some(row) = rows.find(|row| swallows_rows(&piece.bytes[row.clone()], width)) {
                 return Err(Error::SwallowedRows { line: piece.line_at(row.start) });
@@ -151,7 +154,7 @@ impl Pass for ReadRegular<'_, '_> {
     }
 }
 
-/// For a field of a chunk, with or without some of its quotes.
+/// A field of a chunk as text, with or without some of its quotes.
 #[inline(always)]
 #[expect(unsafe_code, reason = "checking each cell again would cost more than parsing it")]
 fn as_text(field: &[u8]) -> &str {

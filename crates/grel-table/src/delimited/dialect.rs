@@ -22,7 +22,7 @@ pub(super) enum Escape {
     None,
     /// This character, inside quotes, as Spark writes it.
     InQuotes(u8),
-    /// The same outside quotes too, as MySQL and Python write it.
+    /// This character, inside and outside quotes, as MySQL and Python write it.
     Everywhere(u8),
     /// `\t`, `\n`, `\r` and `\\`, as in OpenRefine's TSV.
     Letters,
@@ -32,7 +32,7 @@ impl Dialect {
     /// Turns quoting off, since no UTF-8 text holds this byte.
     pub(super) const NO_QUOTE: u8 = 0xFE;
 
-    /// As RFC 4180 has it.
+    /// The dialect of RFC 4180, with this delimiter.
     pub(super) fn usual(delimiter: u8) -> Dialect {
         Dialect {
             delimiter,
@@ -61,7 +61,7 @@ impl Dialect {
         self.quote == b'"' && self.escape == Escape::None
     }
 
-    /// Without the habits that do not show in these rows, since they rule out reading by words.
+    /// The dialect without the comments and escapes that these rows do not have, since those rule out reading by words.
     pub(super) fn as_needed(mut self, rows: &[u8]) -> Dialect {
         let starts_line = |at: usize| at == 0 || is_line_end(rows[at - 1]);
         self.has_comments = self.has_comments && memchr::memchr_iter(b'#', rows).any(starts_line);

@@ -23,8 +23,8 @@ pub(crate) fn create(
 ) -> Result<(Encoder, Box<dyn Target>), Error> {
     let delimiter = checked_delimiter(options.delimiter.unwrap_or(options.format.usual_delimiter()))?;
     let is_openrefine_tsv = options.like_openrefine && delimiter == b'\t';
-    let quoting = options.quoting.or(is_openrefine_tsv.then(Dialect::openrefine_tsv));
-    let unusual = quoting.filter(|dialect| !dialect.quotes_as_usual());
+    let default_quoting = if is_openrefine_tsv { Some(Dialect::openrefine_tsv()) } else { None };
+    let unusual = options.quoting.or(default_quoting).filter(|dialect| !dialect.quotes_as_usual());
     let encoder =
         DelimitedEncoder { delimiter, unusual, escape_formulas: options.escape_formulas, trim: options.trim };
     let target = DelimitedTarget { header: Some(encode_header(&encoder, columns)?), trimmed: 0 };
@@ -32,7 +32,7 @@ pub(crate) fn create(
 }
 
 struct DelimitedTarget {
-    /// Held back, so that a run that fails on its first rows prints nothing.
+    /// The header is held back, so that a run that fails on its first rows prints nothing.
     header: Option<Encoded>,
     trimmed: usize,
 }
@@ -138,10 +138,9 @@ impl Pass for WriteRows<'_> {
 
 impl DelimitedEncoder {
     fn plan(self, table: Rows<'_>) -> Vec<Step<'_>> {
-        let source = table
-            .source
-            .and_then(Chunk::untouched_as::<DelimitedChunk>)
-            .filter(|_| !self.escape_formulas && self.unusual.is_none());
+        let may_copy = !self.escape_formulas && self.unusual.is_none();
+        let source =
+            if may_copy { table.source.and_then(Chunk::untouched_as::<DelimitedChunk>) } else { None };
         let mut steps = Vec::new();
         for &column in table.columns {
             match (column, source) {
@@ -204,13 +203,15 @@ impl DelimitedEncoder {
 }
 
 fn copy_doubled(text: &[u8], to: &mut [u8]) -> usize {
-    text.iter().fold(0, |length, &byte| {
+    let mut length = 0;
+    for &byte in text {
         to[length..length + 2].copy_from_slice(&[byte, b'"']);
-        length + 1 + usize::from(byte == b'"')
-    })
+        length += 1 + usize::from(byte == b'"');
+    }
+    length
 }
 
-/// A cell that is not text. Numbers go through `scratch`, so that the arena does not fill up with them.
+/// Prints a cell that is not text. Numbers go through `scratch`, so that the arena does not fill up with them.
 fn print<'a>(cell: &Val<'a>, scratch: &'a mut String, arena: &'a Arena) -> &'a str {
     scratch.clear();
     match *cell {

@@ -136,7 +136,7 @@ impl Pass for FindFields<'_> {
             starts.extend(&ends);
             line_ends += 1;
         }
-        let even = (!dialect.has_comments).then(|| even_rows(bytes, &starts, rows, line_ends)).flatten();
+        let even = if dialect.has_comments { None } else { even_rows(bytes, &starts, rows, line_ends) };
         let rows = even.unwrap_or_else(|| uneven_rows(bytes, &starts, dialect));
         let is_regular = is_regular && dialect.quotes_as_usual();
         Index { starts, rows, is_regular, is_canonical: rewritten == 0 }
@@ -160,7 +160,7 @@ fn even_rows<List>(bytes: &[u8], starts: &[u32], rows: usize, line_ends: usize) 
             .all(|row| ends_line(row + width - 1) && (row + width..row + stride).all(is_gap))
         && (last + width..count).all(is_gap)
         && ends_line(last + width - 1);
-    is_even.then_some(Rows::Even { first, stride, width })
+    if is_even { Some(Rows::Even { first, stride, width }) } else { None }
 }
 
 fn uneven_rows(bytes: &[u8], starts: &[u32], dialect: Dialect) -> Rows<Vec<[u32; 2]>> {

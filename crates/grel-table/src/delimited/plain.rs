@@ -63,7 +63,7 @@ pub(super) fn scan_row(
 fn opening_quote(field: &[u8], dialect: Dialect) -> Option<usize> {
     let is_indent = |&&byte: &&u8| dialect.is_spaced && byte == b' ' && byte != dialect.delimiter;
     let indent = field.iter().take_while(is_indent).count();
-    (field.get(indent) == Some(&dialect.quote)).then_some(indent)
+    if field.get(indent) == Some(&dialect.quote) { Some(indent) } else { None }
 }
 
 /// The length of a quoted part, both quotes included.
@@ -142,7 +142,9 @@ pub(super) fn unquote(field: &str, dialect: Dialect) -> Cow<'_, str> {
     if text.bytes().any(|byte| byte == dialect.quote || Some(byte) == dialect.escape_inside()) {
         text = unescape(&text, true, dialect).into();
     }
-    if let Some(line_end) = dialect.line_end.filter(|_| text.contains('\r')) {
+    if let Some(line_end) = dialect.line_end
+        && text.contains('\r')
+    {
         text = text.replace(line_end, "\n").into();
     }
     let quote = char::from(dialect.quote);

@@ -33,7 +33,8 @@ pub(crate) fn open(
         doubts: Doubts::new(options),
     };
     let mut header = Vec::new();
-    for _ in 0..if has_header { options.header_lines.unwrap_or(1) } else { 0 } {
+    let header_lines = if has_header { options.header_lines.unwrap_or(1) } else { 0 };
+    for _ in 0..header_lines {
         let Some(piece) = text.cut(&mut rows, 1)? else { break };
         rows.learn_columns(&piece)?;
         add_header_line(
@@ -42,12 +43,12 @@ pub(crate) fn open(
         );
         rows.doubts.width = Some(header.len());
         let may_lack_quotes = dialect.delimiter == b'\t' && dialect.has_quotes() && options.quote.is_none();
-        rows.layout.doubted_width = may_lack_quotes.then_some(header.len());
+        rows.layout.doubted_width = if may_lack_quotes { Some(header.len()) } else { None };
     }
     let named = rows.width();
     let pieces = Pieces::open(rows, text, source, options)?;
     let columns = column_names(&header, pieces.format.width());
-    if let Some(first) = columns.get(named).filter(|_| has_header) {
+    if has_header && let Some(first) = columns.get(named) {
         let added = counted(columns.len() - named, "column");
         notes.push(format!("some rows are longer than the header: added {added}, from {first:?} on").into());
     }
@@ -92,11 +93,11 @@ impl TextFormat for Rows {
             &mut |row: Range<usize>| self.doubts.look_at(&bytes[row.clone()], dialect, || line_at(row.start));
         let (cut, stop) = vectors::run(FindRows { bytes, dialect, is_last, most_rows, on_plain });
         let unclosed = |at| Error::UnclosedQuote { line: line_at(at) };
-        let is_hopeless = is_last || limits.check_row(bytes.len(), || line).is_err();
+        let cannot_close = is_last || limits.check_row(bytes.len(), || line).is_err();
         match stop {
             _ if cut.length > 0 => Ok(cut),
             RowEnd::Runaway(at) => Err(unclosed(at)),
-            RowEnd::InQuote(at) if is_hopeless => Err(unclosed(at)),
+            RowEnd::InQuote(at) if cannot_close => Err(unclosed(at)),
             _ => Ok(cut),
         }
     }

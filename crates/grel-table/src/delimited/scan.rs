@@ -15,7 +15,7 @@ pub(super) struct FindRows<'a> {
     pub(super) dialect: Dialect,
     pub(super) is_last: bool,
     pub(super) most_rows: usize,
-    /// Hears of each row and comment that is read the plain way.
+    /// Is called with each row and comment that is read the plain way.
     pub(super) on_plain: &'a mut dyn FnMut(Range<usize>),
 }
 
@@ -52,7 +52,8 @@ impl Pass for FindRows<'_> {
             match scan_row(bytes, length, is_last, dialect, |_| {}) {
                 RowEnd::At(end) => {
                     on_plain(length..end);
-                    (length, rows) = (end, rows + usize::from(!dialect.is_comment(&bytes[length..])));
+                    rows += usize::from(!dialect.is_comment(&bytes[length..]));
+                    length = end;
                 }
                 stop => return (Cut { length, rows, depth: 0 }, stop),
             }

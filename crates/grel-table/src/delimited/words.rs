@@ -7,7 +7,7 @@ use super::vectors::{Classes, Vectors, WORD};
 pub(super) struct Word {
     /// Delimiters and line ends outside quotes.
     pub(super) field_ends: u64,
-    /// Those of them that are line ends.
+    /// Line ends outside quotes.
     pub(super) line_ends: u64,
     /// The first line end after each row.
     pub(super) row_ends: u64,
@@ -39,7 +39,8 @@ impl Words {
         Words { dialect, inside: 0, last: Last { field_ends: !0, line_ends: !0, ..Last::default() } }
     }
 
-    /// `None` at a stray quote, after which counting quotes no longer tells what is inside them.
+    /// Reads the next word. Gives `None` at a stray quote, after which counting quotes no longer tells what is
+    /// inside them.
     #[inline(always)]
     pub(super) fn next(&mut self, bytes: &[u8; WORD], vectors: impl Vectors) -> Option<Word> {
         let Classes { quotes, delimiters, line_feeds, returns } = vectors.classify(bytes, self.dialect);

@@ -1,6 +1,6 @@
 //! Which line is the header, and what its columns are called.
 
-mod looks;
+mod classify;
 mod names;
 mod title;
 
@@ -33,12 +33,9 @@ impl Top {
     pub(crate) fn find(lines: &[Line], options: &ReadOptions) -> Top {
         let expected: HashSet<String> = options.expected_columns.iter().map(|name| loose(name)).collect();
         let count = |names: &[String]| {
-            names
-                .iter()
-                .map(|name| loose(name))
-                .filter(|name| expected.contains(name))
-                .collect::<HashSet<_>>()
-                .len()
+            let found: HashSet<String> =
+                names.iter().map(|name| loose(name)).filter(|name| expected.contains(name)).collect();
+            found.len()
         };
         let at = |line: usize, matches| Top { line, has_header: true, matches };
         let Some(first) = lines.iter().position(|line| !line.is_empty()) else {
@@ -51,7 +48,9 @@ impl Top {
         if options.skip.is_some() {
             return top;
         }
-        if let Some(line) = title::header_below(lines).filter(|&line| count(&lines[line]) >= top.matches) {
+        if let Some(line) = title::header_below(lines)
+            && count(&lines[line]) >= top.matches
+        {
             top = at(line, count(&lines[line]));
         }
         let mut fullest_above = 0;
@@ -93,7 +92,7 @@ impl Top {
         let table = &lines[self.line..];
         if self.matches > 0 {
             None
-        } else if looks::is_row(table) {
+        } else if classify::is_row(table) {
             Some(format!("took line {number} as the header, though it looks like a row; --no-header keeps it as one").into())
         } else {
             let names = title::later_header(table).filter(|_| options.skip.is_none())?;
@@ -118,7 +117,11 @@ fn loose(name: &str) -> String {
 /// The commonest of the widths that are more than 1, or else 1.
 pub(crate) fn commonest_width(widths: impl Iterator<Item = usize>) -> usize {
     let mut counts = HashMap::<usize, usize>::default();
-    widths.filter(|&width| width > 1).for_each(|width| *counts.entry(width).or_default() += 1);
+    for width in widths {
+        if width > 1 {
+            *counts.entry(width).or_default() += 1;
+        }
+    }
     counts.into_iter().max_by_key(|&(width, count)| (count, width)).map_or(1, |(width, _)| width)
 }
 
@@ -129,9 +132,8 @@ fn filled(cells: &[String]) -> usize {
 /// The percentage of the rows that are as wide as the header.
 fn fit(table: &[Line]) -> usize {
     let rows = || table[1..].iter().filter(|row| !row.is_empty());
-    (100 * rows().filter(|row| row.len() == table[0].len()).count())
-        .checked_div(rows().count())
-        .unwrap_or(100)
+    let fitting = rows().filter(|row| row.len() == table[0].len()).count();
+    (100 * fitting).checked_div(rows().count()).unwrap_or(100)
 }
 
 /// OpenRefine has a `Column 1` only in a table that it imported without a header.

@@ -34,18 +34,26 @@ pub(crate) fn column_names(header: &[String], width: usize) -> Vec<String> {
 /// Names that a format made, as they are. Only a repeated one is numbered.
 pub(crate) fn distinct_names<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
     let mut taken = HashSet::default();
-    let distinct = |name: &str| {
-        let mut candidates =
-            std::iter::once(name.to_owned()).chain((2_u64..).map(|number| format!("{name} {number}")));
-        candidates.find(|candidate| taken.insert(candidate.clone())).unwrap_or_default()
-    };
-    names.map(distinct).collect()
+    let mut distinct = Vec::new();
+    for name in names {
+        let mut candidate = name.to_owned();
+        let mut number = 2_u64;
+        while !taken.insert(candidate.clone()) {
+            candidate = format!("{name} {number}");
+            number += 1;
+        }
+        distinct.push(candidate);
+    }
+    distinct
 }
 
 /// Adds a further line of a header to the names above it.
 pub(crate) fn add_header_line(header: &mut Vec<String>, line: Vec<String>) {
     header.resize(header.len().max(line.len()), String::new());
-    for (name, part) in header.iter_mut().zip(line).filter(|(_, part)| !part.trim().is_empty()) {
+    for (name, part) in header.iter_mut().zip(line) {
+        if part.trim().is_empty() {
+            continue;
+        }
         *name = if name.trim().is_empty() { part } else { format!("{} {}", name.trim(), part.trim()) };
     }
 }

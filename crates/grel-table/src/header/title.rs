@@ -1,6 +1,6 @@
 //! Finding the header below a title or a preamble.
 
-use super::looks::{heads_numbers, is_comment, is_names, is_number, is_prose, names_figures};
+use super::classify::{heads_numbers, is_comment, is_names, is_number, is_prose, names_figures};
 use super::{Line, SAMPLE_LINES, commonest_width, filled, fit};
 
 /// The line of names below a title or a preamble, unless those could be part of the table.
@@ -14,7 +14,7 @@ pub(super) fn header_below(lines: &[Line]) -> Option<usize> {
     let is_preamble = sentences == 0 && title.iter().any(|line| is_comment(line));
     let is_set_apart = title.iter().any(|line| filled(line) == 0 || is_comment(line));
     let is_plain = is_set_apart || sentences < 4 && is_caption(&title[0], table);
-    (is_preamble || is_plain && is_table(table, title, sentences)).then_some(header)
+    if is_preamble || is_plain && is_table(table, title, sentences) { Some(header) } else { None }
 }
 
 /// Whether these lines are names above rows that fit them.
@@ -58,7 +58,7 @@ fn is_title(lines: &[Line], width: usize) -> bool {
     let line = &lines[0];
     match filled(line) {
         0 => true,
-        _ if is_comment(line) => is_remark(lines, width),
+        _ if is_comment(line) => is_preamble_comment(lines, width),
         _ if width == 1 => false,
         1 => true,
         _ => is_prose(line) && (line.len() != width || is_sentence_above_names(lines)),
@@ -78,7 +78,7 @@ fn is_sentence_above_names(lines: &[Line]) -> bool {
 
 /// Whether the first line, which starts with `#`, is no part of the table. A header may start so too, and so may its
 /// rows, but then all of them are as wide as the table.
-fn is_remark(lines: &[Line], width: usize) -> bool {
+fn is_preamble_comment(lines: &[Line], width: usize) -> bool {
     let line = &lines[0];
     let below = &lines[1..];
     let heads_more = below.first().is_some_and(|next| is_comment(next) || next.is_empty());
@@ -125,5 +125,6 @@ pub(super) fn later_header(table: &[Line]) -> Option<&Line> {
     let header = table.iter().position(|line| filled(line) > table[0].len())?;
     let below = &table[header..];
     let is_set_apart = header > 1 || filled(&table[0]) > 1 && heads_numbers(below);
-    (is_set_apart && below.len() > header && is_names(below, &[]) && fit(below) >= 90).then(|| &below[0])
+    let heads_table = below.len() > header && is_names(below, &[]) && fit(below) >= 90;
+    if is_set_apart && heads_table { Some(&below[0]) } else { None }
 }

@@ -25,7 +25,7 @@ pub(super) struct Grid<'d> {
     pub(super) head_rows: usize,
     /// How many rows with text in them the page hides.
     pub(super) hidden_rows: usize,
-    /// The same for cells in the other rows.
+    /// How many cells with text in them the page hides in the rows that it shows.
     pub(super) hidden_cells: usize,
     pub(super) width: usize,
 }

@@ -22,7 +22,7 @@ pub(super) fn decompress(method: Compression, stream: Stream) -> io::Result<Stre
     })
 }
 
-/// Members one after another. Tapes, `tar` and `dd` pad them with zeros to a whole block.
+/// Reads gzip members one after another. Tapes, `tar` and `dd` pad them with zeros to a whole block.
 struct Gzip(GzDecoder<BufReader<Stream>>);
 
 impl Read for Gzip {
@@ -45,7 +45,7 @@ impl Read for Gzip {
     }
 }
 
-/// The byte after them, which is left to be read.
+/// Passes over zeros, and gives the byte after them, which is left to be read.
 fn skip_zeros(stream: &mut impl BufRead) -> io::Result<Option<u8>> {
     loop {
         let bytes = stream.fill_buf()?;

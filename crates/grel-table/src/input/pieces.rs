@@ -40,7 +40,7 @@ pub(crate) struct Pieces<F> {
     pub(crate) format: F,
     text: Text,
     rows_left: usize,
-    /// Those that were cut to learn the columns.
+    /// The pieces that were cut to learn the columns.
     waiting: VecDeque<Piece>,
 }
 
@@ -91,10 +91,11 @@ impl<F: TextFormat> Pieces<F> {
 
 impl<F: TextFormat> Blocks for Pieces<F> {
     fn next_block(&mut self) -> Result<Option<Block>, Error> {
-        let Some(mut piece) = self.waiting.pop_front().map_or_else(|| self.cut(), |piece| Ok(Some(piece)))?
-        else {
-            return Ok(None);
+        let next = match self.waiting.pop_front() {
+            Some(piece) => Some(piece),
+            None => self.cut()?,
         };
+        let Some(mut piece) = next else { return Ok(None) };
         // The table may have grown much wider since this piece was cut.
         let most_rows = most_rows(self.format.width()).min(self.text.block_rows);
         if piece.rows > most_rows {

@@ -22,7 +22,7 @@ impl Progress {
         Counted { stream, progress: self.clone() }
     }
 
-    /// For a format that counts its progress in rows.
+    /// Sets the progress to `done` rows out of `all`, for a format that does not count bytes.
     pub(crate) fn set_share(&self, done: usize, all: usize) {
         if let Some(total) = self.total {
             self.set((total as f64 * done as f64 / all.max(1) as f64) as u64);

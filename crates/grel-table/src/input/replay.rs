@@ -26,16 +26,28 @@ struct Recording {
 impl Replay {
     pub fn new(input: Input) -> Result<Replay, Error> {
         let Source { origin, named_format, .. } = Source::open(input, false)?;
-        let (file, start, rest) = match origin {
-            Origin::File { file, start } => (Ok(file), start, None),
-            Origin::Stream(stream) => (SpillStore::temporary_file(), 0, Some(stream)),
+        let recording = match origin {
+            Origin::File { file, start } => Recording {
+                named_format,
+                file: Ok(file),
+                is_copy: false,
+                start,
+                rest: None,
+                was_opened: false,
+            },
+            Origin::Stream(stream) => Recording {
+                named_format,
+                file: SpillStore::temporary_file(),
+                is_copy: true,
+                start: 0,
+                rest: Some(stream),
+                was_opened: false,
+            },
         };
-        let is_copy = rest.is_some();
-        let recording = Recording { named_format, file, is_copy, start, rest, was_opened: false };
         Ok(Replay(Arc::new(Mutex::new(recording))))
     }
 
-    /// Several files, a folder, and files that are to be named are no one stream.
+    /// Whether the input is one stream. Several files, a folder, and files that are to be named are not.
     pub fn takes(input: &Input, options: &ReadOptions) -> bool {
         match input {
             Input::Paths(_) => false,
@@ -58,7 +70,7 @@ impl Replay {
         recording.file.as_ref().ok()?.try_clone().ok()
     }
 
-    /// With `whole`, and the second time in any case, a pipe is first read to its end.
+    /// Opens the input. With `whole`, and the second time in any case, a pipe is first read to its end.
     pub(super) fn open(&self, whole: bool) -> io::Result<Source> {
         let recording = &mut *self.lock();
         let is_first = !std::mem::replace(&mut recording.was_opened, true);

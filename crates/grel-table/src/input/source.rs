@@ -20,7 +20,7 @@ pub(crate) struct Source {
     /// Whether the caller can open this input again after a failure.
     pub(crate) can_retry: bool,
     pub(crate) progress: Progress,
-    /// That of a project, which stands in for its bytes.
+    /// The folder of a project, which stands in for its bytes.
     pub(crate) folder: Option<PathBuf>,
     /// Whether it was unpacked from a zip archive.
     pub(crate) is_entry: bool,
@@ -123,9 +123,7 @@ impl Source {
             Some(method) => Ahead::new(decompress(method, Box::new(bytes))?),
         })
     }
-}
 
-impl Source {
     /// The binary format that the input shows itself to be.
     pub(crate) fn marked_format(&self, bytes: &mut Bytes) -> Result<Option<Format>, Error> {
         let marked = Format::of_content(bytes.peek(512).map_err(Error::Read)?);

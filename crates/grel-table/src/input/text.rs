@@ -66,7 +66,9 @@ impl Text {
     /// Reads a source again, up to an earlier [`Text::place`].
     pub(super) fn resume(source: &mut Source, place: Place, options: &ReadOptions) -> Result<Text, Error> {
         let mut text = Text::new(source.bytes().map_err(Error::Read)?, options)?;
-        Place { line: text.line, offset: text.offset, depth: text.depth } = place;
+        text.line = place.line;
+        text.offset = place.offset;
+        text.depth = place.depth;
         io::copy(&mut text.stream.by_ref().take(text.offset), &mut io::sink()).map_err(Error::Read)?;
         Ok(text)
     }
@@ -114,10 +116,14 @@ impl Text {
             }
             bytes.extend_from_slice(&settled[..end.unwrap_or(settled.len())]);
             limits.check_row(bytes.len(), || number)?;
-            match end.map_or(settled.len(), |end| end + 1 + usize::from(ahead[end..].starts_with(b"\r\n"))) {
-                0 => break,
-                length => self.skip(length)?,
+            let length = match end {
+                Some(end) => end + 1 + usize::from(ahead[end..].starts_with(b"\r\n")),
+                None => settled.len(),
+            };
+            if length == 0 {
+                break;
             }
+            self.skip(length)?;
         }
         Ok(Some((number, self.checked(bytes, number)?)))
     }
@@ -158,7 +164,10 @@ impl Text {
                 return Ok(None);
             }
             // A CR at the end may be half of a line end.
-            let settled = bytes.strip_suffix(b"\r").filter(|_| !is_last).unwrap_or(&bytes);
+            let settled = match bytes.strip_suffix(b"\r") {
+                Some(before) if !is_last => before,
+                _ => &bytes[..],
+            };
             let Cut { length, rows, depth } = format.find_rows(settled, self.place(), is_last, most_rows)?;
             if length == 0 {
                 self.limits.check_row(settled.len(), || self.line)?;
@@ -197,7 +206,7 @@ impl Piece {
         self.line + count_lines(&self.bytes[..offset])
     }
 
-    /// Its start, as if it were all the text.
+    /// The start of the piece, as if it were all the text.
     pub(super) fn start(&self) -> Place {
         Place { line: self.line, ..Place::default() }
     }

@@ -80,7 +80,7 @@ impl Cells for JsonChunk {
     }
 
     fn read_json<'a>(&'a self, column: usize, rows: &[u32], arena: &'a Arena) -> Option<Vec<&'a str>> {
-        Some(rows.iter().map(|&row| lawful(self.value(row, column), arena)).collect())
+        Some(rows.iter().map(|&row| valid_json(self.value(row, column), arena)).collect())
     }
 }
 
@@ -93,7 +93,7 @@ pub(crate) fn cell<'a>(value: &'a str, arena: &'a Arena) -> Val<'a> {
         },
         b'n' => Val::Null,
         first @ (b't' | b'f') => Val::Bool(first == b't'),
-        b'{' | b'[' => Val::Text(lawful(value, arena)),
+        b'{' | b'[' => Val::Text(valid_json(value, arena)),
         _ if value.ends_with(['N', 'y']) => value.parse().map_or(Val::Text(value), Val::Float),
         _ if value.contains(['.', 'e', 'E']) => {
             value.parse().ok().filter(|number: &f64| number.is_finite()).map_or(Val::Text(value), Val::Float)
@@ -111,11 +111,11 @@ pub(crate) fn unescape(string: &str) -> Result<Cow<'_, str>, serde_json::Error> 
 
 /// The value as compact JSON, in which `NaN` and the infinities can only be strings.
 #[inline]
-fn lawful<'a>(value: &'a str, arena: &'a Arena) -> &'a str {
-    if value.starts_with('"') { value } else { made_lawful(value, arena) }
+fn valid_json<'a>(value: &'a str, arena: &'a Arena) -> &'a str {
+    if value.starts_with('"') { value } else { compact_valid_json(value, arena) }
 }
 
-fn made_lawful<'a>(value: &'a str, arena: &'a Arena) -> &'a str {
+fn compact_valid_json<'a>(value: &'a str, arena: &'a Arena) -> &'a str {
     let value = match value.as_bytes() {
         [b'{' | b'[', ..] => compact(value, arena),
         [.., b'N' | b'y'] => value,
@@ -127,9 +127,10 @@ fn made_lawful<'a>(value: &'a str, arena: &'a Arena) -> &'a str {
     let mut text = arena.text_buf(value.len());
     let mut start = 0;
     for word in non_finite_words(value) {
-        [&value[start..word.start], "\"", &value[word.clone()], "\""]
-            .into_iter()
-            .for_each(|part| text.push_str(part));
+        text.push_str(&value[start..word.start]);
+        text.push_str("\"");
+        text.push_str(&value[word.clone()]);
+        text.push_str("\"");
         start = word.end;
     }
     text.push_str(&value[start..]);

@@ -15,15 +15,20 @@ const LONGEST_KEY: usize = 256;
 const KEY_MARK: char = '\0';
 
 pub(crate) fn create(columns: &[String], format: Format) -> (Encoder, Box<dyn Target>) {
-    let key = |(position, name): (usize, &String)| {
+    let mut keys = Vec::new();
+    let mut long_keys = Vec::new();
+    for (position, name) in columns.iter().enumerate() {
         let mut key = String::from(if position == 0 { "" } else { "," });
         let _ = write_json_text(&mut key, name);
-        key + ":"
-    };
+        key.push(':');
+        if key.len() > LONGEST_KEY {
+            long_keys.push(key);
+            keys.push(KEY_MARK.into());
+        } else {
+            keys.push(key);
+        }
+    }
     let is_array = format == Format::Json;
-    let mut keys: Vec<String> = columns.iter().enumerate().map(key).collect();
-    let long_keys = keys.iter_mut().filter(|key| key.len() > LONGEST_KEY);
-    let long_keys = long_keys.map(|key| std::mem::replace(key, KEY_MARK.into())).collect();
     (
         Encoder::new(JsonEncoder { keys, is_array }),
         Box::new(JsonTarget { long_keys, is_array, has_rows: false }),
@@ -47,9 +52,13 @@ impl Encode for JsonEncoder {
             let OutColumn::Source(index) = column else { return None };
             table.source?.untouched()?.read_json(index, table.rows, table.arena)
         };
-        let read = |&column| json(column).map_or_else(|| Column::Cells(table.cells(column)), Column::Json);
+        let read = |&column| match json(column) {
+            Some(values) => Column::Json(values),
+            None => Column::Cells(table.cells(column)),
+        };
         let columns: Vec<Column> = table.columns.iter().map(read).collect();
-        let (before, after) = if self.is_array { (",\n{", "}") } else { ("{", "}\n") };
+        let before = if self.is_array { ",\n{" } else { "{" };
+        let after = if self.is_array { "}" } else { "}\n" };
         let mut out = Buffer::new();
         for row in 0..table.rows.len() {
             out.extend(before.as_bytes());
@@ -73,7 +82,9 @@ pub(crate) fn write_cell(out: &mut impl Write, cell: Val<'_>, arena: &Arena) -> 
         |text: &str| text.bytes().fold(false, |found, byte| found | matches!(byte, b'"' | b'\\' | ..b' '));
     match cell {
         Val::Text(text) if !needs_escapes(text) => {
-            ["\"", text, "\""].into_iter().try_for_each(|part| out.write_str(part))
+            out.write_str("\"")?;
+            out.write_str(text)?;
+            out.write_str("\"")
         }
         Val::Null => out.write_str("null"),
         Val::Bool(_) | Val::Int(..) => write!(out, "{cell}"),
@@ -90,7 +101,10 @@ struct JsonTarget {
 
 impl Target for JsonTarget {
     fn write(&mut self, mut encoded: Encoded, sink: &mut Sink) -> Result<(), Error> {
-        if let Some(comma) = encoded.bytes.first_mut().filter(|_| self.is_array && !self.has_rows) {
+        if self.is_array
+            && !self.has_rows
+            && let Some(comma) = encoded.bytes.first_mut()
+        {
             *comma = b'[';
             self.has_rows = true;
         }

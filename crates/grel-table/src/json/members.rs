@@ -27,11 +27,13 @@ pub(super) fn read_members<'a>(
         return Ok(());
     }
     // Numbers of the same length stand in for Python's words, so that each value is found in the same place.
-    let mut lawful = object.to_owned();
+    let mut valid = object.to_owned();
     let mut stand_ins = Vec::new();
-    non_finite_words(object).for_each(|word| lawful.replace_range(word.clone(), &"1".repeat(word.len())));
-    parse(&lawful, limits, &mut stand_ins).map_err(|error| invalid(piece, range.start, &error))?;
-    let original = |value: &str| &object[value.as_ptr().addr() - lawful.as_ptr().addr()..][..value.len()];
+    for word in non_finite_words(object) {
+        valid.replace_range(word.clone(), &"1".repeat(word.len()));
+    }
+    parse(&valid, limits, &mut stand_ins).map_err(|error| invalid(piece, range.start, &error))?;
+    let original = |value: &str| &object[value.as_ptr().addr() - valid.as_ptr().addr()..][..value.len()];
     *members = stand_ins.into_iter().map(|(key, value)| (key.into_owned().into(), original(value))).collect();
     Ok(())
 }
@@ -39,7 +41,8 @@ pub(super) fn read_members<'a>(
 fn parse<'a>(object: &'a str, limits: TableLimits, members: &mut Vec<Member<'a>>) -> serde_json::Result<()> {
     members.clear();
     let mut parser = serde_json::Deserializer::from_str(object);
-    parser.deserialize_map(Members { members, most: limits.columns }).and_then(|()| parser.end())
+    parser.deserialize_map(Members { members, most: limits.columns })?;
+    parser.end()
 }
 
 /// Where some JSON has `NaN`, `Infinity` or `-Infinity` for a value, as Python writes them.
@@ -94,7 +97,7 @@ impl<'a> Visitor<'a> for Members<'a, '_> {
     }
 }
 
-/// Borrows where it can, which `Cow` on its own does not.
+/// A key that borrows its text where it can, which `Cow` on its own does not.
 struct Key<'a>(Cow<'a, str>);
 
 impl<'a> Deserialize<'a> for Key<'a> {

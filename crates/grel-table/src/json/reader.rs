@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use super::chunk::JsonChunk;
 use super::members::read_members;
-use super::split::{Layout, Next, deepening, string_length};
+use super::split::{Layout, Next, depth_change, string_length};
 use super::usual::find_values;
 use crate::header::column_names;
 use crate::input::{Cut, Piece, Pieces, Place, Source, Text, TextFormat, count_lines};
@@ -53,7 +53,7 @@ pub(super) struct Objects {
 #[derive(Clone, Default)]
 pub(super) struct Keys {
     names: Vec<String>,
-    /// The same as JSON.
+    /// The names as JSON spells them, with their quotes.
     pub(super) spelled: Vec<String>,
     columns: HashMap<String, usize>,
     /// The bytes of the names, which make the header's row.
@@ -82,12 +82,12 @@ impl TextFormat for Objects {
         };
         // What follows an array's last object is left for a last call, which looks for the closing bracket.
         let is_array = self.layout == Layout::Array;
-        let is_closed = || bytes.trim_ascii_end().ends_with(b"]") && start.depth + deepening(bytes) <= 0;
+        let is_closed = || bytes.trim_ascii_end().ends_with(b"]") && start.depth + depth_change(bytes) <= 0;
         let mut cut = Cut::default();
         while cut.rows < most_rows {
             match self.layout.next(bytes, cut.length, is_last) {
                 Next::Object(object) if !is_array || object.end < bytes.len() => {
-                    let depth = cut.depth + deepening(&bytes[cut.length..object.start]);
+                    let depth = cut.depth + depth_change(&bytes[cut.length..object.start]);
                     cut = Cut { length: object.end, rows: cut.rows + 1, depth };
                 }
                 _ if cut.rows > 0 => break,

@@ -8,7 +8,7 @@ pub(super) enum Layout {
     Lines,
     /// Objects one after another, each on any number of lines.
     Series,
-    /// The same, in brackets.
+    /// Objects in an array, each on any number of lines.
     Array,
 }
 
@@ -42,13 +42,17 @@ impl Layout {
         let rest = &bytes[start..];
         let length = match rest.first() {
             None => return Next::End,
-            Some(b'{') if self == Layout::Lines => {
-                memchr::memchr2(b'\n', b'\r', rest).or(is_last.then_some(rest.len()))
-            }
+            Some(b'{') if self == Layout::Lines => match memchr::memchr2(b'\n', b'\r', rest) {
+                None if is_last => Some(rest.len()),
+                line_end => line_end,
+            },
             Some(b'{') => object_length(rest),
             Some(_) => return Next::Other(start),
         };
-        length.map_or(Next::Unfinished(start), |length| Next::Object(start..start + length))
+        match length {
+            Some(length) => Next::Object(start..start + length),
+            None => Next::Unfinished(start),
+        }
     }
 
     /// The objects of a piece.
@@ -63,7 +67,7 @@ impl Layout {
 }
 
 /// How many more brackets the bytes between two objects open than they close.
-pub(super) fn deepening(between: &[u8]) -> isize {
+pub(super) fn depth_change(between: &[u8]) -> isize {
     between.iter().map(|&byte| isize::from(byte == b'[') - isize::from(byte == b']')).sum()
 }
 

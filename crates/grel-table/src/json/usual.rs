@@ -13,19 +13,21 @@ pub(super) fn find_values(
     values: &mut [[u32; 2]],
 ) -> Option<()> {
     let after = |at: usize, sign: u8| {
-        (*object.get(at)? == sign).then(|| at + 1 + usize::from(object.get(at + 1) == Some(&b' ')))
+        if *object.get(at)? != sign {
+            return None;
+        }
+        Some(at + 1 + usize::from(object.get(at + 1) == Some(&b' ')))
     };
     let mut at = 0;
     let mut sign = b'{';
     for (key, value) in keys.iter().zip(values) {
-        at = after(at, std::mem::replace(&mut sign, b','))?;
+        at = after(at, sign)?;
+        sign = b',';
         // Keys are too short to be worth a call of `memcmp`.
-        object
-            .get(at..at + key.len())?
-            .iter()
-            .zip(key.as_bytes())
-            .all(|(one, other)| one == other)
-            .then_some(())?;
+        let written = object.get(at..at + key.len())?;
+        if !written.iter().zip(key.as_bytes()).all(|(one, other)| one == other) {
+            return None;
+        }
         let start = after(at + key.len(), b':')?;
         at = match object.get(start..)? {
             [b'"', ..] => string_end(object, start + 1)?,
@@ -35,7 +37,7 @@ pub(super) fn find_values(
         };
         *value = [(offset + start) as u32, (offset + at) as u32];
     }
-    (sign == b',' && object[at..] == *b"}").then_some(())
+    if sign == b',' && object[at..] == *b"}" { Some(()) } else { None }
 }
 
 #[inline]
@@ -60,10 +62,13 @@ fn string_end(bytes: &[u8], mut at: usize) -> Option<usize> {
 fn number_end(bytes: &[u8], start: usize) -> Option<usize> {
     let digits = |at: usize| {
         let count = bytes.get(at..)?.iter().take_while(|byte| byte.is_ascii_digit()).count();
-        (count > 0).then_some(at + count)
+        if count > 0 { Some(at + count) } else { None }
     };
     let first = start + usize::from(bytes.get(start) == Some(&b'-'));
-    let whole = digits(first).filter(|&end| end == first + 1 || bytes[first] != b'0')?;
+    let whole = digits(first)?;
+    if whole > first + 1 && bytes[first] == b'0' {
+        return None;
+    }
     if bytes.get(whole) == Some(&b'.') { digits(whole + 1) } else { Some(whole) }
 }
 

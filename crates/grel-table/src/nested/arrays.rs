@@ -23,7 +23,8 @@ pub(crate) enum Arrays {
 }
 
 impl Arrays {
-    /// `None` for other text, such as lists of objects, or a table whose first cell is `[[a link]]`.
+    /// How the text holds its rows. `None` for other text, such as lists of objects, or a table whose first
+    /// cell is `[[a link]]`.
     pub(crate) fn of(text: &mut Text, is_named_json: bool) -> Result<Option<Arrays>, Error> {
         if !text.peek(1024)?.trim_ascii_start().starts_with(b"[") {
             return Ok(None);

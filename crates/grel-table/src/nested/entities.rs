@@ -19,7 +19,7 @@ pub(super) enum Context {
 
 #[derive(Default)]
 pub(super) struct Entities {
-    /// `None` for one that names a file or an address.
+    /// The text of each entity, or `None` for one that names a file or an address.
     declared: HashMap<String, Option<String>>,
     spent: u64,
 }
@@ -85,8 +85,11 @@ impl Entities {
                     return Err(format!("the entity {} holds tags", entity()));
                 }
                 (_, Some(Some(value))) => {
-                    let rest = left.checked_sub(value.len() as u64 + 1).filter(|_| level < MOST_LEVELS);
-                    *left = rest.ok_or_else(|| format!("the entity {} expands past the limit", entity()))?;
+                    let cost = value.len() as u64 + 1;
+                    if cost > *left || level >= MOST_LEVELS {
+                        return Err(format!("the entity {} expands past the limit", entity()));
+                    }
+                    *left -= cost;
                     self.push(value, context, level + 1, left, out)?;
                 }
             }

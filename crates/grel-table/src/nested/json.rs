@@ -84,7 +84,7 @@ pub(super) fn walk(
             _ if closers.is_empty() => Next::Value,
             _ => Next::Comma,
         };
-        if listener.hear(event, line)?.is_break() {
+        if listener.on_event(event, line)?.is_break() {
             return Ok(());
         }
     }

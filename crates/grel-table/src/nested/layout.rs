@@ -26,11 +26,11 @@ pub(super) struct Layout<'p> {
     is_keyed_array: bool,
     /// The open elements of the record.
     open: Vec<usize>,
-    /// The first stands for the document.
+    /// Every element that was met. The first stands for the document.
     elements: Vec<Element>,
-    /// The first hold the keys, if the path has any.
+    /// Every column that was met. The first hold the keys, if the path has any.
     columns: Vec<Column>,
-    /// Of all their names.
+    /// The bytes that the elements and columns take with their titles, which are held to the limit on a row.
     size: usize,
     spool: Spool,
     limits: TableLimits,
@@ -73,9 +73,9 @@ impl Named {
 
     fn insert(&mut self, name: &str, number: usize) {
         if self.first.len() < 6 {
-            self.first.push((name.into(), number))
+            self.first.push((name.into(), number));
         } else {
-            _ = self.others.insert(name.into(), number)
+            self.others.insert(name.into(), number);
         }
     }
 
@@ -89,7 +89,7 @@ impl Named {
 
 impl Listener for Layout<'_> {
     #[inline(always)]
-    fn hear(&mut self, event: Event<'_>, line: u64) -> Result<ControlFlow<()>, Error> {
+    fn on_event(&mut self, event: Event<'_>, line: u64) -> Result<ControlFlow<()>, Error> {
         match (event, self.open.last().copied()) {
             (Event::Start(name) | Event::StartArray(name), Some(parent)) => self.start(parent, name, line)?,
             (Event::Value(_, value), Some(element)) if self.is_keyed_array && self.open.len() == 1 => {
@@ -174,7 +174,7 @@ impl<'p> Layout<'p> {
         Ok(())
     }
 
-    /// Says in which row the value went.
+    /// Stores a value, and says in which row it went.
     fn put(&mut self, element: usize, name: Option<&str>, value: Val<'_>, line: u64) -> Result<usize, Error> {
         let columns = &self.elements[element].columns;
         let known = name.map_or(columns.nameless, |name| columns.get(name));
@@ -216,7 +216,8 @@ impl<'p> Layout<'p> {
         let outer = &self.elements[element].title;
         let title = name.map_or_else(|| outer.clone(), |name| joined(outer, name));
         self.size += title.len() + size_of::<Element>();
-        self.limits.check_row(self.size, || line).map(|()| title)
+        self.limits.check_row(self.size, || line)?;
+        Ok(title)
     }
 
     pub(super) fn finish(self, progress: &Progress) -> Result<(Vec<String>, Box<dyn Blocks>), Error> {
@@ -224,15 +225,14 @@ impl<'p> Layout<'p> {
         let mut fullest = vec![0; self.elements.len()];
         for (number, element) in self.elements.iter().enumerate().rev() {
             let own = element.columns.in_order().into_iter().map(|column| self.columns[column].count);
-            fullest[number] = own
-                .chain(element.children.in_order().into_iter().map(|child| fullest[child]))
-                .max()
-                .unwrap_or(0);
+            let inner = element.children.in_order().into_iter().map(|child| fullest[child]);
+            fullest[number] = own.chain(inner).max().unwrap_or(0);
         }
         // An element's own columns come before its children, and among each the fuller first.
         let mut order: Vec<usize> = (0..self.route.keys.len()).collect();
         let mut waiting = vec![0];
-        while let Some(element) = waiting.pop().map(|number| &self.elements[number]) {
+        while let Some(number) = waiting.pop() {
+            let element = &self.elements[number];
             let mut columns = element.columns.in_order();
             let mut children = element.children.in_order();
             columns.sort_by_key(|&column| Reverse(self.columns[column].count));
@@ -241,7 +241,9 @@ impl<'p> Layout<'p> {
             waiting.extend(children.into_iter().rev());
         }
         let mut places = vec![0; order.len()];
-        order.iter().enumerate().for_each(|(place, &column)| places[column] = place);
+        for (place, &column) in order.iter().enumerate() {
+            places[column] = place;
+        }
         let names = distinct_names(order.iter().map(|&column| &*self.columns[column].title));
         Ok((names, self.spool.finish(places, progress)?))
     }

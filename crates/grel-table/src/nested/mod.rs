@@ -38,7 +38,7 @@ enum Event<'a> {
 
 /// Takes each event with its line.
 trait Listener {
-    fn hear(&mut self, event: Event<'_>, line: u64) -> Result<ControlFlow<()>, Error>;
+    fn on_event(&mut self, event: Event<'_>, line: u64) -> Result<ControlFlow<()>, Error>;
 }
 
 fn walk(
@@ -131,7 +131,7 @@ fn skip_to_first_tag(text: &mut Text) -> Result<Option<Note>, Error> {
     ))
 }
 
-/// With no path, it chooses one.
+/// Opens XML or nested JSON at a record path. With no path, it chooses one.
 pub(crate) fn open(
     format: Format,
     mut text: Text,

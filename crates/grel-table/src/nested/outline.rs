@@ -37,12 +37,12 @@ struct Path {
     met_in: usize,
     /// Whether one parent held it twice.
     repeats: bool,
-    /// Those in its children too.
+    /// How many values it holds, with those in its children.
     values: usize,
 }
 
 impl Listener for Outline {
-    fn hear(&mut self, event: Event<'_>, _: u64) -> Result<ControlFlow<()>, Error> {
+    fn on_event(&mut self, event: Event<'_>, _: u64) -> Result<ControlFlow<()>, Error> {
         match (event, self.open.last().copied()) {
             (Event::Start(name) | Event::StartArray(name), parent) => {
                 let next = self.paths.len();
@@ -61,11 +61,13 @@ impl Listener for Outline {
                 self.open.push(number);
             }
             (Event::Value(name, _), Some(number)) => {
-                self.open.iter().for_each(|&open| self.paths[open].values += 1);
+                for &open in &self.open {
+                    self.paths[open].values += 1;
+                }
                 let path = &mut self.paths[number];
                 match name {
                     Some(name) if !path.value_names.contains(name) => {
-                        _ = path.value_names.insert(name.into())
+                        path.value_names.insert(name.into());
                     }
                     Some(_) => {}
                     None => path.has_text = true,

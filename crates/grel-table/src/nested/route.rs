@@ -13,7 +13,7 @@ pub(super) struct Route<'p> {
     /// For each open element on the path, the number of the step that comes next.
     next_steps: Vec<usize>,
     /// How many open elements below those are off the path.
-    astray: usize,
+    off_path: usize,
     /// For each [`ANY_NAME`] in the path, the name that it last stood for.
     pub(super) keys: Vec<String>,
     /// Whether the element that would hold the records was met.
@@ -23,7 +23,7 @@ pub(super) struct Route<'p> {
 impl<'p> Route<'p> {
     pub(super) fn new(path: &'p [String], has_prefixes: bool) -> Self {
         let keys = vec![String::new(); path.iter().filter(|step| *step == ANY_NAME).count()];
-        Route { path, has_prefixes, next_steps: Vec::new(), astray: 0, keys, has_parent: false }
+        Route { path, has_prefixes, next_steps: Vec::new(), off_path: 0, keys, has_parent: false }
     }
 
     /// Whether the records themselves go by any name.
@@ -38,9 +38,9 @@ impl<'p> Route<'p> {
         let next = match self.fitting_step(name) {
             Some(fitting) if fitting + 1 == self.path.len() => return true,
             Some(fitting) => fitting + 1,
-            None if self.astray == 0 && self.is_any_levels(step) => step,
+            None if self.off_path == 0 && self.is_any_levels(step) => step,
             None => {
-                self.astray += 1;
+                self.off_path += 1;
                 return false;
             }
         };
@@ -50,8 +50,8 @@ impl<'p> Route<'p> {
     }
 
     pub(super) fn leave(&mut self) {
-        if self.astray > 0 {
-            self.astray -= 1;
+        if self.off_path > 0 {
+            self.off_path -= 1;
         } else {
             self.next_steps.pop();
         }
@@ -64,7 +64,7 @@ impl<'p> Route<'p> {
 
     /// The number of the step that a name in the open element fits. If any name does, it is kept as a key.
     fn fitting_step(&mut self, name: &str) -> Option<usize> {
-        if self.astray > 0 {
+        if self.off_path > 0 {
             return None;
         }
         let number = self.next_step() + usize::from(self.is_any_levels(self.next_step()));

@@ -10,7 +10,7 @@ use crate::{Error, TableLimits};
 pub(super) enum Token<'a> {
     /// White space between tags.
     Space(&'a str),
-    /// As it is written. It is *plain* if it has no reference and no carriage return.
+    /// Text as it is written. It is *plain* if it has no reference and no carriage return.
     Text {
         text: &'a str,
         is_plain: bool,
@@ -110,7 +110,11 @@ fn text(rest: &str, is_last: bool) -> Option<(Token<'_>, usize)> {
     let plain = memchr::memchr3(b'<', b'&', b'\r', bytes).unwrap_or(bytes.len());
     let end = match bytes.get(plain) {
         Some(b'<') => plain,
-        _ => memchr::memchr(b'<', bytes).or(is_last.then_some(bytes.len()))?,
+        _ => match memchr::memchr(b'<', bytes) {
+            Some(end) => end,
+            None if is_last => bytes.len(),
+            None => return None,
+        },
     };
     Some((Token::Text { text: &rest[..end], is_plain: plain == end }, end))
 }
@@ -132,7 +136,7 @@ fn start_tag(rest: &str) -> Option<(Token<'_>, usize)> {
     Some((Token::Start { name: &rest[1..name_end], attributes, is_empty }, end + 1))
 }
 
-/// Its own declarations may hold a `>`, and so may their quotes and comments.
+/// Where a DOCTYPE ends. Its own declarations may hold a `>`, and so may their quotes and comments.
 fn doctype_end(bytes: &[u8]) -> Option<usize> {
     let mut at = 0;
     let mut depth = 0;

@@ -18,8 +18,16 @@ pub(super) fn walk(
     limits: TableLimits,
     listener: &mut impl Listener,
 ) -> Result<(), Error> {
-    let (entities, names, open, text) = Default::default();
-    let mut walk = Walk { listener, entities, names, open, text, line: first_line, read: 0, has_root: false };
+    let mut walk = Walk {
+        listener,
+        entities: Entities::default(),
+        names: String::new(),
+        open: Vec::new(),
+        text: String::new(),
+        line: first_line,
+        read: 0,
+        has_root: false,
+    };
     let mut window = Window::new(input, limits);
     loop {
         let mut rest = window.text.as_str();
@@ -40,13 +48,13 @@ pub(super) fn walk(
         }
         if window.is_last {
             walk.line += rest.matches('\n').count() as u64;
-            return match () {
-                () if !rest.is_empty() || !walk.open.is_empty() => Err(walk.malformed("it ends too soon")),
-                () if walk.end_text()?.is_continue() && !walk.has_root => {
-                    Err(walk.malformed("it has no element"))
-                }
-                () => Ok(()),
-            };
+            if !rest.is_empty() || !walk.open.is_empty() {
+                return Err(walk.malformed("it ends too soon"));
+            }
+            if walk.end_text()?.is_continue() && !walk.has_root {
+                return Err(walk.malformed("it has no element"));
+            }
+            return Ok(());
         }
         window.advance(window.text.len() - rest.len(), walk.line)?;
     }
@@ -55,25 +63,26 @@ pub(super) fn walk(
 struct Walk<'l, L> {
     listener: &'l mut L,
     entities: Entities,
-    /// Those of the open elements one after another, and where each starts.
+    /// The names of the open elements, one after another.
     names: String,
+    /// Where the name of each open element starts in `names`.
     open: Vec<usize>,
     /// What is gathered of a value that comes in parts, or is not as it is written.
     text: String,
     line: u64,
-    /// In bytes.
+    /// How many bytes of the document were read.
     read: u64,
     has_root: bool,
 }
 
-type Heard = Result<ControlFlow<()>, Error>;
+type Flow = Result<ControlFlow<()>, Error>;
 
-const GO_ON: Heard = Ok(ControlFlow::Continue(()));
+const CONTINUE: Flow = Ok(ControlFlow::Continue(()));
 
 /// Passes on an error, or the listener's wish to stop.
-macro_rules! heed {
-    ($heard:expr) => {
-        if $heard?.is_break() {
+macro_rules! pass_on {
+    ($flow:expr) => {
+        if $flow?.is_break() {
             return Ok(ControlFlow::Break(()));
         }
     };
@@ -81,7 +90,7 @@ macro_rules! heed {
 
 impl<L: Listener> Walk<'_, L> {
     #[inline(always)]
-    fn take(&mut self, token: Token<'_>, after: &str) -> Heard {
+    fn take(&mut self, token: Token<'_>, after: &str) -> Flow {
         // Only CDATA can add to a text, so before anything else it need not be gathered.
         let is_whole = self.text.is_empty() && matches!(after.as_bytes(), [b'<', next, ..] if *next != b'!');
         match token {
@@ -91,42 +100,42 @@ impl<L: Listener> Walk<'_, L> {
             Token::Text { text, .. } => self.expand(&with_line_feeds(text), Context::Text)?,
             Token::Data(text) => self.text.push_str(&with_line_feeds(text)),
             Token::Start { name, attributes, is_empty } => {
-                heed!(self.end_text());
-                heed!(self.start(name, attributes));
-                return if is_empty { self.end(name) } else { GO_ON };
+                pass_on!(self.end_text());
+                pass_on!(self.start(name, attributes));
+                return if is_empty { self.end(name) } else { CONTINUE };
             }
             Token::End(name) => {
-                heed!(self.end_text());
+                pass_on!(self.end_text());
                 return self.end(name);
             }
             Token::Doctype(doctype) => self.entities.declare(&with_line_feeds(doctype)),
             Token::Other => return self.end_text(),
         }
-        GO_ON
+        CONTINUE
     }
 
     #[inline]
-    fn start(&mut self, name: &str, mut attributes: &str) -> Heard {
+    fn start(&mut self, name: &str, mut attributes: &str) -> Flow {
         self.open.push(self.names.len());
         self.names.push_str(name);
         self.has_root = true;
         check_depth(self.open.len(), self.line)?;
-        heed!(self.listener.hear(Event::Start(name), self.line));
+        pass_on!(self.listener.on_event(Event::Start(name), self.line));
         while let Some((key, mut value)) = attribute(&mut attributes).map_err(|why| self.malformed(why))? {
             if value.bytes().any(|byte| byte == b'&' || byte < b' ') {
                 self.expand(&with_line_feeds(value), Context::Attribute)?;
                 value = &self.text;
             }
             if !value.is_empty() && key != "xmlns" && !key.starts_with("xmlns:") {
-                heed!(self.listener.hear(Event::Value(Some(key), Val::Text(value)), self.line));
+                pass_on!(self.listener.on_event(Event::Value(Some(key), Val::Text(value)), self.line));
             }
             self.text.clear();
         }
-        GO_ON
+        CONTINUE
     }
 
     #[inline]
-    fn end(&mut self, name: &str) -> Heard {
+    fn end(&mut self, name: &str) -> Flow {
         let start = self.open.pop();
         match start.map(|start| &self.names[start..]) {
             Some(open) if open == name => self.names.truncate(start.unwrap_or(0)),
@@ -135,7 +144,7 @@ impl<L: Listener> Walk<'_, L> {
             }
             None => return Err(self.malformed(format!("{} is closed, but is not open", Quoted(name)))),
         }
-        self.listener.hear(Event::End, self.line)
+        self.listener.on_event(Event::End, self.line)
     }
 
     fn expand(&mut self, text: &str, context: Context) -> Result<(), Error> {
@@ -143,24 +152,26 @@ impl<L: Listener> Walk<'_, L> {
     }
 
     #[inline]
-    fn end_text(&mut self) -> Heard {
+    fn end_text(&mut self) -> Flow {
         if self.text.is_empty() {
-            return GO_ON;
+            return CONTINUE;
         }
         let text = std::mem::take(&mut self.text);
-        let heard = self.value(&text);
+        let flow = self.value(&text);
         self.text = text;
         self.text.clear();
-        heard
+        flow
     }
 
     #[inline]
-    fn value(&mut self, text: &str) -> Heard {
-        match () {
-            () if text.chars().all(|character| character.is_whitespace() || character == '\0') => GO_ON,
-            () if self.open.is_empty() => Err(self.malformed("there is text outside all elements")),
-            () => self.listener.hear(Event::Value(None, Val::Text(text)), self.line),
+    fn value(&mut self, text: &str) -> Flow {
+        if text.chars().all(|character| character.is_whitespace() || character == '\0') {
+            return CONTINUE;
         }
+        if self.open.is_empty() {
+            return Err(self.malformed("there is text outside all elements"));
+        }
+        self.listener.on_event(Event::Value(None, Val::Text(text)), self.line)
     }
 
     #[cold]

@@ -27,7 +27,7 @@ pub(super) fn copy(_: &Path, old: &Metadata, new: &File) -> io::Result<()> {
     new.set_permissions(old.permissions())
 }
 
-/// On Linux the ACL is one of them.
+/// Copies the extended attributes. On Linux the ACL is one of them.
 #[cfg(unix)]
 fn copy_attributes(old: &Path, new: &File) -> io::Result<()> {
     use xattr::FileExt;
@@ -36,7 +36,7 @@ fn copy_attributes(old: &Path, new: &File) -> io::Result<()> {
     /// These vouch for the old content, and would not outlast a write to the old file either.
     const OF_THE_CONTENT: [&str; 3] = ["security.capability", "security.evm", "security.ima"];
 
-    // One that the folder's default gave it.
+    // The folder's default may have given the new file an ACL.
     if matches!(new.get_xattr(ACL), Ok(Some(_))) {
         new.remove_xattr(ACL)?;
     }

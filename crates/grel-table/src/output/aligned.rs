@@ -94,19 +94,23 @@ impl Aligned {
 fn measure(text: &str) -> Vec<Column> {
     let mut lines = text.lines().map(|line| line.split('\t'));
     let header = lines.next().into_iter().flatten();
-    let mut columns: Vec<_> = header.map(|name| (name.width(), None)).collect();
+    let mut columns: Vec<Column> =
+        header.map(|name| Column { width: name.width(), is_numeric: true }).collect();
+    let mut has_cells = vec![false; columns.len()];
     for cells in lines.take(SAMPLE_ROWS) {
-        for ((width, is_numeric), cell) in columns.iter_mut().zip(cells).filter(|(_, cell)| !cell.is_empty())
-        {
-            *width = cell.width().max(*width);
-            *is_numeric = Some(is_numeric.unwrap_or(true) && cell.parse::<f64>().is_ok());
+        for ((column, has_cells), cell) in columns.iter_mut().zip(&mut has_cells).zip(cells) {
+            if !cell.is_empty() {
+                *has_cells = true;
+                column.width = column.width.max(cell.width());
+                column.is_numeric = column.is_numeric && cell.parse::<f64>().is_ok();
+            }
         }
     }
-    let column = |(width, is_numeric): (usize, _)| Column {
-        width: width.min(WIDEST),
-        is_numeric: is_numeric == Some(true),
-    };
-    columns.into_iter().map(column).collect()
+    for (column, has_cells) in columns.iter_mut().zip(has_cells) {
+        column.width = column.width.min(WIDEST);
+        column.is_numeric &= has_cells;
+    }
+    columns
 }
 
 fn align(line: &str, columns: &[Column], out: &mut String) {
@@ -114,7 +118,8 @@ fn align(line: &str, columns: &[Column], out: &mut String) {
     let mut owed = 0;
     for (cell, column) in line.split('\t').zip(columns) {
         let padding = column.width.saturating_sub(cell.width());
-        let (before, after) = if column.is_numeric { (padding, 0) } else { (0, padding) };
+        let before = if column.is_numeric { padding } else { 0 };
+        let after = padding - before;
         owed += before;
         if !cell.is_empty() {
             out.extend(std::iter::repeat_n(' ', std::mem::take(&mut owed)));

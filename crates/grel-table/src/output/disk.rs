@@ -48,7 +48,8 @@ impl DiskFile {
 
     /// The system reports a failed write only once, so the last sync would not repeat it.
     fn join(&mut self) -> io::Result<()> {
-        self.syncing.take().map_or(Ok(()), |thread| thread.join().unwrap_or(Err(io::ErrorKind::Other.into())))
+        let Some(thread) = self.syncing.take() else { return Ok(()) };
+        thread.join().unwrap_or(Err(io::ErrorKind::Other.into()))
     }
 }
 
@@ -72,17 +73,16 @@ impl Write for DiskFile {
     }
 }
 
-/// A file system that cannot do this is still one to write to.
+/// Waits until the file is on the disk. A file system that cannot do so is still one to write to.
 pub(super) fn sync(file: &File) -> io::Result<()> {
-    file.sync_all().or_else(|cause| {
-        // macOS has a code of its own for it.
-        #[cfg(unix)]
-        if cause.raw_os_error() == Some(nix::libc::ENOTSUP) {
-            return Ok(());
-        }
-        match cause.kind() {
-            io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported => Ok(()),
-            _ => Err(cause),
-        }
-    })
+    let Err(cause) = file.sync_all() else { return Ok(()) };
+    // macOS has a code of its own for it.
+    #[cfg(unix)]
+    if cause.raw_os_error() == Some(nix::libc::ENOTSUP) {
+        return Ok(());
+    }
+    match cause.kind() {
+        io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported => Ok(()),
+        _ => Err(cause),
+    }
 }

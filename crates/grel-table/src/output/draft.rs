@@ -73,7 +73,7 @@ fn is_descriptor(path: &Path) -> bool {
     path.starts_with("/proc") || path.starts_with("/dev/fd")
 }
 
-/// Such as `NUL`, which has no metadata to tell by.
+/// Whether the path names a device such as `NUL`, which has no metadata to tell by.
 fn is_windows_device(path: &Path) -> bool {
     let is_device = |path: PathBuf| match path.components().next() {
         Some(Component::Prefix(start)) => {
@@ -98,7 +98,7 @@ fn follow_links(path: &Path) -> PathBuf {
 
 /// A file that is removed unless it is published.
 pub(super) struct Draft {
-    /// First, so that it is closed before it is removed.
+    /// This field comes first, so that the file is closed before it is removed.
     disk: DiskFile,
     name: Name,
     target: PathBuf,
@@ -154,7 +154,7 @@ impl Draft {
         let can_replace = old.is_none_or(|old| access::copy(&target, &old, &disk.file).is_ok());
         if !can_replace {
             // Such as a colleague's file: renaming would take it from its owner, and give its rights to others.
-            return name.pour(&disk.file, &target);
+            return name.copy_into(&disk.file, &target);
         }
         disk.close()?;
         let mut drafts = drafts();
@@ -166,7 +166,7 @@ impl Draft {
 
 impl Name {
     /// Copies the draft into the old file. That is not one step, so what can fail is tried first.
-    fn pour(&mut self, mut draft: &File, target: &Path) -> io::Result<()> {
+    fn copy_into(&mut self, mut draft: &File, target: &Path) -> io::Result<()> {
         sync(draft)?;
         let mut old = OpenOptions::new().write(true).open(target)?;
         let length = draft.metadata()?.len();

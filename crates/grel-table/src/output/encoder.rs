@@ -66,7 +66,7 @@ impl Encoder {
         self.encode_marked(source, rows, columns, &|_| Marks::default(), arena)
     }
 
-    /// The same, with the star and the flag of each row.
+    /// Encodes rows as [`Encoder::encode`] does, with the star and the flag of each row.
     pub fn encode_marked(
         &self,
         source: Option<&Chunk>,

@@ -8,8 +8,8 @@ use parquet::data_type::ByteArray;
 use parquet::schema::types::ColumnDescPtr;
 
 use super::copy::chunk;
+use super::filter::Records;
 use super::pages::{Dictionary, Pages, push_levels};
-use super::sieve::Records;
 use super::survey::dictionary_entries;
 use crate::guard::Failure;
 
@@ -21,11 +21,13 @@ pub(super) struct CategoryWriter {
 }
 
 impl CategoryWriter {
-    /// `first_page` is that of the old chunk.
+    /// `first_page` is the first page of the old chunk.
     pub(super) fn new(kind: ColumnDescPtr, first_page: Option<Page>) -> CategoryWriter {
         let mut dictionary = Dictionary::default();
         if let Some(Page::DictionaryPage { buf, num_values, .. }) = first_page {
-            dictionary_entries(&buf).take(num_values as usize).for_each(|entry| _ = dictionary.key(entry));
+            for entry in dictionary_entries(&buf).take(num_values as usize) {
+                dictionary.key(entry);
+            }
         }
         CategoryWriter { kind, dictionary, pages: Pages::default() }
     }

@@ -7,7 +7,7 @@ use parquet::schema::types::{Type, TypePtr};
 
 use super::writer::Column;
 use super::{Original, hint, schema};
-use crate::arrow::{Change, Heir};
+use crate::arrow::{Change, NewColumn};
 use crate::guard::Failure;
 
 pub(super) fn schema(columns: &[Column], original: Option<&Original>) -> Result<TypePtr, Failure> {
@@ -22,7 +22,7 @@ pub(super) fn schema(columns: &[Column], original: Option<&Original>) -> Result<
     Ok(Type::group_type_builder("schema").with_fields(types).build()?.into())
 }
 
-/// `rows` is as in [`Change`].
+/// The input's metadata, made true for these columns. `rows` is as in [`Change`].
 pub(super) fn metadata(
     columns: &[Column],
     original: Option<&Original>,
@@ -31,7 +31,7 @@ pub(super) fn metadata(
     // The types of cells need no hint.
     let Some(original) = original else { return Ok(Vec::new()) };
     let change =
-        Change { before: original.names().collect(), after: columns.iter().map(heir).collect(), rows };
+        Change { before: original.names().collect(), after: columns.iter().map(new_column).collect(), rows };
     let old = original.stored.key_value_metadata().into_iter().flatten();
     let entry = |KeyValue { key, value }: &KeyValue| match value {
         Some(value) => Some(KeyValue::new(key.clone(), change.entry(key, value)?)),
@@ -57,7 +57,7 @@ pub(super) fn metadata(
     Ok(entries)
 }
 
-fn heir(column: &Column) -> Heir<'_> {
-    let new_type = column.copy_of.is_none().then(|| column.kinds.data_type());
-    Heir { name: &column.name, origin: column.copy_of.or(column.origin), new_type }
+fn new_column(column: &Column) -> NewColumn<'_> {
+    let new_type = if column.copy_of.is_none() { Some(column.kinds.data_type()) } else { None };
+    NewColumn { name: &column.name, origin: column.copy_of.or(column.origin), new_type }
 }

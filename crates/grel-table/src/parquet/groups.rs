@@ -13,8 +13,8 @@ use parquet::file::properties::WriterPropertiesPtr;
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::types::ColumnDescPtr;
 
+use super::filter::RowFilter;
 use super::order::{self, HoldingWriter};
-use super::sieve::Sieve;
 use super::spool::Spooled;
 use super::writer::Column;
 use super::{Original, copy, texts};
@@ -66,7 +66,8 @@ pub(super) fn write(
             None => leaves.push(Leaf::Cells(place, column)),
         }
     }
-    let groups = groups(blocks, original.filter(|_| columns.iter().any(|column| column.copy_of.is_some())));
+    let has_copies = columns.iter().any(|column| column.copy_of.is_some());
+    let groups = groups(blocks, if has_copies { original } else { None });
     let kinds = file.schema_descr().columns().to_vec();
     let properties = file.properties().clone();
     // With one more, lanes do not keep meeting the same column.
@@ -82,7 +83,7 @@ pub(super) fn write(
             let mut out = file.next_row_group()?;
             for chunk in chunks.take(stride).flatten() {
                 let mut chunk = chunk?;
-                order::mend_bounds(chunk.description())?;
+                order::fix_bounds(chunk.description())?;
                 match chunk {
                     Chunk::Encoded(bytes, chunk) => out.append_column(&bytes, chunk)?,
                     Chunk::Library(chunk) => chunk.append_to_row_group(&mut out)?,
@@ -100,19 +101,24 @@ fn groups<'b>(mut blocks: &'b [Spooled], copied: Option<&Original>) -> Vec<&'b [
         let group = |block: &Spooled| block.first_row.map(|row| original.group_of(row));
         return blocks.chunk_by(|one, next| group(one) == group(next)).collect();
     }
-    let next_group = || {
+    let mut groups = Vec::new();
+    while !blocks.is_empty() {
         let mut bytes = 0;
         let mut rows = 0;
-        let is_beyond = |block: &Spooled| {
-            let is_full = bytes >= ROW_GROUP_BYTES || rows > 0 && rows + block.rows > ROW_GROUP_ROWS;
+        let mut length = 0;
+        for block in blocks {
+            if bytes >= ROW_GROUP_BYTES || rows > 0 && rows + block.rows > ROW_GROUP_ROWS {
+                break;
+            }
             bytes += block.size();
             rows += block.rows;
-            is_full
-        };
-        let length = blocks.iter().position(is_beyond).unwrap_or(blocks.len());
-        blocks.split_off(..length).filter(|group| !group.is_empty())
-    };
-    std::iter::from_fn(next_group).collect()
+            length += 1;
+        }
+        let (group, rest) = blocks.split_at(length);
+        groups.push(group);
+        blocks = rest;
+    }
+    groups
 }
 
 impl<'a> Leaf<'a> {
@@ -127,13 +133,12 @@ impl<'a> Leaf<'a> {
                 let selection =
                     |block: &Spooled| Ok(block.selection()?.ok_or("a copied row has no source")?);
                 let group = original.group_of(selection(&blocks[0])?.first_row);
-                if blocks.iter().map(|block| block.rows).sum::<u64>()
-                    == original.group(group).num_rows() as u64
-                {
+                let rows: u64 = blocks.iter().map(|block| block.rows).sum();
+                if rows == original.group(group).num_rows() as u64 {
                     return Ok(Chunk::Whole(original, copy::whole_chunk(original, group, leaf, kind)?));
                 }
                 let selections = blocks.iter().map(selection).collect::<Result<Vec<_>, Failure>>()?;
-                Sieve { original, group, selections: &selections, properties }.sift(leaf, kind)?
+                RowFilter { original, group, selections: &selections, properties }.copy_rows(leaf, kind)?
             }
             Leaf::Cells(place, column) if column.kinds.data_type() == DataType::Utf8 => {
                 texts::encode(blocks, place, kind)?
@@ -159,7 +164,9 @@ fn typed(
     let mut writer = alone.into_serialized_writer()?.1.create_column_writers(0)?.remove(0);
     for block in blocks {
         let array = column.kinds.build(&Vec::from_iter(block.part(place)?.cells()), &Arena::unlimited());
-        compute_leaves(&field, &array)?.iter().try_for_each(|leaf| writer.write(leaf))?;
+        for leaf in compute_leaves(&field, &array)? {
+            writer.write(&leaf)?;
+        }
     }
     Ok(writer.close()?)
 }

@@ -22,14 +22,20 @@ pub(super) struct Leaf {
 }
 
 impl Hint {
-    /// One that cannot be read, or that a program left behind when it changed the columns, is no hint.
+    /// The file's hint. One that cannot be read, or that a program left behind when it changed the columns, is no hint.
     pub(super) fn of(file: &FileMetaData) -> Option<Hint> {
         let mut bytes = BASE64_STANDARD.decode(stored_entry(file, ARROW_SCHEMA_META_KEY)?).ok()?;
         let message = message(&mut bytes);
         let mut traits = Vec::new();
         for StoredLeaf { is_categorical, bits } in stored_leaves(message)? {
-            let wide = bits.map(|at| &mut message[at]).filter(|bits| **bits == 128);
-            traits.push((is_categorical, wide.map(|bits| *bits = 64).is_some()));
+            let mut is_wide = false;
+            if let Some(at) = bits
+                && message[at] == 128
+            {
+                message[at] = 64;
+                is_wide = true;
+            }
+            traits.push((is_categorical, is_wide));
         }
         let schema = arrow_ipc::root_as_message(message).ok()?.header_as_schema()?;
         let schema = arrow_ipc::convert::try_fb_to_schema(schema).ok()?;
@@ -45,7 +51,10 @@ impl Hint {
         }
         let names = file.schema().get_fields().iter().map(|column| column.name());
         let fits = names.eq(schema.fields().iter().map(|field| field.name()));
-        (fits && leaves.len() == file.schema_descr().num_columns()).then_some(Hint { schema, leaves })
+        if !fits || leaves.len() != file.schema_descr().num_columns() {
+            return None;
+        }
+        Some(Hint { schema, leaves })
     }
 }
 
@@ -58,7 +67,7 @@ pub(super) fn entry(schema: &Schema, wide: impl Iterator<Item = bool>) -> Result
     let mut bytes = BASE64_STANDARD.decode(encode_arrow_schema(schema))?;
     let message = message(&mut bytes);
     for (leaf, is_wide) in stored_leaves(message).ok_or("its schema is too large")?.into_iter().zip(wide) {
-        if let Some(at) = leaf.bits.filter(|_| is_wide) {
+        if is_wide && let Some(at) = leaf.bits {
             message[at] = 128;
         }
     }
@@ -89,7 +98,7 @@ fn stored_leaves(message: &[u8]) -> Option<Vec<StoredLeaf>> {
         }
         let bits = field.type_as_int().and_then(|integer| {
             let offset = integer._tab.vtable().get(arrow_ipc::Int::VT_BITWIDTH);
-            (offset != 0).then(|| integer._tab.loc() + usize::from(offset))
+            if offset == 0 { None } else { Some(integer._tab.loc() + usize::from(offset)) }
         });
         leaves.push(StoredLeaf { is_categorical: field.dictionary().is_some(), bits });
     }

@@ -3,6 +3,7 @@
 
 mod categories;
 mod copy;
+mod filter;
 mod footer;
 mod groups;
 mod hint;
@@ -11,7 +12,6 @@ mod original;
 mod pages;
 mod reader;
 mod schema;
-mod sieve;
 mod spool;
 mod survey;
 mod texts;

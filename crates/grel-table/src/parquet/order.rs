@@ -75,7 +75,7 @@ fn library_order(leaf: &ColumnDescriptor) -> ColumnOrder {
 }
 
 /// Makes a chunk's bounds true under `TYPE_ORDER`, or takes them away.
-pub(super) fn mend_bounds(chunk: &mut ColumnCloseResult) -> Result<(), Failure> {
+pub(super) fn fix_bounds(chunk: &mut ColumnCloseResult) -> Result<(), Failure> {
     if matches!(library_order(chunk.metadata.column_descr()), ColumnOrder::TYPE_DEFINED_ORDER(_)) {
         return Ok(());
     }

@@ -50,8 +50,10 @@ impl Original {
         let mut rows = 0_i64;
         let mut starts = vec![0];
         for group in &groups {
-            let sum = rows.checked_add(group.num_rows()).filter(|&sum| sum >= rows);
-            rows = sum.ok_or("its count of rows is damaged")?;
+            rows = match rows.checked_add(group.num_rows()) {
+                Some(sum) if sum >= rows => sum,
+                _ => return Err("its count of rows is damaged".into()),
+            };
             starts.push(rows as u64);
         }
         let types = SchemaDescriptor::new(schema::for_decoding(stored.schema())?);

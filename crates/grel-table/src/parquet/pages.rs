@@ -95,9 +95,10 @@ impl Pages {
     }
 
     fn stored(&mut self, bytes: &[u8]) -> Result<bytes::Bytes, Failure> {
-        let compressed =
-            self.compressor.as_mut().map(|compressor| compressor.compress_vec(bytes)).transpose()?;
-        Ok(bytes::Bytes::copy_from_slice(compressed.as_deref().unwrap_or(bytes)))
+        Ok(match &mut self.compressor {
+            Some(compressor) => bytes::Bytes::copy_from_slice(&compressor.compress_vec(bytes)?),
+            None => bytes::Bytes::copy_from_slice(bytes),
+        })
     }
 
     pub(super) fn push(&mut self, bytes: &[u8], values: usize, encoding: Encoding) -> Result<(), Failure> {
@@ -130,17 +131,17 @@ impl Pages {
         }
         let written =
             self.pages.into_iter().map(|page| out.write_page(page)).collect::<Result<Vec<_>, _>>()?;
+        let compression =
+            if self.compressor.is_some() { Compression::SNAPPY } else { Compression::UNCOMPRESSED };
+        let dictionary_offset = if dictionary.is_some() { Some(0) } else { None };
+        let data_offset = if dictionary.is_some() { written[0].bytes_written as i64 } else { 0 };
         Ok(ColumnChunkMetaData::builder(kind)
-            .set_compression(if self.compressor.is_some() {
-                Compression::SNAPPY
-            } else {
-                Compression::UNCOMPRESSED
-            })
+            .set_compression(compression)
             .set_encodings(encodings)
             .set_total_compressed_size(written.iter().map(|page| page.bytes_written as i64).sum())
             .set_total_uncompressed_size(written.iter().map(|page| page.uncompressed_size as i64).sum())
             .set_num_values(values)
-            .set_dictionary_page_offset(dictionary.as_ref().map(|_| 0))
-            .set_data_page_offset(dictionary.map_or(0, |_| written[0].bytes_written as i64)))
+            .set_dictionary_page_offset(dictionary_offset)
+            .set_data_page_offset(data_offset))
     }
 }

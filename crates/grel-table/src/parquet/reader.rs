@@ -42,8 +42,9 @@ pub(super) struct Batches {
     /// The columns that are decoded, in order.
     wanted: Vec<usize>,
     group: Option<ParquetRecordBatchReader>,
-    /// The rows up to the end of the open group, and of the table.
+    /// The rows up to the end of the open group.
     group_end: u64,
+    /// The rows to read in all.
     rows: u64,
     done: u64,
     progress: Progress,
@@ -141,7 +142,7 @@ impl Batches {
 
 /// Rows of one row group, which know their place in the file.
 pub(super) struct ParquetChunk {
-    /// Those that were decoded.
+    /// The array of each column that was decoded.
     pub(super) columns: Vec<Option<ArrayRef>>,
     rows: usize,
     pub(super) original: Arc<Original>,

@@ -39,7 +39,7 @@ fn rebuilt(old: &Type, name: &str, replace: &dyn Fn(&Type) -> Option<Result<Type
     let info = old.get_basic_info();
     let logical =
         info.logical_type_ref().filter(|kind| !matches!(kind, LogicalType::_Unknown { .. })).cloned();
-    let id = info.has_id().then(|| info.id());
+    let id = if info.has_id() { Some(info.id()) } else { None };
     let new = match old {
         &Type::PrimitiveType { physical_type, type_length, scale, precision, .. } => replace(old)
             .unwrap_or_else(|| {

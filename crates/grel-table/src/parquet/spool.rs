@@ -15,6 +15,7 @@ use crate::buffer::Buffer;
 use crate::packed::{pack, unpack};
 use crate::{Error, SpillStore, StoredBytes};
 
+/// How a missing number is stored.
 const NONE: u64 = u64::MAX;
 const BLOCK_HEAD: usize = 16;
 const COLUMN_HEAD: usize = 32;
@@ -32,7 +33,7 @@ pub(super) struct Spooled {
 pub(super) struct Selection {
     /// Where the block begins.
     pub(super) first_row: u64,
-    /// Counted from there, and rising.
+    /// The rows, counted from `first_row`, in rising order.
     pub(super) rows: Vec<u32>,
 }
 
@@ -41,7 +42,7 @@ pub(super) struct Head {
     /// The column of the input that it equals in the selected rows.
     pub(super) source: Option<usize>,
     pub(super) kinds: Kinds,
-    /// Empty if the cells were left in the input.
+    /// Where its cells are in the block. The range is empty if they were left in the input.
     pub(super) cells: Range<usize>,
 }
 
@@ -59,11 +60,15 @@ pub(super) fn write_block<'a>(
     out.spare(columns.len() * COLUMN_HEAD);
     out.advance(columns.len() * COLUMN_HEAD);
     if first_row.is_some() {
-        rows.iter().for_each(|row| out.extend(&row.to_le_bytes()));
+        for row in rows {
+            out.extend(&row.to_le_bytes());
+        }
     }
     for (column, (source, cells)) in columns.enumerate() {
         let start = out.len();
-        cells.iter().for_each(|&cell| pack(cell, arena, &mut out));
+        for &cell in cells.iter() {
+            pack(cell, arena, &mut out);
+        }
         let source = source.map_or(NONE, |source| source as u64);
         let head = [source, Kinds::of(&cells).0.into(), start as u64, out.len() as u64];
         out[head_of(column)].copy_from_slice(head.map(u64::to_le_bytes).as_flattened());
@@ -86,7 +91,7 @@ impl Head {
 
     fn read(bytes: &[u8]) -> Head {
         let [source, kinds, start, end] = words(bytes);
-        let source = (source != NONE).then_some(source as usize);
+        let source = if source == NONE { None } else { Some(source as usize) };
         Head { source, kinds: Kinds(kinds as u8), cells: start as usize..end as usize }
     }
 }
@@ -96,7 +101,8 @@ impl Spooled {
         let [rows, first_row] = words(block);
         let target = || format!("a temporary file in {}", std::env::temp_dir().display());
         let bytes = spill.keep(block).map_err(|cause| Error::Write { target: target(), cause })?;
-        Ok(Spooled { rows, first_row: (first_row != NONE).then_some(first_row), width, bytes })
+        let first_row = if first_row == NONE { None } else { Some(first_row) };
+        Ok(Spooled { rows, first_row, width, bytes })
     }
 
     pub(super) fn size(&self) -> usize {

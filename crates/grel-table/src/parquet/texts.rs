@@ -34,8 +34,15 @@ pub(super) fn encode(
     }
     let Writer { pages, dictionary, bounds, rows, nulls, .. } = writer;
     let mut out = TrackedWrite::new(Vec::new());
-    let bounds = bounds.filter(|bounds| bounds.iter().all(|bound| bound.len() <= LONGEST_BOUND));
-    let (least, greatest) = bounds.map(|[least, greatest]| (least.into(), greatest.into())).unzip();
+    let mut least = None;
+    let mut greatest = None;
+    if let Some([low, high]) = bounds
+        && low.len() <= LONGEST_BOUND
+        && high.len() <= LONGEST_BOUND
+    {
+        least = Some(low.into());
+        greatest = Some(high.into());
+    }
     let metadata = pages.write(kind.clone(), dictionary, SerializedPageWriter::new(&mut out))?;
     let metadata = metadata.set_statistics(Statistics::byte_array(least, greatest, None, Some(nulls), false));
     Ok((out.into_inner()?.into(), chunk(metadata.build()?, rows)))
@@ -49,9 +56,11 @@ struct Writer {
     bounds: Option<[Vec<u8>; 2]>,
     rows: u64,
     nulls: u64,
-    /// Of the open page: 1 for each text and 0 for each null, and the texts or their keys.
+    /// For each cell of the open page, 1 if it is text and 0 if it is null.
     levels: Vec<i16>,
+    /// The texts of the open page, if there is no dictionary.
     values: Vec<u8>,
+    /// The keys of the open page's texts, if there is a dictionary.
     keys: Vec<u32>,
 }
 
@@ -60,7 +69,7 @@ impl Writer {
         Writer { pages: Pages::compressed(), dictionary, ..Writer::default() }
     }
 
-    /// Stops, and says false, when it sees that a dictionary does not pay.
+    /// Adds the column's cells. Stops, and says false, when it sees that a dictionary does not pay.
     fn add(&mut self, blocks: &[Spooled], place: usize) -> Result<bool, Failure> {
         for block in blocks {
             let part = block.part(place)?;
@@ -84,7 +93,8 @@ impl Writer {
                 return Ok(false);
             }
         }
-        self.end_page().map(|()| true)
+        self.end_page()?;
+        Ok(true)
     }
 
     #[inline]
@@ -114,9 +124,13 @@ impl Writer {
         let mut page = Vec::with_capacity(self.values.len() + self.levels.len());
         push_levels(&self.levels, 1, &mut page);
         page.append(&mut self.values);
-        self.dictionary.iter().for_each(|dictionary| dictionary.push_keys(&self.keys, &mut page));
+        if let Some(dictionary) = &self.dictionary {
+            dictionary.push_keys(&self.keys, &mut page);
+        }
         let encoding = if self.dictionary.is_some() { Encoding::RLE_DICTIONARY } else { Encoding::PLAIN };
         self.keys.clear();
-        self.pages.push(&page, self.levels.drain(..).len(), encoding)
+        let count = self.levels.len();
+        self.levels.clear();
+        self.pages.push(&page, count, encoding)
     }
 }

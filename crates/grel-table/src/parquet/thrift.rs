@@ -32,13 +32,18 @@ impl<R: Read, V: FnMut(&[i64], Option<i64>)> Walk<'_, R, V> {
             }
             // A float, bytes, and a UUID.
             7 => self.skip(8)?,
-            8 => self.unsigned().and_then(|length| self.skip(length))?,
+            8 => {
+                let length = self.unsigned()?;
+                self.skip(length)?;
+            }
             13 => self.skip(16)?,
             // A list or a set, and a map.
             9 | 10 => {
                 let head = self.byte()?;
                 let count = if head >> 4 == 15 { self.unsigned()? } else { u64::from(head >> 4) };
-                (0..count).try_for_each(|_| self.value(head & 15, depth + 1))?;
+                for _ in 0..count {
+                    self.value(head & 15, depth + 1)?;
+                }
             }
             11 => {
                 let count = self.unsigned()?;
@@ -90,7 +95,8 @@ impl<R: Read, V: FnMut(&[i64], Option<i64>)> Walk<'_, R, V> {
 
     fn byte(&mut self) -> io::Result<u8> {
         let mut byte = [0];
-        self.input.read_exact(&mut byte).map(|()| byte[0])
+        self.input.read_exact(&mut byte)?;
+        Ok(byte[0])
     }
 
     fn skip(&mut self, length: u64) -> io::Result<()> {

@@ -92,7 +92,7 @@ pub(super) struct Column {
 }
 
 impl Column {
-    /// Its field if it is made of cells.
+    /// The column's field, if it is made of cells.
     pub(super) fn field(&self) -> Field {
         Field::new(&self.name, self.kinds.data_type(), true)
     }
@@ -104,7 +104,7 @@ struct ParquetTarget {
     blocks: Vec<Spooled>,
     spill: Arc<SpillStore>,
     rows: u64,
-    /// Those of the rows that are the input's, in its order.
+    /// How many of the rows are the input's, in its order.
     selected_rows: u64,
     threads: usize,
 }
@@ -117,12 +117,15 @@ impl Target for ParquetTarget {
         let block = Spooled::keep(&encoded.bytes, self.columns.len(), &self.spill)?;
         for (place, column) in self.columns.iter_mut().enumerate() {
             let part = Head::of(&encoded.bytes, place);
-            column.copy_of = part.source.filter(|_| self.rows == 0 || part.source == column.copy_of);
+            let is_same_source = self.rows == 0 || part.source == column.copy_of;
+            column.copy_of = if is_same_source { part.source } else { None };
             column.kinds = column.kinds | part.kinds;
             column.lacks_cells |= part.cells.is_empty();
         }
         self.rows += block.rows;
-        self.selected_rows += block.first_row.map_or(0, |_| block.rows);
+        if block.first_row.is_some() {
+            self.selected_rows += block.rows;
+        }
         self.blocks.push(block);
         Ok(())
     }
@@ -142,9 +145,11 @@ impl ParquetTarget {
     /// Tells of the columns that have a new type though no step wrote to them.
     fn lost_types(&self) -> Option<String> {
         let old = &self.original.as_ref()?.meanings;
-        let is_lost = |column: &&Column| {
-            let old = column.origin.filter(|_| column.copy_of.is_none()).map(|origin| old.field(origin));
-            old.is_some_and(|old| *old.data_type() != column.kinds.data_type())
+        let is_lost = |column: &&Column| match column.origin {
+            Some(origin) if column.copy_of.is_none() => {
+                *old.field(origin).data_type() != column.kinds.data_type()
+            }
+            _ => false,
         };
         let mut lost = self.columns.iter().filter(is_lost);
         let first = Quoted(&lost.next()?.name);
@@ -160,9 +165,10 @@ impl ParquetTarget {
     /// A step that adds or groups rows may touch a column in some blocks only. The others are read again.
     fn fetch_missing_cells(&mut self) -> Result<(), Failure> {
         let is_lacking = |column: &Column| column.lacks_cells && column.copy_of.is_none();
-        let Some(original) = self.original.clone().filter(|_| self.columns.iter().any(is_lacking)) else {
+        if !self.columns.iter().any(is_lacking) {
             return Ok(());
-        };
+        }
+        let Some(original) = self.original.clone() else { return Ok(()) };
         let mut input = Batches::new(original, Progress::default());
         for block in &mut self.blocks {
             let Some(selection) = block.selection()? else { continue };
@@ -179,7 +185,10 @@ impl ParquetTarget {
             for (place, (column, part)) in self.columns.iter_mut().zip(&parts).enumerate() {
                 let source = block.head(place)?.source;
                 let mut cells = Vec::from_iter(part.cells());
-                if let Some(source) = source.filter(|_| cells.is_empty() && is_lacking(column)) {
+                if let Some(source) = source
+                    && cells.is_empty()
+                    && is_lacking(column)
+                {
                     chunk.read_column(source, &selection.rows, &arena, &mut cells);
                     column.kinds = column.kinds | Kinds::of(&cells);
                 }
@@ -196,10 +205,10 @@ impl ParquetTarget {
         let original = self.original.as_deref();
         let is_in_place =
             original.is_some_and(|original| [self.rows, self.selected_rows] == [original.rows(); 2]);
-        let metadata = footer::metadata(columns, original, (!is_in_place).then_some(self.rows))?;
+        let metadata = footer::metadata(columns, original, if is_in_place { None } else { Some(self.rows) })?;
         let properties = WriterProperties::builder()
             .set_compression(Compression::SNAPPY)
-            .set_key_value_metadata(Some(metadata).filter(|entries| !entries.is_empty()))
+            .set_key_value_metadata(if metadata.is_empty() { None } else { Some(metadata) })
             .build();
         let out = HoldingWriter::new(out);
         let file = SerializedFileWriter::new(out, footer::schema(columns, original)?, properties.into())?;

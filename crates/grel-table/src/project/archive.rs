@@ -124,7 +124,7 @@ fn project_data(
     };
     let is_project = data.find("pool.txt").is_some()
         || data.find("data.txt").is_some_and(|index| is_data(&mut data, index));
-    Ok(is_project.then_some(data))
+    Ok(if is_project { Some(data) } else { None })
 }
 
 /// Says which tables are passed over for the project, if any are.

@@ -13,7 +13,7 @@ use crate::{Error, Format, Input, TableLimits};
 /// What a project recorded of its past.
 #[derive(Default)]
 pub struct History {
-    /// Each as its JSON. Those that were undone are not among them.
+    /// The JSON of each operation. Those that were undone are not among them.
     pub operations: Vec<String>,
     /// The place and the description of each entry that has no operation, such as the edit of one cell.
     pub unrecorded: Vec<(usize, String)>,
@@ -28,7 +28,7 @@ struct Entry {
 }
 
 impl History {
-    /// `None` if there is no project at that path.
+    /// Reads the history of the project at a path. `None` if there is no project there.
     pub fn read(path: &std::path::Path) -> Result<Option<History>, Error> {
         // A pipe, or the file behind one of the standard streams, could not be read again as something else.
         if path.starts_with("/dev/fd") || path == "/dev/stdin" || !path.is_file() && !super::is_folder(path) {

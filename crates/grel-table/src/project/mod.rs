@@ -158,7 +158,7 @@ impl Lines {
         self.next()?.ok_or_else(|| damaged(format!("its {} ends too soon", self.name)))
     }
 
-    /// For the line that was read last.
+    /// Parses the line that was read last.
     fn parse<T: DeserializeOwned>(&self, line: &str) -> Result<T, Error> {
         serde_json::from_str(line).map_err(|cause| bad_line(self.name, self.number, cause))
     }

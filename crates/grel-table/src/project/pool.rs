@@ -104,6 +104,8 @@ pub(super) fn to_json(recon: &Recon<'_>) -> Value {
         "judgmentBatchSize": 1,
         "matchRank": recon.rank,
     });
-    json.as_object_mut().into_iter().for_each(|fields| fields.retain(|_, value| !value.is_null()));
+    if let Some(fields) = json.as_object_mut() {
+        fields.retain(|_, value| !value.is_null());
+    }
     json
 }

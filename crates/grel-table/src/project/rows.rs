@@ -18,7 +18,10 @@ use crate::{Block, Error, Format, Lineage, Note, ReadOptions, json};
 const BLOCK_SIZE: usize = 256 << 10;
 
 pub(crate) fn open(mut project: Project, source: &Source, options: &ReadOptions) -> Result<Opened, Error> {
-    let pool = project.lines("pool.txt")?.map(Pool::read).transpose()?.unwrap_or_default();
+    let pool = match project.lines("pool.txt")? {
+        Some(lines) => Pool::read(lines)?,
+        None => Pool::default(),
+    };
     let Head { settings, places, rows, lines } = project.head(|_, _| Ok(()))?;
     let table = Arc::new(Table { places, pool });
     let rows = 0..rows.min(options.limit.unwrap_or(usize::MAX));
@@ -38,7 +41,7 @@ struct Table {
 
 struct Stored {
     lines: Lines,
-    /// Those that are still to come.
+    /// The rows that are still to come.
     rows: Range<usize>,
     table: Arc<Table>,
     progress: Progress,
@@ -58,6 +61,9 @@ impl Blocks for Stored {
         }
         self.progress.set_share(self.rows.start, self.rows.end);
         let count = lines.len();
+        if count == 0 {
+            return Ok(None);
+        }
         let parse = move || {
             let rows = lines
                 .iter()
@@ -67,7 +73,7 @@ impl Blocks for Stored {
             let marks = rows.iter().map(|row| Marks { starred: row.starred, flagged: row.flagged }).collect();
             Ok(Rows { rows, marks, size, table })
         };
-        Ok((count > 0).then(|| Block::new(count, parse)))
+        Ok(Some(Block::new(count, parse)))
     }
 
     fn lineage(&self) -> Lineage {
@@ -122,11 +128,13 @@ impl Cell {
             "\"\"" => Val::Text(""),
             json => json::cell(json, arena),
         };
-        let date = value
-            .as_text()
-            .filter(|_| self.kind.as_deref() == Some("date"))
-            .and_then(|text| text.parse().ok());
-        date.map_or(value, Val::Date)
+        if self.kind.as_deref() == Some("date")
+            && let Some(text) = value.as_text()
+            && let Ok(date) = text.parse()
+        {
+            return Val::Date(date);
+        }
+        value
     }
 }
 
@@ -141,10 +149,9 @@ impl Cells for Rows {
     fn read_column<'a>(&'a self, column: usize, rows: &[u32], arena: &'a Arena, out: &mut Vec<Val<'a>>) {
         let read = |row: u32| {
             let cell = self.rows[row as usize].cells.get(*self.table.places.get(column)?)?.as_ref()?;
-            Some(
-                cell.value(arena)
-                    .with_recon(cell.recon.as_ref().and_then(|id| self.table.pool.get(id, arena)), arena),
-            )
+            let value = cell.value(arena);
+            let recon = cell.recon.as_ref().and_then(|id| self.table.pool.get(id, arena));
+            Some(value.with_recon(recon, arena))
         };
         out.extend(rows.iter().map(|&row| read(row).unwrap_or(Val::Null)));
     }

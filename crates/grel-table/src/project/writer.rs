@@ -25,7 +25,7 @@ use crate::{Encoded, Encoder, Error, Format, Lineage, Sink, SpillStore};
 /// The release of OpenRefine whose files these follow.
 const VERSION: &str = "3.10.1";
 
-/// `name` is that of the file, if the output is one.
+/// `name` is the name of the file, if the output is one.
 pub(crate) fn create(
     names: &[String],
     name: Option<String>,
@@ -139,7 +139,9 @@ impl Encode for Lines {
                     _ = writeln!(out, "{place} {id} {json}");
                     id
                 });
-                line.push_str(if place == 0 { "" } else { "," });
+                if place > 0 {
+                    line.push(',');
+                }
                 _ = cell(&mut line, cells[row].plain(), id, table.arena);
             }
             _ = writeln!(out, "{line}]}}");
@@ -157,7 +159,9 @@ fn cell(out: &mut String, value: Val<'_>, recon: Option<u64>, arena: &Arena) -> 
         _ => r#"{"v":"#,
     });
     write_cell(out, value, arena)?;
-    recon.map_or(Ok(()), |id| write!(out, r#","r":"{id}""#))?;
+    if let Some(id) = recon {
+        write!(out, r#","r":"{id}""#)?;
+    }
     out.write_str("}")
 }
 
@@ -166,7 +170,7 @@ struct Parts {
     metadata: Map<String, Value>,
     columns: Vec<Column>,
     groups: Vec<Value>,
-    /// Their lines of `data.txt`.
+    /// The schemas, as their lines of `data.txt`.
     schemas: String,
     /// What is not kept as it was.
     notes: Vec<String>,
@@ -179,7 +183,10 @@ struct Parts {
 impl Target for Parts {
     fn write(&mut self, encoded: Encoded, _: &mut Sink) -> Result<(), Error> {
         guard::writing(Format::Project, || {
-            str::from_utf8(&encoded.bytes)?.split_inclusive('\n').try_for_each(|line| self.add(line))
+            for line in str::from_utf8(&encoded.bytes)?.split_inclusive('\n') {
+                self.add(line)?;
+            }
+            Ok(())
         })
     }
 

@@ -61,10 +61,16 @@ impl Archive {
 fn key(mut name: &[u8]) -> String {
     let mut bytes = Vec::new();
     while let Some(&byte) = name.split_off_first() {
-        let digits = name.get(..2).filter(|_| byte == b'%').and_then(|digits| str::from_utf8(digits).ok());
-        let escaped = digits.and_then(|digits| u8::from_str_radix(digits, 16).ok());
-        name = &name[escaped.map_or(0, |_| 2)..];
-        bytes.push(escaped.unwrap_or(byte));
+        if byte == b'%'
+            && let Some(digits) = name.get(..2)
+            && let Ok(digits) = str::from_utf8(digits)
+            && let Ok(escaped) = u8::from_str_radix(digits, 16)
+        {
+            bytes.push(escaped);
+            name = &name[2..];
+        } else {
+            bytes.push(byte);
+        }
     }
     let name = String::from_utf8_lossy(&bytes).to_lowercase();
     let mut steps = Vec::new();

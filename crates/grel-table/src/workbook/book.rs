@@ -38,14 +38,12 @@ impl Book {
             return guard::reading(Format::Xls, || xls::open(file, options));
         }
         let archive = guard::reading(Format::Xlsx, || Archive::open(file, options.limits))?;
-        match () {
-            () if archive.find("encrypted-package").is_some() => {
-                guard::reading(Format::Ods, || Err(LOCKED.into()))
-            }
-            () if archive.find("content.xml").is_some() => {
-                guard::reading(Format::Ods, || ods::open(archive, options.limits))
-            }
-            () => guard::reading(Format::Xlsx, || xlsx::open(archive, options)),
+        if archive.find("encrypted-package").is_some() {
+            guard::reading(Format::Ods, || Err(LOCKED.into()))
+        } else if archive.find("content.xml").is_some() {
+            guard::reading(Format::Ods, || ods::open(archive, options.limits))
+        } else {
+            guard::reading(Format::Xlsx, || xlsx::open(archive, options))
         }
     }
 

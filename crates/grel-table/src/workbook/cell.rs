@@ -5,19 +5,19 @@ use std::collections::TryReserveError;
 use super::number_format::Styles;
 use crate::Format;
 
-/// `T` is its text, or where to find that.
+/// A stored cell. `T` is its text, or where to find that.
 #[derive(Clone, Copy)]
 pub(super) enum Cell<T> {
     Blank,
     /// A formula with no stored result.
-    Unsolved,
+    Uncalculated,
     Bool(bool),
-    /// With the index of its style, which may make it a date.
+    /// A number with the index of its style, which may make it a date.
     Number(f64, u32),
     Text(T),
     /// The index of one of the workbook's shared strings.
     Shared(u32),
-    /// Such as `#DIV/0!`.
+    /// An error such as `#DIV/0!`.
     Error(T),
     /// Microseconds since 1970 began.
     Moment(i64),
@@ -36,7 +36,7 @@ impl<T> Cell<T> {
     pub(super) fn map<'a, U>(&'a self, change: impl FnOnce(&'a T) -> U) -> Cell<U> {
         match *self {
             Cell::Blank => Cell::Blank,
-            Cell::Unsolved => Cell::Unsolved,
+            Cell::Uncalculated => Cell::Uncalculated,
             Cell::Bool(flag) => Cell::Bool(flag),
             Cell::Number(number, style) => Cell::Number(number, style),
             Cell::Text(ref text) => Cell::Text(change(text)),
@@ -101,7 +101,7 @@ impl Texts {
         Some(index.checked_sub(1).map_or(0, |before| self.ends[before as usize])..end)
     }
 
-    /// That of one text, which it does not touch.
+    /// The length of one text, found without reading the text.
     #[inline]
     pub(super) fn length(&self, index: u32) -> Option<usize> {
         Some(self.span(index)?.len())

@@ -18,8 +18,13 @@ pub(super) fn moment(text: &str) -> Option<i64> {
 /// The seconds in `13:05:09.25`, or in a duration such as `PT13H05M09S` or `-P1DT12H`.
 pub(super) fn seconds(text: &str) -> Option<f64> {
     let text = text.trim();
-    let (sign, size) = text.strip_prefix('-').map_or((1.0, text), |size| (-1.0, size));
-    Some(sign * size.strip_prefix('P').map_or_else(|| clock(size), duration)?)
+    let sign = if text.starts_with('-') { -1.0 } else { 1.0 };
+    let unsigned = text.strip_prefix('-').unwrap_or(text);
+    let seconds = match unsigned.strip_prefix('P') {
+        Some(parts) => duration(parts)?,
+        None => clock(unsigned)?,
+    };
+    Some(sign * seconds)
 }
 
 fn clock(text: &str) -> Option<f64> {
@@ -49,5 +54,6 @@ fn duration(text: &str) -> Option<f64> {
 }
 
 fn number(text: &str) -> Option<f64> {
-    text.parse().ok().filter(|_| text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.'))
+    let is_plain = text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
+    if is_plain { text.parse().ok() } else { None }
 }

@@ -5,13 +5,13 @@ use std::ops::Range;
 use grel_value::internal::{Arena, Quoted, Val};
 
 use super::reader::BLOCK_ROWS;
-use super::sheet::{Sheet, Unsolved};
+use super::sheet::{Sheet, Uncalculated};
 use super::window::Window;
 use super::{openrefine, value};
 use crate::cell::counted;
 use crate::{Error, Note, NoteKind, ReadOptions, cell_text};
 
-pub(super) fn unsolved(&Unsolved { count, row, column }: &Unsolved) -> Note {
+pub(super) fn uncalculated(&Uncalculated { count, row, column }: &Uncalculated) -> Note {
     let formulas = counted(count, "formula");
     let first = address(row as usize, column as usize);
     format!("read {formulas} with no stored result as null, from {first} on; open the file in a spreadsheet and save it")
@@ -27,7 +27,7 @@ pub(super) fn on_openrefine(
     options: &ReadOptions,
 ) -> Result<Option<Note>, Error> {
     let matters = |name| options.like_openrefine || options.expected_columns.contains(name);
-    let names = Vec::from_iter(columns.iter().map(|name| matters(name).then_some(name)));
+    let names = Vec::from_iter(columns.iter().map(|name| if matters(name) { Some(name) } else { None }));
     if names.iter().zip(sheet.is_typed.iter().skip(left)).any(|(name, &is_typed)| name.is_some() && is_typed)
     {
         for top in rows.clone().step_by(BLOCK_ROWS) {
@@ -88,7 +88,7 @@ fn described<'a>(cell: Val<'a>, arena: &'a Arena) -> String {
     }
 }
 
-/// Such as `AB3`.
+/// The address of a cell, such as `AB3`.
 fn address(row: usize, column: usize) -> String {
     let letters = std::iter::successors(Some(column), |column| (column / 26).checked_sub(1));
     letters.fold((row + 1).to_string(), |rest, column| {

@@ -60,20 +60,16 @@ pub(super) enum Import {
 impl Import {
     pub(super) fn of(id: u32, code: &str) -> Import {
         let has_date_and_time = ["y", "d", "mm"].iter().all(|part| code.contains(part));
-        match () {
-            () if matches!(id, 14 | 15 | 22) => Import::Date,
-            () if matches!(id, 16..=21 | 45..=47) || looks_like_date(code) => {
-                if has_date_and_time && code.contains(['h', 'H']) { Import::Date } else { Import::DateText }
-            }
-            () if code == NumberFormat::GENERAL => Import::General,
-            () if matches!(id, 1..=11 | 37..=44 | 48) || looks_like_number(code) => {
-                if code.contains('.') {
-                    Import::Float
-                } else {
-                    Import::Integer
-                }
-            }
-            () => Import::NumberText,
+        if matches!(id, 14 | 15 | 22) {
+            Import::Date
+        } else if matches!(id, 16..=21 | 45..=47) || looks_like_date(code) {
+            if has_date_and_time && code.contains(['h', 'H']) { Import::Date } else { Import::DateText }
+        } else if code == NumberFormat::GENERAL {
+            Import::General
+        } else if matches!(id, 1..=11 | 37..=44 | 48) || looks_like_number(code) {
+            if code.contains('.') { Import::Float } else { Import::Integer }
+        } else {
+            Import::NumberText
         }
     }
 }
@@ -92,7 +88,7 @@ fn looks_like_date(code: &str) -> bool {
     first.contains(is_unit) && rest.trim_start_matches('0').chars().all(|one| "ampAMP/".contains(one))
 }
 
-/// Such as `#,###`, `$#,##0.00` and `0.0E+00`, but not `0.0` or `$#,##0`.
+/// Whether a format is one such as `#,###`, `$#,##0.00` and `0.0E+00`, but not `0.0` or `$#,##0`.
 fn looks_like_number(code: &str) -> bool {
     let digits = code.trim_start_matches('?');
     let digits = digits.strip_prefix('$').unwrap_or(digits);

@@ -55,15 +55,15 @@ pub(crate) fn open(mut file: File, source: &Source, options: &ReadOptions) -> Re
         let what = "cells in a sheet, counting the empty ones; clear any stray cell far from the table";
         return Err(Error::Limit { line: rows.end as u64, limit: options.limits.workbook, what });
     }
-    notes.extend(sheet.unsolved.as_ref().map(notes::unsolved));
-    let header = top.extent(top_row).filter(|_| sample.top.has_header);
-    let header = header.map(|extent| left..extent.end.max(blank_end(top_row..top_row + 1)));
-    let mut header = line(&top, top_row, header.unwrap_or_default(), options);
+    notes.extend(sheet.uncalculated.as_ref().map(notes::uncalculated));
+    let header_columns = match top.extent(top_row) {
+        Some(extent) if sample.top.has_header => left..extent.end.max(blank_end(top_row..top_row + 1)),
+        _ => 0..0,
+    };
+    let mut header = line(&top, top_row, header_columns, options);
     for row in top_row + 1..first_row {
-        add_header_line(
-            &mut header,
-            line(&top, row, left..top.extent(row).map_or(left, |extent| extent.end), options),
-        );
+        let end = top.extent(row).map_or(left, |extent| extent.end);
+        add_header_line(&mut header, line(&top, row, left..end, options));
     }
     let columns = column_names(&header, width.max(options.columns.unwrap_or(0)));
     notes.extend(notes::on_openrefine(&sheet, rows.clone(), (left, &columns), options)?);
@@ -98,14 +98,14 @@ impl Sample {
         let filled = sheet.area(options.skip.unwrap_or(0)..sheet.height)?.rows;
         let first_row = if filled.is_empty() { sheet.height } else { filled.start };
         let rows = first_row..sheet.height.min(first_row + SAMPLE_LINES);
-        let columns = Some(sheet.area(rows.clone())?.columns);
+        let columns = sheet.area(rows.clone())?.columns;
         let rows = first_row..rows.end.min(first_row + (SAMPLE_BYTES / sheet.longest_row.max(1)).max(2));
         let window = sheet.window(rows.clone())?;
-        let lines: Vec<Line> = rows
-            .map(|row| {
-                line(&window, row, window.extent(row).and(columns.clone()).unwrap_or_default(), options)
-            })
-            .collect();
+        let mut lines = Vec::new();
+        for row in rows {
+            let columns = if window.extent(row).is_some() { columns.clone() } else { 0..0 };
+            lines.push(line(&window, row, columns, options));
+        }
         Ok(Sample { first_row, top: Top::find(&lines, options), lines })
     }
 }
@@ -119,7 +119,7 @@ fn line(window: &Window, row: usize, columns: Range<usize>, options: &ReadOption
 
 struct SheetBlocks {
     sheet: Arc<Sheet>,
-    /// Those that are still to come.
+    /// The rows that are still to come.
     rows: Range<usize>,
     left: usize,
     reading: Reading,
@@ -133,11 +133,14 @@ impl Blocks for SheetBlocks {
         let count = self.rows.len().min(self.block_rows);
         self.rows.start += count;
         self.progress.set_share(self.rows.start, self.rows.end);
+        if count == 0 {
+            return Ok(None);
+        }
         let sheet = Arc::clone(&self.sheet);
         let left = self.left;
         let reading = self.reading;
         let parse = move || Ok(SheetChunk { window: sheet.window(top..top + count)?, top, left, reading });
-        Ok((count > 0).then(|| Block::new(count, parse)))
+        Ok(Some(Block::new(count, parse)))
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::MOST_ROWS;
 use super::cell::{Cell, Common};
-use super::strip::{self, Area, hull};
+use super::strip::{self, Area};
 use super::window::Window;
 use crate::guard::{self, Failure};
 use crate::input::copy_failed;
@@ -20,7 +20,7 @@ const IN_MEMORY: usize = 16 << 20;
 
 pub(super) struct Sheet {
     common: Arc<Common>,
-    /// In the order of the file, which may be any.
+    /// The strips in the order of the file, which may be any.
     strips: Vec<(Area, StoredBytes)>,
     /// For each row that stores cells with nothing in them: the row, and the column after the last such.
     blank_ends: Vec<(u32, u32)>,
@@ -30,11 +30,11 @@ pub(super) struct Sheet {
     pub(super) height: usize,
     /// The most bytes of text in a row.
     pub(super) longest_row: usize,
-    pub(super) unsolved: Option<Unsolved>,
+    pub(super) uncalculated: Option<Uncalculated>,
 }
 
 /// The formulas that have no stored result, and where the first is.
-pub(super) struct Unsolved {
+pub(super) struct Uncalculated {
     pub(super) count: u64,
     pub(super) row: u32,
     pub(super) column: u32,
@@ -45,9 +45,12 @@ impl Sheet {
         let mut window = Window::new(self.common.clone(), rows.clone());
         for (_, strip) in self.strips_in(&rows) {
             let bytes = read(strip)?;
-            let put =
-                || strip::read(&bytes).try_for_each(|(row, column, cell)| window.put(row, column, cell));
-            guard::reading(self.common.format, put)?;
+            guard::reading(self.common.format, || {
+                for (row, column, cell) in strip::read(&bytes) {
+                    window.put(row, column, cell)?;
+                }
+                Ok(())
+            })?;
         }
         Ok(window.finish())
     }
@@ -60,8 +63,11 @@ impl Sheet {
                 all.add(area.clone());
             } else {
                 let bytes = read(strip)?;
-                let inside = strip::read(&bytes).filter(|&(row, ..)| rows.contains(&(row as usize)));
-                inside.for_each(|(row, column, _)| all.add(Area::of(row, column)));
+                for (row, column, _) in strip::read(&bytes) {
+                    if rows.contains(&(row as usize)) {
+                        all.add(Area::of(row, column));
+                    }
+                }
             }
         }
         Ok(all)
@@ -82,41 +88,48 @@ fn read(strip: &StoredBytes) -> Result<std::borrow::Cow<'_, [u8]>, Error> {
     strip.bytes().map_err(|cause| Error::Read(copy_failed(&cause)))
 }
 
-impl Area {
-    fn of(row: u32, column: u32) -> Area {
-        Area { rows: row as usize..row as usize + 1, columns: column as usize..column as usize + 1 }
-    }
-
-    #[inline]
-    fn add(&mut self, other: Area) {
-        self.rows = hull(self.rows.clone(), other.rows);
-        self.columns = hull(self.columns.clone(), other.columns);
-    }
-}
-
 pub(super) struct SheetBuilder {
     sheet: Sheet,
     spill: Arc<SpillStore>,
     /// The strip that is being filled.
     area: Area,
     bytes: Vec<u8>,
-    /// The bytes of the cells, with every shared or repeated value written out, and of the latest row's text.
+    /// The bytes of the cells, with every shared or repeated value written out.
     size: u64,
+    /// The bytes of the latest row's text.
     row_size: usize,
-    /// How many more rows with cells are wanted, and the row after the last such.
+    /// How many more rows with cells are wanted.
     rows_wanted: u32,
+    /// The row after the last that has cells.
     next_row: u32,
     limits: TableLimits,
 }
 
 impl SheetBuilder {
     pub(super) fn new(common: Arc<Common>, rows: usize, limits: TableLimits) -> SheetBuilder {
-        let (strips, blank_ends, is_typed, area, bytes) = Default::default();
-        let sheet = Sheet { common, strips, blank_ends, is_typed, height: 0, longest_row: 0, unsolved: None };
+        let sheet = Sheet {
+            common,
+            strips: Vec::new(),
+            blank_ends: Vec::new(),
+            is_typed: Vec::new(),
+            height: 0,
+            longest_row: 0,
+            uncalculated: None,
+        };
         // One more, since a row is known to be whole only when the next begins.
         let rows_wanted = rows.saturating_add(1).try_into().unwrap_or(u32::MAX);
         let spill = SpillStore::new(IN_MEMORY);
-        SheetBuilder { sheet, spill, area, bytes, size: 0, row_size: 0, rows_wanted, next_row: 0, limits }
+        SheetBuilder {
+            sheet,
+            spill,
+            area: Area::default(),
+            bytes: Vec::new(),
+            size: 0,
+            row_size: 0,
+            rows_wanted,
+            next_row: 0,
+            limits,
+        }
     }
 
     pub(super) fn rows_wanted(&self) -> u32 {
@@ -146,10 +159,10 @@ impl SheetBuilder {
             _ => cell.text().len(),
         };
         match cell {
-            Cell::Unsolved => {
-                let first = Unsolved { count: 0, row: rows.start, column: columns.start };
-                let unsolved = sheet.unsolved.get_or_insert(first);
-                unsolved.count = unsolved.count.saturating_add(area);
+            Cell::Uncalculated => {
+                let first = Uncalculated { count: 0, row: rows.start, column: columns.start };
+                let uncalculated = sheet.uncalculated.get_or_insert(first);
+                uncalculated.count = uncalculated.count.saturating_add(area);
                 return Ok(());
             }
             Cell::Blank | Cell::Text(_) | Cell::Shared(_) | Cell::Error(_) if length == 0 => {
@@ -201,6 +214,7 @@ impl SheetBuilder {
     }
 
     pub(super) fn finish(mut self) -> Result<Sheet, Error> {
-        self.end_strip().map(|()| self.sheet)
+        self.end_strip()?;
+        Ok(self.sheet)
     }
 }

@@ -13,12 +13,27 @@ pub(super) struct Area {
     pub(super) columns: Range<usize>,
 }
 
+impl Area {
+    /// The area of one cell.
+    pub(super) fn of(row: u32, column: u32) -> Area {
+        Area { rows: row as usize..row as usize + 1, columns: column as usize..column as usize + 1 }
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, other: Area) {
+        self.rows = hull(self.rows.clone(), other.rows);
+        self.columns = hull(self.columns.clone(), other.columns);
+    }
+}
+
 /// The least range that holds both. An empty one adds nothing.
-pub(super) fn hull(one: Range<usize>, other: Range<usize>) -> Range<usize> {
-    match (one.is_empty(), other.is_empty()) {
-        (true, _) => other,
-        (_, true) => one,
-        _ => one.start.min(other.start)..one.end.max(other.end),
+fn hull(one: Range<usize>, other: Range<usize>) -> Range<usize> {
+    if one.is_empty() {
+        other
+    } else if other.is_empty() {
+        one
+    } else {
+        one.start.min(other.start)..one.end.max(other.end)
     }
 }
 
@@ -26,7 +41,7 @@ pub(super) fn hull(one: Range<usize>, other: Range<usize>) -> Range<usize> {
 pub(super) fn write(row: u32, column: u32, cell: Cell<&str>, out: &mut Vec<u8>) {
     let length = cell.text().len() as u32;
     let (kind, wide, narrow) = match cell {
-        Cell::Blank | Cell::Unsolved => (0, 0, 0),
+        Cell::Blank | Cell::Uncalculated => (0, 0, 0),
         Cell::Bool(flag) => (1, 0, flag.into()),
         Cell::Number(number, style) => (2, number.to_bits(), style),
         Cell::Shared(index) => (3, 0, index),

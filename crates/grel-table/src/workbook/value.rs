@@ -15,7 +15,7 @@ pub(super) const DAY: f64 = 86_400.0;
 /// A whole number is an integer, as in OpenRefine. An error such as `#DIV/0!` is kept as text.
 pub(super) fn read<'a>(cell: Cell<&'a str>, common: &'a Common, arena: &'a Arena) -> Val<'a> {
     match cell {
-        Cell::Blank | Cell::Unsolved => Val::Null,
+        Cell::Blank | Cell::Uncalculated => Val::Null,
         Cell::Bool(flag) => Val::Bool(flag),
         Cell::Text(text) | Cell::Error(text) => text_cell(text),
         Cell::Shared(index) => text_cell(common.strings.get(index).unwrap_or_default()),
@@ -44,12 +44,16 @@ pub(super) fn whole_or_not(number: f64) -> Val<'static> {
 /// The moment that Excel means by a count of days, to the millisecond, which is all that a spreadsheet keeps.
 pub(super) fn date(days: f64, is_1904: bool) -> Option<Date> {
     const YEAR_10000: f64 = 2_958_466.0;
-    let start = match () {
-        () if is_1904 => days_from_civil(1904, 1, 1),
-        () if days < 61.0 => days_from_civil(1899, 12, 31),
-        () => days_from_civil(1899, 12, 30),
+    if !(0.0..YEAR_10000).contains(&days) {
+        return None;
+    }
+    let start = if is_1904 {
+        days_from_civil(1904, 1, 1)
+    } else if days < 61.0 {
+        days_from_civil(1899, 12, 31)
+    } else {
+        days_from_civil(1899, 12, 30)
     };
-    let days = Some(days).filter(|days| (0.0..YEAR_10000).contains(days))?;
     moment(((start + days as i64) * 86_400_000 + (days.fract() * DAY * 1000.0).round() as i64) * 1000)
 }
 

@@ -13,7 +13,7 @@ pub(super) struct Window {
     common: Arc<Common>,
     rows: Range<usize>,
     texts: Texts,
-    /// In reading order.
+    /// The filled cells, in reading order.
     cells: Vec<Placed>,
     /// Each row's first cell, and one more for the end.
     row_starts: Vec<usize>,
@@ -32,7 +32,7 @@ impl Window {
         Window { common, rows, texts: Texts::default(), cells: Vec::new(), row_starts: Vec::new() }
     }
 
-    /// Passes over a cell of another row.
+    /// Adds a cell, unless its row is outside the window.
     #[inline]
     pub(super) fn put(&mut self, row: u32, column: u32, cell: Cell<&str>) -> Result<(), Failure> {
         if self.rows.contains(&(row as usize)) {

@@ -57,9 +57,9 @@ fn fits(cell: Val<'_>) -> bool {
 struct XlsxTarget {
     workbook: Workbook,
     columns: Vec<String>,
-    /// For a date, and for one with a time.
+    /// The styles for a date, and for a date with a time.
     styles: [Style; 2],
-    /// How many were written, the header's too.
+    /// How many cells were written, the header's too.
     cells: usize,
     changed_cells: usize,
     /// The sheet's XML is no larger than this.
@@ -196,7 +196,9 @@ mod tests {
         let mut target = XlsxTarget::new(&["a".into()]).unwrap();
         target.most_bytes += before;
         let mut rows = Encoded::from(Buffer::new());
-        (0..500).for_each(|_| pack(cell, &Arena::unlimited(), &mut rows.bytes));
+        for _ in 0..500 {
+            pack(cell, &Arena::unlimited(), &mut rows.bytes);
+        }
         target.append(&rows).unwrap();
         let mut bytes = Vec::new();
         target.save(&mut bytes).unwrap();

@@ -59,7 +59,7 @@ impl<'a> Xml<'a> {
         if self.is_after_tag { self.reader.get_ref().get_ref().buffer() } else { &[] }
     }
 
-    /// Passes over such an element.
+    /// Passes over an element that the caller read from [`Xml::ahead`].
     #[inline]
     pub(super) fn consume(&mut self, length: usize) {
         self.reader.get_mut().get_mut().consume(length);

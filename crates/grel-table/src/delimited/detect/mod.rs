@@ -35,12 +35,15 @@ pub(super) fn detect(
     let delimiters = candidates::delimiters(head, options.delimiter.or(declared), usual, options)?;
     let reading = |delimiter| best_quoting(head, candidates::quotings(head, delimiter, options), options);
     let readings: Vec<Reading<'_>> = delimiters.into_iter().map(reading).collect();
-    let mut ranked: Vec<_> = readings.iter().map(|reading| (reading.merit(&readings), reading)).collect();
+    let mut ranked: Vec<_> = readings.iter().map(|reading| (reading.score(&readings), reading)).collect();
     // The sort is stable, so the usual delimiter wins where nothing speaks for another.
-    ranked.sort_by_key(|&(merit, _)| Reverse(merit));
-    let (merit, best) = ranked[0];
+    ranked.sort_by_key(|&(score, _)| Reverse(score));
+    let (score, best) = ranked[0];
     let delimiter = char::from(best.dialect.delimiter);
-    if let Some((_, rival)) = ranked.get(1).filter(|(theirs, _)| best.width() > 1 && *theirs == merit) {
+    if let Some(&(rival_score, rival)) = ranked.get(1)
+        && best.width() > 1
+        && rival_score == score
+    {
         let other = rival.dialect.delimiter.into();
         return Err(Error::AmbiguousDelimiter { line: line_of(best), one: delimiter, other });
     }
@@ -48,7 +51,7 @@ pub(super) fn detect(
     // One row far down may be all that tells two ways of quoting apart.
     let quotings = candidates::quotings(sample, best.dialect.delimiter, options);
     let is_open = quotings.len() > 1 && head.bytes.len() < sample.bytes.len();
-    let longer = is_open.then(|| best_quoting(sample, quotings, options));
+    let longer = if is_open { Some(best_quoting(sample, quotings, options)) } else { None };
     let best = longer.as_ref().unwrap_or(best);
 
     let line = line_of(best);
@@ -71,5 +74,5 @@ fn declared_delimiter(start: &[u8]) -> Option<u8> {
     let (keyword, [delimiter, padding @ ..]) = line.split_at_checked(4)? else { return None };
     let is_declaration =
         keyword.eq_ignore_ascii_case(b"sep=") && padding.iter().all(|byte| byte == delimiter);
-    (is_declaration && !delimiter.is_ascii_alphanumeric()).then_some(*delimiter)
+    if is_declaration && !delimiter.is_ascii_alphanumeric() { Some(*delimiter) } else { None }
 }

@@ -47,7 +47,7 @@ impl<'a> Reading<'a> {
     }
 }
 
-/// Also learns the file's line end.
+/// Splits the sample into rows, and sets the dialect's line end to the file's.
 fn rows(sample: Sample<'_>, dialect: &mut Dialect) -> Vec<Row> {
     let bytes = sample.bytes;
     let mut rows = Vec::<Row>::new();

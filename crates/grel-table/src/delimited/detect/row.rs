@@ -15,9 +15,11 @@ pub(super) struct Row {
     /// How many line ends its quoted cells hold.
     pub(super) breaks: usize,
     pub(super) split: Split,
-    /// How many of its fields are not empty, how many are in quotes, and how many have quotes that do not fit.
+    /// How many of its fields are not empty.
     pub(super) filled: usize,
+    /// How many of its fields are in quotes.
     pub(super) quoted: usize,
+    /// How many of its fields have quotes that do not fit.
     pub(super) strays: usize,
 }
 
@@ -88,10 +90,12 @@ impl Row {
             let is_spaced = field.starts_with(' ') && !cell.starts_with(' ');
             cells.push(if is_spaced { format!(" {cell}") } else { cell.into_owned() });
         });
-        match cells {
-            _ if self.width == 0 => Vec::new(),
-            cells if cells.len() == self.width => cells,
-            _ => vec![String::from_utf8_lossy(&bytes[self.start..]).into_owned()],
+        if self.width == 0 {
+            Vec::new()
+        } else if cells.len() == self.width {
+            cells
+        } else {
+            vec![String::from_utf8_lossy(&bytes[self.start..]).into_owned()]
         }
     }
 }

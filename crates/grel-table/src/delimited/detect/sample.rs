@@ -7,7 +7,7 @@ use crate::input::{Text, without_filler};
 const SAMPLE_BYTES: usize = 256 << 10;
 /// The longest run of `#` lines that is looked past.
 const PREAMBLE_BYTES: usize = 16 << 20;
-/// Enough to settle the delimiter and the header.
+/// So many lines are enough to settle the delimiter and the header.
 const HEAD_LINES: usize = 300;
 
 #[derive(Clone, Copy)]
@@ -33,7 +33,10 @@ impl<'a> Sample<'a> {
         let start = preamble_length(self.bytes);
         let line_ends = memchr::memchr2_iter(b'\n', b'\r', &self.bytes[start..]).map(|at| start + at);
         let end = line_ends.filter(|&end| !is_line_end(self.bytes[end - 1])).nth(HEAD_LINES);
-        end.map_or(self, |end| Sample { bytes: &self.bytes[..end], is_whole: false })
+        match end {
+            Some(end) => Sample { bytes: &self.bytes[..end], is_whole: false },
+            None => self,
+        }
     }
 
     pub(super) fn has(self, bytes: &[u8]) -> bool {

@@ -8,21 +8,21 @@ use super::sample::Sample;
 use crate::ReadOptions;
 use crate::delimited::Dialect;
 
-/// What a row earns a reading: one that is as wide as the header,
+/// The points for a row that is as wide as the header.
 const EVEN: i64 = 4;
-/// one that has a stray quote, or is only as wide as most others,
+/// The points for a row that has a stray quote, or is only as wide as most others.
 const USUAL: i64 = 3;
-/// one that is either only as a sentence with commas is,
+/// The points for a row that is split only as a sentence with commas is.
 const PROSE: i64 = 2;
-/// and one that is split, but unevenly or in the middle of its numbers.
+/// The points for a row that is split, but unevenly or in the middle of its numbers.
 const RAGGED: i64 = 1;
 
 /// How many times its worth a row costs a reading that leaves it out.
 const LOSS: i64 = 6;
 
-/// Later fields only break ties.
+/// How well a reading explains the sample. Later fields only break ties.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Merit {
+pub(super) struct Score {
     expected_names: usize,
     explained: i64,
     lines_left_out: Reverse<usize>,
@@ -42,7 +42,7 @@ pub(super) fn best_quoting<'a>(
 }
 
 impl Reading<'_> {
-    /// For choosing among the ways of quoting: the fewest uneven rows, the most even ones, and the fewest stray
+    /// Ranks the ways of quoting: the fewest uneven rows, the most even ones, and the fewest stray
     /// quotes.
     pub(super) fn fit(&self, options: &ReadOptions) -> impl Ord + use<> {
         let uneven = self.rows.iter().filter(|row| row.width > 0).count() - self.even_rows();
@@ -52,12 +52,12 @@ impl Reading<'_> {
         (Reverse(uneven), self.even_rows(), Reverse(if is_last_resort { usize::MAX } else { self.strays() }))
     }
 
-    /// For choosing among the delimiters, each in its best reading. The usual one is the first of `all`.
-    pub(super) fn merit(&self, all: &[Reading<'_>]) -> Merit {
+    /// Ranks the delimiters, each in its best reading. The usual one is the first of `all`.
+    pub(super) fn score(&self, all: &[Reading<'_>]) -> Score {
         let lost = all.iter().map(|rival| rival.explained_above(self.start())).max().unwrap_or(0);
         let is_one_column = all.iter().all(|reading| reading.width() < 2) && all[0].is_unsplit();
         let splits_lists = is_one_column && !self.is_deliberate();
-        Merit {
+        Score {
             expected_names: self.top.matches,
             explained: if splits_lists { 0 } else { self.explained() - LOSS * lost },
             lines_left_out: Reverse(self.rows.iter().take(self.top.line).filter(|row| row.width > 0).count()),
@@ -69,7 +69,8 @@ impl Reading<'_> {
 
     fn explained(&self) -> i64 {
         let mut above = 0;
-        let earnings = self.table().map(|row| {
+        let mut total = 0;
+        for row in self.table() {
             // A title or a footnote may happen to hold the delimiter, but seldom as often as the line above it.
             let weight = match row.width {
                 width if width != above => 1,
@@ -78,17 +79,17 @@ impl Reading<'_> {
             };
             above = row.width;
             // Another delimiter gets a row from each line of a long cell.
-            let lines = if self.earning(row) == EVEN { 1 + row.breaks as i64 } else { 1 };
-            self.earning(row) * weight * lines
-        });
-        earnings.sum()
+            let lines = if self.points(row) == EVEN { 1 + row.breaks as i64 } else { 1 };
+            total += self.points(row) * weight * lines;
+        }
+        total
     }
 
     pub(super) fn even_rows(&self) -> usize {
         self.rows.iter().filter(|row| row.width == self.usual_width && !row.is_broken()).count()
     }
 
-    fn earning(&self, row: &Row) -> i64 {
+    fn points(&self, row: &Row) -> i64 {
         let by_width = match row.width {
             ..2 => 0,
             width if width == self.width() => EVEN,
@@ -107,7 +108,7 @@ impl Reading<'_> {
     /// What this reading has of a plain table above an offset.
     fn explained_above(&self, offset: usize) -> i64 {
         let above = self.table().take_while(|row| row.start < offset);
-        let even = above.filter(|row| row.filled > 1 && self.earning(row) == EVEN).count() as i64;
+        let even = above.filter(|row| row.filled > 1 && self.points(row) == EVEN).count() as i64;
         if even > 1 { even * EVEN } else { 0 }
     }
 

@@ -42,7 +42,9 @@ pub(super) trait Vectors: Copy {
         #[inline(always)]
         fn mask(bytes: &[u8; WORD], wanted: u8) -> u64 {
             let mut flags = [0; WORD];
-            flags.iter_mut().zip(bytes).for_each(|(flag, &byte)| *flag = u8::from(byte == wanted));
+            for (flag, &byte) in flags.iter_mut().zip(bytes) {
+                *flag = u8::from(byte == wanted);
+            }
             // The product has the low bits of eight bytes side by side in its top byte.
             let gather = |eight| u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
             flags.as_chunks::<8>().0.iter().rev().fold(0, |mask, &eight| mask << 8 | gather(eight))
@@ -99,7 +101,7 @@ pub(super) trait Vectors: Copy {
         );
     }
 
-    /// The same, leaving out the first of each two quotes. Gives the new length.
+    /// Copies text as [`Vectors::copy`] does, leaving out the first of each two quotes. Gives the new length.
     #[inline(always)]
     fn copy_undoubled(self, text: &[u8], to: &mut [u8]) -> usize {
         let mut length = 0;
@@ -125,7 +127,9 @@ fn cover(text: &[u8], mut take: impl FnMut(usize, &[u8]), test: impl Fn(u8) -> b
     let any = |vector: &[u8; 16]| vector.iter().fold(false, |found, &byte| found | test(byte));
     let length = text.len();
     let mut found = false;
-    if let Some(last) = text.last_chunk().filter(|_| length > 16) {
+    if length > 16
+        && let Some(last) = text.last_chunk()
+    {
         for (index, part) in text[..length - 1].as_chunks().0.iter().enumerate() {
             take(16 * index, part);
             found |= any(part);
@@ -213,8 +217,12 @@ mod tests {
         Check.run(Portable);
         #[cfg(target_arch = "x86_64")]
         {
-            x86::Avx2::detect().inspect(|vectors| vectors.run(Check));
-            x86::Avx512::detect().inspect(|vectors| vectors.run(Check));
+            if let Some(vectors) = x86::Avx2::detect() {
+                vectors.run(Check);
+            }
+            if let Some(vectors) = x86::Avx512::detect() {
+                vectors.run(Check);
+            }
         }
     }
 }

@@ -17,7 +17,7 @@ macro_rules! instruction_set {
         impl $name {
             pub(super) fn detect() -> Option<$name> {
                 static IS_PRESENT: LazyLock<bool> = LazyLock::new(|| $(is_x86_feature_detected!($feature))&&*);
-                IS_PRESENT.then_some($name(()))
+                if *IS_PRESENT { Some($name(())) } else { None }
             }
 
             pub(super) fn run<P: Pass>(self, pass: P) -> P::Output {

@@ -14,7 +14,7 @@ pub(crate) enum Charset {
 /// The characters of the bytes from 0x80 up, in an encoding that has one byte for each.
 pub(super) type CodePage = [Option<char>; 128];
 
-/// The web has 866.
+/// DOS's code pages, without 866, which is among the web's encodings.
 const DOS_PAGES: [&str; 15] = [
     "cp437", "cp720", "cp737", "cp775", "cp850", "cp852", "cp855", "cp857", "cp858", "cp860", "cp861",
     "cp862", "cp863", "cp865", "cp869",
@@ -63,11 +63,14 @@ impl Charset {
 
     pub(super) fn code_page(self) -> Option<CodePage> {
         let is_code_page = !matches!(self, Charset::Web(encoding) if !encoding.is_single_byte());
+        if !is_code_page {
+            return None;
+        }
         let character = |low: usize| self.decode(&[0x80 + low as u8]).chars().find(|&one| one != '\u{FFFD}');
-        is_code_page.then(|| std::array::from_fn(character))
+        Some(std::array::from_fn(character))
     }
 
-    /// With U+FFFD for what is no character.
+    /// Decodes the bytes, with U+FFFD for what is no character.
     pub(crate) fn decode(self, bytes: &[u8]) -> String {
         match self {
             Charset::Web(encoding) => encoding.decode_without_bom_handling(bytes).0.into_owned(),
@@ -79,7 +82,7 @@ impl Charset {
     }
 }
 
-/// No text has these, so a reading that gives one is wrong.
+/// No text has the C1 control characters, so a reading that gives one is wrong.
 pub(super) fn is_c1_control(character: char) -> bool {
     ('\u{80}'..='\u{9F}').contains(&character)
 }

@@ -37,13 +37,18 @@ impl Decoded {
             ));
         }
         // As in a browser, a byte-order mark outranks what anyone says.
-        let (marked, mark_length) = Encoding::for_bom(start).unzip();
-        let encoding =
-            marked.map(Charset::Web).or(named).or_else(|| guess::unmarked_utf16(start).map(Charset::Web));
+        let mark = Encoding::for_bom(start);
+        let encoding = match mark {
+            Some((marked, _)) => Some(Charset::Web(marked)),
+            None if named.is_some() => named,
+            None => guess::unmarked_utf16(start).map(Charset::Web),
+        };
         if encoding.is_none() && guess::is_binary(start, options.delimiter) {
             return Err(Error::Binary);
         }
-        bytes.consume(mark_length.unwrap_or(0));
+        if let Some((_, length)) = mark {
+            bytes.consume(length);
+        }
         let mut decoded = Decoded { bytes, state: State::Ascii, notes: Vec::new() };
         if let Some(encoding) = encoding {
             decoded.settle(encoding, named != Some(encoding));

@@ -25,23 +25,30 @@ pub(super) fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
     // Zeros in the cells of other text are never part of its line ends.
     let has_bare_lines =
         start.contains(&b'\n') && !pairs.contains(if little > big { b"\n\0" } else { b"\0\n" });
-    (is_clear && !has_controls && !has_bare_lines).then_some(if little > big { UTF_16LE } else { UTF_16BE })
+    if !is_clear || has_controls || has_bare_lines {
+        return None;
+    }
+    Some(if little > big { UTF_16LE } else { UTF_16BE })
 }
 
 /// Text may hold a stray control character, but not one in every few dozen bytes, unless they are zeros that pad
 /// its cells.
 pub(super) fn is_binary(start: &[u8], delimiter: Option<u8>) -> bool {
     let is_control = |byte: u8| byte < b' ' && !byte.is_ascii_whitespace() && Some(byte) != delimiter;
-    let is_noisy =
-        |bytes: &[u8]| bytes.iter().filter(|&&byte| is_control(byte)).count() > 3.max(bytes.len() / 40);
+    let controls = start.iter().filter(|&&byte| is_control(byte)).count();
+    if controls <= 3.max(start.len() / 40) {
+        return false;
+    }
     let is_utf8 = str::from_utf8(start).err().is_none_or(|error| error.error_len().is_none());
     let cells = start.split(|byte| b",;\t|\r\n\"".contains(byte) || Some(*byte) == delimiter);
-    let unpadded = cells.flat_map(|cell| {
+    let mut unpadded = Vec::new();
+    for cell in cells {
         let first = cell.iter().position(|&byte| byte != 0);
         let last = cell.iter().rposition(|&byte| byte != 0);
-        first.zip(last).map_or(&[][..], |(first, last)| &cell[first..=last])
-    });
-    let unpadded: Vec<u8> = if is_noisy(start) { unpadded.copied().collect() } else { return false };
+        if let (Some(first), Some(last)) = (first, last) {
+            unpadded.extend_from_slice(&cell[first..=last]);
+        }
+    }
     let is_padded_text =
         !unpadded.is_empty() && !unpadded.iter().any(|&byte| is_control(byte) && byte != 0x1A);
     !is_padded_text && (start.contains(&0) || !is_utf8)
@@ -105,10 +112,12 @@ fn by_words(words: &[u8]) -> Charset {
     let baltic = Charset::Web(WINDOWS_1257);
     let central = Charset::Web(WINDOWS_1250);
     let text = detected.decode(words);
-    let rivals = match detected {
-        _ if detected == WESTERN => &[baltic, central][..],
-        _ if detected == central && !is_central(&text) => &[baltic],
-        _ => &[],
+    let rivals: &[Charset] = if detected == WESTERN {
+        &[baltic, central]
+    } else if detected == central && !is_central(&text) {
+        &[baltic]
+    } else {
+        &[]
     };
     let is_better = |rival: &Charset| {
         let other = rival.decode(words);

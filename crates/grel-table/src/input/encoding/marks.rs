@@ -20,8 +20,8 @@ impl<R: Read> Unmarked<R> {
     pub(crate) fn new(text: R, options: &ReadOptions) -> io::Result<Self> {
         let mut text = Ahead::new(text);
         let start = text.peek(1 << 16)?;
-        let second_line = start.split(|&byte| byte == b'\n').nth(1).filter(|_| !start.starts_with(b"{"));
-        let is_habit = second_line.is_some_and(|line| line.starts_with(MARK));
+        let second_line = start.split(|&byte| byte == b'\n').nth(1);
+        let is_habit = !start.starts_with(b"{") && second_line.is_some_and(|line| line.starts_with(MARK));
         Ok(Unmarked {
             text,
             last: b'\n',
@@ -41,10 +41,11 @@ impl<R: Read> Unmarked<R> {
         while let Some(at) = memchr::memchr(MARK[0], &text[searched..]).map(|at| searched + at) {
             searched = at + 1;
             let before = at.checked_sub(1).map_or(self.last, |before| text[before]);
-            let here = &text[at..text.len().min(at + MARK.len())];
-            let Some(rest) = MARK.strip_prefix(here).filter(|_| matches!(before, b'\n' | b'\r')) else {
+            if !matches!(before, b'\n' | b'\r') {
                 continue;
-            };
+            }
+            let here = &text[at..text.len().min(at + MARK.len())];
+            let Some(rest) = MARK.strip_prefix(here) else { continue };
             if self.text.peek(rest.len())? == rest {
                 self.text.consume(rest.len());
                 searched = at + here.len();

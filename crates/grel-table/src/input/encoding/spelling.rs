@@ -8,7 +8,7 @@ use super::charset::is_c1_control;
 const ALPHABETS: [&str; 7] =
     ["áéíóúñüçàèòï", "àâçéèêëîïôùûüœÿ", "äöüßé", "áâãàçéêíóôõúü", "àèéìòù", "åäöæøéü", "éëïöüè"];
 
-/// The same for the languages of the Baltic and of Central Europe.
+/// The letters beyond ASCII of the languages of the Baltic and of Central Europe.
 const EASTERN_ALPHABETS: [&str; 6] =
     ["ąčęėįšųūž", "āčēģīķļņšūž", "äöõüšž", "áčďéěíňóřšťúůýž", "áéíóöőúüű", "ąćęłńóśźż"];
 

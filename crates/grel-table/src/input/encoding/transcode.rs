@@ -59,8 +59,11 @@ impl Transcoder {
                 Method::Stateful(decoder) => decode(decoder, input, self.has_ended, output),
                 Method::Bytewise(page) => {
                     // A character in UTF-8 must not be cut in two.
-                    let last_ascii = input.iter().rposition(u8::is_ascii).filter(|_| !self.has_ended);
-                    input = &input[..last_ascii.map_or(input.len(), |last| last + 1)];
+                    if !self.has_ended
+                        && let Some(last_ascii) = input.iter().rposition(u8::is_ascii)
+                    {
+                        input = &input[..=last_ascii];
+                    }
                     if decode_bytewise(page, input, self.is_guess, output) && !self.has_met_utf8 {
                         self.has_met_utf8 = true;
                         notes.push(utf8_note(self.is_guess).into());

@@ -14,7 +14,7 @@ use super::value;
 pub(super) struct NumberFormat {
     pub(super) meaning: Meaning,
     pub(super) import: Import,
-    /// At least one.
+    /// There is at least one section.
     sections: Vec<Section>,
 }
 
@@ -46,8 +46,11 @@ impl NumberFormat {
     /// The number as the sheet shows it, if that is a code and hides none of its digits.
     pub(super) fn code_text(&self, number: f64) -> Option<String> {
         let section = self.section(number);
-        (section.meaning == Meaning::Code && number >= 0.0 && number.fract() == 0.0)
-            .then(|| number::show(section, number, false).trim().to_owned())
+        let is_code = section.meaning == Meaning::Code && number >= 0.0 && number.fract() == 0.0;
+        if !is_code {
+            return None;
+        }
+        Some(number::show(section, number, false).trim().to_owned())
     }
 
     /// The date as OpenRefine shows it.

@@ -42,7 +42,9 @@ fn show_whole(tokens: &[Token], digits: &str, is_spaced: bool) -> String {
     let first = tokens.iter().position(Token::is_digit);
     let (prefix, places) = tokens.split_at(first.unwrap_or(tokens.len()));
     let mut text = String::new();
-    prefix.iter().for_each(|&token| push_literal(token, is_spaced, &mut text));
+    for &token in prefix {
+        push_literal(token, is_spaced, &mut text);
+    }
     let separator = thousands_separator(places);
     let mut digits = digits.chars().rev();
     let mut reversed = String::new();
@@ -57,7 +59,13 @@ fn show_whole(tokens: &[Token], digits: &str, is_spaced: bool) -> String {
     reversed.extend(digits.filter(|&digit| first.is_some() || digit != '0' && prefix.is_empty()));
     for (after, one) in Vec::from_iter(reversed.chars().enumerate()).into_iter().rev() {
         text.push(one);
-        text.extend(separator.filter(|_| after > 0 && after % 3 == 0 && one != ' '));
+        if let Some(separator) = separator
+            && after > 0
+            && after % 3 == 0
+            && one != ' '
+        {
+            text.push(separator);
+        }
     }
     text
 }
@@ -67,7 +75,13 @@ fn thousands_separator(places: &[Token]) -> Option<char> {
     let groups = || places.split(|token| token.character() == Some(' '));
     let is_three = |group: &[Token]| group.len() == 3 && group.iter().all(Token::is_digit);
     let has_spaces = groups().count() > 1 && groups().skip(1).all(is_three);
-    if places.contains(&Token::Bare(',')) { Some(',') } else { has_spaces.then_some(' ') }
+    if places.contains(&Token::Bare(',')) {
+        Some(',')
+    } else if has_spaces {
+        Some(' ')
+    } else {
+        None
+    }
 }
 
 fn padding(place: Token, is_spaced: bool) -> Option<char> {
@@ -101,7 +115,7 @@ fn rounded(size: f64, scale: i32, places: usize) -> (String, String) {
     (whole, decimals)
 }
 
-/// Such as `# ?/?`, or `?/8` with its denominator fixed and no whole part.
+/// Shows a number in a format such as `# ?/?`, or `?/8` with its denominator fixed and no whole part.
 fn fraction(code: &str, size: f64) -> String {
     let is_place = |one: char| one.is_ascii_digit() || "#?".contains(one);
     let (above, below) = code.split_once('/').unwrap_or_default();
@@ -111,14 +125,17 @@ fn fraction(code: &str, size: f64) -> String {
         _ => nearest_fraction(size.fract(), 10_f64.powi(below.len().min(4) as i32)),
     };
     let whole = size.trunc();
-    match () {
-        () if size == whole => whole.to_string(),
-        () if !above.trim_end_matches(is_place).contains(is_place) => {
-            format!("{}/{bottom}", whole * bottom + top)
-        }
-        () if top == 0.0 || top == bottom => (whole + top / bottom).to_string(),
-        () if whole == 0.0 => format!("{top}/{bottom}"),
-        () => format!("{whole} {top}/{bottom}"),
+    let has_whole_part = above.trim_end_matches(is_place).contains(is_place);
+    if size == whole {
+        whole.to_string()
+    } else if !has_whole_part {
+        format!("{}/{bottom}", whole * bottom + top)
+    } else if top == 0.0 || top == bottom {
+        (whole + top / bottom).to_string()
+    } else if whole == 0.0 {
+        format!("{top}/{bottom}")
+    } else {
+        format!("{whole} {top}/{bottom}")
     }
 }
 
@@ -148,10 +165,12 @@ pub(super) fn general(number: f64) -> String {
         let (whole, decimals) = rounded(size, scale, places);
         format!("{whole:0>1}.{decimals}").trim_end_matches('0').trim_end_matches('.').to_owned()
     };
-    let text = match () {
-        () if (-10..11).contains(&power) => plain(0, (9 - power).clamp(0, 10) as usize),
-        () if plain(-power, 5) == "10" => format!("1E{:+}", power + 1),
-        () => format!("{}E{power:+}", plain(-power, 5)),
+    let text = if (-10..11).contains(&power) {
+        plain(0, (9 - power).clamp(0, 10) as usize)
+    } else if plain(-power, 5) == "10" {
+        format!("1E{:+}", power + 1)
+    } else {
+        format!("{}E{power:+}", plain(-power, 5))
     };
     if number < 0.0 { format!("-{text}") } else { text }
 }

@@ -40,19 +40,32 @@ impl Token {
     }
 }
 
-/// Such as `[<=9999]`: whether a number may be less than the bound, equal to it, and greater.
+/// A condition such as `[<=9999]`: whether a number may be less than the bound, equal to it, and greater.
 #[derive(Clone, Copy)]
-pub(super) struct Condition([bool; 3], f64);
+pub(super) struct Condition {
+    less: bool,
+    equal: bool,
+    greater: bool,
+    bound: f64,
+}
 
 impl Condition {
     fn parse(text: &str) -> Option<Condition> {
         let bound = text.trim_start_matches(['<', '=', '>']);
-        let signs = Some(&text[..text.len() - bound.len()]).filter(|signs| !signs.is_empty())?;
-        Some(Condition(['<', '=', '>'].map(|sign| signs.contains(sign)), bound.trim().parse().ok()?))
+        let signs = &text[..text.len() - bound.len()];
+        if signs.is_empty() {
+            return None;
+        }
+        Some(Condition {
+            less: signs.contains('<'),
+            equal: signs.contains('='),
+            greater: signs.contains('>'),
+            bound: bound.trim().parse().ok()?,
+        })
     }
 
     pub(super) fn holds(self, number: f64) -> bool {
-        let Condition([less, equal, greater], bound) = self;
+        let Condition { less, equal, greater, bound } = self;
         match number.total_cmp(&bound) {
             Ordering::Less => less,
             Ordering::Equal => equal,
@@ -116,11 +129,14 @@ impl Section {
         let bare = |token: &Token| if let Token::Bare(one) = token { one.to_ascii_lowercase() } else { ' ' };
         let bare = tokens.iter().map(bare).collect();
         let mut section = Section { tokens, condition, meaning: Meaning::Amount, bare };
-        section.meaning = match () {
-            () if section.tokens.iter().any(|token| matches!(token, Token::Elapsed(..))) => Meaning::Duration,
-            () if section.names_a_date() => Meaning::Date,
-            () if section.pads_a_code() => Meaning::Code,
-            () => Meaning::Amount,
+        section.meaning = if section.tokens.iter().any(|token| matches!(token, Token::Elapsed(..))) {
+            Meaning::Duration
+        } else if section.names_a_date() {
+            Meaning::Date
+        } else if section.pads_a_code() {
+            Meaning::Code
+        } else {
+            Meaning::Amount
         };
         section
     }

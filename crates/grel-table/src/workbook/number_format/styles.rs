@@ -42,11 +42,12 @@ impl StylesBuilder {
         let mut styles = Styles::default();
         let mut known = HashMap::default();
         for id in self.ids {
-            styles.indices.push(*known.entry(id).or_insert_with(|| {
+            let index = *known.entry(id).or_insert_with(|| {
                 let code = self.codes.get(&id).filter(|code| (1..=LONGEST_CODE).contains(&code.len()));
                 styles.formats.push(NumberFormat::new(id, code.map_or(built_in(id), String::as_str)));
                 styles.formats.len() as u32 - 1
-            }));
+            });
+            styles.indices.push(index);
             if known.len() > MOST_FORMATS {
                 return Err(Error::LargeWorkbook { limit: MOST_FORMATS as u64, what: "number formats" });
             }

@@ -63,7 +63,7 @@ impl Head {
     pub(super) fn cell<'a>(&'a self, shown: Option<&'a str>) -> Cell<&'a str> {
         let text = shown.unwrap_or_default();
         let Some((kind, value)) = &self.value else {
-            return if self.is_formula && shown.is_none() { Cell::Unsolved } else { Cell::Text(text) };
+            return if self.is_formula && shown.is_none() { Cell::Uncalculated } else { Cell::Text(text) };
         };
         // An error is stored as 0 or as empty text, often with no mark but what it shows.
         if self.is_error || is_error_text(text) && (*kind != Kind::Text || value.is_empty()) {
@@ -82,7 +82,8 @@ impl Head {
     }
 }
 
-/// Such as `#DIV/0!`, `#N/A` and `Err:502`, in any language, but not a number that is shown as `#A12`.
+/// Whether text is an error such as `#DIV/0!`, `#N/A` or `Err:502`, in any language. A number that is shown as
+/// `#A12` is not.
 fn is_error_text(text: &str) -> bool {
     let is_word = |word: &str| {
         word.starts_with(char::is_alphabetic) && !word.ends_with(|one: char| one.is_ascii_digit())

@@ -24,16 +24,20 @@ use crate::{Format, TableLimits};
 /// For each tab, the rows that have cells.
 struct Ods(Vec<Vec<Row>>);
 
-/// The rows that it stands for, and its cells with the columns that each stands for.
-type Row = (Range<u32>, Box<[(Range<u32>, Cell<Box<str>>)]>);
+/// A stored row, which may stand for many.
+struct Row {
+    rows: Range<u32>,
+    /// Its cells, with the columns that each stands for.
+    cells: Box<[(Range<u32>, Cell<Box<str>>)]>,
+}
 
 pub(super) fn open(mut archive: Archive, limits: TableLimits) -> Result<Book, Failure> {
     if is_locked(&mut archive) {
         return Err(LOCKED.into());
     }
     let xml = Document::new(archive.xml(archive.find("content.xml").ok_or(NO_SPREADSHEET)?)?);
-    let (tabs, rows) =
-        Content { xml, text: String::new(), line: 1, all_text: 0, limits }.tables()?.into_iter().unzip();
+    let content = Content { xml, text: String::new(), line: 1, all_text: 0, limits };
+    let (tabs, rows) = content.tables()?.into_iter().unzip();
     Ok(Book {
         tabs,
         common: Arc::new(Common::new(Format::Ods)),
@@ -58,9 +62,12 @@ fn is_locked(archive: &mut Archive) -> bool {
 
 impl Sheets for Ods {
     fn load(&mut self, tab: usize, sheet: &mut SheetBuilder) -> Result<(), Failure> {
-        for (rows, cells) in &self.0[tab] {
+        for Row { rows, cells } in &self.0[tab] {
             let rows = rows.start..rows.end.min(rows.start.saturating_add(sheet.rows_wanted()));
-            for (columns, cell) in cells.iter().filter(|_| !rows.is_empty()) {
+            if rows.is_empty() {
+                continue;
+            }
+            for (columns, cell) in cells {
                 sheet.fill(rows.clone(), columns.clone(), cell.map(|text| &**text))?;
             }
         }
@@ -70,8 +77,9 @@ impl Sheets for Ods {
 
 struct Content<'a> {
     xml: Document<'a>,
-    /// The text of the cell at hand, and its row from 1.
+    /// The text of the cell at hand.
     text: String,
+    /// The row of the cell at hand, from 1.
     line: u64,
     /// Spaces are stored as a count too, so the text may be far larger than the file.
     all_text: u64,
@@ -103,7 +111,8 @@ impl Content<'_> {
                     _ => {}
                 },
                 Event::End(tag) if tag.name().0 == "office:spreadsheet" => {
-                    return self.xml.finish().map(|()| tables);
+                    self.xml.finish()?;
+                    return Ok(tables);
                 }
                 Event::Eof if is_spreadsheet => return Err(CUT_SHORT.into()),
                 Event::Eof => return Err(NO_SPREADSHEET.into()),
@@ -138,7 +147,7 @@ impl Content<'_> {
                 },
                 Event::End(tag) if tag.name().0 == "table:table" => return Ok(filled),
                 Event::End(tag) if tag.name().0 == "table:table-row" && !cells.is_empty() => {
-                    filled.push((rows.clone(), cells.drain(..).collect()));
+                    filled.push(Row { rows: rows.clone(), cells: cells.drain(..).collect() });
                 }
                 Event::Eof => return Err(CUT_SHORT.into()),
                 _ => {}
@@ -178,7 +187,7 @@ impl Content<'_> {
         }
         self.all_text += self.text.len() as u64;
         self.limits.check_workbook(self.all_text)?;
-        Ok((has_paragraph || !self.text.is_empty()).then_some(&self.text))
+        Ok(if has_paragraph || !self.text.is_empty() { Some(&self.text) } else { None })
     }
 }
 

@@ -18,7 +18,7 @@ const NAMESPACES: [(&str, &str); 7] = [
     ("calcext", "urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:"),
 ];
 const FOREIGN: &str = "foreign";
-/// Each name is looked for among them.
+/// The bindings of prefixes are limited, since each name is looked for among them.
 const MOST_BINDINGS: usize = 256;
 
 pub(super) struct Document<'a> {

@@ -1,6 +1,6 @@
 //! The records that hold a sheet's cells.
 
-use super::code_page::Letters;
+use super::code_page::TextEncoding;
 use super::records::{Record, part};
 use crate::guard::Failure;
 use crate::workbook::CUT_SHORT;
@@ -23,7 +23,7 @@ const SHORT_NUMBER: u16 = 0x027E;
 const OLD_FORMULAS: [u16; 2] = [0x0206, 0x0406];
 
 /// The cells may come in any order, so all are read.
-pub(super) fn load(stream: &[u8], letters: Letters, sheet: &mut SheetBuilder) -> Result<(), Failure> {
+pub(super) fn load(stream: &[u8], encoding: TextEncoding, sheet: &mut SheetBuilder) -> Result<(), Failure> {
     let mut formulas = Vec::new();
     let mut has_result = false;
     let mut text = String::new();
@@ -48,7 +48,7 @@ pub(super) fn load(stream: &[u8], letters: Letters, sheet: &mut SheetBuilder) ->
             _ => 1,
         };
         for column in (u32::from(first)..).take(count) {
-            let cell = cell(&mut record, letters, &mut text).ok_or(CUT_SHORT)?;
+            let cell = cell(&mut record, encoding, &mut text).ok_or(CUT_SHORT)?;
             has_result |=
                 matches!(record.kind, FORMULA | RESULT) && !matches!(cell, Cell::Blank | Cell::Text(""));
             sheet.put(row.into(), column, cell)?;
@@ -58,11 +58,15 @@ pub(super) fn load(stream: &[u8], letters: Letters, sheet: &mut SheetBuilder) ->
         }
     }
     // Every formula has room for a result. A program that does not calculate leaves empty text in all of them.
-    let mut unsolved = formulas.into_iter().filter(|_| !has_result);
-    unsolved.try_for_each(|(row, column)| sheet.put(row.into(), column.into(), Cell::Unsolved))
+    if !has_result {
+        for (row, column) in formulas {
+            sheet.put(row.into(), column.into(), Cell::Uncalculated)?;
+        }
+    }
+    Ok(())
 }
 
-fn cell<'a>(record: &mut Record<'_>, letters: Letters, text: &'a mut String) -> Option<Cell<&'a str>> {
+fn cell<'a>(record: &mut Record<'_>, encoding: TextEncoding, text: &'a mut String) -> Option<Cell<&'a str>> {
     let style = if record.kind == RESULT { 0 } else { record.short()?.into() };
     Some(match record.kind {
         NUMBER => Cell::Number(f64::from_le_bytes(record.bytes()?), style),
@@ -70,7 +74,7 @@ fn cell<'a>(record: &mut Record<'_>, letters: Letters, text: &'a mut String) -> 
         SHARED => Cell::Shared(record.long()?),
         TEXT | RICH_TEXT | RESULT => {
             let length = record.short()?;
-            *text = letters.read(record, length)?;
+            *text = encoding.read(record, length)?;
             Cell::Text(text)
         }
         BOOL_OR_ERROR => match record.bytes()? {

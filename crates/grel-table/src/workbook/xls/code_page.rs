@@ -8,18 +8,18 @@ use crate::{Error, Note, ReadOptions};
 const CODE_PAGE: u16 = 0x0042;
 
 #[derive(Clone, Copy)]
-pub(super) enum Letters {
+pub(super) enum TextEncoding {
     Unicode,
     CodePage(Charset),
 }
 
-impl Letters {
+impl TextEncoding {
     /// The encoding that the user names, or else the file, or else the one that its text looks like.
     pub(super) fn of_excel_95(
         stream: &[u8],
         options: &ReadOptions,
         notes: &mut Vec<Note>,
-    ) -> Result<Letters, Error> {
+    ) -> Result<TextEncoding, Error> {
         let named = options.encoding.as_deref().map(Charset::named).transpose()?;
         let number = part(stream)
             .flatten()
@@ -33,13 +33,13 @@ impl Letters {
             }
             encoding
         });
-        Ok(Letters::CodePage(encoding))
+        Ok(TextEncoding::CodePage(encoding))
     }
 
     pub(super) fn read(self, record: &mut Record<'_>, length: u16) -> Option<String> {
         match self {
-            Letters::Unicode => record.wide_text(length),
-            Letters::CodePage(encoding) => Some(encoding.decode(&record.narrow_text(length))),
+            TextEncoding::Unicode => record.wide_text(length),
+            TextEncoding::CodePage(encoding) => Some(encoding.decode(&record.narrow_text(length))),
         }
     }
 }
@@ -64,7 +64,10 @@ fn sample(mut stream: &[u8]) -> Vec<u8> {
     {
         if let (TEXT | RICH_TEXT, Some([.., low, high])) = (record.kind, record.bytes::<8>()) {
             let text = record.narrow_text(u16::from_le_bytes([low, high]));
-            sample.extend(text.iter().chain(b"\n").filter(|_| !text.is_ascii()));
+            if !text.is_ascii() {
+                sample.extend(text);
+                sample.push(b'\n');
+            }
         }
     }
     sample

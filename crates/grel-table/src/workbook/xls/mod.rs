@@ -10,7 +10,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub(super) use self::cells::{error, short_number};
-use self::code_page::Letters;
+use self::code_page::TextEncoding;
 use self::records::{BEGIN, Record, part};
 use super::book::{Book, Sheets, Tab};
 use super::cell::Common;
@@ -31,7 +31,7 @@ struct Xls {
     stream: Vec<u8>,
     /// Where each tab's records are.
     parts: Vec<Range<usize>>,
-    letters: Letters,
+    encoding: TextEncoding,
 }
 
 pub(super) fn open(file: impl Read + Seek, options: &ReadOptions) -> Result<Book, Failure> {
@@ -43,10 +43,10 @@ pub(super) fn open(file: impl Read + Seek, options: &ReadOptions) -> Result<Book
         return Err(LOCKED.into());
     }
     let mut notes = Vec::new();
-    let letters = if (0x0500..0x0600).contains(&version) {
-        Letters::of_excel_95(&stream, options, &mut notes)?
+    let encoding = if (0x0500..0x0600).contains(&version) {
+        TextEncoding::of_excel_95(&stream, options, &mut notes)?
     } else {
-        Letters::Unicode
+        TextEncoding::Unicode
     };
 
     let mut common = Common::new(Format::Xls);
@@ -58,9 +58,9 @@ pub(super) fn open(file: impl Read + Seek, options: &ReadOptions) -> Result<Book
         match record.kind {
             DATE_SYSTEM => common.is_1904 = record.short() == Some(1),
             STYLE => styles.ids.push(record.long().map_or(0, |font_and_format| font_and_format >> 16)),
-            NUMBER_FORMAT => styles.codes.extend(number_format(record, letters)),
+            NUMBER_FORMAT => styles.codes.extend(number_format(record, encoding)),
             SHEET => {
-                let (start, tab) = tab(record, letters).ok_or(CUT_SHORT)?;
+                let (start, tab) = tab(record, encoding).ok_or(CUT_SHORT)?;
                 starts.push(start);
                 tabs.push(tab);
             }
@@ -78,18 +78,19 @@ pub(super) fn open(file: impl Read + Seek, options: &ReadOptions) -> Result<Book
     Ok(Book {
         tabs,
         common: Arc::new(common),
-        sheets: Box::new(Xls { parts: parts(&starts, stream.len()), stream, letters }),
+        sheets: Box::new(Xls { parts: parts(&starts, stream.len()), stream, encoding }),
         notes,
     })
 }
 
 impl Sheets for Xls {
     fn load(&mut self, tab: usize, sheet: &mut SheetBuilder) -> Result<(), Failure> {
-        cells::load(self.stream.get(self.parts[tab].clone()).ok_or(CUT_SHORT)?, self.letters, sheet)
+        cells::load(self.stream.get(self.parts[tab].clone()).ok_or(CUT_SHORT)?, self.encoding, sheet)
     }
 }
 
-/// Each ends where the next begins, since tabs that shared their records would have them read for each.
+/// The records of each tab. They end where the next tab's begin, since tabs that shared
+/// their records would have them read for each.
 fn parts(starts: &[usize], mut end: usize) -> Vec<Range<usize>> {
     let mut parts = vec![0..0; starts.len()];
     let mut tabs = Vec::from_iter(0..starts.len());
@@ -115,16 +116,17 @@ fn read_stream(file: impl Read + Seek) -> Result<Vec<u8>, Failure> {
     Ok(bytes)
 }
 
-fn number_format(mut record: Record<'_>, letters: Letters) -> Option<(u32, String)> {
+fn number_format(mut record: Record<'_>, encoding: TextEncoding) -> Option<(u32, String)> {
     let id = record.short()?;
-    let length = if matches!(letters, Letters::Unicode) { record.short()? } else { record.byte()?.into() };
-    Some((id.into(), letters.read(&mut record, length)?))
+    let length =
+        if matches!(encoding, TextEncoding::Unicode) { record.short()? } else { record.byte()?.into() };
+    Some((id.into(), encoding.read(&mut record, length)?))
 }
 
-/// Where its records begin, and the tab.
-fn tab(mut record: Record<'_>, letters: Letters) -> Option<(usize, Tab)> {
+/// Reads a tab, and where its records begin.
+fn tab(mut record: Record<'_>, encoding: TextEncoding) -> Option<(usize, Tab)> {
     let start = record.long()?;
     let [state, kind, length] = record.bytes()?;
-    let name = letters.read(&mut record, length.into())?;
+    let name = encoding.read(&mut record, length.into())?;
     Some((start as usize, Tab { name, is_visible: state & 3 == 0, has_cells: kind == 0 }))
 }

@@ -43,7 +43,9 @@ impl<'a> Record<'a> {
     }
 
     pub(super) fn split_off(stream: &mut &'a [u8]) -> Option<Record<'a>> {
-        Record::first(stream).inspect(|record| *stream = record.rest)
+        let record = Record::first(stream)?;
+        *stream = record.rest;
+        Some(record)
     }
 
     /// The bytes that are left, not counting any continuation.
@@ -51,7 +53,7 @@ impl<'a> Record<'a> {
         self.data.len()
     }
 
-    fn go_on(&mut self) -> Option<()> {
+    fn next_continuation(&mut self) -> Option<()> {
         let next = Record::first(self.rest).filter(|next| next.kind == CONTINUE)?;
         self.data = next.data;
         self.rest = next.rest;
@@ -60,14 +62,16 @@ impl<'a> Record<'a> {
 
     pub(super) fn byte(&mut self) -> Option<u8> {
         while self.data.is_empty() {
-            self.go_on()?;
+            self.next_continuation()?;
         }
         self.data.split_off_first().copied()
     }
 
     pub(super) fn bytes<const N: usize>(&mut self) -> Option<[u8; N]> {
         let mut bytes = [0; N];
-        bytes.iter_mut().try_for_each(|byte| self.byte().map(|next| *byte = next))?;
+        for byte in &mut bytes {
+            *byte = self.byte()?;
+        }
         Some(bytes)
     }
 
@@ -86,7 +90,9 @@ impl<'a> Record<'a> {
 
     /// Text as Excel 97 has it: in UTF-16, or without the high bytes if all are 0, and then its fonts.
     pub(super) fn wide_text(&mut self, length: u16) -> Option<String> {
-        let Some(mut flags) = self.byte() else { return (length == 0).then(String::new) };
+        let Some(mut flags) = self.byte() else {
+            return if length == 0 { Some(String::new()) } else { None };
+        };
         let fonts = if flags & 8 == 0 { 0 } else { self.short()? };
         let phonetics = if flags & 4 == 0 { 0 } else { self.long()? };
         let mut units = Vec::with_capacity(length.into());
@@ -99,10 +105,14 @@ impl<'a> Record<'a> {
                 break;
             }
             // Each record says anew how wide its characters are.
-            self.go_on()?;
+            self.next_continuation()?;
             flags = self.byte()?;
         }
-        _ = (0..4 * u64::from(fonts) + u64::from(phonetics)).try_for_each(|_| self.byte().map(drop));
+        for _ in 0..4 * u64::from(fonts) + u64::from(phonetics) {
+            if self.byte().is_none() {
+                break;
+            }
+        }
         Some(String::from_utf16_lossy(&units))
     }
 }

@@ -104,12 +104,13 @@ pub(super) fn load(part: impl Read, sheet: &mut SheetBuilder) -> Result<(), Fail
             _ => Cell::Text(&*text),
         };
         next_column = column.saturating_add(1);
-        sheet.put(row, column, cell).map(|()| sheet.rows_wanted() > 0)
+        sheet.put(row, column, cell)?;
+        Ok(sheet.rows_wanted() > 0)
     })?;
     if is_inside && sheet.rows_wanted() > 0 { Err(CUT_SHORT.into()) } else { Ok(()) }
 }
 
-/// Goes on for as long as `visit` says so.
+/// Gives `visit` each record, for as long as it returns true.
 fn each_record(
     part: impl Read,
     mut visit: impl FnMut(u32, Record<'_>) -> Result<bool, Failure>,
@@ -130,7 +131,7 @@ fn each_record(
     Ok(())
 }
 
-/// Seven bits to a byte, the lowest first.
+/// Reads a number that has seven bits to a byte, the lowest first.
 fn number(part: &mut impl Read, most_bytes: u32) -> Result<u32, Failure> {
     let mut number = 0;
     let mut byte = [0x80];
@@ -156,13 +157,17 @@ impl Record<'_> {
 
     /// The greatest length stands for no text.
     fn text(&mut self) -> Result<String, Failure> {
-        let length = Some(self.word()?).filter(|&length| length != u32::MAX).unwrap_or(0);
+        let length = match self.word()? {
+            u32::MAX => 0,
+            length => length,
+        };
         let units = self.0.split_off(..(length as usize).saturating_mul(2)).ok_or(CUT_SHORT)?;
         Ok(encoding_rs::UTF_16LE.decode_without_bom_handling(units).0.into())
     }
 
     /// Its runs of styles follow the text.
     fn rich_text(&mut self) -> Result<String, Failure> {
-        self.bytes::<1>().and_then(|_| self.text())
+        self.bytes::<1>()?;
+        self.text()
     }
 }

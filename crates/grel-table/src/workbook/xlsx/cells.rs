@@ -53,7 +53,7 @@ impl<'a> Cells<'a> {
         Cells { xml, common, keeps_spaces, is_in_data: false, next_row: 0, row: 0, next_column: 0, text }
     }
 
-    /// In the order of the file. Not to be called again after `None`.
+    /// The next cell in the order of the file. It must not be called again after `None`.
     #[inline]
     pub(super) fn next(&mut self) -> Result<Option<Found<'_>>, Failure> {
         loop {
@@ -78,7 +78,8 @@ impl<'a> Cells<'a> {
                     _ => {}
                 },
                 Event::End(tag) if matches!(tag.local_name().into_inner(), "sheetData" | "worksheet") => {
-                    return self.xml.finish().map(|()| None);
+                    self.xml.finish()?;
+                    return Ok(None);
                 }
                 Event::Eof => return Err(CUT_SHORT.into()),
                 _ => {}
@@ -96,7 +97,10 @@ impl<'a> Cells<'a> {
     /// Reads the next element, if it is a number or a shared string in the usual spelling.
     #[inline]
     fn usual_cell(&mut self) -> Option<(Head, Cell<&'static str>)> {
-        let (found, length) = usual::cell(self.xml.ahead()).filter(|_| self.is_in_data)?;
+        if !self.is_in_data {
+            return None;
+        }
+        let (found, length) = usual::cell(self.xml.ahead())?;
         let mut head = Head {
             style: whole(found.style).and_then(|style| style.try_into().ok()).unwrap_or(0),
             ..Head::default()
@@ -147,7 +151,7 @@ impl<'a> Cells<'a> {
         let typed = match head.kind {
             _ if is_inline => None,
             Kind::Text if has_value => None,
-            _ if value.is_empty() => Some(if has_formula { Cell::Unsolved } else { Cell::Blank }),
+            _ if value.is_empty() => Some(if has_formula { Cell::Uncalculated } else { Cell::Blank }),
             Kind::Number => finite(value).map(|number| Cell::Number(number, head.style)),
             Kind::Shared => Some(Cell::Shared(value.parse().unwrap_or(u32::MAX))),
             Kind::Bool => Some(Cell::Bool(value != "0" && !value.eq_ignore_ascii_case("false"))),
@@ -179,7 +183,7 @@ impl<'a> Cells<'a> {
 }
 
 impl Head {
-    /// From a name such as `B2`.
+    /// Sets the row and the column from an address such as `B2`.
     #[inline]
     fn set_place(&mut self, name: &[u8]) {
         let (letters, digits) =
@@ -225,10 +229,17 @@ fn index(digits: &[u8]) -> Option<u32> {
 
 #[inline]
 fn whole(digits: &[u8]) -> Option<u64> {
-    let add = |number: u64, digit: &u8| {
-        digit.is_ascii_digit().then(|| number.checked_mul(10)?.checked_add((digit - b'0').into()))?
-    };
-    digits.iter().try_fold(0, add).filter(|_| !digits.is_empty())
+    if digits.is_empty() {
+        return None;
+    }
+    let mut number = 0_u64;
+    for digit in digits {
+        if !digit.is_ascii_digit() {
+            return None;
+        }
+        number = number.checked_mul(10)?.checked_add((digit - b'0').into())?;
+    }
+    Some(number)
 }
 
 fn finite(text: &str) -> Option<f64> {

@@ -24,7 +24,7 @@ pub(super) struct Link {
 type Part = (String, usize);
 
 impl Links {
-    /// Those of the part with this name, or of the whole archive for no name.
+    /// Reads the links of the part with this name, or of the whole archive for no name.
     pub(super) fn read(archive: &mut Archive, name: &str) -> Result<Links, Failure> {
         let (folder, file) = name.rsplit_once(['/', '\\']).unwrap_or(("", name));
         let mut links = Vec::new();

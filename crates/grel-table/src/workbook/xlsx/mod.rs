@@ -136,8 +136,12 @@ fn read_strings(mut xml: Xml<'_>, keeps_spaces: bool) -> Result<Texts, Failure> 
     let mut strings = Texts::default();
     let mut string = String::new();
     loop {
-        while let Some(((text, asks), length)) = usual::shared_string(xml.ahead()) {
-            strings.push(&text::unescaped(if keeps_spaces || asks { text } else { text.trim_ascii() }))?;
+        while let Some(((text, preserves_spaces), length)) = usual::shared_string(xml.ahead()) {
+            strings.push(&text::unescaped(if keeps_spaces || preserves_spaces {
+                text
+            } else {
+                text.trim_ascii()
+            }))?;
             xml.consume(length);
         }
         match xml.next()? {

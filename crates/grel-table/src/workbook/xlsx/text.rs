@@ -43,7 +43,10 @@ pub(super) fn read_runs(xml: &mut Xml<'_>, keeps_spaces: bool, out: &mut String)
 pub(super) fn unescaped(text: &str) -> Cow<'_, str> {
     fn unit(text: &str) -> Option<u16> {
         let digits = text.get(..7)?.strip_prefix("_x")?.strip_suffix('_')?;
-        u16::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))
+        if digits.starts_with('+') {
+            return None;
+        }
+        u16::from_str_radix(digits, 16).ok()
     }
     if memchr::memchr(b'_', text.as_bytes()).is_none() {
         return Cow::Borrowed(text);

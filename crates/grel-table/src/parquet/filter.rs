@@ -19,7 +19,7 @@ use super::categories::CategoryWriter;
 use super::spool::Selection;
 use crate::guard::Failure;
 
-pub(super) struct Sieve<'a> {
+pub(super) struct RowFilter<'a> {
     pub(super) original: &'a Original,
     pub(super) group: usize,
     pub(super) selections: &'a [Selection],
@@ -30,12 +30,12 @@ pub(super) struct Sieve<'a> {
 pub(super) struct Records<T> {
     pub(super) repetitions: Vec<i16>,
     pub(super) definitions: Vec<i16>,
-    /// Those that are not null.
+    /// The values that are not null.
     pub(super) values: Vec<T>,
 }
 
-impl Sieve<'_> {
-    pub(super) fn sift(
+impl RowFilter<'_> {
+    pub(super) fn copy_rows(
         &self,
         leaf: usize,
         kind: &ColumnDescPtr,
@@ -71,9 +71,10 @@ impl Sieve<'_> {
         }
         let mut writer = ColumnWriterImpl::<T>::new(kind.clone(), properties, Box::new(out));
         self.read::<T>(leaf, kind, |Records { repetitions, definitions, values }| {
-            let [definitions, repetitions] = [definitions, repetitions]
-                .map(|levels| Some(&levels[..]).filter(|levels| !levels.is_empty()));
-            Ok(writer.write_batch(values, definitions, repetitions).map(drop)?)
+            let definitions = if definitions.is_empty() { None } else { Some(&definitions[..]) };
+            let repetitions = if repetitions.is_empty() { None } else { Some(&repetitions[..]) };
+            writer.write_batch(values, definitions, repetitions)?;
+            Ok(())
         })?;
         Ok(writer.close()?)
     }
@@ -118,7 +119,7 @@ impl Sieve<'_> {
             let skipped = reader.skip_records(gap)?;
             let (read, ..) =
                 reader.read_records(count, Some(&mut definitions), Some(&mut repetitions), &mut values)?;
-            if (skipped, read) != (gap, count) {
+            if skipped != gap || read != count {
                 return Err(format!("the input's column {} ends too soon", kind.path()).into());
             }
             let mut records = Records { repetitions, definitions, values };
@@ -133,7 +134,7 @@ impl Sieve<'_> {
 }
 
 impl<T> Records<T> {
-    /// `rows` must rise. A value is there if its definition level is `deepest`.
+    /// Keeps only `rows`, which must rise. A value is there if its definition level is `deepest`.
     fn retain(&mut self, rows: &[u32], deepest: i16) {
         fn keep<T>(items: &mut Vec<T>, mut flags: impl Iterator<Item = bool>) {
             items.retain(|_| flags.next() == Some(true));
@@ -141,13 +142,15 @@ impl<T> Records<T> {
         let mut rows = rows.iter().peekable();
         let mut next_row = 0;
         let mut is_kept = false;
-        let kept = Vec::from_iter((0..self.definitions.len().max(self.values.len())).map(|place| {
+        let count = self.definitions.len().max(self.values.len());
+        let mut kept = Vec::with_capacity(count);
+        for place in 0..count {
             if self.repetitions.get(place).is_none_or(|&level| level == 0) {
                 is_kept = rows.next_if_eq(&&next_row).is_some();
                 next_row += 1;
             }
-            is_kept
-        }));
+            kept.push(is_kept);
+        }
         let has_value = |&place: &usize| self.definitions.get(place).is_none_or(|&level| level == deepest);
         keep(&mut self.values, (0..kept.len()).filter(has_value).map(|place| kept[place]));
         keep(&mut self.definitions, kept.iter().copied());
