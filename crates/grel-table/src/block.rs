@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use grel_value::internal::{Arena, Marks, Val};
 
 use crate::Error;
-use crate::cell::Cleaning;
+use crate::cleaning::Cleaning;
 
 /// Whole rows, not yet parsed. A reader gives no block without a row.
 pub struct Block {

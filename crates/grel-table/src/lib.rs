@@ -32,6 +32,8 @@ pub mod arrow;
 mod block;
 mod buffer;
 mod cell;
+mod cleaning;
+mod compression;
 #[doc(hidden)]
 mod delimited;
 mod error;
@@ -79,7 +81,8 @@ pub use output::Output;
 #[doc(hidden)]
 pub use {
     block::{Block, Chunk},
-    cell::{cell_text, counted, is_integer_as_float, number_in},
+    cell::{cell_text, counted},
+    cleaning::{is_integer_as_float, number_in},
     delimited::Dialect,
     input::Replay,
     lineage::Lineage,

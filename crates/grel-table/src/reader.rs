@@ -1,6 +1,6 @@
 //! Reading a table in any format.
 
-use crate::cell::Cleaning;
+use crate::cleaning::Cleaning;
 use crate::input::{Progress, Source};
 use crate::several::Part;
 use crate::{Block, Dialect, Error, Format, Input, Lineage, Note, ReadOptions, open, several};

@@ -6,7 +6,7 @@ use flate2::bufread::GzDecoder;
 use zstd::zstd_safe::zstd_sys::ZSTD_ErrorCode;
 
 use super::source::Stream;
-use crate::format::Compression;
+use crate::compression::Compression;
 
 /// The most that `zstd --long` can ask for. The library's own default is 27, which `--long=28` is past.
 const WINDOW_LOG: u32 = if usize::BITS < 64 { 30 } else { 31 };

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::decompress::decompress;
 use super::{Ahead, Input, Progress};
-use crate::format::Compression;
+use crate::compression::Compression;
 use crate::{Error, Format, SpillStore};
 
 pub(super) type Stream = Box<dyn Read + Send>;

@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader};
 use grel_value::internal::{Arena, Quoted, Val};
 use serde::de::IgnoredAny;
 
-use super::json::{Tokens, is_scalar, malformed};
+use super::json_tokens::{Tokens, is_scalar, malformed};
 use crate::header::{Line, SAMPLE_LINES, Top, add_header_line, column_names};
 use crate::input::{Source, Text};
 use crate::reader::Opened;

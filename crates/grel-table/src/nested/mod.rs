@@ -3,6 +3,7 @@
 pub(crate) mod arrays;
 mod entities;
 mod json;
+mod json_tokens;
 mod layout;
 mod outline;
 mod route;

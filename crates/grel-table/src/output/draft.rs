@@ -1,105 +1,17 @@
 //! A file that is written beside its target, and takes its place once it is whole.
 
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::path::{Component, Path, PathBuf, Prefix};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::access;
 use super::disk::{DiskFile, Stake, sync};
 
-/// Where the bytes of an output go.
-pub(super) enum Destination {
-    Draft(Draft),
-    Direct(Box<dyn Write + Send>),
-}
-
-impl Destination {
-    pub(super) fn of_path(path: &Path, stake: Stake) -> io::Result<Destination> {
-        if is_windows_device(path) {
-            return Ok(Destination::Direct(Box::new(OpenOptions::new().write(true).open(path)?)));
-        }
-        let old = match fs::metadata(path) {
-            Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
-            found => Some(found?),
-        };
-        let target = follow_links(path);
-        // A device, a pipe or an open descriptor such as /dev/stdout cannot be replaced.
-        if is_descriptor(&target) || old.as_ref().is_some_and(|old| !old.is_file()) {
-            return Ok(Destination::Direct(Box::new(OpenOptions::new().append(true).open(path)?)));
-        }
-        if old.is_some() {
-            // Renaming would replace even a file that is protected from writing.
-            OpenOptions::new().write(true).open(path)?;
-        }
-        Ok(Destination::Draft(Draft::create(target, old.is_some(), stake)?))
-    }
-
-    /// Writes what is left, so that a full disk shows before any file is replaced.
-    pub(super) fn complete(mut self) -> io::Result<Destination> {
-        match &mut self {
-            Destination::Draft(draft) => draft.disk.settle()?,
-            Destination::Direct(writer) => writer.flush()?,
-        }
-        Ok(self)
-    }
-
-    pub(super) fn publish(self) -> io::Result<()> {
-        match self {
-            Destination::Draft(draft) => draft.publish(),
-            Destination::Direct(_) => Ok(()),
-        }
-    }
-
-    fn writer(&mut self) -> &mut dyn Write {
-        match self {
-            Destination::Draft(draft) => &mut draft.disk,
-            Destination::Direct(writer) => writer,
-        }
-    }
-}
-
-impl Write for Destination {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writer().write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.writer().flush()
-    }
-}
-
-fn is_descriptor(path: &Path) -> bool {
-    path.starts_with("/proc") || path.starts_with("/dev/fd")
-}
-
-/// Whether the path names a device such as `NUL`, which has no metadata to tell by.
-fn is_windows_device(path: &Path) -> bool {
-    let is_device = |path: PathBuf| match path.components().next() {
-        Some(Component::Prefix(start)) => {
-            matches!(start.kind(), Prefix::DeviceNS(name) if !name.to_string_lossy().ends_with(':'))
-        }
-        _ => false,
-    };
-    std::path::absolute(path).is_ok_and(is_device)
-}
-
-/// Where a symbolic link leads, whether or not a file is there yet.
-fn follow_links(path: &Path) -> PathBuf {
-    let mut path = path.to_owned();
-    for _ in 0..40 {
-        match fs::read_link(&path) {
-            Ok(next) if !is_descriptor(&path) => path = path.parent().unwrap_or(&path).join(next),
-            _ => break,
-        }
-    }
-    path
-}
-
 /// A file that is removed unless it is published.
 pub(super) struct Draft {
     /// This field comes first, so that the file is closed before it is removed.
-    disk: DiskFile,
+    pub(super) disk: DiskFile,
     name: Name,
     target: PathBuf,
 }
@@ -125,7 +37,7 @@ pub fn exit_without_unfinished_outputs(code: i32) -> ! {
 }
 
 impl Draft {
-    fn create(target: PathBuf, replaces: bool, stake: Stake) -> io::Result<Draft> {
+    pub(super) fn create(target: PathBuf, replaces: bool, stake: Stake) -> io::Result<Draft> {
         let mut options = OpenOptions::new();
         options.read(true).write(true).create_new(true);
         if replaces {
@@ -148,7 +60,7 @@ impl Draft {
         }
     }
 
-    fn publish(self) -> io::Result<()> {
+    pub(super) fn publish(self) -> io::Result<()> {
         let Draft { disk, mut name, target } = self;
         let old = fs::metadata(&target).ok().filter(fs::Metadata::is_file);
         let can_replace = old.is_none_or(|old| access::copy(&target, &old, &disk.file).is_ok());

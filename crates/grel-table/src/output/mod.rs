@@ -2,6 +2,7 @@
 
 mod access;
 mod aligned;
+mod destination;
 #[doc(hidden)]
 mod disk;
 mod draft;

@@ -4,7 +4,8 @@ use std::ffi::OsStr;
 use std::io;
 use std::path::Path;
 
-use crate::format::{Compression, is_tar};
+use crate::compression::Compression;
+use crate::format::is_tar;
 use crate::{Error, Format};
 
 /// Compressions and archives that we do not write.

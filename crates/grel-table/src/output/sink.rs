@@ -2,10 +2,11 @@
 
 use std::io::{self, BufWriter, Write};
 
-use super::draft::Destination;
+use super::destination::Destination;
 use super::name::check_packing;
 use super::screen::guard_terminal;
-use crate::format::{Compression, is_tar};
+use crate::compression::Compression;
+use crate::format::is_tar;
 use crate::{Error, Output, Stake};
 
 /// Bytes on their way to an [`Output`]. A file is written beside its target and renamed by

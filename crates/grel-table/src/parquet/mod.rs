@@ -12,6 +12,7 @@ mod original;
 mod pages;
 mod reader;
 mod schema;
+mod shared_file;
 mod spool;
 mod survey;
 mod texts;

@@ -2,19 +2,16 @@
 
 use std::fmt::{self, Debug, Formatter};
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use arrow_schema::{Schema, SchemaRef};
-use bytes::Bytes;
 use parquet::arrow::arrow_reader::ArrowReaderMetadata;
 use parquet::errors::Result as ParquetResult;
 use parquet::file::metadata::{FileMetaData, ParquetMetaData, ParquetMetaDataReader, RowGroupMetaData};
-use parquet::file::reader::{ChunkReader, Length};
 use parquet::schema::types::{SchemaDescriptor, Type};
 
 use super::hint::{self, Hint};
+use super::shared_file::SharedFile;
 use super::{schema, survey};
 use crate::TableLimits;
 use crate::arrow::map_leaves;
@@ -78,7 +75,7 @@ impl Original {
             }));
             leaves.push(first..next);
         }
-        let file = SharedFile { length: file.metadata()?.len(), file: Arc::new(file.into()), position: 0 };
+        let file = SharedFile::new(file)?;
         Ok(Original {
             file,
             limits,
@@ -132,47 +129,4 @@ fn without_false_offsets(mut group: RowGroupMetaData) -> ParquetResult<RowGroupM
         *chunk = chunk.clone().into_builder().set_dictionary_page_offset(None).build()?;
     }
     Ok(group)
-}
-
-/// A file in which each clone has its own position, so that threads can read side by side.
-#[derive(Clone)]
-pub(super) struct SharedFile {
-    file: Arc<Mutex<File>>,
-    length: u64,
-    position: u64,
-}
-
-impl SharedFile {
-    pub(super) fn lock(&self) -> MutexGuard<'_, File> {
-        self.file.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl Read for SharedFile {
-    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        let mut file = self.lock();
-        file.seek(SeekFrom::Start(self.position))?;
-        let count = file.read(bytes)?;
-        drop(file);
-        self.position += count as u64;
-        Ok(count)
-    }
-}
-
-impl Length for SharedFile {
-    fn len(&self) -> u64 {
-        self.length
-    }
-}
-
-impl ChunkReader for SharedFile {
-    type T = BufReader<SharedFile>;
-
-    fn get_read(&self, position: u64) -> ParquetResult<Self::T> {
-        Ok(BufReader::new(SharedFile { position, ..self.clone() }))
-    }
-
-    fn get_bytes(&self, start: u64, length: usize) -> ParquetResult<Bytes> {
-        self.lock().get_bytes(start, length)
-    }
 }

@@ -6,20 +6,18 @@
 mod archive;
 mod history;
 mod import;
+mod lines;
 mod pool;
 mod rows;
 mod settings;
 mod writer;
 
-use std::fs::File;
-use std::io::{BufRead, BufReader, Read};
-
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
 pub(crate) use self::archive::is_folder;
 pub use self::history::History;
+use self::lines::Lines;
 pub(crate) use self::rows::open;
 pub use self::settings::{ColumnSettings, ProjectSettings, plain_recon_config};
 pub(crate) use self::writer::create;
@@ -44,12 +42,7 @@ pub(crate) struct Project {
 impl Project {
     fn lines(&mut self, name: &'static str) -> Result<Option<Lines>, Error> {
         let Some(index) = self.data.find(&format!("{}{name}", self.folder)) else { return Ok(None) };
-        Ok(Some(Lines {
-            name,
-            file: BufReader::new(self.data.unpack(index)?),
-            number: 0,
-            limits: self.limits,
-        }))
+        Ok(Some(Lines::new(name, self.data.unpack(index)?, self.limits)))
     }
 
     /// `data.txt` up to its first row. `each` gets the entries of the history that are not undone.
@@ -132,40 +125,4 @@ struct Column {
     cell_index: usize,
     #[serde(flatten)]
     rest: Map<String, Value>,
-}
-
-struct Lines {
-    name: &'static str,
-    file: BufReader<File>,
-    number: u64,
-    limits: TableLimits,
-}
-
-impl Lines {
-    fn next(&mut self) -> Result<Option<String>, Error> {
-        let mut line = Vec::new();
-        let limit = self.limits.row.saturating_add(1) as u64;
-        if self.file.by_ref().take(limit).read_until(b'\n', &mut line).map_err(Error::Read)? == 0 {
-            return Ok(None);
-        }
-        self.number += 1;
-        self.limits.check_row(line.len(), || self.number)?;
-        line.truncate(line.trim_ascii_end().len());
-        String::from_utf8(line).map(Some).map_err(|_| bad_line(self.name, self.number, "it is not UTF-8"))
-    }
-
-    fn needed(&mut self) -> Result<String, Error> {
-        self.next()?.ok_or_else(|| damaged(format!("its {} ends too soon", self.name)))
-    }
-
-    /// Parses the line that was read last.
-    fn parse<T: DeserializeOwned>(&self, line: &str) -> Result<T, Error> {
-        serde_json::from_str(line).map_err(|cause| bad_line(self.name, self.number, cause))
-    }
-}
-
-fn bad_line(file: &str, number: u64, cause: impl std::fmt::Display) -> Error {
-    let cause: String =
-        cause.to_string().split(" at line ").take(1).flat_map(str::escape_debug).take(200).collect();
-    damaged(format!("line {number} of its {file} is damaged ({cause})"))
 }

@@ -5,7 +5,7 @@ use grel_value::internal::{Arena, Candidate, Features, Judgment, Recon, Service,
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::Lines;
+use super::lines::Lines;
 use crate::Error;
 
 /// Each reconciliation's JSON by its id. That is far smaller than what it parses into.

@@ -7,8 +7,9 @@ use grel_value::internal::{Arena, Marks, Val};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
+use super::lines::{Lines, bad_line};
 use super::pool::Pool;
-use super::{Head, Lines, Project, ProjectSettings, bad_line};
+use super::{Head, Project, ProjectSettings};
 use crate::block::{Cells, most_rows};
 use crate::header::misplaced_header;
 use crate::input::{Progress, Source};

@@ -7,9 +7,10 @@ use foldhash::HashMap;
 use zip::ZipArchive;
 
 use super::CUT_SHORT;
+use super::read_ahead::read_ahead;
 use super::xml::Xml;
+use crate::TableLimits;
 use crate::guard::Failure;
-use crate::{TableLimits, parallel};
 
 pub(super) struct Archive {
     zip: ZipArchive<BufReader<File>>,
@@ -48,7 +49,7 @@ impl Archive {
         read: impl FnOnce(Xml<'_>) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
         let limits = self.limits;
-        parallel::read_ahead(self.bytes(index)?, |part| read(Xml::new(part, limits)?))?
+        read_ahead(self.bytes(index)?, |part| read(Xml::new(part, limits)?))?
     }
 
     pub(super) fn bytes(&mut self, index: usize) -> Result<impl Read + Send, Failure> {

@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use super::archive::Archive;
 use super::cell::Common;
-use super::sheet::{Sheet, SheetBuilder};
+use super::sheet::Sheet;
+use super::sheet_builder::SheetBuilder;
 use super::{LOCKED, ods, xls, xlsx};
 use crate::guard::{self, Failure};
 use crate::{Error, Format, Note, ReadOptions, TableLimits};

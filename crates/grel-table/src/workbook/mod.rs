@@ -1,7 +1,7 @@
 //! Workbooks: xlsx, xlsb, xls and ods in, and xlsx out.
 //!
 //! Each format's folder gives a sheet's cells as the file stores them. They become values only when a column
-//! is read: by `value`, or by `openrefine` for `--like-openrefine`.
+//! is read: by `value`, or by `openrefine` for the option `like_openrefine`.
 
 mod archive;
 mod book;
@@ -11,8 +11,10 @@ mod notes;
 mod number_format;
 mod ods;
 mod openrefine;
+mod read_ahead;
 mod reader;
 mod sheet;
+mod sheet_builder;
 mod strip;
 mod tabs;
 mod value;

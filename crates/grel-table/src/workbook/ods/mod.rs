@@ -15,7 +15,7 @@ use self::prefixes::Document;
 use super::archive::Archive;
 use super::book::{Book, Sheets, Tab};
 use super::cell::{Cell, Common};
-use super::sheet::SheetBuilder;
+use super::sheet_builder::SheetBuilder;
 use super::xml::{attribute, push_text};
 use super::{CUT_SHORT, LOCKED, NO_SPREADSHEET};
 use crate::guard::Failure;

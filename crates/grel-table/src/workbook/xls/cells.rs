@@ -5,7 +5,7 @@ use super::records::{Record, part};
 use crate::guard::Failure;
 use crate::workbook::CUT_SHORT;
 use crate::workbook::cell::Cell;
-use crate::workbook::sheet::SheetBuilder;
+use crate::workbook::sheet_builder::SheetBuilder;
 
 const FORMULA: u16 = 0x0006;
 const SHORT_NUMBERS: u16 = 0x00BD;

@@ -15,7 +15,7 @@ use self::records::{BEGIN, Record, part};
 use super::book::{Book, Sheets, Tab};
 use super::cell::Common;
 use super::number_format::StylesBuilder;
-use super::sheet::SheetBuilder;
+use super::sheet_builder::SheetBuilder;
 use super::{CUT_SHORT, LOCKED, NO_SPREADSHEET};
 use crate::guard::Failure;
 use crate::{Format, ReadOptions};

@@ -7,7 +7,7 @@ use crate::workbook::CUT_SHORT;
 use crate::workbook::book::Tab;
 use crate::workbook::cell::{Cell, Common, Texts};
 use crate::workbook::number_format::StylesBuilder;
-use crate::workbook::sheet::SheetBuilder;
+use crate::workbook::sheet_builder::SheetBuilder;
 use crate::workbook::xls::{error, short_number};
 
 const ROW: u32 = 0;

@@ -18,7 +18,7 @@ use super::archive::Archive;
 use super::book::{Book, Sheets, Tab};
 use super::cell::{Common, Texts};
 use super::number_format::StylesBuilder;
-use super::sheet::SheetBuilder;
+use super::sheet_builder::SheetBuilder;
 use super::xml::{Xml, attribute};
 use super::{CUT_SHORT, NO_SPREADSHEET};
 use crate::guard::Failure;
