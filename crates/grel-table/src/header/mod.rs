@@ -1,6 +1,6 @@
 //! Which line is the header, and what its columns are called.
 
-mod classify;
+mod looks;
 mod names;
 mod title;
 
@@ -92,7 +92,7 @@ impl Top {
         let table = &lines[self.line..];
         if self.matches > 0 {
             None
-        } else if classify::is_row(table) {
+        } else if looks::is_row(table) {
             Some(format!("took line {number} as the header, though it looks like a row; --no-header keeps it as one").into())
         } else {
             let names = title::later_header(table).filter(|_| options.skip.is_none())?;

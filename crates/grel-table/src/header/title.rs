@@ -1,6 +1,6 @@
 //! Finding the header below a title or a preamble.
 
-use super::classify::{heads_numbers, is_comment, is_names, is_number, is_prose, names_figures};
+use super::looks::{heads_numbers, is_comment, is_names, is_number, is_prose, names_figures};
 use super::{Line, SAMPLE_LINES, commonest_width, filled, fit};
 
 /// The line of names below a title or a preamble, unless those could be part of the table.

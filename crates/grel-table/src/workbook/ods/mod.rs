@@ -27,9 +27,11 @@ struct Ods(Vec<Vec<Row>>);
 /// A stored row, which may stand for many.
 struct Row {
     rows: Range<u32>,
-    /// Its cells, with the columns that each stands for.
-    cells: Box<[(Range<u32>, Cell<Box<str>>)]>,
+    cells: Box<[RepeatedCell]>,
 }
+
+/// The columns that a stored cell stands for, and the cell.
+type RepeatedCell = (Range<u32>, Cell<Box<str>>);
 
 pub(super) fn open(mut archive: Archive, limits: TableLimits) -> Result<Book, Failure> {
     if is_locked(&mut archive) {
