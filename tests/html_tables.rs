@@ -114,6 +114,7 @@ fn no_superscript_joins_a_number() {
         ("7<span style='vertical-align: super'>1</span>", "7¹"),
         ("1200<sup>[3]</sup>", "1200[3]"),
         ("1<sup>st</sup> km<sup>2</sup> of H<sub>2</sub>O", "1st km2 of H2O"),
+        ("<s>1960</s>1961", "1960 1961"),
         ("<p>12</p><b>3</b>", "12 3"),
     ] {
         assert_eq!(cell(content), text);

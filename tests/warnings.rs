@@ -250,3 +250,56 @@ fn a_pure_reorder_keeps_the_columns_that_it_does_not_list() {
     let removal = json!({"op": "core/column-removal", "columnName": "b"});
     assert_eq!(check_recipe(json!([reorder(true), removal]), input, &[]).table, "c,a,d\n3,1,4\n");
 }
+
+#[test]
+fn a_removal_or_a_sort_that_takes_records_apart_is_a_warning() {
+    let split = json!({"op": "core/multivalued-cell-split", "columnName": "tags", "keyColumnName": "id", "mode": "separator", "separator": "|"});
+    let fill = json!({"op": "core/fill-down", "columnName": "id"});
+    let remove = |tag: &str, mode: &str| json!({"op": "core/row-removal", "engineConfig": {"mode": mode, "facets": [{"type": "text", "columnName": "tags", "query": tag}]}});
+    let sort = |mode: &str| json!({"op": "core/row-reorder", "mode": mode, "sorting": {"criteria": [{"column": "tags", "valueType": "string"}]}});
+    for (recipe, expected) in [
+        (json!([split, remove("d", "row-based")]), &["record-torn-apart 1"][..]),
+        (json!([split, sort("row-based")]), &["record-torn-apart 2"]),
+        (json!([split, remove("c", "row-based")]), &[]),
+        (json!([split, remove("d", "record-based")]), &[]),
+        (json!([split, sort("record-based")]), &[]),
+        (json!([split, fill, remove("d", "row-based"), sort("row-based")]), &[]),
+    ] {
+        let scratch = Scratch::new().with("r.json", recipe.to_string());
+        check_in(&scratch, &["apply", "r.json"], "id,tags,o\n1,b|a,x\n2,d|c,y\n", expected);
+    }
+}
+
+#[test]
+fn a_row_that_is_removed_only_for_a_blank_key_is_a_warning() {
+    let table = "name,doi\nA,\nB,\nC,x\nD,x\n";
+    assert_eq!(check(&["dedup", "-c", "doi"], table, &["blank-duplicate 1"]).table, "name,doi\nA,\nC,x\n");
+    let kept = check(&["dedup", "-c", "doi", "--where", "isNonBlank(value)"], table, &[]);
+    assert_eq!(kept.table, "name,doi\nA,\nB,\nC,x\n");
+    check(&["dedup"], "a,b\n1,2\n,\n,\n3,4\n", &[]);
+}
+
+#[test]
+fn a_slip_that_grel_recognises_does_not_replace_the_input() {
+    let table = "name,city\nAda,London\n";
+    for [command, expression] in [["filter", "value = 'London'"], ["map", "value.toUppercase"]] {
+        let scratch = Scratch::new().with("t.csv", table);
+        let run = scratch.run(&[command, expression, "t.csv", "-c", "city", "-o", "t.csv"], "");
+        assert_eq!(run.code, Some(1), "{}", run.stderr);
+        assert_eq!(scratch.read("t.csv"), table);
+        scratch.run(&[command, expression, "t.csv", "-c", "city", "-o", "other.csv"], "").ok();
+    }
+}
+
+#[test]
+fn curly_quotes_are_not_blamed_on_the_shell() {
+    let run = grel(&["filter", "value == “London”", "-c", "city"], "city\nLondon\n");
+    assert_eq!(run.code, Some(1));
+    assert!(!run.stderr.contains("shell"), "{}", run.stderr);
+}
+
+#[test]
+fn byte_order_marks_that_a_recipe_keeps_are_noted() {
+    let run = Scratch::new().with("r.json", "[]").run(&["apply", "r.json"], "id,n\n\u{FEFF}1,a\n");
+    assert!(run.stderr.contains("byte-order mark"), "{}", run.stderr);
+}

@@ -106,7 +106,10 @@ fn intended_expression(arguments: &[String]) -> Option<(String, &'static str)> {
     }
     let is_expression = ["value", "cells", "row."].iter().any(|word| text.contains(word))
         && text.contains(['(', '[', '=', '+']);
-    if !is_expression || text.contains(['"', '\'']) || is_valid(&text) || std::path::Path::new(&text).exists()
+    if !is_expression
+        || text.contains(['"', '\'', '“', '”', '‘', '’'])
+        || is_valid(&text)
+        || std::path::Path::new(&text).exists()
     {
         return None;
     }

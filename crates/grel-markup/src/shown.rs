@@ -130,7 +130,7 @@ impl Styles {
                     hidden_element = Some(node.id);
                 }
                 Visit::Enter(node) => {
-                    if node.layout().block || node.is_line_break() {
+                    if node.layout().block || node.is_line_break() || is_struck_out(node) {
                         push_space(&mut text);
                     }
                     if node.is_named("select") {
@@ -148,7 +148,7 @@ impl Styles {
                         scripts.push(Script { range: start..text.len(), spelling });
                     }
                     visibilities.pop_if(|(setter, _)| setter.id == node.id);
-                    if node.layout().block {
+                    if node.layout().block || is_struck_out(node) {
                         push_space(&mut text);
                     }
                 }
@@ -163,6 +163,11 @@ impl Node<'_> {
     pub fn has_text(self) -> bool {
         self.subtree().any(|node| node.is_text() && !node.content().trim().is_empty())
     }
+}
+
+/// Such text is set off, so that an old figure does not run into the one that replaces it.
+fn is_struck_out(node: Node<'_>) -> bool {
+    node.is_named("s") || node.is_named("strike")
 }
 
 fn shown_option(select: Node<'_>) -> Option<Node<'_>> {

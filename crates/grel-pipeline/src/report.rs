@@ -104,6 +104,10 @@ pub enum TroubleKind {
     TextNotSummed,
     /// `toDate` read a date before 15 October 1582 in the Julian calendar, so it prints as another day.
     JulianDate,
+    /// A removal or a sort of single rows parted a row from the first row of its record.
+    RecordTornApart,
+    /// A row was removed as a duplicate only because it is blank in the columns that were compared.
+    BlankDuplicate,
 }
 
 /// One cell that had trouble.
@@ -174,6 +178,16 @@ impl TroubleKind {
             ValueWithoutKey => {
                 ("value-without-key", "value", "had a blank key, and got dropped; first fill the key column")
             }
+            RecordTornApart => (
+                "record-torn-apart",
+                "row",
+                "got parted from the first row of its record, and may now count as part of another; first fill the key column down, or work on whole records",
+            ),
+            BlankDuplicate => (
+                "blank-duplicate",
+                "removed row",
+                "had only blanks in the columns that were compared; to keep such rows, choose those that are not blank first",
+            ),
             JoinedAcrossRecords => (
                 "joined-across-records",
                 "cell",

@@ -86,6 +86,10 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         network.add_to(&mut options, table, recipe)?;
     }
     options.exact_duplicates = true;
+    if change.name() == "explode" {
+        let caution = "the added rows are blank in the other columns; `fill` the first column before you filter or sort";
+        table.source.note(caution);
+    }
     let recording = record.of(|columns| deferred.steps(columns));
     table.write(&Run { recording, ..Run::new(&[deferred.to_step()], &options, Summary::IfRowsChange) })
 }

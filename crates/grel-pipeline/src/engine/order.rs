@@ -79,6 +79,8 @@ impl InOrder for Carrying {
 pub(crate) struct Distinct {
     pub(crate) slots: Vec<usize>,
     pub(crate) seen: HashMap<u64, u64>,
+    /// Whether the rows have other columns, which are lost with a row that is blank in the compared ones.
+    pub(crate) has_other_columns: bool,
 }
 
 impl InOrder for Distinct {
@@ -99,7 +101,27 @@ impl InOrder for Distinct {
                 removed.push(row);
             }
         }
+        if self.has_other_columns && !removed.is_empty() {
+            self.count_blank_rows(batch, &removed, work);
+        }
         batch.remove(&removed);
         Ok(())
+    }
+}
+
+impl Distinct {
+    fn count_blank_rows(&self, batch: &mut Batch<'_>, removed: &[u32], work: &mut Work<'_>) {
+        let tags = batch.tags.clone();
+        let columns = batch.columns(&self.slots);
+        for row in removed.iter().map(|&row| row as usize) {
+            if columns.iter().all(|column| column[row].is_blank()) {
+                work.count_because(
+                    Event::Trouble(TroubleKind::BlankDuplicate),
+                    tags[row],
+                    Val::Null,
+                    "removed",
+                );
+            }
+        }
     }
 }

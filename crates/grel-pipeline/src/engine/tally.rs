@@ -30,7 +30,7 @@ pub(crate) enum Event {
 }
 
 impl Event {
-    const KINDS: [TroubleKind; 20] = {
+    const KINDS: [TroubleKind; 22] = {
         use TroubleKind::*;
         [
             CellError,
@@ -53,6 +53,8 @@ impl Event {
             RoundedInteger,
             TextNotSummed,
             JulianDate,
+            RecordTornApart,
+            BlankDuplicate,
         ]
     };
 

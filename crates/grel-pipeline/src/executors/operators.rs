@@ -39,7 +39,8 @@ impl Operators {
 
     pub(super) fn distinct(&mut self, stage: &Stage, digest: &Arc<dyn Parallel>, seen: HashMap<u64, u64>) {
         self.parallel(stage, Arc::clone(digest));
-        self.in_order(stage, Distinct { slots: stage.reads.clone(), seen });
+        let has_other_columns = stage.reads.len() < stage.columns.len();
+        self.in_order(stage, Distinct { slots: stage.reads.clone(), seen, has_other_columns });
     }
 
     pub(super) fn regroup(&mut self, stage: &Stage, boundary: &Boundary) {

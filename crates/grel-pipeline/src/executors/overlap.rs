@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use grel_table::{Input, NoteKind, Output, ReadOptions, Reader, Stake};
 use same_file::Handle;
 
-use crate::error::Error;
+use crate::error::{Error, Problem};
 use crate::report::Report;
 
 #[derive(Clone, Copy)]
@@ -74,10 +74,20 @@ impl Overlap {
                 "a row that may be misread would be lost; say how it is quoted with --quote, --escape or --no-quotes, \
                  or write to another file"
             }
+            Overlap::Replaces if report.warnings.iter().any(is_certain_slip) => {
+                "a slip in the expression would cost its only copy; mend the expression, or write to another file"
+            }
             _ => return Ok(()),
         };
         Err(Error::Overwrite { reason })
     }
+}
+
+/// Whether a command's expression gives the same useless result on every row. A recipe may rely on such a step.
+fn is_certain_slip(warning: &Problem) -> bool {
+    const SLIPS: [&str; 5] =
+        ["single-equals", "missing-brackets", "never-true", "unknown-field", "unknown-variable"];
+    warning.step.is_none() && SLIPS.contains(&warning.diagnostic.name)
 }
 
 /// A run can be repeated only from a file that it leaves as it is. A pipe may come from the very file that is replaced.

@@ -257,6 +257,11 @@ impl<'p> Planner<'p> {
         self.follow_cells();
     }
 
+    /// Whether an earlier step spread the cells of any column over rows.
+    pub(crate) fn has_spread_cells(&self) -> bool {
+        !self.spread.is_empty()
+    }
+
     /// Whether an earlier step spread this slot's cells over rows, as a split of cells does.
     pub(crate) fn was_spread(&self, slot: usize) -> bool {
         self.spread.contains(&slot)

@@ -49,7 +49,13 @@ pub(crate) struct Piece {
 
 impl Text {
     pub(crate) fn new(bytes: Bytes, options: &ReadOptions) -> Result<Text, Error> {
-        let stream = Ahead::new(Unmarked::new(Decoded::new(bytes, options)?, options).map_err(Error::Read)?);
+        let mut unmarked = Unmarked::new(Decoded::new(bytes, options)?, options).map_err(Error::Read)?;
+        if unmarked.keeps_marks() && !options.like_openrefine {
+            let note = "kept the invisible byte-order mark at the start of each row, as OpenRefine does for a recipe; \
+                        grel's other commands drop it, so convert the file first if they recorded the recipe";
+            unmarked.source().notes.push(note.into());
+        }
+        let stream = Ahead::new(unmarked);
         let block_size = options.block_size.unwrap_or(BLOCK_SIZE).max(1);
         let block_rows = options.block_rows.unwrap_or(usize::MAX).max(1);
         Ok(Text { stream, line: 1, offset: 0, depth: 0, block_size, block_rows, limits: options.limits })

@@ -17,6 +17,7 @@ pub mod sort;
 pub mod split_cells;
 pub mod split_column;
 pub mod splitter;
+mod torn_records;
 pub mod transform;
 
 use std::sync::Arc;

@@ -2,6 +2,7 @@
 
 use grel_value::internal::Marks;
 
+use super::torn_records;
 use crate::engine::{Batch, Parallel, Work};
 use crate::error::Error;
 use crate::plan::{Operation, Planner, Stage, Step};
@@ -98,29 +99,47 @@ enum Action {
 
 impl Action {
     fn plan(self, plan: &mut Planner<'_>, facets: &Facets) -> Parsed<()> {
-        let (stage, step_effect) = match self {
-            Action::Remove => (Stage::each("remove the chosen rows", self).dropping_rows(), StepEffect::Rows),
-            Action::Keep => (Stage::each("keep the chosen rows", self).dropping_rows(), StepEffect::Rows),
+        let words = match self {
+            Action::Remove => "remove the chosen rows",
+            Action::Keep => "keep the chosen rows",
             Action::Star(_) | Action::Flag(_) => {
-                (Stage::each("mark the chosen rows", self), StepEffect::Cells)
+                facets.plan(plan, StepEffect::Cells, None)?;
+                plan.push(Stage::each(
+                    "mark the chosen rows",
+                    OnChosenRows { action: self, record_key: None },
+                ));
+                return Ok(());
             }
         };
-        facets.plan(plan, step_effect, None)?;
-        plan.push(stage);
+        facets.plan(plan, StepEffect::Rows, None)?;
+        let record_key = torn_records::key_at_risk(plan);
+        let stage = Stage::each(words, OnChosenRows { action: self, record_key });
+        plan.push(stage.dropping_rows().reading(record_key));
         Ok(())
     }
 }
 
-impl Parallel for Action {
-    fn run<'a>(&'a self, batch: &mut Batch<'a>, _: &mut Work<'a>) -> Result<(), Error> {
+struct OnChosenRows {
+    action: Action,
+    /// The slot of the key column, if removing rows may take records apart.
+    record_key: Option<usize>,
+}
+
+impl Parallel for OnChosenRows {
+    fn run<'a>(&'a self, batch: &mut Batch<'a>, work: &mut Work<'a>) -> Result<(), Error> {
         let rows = batch.take_selection();
+        if let Some(key) = self.record_key {
+            let is_kept =
+                |row: usize| rows.binary_search(&(row as u32)).is_ok() == matches!(self.action, Action::Keep);
+            torn_records::count_parted(batch, key, work, |row, first| is_kept(row) && !is_kept(first));
+        }
         let mut mark = |change: &dyn Fn(Marks) -> Marks| {
             for &row in &rows {
                 let tag = &mut batch.tags[row as usize];
                 *tag = tag.marked(change(tag.marks()));
             }
         };
-        match *self {
+        match self.action {
             Action::Star(starred) => mark(&|marks| Marks { starred, ..marks }),
             Action::Flag(flagged) => mark(&|marks| Marks { flagged, ..marks }),
             Action::Remove => batch.remove(&rows),

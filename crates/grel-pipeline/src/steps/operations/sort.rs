@@ -6,6 +6,7 @@ use std::sync::Arc;
 use grel_java::collation;
 use grel_value::internal::{Arena, Val, is_rounded_integer, parse_float};
 
+use super::torn_records;
 use crate::engine::{Batch, Event, Tag, Work};
 use crate::plan::{IfMissing, Operation, Planner, SortKeys, Stage, Task};
 use crate::report::TroubleKind;
@@ -84,8 +85,9 @@ impl Operation for Sort {
         if !criteria.is_empty() {
             let is_by_record = self.mode == Mode::Records;
             plan.prepare([], is_by_record);
-            let keys = Keys { criteria, slots: slots.clone(), is_by_record };
-            plan.push(Stage::new("sort", Task::Sort(Arc::new(keys))).reading(slots));
+            let record_key = if is_by_record { None } else { torn_records::key_at_risk(plan) };
+            let keys = Keys { criteria, slots: slots.clone(), is_by_record, record_key };
+            plan.push(Stage::new("sort", Task::Sort(Arc::new(keys))).reading(slots).reading(record_key));
         }
         Ok(())
     }
@@ -95,10 +97,15 @@ struct Keys {
     criteria: Vec<Criterion>,
     slots: Vec<usize>,
     is_by_record: bool,
+    /// The slot of the key column, if sorting single rows may take records apart.
+    record_key: Option<usize>,
 }
 
 impl SortKeys for Keys {
     fn of(&self, batch: &mut Batch<'_>, work: &mut Work<'_>) -> (Vec<u8>, Vec<(usize, Range<usize>)>) {
+        if let Some(key) = self.record_key {
+            torn_records::count_parted(batch, key, work, |_, _| true);
+        }
         let groups: Vec<Range<usize>> = if self.is_by_record {
             batch.grouping.records.clone()
         } else {

@@ -29,6 +29,10 @@ impl<R: Read> Unmarked<R> {
         })
     }
 
+    pub(crate) fn keeps_marks(&self) -> bool {
+        self.keeps_marks
+    }
+
     pub(crate) fn source(&mut self) -> &mut R {
         &mut self.text.inner
     }
