@@ -94,7 +94,7 @@ pub use {
         CompleteOutput, Encoded, Encoder, OutColumn, Sink, Stake, Writer, check_table_name, check_text_name,
         exit_without_unfinished_outputs, guard_terminal,
     },
-    project::{ColumnSettings, History, ProjectSettings, plain_recon_config},
+    project::{ColumnSettings, History, ProjectSettings, ReconConfig},
     reader::Reader,
     settings::{
         OptionDeclaration, OptionKind, READ_OPTIONS, SavedReading, Setter, Setting, Settings, Topic, Word,

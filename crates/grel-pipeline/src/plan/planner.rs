@@ -195,7 +195,7 @@ impl<'p> Planner<'p> {
     }
 
     /// Gives the table a schema of an extension, and says whether the output is a project, which keeps it.
-    pub(crate) fn save_schema(&mut self, name: &str, schema: &serde_json::Value) -> bool {
+    pub(crate) fn save_schema(&mut self, name: &str, schema: &str) -> bool {
         Arc::make_mut(&mut self.plan.carried.project).set_schema(name, schema);
         self.header.is_some_and(|header| header.keeps_reconciliations)
     }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use grel_table::ReconConfig;
 use grel_value::internal::{self, Judgment, Val};
-use serde_json::Value;
 
 use super::{Planner, Stage};
 use crate::engine::{Batch, Parallel, Work};
@@ -17,29 +17,28 @@ pub(crate) struct Service {
     pub(crate) identifier_space: Option<String>,
     pub(crate) schema_space: Option<String>,
     /// All that OpenRefine stores of it, such as the type that was asked for, if more is known than the above.
-    pub(crate) config: Option<Arc<Value>>,
+    pub(crate) config: Option<Arc<ReconConfig>>,
 }
 
 impl Service {
     /// The service that a `reconConfig` of OpenRefine names.
-    pub(super) fn of_config(config: &Value) -> Service {
-        let text = |key: &str| config[key].as_str().map(str::to_owned);
+    pub(super) fn of_config(config: ReconConfig) -> Service {
         Service {
-            address: text("service"),
-            identifier_space: text("identifierSpace"),
-            schema_space: text("schemaSpace"),
-            config: Some(Arc::new(config.clone())),
+            address: config.address().map(str::to_owned),
+            identifier_space: config.identifier_space().map(str::to_owned),
+            schema_space: config.schema_space().map(str::to_owned),
+            config: Some(Arc::new(config)),
         }
     }
 
     /// The service's `reconConfig`, if it has an address.
-    pub(crate) fn to_config(&self) -> Option<Value> {
+    pub(crate) fn to_config(&self) -> Option<ReconConfig> {
         if let Some(config) = &self.config {
-            return Some(Value::clone(config));
+            return Some(ReconConfig::clone(config));
         }
         let internal::Service { address, identifier_space, schema_space } = self.borrow();
         address?;
-        Some(grel_table::plain_recon_config(address, identifier_space, schema_space))
+        Some(ReconConfig::plain(address, identifier_space, schema_space))
     }
 
     pub(crate) fn borrow(&self) -> internal::Service<'_> {

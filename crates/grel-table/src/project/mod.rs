@@ -19,7 +19,7 @@ pub(crate) use self::archive::is_folder;
 pub use self::history::History;
 use self::lines::Lines;
 pub(crate) use self::rows::open;
-pub use self::settings::{ColumnSettings, ProjectSettings, plain_recon_config};
+pub use self::settings::{ColumnSettings, ProjectSettings, ReconConfig};
 pub(crate) use self::writer::create;
 use crate::header::distinct_names;
 use crate::zipped::Zip;

@@ -40,20 +40,37 @@ pub(super) struct ColumnGroup {
 pub struct ColumnSettings {
     /// Its name in the project that was read, however the steps have renamed or changed it since.
     pub name_in_project: Option<String>,
-    /// The service that it is reconciled with and what was asked of that, as OpenRefine's `reconConfig`.
-    pub recon_config: Option<Value>,
+    pub recon_config: Option<ReconConfig>,
 }
 
-/// The `reconConfig` of a service of which nothing in particular was asked.
-pub fn plain_recon_config(
-    service: Option<&str>,
-    identifier_space: Option<&str>,
-    schema_space: Option<&str>,
-) -> Value {
-    json!({
-        "mode": "standard-service", "service": service, "identifierSpace": identifier_space,
-        "schemaSpace": schema_space, "autoMatch": true, "columnDetails": [], "limit": 0,
-    })
+/// OpenRefine's `reconConfig`: the service that a column is reconciled with, and what was asked of that.
+#[derive(Clone, Debug, Default)]
+pub struct ReconConfig(pub Value);
+
+impl ReconConfig {
+    /// For a service of which nothing in particular was asked.
+    pub fn plain(
+        service: Option<&str>,
+        identifier_space: Option<&str>,
+        schema_space: Option<&str>,
+    ) -> ReconConfig {
+        ReconConfig(json!({
+            "mode": "standard-service", "service": service, "identifierSpace": identifier_space,
+            "schemaSpace": schema_space, "autoMatch": true, "columnDetails": [], "limit": 0,
+        }))
+    }
+
+    pub fn address(&self) -> Option<&str> {
+        self.0["service"].as_str()
+    }
+
+    pub fn identifier_space(&self) -> Option<&str> {
+        self.0["identifierSpace"].as_str()
+    }
+
+    pub fn schema_space(&self) -> Option<&str> {
+        self.0["schemaSpace"].as_str()
+    }
 }
 
 impl ProjectSettings {
@@ -61,12 +78,14 @@ impl ProjectSettings {
         self.columns.contains_key(name)
     }
 
-    pub fn recon_config(&self, column: &str) -> Option<&Value> {
-        self.columns.get(column)?.get("reconConfig").filter(|config| config.is_object())
+    pub fn recon_config(&self, column: &str) -> Option<ReconConfig> {
+        let config = self.columns.get(column)?.get("reconConfig")?;
+        if config.is_object() { Some(ReconConfig(config.clone())) } else { None }
     }
 
-    pub fn set_schema(&mut self, name: &str, schema: &Value) {
-        self.schemas.insert(name.to_owned(), schema.to_string());
+    /// `schema` is JSON on one line.
+    pub fn set_schema(&mut self, name: &str, schema: &str) {
+        self.schemas.insert(name.to_owned(), schema.to_owned());
     }
 
     /// Adds the settings of a project whose rows follow. Where two projects differ, the first one counts.

@@ -15,7 +15,7 @@ use serde_json::{Map, Value, json};
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use super::{plain_recon_config, pool};
+use super::{ReconConfig, pool};
 use crate::buffer::Buffer;
 use crate::guard::{self, Failure};
 use crate::json::write_cell;
@@ -40,7 +40,7 @@ pub(crate) fn create(
         for (key, value) in stored.into_iter().flatten().filter(|(_, value)| !value.is_null()) {
             json[key] = value.clone();
         }
-        if let Some(config) = settings.recon_config {
+        if let Some(ReconConfig(config)) = settings.recon_config {
             json["reconConfig"] = config;
         }
         let is_reconciled = json.get("reconStats").is_some();
@@ -241,11 +241,12 @@ impl Parts {
         // A step may copy reconciled cells to a column that has no service. OpenRefine could not review them there.
         if column.json.get("reconConfig").is_none() && json.contains(r#""service":"#) {
             let recon: Value = json.parse()?;
-            column.json["reconConfig"] = plain_recon_config(
+            column.json["reconConfig"] = ReconConfig::plain(
                 recon["service"].as_str(),
                 recon["identifierSpace"].as_str(),
                 recon["schemaSpace"].as_str(),
-            );
+            )
+            .0;
         }
         Ok(())
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 use grel_net::{Failure, FailureKind};
+use grel_table::ReconConfig;
 use grel_value::internal::{Arena, Candidate, Judgment, Recon, Val};
 use serde_json::{Value, json};
 
@@ -88,7 +89,7 @@ impl Config {
             };
             json!({"column": &*detail.column.text, "propertyName": name.as_deref(), "propertyID": id.as_deref()})
         };
-        let mut config = service.to_config().unwrap_or_default();
+        let ReconConfig(mut config) = service.to_config().unwrap_or_default();
         config["autoMatch"] = self.matches_when_sure.into();
         config["columnDetails"] = self.details.iter().map(detail).collect();
         config["limit"] = self.limit.into();
@@ -98,7 +99,7 @@ impl Config {
         if let Some(size) = self.batch_size {
             config["batchSize"] = size.into();
         }
-        Service { config: Some(Arc::new(config)), ..service }
+        Service { config: Some(Arc::new(ReconConfig(config))), ..service }
     }
 }
 
