@@ -150,7 +150,8 @@ impl Project {
         let added = at..at + steps.len();
         let label = label_for("adding", &steps);
         let is_last = at == self.steps_run();
-        let keeps_start = self.start_suits(&steps, before.table().columns());
+        let keeps_start =
+            at == self.document.steps.len() && self.start_suits(&steps, before.table().columns());
         self.document.steps.splice(at..at, steps);
         if keeps_start {
             self.run_from_start(observer)?;

@@ -91,9 +91,10 @@ impl Project {
         // Running the steps again must give the same cells, whatever has become of the server.
         options.remember_failures = true;
         let mut answers_folder = None;
-        if options.cache.is_none() {
-            let folder =
-                tempfile::tempdir().map_err(|cause| Error::file("write in", std::env::temp_dir(), cause))?;
+        // Most projects ask the network nothing, so they open even where no temporary folder can be made.
+        if options.cache.is_none()
+            && let Ok(folder) = tempfile::tempdir()
+        {
             options.cache = Some(folder.path().join("answers"));
             answers_folder = Some(Arc::new(folder));
         }
@@ -275,7 +276,7 @@ impl Project {
         Start::new(&ingredients, self.outcome.as_ref().ok().map(|outcome| &outcome.start), observer)
     }
 
-    /// Whether the start stays as it is when these steps are added where the table has these columns. It does if they
+    /// Whether the start stays as it is when these steps are added at the end, where the table has these columns. It does if they
     /// name no others, and knowing so spares a look at the whole list for each step that is added.
     fn start_suits(&self, added: &[Step], columns: &[String]) -> bool {
         let Ok(outcome) = &self.outcome else { return false };
