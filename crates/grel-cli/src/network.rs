@@ -35,7 +35,7 @@ impl Group for Service {
 }
 
 impl NetworkArgs {
-    /// The cache may be no file of the `table` or the `recipe`.
+    /// Sets the network's options, and refuses a cache that is a file of the `table` or the `recipe`.
     pub(crate) fn add_to(
         &self,
         options: &mut Options,
@@ -44,7 +44,7 @@ impl NetworkArgs {
     ) -> anyhow::Result<()> {
         self.allow(options)?;
         if let Some(cache) = &options.cache {
-            table.spare_from_cache(cache, recipe)?;
+            table.check_cache_path(cache, recipe)?;
         }
         Ok(())
     }

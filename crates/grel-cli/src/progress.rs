@@ -11,6 +11,9 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::terminal;
 
+/// How long a run goes on before it gets a bar.
+const BAR_DELAY: Duration = Duration::from_millis(500);
+
 pub(crate) struct Progress {
     is_quiet: bool,
     /// When the bar is due, if there is to be one.
@@ -18,7 +21,7 @@ pub(crate) struct Progress {
     bar: OnceLock<ProgressBar>,
     /// The questions to the network that are done, and all so far.
     requests: Mutex<(u64, u64)>,
-    /// A run may begin again after a late long row, and should not repeat itself.
+    /// The messages shown so far. A run may begin again after a late long row, and should not repeat them.
     said: Mutex<Vec<String>>,
     columns: Mutex<Vec<String>>,
     format: OnceLock<Format>,
@@ -29,7 +32,7 @@ impl Progress {
         // A bar would be torn by rows that go to the same screen.
         let has_room =
             std::io::stderr().is_terminal() && !(writes_to_stdout && std::io::stdout().is_terminal());
-        let due = (has_room && !is_quiet).then(|| Instant::now() + Duration::from_millis(500));
+        let due = if has_room && !is_quiet { Some(Instant::now() + BAR_DELAY) } else { None };
         Progress {
             is_quiet,
             due,
@@ -51,11 +54,44 @@ impl Progress {
         self.format.get().copied()
     }
 
+    fn draw_bar(&self, pass: usize, mut done: u64, mut total: Option<u64>) {
+        let bar = self.bar.get_or_init(|| ProgressBar::no_length().with_finish(ProgressFinish::AndClear));
+        let (answered, asked) = *self.requests.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut message = format!("pass {pass}");
+        if asked > 0 {
+            message += &format!(", {answered} of {asked} answers so far");
+        }
+        // The input is read ahead of the requests, so once it is all read, only they have anything to show.
+        if answered < asked && total.is_some_and(|total| done >= total) {
+            done = answered;
+            total = Some(asked);
+        }
+        if bar.message().is_empty() || bar.length() != total {
+            let template =
+                if total.is_some() { "{msg} {wide_bar} {percent}%" } else { "{msg} {spinner} {bytes}" };
+            bar.set_style(
+                ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
+            );
+            match total {
+                Some(total) => bar.set_length(total),
+                None => bar.unset_length(),
+            }
+        }
+        if bar.message() != message {
+            bar.set_message(message);
+        }
+        bar.set_position(done);
+    }
+
+    /// Shows a message with `say`, unless it has been shown before.
     fn once(&self, message: &str, say: fn(&str)) {
         let mut said = self.said.lock().unwrap_or_else(PoisonError::into_inner);
         if !self.is_quiet && !said.iter().any(|earlier| earlier == message) {
             said.push(message.to_owned());
-            self.bar.get().map_or_else(|| say(message), |bar| bar.suspend(|| say(message)));
+            match self.bar.get() {
+                Some(bar) => bar.suspend(|| say(message)),
+                None => say(message),
+            }
         }
     }
 }
@@ -79,26 +115,7 @@ impl Observer for Progress {
 
     fn progress(&self, pass: usize, done: u64, total: Option<u64>) -> bool {
         if self.due.is_some_and(|due| Instant::now() >= due) {
-            let bar = self.bar.get_or_init(|| ProgressBar::no_length().with_finish(ProgressFinish::AndClear));
-            let (answered, asked) = *self.requests.lock().unwrap_or_else(PoisonError::into_inner);
-            let answers =
-                if asked > 0 { format!(", {answered} of {asked} answers so far") } else { String::new() };
-            let message = format!("pass {pass}{answers}");
-            // The input is read ahead of the requests, so once it is all read, only they have anything to show.
-            let is_waiting = answered < asked && total.is_some_and(|total| done >= total);
-            let (done, total) = if is_waiting { (answered, Some(asked)) } else { (done, total) };
-            if bar.message().is_empty() || bar.length() != total {
-                let template =
-                    if total.is_some() { "{msg} {wide_bar} {percent}%" } else { "{msg} {spinner} {bytes}" };
-                bar.set_style(
-                    ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
-                );
-                total.map_or_else(|| bar.unset_length(), |total| bar.set_length(total));
-            }
-            if bar.message() != message {
-                bar.set_message(message);
-            }
-            bar.set_position(done);
+            self.draw_bar(pass, done, total);
         }
         true
     }

@@ -80,8 +80,11 @@ fn read(path: &Path, project: Option<&Recorded>) -> anyhow::Result<Recipe> {
         Some(project) => project.recipe.clone(),
         None => TextFile::read(path)?.1,
     };
-    Recipe::parse(&json).with_context(|| match is_table {
-        true => format!("the recipe comes first, and then the table, but {} is not one", path.display()),
-        false => path.display().to_string(),
+    Recipe::parse(&json).with_context(|| {
+        if is_table {
+            format!("the recipe comes first, and then the table, but {} is not one", path.display())
+        } else {
+            path.display().to_string()
+        }
     })
 }

@@ -51,7 +51,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     source.warn_of_expression_flags();
     let input = source.input()?;
     let mut opened = None;
-    source.tell_of(source.progress(false), Summary::Nothing, |progress| {
+    source.run_and_report(source.progress(false), Summary::Nothing, |progress| {
         let (table, report) = OpenTable::read(input, options, progress)?;
         opened = Some(table);
         Ok(report)

@@ -102,7 +102,7 @@ impl TableArgs {
             self.source.note(format_args!("--explain runs nothing, so {} is not written", output.display()));
         }
         let mut plan = String::new();
-        self.source.tell_of(self.source.progress(true), Summary::Nothing, |observer| {
+        self.source.run_and_report(self.source.progress(true), Summary::Nothing, |observer| {
             let (text, report) = Job { steps, options, observer }.explain(input)?;
             plan = text;
             Ok(report)

@@ -27,7 +27,7 @@ impl SourceArgs {
 
     /// Refuses an `-o` or a `--report` that would replace another file of the run. `sources` are
     /// the files that the command reads besides its tables.
-    pub(super) fn spare<'a>(
+    pub(super) fn check_overwrites<'a>(
         &'a self,
         output: Option<&'a Path>,
         sources: impl Iterator<Item = &'a Path>,
@@ -68,7 +68,7 @@ impl SourceArgs {
 
 impl TableArgs {
     /// Refuses a `--cache` that names another file of the run.
-    pub(crate) fn spare_from_cache(&self, cache: &Path, recipe: Option<&Path>) -> anyhow::Result<()> {
+    pub(crate) fn check_cache_path(&self, cache: &Path, recipe: Option<&Path>) -> anyhow::Result<()> {
         ensure!(cache != "-", "--cache needs a file");
         let stdout = Path::new("/dev/stdout");
         let mut used = self.source.input_files();

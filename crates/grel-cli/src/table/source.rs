@@ -101,7 +101,8 @@ impl RunArgs {
 }
 
 impl SourceArgs {
-    /// `sources` are the files that the recipe, the expressions or the template came from.
+    /// The options of a run that writes no table. `sources` are the files that the recipe, the expressions or the
+    /// template came from.
     pub(crate) fn options<'a>(
         &'a self,
         sources: impl IntoIterator<Item = &'a Path>,
@@ -115,16 +116,18 @@ impl SourceArgs {
         sources: impl IntoIterator<Item = &'a Path>,
         adjust: impl FnOnce(&mut Options) -> anyhow::Result<()>,
     ) -> anyhow::Result<Options> {
-        self.spare(output, sources.into_iter())?;
+        self.check_overwrites(output, sources.into_iter())?;
         let (mut options, notes) = self.run.adjusted_options(adjust)?;
         options.strict = self.strict;
         let fails = self.strict && notes.iter().any(|note| note.kind.warning().is_some());
-        notes.iter().filter(|_| !self.quiet || fails).for_each(terminal::input_note);
+        if !self.quiet || fails {
+            notes.iter().for_each(terminal::input_note);
+        }
         ensure!(!fails, "the run was strict, so its warnings count as errors");
         Ok(options)
     }
 
-    /// What the name of the first input says.
+    /// The format that the name of the first input says.
     pub(crate) fn named_format(&self) -> Option<Format> {
         Format::of_path(self.files.first()?)
     }
@@ -159,9 +162,11 @@ impl SourceArgs {
         }
     }
 
-    /// Tells of what is amiss before the run, and fails a strict one.
+    /// Shows warnings before the run, and fails a strict one.
     pub(crate) fn warn(&self, warnings: &[String]) -> anyhow::Result<()> {
-        warnings.iter().filter(|_| !self.quiet || self.strict).for_each(terminal::warning);
+        if !self.quiet || self.strict {
+            warnings.iter().for_each(terminal::warning);
+        }
         ensure!(!self.strict || warnings.is_empty(), "the run was strict, so its warnings count as errors");
         Ok(())
     }
@@ -196,6 +201,18 @@ impl SourceArgs {
         warnings
     }
 
+    fn open_report(&self) -> anyhow::Result<Option<Sink>> {
+        if self.report.is_none() {
+            return Ok(None);
+        }
+        crate::signals::watch();
+        let output = match named(&self.report) {
+            Some(path) => Output::Path(path.into()),
+            None => Output::Stdout,
+        };
+        Ok(Some(Sink::create(output)?))
+    }
+
     /// Runs steps for what `look` makes of their rows, and writes no table.
     pub(crate) fn inspect<T>(
         &self,
@@ -206,7 +223,7 @@ impl SourceArgs {
     ) -> anyhow::Result<T> {
         let mut seen = None;
         let progress = self.progress(false);
-        self.tell_of(progress, Summary::Nothing, |observer| {
+        self.run_and_report(progress, Summary::Nothing, |observer| {
             let (found, report) = Job { steps, options, observer }.inspect(input, look)?;
             seen = Some(found);
             Ok(report)
@@ -214,17 +231,15 @@ impl SourceArgs {
         seen.ok_or_else(|| Error::Cancelled.into())
     }
 
-    /// Shows how a run went, and writes its report. It gives the columns of the input.
-    pub(crate) fn tell_of(
+    /// Does a run, shows how it went, and writes its report. It gives the columns of the input.
+    pub(crate) fn run_and_report(
         &self,
         progress: Progress,
         summary: Summary,
         run: impl FnOnce(&Progress) -> Result<Report, Error>,
     ) -> anyhow::Result<Vec<String>> {
-        self.report.iter().for_each(|_| crate::signals::watch());
-        // Opened first, so that a bad name is found before the work is done.
-        let to = |path: Option<&Path>| path.map_or(Output::Stdout, |path| Output::Path(path.into()));
-        let report_file = self.report.as_ref().map(|_| Sink::create(to(named(&self.report)))).transpose()?;
+        // The file is opened first, so that a bad name is found before the work is done.
+        let report_file = self.open_report()?;
         let outcome = run(&progress)
             .and_then(|report| self.with_warnings(report, self.warnings_on_flags(&progress), &progress));
         let columns = progress.input_columns();
@@ -237,9 +252,16 @@ impl SourceArgs {
             Err(_) => return outcome.map(|_| columns).map_err(terminal::shown),
         };
         if !self.quiet || outcome.is_err() {
-            report.warnings.iter().filter(|_| self.quiet).for_each(terminal::problem);
+            // A quiet run has held its warnings back, and a strict one fails because of them.
+            if self.quiet {
+                report.warnings.iter().for_each(terminal::problem);
+            }
             terminal::troubles(report);
-            summary.of(report).filter(|_| outcome.is_ok()).into_iter().for_each(terminal::say);
+            if outcome.is_ok()
+                && let Some(line) = summary.of(report)
+            {
+                terminal::say(line);
+            }
         }
         if let Some(mut file) = report_file {
             match file.put(report.to_json().as_bytes()).and_then(|()| file.commit()) {

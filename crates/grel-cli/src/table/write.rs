@@ -80,7 +80,7 @@ impl TableArgs {
     ) -> anyhow::Result<()> {
         let mut pending = None;
         let progress = self.source.progress(named(&self.output.output).is_none());
-        let columns = self.source.tell_of(progress, run.summary, |progress| {
+        let columns = self.source.run_and_report(progress, run.summary, |progress| {
             let (report, written) = self.prepare(run, recording, input, output, progress)?;
             pending = Some(written);
             Ok(report)
