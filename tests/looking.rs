@@ -150,3 +150,19 @@ fn a_cure_reads_the_table_as_its_profile_did() {
     let flags = Vec::from_iter(cure.split(' ').filter(|word| word.starts_with("--")));
     assert_eq!(flags, ["--delimiter=tab", "--no-header"], "{cure}");
 }
+
+#[test]
+fn cluster_writes_one_report_whether_it_lists_merges_or_fails() {
+    let scratch = Scratch::new().with("t.csv", NAMES);
+    let command = ["cluster", "t.csv", "-c", "name", "-o", "out.csv", "--report", "-"];
+    let failing = ["--accept", "--strict", "--where", "value.toNumber() > 0"];
+    for (flags, answers, code) in
+        [(&[][..], "", 0), (&["--accept"], "", 0), (&["--review"], "a\n", 0), (&failing, "", 1)]
+    {
+        let run = scratch.run(&[&command[..], flags].concat(), answers);
+        assert_eq!(run.code, Some(code), "{flags:?}: {}", run.stderr);
+        // A second report would be trailing characters.
+        let report: Value = run.stdout.parse().unwrap_or_else(|error| panic!("{flags:?}: {error}"));
+        assert_eq!(report["rows_in"], 10, "{flags:?}");
+    }
+}

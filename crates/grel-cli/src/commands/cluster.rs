@@ -10,7 +10,7 @@ use grel_value::internal::Val;
 use crate::args::ClusterArgs;
 use crate::record::RecordArgs;
 use crate::show;
-use crate::table::{Run, Summary, TableArgs};
+use crate::table::{Run, RunOrder, Summary, TableArgs};
 
 /// Find values that may be spellings of one, and merge them
 #[derive(clap::Args)]
@@ -70,12 +70,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     }
 
     let facets = steps::condition(condition.as_deref(), column);
-    let values = source.inspect(
-        &[facet::look(column, "value", facets.clone())],
-        &options,
-        input,
-        facet::count_as_text,
-    )?;
+    let look = facet::look(column, "value", facets.clone());
+    let order = if is_merging { RunOrder::Preliminary } else { RunOrder::Last };
+    let values = source.inspect(&[look], &options, input, order, facet::count_as_text)?;
     let found = clusters::find(&values, &method, parallel::threads(options.threads), &|| true)?;
     if !is_merging {
         return list(args, &found);

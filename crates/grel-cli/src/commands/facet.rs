@@ -1,7 +1,7 @@
 use grel_edit::{facet, steps};
 use grel_value::internal::Val;
 
-use crate::table::TableArgs;
+use crate::table::{RunOrder, TableArgs};
 use crate::{expression, show};
 
 /// Count the values of a column, the most frequent first
@@ -34,7 +34,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let (condition, condition_file) = expression::read_optional(args.condition.as_deref())?;
     let look = facet::look(column, &expression, steps::condition(condition.as_deref(), column));
     let options = args.table.options_for_findings(file.into_iter().chain(condition_file))?;
-    let values = source.inspect(&[look], &options, source.input()?, facet::count)?;
+    let values = source.inspect(&[look], &options, source.input()?, RunOrder::Last, facet::count)?;
     if args.table.is_for_screen() {
         return show::print(show::facet(&values, args.top.unwrap_or(20), args.top.is_none(), show::width()));
     }

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::change::split_names;
 use crate::show::{self, Ends};
-use crate::table::SourceArgs;
+use crate::table::{RunOrder, SourceArgs};
 
 /// Show the first and the last rows of a table, and its size
 #[derive(clap::Args)]
@@ -44,6 +44,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     });
     let options = args.source.options(file)?;
     let input = args.source.input()?;
-    let ends = args.source.inspect(&[choice.to_step()], &options, input, |last| Ends::of(last, args.rows))?;
+    let ends = args
+        .source
+        .inspect(&[choice.to_step()], &options, input, RunOrder::Last, |last| Ends::of(last, args.rows))?;
     show::print(ends.show(show::width()))
 }

@@ -22,7 +22,7 @@ use grel_value::internal::{Arena, Val};
 pub(crate) use self::cross::read_tables;
 pub(crate) use self::format::InputArgs;
 use self::format::OutputArgs;
-pub(crate) use self::source::{RunArgs, SourceArgs, Summary};
+pub(crate) use self::source::{RunArgs, RunOrder, SourceArgs, Summary};
 pub(crate) use self::unused::unused_flag;
 use self::unused::unused_input_flags;
 pub(crate) use self::write::Run;

@@ -60,6 +60,14 @@ impl Group for Resources {
     const OPTIONS: &'static [RunOption] = run_options::RESOURCES;
 }
 
+/// Whether a run is the last of its command. A command writes one report, which is that of its last run.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum RunOrder {
+    Last,
+    /// Another run follows, unless this one fails.
+    Preliminary,
+}
+
 /// What is said of the rows after a run.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Summary {
@@ -219,11 +227,12 @@ impl SourceArgs {
         steps: &[Step],
         options: &Options,
         input: Input,
+        order: RunOrder,
         look: impl Fn(&mut LastPass<'_>) -> Result<T, Error>,
     ) -> anyhow::Result<T> {
         let mut seen = None;
         let progress = self.progress(false);
-        self.run_and_report(progress, Summary::Nothing, |observer| {
+        self.run_in_order(order, progress, Summary::Nothing, |observer| {
             let (found, report) = Job { steps, options, observer }.inspect(input, look)?;
             seen = Some(found);
             Ok(report)
@@ -234,6 +243,16 @@ impl SourceArgs {
     /// Does a run, shows how it went, and writes its report. It gives the columns of the input.
     pub(crate) fn run_and_report(
         &self,
+        progress: Progress,
+        summary: Summary,
+        run: impl FnOnce(&Progress) -> Result<Report, Error>,
+    ) -> anyhow::Result<Vec<String>> {
+        self.run_in_order(RunOrder::Last, progress, summary, run)
+    }
+
+    fn run_in_order(
+        &self,
+        order: RunOrder,
         progress: Progress,
         summary: Summary,
         run: impl FnOnce(&Progress) -> Result<Report, Error>,
@@ -263,7 +282,8 @@ impl SourceArgs {
                 terminal::say(line);
             }
         }
-        if let Some(mut file) = report_file {
+        let is_last = order == RunOrder::Last || outcome.is_err();
+        if is_last && let Some(mut file) = report_file {
             match file.put(report.to_json().as_bytes()).and_then(|()| file.commit()) {
                 // The table must still be committed if nobody reads the report.
                 Err(error) if error.is_broken_pipe() => {}
