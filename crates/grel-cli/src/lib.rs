@@ -70,8 +70,8 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 pub fn run(line: &[OsString]) -> u8 {
     let words = Vec::from_iter(line.iter().skip(1).map(|word| word.to_string_lossy().into_owned()));
     let arguments = Arguments::try_parse_from(line).unwrap_or_else(|error| {
-        if error.use_stderr() && words.iter().any(|word| terminal::tame(word) != *word) {
-            terminal::say(terminal::tame(error.render()).trim_end());
+        if error.use_stderr() && words.iter().any(|word| terminal::escaped(word) != *word) {
+            terminal::say(terminal::escaped(error.render()).trim_end());
         } else {
             _ = error.print();
         }

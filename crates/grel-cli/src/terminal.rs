@@ -89,11 +89,11 @@ pub(crate) fn diagnostics(diagnostics: &[Diagnostic], source: &str, origin: Opti
 
 fn labelled(label: &str, colour: AnsiColor, message: impl Display) {
     let style = Style::new().fg_color(Some(colour.into())).bold();
-    say(format_args!("{style}{label}{style:#}: {}", tame(message)));
+    say(format_args!("{style}{label}{style:#}: {}", escaped(message)));
 }
 
-/// A message may quote a cell, and a cell must not be able to drive the terminal.
-pub(crate) fn tame(message: impl Display) -> String {
+/// Spells out the control characters of a message. It may quote a cell, which must not drive the terminal.
+pub(crate) fn escaped(message: impl Display) -> String {
     escape_controls(&message.to_string())
 }
 

@@ -258,7 +258,7 @@ impl Table {
             lines.push(format!(
                 "{verb} step {}: {}",
                 place + 1,
-                terminal::tame(step.operation.description())
+                terminal::escaped(step.operation.description())
             ));
         }
         self.forget_missing_columns();
@@ -292,14 +292,18 @@ impl Table {
             column.clone_into(&mut self.column);
         }
         self.forget_missing_columns();
-        Ok(format!("undid step {}: {}", self.project.steps_run() + 1, terminal::tame(undone.description())))
+        Ok(format!(
+            "undid step {}: {}",
+            self.project.steps_run() + 1,
+            terminal::escaped(undone.description())
+        ))
     }
 
     pub(super) fn list_steps(&self) -> String {
         let mut lines = Vec::new();
         for (step, number) in self.project.document().steps.iter().zip(1..) {
             let state = if step.enabled { "" } else { " (turned off)" };
-            lines.push(format!("{number}. {}{state}", terminal::tame(step.operation.description())));
+            lines.push(format!("{number}. {}{state}", terminal::escaped(step.operation.description())));
         }
         if lines.is_empty() { "no step is kept yet".into() } else { lines.join("\n") }
     }

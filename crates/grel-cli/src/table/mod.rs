@@ -107,7 +107,7 @@ impl TableArgs {
             plan = text;
             Ok(report)
         })?;
-        Ok(write!(std::io::stdout(), "{}", crate::terminal::tame(plan))?)
+        Ok(write!(std::io::stdout(), "{}", crate::terminal::escaped(plan))?)
     }
 
     /// Writes what a command found out as a table of `rows` rows. `row` gives the cells of each.

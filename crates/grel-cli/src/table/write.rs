@@ -52,7 +52,7 @@ impl TableArgs {
             if let Some(name) = name
                 && !self.source.quiet
             {
-                terminal::say(format_args!("{}:", terminal::tame(name.display())));
+                terminal::say(format_args!("{}:", terminal::escaped(name.display())));
             }
             // A step is recorded once, however many files it ran on.
             let is_last = index + 1 == count;
