@@ -52,8 +52,8 @@ fn each_lint_fires_on_its_examples_and_its_fixes_cure_them() {
 #[test]
 fn each_problem_of_a_recipe_comes_from_its_example() {
     for kind in PROBLEM_KINDS {
-        if kind.flags.contains(&"--allow-python") && crate::jython::is_skipped() {
-            continue;
+        if kind.flags.contains(&"--allow-python") {
+            crate::jython::require_python();
         }
         let scratch = Scratch::new();
         std::fs::write(scratch.path("recipe.json"), kind.step).unwrap();

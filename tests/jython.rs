@@ -1,21 +1,15 @@
 //! `jython:` expressions. Where nothing else is said, a script's expected answer is that of Jython 2.7.3.
 
-use std::io::Write;
-
 use serde_json::{Value, json};
 
 use crate::support::{Run, Scratch, grel};
 
 const TABLE: &str = "k,a,n\nx,\"Hello, World\",7\n,pád,-2.5\ny,,0\n";
 
-/// Says so past the test harness, which would hide it.
-pub(crate) fn is_skipped() -> bool {
-    let is_missing = grel_jython::find_python().is_none();
-    if is_missing {
-        let name = std::thread::current().name().unwrap_or_default().to_owned();
-        _ = writeln!(std::io::stderr(), "{name}: skipped what needs Python, since there is none");
-    }
-    is_missing
+/// Fails a test that needs Python if there is none, so that it cannot pass without having run.
+#[track_caller]
+pub(crate) fn require_python() {
+    assert!(grel_jython::find_python().is_some(), "this test needs Python 3 on the PATH, and found none");
 }
 
 fn transform(script: &str) -> Value {
@@ -64,9 +58,7 @@ fn without_the_flag_nothing_runs() {
 
 #[test]
 fn a_script_sees_its_row_and_record() {
-    if is_skipped() {
-        return;
-    }
+    require_python();
     assert_answers(&[
         ("return cells['n'].value + cells.n['value']", json!([14, -5.0, 0])),
         ("name = 'n'\nreturn row['cells'][name].value", json!([7, -2.5, 0])),
@@ -88,9 +80,7 @@ fn a_script_sees_its_row_and_record() {
 
 #[test]
 fn python_2_is_understood() {
-    if is_skipped() {
-        return;
-    }
+    require_python();
     assert_answers(&[
         ("return cells.n.value / 2", json!([3, -1.25, 0])),
         ("x = [-7]\nx[0] /= 2\nreturn x[0]", json!(-4)),
@@ -123,9 +113,7 @@ fn python_2_is_understood() {
 
 #[test]
 fn what_python_3_reads_and_python_2_refuses_is_refused() {
-    if is_skipped() {
-        return;
-    }
+    require_python();
     let calls = [
         "int('2020_01')",
         "long('1_0', 16)",
@@ -151,9 +139,7 @@ fn what_python_3_reads_and_python_2_refuses_is_refused() {
 
 #[test]
 fn texts_and_numbers_give_jythons_answers() {
-    if is_skipped() {
-        return;
-    }
+    require_python();
     assert_answers(&[
         ("return int('- 5') + long('5L') + int('010', 0) + int('ff', 16) + True / 2", json!(263)),
         ("return type(3) is int and isinstance(2.0, float)", json!(1)),
@@ -179,9 +165,7 @@ fn texts_and_numbers_give_jythons_answers() {
 
 #[test]
 fn scripts_serve_in_every_place() {
-    if is_skipped() {
-        return;
-    }
+    require_python();
     let recipe = json!([
         {"op": "core/row-star", "starred": true, "engineConfig": {"facets": [{"type": "list", "columnName": "n",
             "expression": "jython:return value == '7'", "selection": [{"v": {"v": 1}}]}]}},
@@ -206,9 +190,7 @@ fn scripts_serve_in_every_place() {
 
 #[test]
 fn a_word_in_a_string_names_no_reconciliation_and_no_column() {
-    if is_skipped() {
-        return;
-    }
+    require_python();
     for (script, is_read) in [
         ("return 'http://service.test/recon?q=' + value", false),
         (r#"return "a \" cell.recon" + 'http://service.test/cells.json'"#, false),
@@ -226,9 +208,7 @@ fn a_word_in_a_string_names_no_reconciliation_and_no_column() {
 
 #[test]
 fn a_script_reads_and_copies_a_reconciliation() {
-    if is_skipped() {
-        return;
-    }
+    require_python();
     let recipe = json!([
         {"op": "core/recon-use-values-as-identifiers", "columnName": "k"},
         {"op": "core/recon-judge-similar-cells", "columnName": "k", "similarValue": "x", "judgment": "matched",
@@ -246,9 +226,7 @@ fn a_script_reads_and_copies_a_reconciliation() {
 
 #[test]
 fn a_script_that_cannot_run_stops_the_run_before_its_first_row() {
-    if is_skipped() {
-        return;
-    }
+    require_python();
     for (script, words) in [("return (", "return ("), ("import no_such_module", "there is no module")] {
         let facet = json!({"type": "list", "columnName": "a", "expression": format!("jython:{script}"), "selectBlank": true});
         for step in [transform(script), json!({"op": "core/row-star", "engineConfig": {"facets": [facet]}})] {
@@ -264,9 +242,7 @@ fn a_script_that_cannot_run_stops_the_run_before_its_first_row() {
 
 #[test]
 fn only_a_doubtful_script_gets_a_warning() {
-    if is_skipped() {
-        return;
-    }
+    require_python();
     let doubtful = [
         "value.strip()",
         "d = {1: 2}\nfor k in d: return k",
@@ -284,9 +260,7 @@ fn only_a_doubtful_script_gets_a_warning() {
 
 #[test]
 fn the_streams_and_the_current_folder_are_kept_from_a_script() {
-    if is_skipped() {
-        return;
-    }
+    require_python();
     let script = "jython:import os, sys, json, csv\nprint 'said', value\nos.write(1, bytearray([34, 10]))\n\
                   try:\n  import mine\nexcept ImportError:\n  return value + sys.stdin.read() + '!'";
     let files = ["mine.py", "json.py", "csv.py", "linecache.py"];
@@ -300,9 +274,7 @@ fn the_streams_and_the_current_folder_are_kept_from_a_script() {
 
 #[test]
 fn a_global_lasts_through_the_chosen_rows_at_any_thread_count() {
-    if is_skipped() {
-        return;
-    }
+    require_python();
     let padding = "x".repeat(400);
     let table: String = (0..8000).map(|row| format!("{},{padding}\n", row % 2)).collect();
     let script = "jython:global n\nn = globals().get('n', 0) + 1\nreturn n";
@@ -318,9 +290,7 @@ fn a_global_lasts_through_the_chosen_rows_at_any_thread_count() {
 #[cfg(unix)]
 #[test]
 fn a_hang_or_a_crash_names_its_step_and_leaves_no_process() {
-    if is_skipped() {
-        return;
-    }
+    require_python();
     let start = "import os, subprocess\nif rowIndex < 1: return value\nsubprocess.Popen(['sleep', '9999'])\n";
     for (end, words) in [("while 1: pass", "more than 2 s"), ("os._exit(7)", "exit status: 7")] {
         let recipe = json!([transform(&format!("{start}{end}"))]);

@@ -5,44 +5,68 @@ use serde_json::{Value, json};
 
 use crate::support::{Run, Scratch, repository};
 
-/// How a CSV text quotes, and whether it has its empty rows, is left free.
-pub(crate) fn cells(text: &str) -> Vec<Vec<String>> {
-    let rows = csv::ReaderBuilder::new()
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(text.as_bytes())
-        .into_records();
-    rows.map(|row| row.unwrap().iter().map(str::to_owned).collect::<Vec<_>>())
-        .filter(|row| !row.concat().is_empty())
-        .collect()
+/// A recipe with its input and the table that OpenRefine exported, all from one line of `recipes.jsonl`.
+pub(crate) struct RecordedCase {
+    /// The line's number, counted from 1.
+    pub(crate) line: usize,
+    pub(crate) recipe: String,
+    pub(crate) input: String,
+    pub(crate) expected: String,
+}
+
+/// Puts back into a recorded table the rows whose cells are all null, which OpenRefine's export leaves out and grel
+/// writes. `rows` are their numbers in grel's table, in rising order, where the header is 0.
+pub(crate) fn with_null_rows(recorded: &str, rows: &[usize]) -> String {
+    let columns = csv::Reader::from_reader(recorded.as_bytes()).headers().unwrap().len();
+    let null_row = if columns == 1 { "\"\"".to_owned() } else { ",".repeat(columns - 1) };
+    let mut lines = Vec::from_iter(recorded.split('\n'));
+    for &row in rows {
+        lines.insert(row, &null_row);
+    }
+    lines.join("\n")
+}
+
+pub(crate) fn recorded_cases() -> Vec<RecordedCase> {
+    let text = std::fs::read_to_string(repository().join("tests/data/recipes.jsonl")).unwrap();
+    let mut cases = Vec::new();
+    for (line, json) in (1..).zip(text.lines()) {
+        let case: Value = serde_json::from_str(json).unwrap();
+        let recorded = case["expect"].as_str().unwrap();
+        // These recipes add one or two rows at the top, and never fill them.
+        let expected = match line {
+            20 | 48 | 75 | 103 | 235 | 288 | 343 => with_null_rows(recorded, &[1]),
+            131 | 157 | 261 => with_null_rows(recorded, &[1, 2]),
+            _ => recorded.to_owned(),
+        };
+        cases.push(RecordedCase {
+            line,
+            recipe: case["recipe"].to_string(),
+            input: case["input"].as_str().unwrap().to_owned(),
+            expected,
+        });
+    }
+    assert!(cases.len() > 400);
+    cases
 }
 
 #[test]
 fn recorded_recipes_give_the_recorded_tables_wherever_the_borders_fall() {
     let scratch = Scratch::new();
-    let cases = std::fs::read_to_string(repository().join("tests/data/recipes.jsonl")).unwrap();
-    assert!(cases.lines().count() > 400);
-    for (line, case) in cases.lines().enumerate() {
-        let case: Value = serde_json::from_str(case).unwrap();
-        let recipe = Recipe::parse(&case["recipe"].to_string()).unwrap();
+    for case in recorded_cases() {
+        let recipe = Recipe::parse(&case.recipe).unwrap();
         let mut reports = Vec::new();
         // Whole; then a row a block on three threads, with every barrier on disk.
-        for (block_size, threads, memory_budget) in [(None, 1, 1 << 20), (Some(1 + line % 3 * 50), 3, 0)] {
+        for (block_size, threads, memory_budget) in [(None, 1, 1 << 20), (Some(1 + case.line % 3 * 50), 3, 0)]
+        {
             let mut options = Options::default();
             options.read.block_size = block_size;
             options.threads = Some(threads);
             options.memory_budget = memory_budget;
-            let input =
-                Input::Reader(Box::new(std::io::Cursor::new(case["input"].as_str().unwrap().to_owned())));
+            let input = Input::Reader(Box::new(std::io::Cursor::new(case.input.clone())));
             reports.push(recipe.apply(input, Output::Path(scratch.path("out.csv")), &options).unwrap());
-            assert_eq!(
-                cells(&scratch.read("out.csv")),
-                cells(case["expect"].as_str().unwrap()),
-                "line {}",
-                line + 1
-            );
+            assert_eq!(scratch.read("out.csv"), case.expected, "line {}", case.line);
         }
-        assert_eq!(reports[0], reports[1], "line {}", line + 1);
+        assert_eq!(reports[0], reports[1], "line {}", case.line);
     }
 }
 

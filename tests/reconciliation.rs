@@ -3,7 +3,6 @@
 use grel_recipe::{Input, Options, Output, Recipe};
 use serde_json::{Value, json};
 
-use crate::recipes::cells;
 use crate::server::{Response, SITE, Server, standard};
 use crate::support::{Run, Scratch, repository};
 
@@ -26,12 +25,7 @@ fn recorded_recipes_give_the_recorded_tables_also_through_spills() {
             let input =
                 Input::Reader(Box::new(std::io::Cursor::new(case["input"].as_str().unwrap().to_owned())));
             recipe.apply(input, Output::Path(scratch.path("out.csv")), &options).unwrap();
-            assert_eq!(
-                cells(&scratch.read("out.csv")),
-                cells(case["expect"].as_str().unwrap()),
-                "line {}",
-                line + 1
-            );
+            assert_eq!(scratch.read("out.csv"), case["expect"].as_str().unwrap(), "line {}", line + 1);
         }
     }
 }

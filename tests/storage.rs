@@ -7,68 +7,59 @@ use grel_pipeline::executors::Silent;
 use grel_recipe::{Input, Options, Output, Recipe};
 use serde_json::{Value, json};
 
-use crate::recipes::cells;
-use crate::support::{Scratch, repository};
+use crate::recipes::{RecordedCase, recorded_cases};
+use crate::support::Scratch;
 
-/// Gives `check` each recorded recipe, with its table in `in.csv`. That is to leave the recorded result in `out.csv`.
-fn each_recorded(check: impl Fn(&Scratch, &str, Options) -> bool) {
-    let cases = std::fs::read_to_string(repository().join("tests/data/recipes.jsonl")).unwrap();
-    let mut checked = 0;
-    for (line, case) in cases.lines().map(|case| case.parse::<Value>().unwrap()).enumerate() {
-        let scratch = Scratch::new().with("in.csv", case["input"].as_str().unwrap());
+/// Gives `check` each recorded case, with its table in `in.csv`. `check` must leave the recorded result in `out.csv`.
+fn each_recorded(check: impl Fn(&Scratch, &RecordedCase, Options)) {
+    for case in recorded_cases() {
+        let scratch = Scratch::new().with("in.csv", &case.input);
         let mut options = Options::default();
-        options.read.block_size = Some(1 + line % 3 * 50);
+        options.read.block_size = Some(1 + case.line % 3 * 50);
         options.threads = Some(2);
-        options.memory_budget = (line % 2) << 20;
-        if check(&scratch, &case["recipe"].to_string(), options) {
-            assert_eq!(
-                cells(&scratch.read("out.csv")),
-                cells(case["expect"].as_str().unwrap()),
-                "line {}",
-                line + 1
-            );
-            checked += 1;
-        }
+        options.memory_budget = (case.line % 2) << 20;
+        check(&scratch, &case, options);
+        assert_eq!(scratch.read("out.csv"), case.expected, "line {}", case.line);
     }
-    assert!(checked > 380, "{checked}");
 }
 
-fn apply(scratch: &Scratch, recipe: &str, [input, output]: [&str; 2], options: &Options) -> bool {
-    Recipe::parse(recipe)
-        .unwrap()
-        .apply(Input::Path(scratch.path(input)), Output::Path(scratch.path(output)), options)
-        .is_ok()
+#[track_caller]
+fn apply(scratch: &Scratch, recipe: &str, [input, output]: [&str; 2], options: &Options) {
+    let input = Input::Path(scratch.path(input));
+    let output = Output::Path(scratch.path(output));
+    if let Err(error) = Recipe::parse(recipe).unwrap().apply(input, output, options) {
+        panic!("{error} in {recipe}");
+    }
 }
 
 #[test]
 fn a_file_that_is_read_again_gives_the_recorded_tables() {
-    each_recorded(|scratch, recipe, options| {
-        assert!(apply(scratch, recipe, ["in.csv", "out.csv"], &options));
-        true
-    });
+    each_recorded(|scratch, case, options| apply(scratch, &case.recipe, ["in.csv", "out.csv"], &options));
 }
 
 #[cfg(feature = "parquet")]
 #[test]
 fn parquet_that_is_decoded_only_in_part_gives_the_recorded_tables() {
-    each_recorded(|scratch, recipe, options| {
-        assert!(apply(scratch, "[]", ["in.csv", "in.parquet"], &options));
-        // Parquet needs a column, and gives a column one type.
-        let is_written = apply(scratch, recipe, ["in.parquet", "out.parquet"], &options);
-        assert!(apply(scratch, recipe, ["in.parquet", "out.csv"], &options));
-        if is_written {
-            assert!(apply(scratch, "[]", ["out.parquet", "again.csv"], &options));
-            let [direct, again] =
-                ["out.csv", "again.csv"].map(|name| cells(&scratch.read(name).replace(".0", "")));
-            assert_eq!(direct, again, "{recipe}");
+    // Parquet gives a column one type, so the integers of this case, which share a column with 3.5, become floats.
+    const LINE_WITH_MIXED_NUMBERS: usize = 213;
+    each_recorded(|scratch, case, options| {
+        apply(scratch, "[]", ["in.csv", "in.parquet"], &options);
+        apply(scratch, &case.recipe, ["in.parquet", "out.csv"], &options);
+        apply(scratch, &case.recipe, ["in.parquet", "out.parquet"], &options);
+        apply(scratch, "[]", ["out.parquet", "again.csv"], &options);
+        let mut again = scratch.read("again.csv");
+        if case.line == LINE_WITH_MIXED_NUMBERS {
+            assert_eq!(again.matches(".0,").count(), 3, "{again}");
+            again = again.replace(".0,", ",");
         }
-        is_written
+        assert_eq!(again, case.expected, "line {}", case.line);
     });
 }
 
 #[test]
 fn a_project_that_gets_one_step_at_a_time_holds_and_exports_the_recorded_tables() {
-    each_recorded(|scratch, recipe, options| {
+    each_recorded(|scratch, case, options| {
+        let recipe = case.recipe.as_str();
         let source = scratch.path("in.csv");
         let mut project = Project::open(&source, ProjectFile::default(), options.clone(), &Silent).unwrap();
         for step in serde_json::from_str::<Vec<Value>>(recipe).unwrap() {
@@ -81,9 +72,9 @@ fn a_project_that_gets_one_step_at_a_time_holds_and_exports_the_recorded_tables(
         let mut as_project = options.clone();
         as_project.keep_spaces = true;
         as_project.exact_duplicates = true;
-        assert!(apply(scratch, recipe, ["in.csv", "applied.csv"], &as_project));
+        apply(scratch, recipe, ["in.csv", "applied.csv"], &as_project);
         assert_eq!(scratch.read("exported.csv"), scratch.read("applied.csv"), "{recipe}");
-        apply(scratch, recipe, ["in.csv", "out.csv"], &options)
+        apply(scratch, recipe, ["in.csv", "out.csv"], &options);
     });
 }
 
@@ -96,7 +87,9 @@ fn counts_lookups_and_sorts_on_disk_are_those_of_plain_code() {
     let rows = Vec::from_iter((0..20_000).map(|row| (row, key(row))));
     let table = String::from_iter(rows.iter().map(|(row, key)| format!("{row},{key}\n")));
     let mut places = HashMap::<&str, Vec<u64>>::new();
-    rows.iter().for_each(|(row, key)| places.entry(key).or_default().push(*row));
+    for (row, key) in &rows {
+        places.entry(key).or_default().push(*row);
+    }
     let add = |name: &str, expression: &str| json!({"op": "column-addition", "baseColumnName": "key", "newColumnName": name, "columnInsertIndex": 2, "expression": expression});
     let recipe = json!([
         add("count", "value.facetCount('value', 'key')"),

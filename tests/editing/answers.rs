@@ -10,7 +10,6 @@ use grel_value::internal::Remedy;
 use serde_json::{Value, json};
 
 use super::{add, assert_shows, exported, load, open_saved, transform};
-use crate::recipes::cells;
 use crate::server::{Response, SITE, Server};
 use crate::support::{Scratch, repository};
 
@@ -18,6 +17,19 @@ fn allowing_loopback() -> Options {
     let mut options = Options::default();
     options.allowed_hosts = vec!["127.0.0.1".into()];
     options
+}
+
+fn cells(table: &str) -> Vec<Vec<String>> {
+    let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(table.as_bytes());
+    reader.deserialize().map(Result::unwrap).collect()
+}
+
+fn trimmed_cells(table: &str) -> Vec<Vec<String>> {
+    let mut rows = cells(table);
+    for cell in rows.iter_mut().flatten() {
+        *cell = cell.trim_matches(' ').to_owned();
+    }
+    rows
 }
 
 fn fetch(server: &Server) -> Value {
@@ -59,8 +71,7 @@ fn the_recorded_recipes_that_reconcile_pass_through_a_project_a_step_at_a_time()
         assert_eq!(server.requests().len(), asked, "line {}", line + 1);
         assert_shows(&project, &export);
         // OpenRefine's export drops the spaces at the ends of cells, and a project's keeps them.
-        let trimmed = |table: &str| format!("{:?}", cells(table)).replace(' ', "");
-        assert_eq!(trimmed(&export), trimmed(case["expect"].as_str().unwrap()), "line {}", line + 1);
+        assert_eq!(trimmed_cells(&export), cells(case["expect"].as_str().unwrap()), "line {}", line + 1);
     }
 }
 

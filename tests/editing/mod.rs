@@ -53,6 +53,7 @@ pub(crate) fn assert_shows(project: &Project, export: &str) {
     let all_rows = Vec::from_iter(0..table.rows());
     table.read(&all_rows, |_, _, cells| shown.push(Vec::from_iter(cells.iter().map(text_of)))).unwrap();
     if table.columns().is_empty() {
+        assert_eq!(export.trim_matches(['\n', '"']), "", "a table with no columns has no cells to export");
         return;
     }
     let mut reader = csv::ReaderBuilder::new().flexible(true).from_reader(export.as_bytes());
