@@ -176,7 +176,12 @@ fn writes_what_the_csv_crate_writes_whether_cells_are_copied_or_not() {
             reading.columns = None;
             reading.block_size = Some(1000);
         }
-        let Ok(table) = read(&text, &reading) else { continue };
+        let table = match read(&text, &reading) {
+            Ok(table) => table,
+            // Only a text with an unclosed quote may be refused.
+            Err(_) if read_slowly(&text, delimiter).is_err() => continue,
+            Err(error) => panic!("{error} in {text:?}"),
+        };
         let mut writing = WriteOptions::new(Format::Csv);
         writing.delimiter = Some(if random.u8(..4) > 0 { delimiter as u8 } else { b'|' });
         writing.trim = random.bool();
