@@ -47,3 +47,4 @@ mod terminal;
 mod types;
 mod unused_flags;
 mod warnings;
+mod workbench;

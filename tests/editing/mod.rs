@@ -4,6 +4,7 @@
 mod answers;
 mod faults;
 mod model;
+mod queries;
 
 use grel_edit::project::{Command, Draft, Project, ProjectFile, SavedProject};
 use grel_pipeline::executors::Silent;

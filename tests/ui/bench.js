@@ -16,7 +16,7 @@ async function timed(page, kind, selector, pattern, act) {
             observer.disconnect();
             resolve(performance.now() - timeStamp);
           });
-          observer.observe(document.body, { childList: true, subtree: true });
+          observer.observe(document.body, { childList: true, characterData: true, subtree: true });
         };
         addEventListener(kind, begin, { once: true, capture: true });
       });

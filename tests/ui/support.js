@@ -91,7 +91,7 @@ export class Bench {
 
   hasSteps(count) {
     return this.page.waitForFunction(
-      (count) => document.querySelectorAll("#steps li:not(.undone)").length === count,
+      (count) => document.querySelectorAll("#steps li.step").length === count,
       count,
     );
   }

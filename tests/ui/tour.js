@@ -77,9 +77,16 @@ export async function tour(bench, pause) {
   await bench.sees("#grid thead", "title");
   await pause("records");
 
+  await page.locator(".step .what").nth(1).click();
+  await bench.sees("#looking-back", "after step 2 of 4");
+  await pause("looking-back");
+  await bench.button("Back to the latest").click();
+
   const script = { op: "core/text-transform", columnName: "title", expression: "jython:return value" };
   fs.writeFileSync(bench.path("script.json"), JSON.stringify([script]));
   await bench.choose("Load recipe", bench.path("script.json"));
+  await bench.button("Allow…").scrollIntoViewIfNeeded();
+  await pause("waiting");
   await bench.button("Allow…").click();
   await pause("consent");
   await bench.button("Cancel").click();
@@ -87,6 +94,6 @@ export async function tour(bench, pause) {
   await page.locator(".waiting").waitFor({ state: "detached" });
 
   await bench.button("Export").click();
-  await page.waitForFunction(() => document.querySelector("dialog textarea").value);
+  await page.waitForFunction(() => document.querySelector("dialog textarea")?.value);
   await pause("export");
 }

@@ -2,35 +2,10 @@ import assert from "node:assert/strict";
 import { once } from "node:events";
 import fs from "node:fs";
 import http from "node:http";
-import { after, test } from "node:test";
 import axe from "axe-core";
-import { BOOKS, Bench, launch } from "./support.js";
+import { cells, listening, onBench } from "./harness.js";
+import { BOOKS } from "./support.js";
 import { tour } from "./tour.js";
-
-const browser = await launch();
-after(() => browser.close());
-
-function onBench(name, files, run) {
-  test(name, async () => {
-    const bench = new Bench(browser, files);
-    try {
-      await run(bench);
-      assert.deepEqual(bench.errors, []);
-    } finally {
-      await bench.stop();
-    }
-  });
-}
-
-/** A server of the test's own, on loopback. */
-async function listening(answer) {
-  const server = http.createServer(answer).listen(0, "127.0.0.1");
-  await once(server, "listening");
-  after(() => (server.closeAllConnections(), server.close()));
-  return `127.0.0.1:${server.address().port}`;
-}
-
-const cells = (page) => page.locator("#grid td").allTextContents();
 
 onBench("a messy table is cleaned, and its recipe gives the same bytes", {}, async (bench) => {
   await tour(bench, async (state) => {
@@ -54,7 +29,7 @@ onBench("a messy table is cleaned, and its recipe gives the same bytes", {}, asy
   );
   const exported = fs.readFileSync(bench.path(name), "utf8");
   await bench.button("Cancel").click();
-  await bench.download(() => bench.button("Save recipe").click());
+  await bench.download(() => bench.button("Save project").click());
   fs.rmSync(bench.path(name));
   fs.copyFileSync(BOOKS, bench.path("books.csv"));
   bench.shell(command);
@@ -95,7 +70,7 @@ onBench(
     const page = await bench.start("t.csv");
     await bench.sees("#size", "1 row");
     const { host, port, pathname } = new URL(bench.address);
-    const send = async (method, path, headers = {}, body = {}) => {
+    const send = async (method, path, headers = {}, body = { type: "start" }) => {
       const request = http
         .request({ host: "127.0.0.1", port, method, path, headers, agent: false })
         .end(method === "POST" ? JSON.stringify(body) : "");
@@ -108,18 +83,18 @@ onBench(
       (await send("GET", pathname)).headers["content-security-policy"],
       /default-src 'none'; script-src 'self';/,
     );
-    assert.equal(await status("POST", `${pathname}state`, { Origin: `http://${host}` }), 200);
+    assert.equal(await status("POST", `${pathname}request`, { Origin: `http://${host}` }), 200);
     for (const forwarded of ["localhost:8080", "127.0.0.1:8080", "[::1]:8080", "localhost"]) {
       const headers = { Host: forwarded, Origin: `http://${forwarded}` };
-      assert.equal(await status("POST", `${pathname}state`, headers), 200, forwarded);
+      assert.equal(await status("POST", `${pathname}request`, headers), 200, forwarded);
     }
     for (const path of [
       "/",
       "/main.js",
-      "/state",
-      "//state",
-      `/${"0".repeat(32)}/state`,
-      `${pathname.slice(0, -2)}/state`,
+      "/request",
+      "//request",
+      `/${"0".repeat(32)}/request`,
+      `${pathname.slice(0, -2)}/request`,
     ]) {
       assert.deepEqual([await status("GET", path), await status("POST", path)], [403, 403], path);
     }
@@ -131,35 +106,25 @@ onBench(
       { Origin: "null" },
       { Origin: "http://127.0.0.1:1" },
     ]) {
-      assert.equal(await status("POST", `${pathname}state`, headers), 403, JSON.stringify(headers));
+      assert.equal(await status("POST", `${pathname}request`, headers), 403, JSON.stringify(headers));
     }
     assert.equal(await status("GET", `${pathname}../secret.csv`), 404);
-    assert.equal(
-      await status("POST", `${pathname}change/open`, {}, { version: 1, id: "../../../secret" }),
-      400,
-    );
-    assert.equal(
-      await status(
-        "POST",
-        `${pathname}change/reread`,
-        {},
-        { version: 1, reading: { table: "s=secret.csv" } },
-      ),
-      200,
-    );
-    const body = JSON.stringify({ column: "a", expression: "value.cross('s', 'secret')" });
-    const { error } = await (await fetch(`${bench.address}preview`, { method: "POST", body })).json();
-    assert.match(error, /table.*"s"/);
+    const post = async (request) =>
+      (await fetch(`${bench.address}request`, { method: "POST", body: JSON.stringify(request) })).json();
+    const refusal = async (request) => (await post(request)).diagnostics[0].message;
+    assert.match(await refusal({ type: "open", project: "../../../secret" }), /no such project/);
+    const target = { project: (await post({ type: "start" })).value.named, revision: 0 };
+    const command = { type: "set_reading", reading: { table: "s=secret.csv" } };
+    assert.match(await refusal({ type: "command", ...target, command }), /no read option/);
+    const query = { type: "preview", column: "a", expression: "value.cross('s', 'secret')", is_quick: true };
+    assert.match(await refusal({ type: "query", ...target, lane: "", query }), /table.*"s"/);
 
     // Even a page that has learned the address can change nothing.
     const other = await bench.context.newPage();
     await other.goto(`http://${await listening((_, response) => response.end("another site"))}/`);
     await other.evaluate(
-      (address) =>
-        fetch(`${address}change/close`, { method: "POST", mode: "no-cors", body: '{"version": 2}' }).catch(
-          () => {},
-        ),
-      bench.address,
+      ([address, body]) => fetch(address, { method: "POST", mode: "no-cors", body }).catch(() => {}),
+      [`${bench.address}request`, JSON.stringify({ type: "forget", project: target.project })],
     );
     await page.reload();
     await bench.sees("#size", "1 row");
@@ -217,7 +182,7 @@ onBench(
       ["", "#grid td", "ADA"],
     ]) {
       await page.getByRole("button", { name: /^Read as/ }).click();
-      await page.getByLabel("Delimiter").fill(delimiter);
+      await page.getByLabel("Delimiter", { exact: true }).fill(delimiter);
       await page.keyboard.press("Enter");
       await bench.sees(selector, text);
     }
@@ -263,9 +228,9 @@ onBench("a late answer does not replace a newer one", { "t.csv": "a\nx\n" }, asy
   const page = await bench.start("t.csv");
   await bench.pick("a", "Transform");
   const held = [];
-  await page.route("**/preview", async (route) => {
+  await page.route("**/request", async (route) => {
     const response = await route.fetch();
-    if (route.request().postData().includes("old")) held.push(() => route.fulfill({ response }));
+    if (/"preview".*old/.test(route.request().postData())) held.push(() => route.fulfill({ response }));
     else await route.fulfill({ response });
   });
   await page.getByRole("textbox", { name: "Expression" }).fill("value + 'old'");

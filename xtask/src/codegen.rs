@@ -1,4 +1,4 @@
-//! `cargo xtask codegen`: the pages of the manual that come from declarations in the code.
+//! `cargo xtask codegen`: the pages of the manual, and the types of the workbench's page, that come from declarations in the code.
 
 mod options;
 
@@ -21,6 +21,7 @@ fn pages() -> Vec<(&'static str, String)> {
         ("docs/operations.md", operations()),
         ("docs/options.md", options::page()),
         ("crates/grel-py/python/grel/_options.py", options::python_types()),
+        ("crates/grel-workbench/page/types.d.ts", grel_workbench::typescript()),
         ("docs/recipe.schema.json", format!("{:#}\n", schema())),
     ]
 }

@@ -28,6 +28,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let mut tests = node("workbench.test.js", &grel)?;
     shell::run(&mut npm(&["run", "--silent", "check"]))?;
     shell::run(&mut node("tables.test.js", &grel)?)?;
+    shell::run(&mut node("project.test.js", &grel)?)?;
+    shell::run(&mut node("types.test.js", &grel)?)?;
     shell::run(&mut tests)
 }
 

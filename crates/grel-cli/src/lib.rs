@@ -22,7 +22,6 @@ mod signals;
 mod table;
 mod terminal;
 mod text_file;
-mod ui;
 mod wildcards;
 
 use std::ffi::OsString;

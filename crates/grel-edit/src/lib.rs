@@ -26,7 +26,6 @@ mod open_table;
 pub mod preview;
 pub mod profile;
 pub mod project;
-pub mod session;
 pub mod steps;
 pub mod visible;
 

@@ -4,6 +4,8 @@
 /// A fix that lies outside the text that a diagnostic is about.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Remedy {
+    /// Give the step a value under this key.
+    FillIn(String),
     /// Let steps send requests to this host, or to one that the user must name.
     AllowHost(Option<String>),
     /// Let steps run Python.

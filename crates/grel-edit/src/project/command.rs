@@ -45,6 +45,10 @@ pub enum Command {
     LoadRecipe {
         text: String,
     },
+    /// Puts the steps of a recipe in place of the list. A project file brings its read options and its view too.
+    LoadProject {
+        text: String,
+    },
     /// Makes a step and those after it use the column `to` wherever they name `from`.
     MapColumn {
         id: StepId,
@@ -93,6 +97,7 @@ impl Project {
             Command::AddSteps { drafts, at } => return self.add_steps(drafts, at, observer).map(Some),
             Command::EditStep { id, draft } => return self.edit_step(id, draft, observer).map(Some),
             Command::SetReading { reading } => return self.set_reading(&reading, observer).map(Some),
+            Command::LoadProject { text } => return self.load_project(&text, observer).map(Some),
             Command::SetView { view } => {
                 view.scope(None)?;
                 self.document.view = view;
@@ -144,7 +149,7 @@ impl Project {
         let before = self.table_at(at, observer)?;
         let mut steps = Vec::new();
         for draft in drafts {
-            let json = draft.into_json(&self.document.view, before.table().columns())?;
+            let json = draft.into_json(&self.document.view, before.table().columns(), None)?;
             steps.push(Step { id: self.new_id(), enabled: true, operation: json.into() });
         }
         let added = at..at + steps.len();
@@ -171,7 +176,8 @@ impl Project {
         let place = self.document.position(id)?;
         let had_run = place < self.steps_run();
         let columns = self.columns_before(place, observer)?;
-        let json = draft.into_json(&self.document.view, &columns)?;
+        let edited = &self.document.steps[place].operation;
+        let json = draft.into_json(&self.document.view, &columns, Some(edited))?;
         let label = label_for("editing", &self.document.steps[place..=place]);
         self.document.steps[place].operation = json.into();
         self.run_steps(observer)?;

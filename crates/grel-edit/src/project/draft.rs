@@ -1,11 +1,13 @@
 //! A step as a person asks for it, before it is spelled in OpenRefine's JSON.
 
+use grel_pipeline::steps::Field;
 use grel_pipeline::steps::operations::transform::OnError;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use ts_rs::TS;
 
-use super::View;
+use super::form::{self, FACETS_KEY};
+use super::{FormValues, Operation, View};
 use crate::Error;
 use crate::clusters::Merges;
 use crate::steps::{self, Merge, Transform};
@@ -17,6 +19,8 @@ pub enum Draft {
     Transform { column: String, expression: String, into: Option<String>, on_error: Option<IfError> },
     /// Replaces whole values in the rows that the facets choose, leaving aside the facet in which they were picked.
     Merge { column: String, merges: Vec<Merge>, except_facet: Option<u32> },
+    /// The filled-in form of an operation. A new step gets the facets of the view, and an edited one keeps its own.
+    Form { operation: String, values: FormValues },
     /// A step that is spelled out already, facets and all.
     Recorded { operation: Value },
 }
@@ -31,8 +35,14 @@ pub enum IfError {
 }
 
 impl Draft {
-    /// `columns` are those of the table that the step will get.
-    pub(super) fn into_json(self, view: &View, columns: &[String]) -> Result<Value, Error> {
+    /// `columns` are those of the table that the step will get, and `edited` is the step whose place it takes.
+    pub(super) fn into_json(
+        self,
+        view: &View,
+        columns: &[String],
+        edited: Option<&Operation>,
+    ) -> Result<Value, Error> {
+        let view = view.within(columns);
         match self {
             Draft::Transform { column, expression, into, on_error } => {
                 if into.as_deref() == Some("") {
@@ -56,6 +66,13 @@ impl Draft {
                     return Err(Error::refused("that changes nothing"));
                 }
                 Ok(steps::mass_edit(&column, &consistent.merges, view.scope(except_facet)?))
+            }
+            Draft::Form { operation, values } => {
+                let facets = match edited {
+                    Some(edited) => edited.json()[FACETS_KEY].clone(),
+                    None => view.scope(None)?.write(),
+                };
+                form::step_of(&operation, &values, facets)
             }
             Draft::Recorded { operation } => Ok(operation),
         }

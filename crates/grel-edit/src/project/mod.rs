@@ -3,7 +3,8 @@
 //! | Module | Its one job |
 //! | --- | --- |
 //! | `document`, `view` | what a person has decided: how the file is read, the steps and the facets |
-//! | `command`, `draft`, `mapping` | every change to that |
+//! | `command`, `draft`, `form`, `load`, `mapping` | every change to that |
+//! | [`queries`] | everything that can be asked, with typed answers |
 //! | `history` | undo and redo of those changes |
 //! | `source`, `start` | the file, and the table that the first step gets |
 //! | `replay`, `states` | running the steps as far as they go, and keeping the tables that they make |
@@ -15,8 +16,11 @@ mod document;
 mod draft;
 mod export;
 mod file;
+mod form;
 mod history;
+mod load;
 mod mapping;
+pub mod queries;
 mod replay;
 mod saved;
 mod source;
@@ -33,10 +37,12 @@ pub use command::Command;
 pub use document::{Document, Operation, Step, StepId};
 pub use draft::{Draft, IfError};
 pub use file::ProjectFile;
+pub use form::{FormValue, FormValues};
 use grel_pipeline::executors::{Job, Observer, Silent};
 use grel_pipeline::{Options, Report, TroubleKind, plan};
 use grel_table::ReadOptions;
 pub use history::History;
+use queries::ChosenRows;
 use replay::{Reached, Replay};
 pub use saved::SavedProject;
 use source::Source;
@@ -63,6 +69,7 @@ pub struct Project {
     /// Changes when the same requests may get other answers, which outdates every state.
     answers_generation: u64,
     states: States,
+    chosen: ChosenRows,
     /// An error if the source cannot be read.
     outcome: Result<Outcome, Error>,
 }
@@ -108,6 +115,7 @@ impl Project {
             _answers_folder: answers_folder,
             answers_generation: 0,
             states: States::default(),
+            chosen: ChosenRows::default(),
             outcome: Err(Error::refused("the table is not read yet")),
         };
         project.adopt(file, observer);

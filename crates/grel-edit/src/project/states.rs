@@ -59,7 +59,7 @@ impl Keys {
         Keys(keys)
     }
 
-    fn after(&self, steps: usize) -> Option<u64> {
+    pub(super) fn after(&self, steps: usize) -> Option<u64> {
         self.0.get(steps).copied()
     }
 }

@@ -20,7 +20,7 @@ pub struct Facet {
     /// Tells it from the view's other facets.
     pub id: u32,
     pub column: String,
-    /// What is counted, if not the cell's value.
+    /// What is counted, if not the cell's value. A facet of numbers or dates reads that value as one.
     pub expression: Option<String>,
     pub selection: Selection,
 }
@@ -84,6 +84,13 @@ impl View {
         Ok(grel_pipeline::steps::read_field(&json!({"facets": facets, "mode": mode}))?)
     }
 
+    /// The view as it holds for a table with these columns. A facet on any other column has no effect there.
+    pub(super) fn within(&self, columns: &[String]) -> View {
+        let mut view = self.clone();
+        view.facets.retain(|facet| columns.contains(&facet.column));
+        view
+    }
+
     /// Keeps the facets on a column when a step renames it, since the next step would otherwise apply to every row.
     pub(super) fn follow_rename(&mut self, old: &str, new: &str) {
         for facet in &mut self.facets {
@@ -96,7 +103,12 @@ impl View {
 
 impl Facet {
     pub fn expression(&self) -> &str {
-        self.expression.as_deref().unwrap_or("value")
+        match (&self.expression, &self.selection) {
+            (Some(expression), _) => expression,
+            (None, Selection::Numbers { .. }) => "if(isBlank(value), null, value.toNumber())",
+            (None, Selection::Dates { .. }) => "if(isBlank(value), null, value.toDate())",
+            (None, _) => "value",
+        }
     }
 
     /// The facet in OpenRefine's JSON, unless nothing is chosen in it.

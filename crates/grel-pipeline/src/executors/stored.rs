@@ -146,22 +146,6 @@ impl<'j> Job<'j> {
         self.start_with(table.header(), table.rows.clone().read_alone(true))
     }
 
-    /// Runs the steps on a table, and keeps the result.
-    pub fn change(self, table: &StoredTable) -> Result<(StoredTable, Report), Error> {
-        self.carry_on(&StoredTable { steps_done: 0, ..table.clone() }, self.steps.len())
-    }
-
-    /// Writes a table as it is.
-    pub fn write_stored(self, table: &StoredTable, output: grel_table::Output) -> Result<Report, Error> {
-        self.check_name(&output)?;
-        let mut header = table.header();
-        header.keeps_reconciliations = self.asked_format(&output) == Some(Format::Project);
-        let mut last = self.start_with(header, table.rows.clone().read_alone(true))?;
-        let options = self.write_options(&table.origin, &output, super::overlap::Overlap::None);
-        let (report, sink) = self.write_rows(&mut last, output, &options)?;
-        Ok(sink.commit().map(|()| report)?)
-    }
-
     fn start_with(self, header: Header, rows: impl Source + 'j) -> Result<LastPass<'j>, Error> {
         let prepared = Rc::new(PreparedJob::without_input(self));
         LastPass::reach(Execution::planned(&prepared, Some(header)), Box::new(rows), None)

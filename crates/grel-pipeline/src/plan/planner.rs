@@ -6,6 +6,7 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 use grel_eval::{Diagnostic, Severity};
 use grel_value::internal::Frozen;
+use grel_value::internal::Remedy;
 
 use super::columns::UnlistedColumns;
 use super::{
@@ -184,7 +185,11 @@ impl<'p> Planner<'p> {
 
     /// Refuses the current step for a field that it needs here, and lacks.
     pub(crate) fn missing(&self, key: &str) -> Refusal {
-        self.malformed(&format!("\"{key}\" is missing"))
+        let mut refusal = self.malformed(&format!("\"{key}\" is missing"));
+        if let Refusal::Malformed(diagnostic) = &mut refusal {
+            diagnostic.remedy(Remedy::FillIn(key.into()));
+        }
+        refusal
     }
 
     /// Says something of the current step that is no cause for worry.
