@@ -60,10 +60,12 @@ impl Block {
         Block { rows, parse: Box::new(|| Ok(Box::new(parse()?))), cleaning: Cleaning::default() }
     }
 
+    /// The number of rows.
     pub fn rows(&self) -> usize {
         self.rows
     }
 
+    /// Parses the rows. Any thread may do so.
     pub fn parse(self) -> Result<Chunk, Error> {
         Ok(Chunk {
             rows: self.rows,
@@ -75,10 +77,12 @@ impl Block {
 }
 
 impl Chunk {
+    /// The number of rows.
     pub fn len(&self) -> usize {
         self.rows
     }
 
+    /// Whether the chunk has no rows.
     pub fn is_empty(&self) -> bool {
         self.rows == 0
     }

@@ -60,7 +60,7 @@ pub(crate) fn any(source: &mut Source, options: &ReadOptions) -> Result<Opened, 
         }
         Some(Format::Table) => return Err(Error::Options("an aligned table cannot be read".into())),
         Some(format) if marked.is_none() && format.is_workbook() => {
-            false_workbook(format, bytes, source, options)?
+            misnamed_workbook(format, bytes, source, options)?
         }
         Some(format) if format.is_workbook() && marked != Some(Format::Xls) => {
             return Err(Error::Damaged { format, reason: "it is not a workbook".into() });
@@ -107,26 +107,25 @@ fn zip(bytes: Bytes, source: &Source, options: &ReadOptions) -> Result<Opened, E
         };
         return several::open(vec![several::Part { name, open: Box::new(open) }], options);
     }
-    let archive =
-        (!is_named_workbook).then(|| file.try_clone().and_then(|file| Zip::open(file, options.limits)));
-    match archive {
-        Some(Ok(archive)) if !archive.is_document() => {
-            if source.is_entry {
-                return Err(Error::Options(
-                    "it is an archive inside an archive; unpack the outer one".into(),
-                ));
-            }
-            let (tables, note) = archive.tables(options)?;
-            let mut opened = several::open(tables, options)?;
-            opened.notes.extend(note);
-            Ok(opened)
+    if !is_named_workbook
+        && let Ok(archive) = file.try_clone().and_then(|file| Zip::open(file, options.limits))
+        && !archive.is_document()
+    {
+        if source.is_entry {
+            return Err(Error::Options("it is an archive inside an archive; unpack the outer one".into()));
         }
-        _ if options.format.is_some_and(|format| !format.is_workbook()) => Err(Error::Binary),
-        #[cfg(feature = "excel")]
-        _ => crate::workbook::open(file, source, options),
-        #[cfg(not(feature = "excel"))]
-        _ => Err(Error::not_built(Format::Xlsx)),
+        let (tables, note) = archive.tables(options)?;
+        let mut opened = several::open(tables, options)?;
+        opened.notes.extend(note);
+        return Ok(opened);
     }
+    if options.format.is_some_and(|format| !format.is_workbook()) {
+        return Err(Error::Binary);
+    }
+    #[cfg(feature = "excel")]
+    return crate::workbook::open(file, source, options);
+    #[cfg(not(feature = "excel"))]
+    Err(Error::not_built(Format::Xlsx))
 }
 
 fn decode(format: Option<Format>, mut bytes: Bytes, options: &ReadOptions) -> Result<Text, Error> {
@@ -159,7 +158,7 @@ pub(crate) fn add_to_survey(
         return Ok(());
     }
     let mut text = decode(named, bytes, options)?;
-    let format = if named.is_some() { named } else { shown_format(&mut text, options)? };
+    let format = if named.is_some() { named } else { detect_text_format(&mut text, options)? };
     text.skip_to_line((options.skip.unwrap_or(0) as u64).saturating_add(1))?;
     match format {
         Some(Format::Xml) => survey.add(Format::Xml, text, options),
@@ -183,7 +182,7 @@ fn text(
         return arrays::open(arrays, text, source, options);
     }
     let format = match format {
-        None if options.delimiter.is_none() => shown_format(&mut text, options)?,
+        None if options.delimiter.is_none() => detect_text_format(&mut text, options)?,
         format => format,
     };
     if !matches!(format, None | Some(Format::Csv | Format::Tsv | Format::Html)) {
@@ -216,7 +215,7 @@ fn text(
 }
 
 /// The format of text that has no telling name, unless it is delimited.
-fn shown_format(text: &mut Text, options: &ReadOptions) -> Result<Option<Format>, Error> {
+fn detect_text_format(text: &mut Text, options: &ReadOptions) -> Result<Option<Format>, Error> {
     let start = text.peek(1024)?;
     let lower = String::from_utf8_lossy(start.trim_ascii_start()).to_lowercase();
     let has_tag = |name: &&str| {
@@ -227,17 +226,17 @@ fn shown_format(text: &mut Text, options: &ReadOptions) -> Result<Option<Format>
             .iter()
             .any(|tag| lower.starts_with(tag) && has_tag(tag))
             && ["<tr", "<meta", "<style"].iter().any(has_tag);
-    Ok(match () {
-        () if json::is_json(start) || options.record_path.is_some() && lower.starts_with(['[', '{']) => {
-            Some(Format::Json)
-        }
-        () if is_page && lower.starts_with('<') && options.record_path.is_none() => Some(Format::Html),
-        () => nested::is_xml(text, options)?.then_some(Format::Xml),
-    })
+    if json::is_json(start) || options.record_path.is_some() && lower.starts_with(['[', '{']) {
+        return Ok(Some(Format::Json));
+    }
+    if is_page && lower.starts_with('<') && options.record_path.is_none() {
+        return Ok(Some(Format::Html));
+    }
+    Ok(if nested::is_xml(text, options)? { Some(Format::Xml) } else { None })
 }
 
 /// Many programs give delimited text or a web page a workbook's extension, since Excel opens those too.
-fn false_workbook(
+fn misnamed_workbook(
     format: Format,
     bytes: Bytes,
     source: &mut Source,
@@ -245,10 +244,10 @@ fn false_workbook(
 ) -> Result<Opened, Error> {
     let damaged = |reason: &str| Error::Damaged { format, reason: reason.into() };
     let mut content = match decode(None, bytes, options) {
-        Ok(_) if options.format.is_some() => Err(damaged("it is not a workbook")),
-        Err(Error::Binary) => Err(damaged("it is not a workbook")),
-        content => content,
-    }?;
+        Ok(_) if options.format.is_some() => return Err(damaged("it is not a workbook")),
+        Err(Error::Binary) => return Err(damaged("it is not a workbook")),
+        content => content?,
+    };
     let start = content.peek(1024)?.trim_ascii_start();
     let is_spreadsheet_xml =
         memchr::memmem::find(start, b"office:spreadsheet").is_some() && start.starts_with(b"<?xml");

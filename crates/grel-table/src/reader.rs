@@ -59,6 +59,7 @@ pub(crate) trait Blocks: Send {
 }
 
 impl Reader {
+    /// Opens a table, and reads as much of it as is needed to name its columns.
     pub fn open(input: Input, options: &ReadOptions) -> Result<Reader, Error> {
         let options = &open::settled(options)?;
         let paths = match input {
@@ -100,6 +101,7 @@ impl Reader {
         self.opened.blocks.file_name()
     }
 
+    /// Whether [`Reader::rewind`] will give the blocks again.
     pub fn can_rewind(&self) -> bool {
         self.source.is_some()
     }
@@ -120,15 +122,17 @@ impl Reader {
         self.opened.blocks.decode_only(self.is_wanted.insert(is_wanted));
     }
 
-    /// The names, each different and none blank.
+    /// The names of the columns, each different and none blank.
     pub fn columns(&self) -> &[String] {
         &self.opened.columns
     }
 
+    /// The format that the input turned out to be in.
     pub fn format(&self) -> Format {
         self.opened.format
     }
 
+    /// The delimiter, if the input is CSV or TSV.
     pub fn delimiter(&self) -> Option<u8> {
         self.dialect().map(|dialect| dialect.delimiter)
     }
@@ -138,6 +142,7 @@ impl Reader {
         self.opened.dialect
     }
 
+    /// What an output may keep of the input besides its cells.
     pub fn lineage(&self) -> Lineage {
         self.opened.blocks.lineage()
     }
@@ -164,6 +169,7 @@ impl Reader {
         self.progress.get()
     }
 
+    /// The next rows, or `None` at the end of the table.
     pub fn next_block(&mut self) -> Result<Option<Block>, Error> {
         let mut block = self.opened.blocks.next_block()?;
         if let Some(block) = &mut block {

@@ -31,10 +31,12 @@ const FAR_DATE: u8 = 1 << 6;
 const TEXT: u8 = 1 << 7;
 
 impl Kinds {
+    /// The kinds of these cells.
     pub fn of(cells: &[Val<'_>]) -> Kinds {
         Kinds(cells.iter().fold(0, |kinds, &cell| kinds | kind(cell)))
     }
 
+    /// The Arrow type that holds every cell of these kinds exactly.
     pub fn data_type(self) -> DataType {
         let is_only = |kinds: u8| self.0 != 0 && self.0 & !kinds == 0;
         let timestamp = |unit| DataType::Timestamp(unit, Some("UTC".into()));

@@ -22,6 +22,7 @@ use crate::block::Cells;
 #[derive(Clone, Default)]
 pub struct Foreign(Arc<Mutex<BTreeMap<usize, Fault>>>);
 
+/// What is wrong with a column.
 #[derive(Clone, Debug)]
 pub enum Fault {
     /// Some text is not UTF-8, and was read as binary values are. It has an example if that is easy to find.
@@ -31,6 +32,7 @@ pub enum Fault {
 }
 
 impl Foreign {
+    /// Cuts a batch into blocks of at most `block_rows` rows.
     pub fn blocks(
         &self,
         batch: RecordBatch,

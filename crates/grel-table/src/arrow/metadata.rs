@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 pub struct Change<'a> {
     /// The names of the old table's columns.
     pub before: Vec<&'a str>,
+    /// The new table's columns.
     pub after: Vec<NewColumn<'a>>,
     /// How many rows there are, unless they are the old ones in their old order.
     pub rows: Option<u64>,
@@ -14,6 +15,7 @@ pub struct Change<'a> {
 
 /// A column of the new table.
 pub struct NewColumn<'a> {
+    /// The name that the column has now.
     pub name: &'a str,
     /// The old column that it was made from, if that is known.
     pub origin: Option<usize>,
@@ -22,6 +24,7 @@ pub struct NewColumn<'a> {
 }
 
 impl Change<'_> {
+    /// The old table's metadata, made true for the new one.
     pub fn metadata(&self, old: &Metadata) -> Metadata {
         old.iter().filter_map(|(key, value)| Some((key, self.entry(key, value)?))).collect()
     }

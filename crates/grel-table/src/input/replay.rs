@@ -24,6 +24,7 @@ struct Recording {
 }
 
 impl Replay {
+    /// Opens the input, and reads none of it yet.
     pub fn new(input: Input) -> Result<Replay, Error> {
         let Source { origin, named_format, .. } = Source::open(input, false)?;
         let recording = match origin {

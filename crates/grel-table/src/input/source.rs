@@ -130,7 +130,7 @@ impl Source {
         Ok(if self.folder.is_some() { Some(Format::Project) } else { marked })
     }
 
-    /// The same bytes as a file, for a format that is read out of order.
+    /// The decompressed bytes as a file, for a format that is read out of order.
     pub(crate) fn to_file(&self, mut bytes: impl Read) -> io::Result<File> {
         let mut file = match &self.origin {
             Origin::File { file, start: 0 } if !self.is_compressed => file.try_clone()?,

@@ -26,10 +26,12 @@ enum Stream {
 }
 
 impl Sink {
+    /// Opens an output whose bytes must be on the disk before it replaces a file.
     pub fn create(output: Output) -> Result<Sink, Error> {
         Sink::with_stake(output, Stake::OnlyCopy)
     }
 
+    /// Opens an output, and lets the caller say whether to wait for the disk.
     pub fn with_stake(output: Output, stake: Stake) -> Result<Sink, Error> {
         let compression = match &output {
             Output::Path(path) => check_packing(path).map(|()| Compression::of_path(path)),

@@ -40,6 +40,7 @@ pub(super) struct ColumnGroup {
 pub struct ColumnSettings {
     /// Its name in the project that was read, however the steps have renamed or changed it since.
     pub name_in_project: Option<String>,
+    /// The service that the column is reconciled with, if there is one.
     pub recon_config: Option<ReconConfig>,
 }
 
@@ -48,7 +49,7 @@ pub struct ColumnSettings {
 pub struct ReconConfig(pub Value);
 
 impl ReconConfig {
-    /// For a service of which nothing in particular was asked.
+    /// The configuration for a service of which nothing in particular was asked.
     pub fn plain(
         service: Option<&str>,
         identifier_space: Option<&str>,
@@ -60,30 +61,35 @@ impl ReconConfig {
         }))
     }
 
+    /// The address of the service.
     pub fn address(&self) -> Option<&str> {
         self.0["service"].as_str()
     }
 
+    /// The address that says what the ids of the service's entities mean.
     pub fn identifier_space(&self) -> Option<&str> {
         self.0["identifierSpace"].as_str()
     }
 
+    /// The address that says what the ids of the service's types and properties mean.
     pub fn schema_space(&self) -> Option<&str> {
         self.0["schemaSpace"].as_str()
     }
 }
 
 impl ProjectSettings {
+    /// Whether the project had a column of this name.
     pub fn has_column(&self, name: &str) -> bool {
         self.columns.contains_key(name)
     }
 
+    /// The service that a column of the project is reconciled with, as OpenRefine's `reconConfig`.
     pub fn recon_config(&self, column: &str) -> Option<ReconConfig> {
         let config = self.columns.get(column)?.get("reconConfig")?;
         if config.is_object() { Some(ReconConfig(config.clone())) } else { None }
     }
 
-    /// `schema` is JSON on one line.
+    /// Stores an extension's schema under its name, in place of any that is there. `schema` is JSON on one line.
     pub fn set_schema(&mut self, name: &str, schema: &str) {
         self.schemas.insert(name.to_owned(), schema.to_owned());
     }

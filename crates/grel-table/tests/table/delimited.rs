@@ -101,7 +101,9 @@ fn reading(random: &mut Rng, delimiter: char) -> ReadOptions {
 }
 
 fn padded(mut rows: Vec<Vec<String>>) -> Vec<Vec<String>> {
-    rows.iter_mut().for_each(|row| row.resize(WIDTH, String::new()));
+    for row in &mut rows {
+        row.resize(WIDTH, String::new());
+    }
     rows.split_off(1)
 }
 

@@ -99,7 +99,9 @@ fn saved(random: &mut Rng, habits: &Habits, table: &[Vec<String>]) -> String {
         lines.push(habits.margin(TITLES[random.usize(..TITLES.len())], table[0].len()));
     }
     lines.extend(table.iter().map(|row| habits.row(row)));
-    lines.extend(random.bool().then(String::new));
+    if random.bool() {
+        lines.push(String::new());
+    }
     for _ in 0..[0, 0, 1, 2][random.usize(..4)] {
         lines.push(habits.margin(NOTES[random.usize(..NOTES.len())], table[0].len()));
     }

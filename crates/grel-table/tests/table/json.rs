@@ -39,7 +39,8 @@ fn an_array_that_is_cut_anywhere_is_an_error() {
         for length in 1..=text.len() {
             for size in [1, 7, length, 1000] {
                 let options = options(|options| {
-                    (options.block_size, options.format) = (Some(size), Some(Format::Json))
+                    options.block_size = Some(size);
+                    options.format = Some(Format::Json);
                 });
                 assert_eq!(
                     read(&text[..length], &options).is_ok(),

@@ -105,7 +105,7 @@ fn no_bytes_cause_a_panic() {
             options.format = ["json", "csv", "", ""][random.usize(..4)].parse().ok();
             options.no_quotes = random.u8(..5) == 0;
             options.no_header = random.u8(..5) == 0;
-            options.skip = random.bool().then(|| random.usize(..3));
+            options.skip = if random.bool() { Some(random.usize(..3)) } else { None };
             options.expected_columns = vec!["a".into(); random.usize(..2)];
         });
         tables += usize::from(read(bytes, &options).is_ok());

@@ -62,7 +62,9 @@ fn the_old_file_lends_its_acl_and_attributes_and_the_folder_does_not() {
     let all = fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path());
     let drafts = all.filter(|path| path.extension().is_some());
     assert_eq!(drafts.map(|draft| mode(&draft)).collect::<Vec<_>>(), [0o600; 2]);
-    sinks.into_iter().chain([begin(&new, "new")]).for_each(|sink| sink.commit().unwrap());
+    for sink in sinks.into_iter().chain([begin(&new, "new")]) {
+        sink.commit().unwrap();
+    }
 
     let access = |path: &Path| (mode(path), xattr::get(path, ACL).unwrap());
     assert_eq!(access(&listed), (0o660, Some(acl_for(1234))));
@@ -77,7 +79,9 @@ fn a_file_that_is_synced_as_it_grows_is_whole() {
     let path = folder.path().join("a.csv");
     let part = "0123456789".repeat(100_000);
     let mut sink = begin(&path, "");
-    (0..20).for_each(|_| sink.put(part.as_bytes()).unwrap());
+    for _ in 0..20 {
+        sink.put(part.as_bytes()).unwrap();
+    }
     sink.commit().unwrap();
     assert!(fs::read_to_string(&path).unwrap() == part.repeat(20));
 }

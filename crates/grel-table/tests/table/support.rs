@@ -92,7 +92,9 @@ fn read_as(
             let mut cells = Vec::new();
             chunk.read_column(column, &Vec::from_iter(0..count as u32), &arena, &mut cells);
             assert_eq!(cells.len(), count);
-            rows[first..].iter_mut().zip(cells).for_each(|(row, cell)| row.push(show(cell, &arena)));
+            for (row, cell) in rows[first..].iter_mut().zip(cells) {
+                row.push(show(cell, &arena));
+            }
         }
     }
     let notes = reader.take_notes();
@@ -147,10 +149,9 @@ pub(crate) fn convert(
             let arena = Arena::unlimited();
             let rows = Vec::from_iter(0..chunk.len() as u32);
             let mut cells = vec![Vec::new(); names.len()];
-            cells
-                .iter_mut()
-                .enumerate()
-                .for_each(|(column, out)| chunk.read_column(column, &rows, &arena, out));
+            for (column, out) in cells.iter_mut().enumerate() {
+                chunk.read_column(column, &rows, &arena, out);
+            }
             let column = |column| {
                 if is_touched(number, column) {
                     OutColumn::Values(&cells[column])
@@ -168,14 +169,12 @@ pub(crate) fn convert(
 /// Writes one column called `a`, with each cell in a block of its own.
 pub(crate) fn write_cells(cells: &[Val<'_>], format: Format) -> Written {
     written(&["a".into()], &WriteOptions::new(format), |writer| {
-        cells.chunks(1).try_for_each(|cell| {
-            writer.write(writer.encoder().encode(
-                None,
-                &[0],
-                &[OutColumn::Values(cell)],
-                &Arena::unlimited(),
-            )?)
-        })
+        for cell in cells.chunks(1) {
+            let encoded =
+                writer.encoder().encode(None, &[0], &[OutColumn::Values(cell)], &Arena::unlimited())?;
+            writer.write(encoded)?;
+        }
+        Ok(())
     })
 }
 

@@ -14,7 +14,9 @@ fn workbook(sheets: &[Sheet<'_>]) -> Vec<u8> {
     let mut workbook = Workbook::new();
     for &(name, cells) in sheets {
         let sheet = workbook.add_worksheet().set_name(name).unwrap();
-        cells.iter().for_each(|&(row, column, text)| _ = sheet.write_string(row, column, text).unwrap());
+        for &(row, column, text) in cells.iter() {
+            sheet.write_string(row, column, text).unwrap();
+        }
     }
     workbook.save_to_buffer().unwrap()
 }

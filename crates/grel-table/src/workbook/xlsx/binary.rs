@@ -165,7 +165,7 @@ impl Record<'_> {
         Ok(encoding_rs::UTF_16LE.decode_without_bom_handling(units).0.into())
     }
 
-    /// Its runs of styles follow the text.
+    /// Reads text with styles. The runs of styles follow the text, and are left unread.
     fn rich_text(&mut self) -> Result<String, Failure> {
         self.bytes::<1>()?;
         self.text()
