@@ -1,8 +1,8 @@
 //! Every diagnostic, as the user sees it, and that none is raised without cause.
 
+use grel_cli::catalogue::PROBLEM_KINDS;
 use grel_eval::{Compiler, Diagnostic};
 use grel_hir::internal::LINTS;
-use grel_pipeline::PROBLEM_KINDS;
 
 use crate::support::{Scratch, grel};
 
@@ -51,14 +51,14 @@ fn each_lint_fires_on_its_examples_and_its_fixes_cure_them() {
 
 #[test]
 fn each_problem_of_a_recipe_comes_from_its_example() {
-    for kind in PROBLEM_KINDS {
+    for kind in PROBLEM_KINDS.iter().filter(|kind| !kind.step.is_empty()) {
         if kind.flags.contains(&"--allow-python") {
             crate::jython::require_python();
         }
         let scratch = Scratch::new();
         std::fs::write(scratch.path("recipe.json"), kind.step).unwrap();
-        let command = if kind.name == "malformed-recipe" { "check" } else { "apply" };
-        let run = scratch.run(&[&[command, "recipe.json"], kind.flags].concat(), kind.margins.join(TABLE));
+
+        let run = scratch.run(&[kind.command, kind.flags].concat(), kind.margins.join(TABLE));
         assert!(run.stderr.contains(&format!("[{}]", kind.name)), "{}", run.stderr);
         insta::assert_snapshot!(kind.name, run.stderr);
     }

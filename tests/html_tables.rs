@@ -95,7 +95,7 @@ fn hidden_text_is_left_out() {
 
     let run = read("in.html", "<table><tr><th>a<th>b<tr hidden><td>1<td>2<tr><td hidden>3<td>4<td>5", &[]);
     assert!(
-        run.stderr.contains("warning[lines-left-out]: left out 1 row that the page hides"),
+        run.stderr.contains("warning[lines-left-out]: the table leaves out 1 row that the page hides"),
         "{}",
         run.stderr
     );

@@ -46,7 +46,11 @@ fn a_harvest_of_marc_needs_no_flag_even_with_one_record() {
             record.repeat(count)
         );
         let run = read("harvest", harvest, &["--strict"]);
-        assert!(run.stderr.contains("at OAI-PMH/ListRecords/record, and left out 1 value"), "{}", run.stderr);
+        assert!(
+            run.stderr.contains("from OAI-PMH/ListRecords/record, and leaves out 1 value"),
+            "{}",
+            run.stderr
+        );
         assert_eq!(run.ok().split_once('\n').unwrap().1, "245,a,Sult,7\n,c,Hamsun,\n".repeat(count));
     }
 }
@@ -154,7 +158,7 @@ fn what_stands_before_the_xml_declaration_does_not_hide_its_encoding() {
     }
     let run = read("in.xml", [b"Notice: slow query\n", &xml[..]].concat(), &[]);
     assert!(
-        run.stderr.contains("warning[lines-left-out]: left out \"Notice: slow query\""),
+        run.stderr.contains("warning[lines-left-out]: \"Notice: slow query\" was left out"),
         "{}",
         run.stderr
     );
@@ -272,7 +276,7 @@ fn a_zip_archive_of_tables() {
         std::fs::read(repository().join("tests/data/formats/tables.zip")).unwrap(),
         &["--file-column", "File"],
     );
-    assert!(run.stderr.contains("left out 1 file of the archive, such as \"README.md\""), "{}", run.stderr);
+    assert!(run.stderr.contains("leaves out 1 file of the archive, such as \"README.md\""), "{}", run.stderr);
     assert_eq!(run.ok(), "File,name,year\n2024/a.csv,Ada,\n../b.tsv,Bo,1\n");
 }
 

@@ -37,6 +37,7 @@ mod recipes;
 mod reconciliation;
 mod record_paths;
 mod recording;
+mod remedies;
 #[cfg(unix)]
 mod repl;
 mod server;

@@ -134,7 +134,7 @@ fn a_guess_that_leaves_lines_out_never_replaces_the_file() {
     assert_eq!(fs::read_to_string(scratch.path("in.csv")).unwrap(), table);
     let searched = scratch.run(&["filter", "true", "--strict", "--table", "staff=in.csv"], "a\n1\n");
     assert!(
-        searched.code == Some(1) && searched.stderr.contains("in.csv: took line 3"),
+        searched.code == Some(1) && searched.stderr.contains("in.csv: line 3 was taken"),
         "{}",
         searched.stderr
     );

@@ -75,7 +75,10 @@ fn no_file_of_a_run_is_replaced_by_another() {
         ("apply r.json t.csv --report -", "cannot both go to standard output"),
         ("apply r.json t.csv -o r.json", "-o would replace r.json"),
         ("apply r.json t.csv --table k=k.csv -o k.csv", "-o would replace k.csv"),
-        ("apply r.json t.csv --limit 1 -o ./t.csv", "the rows past --limit would be lost"),
+        (
+            "apply r.json t.csv --limit 1 -o ./t.csv",
+            "the rows past the limit would be lost; write to another file, or leave out --limit",
+        ),
         ("map 1 t.csv -c item --where w.grel -o w.grel", "-o would replace w.grel"),
         ("map 1 t.csv -c item --where w.grel --report w.grel", "--report would replace w.grel"),
         ("map w.grel t.csv -c item --where true -o w.grel", "-o would replace w.grel"),

@@ -186,7 +186,7 @@ fn a_new_column_does_not_get_the_settings_of_a_removed_one() {
     assert_eq!(out.column("new"), json!({"cellIndex": 1, "originalName": "new", "name": "new"}));
     assert_eq!(out.schema("rdfSchema"), RDF);
     assert!(out.stderr.contains(r#"the RDF schema uses the column "size", which the"#), "{}", out.stderr);
-    assert!(out.stderr.contains("left out 1 column group"), "{}", out.stderr);
+    assert!(out.stderr.contains("leaves out 1 column group"), "{}", out.stderr);
 }
 
 #[test]

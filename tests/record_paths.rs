@@ -53,7 +53,7 @@ fn a_feed_gives_its_items_however_few() {
 #[test]
 fn a_guess_that_leaves_out_most_values_is_a_warning() {
     let book = "<book id='1'><title>Sult</title><year>1890</year><tag>a</tag><tag>b</tag></book>";
-    assert_fails(read("in.xml", book, &["--strict"]), "left out 3 values");
+    assert_fails(read("in.xml", book, &["--strict"]), "leaves out 3 values");
     assert_eq!(read("in.xml", book, &["--strict", "--record-path", "book/tag"]).ok(), "tag\na\nb\n");
 }
 

@@ -1,11 +1,15 @@
 //! `cargo xtask codegen`: the pages of the manual, and the types of the workbench's page, that come from declarations in the code.
 
+// The file is shared, since a dependency on the command would make every chore build all of it.
+#[path = "../../crates/grel-cli/src/catalogue.rs"]
+#[expect(dead_code, unreachable_pub, reason = "the file also serves the command's tests")]
+mod catalogue;
 mod options;
 
 use grel_hir::Severity;
 use grel_hir::internal::LINTS;
 use grel_ide::{operations, reference};
-use grel_pipeline::PROBLEM_KINDS;
+
 use grel_pipeline::steps::{OPERATIONS, Record, schema};
 
 use crate::shell::repository;
@@ -128,13 +132,16 @@ fn diagnostics() -> String {
         );
     }
     page += "\n# Diagnostics about a recipe's steps\n";
-    for kind in PROBLEM_KINDS {
-        let flags = if kind.flags.is_empty() {
-            String::new()
-        } else {
-            format!("With `{}`:\n\n", kind.flags.join(" "))
-        };
-        page += &format!("\n## {}\n\n{}\n\n{flags}```json\n{}\n```\n", kind.name, kind.about, kind.step);
+    for kind in catalogue::PROBLEM_KINDS {
+        page += &format!("\n## {}\n\n{}\n", kind.name, kind.about);
+        if kind.command != catalogue::USUAL.command {
+            page += &format!("\nWith `grel {}`:\n", [kind.command, kind.flags].concat().join(" "));
+        } else if !kind.flags.is_empty() {
+            page += &format!("\nWith `{}`:\n", kind.flags.join(" "));
+        }
+        if !kind.step.is_empty() {
+            page += &format!("\n```json\n{}\n```\n", kind.step);
+        }
     }
     page
 }

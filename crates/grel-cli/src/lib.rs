@@ -3,6 +3,7 @@
 //! Internal to grel: it is a library only so that the Python package can carry the command.
 
 mod args;
+pub mod catalogue;
 mod change;
 mod commands;
 mod context;
@@ -21,6 +22,7 @@ mod show;
 mod signals;
 mod table;
 mod terminal;
+mod terms;
 mod text_file;
 mod wildcards;
 

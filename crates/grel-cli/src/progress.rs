@@ -6,10 +6,11 @@ use std::time::{Duration, Instant};
 
 use grel_pipeline::Problem;
 use grel_pipeline::executors::Observer;
-use grel_table::Format;
+use grel_table::{Format, Note};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::terminal;
+use crate::terms::FLAGS;
 
 /// How long a run goes on before it gets a bar.
 const BAR_DELAY: Duration = Duration::from_millis(500);
@@ -105,12 +106,12 @@ impl Observer for Progress {
         _ = self.format.set(format);
     }
 
-    fn note(&self, note: &str) {
-        self.once(note, |note| terminal::note(note));
+    fn note(&self, note: &Note) {
+        self.once(&note.describe(FLAGS), |note| terminal::note(note));
     }
 
     fn warning(&self, warning: &Problem) {
-        self.once(&grel_pipeline::render(warning, true), |warning| terminal::say(warning));
+        self.once(&grel_pipeline::render(&warning.worded(FLAGS), true), |warning| terminal::say(warning));
     }
 
     fn progress(&self, pass: usize, done: u64, total: Option<u64>) -> bool {

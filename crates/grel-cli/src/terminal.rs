@@ -9,6 +9,8 @@ use grel_pipeline::Problem;
 use grel_table::Note;
 use grel_value::internal::escape_controls;
 
+use crate::terms::{self, FLAGS};
+
 /// A failure whose cause has been shown already.
 #[derive(Debug)]
 pub(crate) struct Reported;
@@ -30,7 +32,7 @@ pub(crate) fn fail(failure: &anyhow::Error) -> u8 {
         return 0;
     }
     if !failure.is::<Reported>() {
-        error(format_args!("{failure:#}"));
+        error(terms::describe(failure));
     }
     1
 }
@@ -53,13 +55,13 @@ pub(crate) fn troubles(report: &grel_pipeline::Report) {
         note(blanks);
     }
     for trouble in report.troubles.iter().filter(|trouble| trouble.is_warning()) {
-        warning(trouble);
+        warning(trouble.describe(FLAGS));
     }
 }
 
 /// A note on how a table was read, which may be a warning.
 pub(crate) fn input_note(found: &Note) {
-    grel_pipeline::warning_of(found).map_or_else(|| note(found), |warning| problem(&warning));
+    grel_pipeline::warning_of(found).map_or_else(|| note(found.describe(FLAGS)), |warning| problem(&warning));
 }
 
 /// Shows the problems of a recipe in full, and passes any other error on.
@@ -78,12 +80,12 @@ pub(crate) fn edit_error(error: grel_edit::Error) -> anyhow::Error {
 }
 
 pub(crate) fn problem(problem: &Problem) {
-    say(grel_pipeline::render(problem, true));
+    say(grel_pipeline::render(&problem.worded(FLAGS), true));
 }
 
 pub(crate) fn diagnostics(diagnostics: &[Diagnostic], source: &str, origin: Option<&str>) {
     for diagnostic in diagnostics {
-        say(diagnostic.render_with(source, origin, true));
+        say(diagnostic.worded(FLAGS).render_with(source, origin, true));
     }
 }
 

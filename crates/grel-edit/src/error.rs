@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use grel_table::counted;
+use grel_value::internal::{Advice, Terms};
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Error {
@@ -41,6 +42,22 @@ impl Error {
         matches!(self, Error::Run(error) if matches!(**error, grel_pipeline::Error::Cancelled))
     }
 
+    /// What the user could do about the error.
+    pub fn advice(&self) -> Vec<Advice> {
+        match self {
+            Error::Run(error) => error.advice(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The message, with the advice in a front end's terms.
+    pub fn describe(&self, terms: Terms) -> String {
+        match self {
+            Error::Run(error) => error.describe(terms),
+            _ => self.to_string(),
+        }
+    }
+
     /// The errors and warnings of steps that cannot run, if that is what went wrong.
     pub fn problems(&self) -> &[grel_pipeline::Problem] {
         if let Error::Run(error) = self
@@ -69,6 +86,9 @@ impl From<grel_pipeline::plan::Refusal> for Error {
         match refusal {
             grel_pipeline::plan::Refusal::Malformed(diagnostic) => Error::Refused(diagnostic.message),
             grel_pipeline::plan::Refusal::Unsupported(reason) => Error::Refused(reason),
+            grel_pipeline::plan::Refusal::NotAllowed { need, .. } => {
+                Error::Refused(format!("the step {need}"))
+            }
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use annotate_snippets::{Annotation, AnnotationKind, Level, Renderer, Snippet};
-use grel_value::internal::{Remedy, drives_terminal, escape_controls};
+use grel_value::internal::{Advice, Remedy, Terms, drives_terminal, escape_controls};
 
 /// An error or a warning about an expression.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,6 +24,9 @@ pub struct Diagnostic {
     /// Internal: the cure, as something for the user to allow, supply or set.
     #[doc(hidden)]
     pub remedy: Option<Remedy>,
+    /// Internal: every way out that a front end may offer, with the words for it.
+    #[doc(hidden)]
+    pub advice: Vec<Advice>,
 }
 
 /// How bad a [`Diagnostic`] is.
@@ -83,7 +86,16 @@ impl Diagnostic {
         span: Range<usize>,
         message: impl Into<String>,
     ) -> Diagnostic {
-        Diagnostic { name, severity, span, message: message.into(), help: None, fix: None, remedy: None }
+        Diagnostic {
+            name,
+            severity,
+            span,
+            message: message.into(),
+            help: None,
+            fix: None,
+            remedy: None,
+            advice: Vec::new(),
+        }
     }
 
     pub fn help(&mut self, help: impl Into<String>) -> &mut Diagnostic {
@@ -94,6 +106,29 @@ impl Diagnostic {
     pub fn remedy(&mut self, remedy: Remedy) -> &mut Diagnostic {
         self.remedy = Some(remedy);
         self
+    }
+
+    /// Adds advice. The first that is a line of help is the [`Diagnostic::remedy`] too.
+    pub fn advise(&mut self, advice: Advice) -> &mut Diagnostic {
+        if advice.is_help() && self.remedy.is_none() {
+            self.remedy = advice.remedies.first().cloned();
+        }
+        self.advice.push(advice);
+        self
+    }
+
+    /// A copy whose advice is written into its message and its help, in a front end's terms.
+    pub fn worded(&self, terms: Terms) -> Diagnostic {
+        let mut worded = Diagnostic { advice: Vec::new(), ..self.clone() };
+        for advice in &self.advice {
+            let Some(words) = terms.word(advice) else { continue };
+            match &mut worded.help {
+                _ if !advice.is_help() => worded.message += &words,
+                Some(help) => *help += &format!("\n{words}"),
+                None => worded.help = Some(words),
+            }
+        }
+        worded
     }
 
     /// Offers a replacement that may change the result.

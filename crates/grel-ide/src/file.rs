@@ -8,7 +8,7 @@ use grel_hir::internal::{Analysis, Database, Document};
 use grel_pipeline::plan::{Header, Request, Role, Site, Step, Summary};
 use grel_pipeline::steps::operations::rows;
 use grel_pipeline::steps::{self, Declaration};
-use grel_pipeline::{Error, Options, Problem};
+use grel_pipeline::{Error, Note, Options, Problem};
 
 use crate::embedding::Embedding;
 use crate::pool::Pool;
@@ -54,7 +54,7 @@ pub(crate) struct Contents {
     pub(crate) problems: Vec<Problem>,
     /// Why the text is no recipe at all.
     pub(crate) malformed: Option<Error>,
-    notes: Vec<String>,
+    notes: Vec<Note>,
     required: Vec<String>,
 }
 
@@ -114,7 +114,7 @@ impl File {
     }
 
     /// Which columns of the table were taken for names that are spelled otherwise, and what the steps will need.
-    pub fn notes(&self) -> &[String] {
+    pub fn notes(&self) -> &[Note] {
         &self.contents.notes
     }
 

@@ -7,6 +7,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, SyncSender, channel, s
 use std::thread;
 use std::time::{Duration, Instant};
 
+use grel_value::internal::{Advice, Remedy};
 use serde_json::{Value as Json, json};
 
 use crate::python::{Python, command};
@@ -29,14 +30,29 @@ const TIME_TO_END: Duration = Duration::from_secs(2);
 /// Why there is no answer. The process is then gone.
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
-    #[error("cannot start {}: {cause}; name Python 3.9 or later with --python", program.display())]
+    #[error("cannot start {}: {cause}", program.display())]
     Start { program: PathBuf, cause: String },
-    #[error("the script took more than {} s over one cell; --python-timeout gives it longer", .0.as_secs_f64())]
+    #[error("the script took more than {} s over one cell", .0.as_secs_f64())]
     Timeout(Duration),
     #[error("Python ended without an answer ({0})")]
     Crash(String),
     #[error("Python gave an answer that cannot be read")]
     Garbled,
+}
+
+impl Failure {
+    /// What the user could do about the failure.
+    pub fn advice(&self) -> Option<Advice> {
+        match self {
+            Failure::Start { .. } => {
+                Some(Advice::new("; name Python 3.9 or later with ", Remedy::option("python"), ""))
+            }
+            Failure::Timeout(_) => {
+                Some(Advice::new("; ", Remedy::option("python-timeout"), " gives it longer"))
+            }
+            Failure::Crash(_) | Failure::Garbled => None,
+        }
+    }
 }
 
 pub(crate) struct Process {

@@ -7,7 +7,7 @@ use std::net::Ipv6Addr;
 use std::ops::Range;
 use std::str::FromStr;
 
-use grel_value::internal::Shell;
+use grel_value::internal::Remedy;
 use url::Url;
 
 /// A host, on one port or on any.
@@ -38,9 +38,9 @@ impl Host {
         text.parse().is_ok_and(covers)
     }
 
-    /// The flag that permits it, fit for a shell.
-    pub fn flag(&self) -> String {
-        format!("--allow-host {}", Shell::OWN.word(&self.to_string()))
+    /// The remedy that permits the host.
+    pub fn remedy(&self) -> Remedy {
+        Remedy::AllowHost(Some(self.to_string()))
     }
 }
 
@@ -52,7 +52,7 @@ impl FromStr for Host {
             return format!("[{address}]").parse();
         }
         let wrong = || match Host::of(text) {
-            Ok(host) => format!("give only the host, as in {}", host.flag()),
+            Ok(host) => format!("give only the host, as in {host}"),
             Err(_) => "give one host, such as example.org or localhost:8000".to_owned(),
         };
         // The colons inside the brackets of an IPv6 address start no port.
@@ -130,8 +130,8 @@ pub fn split_move(text: &str) -> Result<(String, String), &'static str> {
     Ok((old.to_string(), new.to_string()))
 }
 
-/// The flags that reach Wikidata's reconciliation service, if this is one of its earlier addresses.
-pub fn flags_for_wikidata(address: &str) -> Option<String> {
+/// The remedies that together reach Wikidata's reconciliation service, if this is one of its earlier addresses.
+pub fn remedies_for_wikidata(address: &str) -> Option<[Remedy; 2]> {
     let url = parse(address).ok()?;
     let path = match url.host_str()? {
         "tools.wmflabs.org" => url.path().strip_prefix("/openrefine-wikidata")?,
@@ -143,8 +143,8 @@ pub fn flags_for_wikidata(address: &str) -> Option<String> {
     let language = path.strip_suffix("/api").filter(|language| !language.is_empty()).unwrap_or("/en");
     let old = &url[..url::Position::AfterPath];
     let new = "wikidata-reconciliation.wmcloud.org";
-    let pair = format!("{}=https://{new}{language}/api", without_userinfo(old));
-    Some(format!("--service {} --allow-host {new}", Shell::OWN.word(&pair)))
+    let addresses = (without_userinfo(old).into_owned(), format!("https://{new}{language}/api"));
+    Some([Remedy::MoveService(Some(addresses)), Remedy::AllowHost(Some(new.into()))])
 }
 
 #[cfg(test)]
@@ -177,7 +177,7 @@ mod tests {
         {
             assert!(wrong.parse::<Host>().is_err(), "{wrong}");
         }
-        assert_eq!(Host::of("http://[::1]:81").unwrap().flag(), "--allow-host '[::1]:81'");
+        assert_eq!(Host::of("http://[::1]:81").unwrap().remedy(), Remedy::AllowHost(Some("[::1]:81".into())));
         assert_eq!(
             Host::of("ftp://me:word@a.test/").unwrap_err(),
             "\"ftp://a.test/\" is not an http or https address"

@@ -2,6 +2,10 @@
 
 use std::sync::Arc;
 
+use grel_value::internal::Advice;
+
+use crate::Host;
+
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{message}")]
 pub struct Failure {
@@ -9,6 +13,8 @@ pub struct Failure {
     pub(crate) message: Arc<str>,
     /// The scheme, host and port that a redirect led to, if the failure is that they are not allowed.
     pub(crate) redirected_to: Option<Arc<str>>,
+    /// What the user could do about it.
+    pub advice: Option<Arc<Advice>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +35,15 @@ pub enum FailureKind {
 
 impl Failure {
     pub fn new(kind: FailureKind, message: impl Into<Arc<str>>) -> Failure {
-        Failure { kind, message: message.into(), redirected_to: None }
+        Failure { kind, message: message.into(), redirected_to: None, advice: None }
+    }
+
+    pub fn advise(self, advice: Advice) -> Failure {
+        Failure { advice: Some(advice.into()), ..self }
+    }
+
+    pub fn advise_allowing(self, host: &Host) -> Failure {
+        self.advise(Advice::new("; add ", host.remedy(), ""))
     }
 
     pub fn failed(message: impl Into<Arc<str>>) -> Failure {

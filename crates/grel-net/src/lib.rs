@@ -15,7 +15,7 @@ mod settings;
 
 use std::sync::Arc;
 
-pub use address::{Host, flags_for_wikidata, moved, split_move, without_userinfo};
+pub use address::{Host, moved, remedies_for_wikidata, split_move, without_userinfo};
 pub use client::Client;
 pub use failure::{Failure, FailureKind};
 pub use settings::{AskAgain, HostHeader, Limits, MOST_REQUESTS_AT_ONCE, Settings};

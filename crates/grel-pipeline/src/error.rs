@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use grel_eval::{Diagnostic, Severity};
 use grel_net::{Failure, FailureKind};
 use grel_table::Note;
+use grel_value::internal::{Advice, Terms};
 
 use crate::report::{Report, Sample, StepName};
 
@@ -73,6 +74,50 @@ pub enum Error {
     /// The caller stopped the run.
     #[error("the run was stopped")]
     Cancelled,
+    /// Internal: an error with advice. `grel-recipe` gives out only the `error`.
+    #[doc(hidden)]
+    #[error("{error}")]
+    Advised { error: Box<Error>, advice: Vec<Advice> },
+}
+
+/// Internal.
+#[doc(hidden)]
+impl Error {
+    pub(crate) fn advise(self, advice: impl IntoIterator<Item = Advice>) -> Error {
+        let advice = Vec::from_iter(advice);
+        if advice.is_empty() { self } else { Error::Advised { error: self.into(), advice } }
+    }
+
+    /// What the user could do about the error.
+    pub fn advice(&self) -> Vec<Advice> {
+        match self {
+            Error::Problems(problems) => {
+                problems.iter().flat_map(|problem| problem.diagnostic.advice.clone()).collect()
+            }
+            Error::Table(error) => error.advice(),
+            Error::Advised { advice, .. } => advice.clone(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The message, with the advice in a front end's terms.
+    pub fn describe(&self, terms: Terms) -> String {
+        match self {
+            Error::Problems(problems) => Error::Problems(worded_problems(problems, terms)).to_string(),
+            _ => terms.describe(self, &self.advice()),
+        }
+    }
+
+    /// The error as one of the public variants, with the advice of any problems in a front end's terms.
+    pub fn worded(self, terms: Terms) -> Error {
+        match self {
+            Error::Problems(problems) => Error::Problems(worded_problems(&problems, terms)),
+            Error::Strict(report) => Error::Strict(report.worded(terms).into()),
+            Error::Table(error) => Error::Table(error.without_advice()),
+            Error::Advised { error, .. } => error.worded(terms),
+            other => other,
+        }
+    }
 }
 
 impl From<Failure> for Error {
@@ -80,7 +125,7 @@ impl From<Failure> for Error {
         if failure.kind == FailureKind::Cancelled {
             Error::Cancelled
         } else {
-            Error::Network(failure.to_string())
+            Error::Network(failure.to_string()).advise(failure.advice.as_deref().cloned())
         }
     }
 }
@@ -97,9 +142,27 @@ pub struct Problem {
     pub expression: Option<String>,
 }
 
+impl Problem {
+    /// Internal: a copy whose advice is written out in a front end's terms.
+    #[doc(hidden)]
+    pub fn worded(&self, terms: Terms) -> Problem {
+        Problem {
+            step: self.step.clone(),
+            diagnostic: self.diagnostic.worded(terms),
+            expression: self.expression.clone(),
+        }
+    }
+}
+
+pub(crate) fn worded_problems(problems: &[Problem], terms: Terms) -> Vec<Problem> {
+    problems.iter().map(|problem| problem.worded(terms)).collect()
+}
+
 /// The warning that a note on the input is, if it is one.
 pub fn warning_of(note: &Note) -> Option<Problem> {
-    Some(run_warning(note.kind.warning()?, &note.text))
+    let mut warning = run_warning(note.kind.warning()?, &note.text);
+    warning.diagnostic.advice.clone_from(&note.advice);
+    Some(warning)
 }
 
 /// A warning that is about a whole run, and not about a step.

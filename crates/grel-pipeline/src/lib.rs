@@ -17,13 +17,13 @@ mod error;
 pub mod executors;
 mod options;
 pub mod plan;
-mod problems;
+
 mod report;
 pub mod run_options;
 pub mod steps;
 
 pub use error::{Error, Problem, render, run_warning, warning_of};
 pub use grel_net::{AskAgain, HostHeader};
+pub use grel_table::Note;
 pub use options::{Matched, Options};
-pub use problems::{PROBLEM_KINDS, ProblemKind};
 pub use report::{Report, Sample, StepName, Trouble, TroubleKind};

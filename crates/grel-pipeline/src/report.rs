@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use grel_table::counted;
-use grel_value::internal::{Quoted, Val};
+use grel_table::{Note, counted};
+use grel_value::internal::{Advice, Quoted, Remedy, Terms, Val};
 use serde_json::json;
 
-use crate::error::Problem;
+use crate::error::{Problem, worded_problems};
 
 /// What happened in a run.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -22,6 +22,8 @@ pub struct Report {
     pub warnings: Vec<Problem>,
     /// What went wrong in the rows, in the order of the steps.
     pub troubles: Vec<Trouble>,
+    /// Those of the notes that have advice. The released `notes` can hold only their text.
+    pub(crate) advised_notes: Vec<Note>,
 }
 
 /// Names a step, as in `step 3 (core/text-transform)`.
@@ -120,12 +122,33 @@ pub struct Sample {
     pub value: Option<String>,
     /// The error, or else the result.
     pub message: String,
+    /// Internal: what the user could do about this cell.
+    #[doc(hidden)]
+    pub advice: Vec<Advice>,
 }
 
 impl TroubleKind {
     /// A stable name, such as `cell-error`.
     pub fn name(self) -> &'static str {
         self.words().0
+    }
+
+    /// Internal: the option that avoids this kind of trouble, if there is one.
+    #[doc(hidden)]
+    pub fn advice(self) -> Option<Advice> {
+        Some(match self {
+            TroubleKind::TextAsNumber => Advice::new(", or ", Remedy::option("guess-types"), ""),
+            TroubleKind::SpacesAtEnds => {
+                Advice::new("; if OpenRefine trimmed them on import, add ", Remedy::option("trim"), "")
+            }
+            TroubleKind::NotCached => {
+                Advice::new("; a run without ", Remedy::UnsetOption("offline"), " asks for the rest")
+            }
+            TroubleKind::FalseDuplicate => {
+                Advice::new("; ", Remedy::option("exact-duplicates"), " keeps such rows")
+            }
+            _ => return None,
+        })
     }
 
     /// The name, the thing that is counted, and what is said of it.
@@ -147,28 +170,18 @@ impl TroubleKind {
                 "had day and month read in the opposite order to the others; give toDate the pattern of these dates, and run it only on the cells that are spelled so",
             ),
             DateRolledOver => ("date-rolled-over", "date", "did not exist, and rolled over to a later day"),
-            TextAsNumber => (
-                "text-as-number",
-                "row",
-                "had text where a number is needed; use toNumber(), or --guess-types",
-            ),
+            TextAsNumber => ("text-as-number", "row", "had text where a number is needed; use toNumber()"),
             MissingColumn => ("missing-column", "row", "read a column that the table in cross does not have"),
             NothingToSort => (
                 "nothing-to-sort",
                 "cell",
                 "could not be sorted, and neither could any other; first make dates with toDate(), or numbers with toNumber()",
             ),
-            SpacesAtEnds => (
-                "spaces-at-ends",
-                "cell",
-                "missed an edit or a choice only by spaces at the ends; if OpenRefine trimmed them on import, add --trim",
-            ),
+            SpacesAtEnds => {
+                ("spaces-at-ends", "cell", "missed an edit or a choice only by spaces at the ends")
+            }
             RequestFailed => ("request-failed", "cell", "had a request that failed"),
-            NotCached => (
-                "not-cached",
-                "cell",
-                "had no answer in the cache; a run without --offline asks for the rest",
-            ),
+            NotCached => ("not-cached", "cell", "had no answer in the cache"),
             HostNotAllowed => ("host-not-allowed", "cell", "needed a host that is not allowed"),
             ValueOverwritten => (
                 "value-overwritten",
@@ -223,11 +236,9 @@ impl TroubleKind {
                 "date",
                 "moved by some days, since toDate reads dates before 15 October 1582 as Julian; keep such dates as text, or read them in the form 1492-10-12T00:00:00Z",
             ),
-            FalseDuplicate => (
-                "false-duplicate",
-                "removed row",
-                "only shared a hash with an earlier one, as in OpenRefine; --exact-duplicates keeps such rows",
-            ),
+            FalseDuplicate => {
+                ("false-duplicate", "removed row", "only shared a hash with an earlier one, as in OpenRefine")
+            }
         }
     }
 }
@@ -286,6 +297,43 @@ impl Report {
     }
 }
 
+/// Internal.
+#[doc(hidden)]
+impl Report {
+    pub fn add_note(&mut self, note: Note) {
+        self.notes.push(note.text.clone());
+        if !note.advice.is_empty() {
+            self.advised_notes.push(note);
+        }
+    }
+
+    /// The notes, each with its advice.
+    pub fn notes_with_advice(&self) -> Vec<Note> {
+        let mut notes = Vec::new();
+        for text in &self.notes {
+            let advised = self.advised_notes.iter().find(|note| note.text == *text);
+            notes.push(advised.cloned().unwrap_or_else(|| Note::remark(text)));
+        }
+        notes
+    }
+
+    /// A copy whose notes, warnings and samples have their advice written out in a front end's terms.
+    pub fn worded(&self, terms: Terms) -> Report {
+        let mut troubles = self.troubles.clone();
+        for sample in troubles.iter_mut().flat_map(|trouble| &mut trouble.samples) {
+            sample.message = terms.describe(&sample.message, &sample.advice);
+            sample.advice.clear();
+        }
+        Report {
+            notes: self.notes_with_advice().iter().map(|note| note.describe(terms)).collect(),
+            warnings: worded_problems(&self.warnings, terms),
+            troubles,
+            advised_notes: Vec::new(),
+            ..*self
+        }
+    }
+}
+
 impl fmt::Display for StepName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "step {}", self.number)?;
@@ -295,6 +343,18 @@ impl fmt::Display for StepName {
 
 impl fmt::Display for Trouble {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(f, Terms::NONE)
+    }
+}
+
+impl Trouble {
+    /// Internal: the trouble as it prints, with the advice in a front end's terms.
+    #[doc(hidden)]
+    pub fn describe(&self, terms: Terms) -> String {
+        fmt::from_fn(|f| self.write(f, terms)).to_string()
+    }
+
+    fn write(&self, f: &mut fmt::Formatter<'_>, terms: Terms) -> fmt::Result {
         if let Some(step) = &self.step {
             write!(f, "{step}: ")?;
         }
@@ -303,7 +363,7 @@ impl fmt::Display for Trouble {
         }
         let (_, noun, predicate) = self.kind.words();
         let count = self.count - self.stayed_blank;
-        write!(f, "{} {predicate}", counted(count, noun))?;
+        write!(f, "{} {}", counted(count, noun), terms.describe(predicate, self.kind.advice().as_slice()))?;
         match self.blank.saturating_sub(self.stayed_blank) {
             0 => {}
             all if all == count => write!(f, " ({} blank)", if all == 1 { "it was" } else { "all were" })?,
@@ -312,7 +372,10 @@ impl fmt::Display for Trouble {
         if self.stayed_blank > 0 {
             write!(f, ", and {} stayed blank", counted(self.stayed_blank, "blank cell"))?;
         }
-        self.samples.iter().try_for_each(|sample| write!(f, "\n  {sample}"))
+        for sample in &self.samples {
+            write!(f, "\n  {}", terms.describe(sample, &sample.advice))?;
+        }
+        Ok(())
     }
 }
 
@@ -334,12 +397,18 @@ impl Sample {
             row,
             value: (!is_empty(value)).then(|| cut_short(value.to_string())),
             message: cut_short(message),
+            advice: Vec::new(),
         }
     }
 
     /// A sample of a filled cell, with a reason in the place of a result.
     pub(crate) fn because(row: u64, value: Val<'_>, why: impl fmt::Display) -> Sample {
-        Sample { row, value: Some(cut_short(value.plain().to_string())), message: cut_short(why.to_string()) }
+        Sample {
+            row,
+            value: Some(cut_short(value.plain().to_string())),
+            message: cut_short(why.to_string()),
+            advice: Vec::new(),
+        }
     }
 }
 

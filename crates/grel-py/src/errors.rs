@@ -2,16 +2,22 @@
 
 use grel_pipeline::Error as RunError;
 use grel_table::arrow::Fault;
-use grel_value::internal::Quoted;
+use grel_value::internal::{Quoted, Terms};
 use pyo3::exceptions::PyOSError;
 use pyo3::{PyErr, import_exception};
+
+use crate::terms::FOR_FRAME;
 
 import_exception!(grel._errors, Error);
 import_exception!(grel._errors, CompileError);
 import_exception!(grel._errors, EvaluationError);
 
 pub(crate) fn from_run(error: RunError) -> PyErr {
-    let message = error.to_string();
+    from_run_in_terms(error, FOR_FRAME)
+}
+
+pub(crate) fn from_run_in_terms(error: RunError, terms: Terms) -> PyErr {
+    let message = error.describe(terms);
     match error {
         RunError::Malformed { .. } | RunError::Problems(_) => CompileError::new_err(message),
         RunError::Cell(_) => EvaluationError::new_err(message),

@@ -9,6 +9,7 @@ use pyo3::types::PyDict;
 
 use crate::frame::interruptible;
 use crate::job::{Told, cross_tables, tell};
+use crate::terms::FOR_FILE;
 use crate::{errors, keywords};
 
 #[pyfunction]
@@ -25,6 +26,7 @@ pub(crate) fn apply_file(
     options.tables = cross_tables(tables)?;
     interruptible(py, move |stop| {
         let report = recipe.apply(Input::Path(source), Output::Path(target), &options, stop);
-        Ok(tell(&report.map_err(errors::from_run)?))
+        let report = report.map_err(|error| errors::from_run_in_terms(error, FOR_FILE))?;
+        Ok(tell(&report, FOR_FILE))
     })
 }

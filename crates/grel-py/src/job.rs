@@ -11,11 +11,12 @@ use grel_pipeline::steps::operations::transform::{self, OnError};
 use grel_pipeline::{Options, Problem, Report, run_warning, steps};
 use grel_table::arrow::{Fault, Foreign};
 use grel_table::{Block, ReadOptions};
-use grel_value::internal::{Arena, Columns, Marks};
+use grel_value::internal::{Arena, Columns, Marks, Terms};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
+use crate::terms::FOR_FRAME;
 use crate::{errors, keywords, stream};
 
 #[pyclass(frozen, module = "grel._native")]
@@ -81,7 +82,7 @@ impl Job {
     /// The report of a run of this job, for Python.
     pub(crate) fn tell(&self, mut report: Report) -> Told {
         report.warnings.splice(0..0, self.unfollowed.clone());
-        tell(&report)
+        tell(&report, FOR_FRAME)
     }
 
     pub(crate) fn unwatched(&self) -> executors::Job<'_> {
@@ -119,9 +120,11 @@ pub(crate) fn decode_text(bytes: &[u8]) -> String {
     steps::decode_text(bytes).0
 }
 
-pub(crate) fn tell(report: &Report) -> Told {
+pub(crate) fn tell(report: &Report, terms: Terms) -> Told {
+    let report = report.worded(terms);
     let warnings = report.warnings.iter().map(ToString::to_string).collect();
-    (report.to_json(), warnings, report.troubles.iter().map(ToString::to_string).collect())
+    let troubles = report.troubles.iter().map(|trouble| trouble.describe(terms)).collect();
+    (report.to_json(), warnings, troubles)
 }
 
 fn fallback(word: &str) -> PyResult<OnError> {

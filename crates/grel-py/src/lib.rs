@@ -10,6 +10,7 @@ mod look;
 mod partition;
 mod program;
 mod stream;
+mod terms;
 mod value;
 mod views;
 

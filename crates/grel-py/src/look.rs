@@ -11,6 +11,7 @@ use pyo3::prelude::*;
 use crate::frame::{Stop, interruptible};
 use crate::job::{Job, Told, tell};
 use crate::stream::{self, Pieces};
+use crate::terms::FOR_FRAME;
 use crate::{errors, value};
 
 type Count = fn(&mut LastPass<'_>) -> Result<Values, grel_pipeline::Error>;
@@ -30,7 +31,7 @@ fn values(
     let input = Foreign::default();
     let source = Pieces(batches.into_iter().flat_map(|batch| stream::pieces(batch, &input)).map(Ok));
     let ran = (job.watched_by(stop).start(&job.header, Box::new(source)))
-        .and_then(|mut last| Ok((count(&mut last)?, last.threads(), tell(&last.report()?))));
+        .and_then(|mut last| Ok((count(&mut last)?, last.threads(), tell(&last.report()?, FOR_FRAME))));
     job.check(&input, &[])?;
     ran.map_err(errors::from_run)
 }

@@ -83,7 +83,7 @@ def test_a_recipe_is_a_path_text_or_a_list(tmp_path):
         (UPPER, pl.LazyFrame(), TypeError, "collect"),
         (UPPER, pa.table([[1], [2]], names=["a", "a"]), ValueError, "2 columns are named 'a'"),
         (UPPER, pa.table({"town": [1]}), grel.CompileError, 'rename={"city": "NEW"}'),
-        ([transform("US$", "value")], COUNTRIES, grel.CompileError, 'rename={"OLD": "NEW"}'),
+        ([transform("US$", "value")], COUNTRIES, grel.CompileError, r'rename={"US\$": "NEW"}'),
         ([transform("city", "value.cross('t', 'c')")], COUNTRIES, grel.CompileError, 'tables={"t": frame}'),
         ([{"op": "wikidata/perform-wikibase-edits"}], COUNTRIES, grel.CompileError, "skip_unsupported=True"),
     ],

@@ -223,7 +223,7 @@ def test_a_step_that_moves_rows_keeps_the_cells_and_tells_of_new_types(moves, ex
     pq.write_table(pa.table({"n": range(4), "small": pa.array(range(4), "int8")}), source, row_group_size=2)
     assert pq.read_table(apply([moves], source)).to_pydict() == {"n": expected, "small": expected}
     done = grel("apply", source.with_name("recipe.json"), source, "-o", source)
-    assert 'gave "small" a new type' in done.stderr
+    assert '"small" got a new type' in done.stderr
 
 
 def test_a_removed_row_leaves_no_trace(source):

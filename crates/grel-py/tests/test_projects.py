@@ -40,6 +40,12 @@ def test_a_saved_limit_that_cuts_the_file_warns(tmp_path):
         assert applied(tmp_path, project({"limit": "1"}), "name\na\nb\n") == "name\na\n"
 
 
+def test_advice_on_a_file_names_keywords(tmp_path):
+    with pytest.warns(grel.GrelWarning, match="skip=2 confirms this, and skip=0 keeps every line"):
+        applied(tmp_path, [UPPER], "Prices in 2020\n\nname;price\ntea;3\nrum;4\n")
+    assert "the cells were split at ';' (delimiter=)" in grel.last_report().notes
+
+
 def test_the_project_file_is_never_replaced(tmp_path):
     path = tmp_path / "p.json"
     path.write_text(json.dumps(project({})))

@@ -15,6 +15,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod terms;
+
 use std::fmt;
 use std::path::Path;
 
@@ -49,7 +51,10 @@ impl Recipe {
     /// If the recipe is a project file, its read options fill in wherever `options.read` leaves room, and
     /// `keep_spaces` and `exact_duplicates` are on, as they were in the workbench.
     pub fn apply(&self, input: Input, output: Output, options: &Options) -> Result<Report, Error> {
-        self.parsed.apply(input, output, options, &Silent)
+        match self.parsed.apply(input, output, options, &Silent) {
+            Ok(report) => Ok(report.worded(terms::FIELDS)),
+            Err(error) => Err(error.worded(terms::FIELDS)),
+        }
     }
 }
 

@@ -28,7 +28,7 @@ pub(crate) fn open(
         _ => table.fixed(&mut text, options),
     }?;
     let Table { spool, header, width, mut notes } = table;
-    notes.splice(..0, text.take_notes().into_iter().map(Note::from));
+    notes.splice(..0, text.take_notes());
     let columns = column_names(&header, width);
     let blocks = spool.finish((0..columns.len()).collect(), &source.progress)?;
     Ok(Opened { format, dialect: None, columns, notes, blocks })

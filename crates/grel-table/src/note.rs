@@ -2,11 +2,16 @@
 
 use std::fmt::{self, Display, Formatter};
 
-/// A guess or a finding. Its text names the flag that overrides it.
+use grel_value::internal::{Advice, Terms};
+
+/// A guess or a finding.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Note {
+    /// A whole sentence, with neither a capital nor a full stop.
     pub text: String,
     pub kind: NoteKind,
+    /// How to override the guess, or to act on the finding.
+    pub advice: Vec<Advice>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,8 +42,30 @@ impl NoteKind {
         }
     }
 
-    pub(crate) fn note(self, text: String) -> Note {
-        Note { text, kind: self }
+    pub fn note(self, text: String) -> Note {
+        Note { text, kind: self, advice: Vec::new() }
+    }
+}
+
+impl Note {
+    /// A note that is no warning.
+    pub fn remark(text: impl Into<String>) -> Note {
+        NoteKind::Remark.note(text.into())
+    }
+
+    pub fn advise(mut self, advice: Advice) -> Note {
+        self.advice.push(advice);
+        self
+    }
+
+    /// The note with the name of the file that it is about.
+    pub fn within(self, name: impl Display) -> Note {
+        Note { text: format!("{name}: {}", self.text), ..self }
+    }
+
+    /// The text, with the advice in a front end's terms.
+    pub fn describe(&self, terms: Terms) -> String {
+        terms.describe(&self.text, &self.advice)
     }
 }
 

@@ -3,13 +3,17 @@
 use std::io::{Read, Seek};
 use std::path::Path;
 
+use grel_value::internal::{Advice, Remedy};
+
 use crate::input::{Bytes, Source, Text, declared_encoding};
 use crate::nested::arrays::{self, Arrays};
 use crate::nested::{Inside, Survey};
 use crate::project::Project;
 use crate::reader::Opened;
 use crate::zipped::Zip;
-use crate::{Error, Format, ReadOptions, RecordPaths, delimited, json, lines, nested, project, several};
+use crate::{
+    Error, Format, Note, ReadOptions, RecordPaths, delimited, json, lines, nested, project, several,
+};
 
 /// The options with what they imply, if they make sense together.
 pub(crate) fn settled(options: &ReadOptions) -> Result<ReadOptions, Error> {
@@ -22,18 +26,21 @@ pub(crate) fn settled(options: &ReadOptions) -> Result<ReadOptions, Error> {
         options.skip.get_or_insert(0);
     }
     options.no_header |= options.header_lines.take_if(|lines| *lines == 0).is_some();
-    let fault = if options.columns.unwrap_or(0).max(options.widths.len()) > options.limits.columns {
-        format!("--columns is past the limit of {}", options.limits.columns)
-    } else if (!options.widths.is_empty() || options.lines_per_row.is_some())
-        && options.format != Some(Format::Lines)
+    if options.columns.unwrap_or(0).max(options.widths.len()) > options.limits.columns {
+        let message = format!("the number of columns is past the limit of {}", options.limits.columns);
+        return Err(Error::in_option("columns", message));
+    }
+    if options.format != Some(Format::Lines)
+        && (!options.widths.is_empty() || options.lines_per_row.is_some())
     {
-        "--widths and --lines-per-row are for --from lines".into()
-    } else if options.record_path.as_ref().is_some_and(Vec::is_empty) {
-        "--record-path is empty".into()
-    } else {
-        return Ok(options);
-    };
-    Err(Error::Options(fault))
+        let name = if options.widths.is_empty() { "lines-per-row" } else { "widths" };
+        let error = Error::in_option(name, "only plain lines can be cut at widths or grouped into rows");
+        return Err(error.advise(Advice::new("; read the input with ", Remedy::set("from", "lines"), "")));
+    }
+    if options.record_path.as_ref().is_some_and(Vec::is_empty) {
+        return Err(Error::in_option("record-path", "the record path is empty"));
+    }
+    Ok(options)
 }
 
 /// Whether the name is that of an archive of tables.
@@ -69,20 +76,23 @@ pub(crate) fn any(source: &mut Source, options: &ReadOptions) -> Result<Opened, 
         format => text(format, decode(format, bytes, options)?, source, options)?,
     };
     let format = opened.format;
-    let (flag, use_of_it) = match () {
-        () if opened.blocks.is_cleaned() => return Ok(opened),
-        () if options.sheet.is_some() && !format.is_workbook() && format != Format::Html => {
-            ("--sheet", "workbooks")
-        }
-        () if options.record_path.is_some() && !matches!(format, Format::Xml | Format::Json) => {
-            ("--record-path", "XML and JSON")
-        }
-        () if options.file_column.is_some() => {
-            return Err(Error::Options("--file-column needs the name of a file".into()));
-        }
-        () => return Ok(opened),
-    };
-    Err(Error::Options(format!("{flag} is for {use_of_it}, and the input is {format}")))
+    if opened.blocks.is_cleaned() {
+        return Ok(opened);
+    }
+    if options.sheet.is_some() && !format.is_workbook() && format != Format::Html {
+        return Err(Error::in_option(
+            "sheet",
+            format!("a sheet is for workbooks, and the input is {format}"),
+        ));
+    }
+    if options.record_path.is_some() && !matches!(format, Format::Xml | Format::Json) {
+        let message = format!("a record path is for XML and JSON, and the input is {format}");
+        return Err(Error::in_option("record-path", message));
+    }
+    if options.file_column.is_some() {
+        return Err(Error::in_option("file-column", "the input has no file name to put in a column"));
+    }
+    Ok(opened)
 }
 
 fn bounded(bytes: Bytes, options: &ReadOptions) -> impl Read {
@@ -260,8 +270,7 @@ fn misnamed_workbook(
         _ => None,
     };
     let mut opened = text(inner, content, source, options)?;
-    opened
-        .notes
-        .insert(0, format!("read the file as {}, since it is not a workbook (--from)", opened.format).into());
+    let note = Note::remark(format!("the file was read as {}, since it is not a workbook", opened.format));
+    opened.notes.insert(0, note.advise(Advice::option("from")));
     Ok(opened)
 }

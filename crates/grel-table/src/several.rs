@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::vec;
 
 use foldhash::HashMap;
-use grel_value::internal::{Arena, Marks, Quoted, Val};
+use grel_value::internal::{Advice, Arena, Marks, Quoted, Remedy, Val};
 
 use crate::block::Cells;
 use crate::input::Source;
@@ -83,11 +83,9 @@ pub(crate) fn open(mut parts: Vec<Part>, options: &ReadOptions) -> Result<Opened
         project.join(&reader.lineage().project);
         for name in reader.columns() {
             if options.file_column.as_ref() == Some(name) {
-                let taken = format!(
-                    "it has a column named {} already; give --file-column another name",
-                    Quoted(name)
-                );
-                return Err(Error::Options(taken).within(&part.name));
+                let taken = format!("it has a column named {} already", Quoted(name));
+                let advice = Advice::new("; give ", Remedy::option("file-column"), " another name");
+                return Err(Error::Options(taken).advise(advice).within(&part.name));
             }
             let count = counts.entry(name.clone()).or_default();
             if *count == 0 {
@@ -157,7 +155,7 @@ impl Blocks for Joined {
             let block = reader.next_block().map_err(|cause| cause.within(&places.name))?;
             let places = places.clone();
             let notes = reader.take_notes().into_iter();
-            self.notes.extend(notes.map(|note| Note { text: format!("{}: {note}", places.name), ..note }));
+            self.notes.extend(notes.map(|note| note.within(&places.name)));
             let Some(block) = block else {
                 self.open = None;
                 continue;

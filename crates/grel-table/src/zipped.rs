@@ -82,7 +82,7 @@ impl Zip {
         let others: Vec<_> = entries.extract_if(.., |(_, name)| has_tables && !is_table(name)).collect();
         let note = others.first().map(|(_, name)| {
             Note::from(format!(
-                "left out {} of the archive, such as {name:?}, since no table has such a name",
+                "the table leaves out {} of the archive, such as {name:?}, since no table has such a name",
                 counted(others.len(), "file")
             ))
         });

@@ -75,7 +75,7 @@ pub mod internal {
     pub use crate::object::ObjectRef;
     pub use crate::print::{Quoted, drives_terminal, escape_controls};
     pub use crate::recon::{Candidate, Features, Judgment, Recon, Reconciled, Service};
-    pub use crate::remedy::Remedy;
+    pub use crate::remedy::{Advice, Remedy, Terms};
     pub use crate::row::{CellFields, Columns, Marks, Part, Record, RowView};
     pub use crate::shell::Shell;
     pub use crate::signature::{Example, Misuse, Need, Param, PatternError, Purity, Signature};

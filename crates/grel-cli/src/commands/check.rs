@@ -12,6 +12,7 @@ use crate::network::ServiceArgs;
 use crate::project::Recorded;
 use crate::table::{InputArgs, unused_flag};
 use crate::terminal::{self, Reported};
+use crate::terms::FLAGS;
 use crate::text_file::{self, TextFile};
 
 /// Find the mistakes in an expression or a recipe, without running it
@@ -58,7 +59,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let (context, notes) = args.context(&file)?;
     file.use_context(context.into());
     notes.iter().for_each(terminal::input_note);
-    file.notes().iter().for_each(terminal::note);
+    file.notes().iter().for_each(terminal::input_note);
 
     let fixed = if args.fix { file.fix_safely() } else { 0 };
     if fixed > 0
@@ -66,7 +67,11 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     {
         origin.write(file.text())?;
     }
-    let checked = Checked { text: file.text(), origin: origin.as_ref(), findings: file.diagnostics(), fixed };
+    let mut findings = file.diagnostics();
+    for finding in &mut findings {
+        finding.diagnostic = finding.diagnostic.worded(FLAGS);
+    }
+    let checked = Checked { text: file.text(), origin: origin.as_ref(), findings, fixed };
     let printed = if args.json {
         writeln!(terminal::stdout(), "{:#}", checked.to_json())
     } else {

@@ -47,5 +47,5 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let ends = args
         .source
         .inspect(&[choice.to_step()], &options, input, RunOrder::Last, |last| Ends::of(last, args.rows))?;
-    show::print(ends.show(show::width()))
+    show::print(ends.show(show::width(), "choose with --column"))
 }

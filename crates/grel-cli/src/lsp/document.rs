@@ -11,6 +11,7 @@ use lsp_server::Notification;
 use serde_json::{Value, json};
 
 use super::client::{Client, Encoding};
+use super::settings::SETTINGS;
 use super::uri::Key;
 
 pub(super) struct Document {
@@ -115,6 +116,7 @@ impl Document {
     }
 
     pub(super) fn diagnostic(&self, diagnostic: &Diagnostic) -> lsp::Diagnostic {
+        let diagnostic = diagnostic.worded(SETTINGS);
         let severity = if diagnostic.is_error() {
             lsp::DiagnosticSeverity::Error
         } else {

@@ -6,9 +6,21 @@ use std::time::SystemTime;
 use anyhow::{Context as _, bail};
 use grel_ide::Context;
 use grel_pipeline::Options;
+use grel_value::internal::{Remedy, Terms};
 use serde_json::Value;
 
 use super::uri;
+
+/// Remedies as the editor's settings.
+pub(super) const SETTINGS: Terms = Terms { spell, separator: " and " };
+
+fn spell(remedy: &Remedy) -> Option<String> {
+    match remedy {
+        Remedy::SupplyTable(_) => Some("the setting `tables`".into()),
+        Remedy::SetOption { name: "skip-unsupported", .. } => Some("the setting `skipUnsupported`".into()),
+        _ => None,
+    }
+}
 
 #[derive(Default)]
 pub(super) struct Settings {

@@ -23,6 +23,7 @@ use serde_json::Value;
 use crate::progress::Progress;
 use crate::show::{self, Ends};
 use crate::terminal::{self, edit_error};
+use crate::terms::FLAGS;
 use crate::text_file::TextFile;
 
 /// How long the count of changes may keep someone waiting.
@@ -128,7 +129,7 @@ impl Table {
             .troubles
             .iter()
             .filter(|trouble| trouble.kind != TroubleKind::CellError)
-            .for_each(terminal::warning);
+            .for_each(|trouble| terminal::warning(trouble.describe(FLAGS)));
         Ok(seen)
     }
 
@@ -145,10 +146,7 @@ impl Table {
 
     pub(super) fn view(&self, rows: usize) -> anyhow::Result<String> {
         let chosen = grel_pipeline::steps::operations::rows::KeepRows { facets: self.facets() };
-        Ok(self
-            .look(Step::lone(chosen), |last| Ends::of(last, rows))?
-            .show(show::width())
-            .replace("choose with --column", "see :column"))
+        Ok(self.look(Step::lone(chosen), |last| Ends::of(last, rows))?.show(show::width(), "see :column"))
     }
 
     pub(super) fn facet(&self, expression: &str, rows: usize) -> anyhow::Result<String> {
@@ -233,9 +231,9 @@ impl Table {
             return Err(edit_error(error.clone()));
         }
         let known_notes = self.project.reading_report().map_or(&[][..], |report| &report.notes);
-        for note in project.reading_report().iter().flat_map(|report| &report.notes) {
-            if !known_notes.contains(note) {
-                terminal::note(note);
+        for note in project.reading_report().iter().flat_map(|report| report.notes_with_advice()) {
+            if !known_notes.contains(&note.text) {
+                terminal::input_note(&note);
             }
         }
         self.current = project.table().map_err(edit_error)?;
@@ -344,7 +342,7 @@ impl Table {
             bail!("{error}; it has been read again, so look at it and `:export` once more");
         }
         let report = outcome.map_err(edit_error)?;
-        report.notes.iter().for_each(terminal::note);
+        report.notes_with_advice().iter().for_each(terminal::input_note);
         Ok(format!("wrote {} to {}", counted(report.rows_out, "row"), path.display()))
     }
 

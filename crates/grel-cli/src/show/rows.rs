@@ -64,7 +64,8 @@ impl Ends {
         Ok(ends)
     }
 
-    pub(crate) fn show(&self, width: usize) -> String {
+    /// `hint` tells how to see the columns that do not fit.
+    pub(crate) fn show(&self, width: usize, hint: &str) -> String {
         let line = |(row, cells): &(u64, Vec<Value>)| numbered(*row, cells.iter().map(Shown::cell));
         let mut lines = vec![titles(self.names.iter().map(String::as_str).take(MOST_COLUMNS))];
         lines.extend(self.first.iter().map(line));
@@ -79,11 +80,7 @@ impl Ends {
         if hidden.is_empty() {
             return format!("{text}\n{size}");
         }
-        let hidden = format!(
-            "{} did not fit (choose with --column): {}",
-            self.names.len() + 1 - shown,
-            hidden.join(", ")
-        );
+        let hidden = format!("{} did not fit ({hint}): {}", self.names.len() + 1 - shown, hidden.join(", "));
         format!("{text}\n{size}\n{}", Shown::words(hidden, FAINT).cut_to(3 * width))
     }
 }

@@ -22,8 +22,7 @@ pub(crate) fn read_tables(
     for (name, file) in files {
         ensure!(tables.iter().all(|(known, _)| known != name), "--table {name} is given twice");
         let (table, guesses) = read(file, run, limit).with_context(|| format!("--table {name}"))?;
-        notes
-            .extend(guesses.iter().map(|note| Note { text: format!("{}: {note}", file.display()), ..*note }));
+        notes.extend(guesses.into_iter().map(|note| note.within(file.display())));
         tables.push((name.clone(), table.into()));
     }
     Ok((tables, notes))

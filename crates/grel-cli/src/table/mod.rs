@@ -150,7 +150,7 @@ impl TableArgs {
             });
         match written.and_then(|()| writer.finish()) {
             Err(error) if error.is_broken_pipe() => {}
-            notes => notes?.iter().for_each(|note| self.source.note(note)),
+            notes => notes?.iter().for_each(|note| self.source.note(note.describe(crate::terms::FLAGS))),
         }
         Ok(())
     }

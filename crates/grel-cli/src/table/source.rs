@@ -16,6 +16,7 @@ use super::{InputArgs, named, read_tables, unused_input_flags};
 use crate::declared::{Declared, Group};
 use crate::progress::Progress;
 use crate::terminal;
+use crate::terms::FLAGS;
 use crate::wildcards::Files;
 
 #[derive(clap::Args)]
@@ -284,7 +285,7 @@ impl SourceArgs {
         }
         let is_last = order == RunOrder::Last || outcome.is_err();
         if is_last && let Some(mut file) = report_file {
-            match file.put(report.to_json().as_bytes()).and_then(|()| file.commit()) {
+            match file.put(report.worded(FLAGS).to_json().as_bytes()).and_then(|()| file.commit()) {
                 // The table must still be committed if nobody reads the report.
                 Err(error) if error.is_broken_pipe() => {}
                 written => written?,

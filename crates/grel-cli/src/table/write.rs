@@ -5,7 +5,7 @@ use grel_edit::lost_types::{Addition, Difference};
 use grel_pipeline::executors::{Framing, Job, Observer, PendingOutput};
 use grel_pipeline::plan::Step;
 use grel_pipeline::{Error, Options, Report};
-use grel_table::{Format, Input, Output, Replay};
+use grel_table::{Format, Input, Note, Output, Replay};
 
 use super::places::Transfer;
 use super::{Summary, TableArgs, named};
@@ -121,7 +121,7 @@ impl TableArgs {
             warnings = self.output.unused_flags(output_format);
             let has_types = run.options.read.guess_types || keeps_types(input_format);
             if recording.is_some() && has_types && matches!(output_format, Format::Csv | Format::Tsv) {
-                progress.note(INPUT_TYPES_LOST);
+                progress.note(&Note::remark(INPUT_TYPES_LOST));
                 report.notes.push(INPUT_TYPES_LOST.into());
             }
         }
@@ -137,7 +137,7 @@ impl TableArgs {
             match addition.difference() {
                 Some(Difference::Warning(warning)) => warnings.push(*warning),
                 Some(Difference::Note(note)) => {
-                    progress.note(&note);
+                    progress.note(&Note::remark(&note));
                     report.notes.push(note);
                 }
                 None => {}

@@ -103,6 +103,7 @@ impl States {
 /// The report of a run of several steps, as one for each place in the list. What names no step goes to the `first`.
 fn split_by_step(report: Report, first: usize) -> HashMap<usize, Report> {
     let mut reports = HashMap::<usize, Report>::default();
+    let notes = report.notes_with_advice();
     for warning in report.warnings {
         let place = warning.step.as_ref().map_or(first, |step| step.number - 1);
         reports.entry(place).or_default().warnings.push(warning);
@@ -111,8 +112,8 @@ fn split_by_step(report: Report, first: usize) -> HashMap<usize, Report> {
         let place = trouble.step.as_ref().map_or(first, |step| step.number - 1);
         reports.entry(place).or_default().troubles.push(trouble);
     }
-    for note in report.notes {
-        reports.entry(first).or_default().notes.push(note);
+    for note in notes {
+        reports.entry(first).or_default().add_note(note);
     }
     reports
 }

@@ -3,13 +3,15 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
+use grel_value::internal::{Advice, Remedy};
 use rusqlite::{Connection, OptionalExtension, Row, Transaction, TransactionBehavior, params};
 
 use super::protocol::Task;
 use super::question::{Key, Question};
-use crate::{Answer, Failure, FailureKind, Settings};
+use crate::{Answer, Failure, FailureKind, Host, Settings};
 
 /// The letters `grel`.
 const APPLICATION_ID: i32 = 0x6772_656C;
@@ -40,6 +42,11 @@ pub(super) struct Cache {
 
 type OpenResult<T> = Result<T, Box<dyn std::error::Error>>;
 
+/// Why an offline run cannot use its cache.
+#[derive(Debug, thiserror::Error)]
+#[error("it is not there, or empty")]
+struct NotFilled;
+
 const NOT_A_CACHE: &str = "the file is not a cache of grel's, and was left as it is; name another";
 
 impl Cache {
@@ -61,7 +68,17 @@ impl Cache {
             let remembers_failures = settings.remember_failures && has_failures;
             Ok(Cache { connection, name: name.clone(), is_offline, has_failures, remembers_failures })
         };
-        open().map_err(|cause| Failure::new(FailureKind::Cache, format!("cannot use {name}: {cause}")))
+        open().map_err(|cause| {
+            let failure = Failure::new(FailureKind::Cache, format!("cannot use {name}: {cause}"));
+            if cause.is::<NotFilled>() {
+                return failure.advise(Advice::new(
+                    "; a run without ",
+                    Remedy::UnsetOption("offline"),
+                    " fills it",
+                ));
+            }
+            failure
+        })
     }
 
     /// The latest outcome of a question.
@@ -105,13 +122,18 @@ impl Cache {
             "SELECT status, redirected_to, error FROM failures WHERE digest = ? AND {condition} LIMIT 1"
         );
         let failure = |row: &Row<'_>| {
-            let redirected_to = row.get(1)?;
+            let redirected_to: Option<Arc<str>> = row.get(1)?;
             let kind = match (row.get(0)?, &redirected_to) {
                 (Some(status), _) => FailureKind::Status(status),
                 (None, Some(_)) => FailureKind::HostNotAllowed,
                 (None, None) => FailureKind::Failed,
             };
-            Ok(Failure { kind, redirected_to, message: row.get(2)? })
+            let host = redirected_to.as_deref().and_then(|origin| Host::of(origin).ok());
+            let failure = Failure { kind, redirected_to, message: row.get(2)?, advice: None };
+            Ok(match host {
+                Some(host) => failure.advise_allowing(&host),
+                None => failure,
+            })
         };
         self.connection.prepare_cached(&query)?.query_row((key.digest, &key.variant), failure).optional()
     }
@@ -216,7 +238,7 @@ fn open_file(path: &Path, is_offline: bool) -> OpenResult<Connection> {
         return Err(NOT_A_CACHE.into());
     }
     if start.is_empty() && is_offline {
-        return Err("it is not there, or empty; a run without --offline fills it".into());
+        return Err(NotFilled.into());
     }
     // A relative name such as `:memory:` means something else to SQLite.
     let mut connection = Connection::open(std::path::absolute(path)?)?;

@@ -18,7 +18,7 @@ impl Dispatcher {
         if host.is_among(&self.settings.allowed_hosts) {
             return Ok(());
         }
-        Err(Failure::new(FailureKind::HostNotAllowed, format!("{host} is not allowed; add {}", host.flag())))
+        Err(Failure::new(FailureKind::HostNotAllowed, format!("{host} is not allowed")).advise_allowing(host))
     }
 
     /// Posts the form, or with none gets the page.
@@ -62,9 +62,9 @@ impl Dispatcher {
             // OpenRefine escapes the path of a redirect anew, so a server sees a plus there and not a space.
             next.set_path(&next.path().replace('+', "%2B"));
             self.permit(&Host::of_url(&next)).map_err(|failure| Failure {
-                kind: failure.kind,
                 message: format!("{failure} ({from} redirects there)").into(),
                 redirected_to: Some(next.origin().ascii_serialization().into()),
+                ..failure
             })?;
             if !is_same_site(from, &next) {
                 headers = headers.without_secrets();

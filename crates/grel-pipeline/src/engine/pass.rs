@@ -76,7 +76,14 @@ impl<'a> Work<'a> {
         };
         let text = cell.as_ref().and_then(Val::as_text).map(without_userinfo);
         let cell = text.as_deref().map(Val::Text).or(cell);
-        self.count(Event::Trouble(kind), tag, cell, Arena::unlimited().error(failure).into());
+        let cell = cell.map(Val::plain);
+        let is_blank = cell.is_some_and(crate::report::is_empty);
+        self.tally.add(self.step, Event::Trouble(kind), self.batch, is_blank, || {
+            let mut sample =
+                Sample::new(tag.input_row(), cell.into(), Arena::unlimited().error(failure).into());
+            sample.advice.extend(failure.advice.as_deref().cloned());
+            sample
+        });
         Ok(())
     }
 

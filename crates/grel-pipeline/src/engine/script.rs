@@ -78,12 +78,14 @@ impl<'a> ScriptEvaluation<'a> {
     pub(super) fn ask(&mut self, rows: &[(usize, Val<'a>)]) -> Result<(), Error> {
         let calls: Vec<_> =
             rows.iter().map(|&(row, value)| Call { value, row: self.rows.get(row) }).collect();
-        let answers =
-            self.script.script.run(&calls, self.arena).map_err(|(place, failure)| Error::Script {
+        let answers = self.script.script.run(&calls, self.arena).map_err(|(place, failure)| {
+            let error = Error::Script {
                 step: self.script.step.clone(),
                 row: self.tags[rows[place].0].input_row(),
                 cause: failure.to_string(),
-            })?;
+            };
+            error.advise(failure.advice())
+        })?;
         for (&(row, _), answer) in rows.iter().zip(answers) {
             self.by_row[row] = answer;
         }

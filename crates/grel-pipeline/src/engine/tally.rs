@@ -146,8 +146,9 @@ impl Tally {
     /// `place` orders these samples among those of other partitions.
     pub(crate) fn from_rows(rows: Vec<TallyRow>, place: u64) -> Option<Tally> {
         let counts = rows.into_iter().map(|(step, event, all, blank, samples)| {
-            let samples =
-                samples.into_iter().map(|(value, message)| (place, Sample { row: 0, value, message }));
+            let samples = samples
+                .into_iter()
+                .map(|(value, message)| (place, Sample { row: 0, value, message, advice: Vec::new() }));
             Some(((step, Event::all().nth(event?)?), Count { all, blank, samples: samples.collect() }))
         });
         counts.collect::<Option<_>>().map(Tally)

@@ -139,8 +139,8 @@ impl<'j> Execution<'j> {
     fn check_with(&mut self, refusals: Vec<Problem>) -> Result<(), Error> {
         let mut new_notes = Vec::new();
         for note in std::mem::take(&mut self.plan.notes) {
-            if self.reported.insert(note.clone()) {
-                new_notes.push(Note::from(note));
+            if self.reported.insert(note.text.clone()) {
+                new_notes.push(note);
             }
         }
         self.tell(new_notes);
@@ -246,7 +246,7 @@ impl<'j> Execution<'j> {
                  read the table without guessing types, and use toNumber() on the columns that need it",
                 Quoted(example)
             );
-            self.tell(vec![Note { text, kind: NoteKind::RoundedIntegers }]);
+            self.tell(vec![NoteKind::RoundedIntegers.note(text)]);
         }
     }
 
@@ -294,16 +294,18 @@ impl<'j> Execution<'j> {
     /// What has happened so far, as an error if the run is strict and anything was amiss.
     pub(super) fn report(&self) -> Result<Report, Error> {
         let notes = lock(&self.notes).clone();
-        let report = Report {
+        let mut report = Report {
             warnings: notes.iter().filter_map(warning_of).chain(self.report.warnings.clone()).collect(),
-            notes: notes
-                .into_iter()
-                .filter(|note| note.kind.warning().is_none())
-                .map(|note| note.text)
-                .collect(),
+            notes: Vec::new(),
+            advised_notes: Vec::new(),
             troubles: self.tally.troubles(|step| self.job.steps.get(step)?.name.clone()),
             ..self.report
         };
+        for note in notes {
+            if note.kind.warning().is_none() {
+                report.add_note(note);
+            }
+        }
         let is_clean = report.warnings.is_empty() && !report.troubles.iter().any(Trouble::is_warning);
         if is_clean || !self.job.options.strict { Ok(report) } else { Err(Error::Strict(report.into())) }
     }
@@ -333,7 +335,7 @@ fn tell(job: Job<'_>, told: &Mutex<Vec<Note>>, notes: Vec<Note>) {
         }
         match warning_of(&note) {
             Some(warning) => job.observer.warning(&warning),
-            None => job.observer.note(&note.text),
+            None => job.observer.note(&note),
         }
         lock(told).push(note);
     }

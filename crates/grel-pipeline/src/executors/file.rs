@@ -155,7 +155,7 @@ impl<'j> Job<'j> {
         let (sink, notes) = writer.end()?;
         for note in notes {
             self.observer.note(&note);
-            report.notes.push(note);
+            report.add_note(note);
         }
         Ok((report, sink))
     }

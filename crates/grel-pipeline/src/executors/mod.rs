@@ -38,7 +38,7 @@ pub trait Observer: Sync {
     /// The format of the input, once it is open.
     fn format(&self, _format: grel_table::Format) {}
 
-    fn note(&self, _note: &str) {}
+    fn note(&self, _note: &grel_table::Note) {}
 
     /// Errors come in [`Error::Problems`](crate::Error::Problems) instead.
     fn warning(&self, _warning: &Problem) {}

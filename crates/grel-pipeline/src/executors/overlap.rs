@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use grel_table::{Input, NoteKind, Output, ReadOptions, Reader, Stake};
+use grel_value::internal::{Advice, Remedy};
 use same_file::Handle;
 
 use crate::error::{Error, Problem};
@@ -46,40 +47,51 @@ impl Overlap {
     }
 
     pub(crate) fn check(self, input: &Reader, options: &ReadOptions) -> Result<(), Error> {
-        let reason = match self {
-            Overlap::Appends => "the run would read its own rows without end; use -o to replace the file",
-            Overlap::Replaces if options.limit.is_some() => {
-                "the rows past --limit would be lost; write to another file"
-            }
-            Overlap::Replaces if input.format().is_workbook() => {
-                "the workbook would lose its other sheets, formulas and formatting; write to another file"
-            }
+        let (reason, advice) = match self {
+            Overlap::Appends => (
+                "the run would read its own rows without end",
+                Some(Advice::new("; use ", Remedy::NameOutput, " to replace the file")),
+            ),
+            Overlap::Replaces if options.limit.is_some() => (
+                "the rows past the limit would be lost; write to another file",
+                Some(Advice::new(", or leave out ", Remedy::UnsetOption("limit"), "")),
+            ),
+            Overlap::Replaces if input.format().is_workbook() => (
+                "the workbook would lose its other sheets, formulas and formatting; write to another file",
+                None,
+            ),
             Overlap::Replaces if input.is_excerpt() => {
-                "a table cannot hold all that is in it; write to another file"
+                ("a table cannot hold all that is in it; write to another file", None)
             }
             _ => return Ok(()),
         };
-        Err(Error::Overwrite { reason })
+        Err(Error::Overwrite { reason }.advise(advice))
     }
 
     /// A guess must never cost the only copy of a file.
     pub(crate) fn check_guesses(self, report: &Report) -> Result<(), Error> {
         let has =
             |kind: NoteKind| report.warnings.iter().any(|one| Some(one.diagnostic.name) == kind.warning());
-        let reason = match self {
-            Overlap::Replaces if has(NoteKind::LeftOut) => {
-                "the lines above the header would be lost; confirm that with --skip, or write to another file"
-            }
-            Overlap::Replaces if has(NoteKind::DoubtfulQuotes) => {
-                "a row that may be misread would be lost; say how it is quoted with --quote, --escape or --no-quotes, \
-                 or write to another file"
-            }
-            Overlap::Replaces if report.warnings.iter().any(is_certain_slip) => {
-                "a slip in the expression would cost its only copy; mend the expression, or write to another file"
-            }
+        let (reason, advice) = match self {
+            Overlap::Replaces if has(NoteKind::LeftOut) => (
+                "the lines above the header would be lost; write to another file",
+                vec![Advice::new(", or confirm that with ", Remedy::option("skip"), "")],
+            ),
+            Overlap::Replaces if has(NoteKind::DoubtfulQuotes) => (
+                "a row that may be misread would be lost; write to another file",
+                vec![
+                    Advice::new(", or say how it is quoted with ", Remedy::option("quote"), ""),
+                    Advice::new(", ", Remedy::option("escape"), ""),
+                    Advice::new(" or ", Remedy::option("no-quotes"), ""),
+                ],
+            ),
+            Overlap::Replaces if report.warnings.iter().any(is_certain_slip) => (
+                "a slip in the expression would cost its only copy; mend the expression, or write to another file",
+                Vec::new(),
+            ),
             _ => return Ok(()),
         };
-        Err(Error::Overwrite { reason })
+        Err(Error::Overwrite { reason }.advise(advice))
     }
 }
 

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use grel_table::{Input, Note, NoteKind, ReadOptions, Reader, counted};
+use grel_value::internal::Advice;
 
 /// The warning, if a saved limit leaves rows of the input out. The `required` columns help to find the header.
 pub(super) fn warning(input: &Input, options: &ReadOptions, required: &[String]) -> Option<Note> {
@@ -28,7 +29,7 @@ pub(super) fn warning(input: &Input, options: &ReadOptions, required: &[String])
         "the project was saved with a limit of {}, so {left_out}; give a larger limit, or take it out of the project",
         counted(limit, "row")
     );
-    Some(Note { text, kind: NoteKind::SavedLimit })
+    Some(NoteKind::SavedLimit.note(text).advise(Advice::option("limit")))
 }
 
 /// The input again, unless it is a pipe, whose rows cannot be counted beforehand.

@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use grel_table::Input;
+use grel_table::{Input, Note};
 use same_file::Handle;
 
 use super::Observer;
@@ -82,7 +82,10 @@ impl FileWatch {
         // Lines that are added to a log leave the earlier ones as they were.
         let had_whole_lines = self.ends.as_ref().is_some_and(|ends| ends.ends_with(b"\n"));
         if now.length > self.stamp.length && had_whole_lines {
-            observer.note(&format!("{} grew during the run, so its newest rows may be missing", self.name));
+            observer.note(&Note::remark(format!(
+                "{} grew during the run, so its newest rows may be missing",
+                self.name
+            )));
             return Ok(());
         }
         Err(changed(&self.name))

@@ -2,8 +2,9 @@
 //! say so.
 
 use grel_eval::{Diagnostic, Severity};
-use grel_net::{Host, flags_for_wikidata, moved, without_userinfo};
-use grel_value::internal::Remedy;
+use grel_net::{Host, moved, remedies_for_wikidata, without_userinfo};
+use grel_table::Note;
+use grel_value::internal::{Advice, Remedy};
 
 use super::{Plan, Planner, Refusal, Step};
 use crate::error::Problem;
@@ -30,41 +31,29 @@ impl Access {
         }
     }
 
-    /// What the step needs, and the flag that grants it.
-    fn words(&self, options: &Options) -> (String, String) {
+    /// What the step needs, and the remedy that grants it.
+    fn need(&self, options: &Options) -> (String, Remedy) {
         match self {
             Access::Address(address) => {
                 let address = moved(address, &options.services);
                 let need = format!("sends requests to {}", shown(&address));
                 match Host::of(&address) {
-                    Ok(host) => (need, host.flag()),
-                    Err(_) => (need + ", which is not an http or https address", "--service OLD=NEW".into()),
+                    Ok(host) => (need, host.remedy()),
+                    Err(_) => (need + ", which is not an http or https address", Remedy::MoveService(None)),
                 }
             }
             Access::Hosts => {
-                ("fetches addresses that it makes from the rows".into(), "--allow-host HOST".into())
+                ("fetches addresses that it makes from the rows".into(), Remedy::AllowHost(None))
             }
-            Access::Python => ("runs a script in Python".into(), "--allow-python".into()),
+            Access::Python => ("runs a script in Python".into(), Remedy::AllowPython),
         }
     }
 
-    /// What the user could allow. No consent helps with an address that is not http or https.
-    fn remedy(&self, options: &Options) -> Option<Remedy> {
-        match self {
-            Access::Address(address) => {
-                let host = Host::of(&moved(address, &options.services)).ok()?;
-                Some(Remedy::AllowHost(Some(host.to_string())))
-            }
-            Access::Hosts => Some(Remedy::AllowHost(None)),
-            Access::Python => Some(Remedy::AllowPython),
-        }
-    }
-
-    /// How to reach a service that is known to have moved.
-    fn move_hint(&self, options: &Options) -> Option<String> {
+    /// How to reach Wikidata's service, if this is one of its old addresses.
+    fn advice_on_move(&self, options: &Options) -> Option<Advice> {
         let Access::Address(old) = self else { return None };
-        let flags = flags_for_wikidata(&moved(old, &options.services))?;
-        Some(format!("uses an old address of Wikidata's service; for the present one, add {flags}"))
+        let [move_service, allow_host] = remedies_for_wikidata(&moved(old, &options.services))?;
+        Some(Advice::new("; for the present one, add ", move_service, "").and(allow_host))
     }
 }
 
@@ -77,11 +66,13 @@ impl Planner<'_> {
     /// Says what the current step needs. Without it, the step is left out if that was asked for.
     pub(crate) fn needs(&mut self, access: Access) -> Result<(), Refusal> {
         if self.options().skip_unsupported && !access.is_granted(self.options()) {
-            let (need, flag) = access.words(self.options());
-            return Err(Refusal::Unsupported(format!("it {need}, and there is no {flag}")));
+            let (need, remedy) = access.need(self.options());
+            return Err(Refusal::NotAllowed { need, remedy });
         }
         if !self.plan.access.iter().any(|(_, known)| *known == access) {
-            access.move_hint(self.options()).inspect(|hint| self.note(hint));
+            if let Some(advice) = access.advice_on_move(self.options()) {
+                self.note("uses an old address of Wikidata's service", Some(advice));
+            }
             self.plan.access.push((self.step, access));
         }
         Ok(())
@@ -96,22 +87,21 @@ impl Plan {
     /// An error for each need that the options do not grant, at the first step that has it.
     pub fn refusals(&self, steps: &[Step], options: &Options) -> Vec<Problem> {
         let refusal = |(step, access): &(usize, Access)| {
-            let (need, flag) = access.words(options);
+            let (need, remedy) = access.need(options);
             let step = &steps[*step];
             let mut diagnostic = Diagnostic::new("needs-consent", Severity::Error, step.span.clone(), need);
-            diagnostic.help(format!("if you trust the recipe, add {flag}"));
-            diagnostic.remedy = access.remedy(options);
+            diagnostic.advise(Advice::help("if you trust the recipe, add ", remedy, ""));
             Problem { step: step.name.clone(), diagnostic, expression: None }
         };
         self.access.iter().filter(|(_, access)| !access.is_granted(options)).map(refusal).collect()
     }
 
-    /// The same for one who only checks the recipe.
-    pub fn needs(&self, steps: &[Step], options: &Options) -> Vec<String> {
+    /// A note for each need, for one who only checks the recipe.
+    pub fn needs(&self, steps: &[Step], options: &Options) -> Vec<Note> {
         let note = |(step, access): &(usize, Access)| {
-            let (need, flag) = access.words(options);
+            let (need, remedy) = access.need(options);
             let step = steps[*step].name.as_ref().map_or("the expression".into(), ToString::to_string);
-            format!("{step} {need} ({flag})")
+            Note::remark(format!("{step} {need}")).advise(Advice::aside(remedy))
         };
         self.access.iter().map(note).collect()
     }

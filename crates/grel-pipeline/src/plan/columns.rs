@@ -7,7 +7,7 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 use grel_eval::{Diagnostic, Severity};
 use grel_hir::internal::{did_you_mean, map_column};
-use grel_value::internal::{Columns, Quoted, Shell};
+use grel_value::internal::{Advice, Columns, Quoted};
 
 use super::{Planner, StepKind, Text};
 use crate::error::Problem;
@@ -157,20 +157,16 @@ impl Planner<'_> {
         let maker = maker.and_then(|step| step.name.as_ref());
         let unmade =
             self.unlisted.unmade.get(&name.text).and_then(|&step| self.request.steps[step].name.as_ref());
+        let mut can_be_renamed = false;
         let help = match (unmade, maker) {
             _ if is_gone => "an earlier step removed or renamed it".to_owned(),
             (Some(step), _) => format!("{step} would have made it, but is left out"),
             (_, Some(step)) => format!("it is not there until {step} makes it"),
-            _ if self.current_step().kind == StepKind::Command
-                || self.header.is_some_and(|header| header.carried.slots.is_some()) =>
-            {
+            _ => {
+                let has_earlier_steps = self.header.is_some_and(|header| header.carried.slots.is_some());
+                can_be_renamed = self.current_step().kind != StepKind::Command && !has_earlier_steps;
                 did_you_mean(name, self.columns().names())
             }
-            _ => format!(
-                "{}\nif it has another name, say so with --rename {}",
-                did_you_mean(name, self.columns().names()),
-                Shell::OWN.quoted(&format!("{}=NEW", name.text))
-            ),
         };
         let effect = match if_missing {
             // Only an old recipe has a reason to go on without a column.
@@ -186,14 +182,16 @@ impl Planner<'_> {
         if effect.is_some() && matches!(if_missing, IfMissing::WarnIfOwn(_)) && !is_gone {
             self.plan.depends_on_later_steps = true;
         }
-        match effect {
+        let diagnostic = match effect {
             Some(effect) => {
                 self.warning("missing-column", name.span.clone(), format!("{message}, so {effect}"))
             }
             None => self.error("missing-column", name.span.clone(), message),
+        };
+        diagnostic.help(help).remedy(remedy.clone());
+        if can_be_renamed {
+            diagnostic.advise(Advice::help("if it has another name, say so with ", remedy, ""));
         }
-        .help(help)
-        .remedy(remedy);
         None
     }
 

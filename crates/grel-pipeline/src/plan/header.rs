@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 use grel_eval::{Diagnostic, Severity};
 use grel_hir::internal::did_you_mean;
 use grel_table::{ProjectSettings, Reader};
-use grel_value::internal::{Columns, Quoted};
+use grel_value::internal::{Advice, Columns, Quoted};
 
 use super::Service;
 use crate::error::Problem;
@@ -86,11 +86,11 @@ impl Header {
                 }
                 (Some(column), None) => matched.names[column].clone_from(new),
                 (Some(_), Some(_)) => {
-                    matched.refuse(format!("--rename would give two columns the name {}", Quoted(new)), None)
+                    matched.refuse(format!("renaming would give two columns the name {}", Quoted(new)), None)
                 }
                 (None, None) => {
                     let message = format!(
-                        "--rename names {} and {}, but the table has neither",
+                        "the renaming names {} and {}, but the table has neither",
                         Quoted(old),
                         Quoted(new)
                     );
@@ -129,7 +129,7 @@ impl Header {
         }
         let is_missing = |one: &Problem| one.diagnostic.name == "missing-column" && one.diagnostic.is_error();
         let Some(first) = problems.iter().position(is_missing) else { return problems };
-        problems[first].diagnostic.help("the table is empty: it has not even a header");
+        problems[first].diagnostic.help("the table is empty: it has not even a header").advice.clear();
         vec![problems.swap_remove(first)]
     }
 
@@ -144,7 +144,11 @@ impl Header {
         if let [column] = alike[..]
             && !required.contains(&self.names[column])
         {
-            self.notes.push(format!("took the column {} for {}", Quoted(&self.names[column]), Quoted(name)));
+            self.notes.push(format!(
+                "the column {} was taken for {}",
+                Quoted(&self.names[column]),
+                Quoted(name)
+            ));
             self.stand_in(column, name);
         }
     }
@@ -157,6 +161,7 @@ impl Header {
     fn refuse(&mut self, message: String, help: Option<String>) {
         let mut diagnostic = Diagnostic::new("bad-rename", Severity::Error, 0..0, message);
         diagnostic.help = help;
+        diagnostic.advise(Advice::option("rename"));
         self.problems.push(Problem { step: None, diagnostic, expression: None });
     }
 }

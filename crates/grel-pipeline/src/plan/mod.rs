@@ -22,7 +22,7 @@ pub use access::Access;
 pub(crate) use columns::{IfMissing, numbered_stem};
 pub(crate) use expression::{Lookup, PlannedExpression};
 pub use expression::{Summaries, Summary};
-use grel_table::{ColumnSettings, Lineage};
+use grel_table::{ColumnSettings, Lineage, Note};
 use grel_value::internal::Columns;
 pub(crate) use header::CarriedState;
 pub use header::Header;
@@ -58,7 +58,7 @@ pub struct Plan {
     pub is_sure: bool,
     /// What is wrong with the steps, apart from inside their expressions.
     pub problems: Vec<Problem>,
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
     /// What it needs from outside, each with the first step that does.
     pub access: Vec<(usize, Access)>,
     /// Whether a step makes cells that dwarf their rows, so that a batch had better be short.

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 use grel_eval::{Diagnostic, Severity};
-use grel_value::internal::Frozen;
-use grel_value::internal::Remedy;
+use grel_table::Note;
+use grel_value::internal::{Advice, Frozen, Remedy};
 
 use super::columns::UnlistedColumns;
 use super::{
@@ -46,7 +46,7 @@ impl<'p> Planner<'p> {
             columns: Arc::new(names.iter().cloned().zip(slots).collect()),
             input_width: names.len(),
             problems: header.map(|header| header.problems.clone()).unwrap_or_default(),
-            notes: header.map(|header| header.notes.clone()).unwrap_or_default(),
+            notes: header.iter().flat_map(|header| &header.notes).map(Note::remark).collect(),
             carried: CarriedState { project, names_in_project, ..CarriedState::default() },
             ..Plan::default()
         };
@@ -127,12 +127,17 @@ impl<'p> Planner<'p> {
             Refusal::Malformed(diagnostic) => {
                 self.problem(*diagnostic, None);
             }
+            Refusal::NotAllowed { need, remedy } => {
+                let message = format!("left out, because it {need}, and that is not allowed");
+                let advice = Advice::new(" without ", remedy, "");
+                self.warning("skipped-step", step.span.clone(), message).advise(advice);
+            }
             Refusal::Unsupported(reason) if self.options().skip_unsupported => {
                 self.warning("skipped-step", step.span.clone(), format!("left out, because {reason}"));
             }
             Refusal::Unsupported(reason) => {
                 self.error("unsupported-step", step.span.clone(), format!("cannot be run, because {reason}"))
-                    .help("--skip-unsupported leaves such steps out");
+                    .advise(Advice::help("", Remedy::option("skip-unsupported"), " leaves such steps out"));
                 // It may have added a column, and one error is enough.
                 self.expect_any_column();
             }
@@ -193,9 +198,11 @@ impl<'p> Planner<'p> {
     }
 
     /// Says something of the current step that is no cause for worry.
-    pub(crate) fn note(&mut self, note: &str) {
+    pub(crate) fn note(&mut self, predicate: &str, advice: Option<Advice>) {
         if let Some(step) = &self.current_step().name {
-            self.plan.notes.push(format!("{step} {note}"));
+            let mut note = Note::remark(format!("{step} {predicate}"));
+            note.advice.extend(advice);
+            self.plan.notes.push(note);
         }
     }
 

@@ -27,8 +27,9 @@ impl Summary {
             }
             // That is no fault of the script, so it is no reason to leave the step out.
             Err(failure) => {
-                let finding =
+                let mut finding =
                     diagnostic(Finding { is_error: true, span: 0..0, message: failure.to_string() });
+                finding.advice.extend(failure.advice());
                 Summary { findings: vec![finding], ..Summary::default() }
             }
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use grel_eval::{Compiler, Diagnostic, Severity};
 use grel_hir::internal::{Reads, TableCall, did_you_mean, map_column};
-use grel_value::internal::{Columns, Quoted, Remedy, Shell};
+use grel_value::internal::{Advice, Columns, Quoted, Remedy};
 
 use super::StepKind;
 use super::expression::Call;
@@ -102,9 +102,11 @@ impl Site {
                     let message = format!("cross needs the table {}", Quoted(name));
                     let mut diagnostic =
                         Diagnostic::new("missing-table", Severity::Error, self.span_of(name), message);
-                    let pair = Shell::OWN.quoted(&format!("{name}=FILE"));
-                    diagnostic.help(format!("supply it with --table {pair}"));
-                    diagnostic.remedy(Remedy::SupplyTable(name.to_owned()));
+                    diagnostic.advise(Advice::help(
+                        "supply it with ",
+                        Remedy::SupplyTable(name.to_owned()),
+                        "",
+                    ));
                     Some(diagnostic)
                 }
             },

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use grel_eval::{Diagnostic, Severity};
+use grel_value::internal::Remedy;
 
 use super::Planner;
 use crate::report::StepName;
@@ -52,6 +53,11 @@ pub enum Refusal {
     Malformed(Box<Diagnostic>),
     /// The step is valid, but needs something that grel does not have.
     Unsupported(String),
+    /// It needs consent that was not given, and such steps are to be left out.
+    NotAllowed {
+        need: String,
+        remedy: Remedy,
+    },
 }
 
 /// Text from a recipe, with the bytes of the recipe that spell it, quotes included.

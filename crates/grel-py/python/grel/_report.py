@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from ._errors import GrelWarning, in_python_terms
+from ._errors import GrelWarning
 
 # The engine's report as JSON, and its warnings and troubles as they print.
 Told = tuple[str, list[str], list[str]]
@@ -83,7 +83,7 @@ def publish(told: Told, stacklevel: int, notes: Iterable[str] = ()) -> Report:
         rows_in=data["rows_in"],
         rows_out=data["rows_out"],
         notes=[*data["notes"], *notes],
-        warnings=[in_python_terms(problem) for problem in problems],
+        warnings=problems,
         troubles=[
             Trouble(
                 **{name: trouble[name] for name in ("step", "op", "kind", "count", "blank", "stayed_blank")},
@@ -91,7 +91,7 @@ def publish(told: Told, stacklevel: int, notes: Iterable[str] = ()) -> Report:
                     Sample(row=sample["row"] or None, value=sample["value"], message=sample["message"])
                     for sample in trouble["samples"]
                 ],
-                _text=in_python_terms(printed),
+                _text=printed,
             )
             for trouble, printed in zip(data["troubles"], troubles, strict=True)
         ],

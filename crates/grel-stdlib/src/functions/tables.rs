@@ -16,8 +16,8 @@ pub(super) const FUNCTIONS: &[Function] = &[
     )
     .about(
         "The rows of `table` whose cell in `column` is `key`, compared as text. The key may be a cell. With \
-         no table, or `\"\"`, it searches the current one; with no column, the key is a row's index. On the \
-         command line, `--table NAME=FILE` supplies a table.",
+         no table, or `\"\"`, it searches the current one; with no column, the key is a row's index. Any \
+         other table must be supplied under its name.",
     )
     .examples(&[
         (r#""Oslo".cross("", "city")[0].cells.country.value"#, r#""Norway""#),

@@ -1,7 +1,7 @@
 //! Watching the whole file for quotes that another reading would explain. The first lines settle how it is
 //! read, but a row far below may show that to be wrong.
 
-use grel_value::internal::Quoted;
+use grel_value::internal::{Advice, Quoted, Remedy};
 
 use super::plain::{Quotes, for_each_field, quotes_of};
 use super::{Dialect, is_line_end};
@@ -43,21 +43,28 @@ impl Doubts {
         self.told.push((oddity, kind));
         let line = line();
         let text = String::from_utf8_lossy(row);
-        let (finding, cure) = match oddity {
+        let (finding, remedy, effect) = match oddity {
             Oddity::Comment => {
-                let text =
-                    format!("left out the lines that start with #, as OpenRefine does, from line {line} on");
+                let text = format!(
+                    "the lines that start with # were left out, as in OpenRefine, from line {line} on"
+                );
                 return self.notes.push(text.into());
             }
-            Oddity::Backslash => ("a backslash before a quote", "--escape '\\' reads the two as one quote"),
-            Oddity::SpaceBeforeQuote => ("a space before a quote", "--trim reads that as a quoted cell"),
-            Oddity::Undoubled => {
-                ("a quote in a quoted cell that is not doubled", "--no-quotes reads every quote as text")
+            Oddity::Backslash => {
+                ("a backslash before a quote", Remedy::set("escape", '\\'), " reads the two as one quote")
             }
+            Oddity::SpaceBeforeQuote => {
+                ("a space before a quote", Remedy::option("trim"), " reads that as a quoted cell")
+            }
+            Oddity::Undoubled => (
+                "a quote in a quoted cell that is not doubled",
+                Remedy::option("no-quotes"),
+                " reads every quote as text",
+            ),
         };
         let result = if shifts_cells { "now has more cells than the header" } else { "was read as written" };
-        self.notes
-            .push(kind.note(format!("line {line} has {finding}, and {result}: {}; {cure}", Quoted(&text))));
+        let note = kind.note(format!("line {line} has {finding}, and {result}: {}", Quoted(&text)));
+        self.notes.push(note.advise(Advice::new("; ", remedy, effect)));
     }
 
     fn oddity(&self, row: &[u8], dialect: Dialect) -> Option<(Oddity, usize)> {

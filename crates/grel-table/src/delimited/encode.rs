@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Write;
 use std::ops::Range;
 
-use grel_value::internal::{Arena, JavaFloat, Val};
+use grel_value::internal::{Advice, Arena, JavaFloat, Remedy, Val};
 
 use super::Dialect;
 use super::chunk::{DelimitedChunk, is_padded};
@@ -15,7 +15,7 @@ use crate::buffer::Buffer;
 use crate::cell::{cell_text, counted};
 use crate::options::checked_delimiter;
 use crate::output::{Encode, Rows, Target, encode_header};
-use crate::{Chunk, Encoded, Encoder, Error, OutColumn, Sink, WriteOptions};
+use crate::{Chunk, Encoded, Encoder, Error, Note, OutColumn, Sink, WriteOptions};
 
 pub(crate) fn create(
     columns: &[String],
@@ -46,12 +46,11 @@ impl Target for DelimitedTarget {
         Ok(())
     }
 
-    fn finish(mut self: Box<Self>, sink: &mut Sink) -> Result<Vec<String>, Error> {
+    fn finish(mut self: Box<Self>, sink: &mut Sink) -> Result<Vec<Note>, Error> {
         self.write(Buffer::new().into(), sink)?;
         let cells = counted(self.trimmed, "cell");
-        let note = format!(
-            "dropped white space from the ends of {cells}, as OpenRefine's export does; --keep-spaces keeps it"
-        );
+        let text = format!("white space was dropped from the ends of {cells}, as in OpenRefine's export");
+        let note = Note::remark(text).advise(Advice::new("; ", Remedy::option("keep-spaces"), " keeps it"));
         Ok((self.trimmed > 0).then_some(note).into_iter().collect())
     }
 }

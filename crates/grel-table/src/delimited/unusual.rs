@@ -1,6 +1,6 @@
 //! Writing a cell with a file's own quote and escape, or with no quotes at all.
 
-use grel_value::internal::Quoted;
+use grel_value::internal::{Advice, Quoted, Remedy};
 
 use super::{Dialect, Escape, is_line_end};
 use crate::buffer::Buffer;
@@ -36,9 +36,8 @@ pub(super) fn write_unusually(text: &str, dialect: Dialect, out: &mut Buffer<u8>
 
 fn needs_quotes(text: &str, dialect: Dialect) -> Error {
     let format = if dialect.delimiter == b'\t' { Format::Tsv } else { Format::Csv };
-    let reason = format!(
-        "the cell {} holds the delimiter or a line end, and the input has no quotes; add --to {format} to write with them",
-        Quoted(text)
-    );
-    Error::Unwritable { format, reason }
+    let reason =
+        format!("the cell {} holds the delimiter or a line end, and the input has no quotes", Quoted(text));
+    let advice = Advice::new("; add ", Remedy::set("to", format), " to write with them");
+    Error::Unwritable { format, reason }.advise(advice)
 }

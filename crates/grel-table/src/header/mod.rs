@@ -5,7 +5,7 @@ mod names;
 mod title;
 
 use foldhash::{HashMap, HashSet};
-use grel_value::internal::Quoted;
+use grel_value::internal::{Advice, Quoted, Remedy};
 
 pub(crate) use self::names::{add_header_line, column_names, column_number, distinct_names};
 use crate::cell::counted;
@@ -74,30 +74,39 @@ impl Top {
     /// What was guessed, or what else the lines hint at. `number` is the file's own number for the line.
     pub(crate) fn note(self, lines: &[Line], number: u64, options: &ReadOptions) -> Option<Note> {
         if !self.has_header {
-            let note = format!("took line {number} as a row, since \"Column 1\" is asked for (--no-header)");
-            return (!options.no_header).then(|| note.into());
+            let note =
+                Note::remark(format!("line {number} was taken as a row, since \"Column 1\" is asked for"));
+            return (!options.no_header).then(|| note.advise(Advice::option("no-header")));
         }
         let mut left_out = lines[..self.line].iter().filter(|line| filled(line) > 0);
         if let Some(first) = left_out.next() {
             let cells: Vec<&str> =
                 first.iter().map(|cell| cell.trim()).filter(|cell| !cell.is_empty()).collect();
-            return Some(NoteKind::LeftOut.note(format!(
-                "took line {number} as the header and left out {} above it, starting with {}; --skip {} confirms \
-                 this, and --skip 0 keeps every line",
+            let note = NoteKind::LeftOut.note(format!(
+                "line {number} was taken as the header, which leaves out {} above it, starting with {}",
                 counted(left_out.count() + 1, "line"),
                 Quoted(&cells.join(" | ")),
-                number - 1
-            )));
+            ));
+            let confirm = Advice::new("; ", Remedy::set("skip", number - 1), " confirms this");
+            let undo = Advice::new(", and ", Remedy::set("skip", 0), " keeps every line");
+            return Some(note.advise(confirm).advise(undo));
         }
         let table = &lines[self.line..];
         if self.matches > 0 {
             None
         } else if looks::is_row(table) {
-            Some(format!("took line {number} as the header, though it looks like a row; --no-header keeps it as one").into())
+            let note =
+                Note::remark(format!("line {number} was taken as the header, though it looks like a row"));
+            Some(note.advise(Advice::new("; ", Remedy::option("no-header"), " keeps it as one")))
         } else {
             let names = title::later_header(table).filter(|_| options.skip.is_none())?;
             let first = Quoted(&names[0]);
-            Some(format!("took line {number} as the header; if it is the line that starts with {first}, add --skip with the number of lines above that").into())
+            let text = format!(
+                "line {number} was taken as the header, which may be the line that starts with {first}"
+            );
+            let advice =
+                Advice::new("; if so, add ", Remedy::option("skip"), " with the number of lines above that");
+            Some(Note::remark(text).advise(advice))
         }
     }
 }
@@ -143,8 +152,16 @@ fn is_headless(expected: &[String]) -> bool {
 }
 
 /// What to say if the options look for a header line in a format that has none.
-pub(crate) fn misplaced_header(format: &str, options: &ReadOptions) -> Option<String> {
-    (options.skip.unwrap_or(0) > 0 || options.no_header || options.header_lines.unwrap_or(1) > 1).then(|| {
-        format!("{format} has no header line, so --skip, --header-lines and --no-header do not apply")
-    })
+pub(crate) fn misplaced_header(format: &str, options: &ReadOptions) -> Option<(String, Advice)> {
+    let name = if options.skip.unwrap_or(0) > 0 {
+        "skip"
+    } else if options.no_header {
+        "no-header"
+    } else if options.header_lines.unwrap_or(1) > 1 {
+        "header-lines"
+    } else {
+        return None;
+    };
+    let advice = Advice::new(", so ", Remedy::UnsetOption(name), " does not apply");
+    Some((format!("{format} has no header line"), advice))
 }

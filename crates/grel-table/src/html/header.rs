@@ -1,5 +1,7 @@
 //! Which rows of a table are its header, and the names that they give.
 
+use grel_value::internal::Advice;
+
 use super::grid::{Grid, Page, Row};
 use crate::header::{Line, SAMPLE_LINES, Top, add_header_line, count_expected};
 use crate::{Note, ReadOptions};
@@ -47,14 +49,15 @@ impl Header {
         if marked.matches < guess.matches {
             let mut single = header_at(guess, 1);
             if single.end < marked.end {
-                let note = "took the lower rows of the header as data, since the columns that are asked for are \
-                            named above them (--header-lines)";
-                single.notes.push(note.to_owned().into());
+                let note = "the lower rows of the header were taken as data, since the columns that are asked for \
+                            are named above them";
+                single.notes.push(Note::remark(note).advise(Advice::option("header-lines")));
             }
             return single;
         }
         if count > 1 {
-            marked.notes.push(format!("joined {count} rows into the header (--header-lines)").into());
+            let note = Note::remark(format!("{count} rows were joined into the header"));
+            marked.notes.push(note.advise(Advice::option("header-lines")));
         }
         marked
     }

@@ -7,7 +7,7 @@ mod header;
 use std::io::Read;
 
 use grel_markup::{Element, Node, Styles};
-use grel_value::internal::{Arena, Val};
+use grel_value::internal::{Advice, Arena, Val};
 
 use self::grid::{Grid, Page};
 use self::header::Header;
@@ -29,7 +29,7 @@ pub(crate) fn open(mut text: Text, source: &Source, options: &ReadOptions) -> Re
     let document = document.map_err(|_| damaged("its elements are nested too deeply".into()))?;
     let styles = Styles::of(document.node());
     let page = Page { styles: &styles, arena: &arena, limits: options.limits };
-    let mut notes: Vec<Note> = text.take_notes().into_iter().map(Note::from).collect();
+    let mut notes: Vec<Note> = text.take_notes();
 
     let grid = Grid::new(chosen_table(document.node(), page, options, &mut notes)?, page)?;
     let mut header = Header::find(&grid, page, options);
@@ -56,11 +56,13 @@ pub(crate) fn open(mut text: Text, source: &Source, options: &ReadOptions) -> Re
         spool.end_record()?;
     }
     if cells_with_hidden_text > 0 {
-        notes.push(format!("left out the hidden text of {}", counted(cells_with_hidden_text, "cell")).into());
+        notes.push(
+            format!("the hidden text of {} was left out", counted(cells_with_hidden_text, "cell")).into(),
+        );
     }
     if grid.hidden_rows > 0 {
         let rows = counted(grid.hidden_rows, "row");
-        notes.push(NoteKind::LeftOut.note(format!("left out {rows} that the page hides")));
+        notes.push(NoteKind::LeftOut.note(format!("the table leaves out {rows} that the page hides")));
     }
     let columns = column_names(&header.names, width);
     let blocks = spool.finish((0..columns.len()).collect(), &source.progress)?;
@@ -84,10 +86,14 @@ fn chosen_table<'d>(
     };
     let number = chosen.ok_or_else(|| match count {
         0 => damaged("the page has no table".into()),
-        _ => Error::Options(format!("--sheet must be a table's id, or a number from 1 to {count}")),
+        _ => Error::in_option(
+            "sheet",
+            format!("the sheet must be a table's id, or a number from 1 to {count}"),
+        ),
     })?;
     if options.sheet.is_none() && count > 1 {
-        notes.push(format!("read table {} of the {count} on the page (--sheet)", number + 1).into());
+        let note = Note::remark(format!("table {} of the {count} on the page was read", number + 1));
+        notes.push(note.advise(Advice::option("sheet")));
     }
     Ok(tables[number].node)
 }

@@ -106,6 +106,6 @@ impl<F: TextFormat> Blocks for Pieces<F> {
     }
 
     fn take_notes(&mut self) -> Vec<Note> {
-        self.text.take_notes().into_iter().map(Note::from).chain(self.format.take_notes()).collect()
+        self.text.take_notes().into_iter().chain(self.format.take_notes()).collect()
     }
 }

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use super::encoding::{Decoded, Unmarked};
 use super::{Ahead, Bytes, Source, TextFormat};
 use crate::buffer::Buffer;
-use crate::{Error, ReadOptions, TableLimits};
+use crate::{Error, Note, ReadOptions, TableLimits};
 
 /// Small enough that a block, its index and its output stay in a core's own cache.
 const BLOCK_SIZE: usize = 128 << 10;
@@ -51,9 +51,9 @@ impl Text {
     pub(crate) fn new(bytes: Bytes, options: &ReadOptions) -> Result<Text, Error> {
         let mut unmarked = Unmarked::new(Decoded::new(bytes, options)?, options).map_err(Error::Read)?;
         if unmarked.keeps_marks() && !options.like_openrefine {
-            let note = "kept the invisible byte-order mark at the start of each row, as OpenRefine does for a recipe; \
-                        grel's other commands drop it, so convert the file first if they recorded the recipe";
-            unmarked.source().notes.push(note.into());
+            let note = "the invisible byte-order mark at the start of each row was kept, as OpenRefine does for a \
+                        recipe; grel's other commands drop it, so convert the file first if they recorded the recipe";
+            unmarked.source().notes.push(Note::remark(note));
         }
         let stream = Ahead::new(unmarked);
         let block_size = options.block_size.unwrap_or(BLOCK_SIZE).max(1);
@@ -61,7 +61,7 @@ impl Text {
         Ok(Text { stream, line: 1, offset: 0, depth: 0, block_size, block_rows, limits: options.limits })
     }
 
-    pub(crate) fn take_notes(&mut self) -> Vec<String> {
+    pub(crate) fn take_notes(&mut self) -> Vec<Note> {
         std::mem::take(&mut self.stream.inner.source().notes)
     }
 

@@ -7,7 +7,7 @@ use grel_value::internal::{Arena, Val, write_json_text};
 
 use crate::buffer::Buffer;
 use crate::output::{Encode, Rows, Target};
-use crate::{Encoded, Encoder, Error, Format, OutColumn, Sink, cell_text};
+use crate::{Encoded, Encoder, Error, Format, Note, OutColumn, Sink, cell_text};
 
 /// Every row repeats every key, so a block of short rows with a huge key would be huge too. A key longer than
 /// this is encoded as a mark that JSON never holds, and put in as the rows are written.
@@ -118,7 +118,7 @@ impl Target for JsonTarget {
         sink.put(&encoded.bytes[start..])
     }
 
-    fn finish(self: Box<Self>, sink: &mut Sink) -> Result<Vec<String>, Error> {
+    fn finish(self: Box<Self>, sink: &mut Sink) -> Result<Vec<Note>, Error> {
         if self.is_array {
             sink.put(if self.has_rows { b"\n]\n" } else { b"[]\n" })?;
         }

@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader};
 
-use grel_value::internal::{Arena, Quoted, Val};
+use grel_value::internal::{Advice, Arena, Quoted, Val};
 use serde::de::IgnoredAny;
 
 use super::json_tokens::{Tokens, is_scalar, malformed};
@@ -72,7 +72,7 @@ pub(crate) fn open(
     let mut rows = Rows { tokens, arrays, limits: options.limits, has_begun: false, has_ended: false };
     let opened = read(&mut rows, source, options);
     let mut opened = opened.map_err(|error| text.explain(error))?;
-    opened.notes.extend(text.take_notes().into_iter().map(Note::from));
+    opened.notes.extend(text.take_notes());
     Ok(opened)
 }
 
@@ -94,9 +94,8 @@ fn read(rows: &mut Rows<impl BufRead>, source: &Source, options: &ReadOptions) -
     let mut start = top.line;
     let mut header_lines = if top.has_header { options.header_lines.unwrap_or(1) } else { 0 };
     if top.has_header && has_other_values && top.matches == 0 && options.header_lines.is_none() {
-        notes.push(
-            format!("took row {number} as data, since it holds more than texts (--header-lines)").into(),
-        );
+        let note = Note::remark(format!("row {number} was taken as data, since it holds more than texts"));
+        notes.push(note.advise(Advice::option("header-lines")));
         start = 0;
         header_lines = 0;
     } else if options.header_lines.is_none() || top.line > 0 {

@@ -14,7 +14,7 @@ mod xml;
 use std::io::{BufRead, BufReader};
 use std::ops::ControlFlow;
 
-use grel_value::internal::{Quoted, Shell, Val};
+use grel_value::internal::{Advice, Quoted, Remedy, Val};
 
 use self::layout::Layout;
 use self::outline::Outline;
@@ -111,10 +111,9 @@ pub(crate) fn look_inside(text: &mut Text, options: &ReadOptions) -> Result<Insi
     };
     let is_keyed = path.last().is_some_and(|step| step == route::ANY_NAME);
     let records = if is_keyed { "the objects" } else { "the list" };
-    let path = Shell::OWN.word(&record_path_text(&path));
-    Ok(Inside::Hint(
-        format!("read an object as one row; --record-path {path} makes rows of {records} in it").into(),
-    ))
+    let remedy = Remedy::set("record-path", record_path_text(&path));
+    let advice = Advice::new("; ", remedy, format!(" makes rows of {records} in it"));
+    Ok(Inside::Hint(Note::remark("an object was read as one row").advise(advice)))
 }
 
 /// Passes over what stands before the first tag of XML, such as a server's warning, as OpenRefine does.
@@ -128,7 +127,8 @@ fn skip_to_first_tag(text: &mut Text) -> Result<Option<Note>, Error> {
         return Ok(None);
     }
     Ok(Some(
-        NoteKind::LeftOut.note(format!("left out {}, which stands before the first tag", Quoted(&words))),
+        NoteKind::LeftOut
+            .note(format!("{} was left out, since it stands before the first tag", Quoted(&words))),
     ))
 }
 
@@ -153,7 +153,7 @@ pub(crate) fn open(
     let input = BufReader::with_capacity(64 << 10, &mut text);
     walk(format, input, first_line, options.limits, &mut layout).map_err(|error| text.explain(error))?;
 
-    notes.extend(text.take_notes().into_iter().map(Note::from));
+    notes.extend(text.take_notes());
     if options.record_path.is_some() && layout.records == 0 && !layout.route.has_parent {
         let likely = shown(&outline.records());
         let hint = if likely.is_empty() {
@@ -161,11 +161,12 @@ pub(crate) fn open(
         } else {
             format!("the records may be at {likely}")
         };
-        return Err(Error::Options(format!("nothing is at --record-path {}; {hint}", Quoted(&shown(&path)))));
+        let message = format!("nothing is at the record path {}; {hint}", Quoted(&shown(&path)));
+        return Err(Error::in_option("record-path", message));
     }
     let left_out = match layout.left_out {
         0 => String::new(),
-        count => format!(", and left out {} elsewhere", counted(count, "value")),
+        count => format!(", and leaves out {} elsewhere", counted(count, "value")),
     };
     if options.record_path.is_none() || layout.records == 0 {
         let is_guess =
@@ -173,13 +174,14 @@ pub(crate) fn open(
         let is_doubtful = is_guess && options.limit.is_none() && layout.left_out > layout.values();
         let kind = if is_doubtful { NoteKind::LeftOut } else { NoteKind::Remark };
         let records = counted(layout.records, "record");
-        notes.push(kind.note(format!("read {records} at {}{left_out} (--record-path)", shown(&path))));
+        let note = kind.note(format!("the table has {records} from {}{left_out}", shown(&path)));
+        notes.push(note.advise(Advice::option("record-path")));
     }
     let (columns, blocks) = layout.finish(&source.progress)?;
     Ok(Opened { format, dialect: None, columns, notes, blocks })
 }
 
-/// As `--record-path` takes it.
+/// A record path, spelled as its option takes it.
 pub fn record_path_text(path: &[String]) -> String {
     let step = |name: &String| name.replace('\\', "\\\\").replace('/', "\\/");
     path.iter().map(step).collect::<Vec<_>>().join("/")

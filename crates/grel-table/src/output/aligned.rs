@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{Encode, Rows, Target, encode_header};
 use crate::buffer::Buffer;
-use crate::{Encoded, Encoder, Error, Sink, cell_text};
+use crate::{Encoded, Encoder, Error, Note, Sink, cell_text};
 
 /// The rows that decide the widths, after which the table streams. A wider cell is never cut: it pushes the
 /// rest of its row along.
@@ -67,7 +67,7 @@ impl Target for Aligned {
         Ok(())
     }
 
-    fn finish(mut self: Box<Self>, sink: &mut Sink) -> Result<Vec<String>, Error> {
+    fn finish(mut self: Box<Self>, sink: &mut Sink) -> Result<Vec<Note>, Error> {
         self.flush(sink).map(|()| Vec::new())
     }
 }

@@ -4,6 +4,8 @@ use std::ffi::OsStr;
 use std::io;
 use std::path::Path;
 
+use grel_value::internal::{Advice, Remedy};
+
 use crate::compression::Compression;
 use crate::format::is_tar;
 use crate::{Error, Format};
@@ -21,37 +23,41 @@ const BINARY: &str = "accdb arrow arrows avro bson cbor db db3 dbf doc docx dta 
 
 /// For a table whose format is left to the name.
 pub fn check_table_name(path: &Path) -> Result<(), Error> {
-    check_packing(path).map_err(|cause| failure(path, cause))?;
+    check_packing(path)?;
     let Some(extension) = extension_among(path, &[TEXT, BINARY]) else { return Ok(()) };
     let ours: Vec<_> = Format::ALL.iter().filter(|format| format.can_be_written()).collect();
     let ours: Vec<_> = ours.iter().map(|format| format!(".{}", format.extension())).collect();
-    let reason = format!(
-        "grel does not write .{extension} files; end the name in one of {}, or say what to write with --to",
-        ours.join(", ")
-    );
-    Err(failure(path, io::Error::other(reason)))
+    let reason =
+        format!("grel does not write .{extension} files; end the name in one of {}", ours.join(", "));
+    Err(failure(path, reason).advise(Advice::new(", or say what to write with ", Remedy::option("to"), "")))
 }
 
 /// For free text, such as a template's.
 pub fn check_text_name(path: &Path) -> Result<(), Error> {
-    check_packing(path).map_err(|cause| failure(path, cause))?;
+    check_packing(path)?;
     let ours = Format::of_path(path).filter(|format| !format.is_text()).map(Format::extension);
     let Some(extension) = ours.or_else(|| extension_among(path, &[BINARY])) else { return Ok(()) };
     let reason = format!("the output is text, which a .{extension} file is not; choose another name");
-    Err(failure(path, io::Error::other(reason)))
+    Err(failure(path, reason))
 }
 
 /// For any output but a project that is named as a tar archive.
-pub(super) fn check_packing(path: &Path) -> io::Result<()> {
+pub(super) fn check_packing(path: &Path) -> Result<(), Error> {
     let Some(extension) =
         extension_among(path, &[PACKED]).filter(|_| Format::of_path(path) != Some(Format::Project))
     else {
         return Ok(());
     };
-    let hint = if is_tar(path) { ". For an OpenRefine project, say --to project" } else { "" };
-    Err(io::Error::other(format!(
-        "grel does not write .{extension} files; it compresses only to .gz and .zst{hint}"
-    )))
+    let error =
+        failure(path, format!("grel does not write .{extension} files; it compresses only to .gz and .zst"));
+    if is_tar(path) {
+        return Err(error.advise(Advice::new(
+            ". For an OpenRefine project, say ",
+            Remedy::set("to", "project"),
+            "",
+        )));
+    }
+    Err(error)
 }
 
 fn extension_among(path: &Path, lists: &[&'static str]) -> Option<&'static str> {
@@ -59,6 +65,6 @@ fn extension_among(path: &Path, lists: &[&'static str]) -> Option<&'static str> 
     lists.iter().flat_map(|list| list.split(' ')).find(|known| extension.eq_ignore_ascii_case(known))
 }
 
-fn failure(path: &Path, cause: io::Error) -> Error {
-    Error::Write { target: path.display().to_string(), cause }
+fn failure(path: &Path, reason: String) -> Error {
+    Error::Write { target: path.display().to_string(), cause: io::Error::other(reason) }
 }

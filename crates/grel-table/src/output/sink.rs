@@ -34,8 +34,11 @@ impl Sink {
     /// Opens an output, and lets the caller say whether to wait for the disk.
     pub fn with_stake(output: Output, stake: Stake) -> Result<Sink, Error> {
         let compression = match &output {
-            Output::Path(path) => check_packing(path).map(|()| Compression::of_path(path)),
-            _ => Ok(None),
+            Output::Path(path) => {
+                check_packing(path)?;
+                Compression::of_path(path)
+            }
+            _ => None,
         };
         Sink::compressed(output, stake, compression)
     }
@@ -43,27 +46,23 @@ impl Sink {
     /// OpenRefine expects gzip unless the name ends in `.tar`, so a project gets that unless its name says otherwise.
     pub(super) fn for_project(output: Output, stake: Stake) -> Result<Sink, Error> {
         let compression = match &output {
-            Output::Path(path) if path.extension().is_some_and(|end| end == "tar") => Ok(None),
+            Output::Path(path) if path.extension().is_some_and(|end| end == "tar") => None,
             Output::Path(path) if !is_tar(path) => {
-                check_packing(path).map(|()| Compression::of_path(path).or(Some(Compression::Gzip)))
+                check_packing(path)?;
+                Compression::of_path(path).or(Some(Compression::Gzip))
             }
-            _ => Ok(Some(Compression::Gzip)),
+            _ => Some(Compression::Gzip),
         };
         Sink::compressed(output, stake, compression)
     }
 
-    /// `compression` is an error if the output's name asks for one that we do not write.
-    fn compressed(
-        output: Output,
-        stake: Stake,
-        compression: io::Result<Option<Compression>>,
-    ) -> Result<Sink, Error> {
+    fn compressed(output: Output, stake: Stake, compression: Option<Compression>) -> Result<Sink, Error> {
         let name = match &output {
             Output::Path(path) => path.display().to_string(),
             Output::Stdout => "to standard output".into(),
             Output::Writer(_) => "the output".into(),
         };
-        match compression.and_then(|compression| open(output, stake, compression)) {
+        match open(output, stake, compression) {
             Ok(stream) => Ok(Sink { stream, name }),
             Err(cause) => Err(Error::Write { target: name, cause }),
         }

@@ -1,7 +1,9 @@
 //! The serial part of writing.
 
+use grel_value::internal::{Advice, Remedy};
+
 use super::aligned;
-use crate::{Encoded, Encoder, Error, Format, Output, Sink, WriteOptions, delimited, json};
+use crate::{Encoded, Encoder, Error, Format, Note, Output, Sink, WriteOptions, delimited, json};
 
 /// Writes a table. Dropped unfinished, it leaves no file behind and an old one whole.
 pub struct Writer {
@@ -15,7 +17,7 @@ pub(crate) trait Target: Send {
     fn write(&mut self, encoded: Encoded, sink: &mut Sink) -> Result<(), Error>;
 
     /// Writes what is left, and tells what the format could not keep as it was.
-    fn finish(self: Box<Self>, sink: &mut Sink) -> Result<Vec<String>, Error>;
+    fn finish(self: Box<Self>, sink: &mut Sink) -> Result<Vec<Note>, Error>;
 }
 
 impl Writer {
@@ -34,8 +36,8 @@ impl Writer {
             Format::Table => aligned::create(columns)?,
             Format::Project => crate::project::create(columns, file_stem(&output), &options.lineage)?,
             format if !format.can_be_written() => {
-                let reason = "that format is only read; choose another with --to".into();
-                return Err(Error::Unwritable { format, reason });
+                let error = Error::Unwritable { format, reason: "that format is only read".into() };
+                return Err(error.advise(Advice::new("; choose another with ", Remedy::option("to"), "")));
             }
             #[cfg(feature = "excel")]
             Format::Xlsx => crate::workbook::create(columns)?,
@@ -59,14 +61,14 @@ impl Writer {
     }
 
     /// Completes the output, and tells what the format could not keep as it was.
-    pub fn finish(self) -> Result<Vec<String>, Error> {
+    pub fn finish(self) -> Result<Vec<Note>, Error> {
         let (sink, notes) = self.end()?;
         sink.commit()?;
         Ok(notes)
     }
 
     /// As [`Writer::finish`], but leaves the commit to the caller.
-    pub fn end(mut self) -> Result<(Sink, Vec<String>), Error> {
+    pub fn end(mut self) -> Result<(Sink, Vec<Note>), Error> {
         let notes = self.target.finish(&mut self.sink)?;
         Ok((self.sink, notes))
     }

@@ -18,8 +18,8 @@ use crate::reader::{Blocks, Opened};
 use crate::{Block, Error, Format, Lineage, ReadOptions};
 
 pub(crate) fn open(bytes: Bytes, source: &Source, options: &ReadOptions) -> Result<Opened, Error> {
-    if let Some(fault) = misplaced_header("Parquet", options) {
-        return Err(Error::Options(fault));
+    if let Some((message, advice)) = misplaced_header("Parquet", options) {
+        return Err(Error::Options(message).advise(advice));
     }
     let file = source.to_file(bytes).map_err(Error::Read)?;
     let original = guard::reading(Format::Parquet, || Original::open(file, options.limits))?;

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::sync::Arc;
 
 use arrow_schema::Field;
-use grel_value::internal::{Arena, Quoted};
+use grel_value::internal::{Advice, Arena, Quoted, Remedy};
 use parquet::basic::Compression;
 use parquet::file::properties::WriterProperties;
 use parquet::file::writer::SerializedFileWriter;
@@ -20,7 +20,9 @@ use crate::cell::counted;
 use crate::guard::{self, Failure};
 use crate::input::Progress;
 use crate::output::{Encode, Rows, Target};
-use crate::{Chunk, Encoded, Encoder, Error, Format, OutColumn, Sink, SpillStore, WriteOptions, parallel};
+use crate::{
+    Chunk, Encoded, Encoder, Error, Format, Note, OutColumn, Sink, SpillStore, WriteOptions, parallel,
+};
 
 /// The bytes of rows that wait in memory.
 const IN_MEMORY: usize = 32 << 20;
@@ -130,20 +132,22 @@ impl Target for ParquetTarget {
         Ok(())
     }
 
-    fn finish(mut self: Box<Self>, sink: &mut Sink) -> Result<Vec<String>, Error> {
+    fn finish(mut self: Box<Self>, sink: &mut Sink) -> Result<Vec<Note>, Error> {
         guard::write_through(Format::Parquet, sink, |out| {
             self.fetch_missing_cells()?;
             self.write_file(out)
         })?;
         let is_mixed = |column: &&Column| column.copy_of.is_none() && column.kinds.is_mixed();
-        let note = |column: &Column| format!("wrote {} as text, since it mixes types", Quoted(&column.name));
+        let note = |column: &Column| {
+            Note::remark(format!("{} was written as text, since it mixes types", Quoted(&column.name)))
+        };
         Ok(self.columns.iter().filter(is_mixed).map(note).chain(self.lost_types()).collect())
     }
 }
 
 impl ParquetTarget {
     /// Tells of the columns that have a new type though no step wrote to them.
-    fn lost_types(&self) -> Option<String> {
+    fn lost_types(&self) -> Option<Note> {
         let old = &self.original.as_ref()?.meanings;
         let is_lost = |column: &&Column| match column.origin {
             Some(origin) if column.copy_of.is_none() => {
@@ -156,10 +160,12 @@ impl ParquetTarget {
         let others = lost.count();
         let others =
             if others == 0 { String::new() } else { format!(" and {}", counted(others, "other column")) };
-        Some(format!(
-            "gave {first}{others} a new type, since only the cells are kept when rows are sorted, added or grouped, \
-             and with --trim or --guess-types"
-        ))
+        let note = Note::remark(format!(
+            "{first}{others} got a new type, since only the cells are kept when rows are sorted, added or grouped"
+        ));
+        let trimmed = Advice::new(", and with ", Remedy::UnsetOption("trim"), "");
+        let guessed = Advice::new(" or ", Remedy::UnsetOption("guess-types"), "");
+        Some(note.advise(trimmed).advise(guessed))
     }
 
     /// A step that adds or groups rows may touch a column in some blocks only. The others are read again.

@@ -136,7 +136,7 @@ fn tables_beside(files: &[(usize, String)]) -> Option<String> {
     let tables = Vec::from_iter(files.iter().map(|(_, path)| path).filter(is_table));
     let first = Quoted(tables.first()?);
     Some(format!(
-        "read the project in the archive, and left out {}, such as {first}; unpack it to read those",
+        "only the project in the archive was read, which leaves out {}, such as {first}; unpack it to read those",
         counted(tables.len(), "other table")
     ))
 }

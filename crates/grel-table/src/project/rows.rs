@@ -28,7 +28,9 @@ pub(crate) fn open(mut project: Project, source: &Source, options: &ReadOptions)
     let rows = 0..rows.min(options.limit.unwrap_or(usize::MAX));
     let mut notes = project.notes;
     // No error, since the flags may come from the import of the project that is the recipe.
-    notes.extend(misplaced_header("a project", options).map(Note::from));
+    if let Some((text, advice)) = misplaced_header("a project", options) {
+        notes.push(Note::remark(text).advise(advice));
+    }
     let columns = settings.names.clone();
     let blocks = Stored { lines, rows, table, progress: source.progress.clone(), settings: settings.into() };
     Ok(Opened { format: Format::Project, dialect: None, columns, notes, blocks: Box::new(blocks) })

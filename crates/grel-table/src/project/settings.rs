@@ -178,7 +178,9 @@ impl ProjectSettings {
         let kept = Vec::from_iter(self.groups.iter().filter_map(moved));
         if kept.len() < self.groups.len() {
             let lost = counted(self.groups.len() - kept.len(), "column group");
-            notes.push(format!("left out {lost} of the project, whose columns no longer stand together"));
+            notes.push(format!(
+                "the output leaves out {lost} of the project, whose columns no longer stand together"
+            ));
         }
         kept
     }

@@ -20,7 +20,7 @@ use crate::buffer::Buffer;
 use crate::guard::{self, Failure};
 use crate::json::write_cell;
 use crate::output::{Encode, Rows, Target};
-use crate::{Encoded, Encoder, Error, Format, Lineage, Sink, SpillStore};
+use crate::{Encoded, Encoder, Error, Format, Lineage, Note, Sink, SpillStore};
 
 /// The release of OpenRefine whose files these follow.
 const VERSION: &str = "3.10.1";
@@ -190,7 +190,7 @@ impl Target for Parts {
         })
     }
 
-    fn finish(mut self: Box<Self>, sink: &mut Sink) -> Result<Vec<String>, Error> {
+    fn finish(mut self: Box<Self>, sink: &mut Sink) -> Result<Vec<Note>, Error> {
         guard::write_through(Format::Project, sink, |out| {
             let seconds = SystemTime::UNIX_EPOCH.elapsed()?.as_secs();
             let now = Date::from_unix(seconds as i64, 0, 0).map(|now| now.to_string());
@@ -213,7 +213,7 @@ impl Target for Parts {
                 archive.append_data(&mut header, name, content)?;
             }
             archive.finish()?;
-            Ok(self.notes)
+            Ok(self.notes.into_iter().map(Note::from).collect())
         })
     }
 }

@@ -11,6 +11,7 @@ use grel_value::internal::Quoted;
 use serde::{Deserialize, Serialize};
 
 pub use self::read::READ_OPTIONS;
+pub(crate) use self::read::delimiter_text;
 pub use self::saved::SavedReading;
 use crate::{Error, ReadOptions};
 

@@ -251,7 +251,7 @@ fn parse_format(text: &str) -> Result<Format, String> {
     }
 }
 
-fn delimiter_text(delimiter: u8) -> String {
+pub(crate) fn delimiter_text(delimiter: u8) -> String {
     match delimiter {
         b'\t' => "tab".into(),
         b' '..=b'~' => char::from(delimiter).into(),

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use grel_value::internal::{Arena, Quoted, Val};
+use grel_value::internal::{Advice, Arena, Quoted, Remedy, Val};
 
 use super::reader::BLOCK_ROWS;
 use super::sheet::{Sheet, Uncalculated};
@@ -14,7 +14,7 @@ use crate::{Error, Note, NoteKind, ReadOptions, cell_text};
 pub(super) fn uncalculated(&Uncalculated { count, row, column }: &Uncalculated) -> Note {
     let formulas = counted(count, "formula");
     let first = address(row as usize, column as usize);
-    format!("read {formulas} with no stored result as null, from {first} on; open the file in a spreadsheet and save it")
+    format!("the table has null for {formulas} with no stored result, from {first} on; open the file in a spreadsheet and save it")
         .into()
 }
 
@@ -53,17 +53,23 @@ fn first_unlike(
         arena.reset();
         let ours = window.get(row, column, value::read, &arena);
         let theirs = window.get(row, column, openrefine::read, &arena);
-        let is_told = if options.like_openrefine { openrefine::is_wrong(ours, theirs) } else { !is_same(ours, theirs) };
+        let is_told =
+            if options.like_openrefine { openrefine::is_wrong(ours, theirs) } else { !is_same(ours, theirs) };
         let [ours, theirs] = is_told.then(|| [ours, theirs].map(|cell| described(cell, &arena)))?;
         let cell = address(row, column);
         Some(if options.like_openrefine {
-            NoteKind::Remark.note(format!(
-                "read {cell} of {name} as {theirs}, as OpenRefine does, but it holds {ours} (--like-openrefine)"
+            Note::remark(format!(
+                "{cell} of {name} was read as {theirs}, as in OpenRefine, but it holds {ours}"
             ))
+            .advise(Advice::aside(Remedy::UnsetOption("like-openrefine")))
         } else {
-            NoteKind::UnlikeOpenRefine.note(format!(
-                "read {cell} of {name} as {ours}, where OpenRefine has {theirs}; if the recipe relies on that, add --like-openrefine"
-            ))
+            NoteKind::UnlikeOpenRefine
+                .note(format!("{cell} of {name} was read as {ours}, where OpenRefine has {theirs}"))
+                .advise(Advice::new(
+                    "; if the recipe relies on that, add ",
+                    Remedy::option("like-openrefine"),
+                    "",
+                ))
         })
     })
 }

@@ -1,10 +1,10 @@
 //! Which of a workbook's sheets to read.
 
-use grel_value::internal::Quoted;
+use grel_value::internal::{Advice, Quoted};
 
 use super::book::{Book, Tab};
 use super::reader::{Sample, sample_rows};
-use crate::{Error, ReadOptions};
+use crate::{Error, Note, ReadOptions};
 
 /// The tab that is asked for, or else the first visible one with the most of the expected columns.
 pub(super) fn choose(book: &mut Book, options: &ReadOptions) -> Result<usize, Error> {
@@ -27,7 +27,8 @@ pub(super) fn choose(book: &mut Book, options: &ReadOptions) -> Result<usize, Er
     let (_, tab) =
         best.ok_or(Error::Damaged { format: book.common.format, reason: "it has no sheet".into() })?;
     let name = Quoted(&book.tabs[tab].name);
-    book.notes.push(format!("read the sheet {name} of {} (--sheet)", list(&book.tabs)).into());
+    let note = Note::remark(format!("the sheet {name} was read, of {}", list(&book.tabs)));
+    book.notes.push(note.advise(Advice::option("sheet")));
     Ok(tab)
 }
 

@@ -12,7 +12,7 @@ use crate::cell::counted;
 use crate::guard::{self, Failure};
 use crate::output::{Encode, Rows, Target, encode_header};
 use crate::packed::{pack, unpack};
-use crate::{Encoded, Encoder, Error, Format, Sink, cell_text};
+use crate::{Encoded, Encoder, Error, Format, Note, Sink, cell_text};
 
 const LONGEST_TEXT: usize = 32_767;
 const ROW_BYTES: u64 = 48;
@@ -175,10 +175,12 @@ impl Target for XlsxTarget {
         guard::writing(Format::Xlsx, || self.append(&encoded))
     }
 
-    fn finish(mut self: Box<Self>, sink: &mut Sink) -> Result<Vec<String>, Error> {
+    fn finish(mut self: Box<Self>, sink: &mut Sink) -> Result<Vec<Note>, Error> {
         guard::write_through(Format::Xlsx, sink, |out| self.save(out))?;
         let cells = counted(self.changed_cells, "cell");
-        let note = format!("wrote {cells} as text, since a spreadsheet cannot hold such a number or date");
+        let note = Note::remark(format!(
+            "the output has {cells} as text, since a spreadsheet cannot hold such a number or date"
+        ));
         Ok((self.changed_cells > 0).then_some(note).into_iter().collect())
     }
 }

@@ -3,10 +3,10 @@
 use encoding_rs::Encoding;
 use grel_table::ReadOptions;
 
-use crate::support::{expecting, options, read};
+use crate::support::{SETTINGS, expecting, options, read};
 
 fn shown(text: impl AsRef<[u8]>, expected: &[&str]) -> String {
-    read(text, &expecting(expected)).map_or_else(|error| error.to_string(), |table| table.shown())
+    read(text, &expecting(expected)).map_or_else(|error| error.describe(SETTINGS), |table| table.shown())
 }
 
 #[test]
@@ -144,7 +144,7 @@ fn lets_the_expected_columns_settle_the_delimiter() {
     let text = "a;b,c\n1;x,5\n";
     assert_eq!(
         shown(text, &[]),
-        "line 1 and those below split as well at ',' as at ';'; choose with --delimiter"
+        "line 1 and those below split as well at ',' as at ';'; choose with [delimiter]"
     );
     assert_eq!(shown(text, &["a"]), "a|b,c / 1|x,5");
     assert_eq!(shown(text, &["C"]), "a;b|c / 1;x|5");
@@ -194,24 +194,24 @@ fn keeps_a_table_above_its_footnotes() {
 }
 
 #[test]
-fn names_the_flag_for_another_reading() {
-    for (text, flag) in [
-        ("1.5,2\n3,4\n", "--no-header"),
-        ("2020-01-01,x\n2020-01-02,y\n", "--no-header"),
-        ("1,,2\n3,4,5\n", "--no-header"),
-        ("id,name\n1,'O\\'Neil'\n2,'Ada'\n", "--quote"),
-        ("id name\n1 Ada\n2 Emmy\n", "--delimiter ' '"),
-        ("id#name\n1#Ada\n", "--delimiter '#'"),
-        ("id\x1fname\n1\x1fAda\n", "--delimiter 0x1F"),
-        ("tags\na;b\nc;d\na;e\n", "--delimiter ';' --skip 1"),
-        ("id,name\n1,'Ada'\n2,'Emmy'\n", "--quote"),
-        ("id,name\n1,\"the \"big\" one\"\n", "--no-quotes"),
-        ("a,b,c\n1,\"x,2\n3,y\",4\n", "--no-quotes"),
-        ("a,b\n1, \"x\"\n", "--trim"),
-        ("From,x\nTo,y\n\nid,name,n\n1,a,2\n2,b,3\n3,c,4\n", "--skip"),
+fn names_the_option_for_another_reading() {
+    for (text, remedy) in [
+        ("1.5,2\n3,4\n", "[no-header]"),
+        ("2020-01-01,x\n2020-01-02,y\n", "[no-header]"),
+        ("1,,2\n3,4,5\n", "[no-header]"),
+        ("id,name\n1,'O\\'Neil'\n2,'Ada'\n", "[quote=']"),
+        ("id name\n1 Ada\n2 Emmy\n", "[delimiter= ]"),
+        ("id#name\n1#Ada\n", "[delimiter=#]"),
+        ("id\x1fname\n1\x1fAda\n", "[delimiter=0x1F]"),
+        ("tags\na;b\nc;d\na;e\n", "[delimiter=;] [skip=1]"),
+        ("id,name\n1,'Ada'\n2,'Emmy'\n", "[quote=']"),
+        ("id,name\n1,\"the \"big\" one\"\n", "[no-quotes]"),
+        ("a,b,c\n1,\"x,2\n3,y\",4\n", "[no-quotes]"),
+        ("a,b\n1, \"x\"\n", "[trim]"),
+        ("From,x\nTo,y\n\nid,name,n\n1,a,2\n2,b,3\n3,c,4\n", "[skip]"),
     ] {
         let notes = read(text, &ReadOptions::default()).unwrap().notes;
-        assert!(notes.iter().any(|note| note.contains(flag)), "{text:?} gave {notes:?}");
+        assert!(notes.iter().any(|note| note.contains(remedy)), "{text:?} gave {notes:?}");
     }
     for text in [
         "land,2019,2020\nA,1,2\n",

@@ -119,7 +119,7 @@ fn has_rows(found: &[Vec<String>], rows: &[Vec<String>]) -> bool {
 }
 
 #[test]
-fn every_cell_comes_out_or_a_flag_is_named() {
+fn every_cell_comes_out_or_a_remedy_is_offered() {
     let mut random = Rng::with_seed(1);
     let mut failures = 0;
     let mut wrong = Vec::new();
@@ -132,7 +132,7 @@ fn every_cell_comes_out_or_a_flag_is_named() {
         match read(&text, &reading) {
             Ok(found) if has_rows(&found.rows, &table[1..]) => {}
             Ok(found) if found.is_doubted => failures += 1,
-            Err(error) if error.to_string().contains(" --") => failures += 1,
+            Err(error) if !error.advice().is_empty() => failures += 1,
             outcome => wrong.push((text.len(), text, outcome.map(|found| (found.columns, found.notes)))),
         }
     }

@@ -105,7 +105,9 @@ fn formulas_with_no_result_get_a_note() {
     let bytes = sheet(&[row(3, &[text(1, "x"), formula("<text:p/>"), formula("")].concat())]);
     let table = read(bytes, &ReadOptions::default()).unwrap();
     assert_eq!(table.shown(), "a / x / x / x");
-    assert!(table.notes[0].starts_with("read 3 formulas with no stored result as null, from C2 on"));
+    assert!(
+        table.notes[0].starts_with("the table has null for 3 formulas with no stored result, from C2 on")
+    );
 }
 
 #[test]

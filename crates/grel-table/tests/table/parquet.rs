@@ -113,7 +113,7 @@ fn the_last_cell_may_turn_a_column_into_text() {
     let (bytes, notes) = write_cells(&cells, Format::Parquet).unwrap();
     let table = read_typed(bytes, &ReadOptions::default()).unwrap();
     assert_eq!(table.shown(), r#"a / "1" / "2.5" / null / "2020-02-29T00:00:00Z" / "n/a""#);
-    assert_eq!(notes, ["wrote \"a\" as text, since it mixes types"]);
+    assert_eq!(notes, ["\"a\" was written as text, since it mixes types"]);
 }
 
 #[test]

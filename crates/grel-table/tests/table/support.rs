@@ -4,9 +4,9 @@ use std::io::{self, Write};
 use std::sync::{Arc, Mutex};
 
 use grel_table::{
-    Error, Format, Input, OutColumn, Output, ReadOptions, Reader, WriteOptions, Writer, cell_text,
+    Error, Format, Input, Note, OutColumn, Output, ReadOptions, Reader, WriteOptions, Writer, cell_text,
 };
-use grel_value::internal::{Arena, Val};
+use grel_value::internal::{Arena, Remedy, Terms, Val};
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct Table {
@@ -44,7 +44,7 @@ pub(crate) fn read(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Tab
 
 /// The message of the error that reading must give.
 pub(crate) fn failure(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> String {
-    read(bytes, options).map(|table| table.rows.len()).unwrap_err().to_string()
+    read(bytes, options).map(|table| table.rows.len()).unwrap_err().describe(SETTINGS)
 }
 
 /// The rows in each block.
@@ -99,7 +99,7 @@ fn read_as(
     }
     let notes = reader.take_notes();
     let is_doubted = notes.iter().any(|note| note.kind.warning().is_some());
-    Ok(Table { columns, rows, is_doubted, notes: notes.into_iter().map(|note| note.text).collect() })
+    Ok(Table { columns, rows, is_doubted, notes: described(&notes) })
 }
 
 #[derive(Clone, Default)]
@@ -127,7 +127,7 @@ fn written(
     let mut writer = Writer::create(Output::Writer(Box::new(output.clone())), columns, options)?;
     fill(&mut writer)?;
     let notes = writer.finish()?;
-    Ok((output.0.lock().unwrap().clone(), notes))
+    Ok((output.0.lock().unwrap().clone(), described(&notes)))
 }
 
 /// Copies a table. `is_touched` gets a block's number and a column, and says whether its cells go by value.
@@ -180,4 +180,18 @@ pub(crate) fn write_cells(cells: &[Val<'_>], format: Format) -> Written {
 
 pub(crate) fn date(text: &str) -> Val<'static> {
     Val::Date(text.parse().unwrap())
+}
+
+/// Remedies as `[name]` or `[name=value]`.
+pub(crate) const SETTINGS: Terms = Terms {
+    spell: |remedy| match remedy {
+        Remedy::SetOption { name, value: Some(value) } => Some(format!("[{name}={value}]")),
+        Remedy::SetOption { name, value: None } | Remedy::UnsetOption(name) => Some(format!("[{name}]")),
+        _ => None,
+    },
+    separator: " ",
+};
+
+fn described(notes: &[Note]) -> Vec<String> {
+    notes.iter().map(|note| note.describe(SETTINGS)).collect()
 }

@@ -32,7 +32,7 @@ fn cells_keep_their_types_or_become_text_with_a_note() {
     let expected =
         Vec::from_iter([&kept[..], &texts, &as_text].concat().iter().map(|cell| format!("{cell:?}")));
     assert_eq!(read_typed(bytes, &ReadOptions::default()).unwrap().rows.concat(), expected);
-    assert!(notes[0].starts_with("wrote 3 cells as text"));
+    assert!(notes[0].starts_with("the output has 3 cells as text"));
 }
 
 #[test]
@@ -90,7 +90,7 @@ fn formulas_with_no_result_get_a_note() {
     assert_eq!(
         table.notes,
         [
-            "read 2 formulas with no stored result as null, from AB3 on; open the file in a spreadsheet and save it"
+            "the table has null for 2 formulas with no stored result, from AB3 on; open the file in a spreadsheet and save it"
         ]
     );
 }

@@ -75,14 +75,14 @@ fn a_margin_and_cells_with_only_a_style_make_columns() {
 
 fn notes(bytes: Vec<u8>, options: &ReadOptions) -> Vec<(NoteKind, String)> {
     let notes = Reader::open(stream(bytes), options).unwrap().take_notes();
-    notes.into_iter().map(|note| (note.kind, note.text)).collect()
+    notes.into_iter().map(|note| (note.kind, note.describe(crate::support::SETTINGS))).collect()
 }
 
 #[test]
 fn a_needed_column_that_openrefine_reads_otherwise_gets_one_note() {
     let dates = |format| column(format, "n", &[45_000, 45_001]);
-    let text = "read A2 of \"a\" as the date 2023-03-15T00:00:00Z, where OpenRefine has the text \"15/03/2023\"; \
-        if the recipe relies on that, add --like-openrefine";
+    let text = "A2 of \"a\" was read as the date 2023-03-15T00:00:00Z, where OpenRefine has the text \"15/03/2023\"; \
+        if the recipe relies on that, add [like-openrefine]";
     assert_eq!(notes(dates("dd/mm/yyyy"), &expecting(&["a"])), [(NoteKind::UnlikeOpenRefine, text.into())]);
     assert_eq!(notes(dates("dd/mm/yyyy"), &expecting(&["b"])), []);
     assert_eq!(notes(dates("dd/mm/yyyy"), &like_openrefine()), []);
@@ -98,7 +98,7 @@ fn a_value_that_openrefine_gets_wrong_gets_a_note() {
         (mac, "the date 2023-03-15T00:00:00Z", "the date 2027-03-16T00:00:00Z"),
     ] {
         let text = format!(
-            "read A2 of \"a\" as {theirs}, as OpenRefine does, but it holds {ours} (--like-openrefine)"
+            "A2 of \"a\" was read as {theirs}, as in OpenRefine, but it holds {ours} ([like-openrefine])"
         );
         assert_eq!(notes(bytes, &like_openrefine()), [(NoteKind::Remark, text)]);
     }

@@ -51,7 +51,10 @@ fn formulas_get_a_note_if_none_has_a_result() {
     const EMPTY: [u8; 8] = [3, 0, 0, 0, 0, 0, 0xFF, 0xFF];
     let table =
         |last| read(workbook(&[formula(1, EMPTY), formula(2, last)]), &ReadOptions::default()).unwrap();
-    assert!(table(EMPTY).notes[0].starts_with("read 2 formulas with no stored result as null, from A2 on"));
+    assert!(
+        table(EMPTY).notes[0]
+            .starts_with("the table has null for 2 formulas with no stored result, from A2 on")
+    );
     let solved = table(7_f64.to_le_bytes());
     assert_eq!((solved.shown().as_str(), solved.notes.len()), ("a /  / 7", 0));
 }
@@ -93,7 +96,7 @@ fn excel_95_text_is_in_the_encoding_that_is_named_or_stored_or_guessed() {
         (stored(1251), None, &[][..]),
         (stored(1252), Some("cp1251"), &[]),
         (Vec::new(), Some("windows-1251"), &[]),
-        (Vec::new(), None, &["read the text as windows-1251 (--encoding)"]),
+        (Vec::new(), None, &["the text was read as windows-1251 ([encoding])"]),
     ] {
         let table =
             read(xls(5, &common, &label), &options(|options| options.encoding = named.map(Into::into)))

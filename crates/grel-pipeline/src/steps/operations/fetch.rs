@@ -18,7 +18,7 @@ use crate::steps::json::Parsed;
 use crate::steps::{Column, NewColumn, Source};
 
 operation! {
-    /// Adds a column with the text of the pages whose addresses an expression gives. It needs `--allow-host`.
+    /// Adds a column with the text of the pages whose addresses an expression gives. Their hosts must be allowed.
     pub struct Fetch: "core/column-addition-by-fetching-urls" {
         /// The rows to fill.
         "engineConfig" facets: Facets = Facets::none(),

@@ -101,7 +101,7 @@ impl Operation for SaveSchema {
     fn plan(&self, plan: &mut Planner<'_>) -> Parsed<()> {
         let is_kept = self.0.as_ref().is_some_and(|(key, schema)| plan.save_schema(key, &schema.to_string()));
         if !is_kept {
-            plan.note("only saves a schema, which the output does not keep");
+            plan.note("only saves a schema, which the output does not keep", None);
         }
         Ok(())
     }

@@ -1,5 +1,7 @@
 //! The dialects that are worth trying on a sample, the plainest first.
 
+use grel_value::internal::{Advice, Remedy};
+
 use super::sample::Sample;
 use crate::delimited::{Dialect, Escape};
 use crate::options::checked_delimiter;
@@ -22,13 +24,17 @@ pub(super) fn delimiters(
 }
 
 fn check(options: &ReadOptions) -> Result<(), Error> {
-    for (flag, character) in [("--quote", options.quote), ("--escape", options.escape)] {
+    for (name, character) in [("quote", options.quote), ("escape", options.escape)] {
         if character.is_some_and(|byte| !byte.is_ascii_punctuation() || Some(byte) == options.delimiter) {
-            return Err(Error::Options(format!("{flag} must be an ASCII sign other than the delimiter")));
+            let message = format!("the {name} character must be an ASCII sign other than the delimiter");
+            return Err(Error::in_option(name, message));
         }
     }
     if options.no_quotes && options.quote.is_some() {
-        return Err(Error::Options("--quote and --no-quotes contradict each other".into()));
+        let error = Error::Options("there can be no quote character if quotes are text".into());
+        return Err(error
+            .advise(Advice::new("; leave out ", Remedy::UnsetOption("quote"), ""))
+            .advise(Advice::new(" or ", Remedy::UnsetOption("no-quotes"), "")));
     }
     Ok(())
 }

@@ -1,36 +1,40 @@
 //! Telling of the quoting that was guessed, and of readings at which the file only hints.
 
+use grel_value::internal::{Advice, Remedy};
+
 use super::candidates::{DELIMITERS, quotings};
 use super::reading::Reading;
 use super::sample::Sample;
 use super::score::best_quoting;
-use crate::ReadOptions;
 use crate::delimited::Dialect;
+use crate::settings::delimiter_text;
+use crate::{Note, ReadOptions};
 
 /// These stand in ordinary text too often to be tried unasked.
 const RARE_DELIMITERS: &[u8] = b"\x1F\x01^~#!:$@*&=/ ";
 
-pub(super) fn guessed_quoting(dialect: Dialect, options: &ReadOptions) -> impl Iterator<Item = String> {
+pub(super) fn guessed_quoting(dialect: Dialect, options: &ReadOptions) -> Vec<Note> {
+    let mut notes = Vec::new();
     let is_told = options.no_quotes || options.like_openrefine || options.quote.is_some();
-    let guesses = [
-        (
-            !dialect.has_quotes() && !is_told,
-            "read quotes as text, since only then are the rows even (--no-quotes; --quote '\"' undoes this)",
-        ),
-        (
-            dialect.escape_inside().is_some() && options.escape.is_none(),
-            "read \\\" as a quote (--escape '\\'; --escape '\"' undoes this)",
-        ),
-        (
-            dialect.is_spaced && !options.trim,
-            "read a quote after spaces as the start of a quoted cell (--trim)",
-        ),
-    ];
-    guesses.into_iter().filter(|guess| guess.0).map(|guess| guess.1.to_owned())
+    if !dialect.has_quotes() && !is_told {
+        let note = Note::remark("quotes were read as text, since only then are the rows even");
+        let undo = Advice::new("; ", Remedy::set("quote", '"'), " undoes this");
+        notes.push(note.advise(Advice::option("no-quotes")).advise(undo));
+    }
+    if dialect.escape_inside().is_some() && options.escape.is_none() {
+        let confirm = Advice::aside(Remedy::set("escape", '\\'));
+        let undo = Advice::new("; ", Remedy::set("escape", '"'), " undoes this");
+        notes.push(Note::remark("\\\" was read as a quote").advise(confirm).advise(undo));
+    }
+    if dialect.is_spaced && !options.trim {
+        let note = Note::remark("a quote after spaces was read as the start of a quoted cell");
+        notes.push(note.advise(Advice::option("trim")));
+    }
+    notes
 }
 
 /// `line` is the number of the header's line.
-pub(super) fn other_readings(best: &Reading<'_>, line: u64, options: &ReadOptions) -> Vec<String> {
+pub(super) fn other_readings(best: &Reading<'_>, line: u64, options: &ReadOptions) -> Vec<Note> {
     let mut hints = Vec::new();
     let has_all = best.top.matches > 0 && best.top.matches == options.expected_columns.len();
     if best.width() == 1 && options.delimiter.is_none() && !has_all {
@@ -41,17 +45,17 @@ pub(super) fn other_readings(best: &Reading<'_>, line: u64, options: &ReadOption
         return hints;
     }
     if has_single_quotes(best, options) {
-        hints.push("kept the single quotes round cells as text; --quote \"'\" reads them as quotes".into());
+        let advice = Advice::new("; ", Remedy::set("quote", '\''), " reads them as quotes");
+        hints.push(Note::remark("the single quotes round cells were kept as text").advise(advice));
     } else if swallows_rows(best, options) {
-        hints.push(
-            "a quoted cell holds lines that look like whole rows; --no-quotes reads them as rows".into(),
-        );
+        let advice = Advice::new("; ", Remedy::option("no-quotes"), " reads them as rows");
+        hints.push(Note::remark("a quoted cell holds lines that look like whole rows").advise(advice));
     }
     hints
 }
 
-/// The flags that would split a table of one column evenly at this delimiter.
-fn other_delimiter(best: &Reading<'_>, delimiter: u8, line: u64) -> Option<String> {
+/// A note with the options that would split a table of one column evenly at this delimiter.
+fn other_delimiter(best: &Reading<'_>, delimiter: u8, line: u64) -> Option<Note> {
     let table = Sample { bytes: &best.sample.bytes[best.start()..], ..best.sample };
     if !table.has(&[delimiter]) {
         return None;
@@ -61,19 +65,19 @@ fn other_delimiter(best: &Reading<'_>, delimiter: u8, line: u64) -> Option<Strin
     let widths: Vec<usize> = reading.table().skip(1).map(|row| row.width).collect();
     let width = *widths.first().filter(|&&width| width > 1)?;
     let is_even = widths.iter().filter(|&&other| other == width).count() * 10 >= widths.len() * 9;
-    let skip = match reading.width() {
-        header if header == width => String::new(),
+    if !is_even {
+        return None;
+    }
+    let remedy = Remedy::set("delimiter", delimiter_text(delimiter));
+    let mut advice = Advice::new("; ", remedy, format!(" would give {width}"));
+    match reading.width() {
+        header if header == width => {}
         1 if DELIMITERS.contains(&delimiter) && delimiter != best.dialect.delimiter => {
-            format!(" --skip {line}")
+            advice = advice.and(Remedy::set("skip", line));
         }
         _ => return None,
-    };
-    let name = match char::from(delimiter) {
-        '\t' => "tab".to_owned(),
-        other if other.is_control() => format!("0x{delimiter:02X}"),
-        other => format!("'{other}'"),
-    };
-    is_even.then(|| format!("read the file as one column; --delimiter {name}{skip} would give {width}"))
+    }
+    Some(Note::remark("the file was read as one column").advise(advice))
 }
 
 /// Whether single quotes explain more of the rows, or are the file's habit and do no harm.

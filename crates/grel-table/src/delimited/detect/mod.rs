@@ -10,6 +10,8 @@ mod score;
 
 use std::cmp::Reverse;
 
+use grel_value::internal::Advice;
+
 use self::reading::Reading;
 use self::sample::Sample;
 use self::score::best_quoting;
@@ -56,11 +58,12 @@ pub(super) fn detect(
 
     let line = line_of(best);
     if options.delimiter.is_none() && best.dialect.delimiter != usual {
-        notes.push(format!("split the cells at {delimiter:?} (--delimiter)").into());
+        let note = Note::remark(format!("the cells were split at {delimiter:?}"));
+        notes.push(note.advise(Advice::option("delimiter")));
     }
-    notes.extend(hints::guessed_quoting(best.dialect, options).map(Note::from));
+    notes.extend(hints::guessed_quoting(best.dialect, options));
     notes.extend(best.top.note(&best.lines, line, options));
-    notes.extend(hints::other_readings(best, line, options).into_iter().map(Note::from));
+    notes.extend(hints::other_readings(best, line, options));
     let start = best.start();
     let found = (best.dialect, best.top.has_header);
     text.skip(start)?;

@@ -1,9 +1,10 @@
 //! The encodings that can be read: the web's, and DOS's code pages.
 
 use encoding_rs::Encoding;
+use grel_value::internal::Advice;
 use oem_cp::code_table::DECODING_TABLE_CP_MAP;
 
-use crate::Error;
+use crate::{Error, Note};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Charset {
@@ -52,6 +53,11 @@ impl Charset {
                 "{name:?} is not an encoding that can be read: try utf-8, utf-16, windows-1252, macintosh, cp850 or shift_jis"
             ))
         })
+    }
+
+    /// Tells the user that this encoding was guessed.
+    pub(crate) fn note_on_guess(self) -> Note {
+        Note::remark(format!("the text was read as {}", self.name())).advise(Advice::option("encoding"))
     }
 
     pub(crate) fn name(self) -> &'static str {

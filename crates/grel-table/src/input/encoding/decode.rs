@@ -8,7 +8,7 @@ use super::charset::Charset;
 use super::guess;
 use super::transcode::Transcoder;
 use crate::input::Bytes;
-use crate::{Error, ReadOptions};
+use crate::{Error, Note, ReadOptions};
 
 /// How much text, from the first byte that is not ASCII, decides the encoding.
 const EVIDENCE: usize = 1 << 20;
@@ -16,7 +16,7 @@ const EVIDENCE: usize = 1 << 20;
 pub(crate) struct Decoded {
     bytes: Bytes,
     state: State,
-    pub(crate) notes: Vec<String>,
+    pub(crate) notes: Vec<Note>,
 }
 
 enum State {
@@ -69,7 +69,7 @@ impl Decoded {
             return;
         }
         if is_guess {
-            self.notes.push(format!("read the text as {} (--encoding)", encoding.name()));
+            self.notes.push(encoding.note_on_guess());
         }
         self.state = State::Other(Box::new(Transcoder::new(encoding, is_guess)));
     }

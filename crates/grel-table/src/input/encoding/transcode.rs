@@ -3,9 +3,11 @@
 use std::io::{self, Read};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding};
+use grel_value::internal::{Advice, Remedy};
 
 use super::charset::{Charset, CodePage, is_c1_control};
 use super::guess;
+use crate::Note;
 use crate::input::Bytes;
 
 /// Stands for bytes that are no character. It is not UTF-8, so the check of its block finds it, and its line.
@@ -44,7 +46,7 @@ impl Transcoder {
         &mut self,
         bytes: &mut Bytes,
         buffer: &mut [u8],
-        notes: &mut Vec<String>,
+        notes: &mut Vec<Note>,
     ) -> io::Result<usize> {
         loop {
             let count = self.decoded.read(buffer)?;
@@ -66,7 +68,7 @@ impl Transcoder {
                     }
                     if decode_bytewise(page, input, self.is_guess, output) && !self.has_met_utf8 {
                         self.has_met_utf8 = true;
-                        notes.push(utf8_note(self.is_guess).into());
+                        notes.push(utf8_note(self.is_guess));
                     }
                 }
             }
@@ -76,13 +78,12 @@ impl Transcoder {
     }
 }
 
-fn utf8_note(is_guess: bool) -> &'static str {
-    match is_guess {
-        true => "some of the text is UTF-8, and was read as that",
-        false => {
-            "some of the text seems to be UTF-8, and now shows as pairs such as \"Ã©\"; try it without --encoding"
-        }
+fn utf8_note(is_guess: bool) -> Note {
+    if is_guess {
+        return Note::remark("some of the text is UTF-8, and was read as that");
     }
+    Note::remark("some of the text seems to be UTF-8, and now shows as pairs such as \"Ã©\"")
+        .advise(Advice::new("; try it without ", Remedy::UnsetOption("encoding"), ""))
 }
 
 /// Any bytes are valid in a code page, so UTF-8 among them would be garbled without an error. Says whether there

@@ -29,7 +29,7 @@ impl TextEncoding {
             let sample = sample(stream);
             let encoding = by_content(&sample, true);
             if !sample.is_empty() {
-                notes.push(format!("read the text as {} (--encoding)", encoding.name()).into());
+                notes.push(encoding.note_on_guess());
             }
             encoding
         });

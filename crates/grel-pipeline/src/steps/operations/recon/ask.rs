@@ -35,7 +35,7 @@ record! {
     pub struct Config {
         /// The protocol. There is only this one.
         "mode" mode: Text = "standard-service".into(),
-        /// The service's address. Its host needs `--allow-host`.
+        /// The service's address. Its host must be allowed.
         "service" address: Text,
         /// What its identifiers start with.
         "identifierSpace" identifier_space: Option<Text> = None,

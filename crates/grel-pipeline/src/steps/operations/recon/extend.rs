@@ -25,7 +25,7 @@ operation! {
         "engineConfig" facets: Facets = Facets::none(),
         /// The reconciled column.
         "baseColumnName" column: Column,
-        /// The service's address. Its host needs `--allow-host`.
+        /// The service's address. Its host must be allowed.
         "endpoint" address: Text,
         /// What its identifiers start with.
         "identifierSpace" identifier_space: Option<Text> = None,
