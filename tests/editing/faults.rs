@@ -4,7 +4,7 @@ use grel_edit::Error;
 use grel_edit::project::{Choice, Command, Draft, Facet, Project, ProjectFile, Selection, StepId, View};
 use grel_pipeline::executors::Silent;
 use grel_recipe::{Options, Output};
-use grel_table::{Setting, Settings};
+use grel_table::internal::{Setting, Settings};
 use grel_value::internal::Remedy;
 use serde_json::json;
 

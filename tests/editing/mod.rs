@@ -69,6 +69,8 @@ fn text_of(cell: &Val<'_>) -> String {
     match (cell.plain(), matched.and_then(|recon| recon.matched?.name)) {
         (Val::Null, _) => String::new(),
         (_, Some(name)) => name.to_owned(),
-        (plain, None) => grel_table::cell_text(plain, &grel_value::internal::Arena::unlimited()).to_owned(),
+        (plain, None) => {
+            grel_table::internal::cell_text(plain, &grel_value::internal::Arena::unlimited()).to_owned()
+        }
     }
 }

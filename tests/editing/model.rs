@@ -4,7 +4,7 @@ use grel_edit::Error;
 use grel_edit::project::{Command, Draft, Project, SavedProject};
 use grel_pipeline::executors::Silent;
 use grel_recipe::{Input, Options, Output, Recipe};
-use grel_table::{Setting, Settings};
+use grel_table::internal::{Setting, Settings};
 use proptest::prelude::*;
 use serde_json::{Value, json};
 

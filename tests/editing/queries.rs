@@ -200,7 +200,7 @@ fn a_field_that_is_left_empty_is_named_by_its_title() {
 #[test]
 fn the_read_form_has_a_field_for_each_option() {
     let names = Vec::from_iter(Catalogue::list().read_fields.into_iter().map(|field| field.name));
-    assert_eq!(names, Vec::from_iter(grel_table::READ_OPTIONS.iter().map(|option| option.name)));
+    assert_eq!(names, Vec::from_iter(grel_table::internal::READ_OPTIONS.iter().map(|option| option.name)));
 }
 
 #[test]

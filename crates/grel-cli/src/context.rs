@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use grel_ide::Context;
 use grel_pipeline::Options;
-use grel_table::{Input, Note, Reader};
+use grel_table::Input;
+use grel_table::internal::{Note, Reader};
 
 use crate::table::read_tables;
 

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::anyhow;
 use clap::builder::{PossibleValue, PossibleValuesParser, ValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command};
-use grel_table::{OptionDeclaration, OptionKind, Setter};
+use grel_table::internal::{OptionDeclaration, OptionKind, Setter};
 
 /// Some declared options that the help lists together.
 pub(crate) trait Group {

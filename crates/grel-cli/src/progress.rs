@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 
 use grel_pipeline::Problem;
 use grel_pipeline::executors::Observer;
-use grel_table::{Format, Note};
+use grel_table::Format;
+use grel_table::internal::Note;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::terminal;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::Context;
-use grel_table::{History, READ_OPTIONS, Setting, counted};
+use grel_table::internal::{History, READ_OPTIONS, Setting, counted};
 use grel_value::internal::Quoted;
 
 pub(crate) struct Recorded {

@@ -6,7 +6,8 @@ use anyhow::{Context, ensure};
 use grel_edit::steps;
 use grel_pipeline::executors::FileLock;
 use grel_pipeline::steps::{Recipe, decode_text};
-use grel_table::{Format, Output, Sink};
+use grel_table::internal::Sink;
+use grel_table::{Format, Output};
 use serde_json::Value;
 
 use crate::terminal;

@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::sync::Once;
 
-use grel_table::{Output, Sink, exit_without_unfinished_outputs};
+use grel_table::Output;
+use grel_table::internal::{Sink, exit_without_unfinished_outputs};
 
 /// Starts to watch for signals, which must happen before a file is begun. Until then a signal does what it usually does.
 pub(crate) fn watch() {

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use clap::builder::styling::{AnsiColor, Style};
 use grel_eval::Diagnostic;
 use grel_pipeline::Problem;
-use grel_table::Note;
+use grel_table::internal::Note;
 use grel_value::internal::escape_controls;
 
 use crate::terms::{self, FLAGS};
@@ -101,7 +101,7 @@ pub(crate) fn escaped(message: impl Display) -> String {
 
 /// Standard output, for a result that may hold the user's text.
 pub(crate) fn stdout() -> impl Write {
-    grel_table::guard_terminal(io::stdout())
+    grel_table::internal::guard_terminal(io::stdout())
 }
 
 pub(crate) fn say(message: impl Display) {

@@ -4,7 +4,7 @@ use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use grel_table::counted;
+use grel_table::internal::counted;
 use grel_value::internal::{Advice, Terms};
 
 #[derive(Clone, Debug, thiserror::Error)]

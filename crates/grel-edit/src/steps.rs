@@ -5,7 +5,7 @@ use grel_pipeline::steps::operations::mass_edit::{Edit, MassEdit};
 use grel_pipeline::steps::operations::rows::RemoveRows;
 use grel_pipeline::steps::operations::transform::{ColumnAddition, OnError, TextTransform};
 use grel_pipeline::steps::{Declared, Source};
-use grel_table::counted;
+use grel_table::internal::counted;
 use grel_value::internal::Quoted;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use grel_eval::{Diagnostic, Severity};
 use grel_net::{Failure, FailureKind};
-use grel_table::Note;
+use grel_table::internal::Note;
 use grel_value::internal::{Advice, Terms};
 
 use crate::report::{Report, Sample, StepName};

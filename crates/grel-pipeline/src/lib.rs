@@ -24,6 +24,6 @@ pub mod steps;
 
 pub use error::{Error, Problem, render, run_warning, warning_of};
 pub use grel_net::{AskAgain, HostHeader};
-pub use grel_table::Note;
+pub use grel_table::internal::Note;
 pub use options::{Matched, Options};
 pub use report::{Report, Sample, StepName, Trouble, TroubleKind};

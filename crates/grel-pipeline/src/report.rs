@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use grel_table::{Note, counted};
+use grel_table::internal::{Note, counted};
 use grel_value::internal::{Advice, Quoted, Remedy, Terms, Val};
 use serde_json::json;
 

@@ -5,7 +5,7 @@
 use std::time::Duration;
 
 use grel_net::{AskAgain, Host, HostHeader, MOST_REQUESTS_AT_ONCE};
-use grel_table::{OptionDeclaration, OptionKind, Setter, Word, assign};
+use grel_table::internal::{OptionDeclaration, OptionKind, Setter, Word, assign};
 
 use crate::options::{Matched, Options};
 

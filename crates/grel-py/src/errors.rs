@@ -1,7 +1,7 @@
 //! Failures, as the exceptions that the package defines.
 
 use grel_pipeline::Error as RunError;
-use grel_table::arrow::Fault;
+use grel_table::internal::arrow::Fault;
 use grel_value::internal::{Quoted, Terms};
 use pyo3::exceptions::PyOSError;
 use pyo3::{PyErr, import_exception};

@@ -10,7 +10,7 @@ use arrow_array::{ArrayRef, Int64Array, RecordBatch};
 use arrow_schema::{DataType, Metadata};
 use grel_pipeline::engine::Batch;
 use grel_pipeline::executors::Observer;
-use grel_table::arrow::{Change, Foreign, Kinds, NewColumn, read_array};
+use grel_table::internal::arrow::{Change, Foreign, Kinds, NewColumn, read_array};
 use grel_value::internal::{Arena, Quoted, Val};
 use pyo3::prelude::*;
 

@@ -2,7 +2,8 @@
 
 use grel_pipeline::Options;
 use grel_pipeline::run_options::{self, RunOption};
-use grel_table::{OptionDeclaration, READ_OPTIONS, ReadOptions, Setter};
+use grel_table::ReadOptions;
+use grel_table::internal::{OptionDeclaration, READ_OPTIONS, Setter};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyString};

@@ -4,7 +4,7 @@ use arrow_array::RecordBatch;
 use grel_edit::clusters::{self, Method};
 use grel_edit::facet::{self, Values};
 use grel_pipeline::executors::{LastPass, Observer};
-use grel_table::arrow::Foreign;
+use grel_table::internal::arrow::Foreign;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 

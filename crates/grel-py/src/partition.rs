@@ -9,7 +9,7 @@ use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::{DataType, TimeUnit};
 use grel_pipeline::engine::{Piece, unpack_columns};
 use grel_pipeline::executors::partitions::{Entry, Outgoing, Partition, PartitionPass, Summary};
-use grel_table::arrow::{Foreign, Kinds};
+use grel_table::internal::arrow::{Foreign, Kinds};
 use grel_value::internal::Arena;
 use pyo3::prelude::*;
 

@@ -6,7 +6,7 @@ use arrow_array::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
 use arrow_array::{ArrayRef, RecordBatch, RecordBatchIterator, RecordBatchOptions};
 use arrow_schema::{ArrowError, DataType, Field, Schema, SchemaRef};
 use grel_pipeline::engine::{Piece, Source};
-use grel_table::arrow::Foreign;
+use grel_table::internal::arrow::Foreign;
 use grel_value::internal::guarded;
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;

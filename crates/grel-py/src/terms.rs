@@ -1,7 +1,7 @@
 //! Remedies as the keywords of the package's functions.
 
 use grel_pipeline::run_options;
-use grel_table::{OptionDeclaration, OptionKind, READ_OPTIONS};
+use grel_table::internal::{OptionDeclaration, OptionKind, READ_OPTIONS};
 use grel_value::internal::{Remedy, Terms, drives_terminal};
 
 /// The terms for a frame, which is read already and so takes no read option.

@@ -2,7 +2,7 @@
 
 use arrow_array::StringViewArray;
 use arrow_buffer::{Buffer, NullBuffer};
-use grel_table::cell_text;
+use grel_table::internal::cell_text;
 use grel_value::internal::{Arena, Val, word_at};
 
 /// The most bytes in a view itself.

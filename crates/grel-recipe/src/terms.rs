@@ -1,6 +1,6 @@
 //! Remedies as the fields of the options that a program sets.
 
-use grel_table::READ_OPTIONS;
+use grel_table::internal::READ_OPTIONS;
 use grel_value::internal::{Remedy, Terms};
 
 pub(crate) const FIELDS: Terms = Terms { spell, separator: " and " };

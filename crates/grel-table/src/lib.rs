@@ -26,15 +26,12 @@
 //! them.
 
 #[cfg(feature = "arrow")]
-#[doc(hidden)]
-pub mod arrow;
-#[doc(hidden)]
+mod arrow;
 mod block;
 mod buffer;
 mod cell;
 mod cleaning;
 mod compression;
-#[doc(hidden)]
 mod delimited;
 mod error;
 mod format;
@@ -44,7 +41,6 @@ mod header;
 mod html;
 mod input;
 mod json;
-#[doc(hidden)]
 mod lineage;
 mod lines;
 mod nested;
@@ -54,18 +50,14 @@ mod open;
 mod options;
 mod output;
 mod packed;
-#[doc(hidden)]
-pub mod parallel;
+mod parallel;
 #[cfg(feature = "parquet")]
 mod parquet;
-#[doc(hidden)]
 mod project;
-#[doc(hidden)]
 mod reader;
 #[doc(hidden)]
 mod settings;
 mod several;
-#[doc(hidden)]
 mod spill;
 mod spool;
 #[cfg(feature = "excel")]
@@ -78,28 +70,43 @@ pub use input::Input;
 pub use options::{ReadOptions, TableLimits};
 pub use output::Output;
 
+// The crate's own modules name these items from its root.
+use internal::*;
+
+/// What the other grel crates build on. Internal: any release may change it.
 #[doc(hidden)]
-pub use {
-    block::{Block, Chunk},
-    cell::{cell_text, counted},
-    cleaning::{is_integer_as_float, number_in},
-    delimited::Dialect,
-    input::Replay,
-    lineage::Lineage,
-    nested::{RecordPaths, record_path_text},
-    note::{Note, NoteKind},
-    open::is_zip,
-    options::WriteOptions,
-    output::{
+pub mod internal {
+    pub use crate::block::{Block, Chunk};
+    pub use crate::cell::{cell_text, counted};
+    pub use crate::cleaning::{is_integer_as_float, number_in};
+    pub use crate::delimited::Dialect;
+    pub use crate::input::Replay;
+    pub use crate::lineage::Lineage;
+    pub use crate::nested::{RecordPaths, record_path_text};
+    pub use crate::note::{Note, NoteKind};
+    pub use crate::open::is_zip;
+    pub use crate::options::WriteOptions;
+    pub use crate::output::{
         CompleteOutput, Encoded, Encoder, OutColumn, Sink, Stake, Writer, check_table_name, check_text_name,
         exit_without_unfinished_outputs, guard_terminal,
-    },
-    project::{ColumnSettings, History, ProjectSettings, ReconConfig},
-    reader::Reader,
-    settings::{
+    };
+    pub use crate::project::{ColumnSettings, History, ProjectSettings, ReconConfig};
+    pub use crate::reader::Reader;
+    pub use crate::settings::{
         OptionDeclaration, OptionKind, READ_OPTIONS, SavedReading, Setter, Setting, Settings, Topic, Word,
         assign, parse_count, parse_delimiter,
-    },
-    several::shared_record_paths,
-    spill::{SpillStore, StoredBytes},
-};
+    };
+    pub use crate::several::shared_record_paths;
+    pub use crate::spill::{SpillStore, StoredBytes};
+
+    /// Arrow arrays as cells, and cells as Arrow arrays.
+    #[cfg(feature = "arrow")]
+    pub mod arrow {
+        pub use crate::arrow::{Change, Fault, Foreign, Kinds, NewColumn, read_array};
+    }
+
+    /// Work that threads share outside a pass.
+    pub mod parallel {
+        pub use crate::parallel::{ahead, both, sort, threads};
+    }
+}

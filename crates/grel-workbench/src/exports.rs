@@ -10,7 +10,8 @@ use grel_edit::Error;
 use grel_edit::project::Project;
 use grel_edit::project::queries::{Catalogue, Diagnostic};
 use grel_pipeline::executors::Observer;
-use grel_table::{Output, counted};
+use grel_table::Output;
+use grel_table::internal::counted;
 
 use crate::{Export, Exported, lock};
 

@@ -10,7 +10,8 @@ use grel_edit::project::queries::Diagnostic;
 use grel_edit::project::{Command, Project, ProjectFile, SavedProject};
 use grel_pipeline::Options;
 use grel_pipeline::executors::Observer;
-use grel_table::{ReadOptions, SavedReading, Settings};
+use grel_table::ReadOptions;
+use grel_table::internal::{SavedReading, Settings};
 
 use crate::store::{self, Digest, Store};
 use crate::tasks::Tasks;

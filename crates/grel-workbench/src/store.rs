@@ -7,7 +7,8 @@ use std::time::{Duration, SystemTime};
 
 use grel_edit::Error;
 use grel_edit::project::SavedProject;
-use grel_table::{Output, Sink};
+use grel_table::Output;
+use grel_table::internal::Sink;
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;

@@ -10,7 +10,8 @@ use grel_edit::Error;
 use grel_edit::project::Command;
 use grel_edit::project::queries::Catalogue;
 use grel_pipeline::Options;
-use grel_table::{ReadOptions, Settings};
+use grel_table::ReadOptions;
+use grel_table::internal::Settings;
 
 use crate::exports::{Exports, export_name};
 use crate::slot::{Given, Slot, recipe_digest};

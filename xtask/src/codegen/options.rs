@@ -1,7 +1,7 @@
 //! What is generated from the declarations of options.
 
 use grel_pipeline::run_options::{self, JYTHON, NETWORK, REPLAY, RESOURCES};
-use grel_table::{OptionDeclaration, OptionKind, READ_OPTIONS, Setter};
+use grel_table::internal::{OptionDeclaration, OptionKind, READ_OPTIONS, Setter};
 
 use super::{NOTICE, row};
 

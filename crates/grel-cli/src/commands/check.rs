@@ -130,7 +130,7 @@ impl Args {
         vec![unused_flag("a flag for the input", "there is no table to read; name one with --against")]
     }
 
-    fn context(&self, file: &File) -> anyhow::Result<(Context, Vec<grel_table::Note>)> {
+    fn context(&self, file: &File) -> anyhow::Result<(Context, Vec<grel_table::internal::Note>)> {
         let mut options = Options::default();
         options.renames = self.rename.clone();
         options.skip_unsupported = self.skip_unsupported;

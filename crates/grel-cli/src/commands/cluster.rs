@@ -4,7 +4,8 @@ use anyhow::ensure;
 use grel_edit::clusters::{self, Cluster, Merges};
 use grel_edit::{facet, steps};
 use grel_pipeline::steps::DeferredSteps;
-use grel_table::{Input, Replay, counted, parallel};
+use grel_table::Input;
+use grel_table::internal::{Replay, counted, parallel};
 use grel_value::internal::Val;
 
 use crate::args::ClusterArgs;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, ensure};
 use clap::{ArgMatches, Command, FromArgMatches};
-use grel_table::READ_OPTIONS;
+use grel_table::internal::READ_OPTIONS;
 use grel_value::internal::Shell;
 use grel_workbench::{Given, Repetition, Server, Setup, Workbench};
 

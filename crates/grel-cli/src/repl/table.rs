@@ -16,7 +16,8 @@ use grel_pipeline::executors::{LastPass, is_same_file};
 use grel_pipeline::plan::Step;
 use grel_pipeline::steps::facets::Facets;
 use grel_pipeline::{Options, TroubleKind};
-use grel_table::{Output, counted, parallel};
+use grel_table::Output;
+use grel_table::internal::{counted, parallel};
 use grel_value::internal::Quoted;
 use serde_json::Value;
 

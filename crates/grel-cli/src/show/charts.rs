@@ -3,7 +3,7 @@
 use clap::builder::styling::AnsiColor;
 use grel_edit::facet::Values;
 use grel_edit::histogram::Histogram;
-use grel_table::counted;
+use grel_table::internal::counted;
 
 use super::grid::grid;
 use super::text::{FAINT, PLAIN, Shown};

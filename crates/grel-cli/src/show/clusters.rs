@@ -1,7 +1,7 @@
 //! Clusters, to read or to review one by one.
 
 use grel_edit::clusters::{Cluster, Merges};
-use grel_table::counted;
+use grel_table::internal::counted;
 use grel_value::internal::Quoted;
 
 use super::grid::grid;

@@ -1,7 +1,7 @@
 //! A line for each column, and then what would mend it.
 
 use grel_edit::profile::{Cure, Profile};
-use grel_table::counted;
+use grel_table::internal::counted;
 use grel_value::internal::Shell;
 
 use super::grid::grid;

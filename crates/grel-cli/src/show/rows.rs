@@ -6,7 +6,7 @@ use grel_edit::preview::Preview;
 use grel_eval::Value;
 use grel_pipeline::Error;
 use grel_pipeline::executors::{LastPass, StoredTable};
-use grel_table::counted;
+use grel_table::internal::counted;
 
 use super::grid::{Grid, grid};
 use super::text::{FAINT, PLAIN, Shown, label, value};

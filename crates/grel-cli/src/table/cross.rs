@@ -7,7 +7,8 @@ use anyhow::{Context, ensure};
 use grel_eval::Table;
 use grel_pipeline::Options;
 use grel_pipeline::executors::read_table;
-use grel_table::{Input, Note, Topic};
+use grel_table::Input;
+use grel_table::internal::{Note, Topic};
 
 pub(crate) type Named = Vec<(String, Arc<Table>)>;
 

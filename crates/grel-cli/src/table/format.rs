@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use grel_table::{Format, OptionDeclaration, READ_OPTIONS, ReadOptions, parse_delimiter};
+use grel_table::internal::{OptionDeclaration, READ_OPTIONS, parse_delimiter};
+use grel_table::{Format, ReadOptions};
 
 use crate::declared::{Declared, Group};
 

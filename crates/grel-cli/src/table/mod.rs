@@ -16,7 +16,8 @@ use anyhow::ensure;
 use grel_pipeline::Options;
 use grel_pipeline::executors::Job;
 use grel_pipeline::plan::Step;
-use grel_table::{Format, OutColumn, Output, WriteOptions, Writer, parallel};
+use grel_table::internal::{OutColumn, WriteOptions, Writer, parallel};
+use grel_table::{Format, Output};
 use grel_value::internal::{Arena, Val};
 
 pub(crate) use self::cross::read_tables;
@@ -122,7 +123,7 @@ impl TableArgs {
         if let Some(path) = named(&self.output.output) {
             crate::signals::watch();
             if self.output.to.is_none() {
-                grel_table::check_table_name(path)?;
+                grel_table::internal::check_table_name(path)?;
             }
             output = Output::Path(path.into());
         }
@@ -130,7 +131,7 @@ impl TableArgs {
         options.like_openrefine = self.source.run.read_options().like_openrefine;
         options.delimiter = self.output.out_delimiter;
         options.escape_formulas = self.output.escape_formulas;
-        options.stake = grel_table::Stake::Repeatable;
+        options.stake = grel_table::internal::Stake::Repeatable;
         let mut writer = Writer::create(output, &names.map(String::from), &options)?;
         let encoder = writer.encoder();
         let encode = |part: usize| {

@@ -76,7 +76,7 @@ impl TableArgs {
         let name = Path::new(file.file_name()?);
         let own = Format::of_path(file);
         let format = self.output.to.or(own.map(Format::usual_output));
-        let is_packed = file.is_dir() || grel_table::is_zip(name);
+        let is_packed = file.is_dir() || grel_table::internal::is_zip(name);
         if format == own && !is_packed {
             return Some(name.into());
         }

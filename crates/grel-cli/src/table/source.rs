@@ -9,7 +9,8 @@ use grel_pipeline::executors::{Job, LastPass, Observer};
 use grel_pipeline::plan::Step;
 use grel_pipeline::run_options::{self, RunOption};
 use grel_pipeline::{Error, Options, Problem, Report};
-use grel_table::{Format, Input, Output, ReadOptions, Sink, counted};
+use grel_table::internal::{Sink, counted};
+use grel_table::{Format, Input, Output, ReadOptions};
 
 use super::python::PythonArgs;
 use super::{InputArgs, named, read_tables, unused_input_flags};
@@ -88,7 +89,7 @@ impl RunArgs {
     }
 
     /// Reads the tables for `cross` too, and gives what was guessed about them.
-    pub(crate) fn options(&self) -> anyhow::Result<(Options, Vec<grel_table::Note>)> {
+    pub(crate) fn options(&self) -> anyhow::Result<(Options, Vec<grel_table::internal::Note>)> {
         self.adjusted_options(|_| Ok(()))
     }
 
@@ -96,7 +97,7 @@ impl RunArgs {
     fn adjusted_options(
         &self,
         adjust: impl FnOnce(&mut Options) -> anyhow::Result<()>,
-    ) -> anyhow::Result<(Options, Vec<grel_table::Note>)> {
+    ) -> anyhow::Result<(Options, Vec<grel_table::internal::Note>)> {
         let mut options = Options::default();
         options.read = self.input.options();
         options.keep_spaces = true;
@@ -203,7 +204,8 @@ impl SourceArgs {
     fn warnings_on_flags(&self, progress: &Progress) -> Vec<Problem> {
         let mut warnings = self.warnings.take();
         // Of several tables, any may have the format that a flag is for.
-        let is_one_table = self.files.len() <= 1 && !self.files.iter().any(|file| grel_table::is_zip(file));
+        let is_one_table =
+            self.files.len() <= 1 && !self.files.iter().any(|file| grel_table::internal::is_zip(file));
         if is_one_table && let Some(format) = progress.input_format() {
             warnings.extend(unused_input_flags(&self.run.read_options(), format));
         }

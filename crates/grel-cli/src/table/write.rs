@@ -5,7 +5,8 @@ use grel_edit::lost_types::{Addition, Difference};
 use grel_pipeline::executors::{Framing, Job, Observer, PendingOutput};
 use grel_pipeline::plan::Step;
 use grel_pipeline::{Error, Options, Report};
-use grel_table::{Format, Input, Note, Output, Replay};
+use grel_table::internal::{Note, Replay};
+use grel_table::{Format, Input, Output};
 
 use super::places::Transfer;
 use super::{Summary, TableArgs, named};
@@ -45,7 +46,8 @@ impl TableArgs {
         let count = transfers.len();
         let mut options = run.options.clone();
         if count > 1 {
-            options.read.record_paths = grel_table::shared_record_paths(&self.source.files, &options.read);
+            options.read.record_paths =
+                grel_table::internal::shared_record_paths(&self.source.files, &options.read);
         }
         let file_run = Run { framing: run.framing, ..Run::new(run.steps, &options, run.summary) };
         for (index, Transfer { name, input, output }) in transfers.into_iter().enumerate() {

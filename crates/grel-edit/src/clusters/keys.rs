@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 use grel_eval::Compiler;
-use grel_table::parallel;
+use grel_table::internal::parallel;
 use grel_value::internal::{Arena, Quoted, Val};
 
 use super::Group;

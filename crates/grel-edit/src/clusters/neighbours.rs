@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use foldhash::fast::FixedState;
 use grel_java::utf16;
-use grel_table::parallel;
+use grel_table::internal::parallel;
 use rapidfuzz::distance::levenshtein;
 
 use crate::Error;

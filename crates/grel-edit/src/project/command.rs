@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use grel_pipeline::executors::Observer;
-use grel_table::{ReadOptions, Settings, counted};
+use grel_table::ReadOptions;
+use grel_table::internal::{Settings, counted};
 use grel_value::internal::{Quoted, Remedy};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;

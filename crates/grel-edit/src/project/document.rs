@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use grel_pipeline::plan;
 use grel_pipeline::steps::Declaration;
-use grel_table::Settings;
+use grel_table::internal::Settings;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use ts_rs::TS;

@@ -1,6 +1,7 @@
 //! The project file. `docs/workbench.md` describes its format. It never holds consent, or the place of another table.
 
-use grel_table::{ReadOptions, Settings};
+use grel_table::ReadOptions;
+use grel_table::internal::Settings;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 

@@ -1,6 +1,6 @@
 //! Undo and redo, over edits to the document. An edit holds only what it changed, so a long history stays small.
 
-use grel_table::Settings;
+use grel_table::internal::Settings;
 use serde::{Deserialize, Serialize};
 
 use super::command::label_for;

@@ -8,7 +8,8 @@ use std::sync::Arc;
 
 use grel_pipeline::executors::{FileLock, Observer};
 use grel_pipeline::{Options, TroubleKind};
-use grel_table::{Output, Sink};
+use grel_table::Output;
+use grel_table::internal::Sink;
 
 use super::{Command, Project, ProjectFile};
 use crate::Error;

@@ -8,7 +8,8 @@ use std::time::SystemTime;
 
 use grel_pipeline::executors::{Job, Observer, StoredTable};
 use grel_pipeline::{Options, Report};
-use grel_table::{Input, ReadOptions, Reader};
+use grel_table::internal::Reader;
+use grel_table::{Input, ReadOptions};
 use tempfile::TempDir;
 
 use crate::Error;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use grel_pipeline::executors::{Observer, StoredTable};
 use grel_pipeline::{Options, Report};
-use grel_table::Settings;
+use grel_table::internal::Settings;
 
 use super::source::{Source, SourceTable, Stamp};
 use crate::Error;

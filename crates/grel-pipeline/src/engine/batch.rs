@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use grel_eval::internal::Grouping;
-use grel_table::{Chunk, Encoded, Encoder, OutColumn, StoredBytes};
+use grel_table::internal::{Chunk, Encoded, Encoder, OutColumn, StoredBytes};
 use grel_value::internal::{Arena, Marks, Recon, Val};
 
 use super::codec::read_column;

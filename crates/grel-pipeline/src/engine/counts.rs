@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::sync::{Arc, Mutex};
 
-use grel_table::{SpillStore, parallel};
+use grel_table::internal::{SpillStore, parallel};
 use grel_value::internal::{Arena, Counts, Val, Width, for_each_choice};
 
 use super::codec::{read_plain, write_cell};

@@ -6,7 +6,7 @@ use std::io;
 use std::sync::Arc;
 
 use foldhash::quality::RandomState;
-use grel_table::{SpillStore, StoredBytes, parallel};
+use grel_table::internal::{SpillStore, StoredBytes, parallel};
 use grel_value::internal::Arena;
 
 const PARTITION_BITS: u32 = 8;

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use grel_eval::Table;
 use grel_eval::internal::Outside;
-use grel_table::{SpillStore, parallel};
+use grel_table::internal::{SpillStore, parallel};
 use grel_value::internal::{Arena, Columns, Part, RowView, Val};
 
 use super::Store;

@@ -7,7 +7,7 @@ use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::sync::Arc;
 
-use grel_table::{SpillStore, parallel};
+use grel_table::internal::{SpillStore, parallel};
 use grel_value::internal::Val;
 
 use super::batch::Tag;

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use grel_table::{Block, Chunk, Note, Reader};
+use grel_table::internal::{Block, Chunk, Note, Reader};
 use grel_value::internal::{Arena, Val};
 
 use super::batch::{Batch, Tag};

@@ -3,7 +3,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use grel_table::{Chunk, Reader, SpillStore, StoredBytes};
+use grel_table::internal::{Chunk, Reader, SpillStore, StoredBytes};
 use grel_value::internal::Arena;
 
 use super::batch::{Batch, Origin, Tag};

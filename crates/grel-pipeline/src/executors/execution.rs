@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use foldhash::{HashMap, HashSet};
 use grel_eval::{Compiler, Limits, Program, Table};
 use grel_net::Client;
-use grel_table::{Note, NoteKind, SpillStore, parallel};
+use grel_table::internal::{Note, NoteKind, SpillStore, parallel};
 use grel_value::internal::{Counts, Quoted};
 
 use super::{Job, network};

@@ -3,7 +3,8 @@
 use std::rc::Rc;
 use std::sync::{Arc, Mutex};
 
-use grel_table::{CompleteOutput, Format, Input, Output, Reader, Replay, Sink, WriteOptions, Writer};
+use grel_table::internal::{CompleteOutput, Reader, Replay, Sink, WriteOptions, Writer};
+use grel_table::{Format, Input, Output};
 use grel_value::internal::Val;
 
 use super::execution::{Execution, PreparedJob};
@@ -168,7 +169,7 @@ impl<'j> Job<'j> {
         output: Output,
     ) -> Result<(Report, PendingOutput), Error> {
         if let Output::Path(path) = &output {
-            grel_table::check_text_name(path)?;
+            grel_table::internal::check_text_name(path)?;
         }
         let stake = overlap::stake(&input, &output);
         self.with_output(input, output, |opened, output, overlap| {
@@ -285,7 +286,7 @@ impl<'j> Job<'j> {
 
     pub(super) fn check_name(self, output: &Output) -> Result<(), Error> {
         match (output, self.options.format) {
-            (Output::Path(path), None) => Ok(grel_table::check_table_name(path)?),
+            (Output::Path(path), None) => Ok(grel_table::internal::check_table_name(path)?),
             _ => Ok(()),
         }
     }

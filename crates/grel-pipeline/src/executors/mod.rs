@@ -38,7 +38,7 @@ pub trait Observer: Sync {
     /// The format of the input, once it is open.
     fn format(&self, _format: grel_table::Format) {}
 
-    fn note(&self, _note: &grel_table::Note) {}
+    fn note(&self, _note: &grel_table::internal::Note) {}
 
     /// Errors come in [`Error::Problems`](crate::Error::Problems) instead.
     fn warning(&self, _warning: &Problem) {}

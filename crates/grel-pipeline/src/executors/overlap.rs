@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use grel_table::{Input, NoteKind, Output, ReadOptions, Reader, Stake};
+use grel_table::internal::{NoteKind, Reader, Stake};
+use grel_table::{Input, Output, ReadOptions};
 use grel_value::internal::{Advice, Remedy};
 use same_file::Handle;
 

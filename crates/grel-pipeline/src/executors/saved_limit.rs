@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use grel_table::{Input, Note, NoteKind, ReadOptions, Reader, counted};
+use grel_table::internal::{Note, NoteKind, Reader, counted};
+use grel_table::{Input, ReadOptions};
 use grel_value::internal::Advice;
 
 /// The warning, if a saved limit leaves rows of the input out. The `required` columns help to find the header.

@@ -5,7 +5,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use grel_eval::Table;
-use grel_table::{Dialect, Format, Input, Note, ReadOptions, Reader, SpillStore};
+use grel_table::internal::{Dialect, Note, Reader, SpillStore};
+use grel_table::{Format, Input, ReadOptions};
 use grel_value::internal::{Columns, Marks, Val};
 
 use super::execution::{Execution, PreparedJob};
@@ -160,7 +161,7 @@ pub fn read_table(input: Input, read: &ReadOptions, run: &Options) -> Result<(Ta
     let mut opened =
         super::file::Opened::of(Reader::open(input, &options.read)?, &prepared, None, true).start(false)?;
     let spill = SpillStore::new(run.memory_budget);
-    let threads = grel_table::parallel::threads(run.threads);
+    let threads = grel_table::internal::parallel::threads(run.threads);
     let table =
         searchable(opened.store(&spill)?, &opened.plan().columns, &spill, run.memory_budget, threads)?;
     Ok((table, opened.notes()))

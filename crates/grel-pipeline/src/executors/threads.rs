@@ -3,7 +3,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use grel_table::{Note, Reader, SpillStore, parallel};
+use grel_table::internal::{Note, Reader, SpillStore, parallel};
 use grel_value::internal::{Frozen, Val};
 
 use super::Job;

@@ -5,7 +5,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use grel_table::{Input, Note};
+use grel_table::Input;
+use grel_table::internal::Note;
 use same_file::Handle;
 
 use super::Observer;

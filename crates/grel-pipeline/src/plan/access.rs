@@ -3,7 +3,7 @@
 
 use grel_eval::{Diagnostic, Severity};
 use grel_net::{Host, moved, remedies_for_wikidata, without_userinfo};
-use grel_table::Note;
+use grel_table::internal::Note;
 use grel_value::internal::{Advice, Remedy};
 
 use super::{Plan, Planner, Refusal, Step};

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use grel_table::counted;
+use grel_table::internal::counted;
 use grel_value::internal::Quoted;
 
 use super::{Need, Plan, Stage, Step, Task};

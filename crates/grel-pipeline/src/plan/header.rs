@@ -6,7 +6,7 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 use grel_eval::{Diagnostic, Severity};
 use grel_hir::internal::did_you_mean;
-use grel_table::{ProjectSettings, Reader};
+use grel_table::internal::{ProjectSettings, Reader};
 use grel_value::internal::{Advice, Columns, Quoted};
 
 use super::Service;

@@ -22,7 +22,7 @@ pub use access::Access;
 pub(crate) use columns::{IfMissing, numbered_stem};
 pub(crate) use expression::{Lookup, PlannedExpression};
 pub use expression::{Summaries, Summary};
-use grel_table::{ColumnSettings, Lineage, Note};
+use grel_table::internal::{ColumnSettings, Lineage, Note};
 use grel_value::internal::Columns;
 pub(crate) use header::CarriedState;
 pub use header::Header;

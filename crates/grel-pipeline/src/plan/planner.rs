@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 use grel_eval::{Diagnostic, Severity};
-use grel_table::Note;
+use grel_table::internal::Note;
 use grel_value::internal::{Advice, Frozen, Remedy};
 
 use super::columns::UnlistedColumns;

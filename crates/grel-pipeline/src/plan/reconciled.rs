@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use grel_table::ReconConfig;
+use grel_table::internal::ReconConfig;
 use grel_value::internal::{self, Judgment, Val};
 
 use super::{Planner, Stage};

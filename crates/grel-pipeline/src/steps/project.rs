@@ -2,7 +2,8 @@
 //!
 //! Such a file is someone else's text. The name of its table tells only the format, and nothing in it can give consent.
 
-use grel_table::{Format, READ_OPTIONS, ReadOptions, SavedReading, Setting, Settings};
+use grel_table::internal::{READ_OPTIONS, SavedReading, Setting, Settings};
+use grel_table::{Format, ReadOptions};
 use serde_json::Value;
 
 use super::Field;

@@ -5,7 +5,6 @@ mod decompress;
 mod encoding;
 mod pieces;
 mod progress;
-#[doc(hidden)]
 mod replay;
 mod source;
 mod text;

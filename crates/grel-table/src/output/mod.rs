@@ -3,16 +3,12 @@
 mod access;
 mod aligned;
 mod destination;
-#[doc(hidden)]
 mod disk;
 mod draft;
-#[doc(hidden)]
 mod encoder;
 mod name;
 mod screen;
-#[doc(hidden)]
 mod sink;
-#[doc(hidden)]
 mod writer;
 
 use std::fmt::{self, Debug, Formatter};

@@ -21,7 +21,7 @@ const BINARY: &str = "accdb arrow arrows avro bson cbor db db3 dbf doc docx dta 
     marc mat mdb mrc msgpack nc npy npz numbers odb odt orc ots pdf pickle pkl por pptx rda rdata rds sas7bdat sav shp \
     sqlite sqlite3 xlam xlsb xlsm xlt xltm xltx xpt zsav";
 
-/// For a table whose format is left to the name.
+/// Checks the name of a table's output, where the name decides the format.
 pub fn check_table_name(path: &Path) -> Result<(), Error> {
     check_packing(path)?;
     let Some(extension) = extension_among(path, &[TEXT, BINARY]) else { return Ok(()) };
@@ -32,7 +32,7 @@ pub fn check_table_name(path: &Path) -> Result<(), Error> {
     Err(failure(path, reason).advise(Advice::new(", or say what to write with ", Remedy::option("to"), "")))
 }
 
-/// For free text, such as a template's.
+/// Checks the name of an output of free text, such as a template's.
 pub fn check_text_name(path: &Path) -> Result<(), Error> {
     check_packing(path)?;
     let ours = Format::of_path(path).filter(|format| !format.is_text()).map(Format::extension);
@@ -41,13 +41,12 @@ pub fn check_text_name(path: &Path) -> Result<(), Error> {
     Err(failure(path, reason))
 }
 
-/// For any output but a project that is named as a tar archive.
+/// Refuses a compression that grel does not write. It is for any output but a project that is named as a tar archive.
 pub(super) fn check_packing(path: &Path) -> Result<(), Error> {
-    let Some(extension) =
-        extension_among(path, &[PACKED]).filter(|_| Format::of_path(path) != Some(Format::Project))
-    else {
+    if Format::of_path(path) == Some(Format::Project) {
         return Ok(());
-    };
+    }
+    let Some(extension) = extension_among(path, &[PACKED]) else { return Ok(()) };
     let error =
         failure(path, format!("grel does not write .{extension} files; it compresses only to .gz and .zst"));
     if is_tar(path) {

@@ -21,6 +21,7 @@ pub(crate) trait Target: Send {
 }
 
 impl Writer {
+    /// Opens an output for a table with these columns.
     pub fn create(output: Output, columns: &[String], options: &WriteOptions) -> Result<Writer, Error> {
         let is_named_project =
             matches!(&output, Output::Path(path) if Format::of_path(path) == Some(Format::Project));
@@ -52,10 +53,12 @@ impl Writer {
         Ok(Writer { sink, encoder, target })
     }
 
+    /// An encoder that prepares rows for this writer on any thread.
     pub fn encoder(&self) -> Encoder {
         self.encoder.clone()
     }
 
+    /// Writes the next rows.
     pub fn write(&mut self, encoded: Encoded) -> Result<(), Error> {
         self.target.write(encoded, &mut self.sink)
     }
@@ -67,7 +70,7 @@ impl Writer {
         Ok(notes)
     }
 
-    /// As [`Writer::finish`], but leaves the commit to the caller.
+    /// Ends the table as [`Writer::finish`] does, but leaves the commit to the caller.
     pub fn end(mut self) -> Result<(Sink, Vec<Note>), Error> {
         let notes = self.target.finish(&mut self.sink)?;
         Ok((self.sink, notes))

@@ -2,7 +2,8 @@
 //! against the `csv` crate.
 
 use fastrand::Rng;
-use grel_table::{Error, Format, ReadOptions, WriteOptions};
+use grel_table::internal::WriteOptions;
+use grel_table::{Error, Format, ReadOptions};
 use grel_value::internal::Val;
 
 use crate::support::{convert, date, options, read, read_typed, write_cells};

@@ -1,6 +1,7 @@
 //! JSON in and out.
 
-use grel_table::{Format, Input, ReadOptions, WriteOptions};
+use grel_table::internal::WriteOptions;
+use grel_table::{Format, Input, ReadOptions};
 use grel_value::internal::Val;
 
 use crate::support::{convert, date, options, read, read_input, read_typed, write_cells};

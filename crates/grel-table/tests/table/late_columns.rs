@@ -1,6 +1,7 @@
 //! Rows that need a column after the header is known.
 
-use grel_table::{Input, ReadOptions, Replay};
+use grel_table::internal::Replay;
+use grel_table::{Input, ReadOptions};
 
 use crate::support::{options, read, read_input, stream};
 

@@ -8,8 +8,9 @@ use arrow_array::{
     ListArray, RecordBatch, StringArray, Time64MicrosecondArray, UInt64Array,
 };
 use arrow_schema::{DataType, TimeUnit};
-use grel_table::arrow::Kinds;
-use grel_table::{Format, ReadOptions, WriteOptions};
+use grel_table::internal::WriteOptions;
+use grel_table::internal::arrow::Kinds;
+use grel_table::{Format, ReadOptions};
 use grel_value::internal::Val;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 use parquet::arrow::{ARROW_SCHEMA_META_KEY, ArrowWriter, encode_arrow_schema};

@@ -1,6 +1,7 @@
 //! Read options as settings.
 
-use grel_table::{OptionKind, READ_OPTIONS, ReadOptions, Setting, Settings};
+use grel_table::ReadOptions;
+use grel_table::internal::{OptionKind, READ_OPTIONS, Setting, Settings};
 
 fn settings(json: &str) -> Settings {
     serde_json::from_str(json).unwrap()

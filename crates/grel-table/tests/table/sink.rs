@@ -5,7 +5,8 @@ use std::io::Write;
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::Path;
 
-use grel_table::{Output, Sink};
+use grel_table::Output;
+use grel_table::internal::Sink;
 
 fn begin(path: &Path, text: &str) -> Sink {
     let mut sink = Sink::create(Output::Path(path.into())).unwrap();

@@ -3,9 +3,8 @@
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex};
 
-use grel_table::{
-    Error, Format, Input, Note, OutColumn, Output, ReadOptions, Reader, WriteOptions, Writer, cell_text,
-};
+use grel_table::internal::{Note, OutColumn, Reader, WriteOptions, Writer, cell_text};
+use grel_table::{Error, Format, Input, Output, ReadOptions};
 use grel_value::internal::{Arena, Remedy, Terms, Val};
 
 #[derive(Debug, PartialEq)]

@@ -1,6 +1,7 @@
 //! Excel cells as OpenRefine imports them. The texts are those that Apache POI gives for the same formats.
 
-use grel_table::{NoteKind, ReadOptions, Reader};
+use grel_table::ReadOptions;
+use grel_table::internal::{NoteKind, Reader};
 
 use crate::books::{HEADER, cells, column, like_openrefine, xlsx};
 use crate::support::{expecting, read, stream};

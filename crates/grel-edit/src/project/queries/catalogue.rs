@@ -2,7 +2,8 @@
 
 use grel_ide::operations::summary;
 use grel_pipeline::steps::OPERATIONS;
-use grel_table::{Format, OptionDeclaration, OptionKind, READ_OPTIONS, ReadOptions};
+use grel_table::internal::{OptionDeclaration, OptionKind, READ_OPTIONS};
+use grel_table::{Format, ReadOptions};
 use serde::Serialize;
 use ts_rs::TS;
 

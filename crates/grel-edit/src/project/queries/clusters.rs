@@ -1,7 +1,7 @@
 //! The values in the chosen rows of a column that may be spellings of one.
 
 use grel_pipeline::executors::Observer;
-use grel_table::parallel;
+use grel_table::internal::parallel;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 

@@ -1,7 +1,7 @@
 //! All that there is to say about a project, apart from its rows.
 
 use grel_pipeline::TroubleKind;
-use grel_table::Settings;
+use grel_table::internal::Settings;
 use serde::Serialize;
 use ts_rs::TS;
 

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use grel_table::parallel;
+use grel_table::internal::parallel;
 use grel_value::internal::{Arena, Columns, Frozen, Quoted, Val};
 
 use super::{is_filled, unused_name};

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use grel_table::{is_integer_as_float, number_in};
+use grel_table::internal::{is_integer_as_float, number_in};
 use grel_value::internal::Val;
 
 use super::splitter::{SplitMode, Splitter, Splitting};

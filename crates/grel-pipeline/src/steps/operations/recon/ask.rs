@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 use grel_net::{Failure, FailureKind};
-use grel_table::ReconConfig;
+use grel_table::internal::ReconConfig;
 use grel_value::internal::{Arena, Candidate, Judgment, Recon, Val};
 use serde_json::{Value, json};
 
