@@ -86,9 +86,25 @@ fn undone_steps_outlast_a_restart_and_a_later_edit() {
 
     let draft = Draft::Recorded { operation: transform("a", "value + '0'") };
     project.apply(Command::EditStep { id: ids(&project)[0], draft }, &Silent).unwrap();
-    let [step] = project.history().set_aside() else { panic!("one step was undone") };
-    project.apply(Command::RestoreStep { id: step.id }, &Silent).unwrap();
+    let [entry] = project.history().set_aside() else { panic!("one step was undone") };
+    project.apply(Command::RestoreStep { id: entry.step.id }, &Silent).unwrap();
     assert_eq!(exported(&scratch, &project), "a\nx02\n");
+}
+
+#[test]
+fn a_step_comes_back_where_it_was_and_an_undone_edit_in_place_of_its_step() {
+    let scratch = one_cell();
+    let mut project = digits(&scratch, 2);
+    let draft = |text: &str| Draft::Recorded { operation: transform("a", &format!("value + '{text}'")) };
+    let edit = Command::EditStep { id: ids(&project)[1], draft: draft("e") };
+    let insert = Command::AddSteps { drafts: vec![draft("i")], at: Some(1) };
+    for command in [edit, insert, Command::Undo, Command::Undo, add(transform("a", "value + '3'"))] {
+        project.apply(command, &Silent).unwrap();
+    }
+    for entry in project.history().set_aside().to_vec() {
+        project.apply(Command::RestoreStep { id: entry.step.id }, &Silent).unwrap();
+    }
+    assert_eq!(exported(&scratch, &project), "a\nx1ie3\n");
 }
 
 #[test]

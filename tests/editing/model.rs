@@ -202,7 +202,7 @@ impl Model {
         assert_eq!(document_of(project), self.present);
         for operation in &self.dropped {
             let is_set_aside =
-                project.history().set_aside().iter().any(|step| step.operation.json() == operation);
+                project.history().set_aside().iter().any(|entry| entry.step.operation.json() == operation);
             let mut documents = self.past.iter().chain([&self.present]).chain(&self.future);
             let is_in_reach = documents.any(|(steps, _)| steps.iter().any(|(known, _)| known == operation));
             assert!(is_set_aside || is_in_reach, "{operation}");

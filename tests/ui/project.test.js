@@ -60,7 +60,7 @@ onBench("steps are moved, turned off, and brought back after they were undone", 
   await bench.button("Undo").click();
   await append(bench, "v");
   await page.getByRole("button", { name: /^Bring back/ }).click();
-  await shows(bench, "x21vu");
+  await shows(bench, "x21uv");
 });
 
 onBench("looking back loses nothing, and a new step goes in there", digits(3), async (bench) => {
@@ -75,8 +75,12 @@ onBench("looking back loses nothing, and a new step goes in there", digits(3), a
   await append(bench, "n");
   await shows(bench, "x1n");
   await bench.sees("#looking-back", "after step 2 of 4");
+  await bench.button("Undo").click();
+  await bench.sees("#looking-back", "after step 1 of 3");
+  await append(bench, "m");
+  await shows(bench, "x1m");
   await bench.button("Back to the latest").click();
-  await shows(bench, "x1n23");
+  await shows(bench, "x1m23");
 });
 
 onBench(
@@ -113,6 +117,7 @@ onBench(
     await bench.hasSteps(1);
     await bench.button("Undo").click();
     await bench.button("Use another column…").click();
+    assert.equal(await page.getByLabel("In place of “b”").inputValue(), "");
     await page.getByLabel("In place of “b”").selectOption("c");
     await bench.button("Use this column").click();
     await shows(bench, "y3");
@@ -125,6 +130,9 @@ onBench(
   { "t.csv": "a,price\nx,5\n", "r.json": JSON.stringify([transform("value + cells.prize.value")]) },
   async (bench) => {
     await bench.start("t.csv", "--recipe", "r.json");
+    await bench.button("Export").click();
+    await bench.sees("dialog .trouble", "Step 1 has warnings");
+    await bench.button("Cancel").click();
     await bench.button("Use another column…").click();
     await bench.button("Use this column").click();
     await shows(bench, "x5");

@@ -45,8 +45,10 @@ function remedyButton(diagnostic, step) {
 async function openMapping(step, from, likeliest) {
   const columns = await ask("columns", { type: "columns", step }, "Finding the columns");
   if (!columns) return;
-  let to = likeliest ?? columns[0];
-  const choice = () => select(columns, to, (column) => (to = column));
+  // With no likely column none is offered, since the later steps would run on a wrong one without a word.
+  let to = likeliest ?? "";
+  const options = likeliest === null ? ["", ...columns] : columns;
+  const choice = () => select(options, to, (column) => (to = column), { required: true });
   openDialog({
     title: "Use another column",
     body: () => field(`In place of “${from}”`, choice(), "It holds for this step and for those after it."),

@@ -95,6 +95,7 @@ export async function openExport() {
     return [
       has_source_changed && sourceChangedView(),
       reasons.map((reason) => h("p", { class: "trouble" }, reason)),
+      warningsView(outline()),
       reasons.length > 0 && flagField("Export the unfinished table", agreement),
       stepsSeen() !== null && h("p", {}, "The export is the latest table, and not the earlier one in view."),
       field("Format", format, scope),
@@ -105,6 +106,20 @@ export async function openExport() {
   const copy = () => navigator.clipboard.writeText(command).then(() => showResult("Copied."), showError);
   openDialog({ title: "Export", body, action: "Export", submit, buttons: button("Copy the command", copy) });
   await setExtension(extension).catch(showError);
+}
+
+/**
+ * The warnings themselves are beside their steps, which may be out of sight.
+ * @param {Outline} outline
+ */
+function warningsView({ steps }) {
+  const numbers = [];
+  for (const [place, { diagnostics }] of steps.entries()) {
+    if (diagnostics.some(({ severity }) => severity === "warning")) numbers.push(place + 1);
+  }
+  if (numbers.length === 0) return null;
+  const which = numbers.length === 1 ? `Step ${numbers[0]} has` : `Steps ${numbers.join(", ")} have`;
+  return h("p", { class: "trouble warning" }, `${which} warnings, which the list of steps shows.`);
 }
 
 function sourceChangedView() {

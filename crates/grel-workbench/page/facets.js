@@ -240,11 +240,13 @@ function editValue({ id, column }, text) {
   let to = text;
   // A field of one line would drop the line ends.
   const input = /[\r\n]/.test(text) ? textArea : textInput;
+  const isNarrowed = savedView().facets.some((other) => other.id !== id && hasChoice(other));
+  const rows = isNarrowed ? "its rows that the other facets choose" : "its rows";
   const dialog = openDialog({
     title: "Edit a value",
     body: () =>
       field(
-        `In each of its rows, “${text}” becomes`,
+        `In each of ${rows}, “${text}” becomes`,
         input(to, (typed) => (to = typed)),
       ),
     action: "Change",

@@ -171,7 +171,7 @@ export type Form = {
  */
 operation: string, title: string, about: string,
 /**
- * Which rows a new step applies to, if some are chosen.
+ * Which rows a new step applies to, unless that goes without saying.
  */
 scope: string | null,
 /**

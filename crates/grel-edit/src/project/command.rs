@@ -38,7 +38,7 @@ pub enum Command {
         id: StepId,
         enabled: bool,
     },
-    /// Puts a step that was set aside back, at the end of the list.
+    /// Puts a step that was set aside back where it was. An edited version of a step takes that step's place.
     RestoreStep {
         id: StepId,
     },
@@ -253,10 +253,14 @@ impl Project {
     }
 
     fn restore_step(&mut self, id: StepId) -> Result<String, Error> {
-        let step =
+        let entry =
             self.history.take_set_aside(id).ok_or_else(|| Error::refused("that step is not set aside"))?;
-        let label = label_for("bringing back", std::slice::from_ref(&step));
-        self.document.steps.push(step);
+        let label = label_for("bringing back", std::slice::from_ref(&entry.step));
+        let steps = &mut self.document.steps;
+        match steps.iter_mut().find(|step| Some(step.id) == entry.replaces) {
+            Some(original) => original.operation = entry.step.operation,
+            None => steps.insert(entry.place.unwrap_or(usize::MAX).min(steps.len()), entry.step),
+        }
         Ok(label)
     }
 
@@ -276,6 +280,7 @@ impl Project {
             return Err(Error::refused("that changes nothing"));
         }
         map_column(&mut self.document.steps[place..], from, to);
+        self.document.view.follow_rename(from, to);
         Ok(format!("using the column {} for {}", Quoted(to), Quoted(from)))
     }
 

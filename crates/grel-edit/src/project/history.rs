@@ -14,7 +14,20 @@ pub struct History {
     /// The next to be redone is last.
     undone: Vec<Edit>,
     /// Steps that were undone, and that a later edit put out of redo's reach. They can be brought back one by one.
-    set_aside: Vec<Step>,
+    set_aside: Vec<SetAside>,
+}
+
+/// A step that was undone, and where it belongs.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct SetAside {
+    #[serde(flatten)]
+    pub step: Step,
+    /// How many steps were before it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub place: Option<usize>,
+    /// The step of which it is an edited version, if it is one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub replaces: Option<StepId>,
 }
 
 /// What one command did to the document.
@@ -59,7 +72,7 @@ impl History {
         Some(&self.undone.last()?.label)
     }
 
-    pub fn set_aside(&self) -> &[Step] {
+    pub fn set_aside(&self) -> &[SetAside] {
         &self.set_aside
     }
 
@@ -113,15 +126,15 @@ impl History {
     }
 
     /// Takes a step out of those that were set aside.
-    pub(super) fn take_set_aside(&mut self, id: StepId) -> Option<Step> {
-        let position = self.set_aside.iter().position(|step| step.id == id)?;
+    pub(super) fn take_set_aside(&mut self, id: StepId) -> Option<SetAside> {
+        let position = self.set_aside.iter().position(|entry| entry.step.id == id)?;
         Some(self.set_aside.remove(position))
     }
 
     /// Gives each step that is set aside an id of its own, since one may be another version of a step in the list.
     pub(super) fn renumber_set_aside(&mut self, from: usize, mut new_id: impl FnMut() -> StepId) {
-        for step in &mut self.set_aside[from..] {
-            step.id = new_id();
+        for entry in &mut self.set_aside[from..] {
+            entry.step.id = new_id();
         }
     }
 
@@ -129,7 +142,7 @@ impl History {
     pub(super) fn greatest_id(&self) -> Option<StepId> {
         let splices = self.done.iter().chain(&self.undone).filter_map(|edit| edit.steps.as_ref());
         let steps = splices.flat_map(|splice| splice.old.iter().chain(&splice.new));
-        steps.chain(&self.set_aside).map(|step| step.id).max()
+        steps.chain(self.set_aside.iter().map(|entry| &entry.step)).map(|step| step.id).max()
     }
 
     /// Whether it leads to this document. A history that was stored with a file that someone then edited may not.
@@ -157,10 +170,11 @@ impl History {
     fn set_undone_steps_aside(&mut self, document: &Document) {
         let undone = std::mem::take(&mut self.undone);
         for splice in undone.iter().rev().filter_map(|edit| edit.steps.as_ref()) {
-            for step in &splice.new {
+            for (step, place) in splice.new.iter().zip(splice.at..) {
                 let is_same = |other: &Step| other.id == step.id && other.operation == step.operation;
                 if !splice.old.iter().any(is_same) && !document.steps.iter().any(is_same) {
-                    self.set_aside.push(step.clone());
+                    let replaces = splice.old.iter().map(|old| old.id).find(|&id| id == step.id);
+                    self.set_aside.push(SetAside { step: step.clone(), place: Some(place), replaces });
                 }
             }
         }

@@ -18,6 +18,10 @@ pub(super) fn map_column(steps: &mut [Step], from: &str, to: &str) {
         if json != *step.operation.json() {
             if let Some(Value::String(description)) = json.get_mut("description") {
                 *description = description.replace(&quote(from), &quote(to));
+                // OpenRefine writes the name with no quotes.
+                *description =
+                    format!("{description} ").replace(&format!("column {from} "), &format!("column {to} "));
+                description.pop();
             }
             step.operation = json.into();
         }

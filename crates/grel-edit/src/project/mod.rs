@@ -41,7 +41,7 @@ pub use form::{FormValue, FormValues};
 use grel_pipeline::executors::{Job, Observer, Silent};
 use grel_pipeline::{Options, Report, TroubleKind, plan};
 use grel_table::ReadOptions;
-pub use history::History;
+pub use history::{History, SetAside};
 use queries::ChosenRows;
 use replay::{Reached, Replay};
 pub use saved::SavedProject;

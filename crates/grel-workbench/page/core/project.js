@@ -85,7 +85,7 @@ function enqueue(label, makeRequest) {
     try {
       const status = await watch(label, project, send(makeRequest({ project, revision })));
       if (epoch !== meantFor) throw cancellation();
-      update({ status });
+      update({ status, lookingAt: stillLookingAt(status) });
       return status;
     } catch (error) {
       if (isKind(error, "stale")) epoch++;
@@ -94,6 +94,19 @@ function enqueue(label, makeRequest) {
   });
   queue = turn.catch(() => null);
   return turn;
+}
+
+/**
+ * The step to look at in a new status. If the one in view is gone, it is the nearest before that, so that a new step
+ * still goes in at the same point.
+ * @param {Status} status
+ */
+function stillLookingAt({ outline }) {
+  const seen = stepsSeen();
+  if (seen === null) return null;
+  const before = store.status?.outline.steps.slice(0, seen) ?? [];
+  const kept = new Set(outline.steps.map((step) => step.id));
+  return before.findLast((step) => kept.has(step.id))?.id ?? "start";
 }
 
 /** The project and the revision that the user sees. @returns {Target} */

@@ -2,15 +2,17 @@
 
 use grel_ide::operations::summary;
 use grel_pipeline::executors::Observer;
+use grel_pipeline::steps::facets::Facets;
 use grel_pipeline::steps::{Declaration, Record, Shape};
+use grel_table::internal::counted;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use ts_rs::TS;
 
-use crate::Error;
 use crate::project::form::{FACETS_KEY, FormValue, FormValues, declaration_named, read_fields, title_of};
 use crate::project::{Project, StepId};
 use crate::steps::place_after;
+use crate::{Error, OpenTable};
 
 #[derive(Clone, Debug, Serialize, Deserialize, TS)]
 #[serde(tag = "of", rename_all = "snake_case")]
@@ -32,7 +34,7 @@ pub struct Form {
     pub operation: String,
     pub title: String,
     pub about: String,
-    /// Which rows a new step applies to, if some are chosen.
+    /// Which rows a new step applies to, unless that goes without saying.
     pub scope: Option<String>,
     /// The columns that the step gets.
     pub columns: Vec<String>,
@@ -73,9 +75,7 @@ impl Project {
                 let columns = open.table().columns().to_vec();
                 let step = first_values(declaration, column, &columns);
                 let mut form = Form::of(declaration, &step, columns);
-                if !view.scope(None)?.facets.is_empty() {
-                    form.scope = Some(scope_of(declaration).into());
-                }
+                form.scope = scope_of(declaration, &open, view.scope(None)?, observer)?;
                 Ok(form)
             }
             FormQuery::Step { id } => {
@@ -106,12 +106,24 @@ impl Form {
     }
 }
 
-fn scope_of(declaration: &Declaration) -> &'static str {
-    if declaration.record.keys.iter().any(|key| key.name == FACETS_KEY) {
-        "It applies to the rows that the facets choose."
-    } else {
-        "It applies to all the rows, whichever the facets choose."
-    }
+/// With no facet, a step that takes facets applies to every row, which a removal of rows must not do unannounced.
+fn scope_of(
+    declaration: &Declaration,
+    table: &OpenTable,
+    facets: Facets,
+    observer: &dyn Observer,
+) -> Result<Option<String>, Error> {
+    let takes_facets = declaration.record.keys.iter().any(|key| key.name == FACETS_KEY);
+    let all_rows = counted(table.table().rows(), "row");
+    Ok(match (takes_facets, facets.facets.is_empty()) {
+        (true, true) => Some(format!("No facet chooses any rows here, so it applies to all {all_rows}.")),
+        (true, false) => {
+            let chosen = table.chosen_rows(facets, observer)?.len();
+            Some(format!("It applies to the rows that the facets choose: {chosen} of {all_rows}."))
+        }
+        (false, false) => Some("It applies to all the rows, whichever the facets choose.".into()),
+        (false, true) => None,
+    })
 }
 
 fn fields_of(record: &Record) -> Vec<FormField> {

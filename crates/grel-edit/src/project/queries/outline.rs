@@ -81,7 +81,8 @@ impl Project {
             Ok(outcome) => Diagnostic::of_report(&outcome.start.report),
             Err(error) => Diagnostic::of_error(error),
         };
-        let set_aside = self.history.set_aside().iter().map(|step| StepOutline::of(step, StepStatus::Off));
+        let set_aside =
+            self.history.set_aside().iter().map(|entry| StepOutline::of(&entry.step, StepStatus::Off));
         Outline {
             revision: self.revision,
             name: self.source().file_name().unwrap_or_default().to_string_lossy().into_owned(),
