@@ -153,11 +153,13 @@ fn dates() -> impl Strategy<Value = Vec<Cell>> {
 fn names() -> impl Strategy<Value = Vec<Cell>> {
     let garbled =
         "[a-z]{1,3}[éñöü]".prop_map(|name| (name.bytes().map(char::from).collect::<String>(), name));
-    prop::collection::vec(prop_oneof![garbled, as_it_is("[A-Za-z][a-záéřšž»’]{1,5}")], 1..12)
+    // `á»` and one more of these signs is just what a garbled Vietnamese letter looks like.
+    let sound = "[A-Za-z][a-záéřšž»’]{1,5}".prop_filter("it is garbled", |name| !name.contains("á»"));
+    prop::collection::vec(prop_oneof![garbled, as_it_is(sound)], 1..12)
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 96, failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 96, ..crate::support::repeatable() })]
 
     #[test]
     fn no_suggestion_changes_the_meaning_of_a_cell(column in prop_oneof![3 => amounts(), 3 => dates(), 1 => names()]) {

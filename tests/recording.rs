@@ -195,7 +195,7 @@ fn table() -> impl Strategy<Value = String> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { failure_persistence: None, max_shrink_iters: 60, ..few_cases() })]
+    #![proptest_config(ProptestConfig { max_shrink_iters: 60, ..few_cases() })]
 
     #[test]
     fn commands_and_their_recipe_agree_until_a_difference_is_reported(
@@ -220,7 +220,7 @@ proptest! {
 /// Each case starts several processes. `PROPTEST_CASES` asks for more.
 fn few_cases() -> ProptestConfig {
     match std::env::var_os("PROPTEST_CASES") {
-        Some(_) => ProptestConfig::default(),
-        None => ProptestConfig::with_cases(40),
+        Some(_) => crate::support::repeatable(),
+        None => ProptestConfig { cases: 40, ..crate::support::repeatable() },
     }
 }

@@ -4,6 +4,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use proptest::test_runner::{Config, RngSeed};
+
 pub(crate) fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
@@ -11,6 +13,15 @@ pub(crate) fn repository() -> PathBuf {
 /// `cargo xtask dist` names another build.
 pub(crate) fn binary() -> PathBuf {
     std::env::var_os("GREL_BINARY").unwrap_or_else(|| env!("CARGO_BIN_EXE_grel").into()).into()
+}
+
+/// Property tests try the same cases in every run, unless `PROPTEST_RNG_SEED` asks for others.
+pub(crate) fn repeatable() -> Config {
+    let mut config = Config { failure_persistence: None, ..Config::default() };
+    if matches!(config.rng_seed, RngSeed::Random) {
+        config.rng_seed = RngSeed::Fixed(1);
+    }
+    config
 }
 
 /// A temporary folder that is the binary's working directory.

@@ -263,7 +263,7 @@ fn run(scratch: &Scratch, table: &str, actions: Vec<Action>) {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 24, failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 24, ..crate::support::repeatable() })]
 
     #[test]
     fn on_csv_no_step_is_lost_and_the_export_is_that_of_apply(actions in prop::collection::vec(action(), 1..40)) {
