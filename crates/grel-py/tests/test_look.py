@@ -19,9 +19,11 @@ def test_clusters_and_facets_of_each_kind_of_frame(make):
 def test_a_facet_agrees_with_polars_and_counts_errors_apart():
     frame = pl.DataFrame({"word": [f"w{row * row % 1009}" for row in range(50_000)]})
     assert dict(grel.facet(frame, "word").counts) == dict(frame["word"].value_counts().rows())
-    with pytest.warns(grel.GrelWarning, match="1 cell failed"):
-        found = grel.facet(pl.DataFrame(NAMES), "name", "value.split(' ')")
+    # The one error is on a blank cell, which is no warning.
+    found = grel.facet(pl.DataFrame(NAMES), "name", "value.split(' ')")
     assert (found.counts[0], found.errors) == (("Ann", 4), 1)
+    with pytest.warns(grel.GrelWarning, match="1 cell failed"):
+        assert grel.facet(pl.DataFrame({"n": ["1", "x"]}), "n", "value.toNumber()").errors == 1
 
 
 def test_a_wrong_method_or_column_is_explained():

@@ -106,7 +106,7 @@ mod tests {
         for (source, to, expected) in [
             ("cells.old.value + 'old'", "new", "cells.new.value + 'old'"),
             ("grel:cells.old.value", "new name", "grel:cells[\"new name\"].value"),
-            ("cells['old'].value + cells.older.value", "a\"b", "cells['a\"b'].value + cells.older.value"),
+            ("cells['old'].value + cells.older.value", "a\"b", r#"cells["a\"b"].value + cells.older.value"#),
             (
                 "row.record.cells.old.value[0] + cells.old.value",
                 "x",

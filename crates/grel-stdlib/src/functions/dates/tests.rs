@@ -126,7 +126,7 @@ fn languages() {
 #[test]
 fn an_error_names_the_cause() {
     for (args, cause) in [
-        (&["31.12.1999"][..], "give a pattern"),
+        (&["31.12.1999"][..], "give its pattern"),
         (&["x", "yyyy"], r#""x" does not match the pattern "yyyy""#),
         (&["x", "de"], "is a language tag"),
         (&["x", "de_DE", "yyyy"], "neither a pattern nor a known language tag"),
