@@ -40,7 +40,13 @@ fn the_commands_of_the_last_release_give_the_same_data() {
         )
     };
     check(std::env::var("GREL_RELEASE").unwrap().as_ref(), |shown, succeeded, printed| {
-        data(printed) == data(shown) && (succeeded || shown.contains("error"))
+        // JSON may gain keys.
+        let is_new_key = |line: &&str| {
+            let key = line.trim_start().split_once("\": ").map(|(key, _)| key);
+            key.is_some_and(|key| key.starts_with('"') && !shown.contains(key))
+        };
+        let printed = Vec::from_iter(printed.lines().filter(|line| !is_new_key(line))).join("\n");
+        data(&printed) == data(shown) && (succeeded || shown.contains("error"))
     });
 }
 

@@ -82,6 +82,12 @@ impl Tag {
         Tag(self.0 | Tag::CONTINUES)
     }
 
+    /// The tag of this row under another number. It stays part of its record.
+    pub(crate) fn renumbered(self, input_row: u64) -> Tag {
+        let tag = Tag::new(input_row, self.marks());
+        if self.continues_record() { tag.continuing() } else { tag }
+    }
+
     /// Whether a step added the row or made it part of the record above.
     pub(crate) fn continues_record(self) -> bool {
         self.0 & (Tag::ADDED | Tag::CONTINUES) != 0

@@ -8,7 +8,7 @@ use grel_value::internal::{FacetCounts, Unanswered};
 
 use super::Partition;
 use super::exchange::{Exchange, Exchanged, Findings};
-use crate::engine::{Batch, Boundary, InOrder, Tag, Work};
+use crate::engine::{Batch, Boundary, InOrder, Work};
 use crate::error::Error;
 use crate::executors::execution::Execution;
 use crate::executors::operators::Operators;
@@ -210,7 +210,7 @@ impl InOrder for Restore {
             if self.keeps_selection { Some(chosen.map(|(row, _)| row).collect()) } else { None };
         for tag in &mut batch.tags {
             self.rows += 1;
-            *tag = Tag::new(self.rows, tag.marks());
+            *tag = tag.renumbered(self.rows);
         }
         Ok(())
     }
